@@ -1,0 +1,3 @@
+from erbcore.ui.shell import navigate
+
+navigate()

@@ -1,0 +1,53 @@
+"""ERB Planner: where radio base stations should stand to cover a region.
+
+    >>> import erbcore
+    >>> plan = erbcore.solve(erbcore.sample_region("Niterói"), stations=12)  # doctest: +SKIP
+
+Only the names here are public. They load on first use, so that reading a file does not wait for numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from erbcore.api import solve
+    from erbcore.model.errors import ErbError, InfeasibleError, InputError
+    from erbcore.model.plan import Plan, Station
+    from erbcore.model.region import Region
+    from erbcore.planning.run import Progress
+    from erbcore.readers.boundary import read_region
+    from erbcore.readers.samples import sample_region
+
+__all__ = [
+    "ErbError",
+    "InfeasibleError",
+    "InputError",
+    "Plan",
+    "Progress",
+    "Region",
+    "Station",
+    "read_region",
+    "sample_region",
+    "solve",
+]
+
+_HOMES = {
+    "model.errors": ("ErbError", "InfeasibleError", "InputError"),
+    "model.plan": ("Plan", "Station"),
+    "model.region": ("Region",),
+    "api": ("solve",),
+    "planning.run": ("Progress",),
+    "readers.boundary": ("read_region",),
+    "readers.samples": ("sample_region",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,52 @@
+"""What the commands print. Results go to standard output; progress and warnings go to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+if TYPE_CHECKING:
+    from erbcore.model.plan import Plan
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def say(text: str) -> None:
+    print(printable(text))
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_plan(plan: "Plan", as_json: bool) -> None:
+    from erbcore.outputs.tables import stations_table
+
+    warn(plan.to_dict()["warnings"])
+    if as_json:
+        print_json(plan.to_dict())
+        return
+    say(plan.summary)
+    say(f"No plan with as many stations can beat this by more than {plan.room_to_improve:.1%}.")
+    say(stations_table(plan).to_string(index=False))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
+    """Yields a function that takes the share done and a title. Shows nothing unless on a terminal."""
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda share, text: bar.update(task, completed=share, description=printable(text))

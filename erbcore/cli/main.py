@@ -1,0 +1,105 @@
+"""The commands. Each imports what it needs when it runs, so that --help and inspect start quickly."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from erbcore.cli import console
+from erbcore.cli import options as opt
+from erbcore.model.errors import ErbError
+
+app = typer.Typer(
+    help="Find where radio base stations should stand to cover a municipality.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.command("app")
+def open_app(
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free one.")] = None,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
+) -> None:
+    """Open the planner in a browser."""
+    from erbcore.cli.launcher import launch
+
+    launch(host, port)
+
+
+@app.command()
+def inspect(
+    boundary: opt.Boundary,
+    where: opt.Where = None,
+    layer: opt.Layer = None,
+    crs: opt.Crs = None,
+    planar: opt.Planar = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Say what a boundary file holds, and what had to be guessed or repaired."""
+    from erbcore.readers.boundary import read_region
+
+    region = read_region(boundary, where=opt.conditions(where), layer=layer, crs=crs, planar=planar)
+    facts: dict[str, Any] = {
+        "name": region.name,
+        "area_km2": None if planar else region.area / 1e6,
+        "area": region.area,
+        "parts": region.parts,
+        "vertices": region.vertices,
+        "features": region.features,
+        "crs": region.crs,
+        "warnings": list(region.notes),
+    }
+    console.warn(facts["warnings"])
+    console.print_json(facts)
+
+
+@app.command()
+def solve(
+    boundary: opt.Boundary,
+    where: opt.Where = None,
+    layer: opt.Layer = None,
+    crs: opt.Crs = None,
+    planar: opt.Planar = False,
+    stations: opt.Stations = None,
+    placement: opt.Placement = "inside",
+    effort: opt.Effort = "balanced",
+    time_limit: opt.TimeLimit = None,
+    seed: opt.Seed = 0,
+    threads: opt.Threads = None,
+    as_json: opt.Json = False,
+    out: opt.Out = None,
+) -> None:
+    """Place stations on a boundary."""
+    import erbcore
+    from erbcore.outputs.formats import format_for, save
+
+    for path in out or []:
+        format_for(path)
+    region = erbcore.read_region(boundary, where=opt.conditions(where), layer=layer, crs=crs, planar=planar)
+    with console.progress_bar("Preparing the solver (slow only the first time)") as show:
+        plan = erbcore.solve(
+            region,
+            stations,
+            placement=placement,
+            effort=effort,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=lambda progress: show(progress.share, "Searching"),
+        )
+    console.print_plan(plan, as_json)
+    for path in out or []:
+        save(plan, path)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app()
+    except ErbError as error:
+        print(f"Error: {console.printable(str(error))}", file=sys.stderr)
+        sys.exit(2)

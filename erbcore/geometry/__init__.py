@@ -1,0 +1,1 @@
+"""Exact measurement: projection, cell corners, radius, shares."""

@@ -1,0 +1,94 @@
+"""Points that stand for a shape in a plane: on a grid, at random, or along its boundary."""
+
+import numpy as np
+import shapely
+
+from erbcore.model.arrays import Floats
+
+
+def ring_segments(shape: shapely.Geometry) -> Floats:
+    """Every edge as a row (x0, y0, x1, y1), with the land on its left."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+    vertices, ring = shapely.get_coordinates(rings, return_index=True)
+    real = (ring[:-1] == ring[1:]) & (vertices[:-1] != vertices[1:]).any(1)
+    return np.hstack([vertices[:-1][real], vertices[1:][real]])
+
+
+def lattice_points(
+    shape: shapely.Geometry, step: float, row_step: float, stagger: float = 0.0, shift: tuple[float, float] = (0.5, 0.5)
+) -> Floats:
+    """Lattice points inside the shape, found row by row so that the sea between far islands costs nothing.
+
+    Each row is moved `stagger` steps from the one below; `shift` moves the whole lattice, in steps.
+    """
+    west, south = shape.bounds[:2]
+    x0, y0, x1, y1 = ((ring_segments(shape) - [west, south, west, south]) / [step, row_step, step, row_step]).T
+    y0, y1 = y0 - shift[1], y1 - shift[1]
+    edge, row = _whole_numbers_between(np.minimum(y0, y1), np.maximum(y0, y1))
+    offset = shift[0] + stagger * row
+    x = x0[edge] + (x1 - x0)[edge] * (row - y0[edge]) / (y1 - y0)[edge] - offset
+    order = np.lexsort((x, row))
+    enter, leave = order[::2], order[1::2]
+    span, column = _whole_numbers_between(x[enter], x[leave])
+    return np.column_stack(
+        [west + (column + offset[enter][span]) * step, south + (row[enter][span] + shift[1]) * row_step]
+    )
+
+
+def _whole_numbers_between(low: Floats, high: Floats) -> tuple[np.ndarray, Floats]:
+    """Each whole number in each interval [low, high), beside the index of its interval."""
+    first = np.ceil(low)
+    counts = (np.ceil(high) - first).astype(np.int64)
+    interval = np.repeat(np.arange(len(low)), counts)
+    return interval, first[interval] + np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+
+
+def grid_points(shape: shapely.Geometry, count: int) -> Floats:
+    """About `count` points of a square grid, and at least one."""
+    step = float(np.sqrt(shape.area / count))
+    points = lattice_points(shape, step, step)
+    return points if len(points) else shapely.get_coordinates(shape.representative_point())
+
+
+def random_points(shape: shapely.Geometry, count: int, rng: np.random.Generator) -> Floats:
+    """Exactly `count` points, uniform over the shape."""
+    parts = shapely.get_parts(shape)
+    shares = shapely.area(parts) / shape.area
+    found = []
+    for part, wanted in zip(parts, rng.multinomial(count, shares / shares.sum()), strict=True):
+        west, south, east, north = part.bounds
+        while wanted > 0:
+            draws = min(1_000_000, 16 + int(1.5 * wanted * (east - west) * (north - south) / part.area))
+            points = rng.uniform((west, south), (east, north), (draws, 2))
+            found.append(points[shapely.contains_xy(part, *points.T)][:wanted])
+            wanted -= len(found[-1])
+    return rng.permutation(np.vstack(found))
+
+
+def simplified(shape: shapely.Geometry, tolerance: float) -> shapely.Geometry:
+    """The shape with fewer vertices, all of them its own, and with every island and hole."""
+    rough = shapely.simplify(shape, tolerance / 8, preserve_topology=False)
+    # The fast method drops small rings, so it serves only where it dropped none.
+    if _ring_count(rough) != _ring_count(shape):
+        rough = shape
+    return shapely.simplify(rough, tolerance)
+
+
+def _ring_count(shape: shapely.Geometry) -> int:
+    return len(shapely.get_rings(shapely.get_parts(shape)))
+
+
+def short_segments(shape: shapely.Geometry, longest: float) -> Floats:
+    """The shape's edges, each cut into equal pieces no longer than `longest`."""
+    edges = ring_segments(shape)
+    start, step = edges[:, :2], edges[:, 2:] - edges[:, :2]
+    pieces = np.ceil(np.hypot(*step.T) / longest)
+    edge, piece = _whole_numbers_between(np.zeros(len(edges)), pieces)
+    stride = (step / pieces[:, None])[edge]
+    first = start[edge] + piece[:, None] * stride
+    return np.hstack([first, first + stride])
+
+
+def boundary_points(shape: shapely.Geometry, spacing: float) -> Floats:
+    """Points along every ring, its sharp corners among them, at most `spacing` apart."""
+    return np.ascontiguousarray(short_segments(simplified(shape, spacing / 8), spacing)[:, :2])

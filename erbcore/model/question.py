@@ -1,0 +1,67 @@
+"""What is asked, and how hard to search for the answer."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Literal, get_args
+
+from erbcore.model.errors import InputError, listed
+
+MAX_STATIONS = 5000
+
+Placement = Literal["inside", "anywhere"]
+Effort = Literal["quick", "balanced", "thorough"]
+
+
+@dataclass(frozen=True)
+class Question:
+    """A number of stations, and where they may stand."""
+
+    stations: int | None = None
+    placement: Placement = "inside"
+
+    def __post_init__(self) -> None:
+        problems = [
+            *_whole("The number of stations", self.stations, 1, MAX_STATIONS),
+            *_one_of("The placement", self.placement, Placement),
+        ]
+        if self.stations is None:
+            problems.append("Say how many stations (--stations).")
+        if problems:
+            raise InputError(listed(problems))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """An effort is a fixed amount of work, so a seed repeats; a time limit takes its place."""
+
+    effort: Effort = "balanced"
+    time_limit: float | None = None
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        problems = [
+            *_one_of("The effort", self.effort, Effort),
+            *_positive("The time limit", self.time_limit, "seconds"),
+            *_whole("The seed", self.seed, 0, 2**63 - 1),
+            *_whole("The number of threads", self.threads, 1, 1024),
+        ]
+        if problems:
+            raise InputError(listed(problems))
+
+
+def _whole(what: str, value: Any, least: int, most: int) -> list[str]:
+    if value is None or (isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most):
+        return []
+    return [f"{what} must be a whole number from {least} to {most:,}, not {value!r}."]
+
+
+def _positive(what: str, value: Any, unit: str) -> list[str]:
+    if value is None or (isinstance(value, Real) and 0 < float(value) < math.inf):
+        return []
+    return [f"{what} must be a number of {unit} above 0, not {value!r}."]
+
+
+def _one_of(what: str, value: Any, choices: Any) -> list[str]:
+    return [] if value in get_args(choices) else [f"{what} must be {' or '.join(get_args(choices))}, not {value!r}."]

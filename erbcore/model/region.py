@@ -1,0 +1,80 @@
+"""The land to cover."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from erbcore.model import earth
+from erbcore.model.errors import InputError
+
+# An edge is straight in degrees, so it is cut this short before it is projected or measured.
+EDGE_DEGREES = 0.01
+MAX_REACH_KM = 3000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Region:
+    """A boundary with all its islands and holes. `read_region` makes one.
+
+    `geometry` is in longitude and latitude, or in bare units when `planar`. Across the antimeridian its
+    longitudes run on past 180. `crs` and `features` describe the source; `notes` lists each guess and repair.
+    """
+
+    geometry: shapely.MultiPolygon
+    name: str = "the region"
+    planar: bool = False
+    source: str = ""
+    crs: str | None = "EPSG:4326"
+    features: int = 1
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.geometry, shapely.MultiPolygon) or not self.geometry.is_valid or not self.geometry.area:
+            raise InputError("The boundary is not a valid polygon with an area. Read it again from its source.")
+        if self.planar:
+            return
+        west, south, east, north = self.geometry.bounds
+        if max(abs(south), abs(north)) > 90 or max(abs(west), abs(east)) > 540:
+            raise InputError("The boundary's coordinates are not longitude and latitude. Check its coordinate system.")
+        hull = shapely.get_coordinates(self.geometry.convex_hull)
+        reach_km = earth.distance(hull, self.centre).max() / 1000
+        if reach_km > MAX_REACH_KM or east - west > 180:
+            raise InputError(
+                f"The boundary reaches {reach_km:,.0f} km from its centre, and the limit is {MAX_REACH_KM:,} km. "
+                "Pick one municipality, or check the coordinate system."
+            )
+
+    def __repr__(self) -> str:
+        return f"Region({self.name!r}, {self.parts} parts, {self.vertices} vertices)"
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        west, south, east, north = self.geometry.bounds
+        return (west + east) / 2, (south + north) / 2
+
+    @property
+    def parts(self) -> int:
+        return len(self.geometry.geoms)
+
+    @property
+    def vertices(self) -> int:
+        return int(shapely.get_num_coordinates(self.geometry))
+
+    @cached_property
+    def area(self) -> float:
+        """Square metres on the ellipsoid, or square units when planar."""
+        return earth.area(self.with_short_edges(self.geometry), self.planar)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two regions that hold the same land."""
+        return hashlib.sha256(self.geometry.wkb + bytes([self.planar])).hexdigest()
+
+    def with_short_edges(self, shape: shapely.Geometry) -> shapely.Geometry:
+        if self.planar:
+            return shape
+        steps = np.diff(shapely.get_coordinates(shape), axis=0)
+        return shapely.segmentize(shape, EDGE_DEGREES) if (np.hypot(*steps.T) > EDGE_DEGREES).any() else shape

@@ -1,0 +1,1 @@
+"""Plans out: maps, reports, GIS files and saved scenarios."""

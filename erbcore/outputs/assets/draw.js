@@ -1,0 +1,30 @@
+// Draws the items that drawing.py describes. They arrive as base64, so no template engine or HTML parser
+// ever sees a person's text; here it only becomes textContent.
+window.erbDraw = function (group, packed) {
+  const text = (words) => Object.assign(document.createElement("span"), { textContent: words });
+  const makers = {
+    shape: (item) => L.geoJSON(item.geometry, { className: item.style, interactive: Boolean(item.tip) }),
+    disc: (item) => L.circle(item.at, { radius: item.radius, className: item.style, interactive: false }),
+    dots: (item) => {
+      const renderer = L.canvas({ pane: "overlayPane" });
+      group.on("remove", () => renderer.remove());
+      const look = { renderer, stroke: false, interactive: false, fillColor: item.colour, fillOpacity: 0.75 };
+      return L.layerGroup(item.at.map((at) => L.circleMarker(at, { ...look, radius: item.size })));
+    },
+    marker: (item) => {
+      const icon = L.divIcon({ html: text(item.label), className: "erb-marker " + item.style, iconSize: null });
+      const marker = L.marker(item.at, { icon, draggable: Boolean(item.drag), zIndexOffset: item.id ? 500 : 0 });
+      if (item.id && window.erbTell) {
+        marker.on("dragend", () => window.erbTell("drag", marker.getLatLng(), item.id));
+        marker.on("click", () => window.erbTell("click", marker.getLatLng(), item.id));
+      }
+      return marker;
+    },
+  };
+  for (const item of JSON.parse(atob(packed))) {
+    if (!makers[item.kind]) continue;
+    const layer = makers[item.kind](item);
+    if (item.tip) layer.bindTooltip(text(item.tip), { sticky: item.kind === "shape" });
+    group.addLayer(layer);
+  }
+};

@@ -1,0 +1,13 @@
+// Shows the boundary whole. A map in a hidden or unsized frame is fitted once it gets its size.
+window.erbFit = function (map, bounds, packed) {
+  const box = map.getContainer();
+  const fit = () => map.fitBounds(bounds, { padding: [22, 22], animate: false });
+  let touched = false;
+  for (const event of ["pointerdown", "wheel", "keydown"]) box.addEventListener(event, () => (touched = true), true);
+  new ResizeObserver(() => {
+    map.invalidateSize({ animate: false });
+    if (!touched && box.clientWidth && box.clientHeight) fit();
+  }).observe(box);
+  fit();
+  window.erbDraw(L.layerGroup().addTo(map), packed);
+};

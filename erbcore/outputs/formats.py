@@ -1,0 +1,64 @@
+"""Every file that a plan can become, picked by its ending, and written so that a failure loses nothing."""
+
+import os
+import re
+import secrets
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from erbcore.model.errors import InputError
+from erbcore.model.plan import Plan
+from erbcore.outputs import gis, tables
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    mime: str
+    render: Callable[[Plan], bytes]
+
+
+FORMATS = {
+    ".geojson": Format("GeoJSON", "application/geo+json", gis.geojson_bytes),
+    ".csv": Format("CSV", "text/csv", lambda plan: tables.csv_bytes(tables.stations_table(plan))),
+}
+
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
+
+
+def format_for(path: Path) -> Format:
+    """The format that the ending asks for. Refuses a path that cannot be written, before any search."""
+    found = [chosen for ending, chosen in FORMATS.items() if path.name.lower().endswith(ending)]
+    if not found:
+        raise InputError(f"The ending of {path.name} names no format. Use one of {', '.join(FORMATS)}.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+    return found[0]
+
+
+def save(plan: Plan, path: str | os.PathLike[str]) -> None:
+    write_atomically(Path(path), format_for(Path(path)).render(plan))
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+
+
+def file_stem(name: str) -> str:
+    """A name that is safe as a file name on any system."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if not unicodedata.combining(c))
+    stem = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", plain)).strip("-")[:50].strip("-") or "plan"
+    return f"{stem}-plan" if _WINDOWS_DEVICES.fullmatch(stem) else stem

@@ -1,0 +1,66 @@
+"""Folium maps that need no network, and that never hand a person's text to folium.
+
+folium runs what it is given through Jinja, unsandboxed, and then into a script. So drawings travel as base64.
+"""
+
+import base64
+import json
+import os
+from importlib.resources import files
+from pathlib import Path
+
+import folium
+from jinja2 import Template
+from xstatic.pkg import leaflet
+
+from erbcore.model.region import Region
+from erbcore.outputs.drawing import Drawing
+
+LEAFLET = Path(leaflet.BASE_DIR)
+
+_OSM = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+
+
+def asset(name: str) -> str:
+    return files("erbcore.outputs").joinpath("assets", name).read_text("utf-8")
+
+
+def packed(drawing: Drawing) -> str:
+    return base64.b64encode(json.dumps(drawing.items, separators=(",", ":")).encode()).decode()
+
+
+class Script(folium.MacroElement):
+    """Our own JavaScript and CSS. In the script, PARENT stands for the map or group that holds it."""
+
+    _template = Template(
+        "{% macro header(this, kwargs) %}{% if this.css %}<style>{{ this.css }}</style>{% endif %}{% endmacro %}"
+        "{% macro script(this, kwargs) %}\n"
+        ";{{ this.code.replace('PARENT', this._parent.get_name(), 1) }}\n{% endmacro %}"
+    )
+
+    def __init__(self, code: str, css: str = "") -> None:
+        super().__init__()
+        self.code, self.css = code, css
+
+
+def base_map(region: Region, leaflet_url: str, streets: bool) -> folium.Map:
+    """The boundary alone. It is the same on every rerun, which is what keeps the pan and zoom."""
+    west, south, east, north = region.geometry.bounds
+    base = folium.Map(tiles=None, control_scale=True, zoom_snap=0.25, max_zoom=19)
+    base.default_js = [("leaflet", f"{leaflet_url}/leaflet.js")]
+    base.default_css = [("leaflet_css", f"{leaflet_url}/leaflet.css")]
+    if streets:
+        url, credit = os.environ.get("ERB_TILE_URL", _OSM), os.environ.get("ERB_TILE_CREDIT", _OSM_CREDIT)
+        folium.TileLayer(url, attr=credit, opacity=0.6).add_to(base)
+    boundary = Drawing(region)
+    boundary.shape(region.geometry, "erb-boundary")
+    Script(asset("draw.js") + asset("fit.js"), asset("map.css")).add_to(base)
+    Script(f'erbFit(PARENT, [[{south}, {west}], [{north}, {east}]], "{packed(boundary)}");').add_to(base)
+    return base
+
+
+def overlay(drawing: Drawing) -> folium.FeatureGroup:
+    group = folium.FeatureGroup(name="plan")
+    Script(f'erbDraw(PARENT, "{packed(drawing)}");').add_to(group)
+    return group

@@ -1,0 +1,27 @@
+"""Tables of stations, and CSV that spreadsheets open safely."""
+
+import csv
+import re
+
+import pandas as pd
+
+from erbcore.model.plan import Plan
+
+_FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
+
+
+def stations_table(plan: Plan) -> pd.DataFrame:
+    frame = plan.stations_frame()
+    x, y = ("x", "y") if plan.region.planar else ("longitude", "latitude")
+    table = pd.DataFrame(frame.drop(columns="geometry"))
+    table.insert(2, x, frame.geometry.x)
+    table.insert(3, y, frame.geometry.y)
+    return table if plan.region.planar else table.rename(columns={"range": "range_m"})
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """The byte-order mark makes Excel read the accents; an apostrophe keeps text from running as a formula."""
+    inert = table.map(lambda cell: f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell)
+    # Where Excel splits on semicolons, quotes do not hold, so what follows one could start a cell too.
+    inert = inert.map(lambda cell: re.sub(r";(?=\s*\"?[=+\-@])", ";'", cell) if isinstance(cell, str) else cell)
+    return inert.to_csv(index=False, quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n").encode("utf-8-sig")

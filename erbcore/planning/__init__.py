@@ -1,0 +1,1 @@
+"""Turns a question into solver arrays, and the solver's answer into a checked plan."""

@@ -1,0 +1,1 @@
+"""Untrusted files in, model objects out."""

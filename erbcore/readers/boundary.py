@@ -1,0 +1,121 @@
+"""A boundary file, a GeoDataFrame or a shapely geometry becomes a Region."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from erbcore.model import earth, units
+from erbcore.model.errors import InputError
+from erbcore.model.region import Region
+from erbcore.readers import crs as systems
+from erbcore.readers.files import PathLike, read_layers, sources_at
+from erbcore.readers.land import land_of, merged
+from erbcore.readers.layer import Layer
+from erbcore.readers.selection import Where, matching_rows, name_column, named_layer, only_layer
+from erbcore.readers.text import as_text
+
+Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
+
+
+def read_region(
+    source: Readable,
+    *,
+    where: Where | None = None,
+    layer: str | None = None,
+    crs: object = None,
+    planar: bool = False,
+    name: str | None = None,
+) -> Region:
+    """Read the land to cover from a file, a GeoDataFrame or a shapely geometry.
+
+    `where` keeps the features that match, such as `{"name": "Niterói"}`; all that are kept are merged. `layer`
+    and `crs` settle what the file does not. With `planar` the coordinates are a plane with no unit.
+    """
+    label = Path(source).name if isinstance(source, str | os.PathLike) else ""
+    chosen = boundary_layer(layers_of(source), layer)
+    return region_from(chosen, matching_rows(chosen.table, where or {}), crs, planar, label, name, bool(where))
+
+
+def layers_of(source: Readable | pd.DataFrame) -> list[Layer]:
+    if isinstance(source, str | os.PathLike):
+        return read_layers(sources_at(source))
+    if isinstance(source, shapely.Geometry):
+        return [Layer("the region", pd.DataFrame(index=[0]), np.array([source]), implied_lonlat=True)]
+    if isinstance(source, gpd.GeoSeries):
+        source = gpd.GeoDataFrame(geometry=source)
+    if isinstance(source, gpd.GeoDataFrame):
+        table = pd.DataFrame(source.drop(columns=source.geometry.name)).reset_index(drop=True).rename(columns=str)
+        return [Layer("the region", table.astype(object), source.geometry.to_numpy(), source.crs)]
+    if isinstance(source, pd.DataFrame):
+        return [Layer("the table", source.reset_index(drop=True).rename(columns=str).astype(object), None)]
+    raise InputError(f"A {type(source).__name__} cannot be read. Give a path, a GeoDataFrame or a shapely geometry.")
+
+
+def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:
+    """The layers with polygons or, failing those, with lines."""
+    highest = [-1 if layer.shapes is None else shapely.get_dimensions(layer.shapes).max(initial=-1) for layer in layers]
+    return [layer for layer, dimension in zip(layers, highest, strict=True) if dimension == max(1, *highest)]
+
+
+def boundary_layer(layers: list[Layer], name: str | None) -> Layer:
+    candidates = boundary_candidates(layers if name is None else [named_layer(layers, name)])
+    if not candidates:
+        raise _no_polygon(name or layers[0].name)
+    chosen = only_layer(candidates, "polygons", "Say which is the boundary (--layer).")
+    if name is None and len(layers) > 1:
+        chosen.notes.append(f"Of {len(layers)} layers, {chosen.name} is the one with the boundary.")
+    return chosen
+
+
+def _no_polygon(name: str) -> InputError:
+    return InputError(
+        f"There is no polygon or closed outline in {name}, so it is not a boundary. "
+        "Use the file that holds the municipality's area."
+    )
+
+
+def region_from(
+    layer: Layer,
+    rows: np.ndarray,
+    crs: object = None,
+    planar: bool = False,
+    source: str = "",
+    name: str | None = None,
+    chosen: bool = False,
+) -> Region:
+    """The region of some rows of a layer. `chosen` says that the person picked them, so merging is no news."""
+    assert layer.shapes is not None
+    features = shapely.force_2d(layer.shapes[rows])
+    notes, label = list(layer.notes), None
+    if not shapely.get_num_coordinates(features).sum():
+        raise _no_polygon(layer.name)
+    if not np.isfinite(shapely.get_coordinates(features)).all():
+        raise InputError(f"{layer.name} has coordinates that are not numbers. Export it again.")
+    if not planar:
+        # Stray points have no say in the coordinate system.
+        parts = earth.single_parts(features)
+        outlines = parts[shapely.get_dimensions(parts) > 0]
+        system, guessed = systems.settle_crs(layer, outlines if len(outlines) else parts, crs, "--crs")
+        features, strayed = systems.to_lonlat(features, system, layer.name)
+        features, label = systems.in_one_piece(features), systems.crs_label(system)
+        notes += guessed + strayed
+    polygons, repairs = land_of(features)
+    if not len(polygons):
+        raise _no_polygon(layer.name)
+    count = int((shapely.get_dimensions(features) > 0).sum())
+    names = _names(layer, rows)
+    if count > 1 and not (chosen and len(names) == count):
+        repairs.append(f"Merged {units.count(count, 'feature')} into one region.")
+    name = name or (" and ".join(names) if 0 < len(names) <= (3 if chosen else 1) else layer.name)
+    return Region(merged(polygons), name, planar, source, label, count, tuple(notes + repairs))
+
+
+def _names(layer: Layer, rows: np.ndarray) -> list[str]:
+    column = name_column(layer.table)
+    return [] if column is None else list(dict.fromkeys(filter(None, map(as_text, layer.table[column][rows]))))

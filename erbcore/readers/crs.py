@@ -1,0 +1,114 @@
+"""From a layer's own coordinates to longitude and latitude."""
+
+import re
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import shapely
+
+from erbcore.model import earth
+from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.errors import InputError, MissingCrsError
+from erbcore.model.region import EDGE_DEGREES
+from erbcore.readers import limits
+from erbcore.readers.layer import Layer
+
+WGS84 = pyproj.CRS(4326)
+
+_EDGE_METRES = 1000
+# Each of these makes PROJ open the file that follows it.
+_NAMES_A_FILE = re.compile(r"grids|parameterfile|geoidmodel|\b(init|file|model)\s*=(?!\s*epsg:)", re.IGNORECASE)
+
+
+def parse_crs(text: object) -> pyproj.CRS:
+    if isinstance(text, str) and _NAMES_A_FILE.search(text.replace("nadgrids=@null", "")):
+        raise MissingCrsError("The coordinate system refers to another file. Give its EPSG code instead (--crs).")
+    try:
+        crs = pyproj.CRS.from_user_input(text).to_2d()
+    except pyproj.exceptions.CRSError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise MissingCrsError(
+            f"{str(text)[:60]!r} is not a known coordinate system for maps. Give an EPSG code, such as EPSG:31983."
+        )
+    return crs
+
+
+def crs_label(crs: pyproj.CRS) -> str:
+    authority = crs.to_authority()
+    return ":".join(authority) if authority else crs.name
+
+
+def settle_crs(layer: Layer, shapes: Geometries, given: object, option: str) -> tuple[pyproj.CRS, list[str]]:
+    """The coordinate system of the shapes: the given one, the stated one, or degrees if the numbers fit."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    if not np.isfinite([west, south, east, north]).all():
+        raise InputError(f"{layer.name} has coordinates that are not numbers. Export it again.")
+    fits = west >= -360 and east <= 360 and max(abs(south), abs(north)) <= 90
+    numbers = f"x runs from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}"
+    cure = f"Say which coordinate system it is in ({option} EPSG:...)"
+    notes = []
+    if given is not None:
+        crs = parse_crs(given)
+        if layer.crs:
+            notes.append(f"{layer.name} was read as {crs_label(crs)}, as asked, in place of the system that it states.")
+    elif layer.crs:
+        crs = parse_crs(layer.crs)
+    elif fits:
+        crs = WGS84
+        if not layer.implied_lonlat:
+            notes.append(f"{layer.name} states no coordinate system. Its numbers were taken as longitude and latitude.")
+    elif max(abs(west), abs(east)) <= 90 and max(abs(south), abs(north)) <= 180:
+        raise MissingCrsError(
+            f"Latitude and longitude look swapped in {layer.name}: {numbers}. Export it with longitude first."
+        )
+    else:
+        raise MissingCrsError(
+            f"{layer.name} states no coordinate system, and its numbers are not longitude and latitude: {numbers}. "
+            f"{cure}, or add a shapefile's .prj file."
+        )
+    # A few metres around a projection's origin is no place on earth: these are degrees.
+    if fits == crs.is_projected and (not fits or max(east - west, north - south) < 20):
+        raise MissingCrsError(f"The numbers of {layer.name} do not fit {crs.name}: {numbers}. {cure}.")
+    return crs, notes
+
+
+def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometries, list[str]]:
+    """The shapes on WGS84. An edge is straight in the file's own coordinates, so long ones are cut first."""
+    if crs.equals(WGS84, ignore_axis_order=True):
+        return shapes, []
+    longest = _EDGE_METRES / crs.axis_info[0].unit_conversion_factor if crs.is_projected else np.inf
+    try:
+        if crs.is_projected:
+            limits.check_vertices(int(np.nansum(shapely.length(shapes)) / longest), name)
+            shapes = shapely.segmentize(shapes, longest)
+        moved = gpd.GeoSeries(shapes, crs=crs).to_crs(WGS84).to_numpy()
+    except (pyproj.exceptions.ProjError, shapely.errors.GEOSException):
+        moved = None
+    if moved is None or not np.isfinite(shapely.get_coordinates(moved)).all():
+        raise MissingCrsError(f"In {crs.name}, {name} lands nowhere on earth. Choose another coordinate system.")
+    lon, lat = np.median(shapely.get_coordinates(moved), axis=0)
+    use, slack = crs.area_of_use, 300 * EDGE_DEGREES
+    if use and not (
+        use.south - slack <= lat <= use.north + slack
+        and (lon - use.west + slack) % 360 <= ((use.east - use.west) % 360 or 360) + 2 * slack
+    ):
+        return moved, [f"{name} lands at {lat:.2f}, {lon:.2f}, outside the area that {crs.name} is meant for."]
+    return moved, []
+
+
+def in_one_piece(shapes: Geometries) -> Geometries:
+    """The shapes with longitudes that run on across the antimeridian, if that brings them closer together."""
+    lon = shapely.get_coordinates(shapes)[:, 0]
+    if np.ptp(lon) > 180 and np.ptp(lon % 360) < np.ptp(lon):
+        middle = 180.0
+    elif lon.min() > 180 or lon.max() < -180:
+        middle = 0.0
+    else:
+        return shapes
+
+    def shifted(places: Floats) -> Floats:
+        return earth.longitudes_near(places, middle)
+
+    return shapely.transform(shapes, shifted)

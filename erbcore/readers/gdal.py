@@ -1,0 +1,104 @@
+"""Shapefiles and GeoPackages, the two formats that GDAL reads for us.
+
+GDAL picks its driver by content, and some drivers open other files. So it is only shown private copies, under
+our own names, whose first bytes are those of the expected format. None of its settings is changed.
+"""
+
+import struct
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from erbcore.model.errors import InputError
+from erbcore.readers import limits
+from erbcore.readers.layer import Layer, Source
+from erbcore.readers.text import decode, legacy_encoding
+
+SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+_UNREADABLE = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
+
+
+def shapefile_layer(parts: dict[str, Source]) -> Layer:
+    """`parts` maps endings to the files of one shapefile."""
+    name = next(iter(parts.values())).stem
+    if missing := [ending for ending in (".shp", ".shx") if ending not in parts]:
+        raise InputError(
+            f"The shapefile {name} lacks its {' and '.join(missing)} file. A shapefile is several files: give its "
+            ".shp, .shx, .dbf and .prj together, or a zip that holds them."
+        )
+    notes = [] if ".dbf" in parts else [f"The shapefile {name} has no .dbf file, so its names and columns are missing."]
+    with tempfile.TemporaryDirectory(prefix="erb-") as scratch:
+        for ending in parts.keys() & {".shp", ".shx", ".dbf"}:
+            data = parts[ending].read()
+            _check_shapefile_part(data, parts[ending])
+            Path(scratch, "layer" + ending).write_bytes(data)
+        table, shapes, _, mended = _read(str(Path(scratch, "layer.shp")), parts[".shp"].label, encoding="latin-1")
+    page = decode(parts[".cpg"].read()[:100])[0].strip().upper().removeprefix("ANSI ") if ".cpg" in parts else ""
+    declared = f"iso8859-{page[4:]}" if page.startswith("8859") else f"cp{page}" if page.isdigit() else page
+    table, guessed = _redecoded(table, declared)
+    crs = decode(parts[".prj"].read())[0].strip() if ".prj" in parts else None
+    return Layer(name, table, shapes, crs or None, notes=notes + mended + guessed)
+
+
+def _check_shapefile_part(data: bytes, source: Source) -> None:
+    if source.ending == ".dbf":
+        rows, header, row_size = struct.unpack("<IHH", data[4:12]) if len(data) >= 32 else (0, 33, 0)
+        expected = header + rows * row_size
+    elif data.startswith(SHAPEFILE_MAGIC):
+        expected = max(100, 2 * int.from_bytes(data[24:28], "big"))
+    else:
+        raise InputError(f"{source.label} is not part of a shapefile, whatever its name says. Export the layer again.")
+    if len(data) < expected:
+        raise InputError(f"{source.label} is cut off or damaged. Download or export the shapefile again.")
+    limits.check_vertices(len(data) // 40 if source.ending == ".shp" else 0, source.label)
+
+
+def _redecoded(table: pd.DataFrame, declared: str) -> tuple[pd.DataFrame, list[str]]:
+    """Text read byte for byte, decoded cell by cell: one table can mix encodings, and a .cpg can lie."""
+    texts = {cell for cell in (*table.columns, *table.to_numpy().ravel()) if isinstance(cell, str)}
+    decoded, legacy = {}, {}
+    for text in sorted(text for text in texts if not text.isascii()):
+        raw = text.encode("latin-1", "replace")
+        try:
+            decoded[text] = raw.decode("utf-8")
+        except UnicodeDecodeError as error:
+            # A fixed-width field can end in the middle of a character.
+            if error.reason == "unexpected end of data" and not raw[: error.start].isascii():
+                decoded[text] = raw[: error.start].decode("utf-8")
+            else:
+                legacy[text] = raw
+    encoding, notes = legacy_encoding(b" ".join(legacy.values()), declared) if legacy else ("", [])
+    decoded |= {text: raw.decode(encoding, "replace") for text, raw in legacy.items()}
+    return table.map(lambda cell: decoded.get(cell, cell)).astype(object).rename(columns=decoded), notes
+
+
+def _read(path: str, label: str, **options: Any) -> tuple[pd.DataFrame, Any, str | None, list[str]]:
+    """The attributes, the geometries, the coordinate system and notes."""
+    try:
+        with warnings.catch_warnings():
+            # GDAL's remarks on ring order and the like name the private copy; our own repairs are noted instead.
+            warnings.simplefilter("ignore")
+            limits.check_rows(pyogrio.read_info(path, **options)["features"], label)
+            meta, _, wkb, columns = pyogrio.raw.read(path, force_2d=True, datetime_as_string=True, **options)
+        shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+        unclosed = np.flatnonzero(shapely.is_missing(shapes) & pd.notna(wkb))
+        shapes[unclosed] = shapely.from_wkb(wkb[unclosed], on_invalid="fix")
+    except InputError:
+        raise
+    except (*_UNREADABLE, TypeError):
+        raise InputError(f"{label} is damaged and cannot be read. Download or export it again.") from None
+    table = pd.DataFrame(dict(zip(meta["fields"], columns, strict=True)), index=range(len(shapes))).astype(object)
+    return (
+        table,
+        shapes,
+        meta["crs"],
+        [f"Closed the open rings of {len(unclosed)} of the features."] * bool(len(unclosed)),
+    )

@@ -1,0 +1,45 @@
+"""What every format is read into."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from erbcore.model.arrays import Geometries
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file on disk, an upload or a zip member. Its name is only ever shown, never used as a path."""
+
+    name: str
+    read: Callable[[], bytes]
+
+    @property
+    def label(self) -> str:
+        return PurePosixPath(self.name).name
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    @property
+    def ending(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+
+@dataclass
+class Layer:
+    """Rows of attributes, each with a geometry or None. A plain table has no `shapes` at all.
+
+    `crs` is the coordinate system as the file states it. `implied_lonlat` marks formats whose standard says
+    longitude and latitude, so that taking them so is no guess.
+    """
+
+    name: str
+    table: pd.DataFrame
+    shapes: Geometries | None
+    crs: str | None = None
+    implied_lonlat: bool = False
+    notes: list[str] = field(default_factory=list)

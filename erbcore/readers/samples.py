@@ -1,0 +1,21 @@
+"""The municipalities that come with the product."""
+
+from dataclasses import replace
+from functools import cache
+
+from erbcore.model.errors import InputError
+from erbcore.model.paths import SAMPLE_DATA
+from erbcore.model.region import Region
+from erbcore.readers.boundary import read_region
+from erbcore.readers.text import folded, suggestion
+
+SAMPLES = ("Niterói", "Belo Horizonte", "Itaboraí", "Nova Friburgo", "Rio de Janeiro", "São Gonçalo", "São Paulo")
+
+
+@cache
+def sample_region(name: str = SAMPLES[0]) -> Region:
+    """Niterói, Belo Horizonte, Itaboraí, Nova Friburgo, Rio de Janeiro, São Gonçalo or São Paulo."""
+    if folded(name) not in map(folded, SAMPLES):
+        raise InputError(f"There is no sample called {name!r}. {suggestion(name, SAMPLES)}")
+    region = read_region(SAMPLE_DATA / f"{folded(name).replace(' ', '_')}.geojson")
+    return replace(region, source="IBGE municipal mesh")

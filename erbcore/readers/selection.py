@@ -1,0 +1,73 @@
+"""Choosing a layer, a column and rows by name, whatever the case and accents."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from erbcore.model.arrays import Bools
+from erbcore.model.errors import InputError
+from erbcore.readers.layer import Layer
+from erbcore.readers.text import as_text, folded, some, suggestion
+
+Where = Mapping[str, object]
+"""For each column, one value or several."""
+
+_NAME_LIKE = re.compile(r"name|nome|nombre|navn|^nm_|^no_|^nom|munic|cidade|city|commune|^lib|label|title")
+_CODE_LIKE = re.compile(r"^(cd|co|cod|id)(_|$)|code|codigo|geocod|(^|_)id$")
+
+
+class LayerChoiceError(InputError):
+    """Several layers could be meant."""
+
+
+def named_layer(layers: list[Layer], name: str) -> Layer:
+    matches = [layer for layer in layers if layer.name == name]
+    matches = matches or [layer for layer in layers if folded(layer.name) == folded(name)]
+    if not matches:
+        raise InputError(f"There is no layer {name!r}. {suggestion(name, [layer.name for layer in layers])}")
+    return matches[0]
+
+
+def only_layer(layers: list[Layer], what: str, cure: str) -> Layer:
+    if len(layers) > 1:
+        raise LayerChoiceError(f"Several layers hold {what}: {some([layer.name for layer in layers])}. {cure}")
+    return layers[0]
+
+
+def named_column(table: pd.DataFrame, name: str) -> str:
+    matches = [name] if name in table.columns else [column for column in table if folded(column) == folded(name)]
+    if not matches:
+        raise InputError(f"There is no column {name!r}. {suggestion(name, table.columns)}")
+    return matches[0]
+
+
+def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
+    """Rows with any of the values in each of the columns."""
+    keep = np.ones(len(table), dtype=bool)
+    for name, wanted in where.items():
+        column = named_column(table, name)
+        cells = table[column].map(folded)
+        values = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        for value in values:
+            if not (cells == folded(value)).any():
+                raise InputError(f"No feature has {column} = {value!r}. {suggestion(as_text(value), table[column])}")
+        keep &= cells.isin([folded(value) for value in values]).to_numpy()
+    if where and not keep.any():
+        raise InputError(f"No feature matches {' and '.join(where)} at once. Leave one of the conditions out.")
+    return keep
+
+
+def name_column(table: pd.DataFrame) -> str | None:
+    """The column likeliest to hold each row's name: short words, mostly distinct, under a heading that says so."""
+    scores = {}
+    for column in table:
+        cells = [text for text in map(as_text, table[column].iloc[:5000]) if text]
+        headed = bool(_NAME_LIKE.search(folded(column))) and not _CODE_LIKE.search(folded(column))
+        wordy = [text for text in cells if len(text) <= 80 and sum(map(str.isalpha, text)) >= len(text) / 2]
+        if headed and cells:
+            scores[column] = 0.5 + (0.3 * len(set(cells)) + len(set(wordy))) / min(len(table), 5000)
+        elif len(set(wordy)) > 1:
+            scores[column] = len(set(wordy)) / min(len(table), 5000)
+    return max(scores, key=scores.__getitem__, default=None)

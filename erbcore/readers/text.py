@@ -1,0 +1,103 @@
+"""Bytes to text, and names compared the way people mean them."""
+
+import codecs
+import contextlib
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+import charset_normalizer
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+_COMMON_LETTERS = set("áàâãäåæçéèêëíîïñóôõöøúùûüßÁÀÂÃÄÅÆÇÉÊÍÑÓÔÕÖØÚÜ°ºª²\xa0–’“”")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark gives, or that the zero bytes of unmarked UTF-16 betray."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:64]
+    for zeros, letters, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+        if len(head) > 3 and zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+            return encoding
+    return None
+
+
+def decode(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be guessed."""
+    marked = marked_encoding(data)
+    with contextlib.suppress(UnicodeError):
+        return data.decode(marked or "utf-8").lstrip("\ufeff"), []
+    if marked and marked != "utf-8-sig":
+        return data.decode(marked, "replace"), ["Some characters of the text are damaged."]
+    encoding, notes = legacy_encoding(data, declared)
+    return data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace"), notes
+
+
+def legacy_encoding(data: bytes, declared: str | None) -> tuple[str, list[str]]:
+    """The encoding of bytes that are not UTF-8: the declared one if it can be right, else the likeliest."""
+    with contextlib.suppress(UnicodeError, LookupError, ValueError):
+        if declared and not codecs.lookup(declared).name.startswith("utf"):
+            text = data.decode(declared)
+            # A wrong code page turns Western accents into control codes or line-drawing characters.
+            if not any("\x80" <= c < "\xa0" or "\u2500" <= c <= "\u25ff" for c in set(text)):
+                return declared, []
+    sample = b" ".join(word for word in data[:4_000_000].split() if not word.isascii())[:200_000]
+    encoding = max(_WESTERN, key=lambda name: _plausibility(sample, name))
+    if _plausibility(sample, encoding) < 0.7:
+        match = charset_normalizer.from_bytes(sample).best()
+        encoding = match.encoding if match else encoding
+    return encoding, [f"The text is not UTF-8 and was read as {encoding}. Check that the accents look right."]
+
+
+def _plausibility(sample: bytes, encoding: str) -> float:
+    """The share of non-ASCII characters that look like accents in Western words."""
+    text = f"  {sample.decode(encoding, 'replace')} "
+    unusual = [i for i, c in enumerate(text) if not c.isascii()]
+    fitting = sum(
+        text[i] in _COMMON_LETTERS
+        and not (text[i].isupper() and text[i - 1].islower())
+        and (text[i - 1].isascii() or text[i - 2].isascii())
+        for i in unusual
+    )
+    return fitting / max(1, len(unusual))
+
+
+def as_text(value: object) -> str:
+    """A cell as a person would type it: no ".0" on a whole number, and nothing for a missing value."""
+    if isinstance(value, float):
+        return "" if value != value else str(int(value)) if value.is_integer() else repr(float(value))
+    text = "" if value is None else str(value).strip()
+    return "" if text in ("<NA>", "NaT") else text.encode("utf-8", "replace").decode()
+
+
+def folded(value: object) -> str:
+    """Text without case, accents or spare spaces."""
+    letters = unicodedata.normalize("NFKD", as_text(value).replace("’", "'")).casefold()
+    plain = "".join(c for c in letters if not unicodedata.combining(c)).translate(str.maketrans("øłđ", "old"))
+    return " ".join(plain.split())
+
+
+def suggestion(wanted: str, choices: Iterable[object]) -> str:
+    """A sentence that offers the nearest of the choices, or lists some."""
+    by_fold = {folded(choice): as_text(choice) for choice in choices if as_text(choice)}
+    nearest = difflib.get_close_matches(folded(wanted), by_fold, n=3, cutoff=0.6)
+    nearest = nearest or [fold for fold in by_fold if folded(wanted) and folded(wanted) in fold][:3]
+    if nearest:
+        return f"Did you mean {' or '.join(repr(by_fold[fold]) for fold in nearest)}?"
+    if not by_fold:
+        return "There are none to choose from."
+    return f"Choose from: {some(list(by_fold.values()))}."
+
+
+def some(names: list[str], most: int = 12) -> str:
+    shown = ", ".join(name[:60] for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,0 +1,58 @@
+"""One reading of an uploaded boundary: the region if there is one, and the choices that the file leaves open."""
+
+from dataclasses import dataclass, field
+
+from erbcore.model.errors import ErbError, MissingCrsError
+from erbcore.model.region import Region
+from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
+from erbcore.readers.files import read_layers
+from erbcore.readers.layer import Source
+from erbcore.readers.selection import matching_rows, name_column
+from erbcore.readers.text import as_text, folded
+
+Files = dict[str, bytes]
+
+
+@dataclass
+class Choice:
+    layer: str | None = None
+    column: str | None = None
+    names: list[str] = field(default_factory=list)
+    crs: str | None = None
+
+
+@dataclass
+class Reading:
+    region: Region | None = None
+    problem: str | None = None
+    needs_crs: bool = False
+    layers: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    column: str | None = None
+    names: list[str] = field(default_factory=list)
+
+
+def sources_of(files: Files) -> list[Source]:
+    return [Source(name, data.__bytes__) for name, data in files.items()]
+
+
+def read_upload(files: Files, choice: Choice) -> Reading:
+    reading = Reading()
+    try:
+        layers = read_layers(sources_of(files))
+        reading.layers = [layer.name for layer in boundary_candidates(layers)]
+        if len(reading.layers) > 1 and choice.layer is None:
+            reading.problem = "This file has several layers of areas. Choose the one with the boundary."
+            return reading
+        layer = boundary_layer(layers, choice.layer)
+        reading.columns = list(layer.table.columns)
+        reading.column = choice.column or name_column(layer.table)
+        if reading.column is not None:
+            reading.names = sorted(set(map(as_text, layer.table[reading.column])) - {""}, key=folded)
+        where = {reading.column: choice.names} if reading.column and choice.names else {}
+        source = min(files, key=lambda name: not name.lower().endswith(".shp"))
+        rows = matching_rows(layer.table, where)
+        reading.region = region_from(layer, rows, choice.crs, source=source, chosen=bool(where))
+    except ErbError as error:
+        reading.problem, reading.needs_crs = str(error), isinstance(error, MissingCrsError)
+    return reading

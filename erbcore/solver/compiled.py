@@ -1,0 +1,35 @@
+"""How kernels are compiled: cached on disk, and free of the GIL so that threads overlap."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FAST_BUT_KEEPS_INFINITY = {"contract", "arcp", "nsz", "reassoc"}
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_BUT_KEEPS_INFINITY}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing.
+
+    Without numba's runtime there is no reference counting, whose atomic updates on arrays that threads
+    share would cost more than the arithmetic.
+    """
+    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+
+
+def _drop_stale_cache() -> None:
+    """numba checks only a kernel's own file, not the files of the kernels that it calls."""
+    folder = Path(__file__).parent
+    with contextlib.suppress(OSError):
+        edited = max(path.stat().st_mtime for path in folder.glob("*.py") if "@kernel" in path.read_text("utf-8"))
+        for path in folder.glob("__pycache__/*.nb[ic]"):
+            if path.stat().st_mtime < edited:
+                path.unlink()
+
+
+_drop_stale_cache()

@@ -1,0 +1,181 @@
+"""A Delaunay triangulation that follows the stations as they move, by flipping edges.
+
+Qhull would start afresh at each of the many thousand steps a second, and hold the GIL.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from erbcore.model.arrays import Floats, Ints
+from erbcore.solver.compiled import kernel
+
+
+class Mesh(NamedTuple):
+    """The last three `points` are ghosts that enclose the stations and are too far away to serve anything.
+
+    Triangles run counter-clockwise. `across[t, k]` is the triangle opposite corner k of t, or -1.
+    `touching[i]` is one triangle at point i; it is -1 until the mesh is first built.
+    """
+
+    points: Floats
+    corners: Ints
+    across: Ints
+    touching: Ints
+    pending: Ints
+
+
+def empty_mesh(stations: int, reach: float) -> Mesh:
+    """Room for stations that stay within `reach` of the origin."""
+    points = np.zeros((stations + 3, 2))
+    points[stations:] = reach * np.array([[-6.1, -3.5], [6.2, -3.6], [0.1, 7.0]])
+    triangles = np.zeros((2 * stations + 1, 3), dtype=np.int64)
+    touching = np.full(stations + 3, -1, dtype=np.int64)
+    return Mesh(points, triangles, triangles.copy(), touching, np.zeros(4 * stations + 16, dtype=np.int64))
+
+
+@kernel
+def _turn(points: Floats, a: int, b: int, c: int) -> float:
+    ax, ay = points[a, 0], points[a, 1]
+    return (points[b, 0] - ax) * (points[c, 1] - ay) - (points[b, 1] - ay) * (points[c, 0] - ax)
+
+
+@kernel
+def _in_circle(points: Floats, a: int, b: int, c: int, d: int) -> bool:
+    ax, ay = points[a, 0] - points[d, 0], points[a, 1] - points[d, 1]
+    bx, by = points[b, 0] - points[d, 0], points[b, 1] - points[d, 1]
+    cx, cy = points[c, 0] - points[d, 0], points[c, 1] - points[d, 1]
+    first = (ax * ax + ay * ay) * (bx * cy - cx * by)
+    second = (bx * bx + by * by) * (cx * ay - ax * cy)
+    third = (cx * cx + cy * cy) * (ax * by - bx * ay)
+    # The threshold keeps four points on one circle from flipping for ever.
+    return first + second + third > 1e-13 * (abs(first) + abs(second) + abs(third))
+
+
+@kernel
+def _set(mesh: Mesh, t: int, a: int, b: int, c: int, across_a: int, across_b: int, across_c: int) -> None:
+    mesh.corners[t, 0], mesh.corners[t, 1], mesh.corners[t, 2] = a, b, c
+    mesh.across[t, 0], mesh.across[t, 1], mesh.across[t, 2] = across_a, across_b, across_c
+    mesh.touching[a] = mesh.touching[b] = mesh.touching[c] = t
+
+
+@kernel
+def _repoint(across: Ints, t: int, old: int, new: int) -> None:
+    if t >= 0:
+        for k in range(3):
+            if across[t, k] == old:
+                across[t, k] = new
+
+
+@kernel
+def _flip(mesh: Mesh, t: int, k: int) -> bool:
+    """Flip the edge opposite corner k if it is not Delaunay. That corner becomes corner 0 of both triangles."""
+    corners, across, points = mesh.corners, mesh.across, mesh.points
+    u = across[t, k]
+    if u < 0:
+        return False
+    m = 0 if across[u, 0] == t else 1 if across[u, 1] == t else 2
+    a, b, c, d = corners[t, k], corners[t, (k + 1) % 3], corners[t, (k + 2) % 3], corners[u, m]
+    if not _in_circle(points, a, b, c, d) or _turn(points, a, b, d) <= 0 or _turn(points, a, d, c) <= 0:
+        return False
+    beside_ca, beside_ab = across[t, (k + 1) % 3], across[t, (k + 2) % 3]
+    beside_bd, beside_dc = across[u, (m + 1) % 3], across[u, (m + 2) % 3]
+    _set(mesh, t, a, b, d, beside_bd, u, beside_ab)
+    _set(mesh, u, a, d, c, beside_dc, beside_ca, t)
+    _repoint(across, beside_bd, u, t)
+    _repoint(across, beside_ca, t, u)
+    return True
+
+
+@kernel
+def _locate(mesh: Mesh, i: int, t: int, triangles: int) -> int:
+    """Walk from triangle t to the one that holds point i."""
+    for step in range(4 * triangles):
+        onward = -1
+        for turn in range(3):
+            k = (turn + step) % 3
+            if _turn(mesh.points, mesh.corners[t, (k + 1) % 3], mesh.corners[t, (k + 2) % 3], i) < 0:
+                onward = mesh.across[t, k]
+                break
+        if onward < 0:
+            break
+        t = onward
+    return t
+
+
+@kernel
+def _rebuild(mesh: Mesh) -> None:
+    stations = len(mesh.points) - 3
+    corners, across, pending = mesh.corners, mesh.across, mesh.pending
+    # Plain constants would make numba compile each callee once more, for that literal.
+    zero, none = stations - stations, stations - stations - 1
+    _set(mesh, zero, stations, stations + 1, stations + 2, none, none, none)
+    for i in range(stations):
+        u, v = 2 * i + 1, 2 * i + 2
+        t = _locate(mesh, i, u - 1, u)
+        a, b, c = corners[t, 0], corners[t, 1], corners[t, 2]
+        beside_bc, beside_ca, beside_ab = across[t, 0], across[t, 1], across[t, 2]
+        _set(mesh, t, i, b, c, beside_bc, u, v)
+        _set(mesh, u, i, c, a, beside_ca, v, t)
+        _set(mesh, v, i, a, b, beside_ab, t, u)
+        _repoint(across, beside_ca, t, u)
+        _repoint(across, beside_ab, t, v)
+        pending[0], pending[1], pending[2] = t, u, v
+        waiting = 3
+        while 0 < waiting < len(pending) - 2:
+            waiting -= 1
+            t = pending[waiting]
+            u = across[t, 0]
+            if _flip(mesh, t, zero):
+                pending[waiting + 1] = u
+                waiting += 2
+
+
+@kernel
+def follow(mesh: Mesh, stations: Floats) -> None:
+    """Make the mesh the Delaunay triangulation of these stations."""
+    points, corners, across = mesh.points, mesh.corners, mesh.across
+    for i in range(len(stations)):
+        # A nudge far below any precision that matters keeps coincident stations apart.
+        points[i, 0] = stations[i, 0] + 1e-10 * ((i * 40503) & 1023) / 1024
+        points[i, 1] = stations[i, 1] + 1e-10 * ((i * i * 30011 + i * 777) & 2047) / 2048
+    folded = mesh.touching[0] < 0
+    for t in range(len(corners)):
+        folded |= _turn(points, corners[t, 0], corners[t, 1], corners[t, 2]) <= 0
+    if not folded:
+        for _ in range(12):
+            flipped = False
+            for t in range(len(corners)):
+                for k in range(3):
+                    if across[t, k] > t:
+                        flipped |= _flip(mesh, t, k)
+            if not flipped:
+                return
+    _rebuild(mesh)
+
+
+@kernel
+def around(mesh: Mesh, i: int, t: int) -> tuple[int, int]:
+    """In triangle t, which touches station i: one neighbour of i, and the next triangle around i."""
+    k = 1 if mesh.corners[t, 0] == i else 2 if mesh.corners[t, 1] == i else 0
+    return mesh.corners[t, k], mesh.across[t, k]
+
+
+@kernel
+def nearest_station(mesh: Mesh, x: float, y: float, guess: int) -> tuple[int, float]:
+    """The station nearest to a point, and its distance, by walking from a guess."""
+    points = mesh.points
+    best, least = guess, (points[guess, 0] - x) ** 2 + (points[guess, 1] - y) ** 2
+    while True:
+        i = best
+        t = first = mesh.touching[i]
+        while True:
+            j, t = around(mesh, i, t)
+            squared = (points[j, 0] - x) ** 2 + (points[j, 1] - y) ** 2
+            if squared < least and j < len(points) - 3:
+                best, least = j, squared
+            if t == first:
+                break
+        if best == i:
+            return best, math.sqrt(least)

@@ -1,0 +1,55 @@
+"""The search for the least radius."""
+
+import math
+
+import numpy as np
+
+from erbcore.model.arrays import Floats
+from erbcore.solver.campaign import Campaign, Report
+from erbcore.solver.evolution import evolve, generation
+from erbcore.solver.hops import all_moves
+from erbcore.solver.pace import Pace
+from erbcore.solver.polish import Layout, polish, settled
+from erbcore.solver.problem import Problem
+from erbcore.solver.starts import fresh_layout
+from erbcore.solver.windows import anneal_windows
+
+_WINDOWS_FROM = 150
+_STARTS_SHARE = 0.2
+_WORK_PER_SECOND = 1.6e6
+
+
+def least_radius(
+    problem: Problem,
+    work: float,
+    seed: int,
+    pace: Pace,
+    start: Floats | None = None,
+    enough: float = 0.0,
+    report: Report | None = None,
+) -> Layout:
+    """The best layout found in about `work` microseconds of one core, or the first with a radius of `enough`.
+
+    With infinite work the search goes on until the pace's deadline. It never returns worse than a valid `start`.
+    """
+    campaign = Campaign(problem, work, seed, pace, enough, report)
+    start = None if start is None else start / problem.cell
+    first = fresh_layout(problem, campaign.new_rng()) if start is None else start.copy()
+    campaign.offer(settled(problem.fine(), first, problem.roles.tolerance))
+    if campaign.over or not all_moves(problem):
+        return campaign.result()
+    rough = problem.rough()
+    estimate = polish(rough, first, 0.9 * min(campaign.best.radius, 1.25), 0.1, 24)
+    campaign.offer(settled(problem.fine(), first, problem.roles.tolerance))
+    polish(rough, first, 0.95 * min(estimate, campaign.best.radius), 0.01, 60)
+    campaign.offer(settled(problem.fine(), first, problem.roles.tolerance), rough.work)
+
+    planned = work if work < math.inf else pace.seconds_left * _WORK_PER_SECOND
+    if (problem.roles.kinds == 0).sum() < _WINDOWS_FROM:
+        evolve(campaign, start, planned)
+        return campaign.result()
+    if start is None or campaign.best.breach:
+        tries = 2 * int(np.clip(_STARTS_SHARE * planned / (1000 * problem.count), 1, 32))
+        generation(campaign, [None] * tries, 0.0)
+    anneal_windows(campaign)
+    return campaign.result()

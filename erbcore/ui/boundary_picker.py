@@ -1,0 +1,114 @@
+"""Choosing the land: a sample or an upload, and whatever the upload leaves open."""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+import streamlit as st
+from pyproj.database import query_crs_info
+from pyproj.enums import PJType
+
+from erbcore.model.errors import ErbError
+from erbcore.readers import limits
+from erbcore.readers.isolated import run_isolated
+from erbcore.readers.samples import SAMPLES, sample_region
+from erbcore.readers.upload import Choice, Files, Reading, read_upload
+from erbcore.ui import words
+from erbcore.ui.widgets import bound, take_upload
+from erbcore.ui.workspace import Workspace, kept
+
+
+@dataclass
+class _Upload:
+    files: Files = field(default_factory=dict)
+    choice: Choice = field(default_factory=Choice)
+    reading: Reading = field(default_factory=Reading)
+    read_with: str = ""
+
+
+def pick_boundary(work: Workspace) -> None:
+    upload = kept("boundary-upload", _Upload)
+    sample_slot = st.empty()
+    files = take_upload(
+        "Or upload a boundary",
+        "boundary",
+        f"GeoJSON, a shapefile (zipped, or all its files together), GeoPackage, KML, KMZ or TopoJSON, up to "
+        f"{limits.FILE_MB} MB. A saved scenario (.erb.json) opens here too.",
+    )
+    if files:
+        upload.files, upload.choice, upload.read_with = files, Choice(), ""
+    if upload.files and upload.read_with != repr(upload.choice):
+        _read(work, upload)
+    _sample_list(work, upload, sample_slot)
+    if upload.files:
+        _open_choices(upload)
+
+
+def _sample_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
+    region = work.region
+    is_sample = region.name in SAMPLES and region.fingerprint == sample_region(region.name).fingerprint
+    shown = region.name if is_sample else f"{region.name} (your file)"
+
+    def pick() -> None:
+        if st.session_state["sample"] in SAMPLES:
+            work.use_region(sample_region(st.session_state["sample"]))
+            upload.files = {}
+
+    st.session_state["sample"] = shown
+    slot.selectbox("Municipality", SAMPLES if is_sample else (shown, *SAMPLES), key="sample", on_change=pick)
+
+
+def _read(work: Workspace, upload: _Upload) -> None:
+    with st.spinner("Reading the file"):
+        try:
+            reading = run_isolated(read_upload, upload.files, upload.choice)
+        except ErbError as error:
+            reading = Reading(problem=str(error))
+        upload.reading, upload.choice.column = reading, reading.column
+        upload.read_with = repr(upload.choice)
+        if reading.region:
+            work.use_region(reading.region)
+
+
+def _open_choices(upload: _Upload) -> None:
+    reading, choice = upload.reading, upload.choice
+    if reading.problem:
+        words.error(reading.problem)
+
+    def forget_names() -> None:
+        choice.names = []
+
+    def forget_column() -> None:
+        choice.column, choice.names = None, []
+
+    if len(reading.layers) > 1:
+        bound(st.selectbox, "Layer", choice, "layer", reading.layers, index=None, after=forget_column)
+    if reading.needs_crs or choice.crs:
+        crs_list("Coordinate system", choice, "crs")
+    if len(reading.names) > 1:
+        label = f"Choose from the file's {len(reading.names):,} areas"
+        bound(st.multiselect, label, choice, "names", reading.names, placeholder="All of them. Type a name")
+    if len(reading.columns) > 1 and (reading.region is None or reading.region.features > 1 or choice.names):
+        with st.expander("Names come from another column"):
+            bound(st.selectbox, "Column", choice, "column", reading.columns, index=None, after=forget_names)
+
+
+def crs_list(label: str, owner: object, attribute: str) -> None:
+    systems = _coordinate_systems()
+    bound(
+        st.selectbox,
+        label,
+        owner,
+        attribute,
+        list(systems),
+        index=None,
+        format_func=systems.__getitem__,
+        filter_mode="contains",
+        placeholder="Type a name or code, such as UTM zone 23S",
+        help="Whoever made the file will know. Check on the map that it lands in the right place.",
+    )
+
+
+@cache
+def _coordinate_systems() -> dict[str, str]:
+    known = query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS])
+    return {f"EPSG:{info.code}": f"{info.name} (EPSG:{info.code})" for info in known}

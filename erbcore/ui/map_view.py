@@ -1,0 +1,58 @@
+"""The map on a page, and the clicks and drags that come back from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from erbcore.model import earth
+from erbcore.outputs import maps
+from erbcore.outputs.drawing import Drawing
+
+# streamlit-folium passes on whatever a "draw:edited" event holds, so events of our own ride on that.
+_TELL = """
+const erbMap = PARENT;
+window.erbTell = (action, at, station) => {
+  const properties = { action, station, x: at.lng, y: at.lat, nonce: Math.random() };
+  erbMap.fire("draw:edited", { layer: { toGeoJSON: () => ({ properties }) } });
+};
+erbMap.doubleClickZoom.disable();
+erbMap.on("click", (event) => window.erbTell("click", event.latlng, null));
+"""
+
+
+@dataclass(frozen=True)
+class MapEvent:
+    """A click on the map or on a station, or the end of a station's drag."""
+
+    action: str
+    place: tuple[float, float]
+    station: int | None
+
+
+def show_map(drawing: Drawing, key: str, height: int = 500, on_event: Callable[[MapEvent], None] | None = None) -> None:
+    # Served as a component, Leaflet is fetched once and cached, instead of travelling with every rerun.
+    served = declare_component("leaflet", path=maps.LEAFLET)
+    base = maps.base_map(drawing.region, f"../{served.name}", st.session_state.get("streets", True))
+    if on_event:
+        maps.Script(_TELL).add_to(base)
+
+    def deliver() -> None:
+        told = ((st.session_state[key] or {}).get("last_active_drawing") or {}).get("properties") or {}
+        if on_event and "nonce" in told and told["nonce"] != st.session_state.get(f"{key}-nonce"):
+            st.session_state[f"{key}-nonce"] = told["nonce"]
+            x, y = earth.longitudes_near([told["x"], told["y"]], 0.0)[0].tolist()
+            on_event(MapEvent(told["action"], (x, y), told["station"]))
+
+    st_folium(
+        base,
+        key=key,
+        height=height,
+        use_container_width=True,
+        feature_group_to_add=maps.overlay(drawing),
+        returned_objects=["last_active_drawing"] if on_event else [],
+        on_change=deliver,
+    )
+    st.html(drawing.legend_html())

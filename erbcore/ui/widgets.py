@@ -1,0 +1,72 @@
+"""Widgets whose values live in the workspace: Streamlit forgets a widget's own state on leaving its page."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from erbcore.model.plan import Plan
+from erbcore.outputs.formats import FORMATS, file_stem
+from erbcore.readers import limits
+from erbcore.readers.gdal import SHAPEFILE_PARTS
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    owner: object,
+    field: str,
+    *arguments: Any,
+    after: Callable[[], None] | None = None,
+    key: str | None = None,
+    **options: Any,
+) -> Any:
+    """Show a widget for an attribute of the owner; `after` runs when the person has changed it."""
+    key = key or f"{type(owner).__name__}.{field}"
+
+    def store() -> None:
+        setattr(owner, field, st.session_state[key])
+        if after:
+            after()
+
+    st.session_state[key] = getattr(owner, field)
+    return widget(label, *arguments, key=key, on_change=store, **options)
+
+
+def take_upload(label: str, key: str, hint: str) -> dict[str, bytes]:
+    """The files added since the last run. Earlier parts of a shapefile come along, so it can arrive in pieces."""
+    uploads = st.file_uploader(
+        label, accept_multiple_files=True, key=f"{key}-files", help=hint, max_upload_size=limits.FILE_MB
+    )
+    seen = st.session_state.setdefault(f"{key}-seen", set())
+    fresh = [upload for upload in uploads if upload.file_id not in seen]
+    seen.update(upload.file_id for upload in fresh)
+    stems = {_shapefile_stem(upload.name) for upload in fresh} - {None}
+    return {u.name: u.getvalue() for u in uploads if any(u is f for f in fresh) or _shapefile_stem(u.name) in stems}
+
+
+def _shapefile_stem(name: str) -> str | None:
+    stem, dot, ending = name.lower().rpartition(".")
+    return stem if dot + ending in SHAPEFILE_PARTS else None
+
+
+def choice(
+    widget: Callable[..., Any], label: str, owner: object, field: str, labels: dict[Any, str], **options: Any
+) -> Any:
+    return bound(widget, label, owner, field, list(labels), format_func=labels.__getitem__, **options)
+
+
+def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
+    """Each file is made only when its button is pressed."""
+    with st.container(horizontal=True):
+        for ending in endings:
+            chosen = FORMATS[ending]
+            st.download_button(
+                chosen.label,
+                partial(chosen.render, plan),
+                file_stem(plan.region.name) + ending,
+                chosen.mime,
+                icon=":material/download:",
+                on_click="ignore",
+            )

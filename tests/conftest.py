@@ -1,0 +1,43 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import shapely
+
+import erbcore
+from tests import shapes
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real boundaries and tables that ERB_TEST_DATA names."""
+    folder = os.environ.get("ERB_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("ERB_TEST_DATA does not name a folder of real files")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def square():
+    return erbcore.read_region(shapely.box(0, 0, 1, 1), planar=True)
+
+
+@pytest.fixture(scope="session")
+def town():
+    return erbcore.read_region(shapes.town(), name="Vila Nova")
+
+
+@pytest.fixture
+def town_file(tmp_path):
+    return shapes.write_geojson(tmp_path / "town.geojson", [(shapes.town(), {"name": "Vila Nova"})])
+
+
+@pytest.fixture
+def erb():
+    def run(*words, **options):
+        command = [sys.executable, "-m", "erbcore", *map(str, words)]
+        return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", check=False, **options)
+
+    return run
