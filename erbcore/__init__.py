@@ -13,20 +13,26 @@ if TYPE_CHECKING:
     from erbcore.api import solve
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan, Station
+    from erbcore.model.points import Demand, Sites
     from erbcore.model.region import Region
     from erbcore.planning.run import Progress
     from erbcore.readers.boundary import read_region
+    from erbcore.readers.points import read_demand, read_sites
     from erbcore.readers.samples import sample_region
 
 __all__ = [
+    "Demand",
     "ErbError",
     "InfeasibleError",
     "InputError",
     "Plan",
     "Progress",
     "Region",
+    "Sites",
     "Station",
+    "read_demand",
     "read_region",
+    "read_sites",
     "sample_region",
     "solve",
 ]
@@ -38,6 +44,8 @@ _HOMES = {
     "api": ("solve",),
     "planning.run": ("Progress",),
     "readers.boundary": ("read_region",),
+    "model.points": ("Demand", "Sites"),
+    "readers.points": ("read_demand", "read_sites"),
     "readers.samples": ("sample_region",),
 }
 

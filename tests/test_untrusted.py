@@ -1,16 +1,25 @@
 """Uploads that try to run code, read other files or fetch a URL."""
 
 import base64
+import contextlib
 import json
+import os
 import re
 import socket
+import sqlite3
+import struct
+import tempfile
+import time
 
+import geopandas as gpd
 import pytest
 import shapely
 
 import erbcore
 from erbcore.outputs import maps
 from erbcore.outputs.drawing import Drawing
+from erbcore.readers import limits
+from erbcore.readers.isolated import run_isolated
 from tests import shapes
 
 ENDINGS = [".geojson", ".json", ".topojson", ".gpkg", ".kml", ".kmz", ".shp", ".zip", ".csv", ".xlsx"]
@@ -55,3 +64,90 @@ def test_text_reaches_the_map_untouched_and_unseen_by_folium(town, text):
     assert text not in page
     items = json.loads(base64.b64decode(re.search(r'erbDraw\(feature_group_\w+, "([^"]+)"', page)[1]))
     assert [item["tip"] for item in items] == [text, text]
+
+
+def test_a_geopackage_with_a_virtual_table_is_refused(tmp_path, town_file):
+    gpd.GeoDataFrame(geometry=[shapes.town()], crs=4326).to_file(tmp_path / "a.gpkg")
+    with contextlib.closing(sqlite3.connect(tmp_path / "a.gpkg")) as database, database:
+        database.execute("PRAGMA writable_schema = ON")
+        sql = f"CREATE VIRTUAL TABLE v USING VirtualOGR('{town_file}')"
+        database.execute("INSERT INTO sqlite_master VALUES ('table', 'v', 'v', 0, ?)", [sql])
+    with pytest.raises(erbcore.InputError, match="computed from elsewhere"):
+        erbcore.read_region(tmp_path / "a.gpkg")
+
+
+def test_entities_links_and_grid_files_are_refused(tmp_path, town_file):
+    parts = shapes.shapefile_parts(tmp_path, [shapes.town()], ["x"], stem="grid")
+    files = {
+        "entities": f'<!DOCTYPE kml [<!ENTITY x SYSTEM "{town_file.as_uri()}">]><kml>&x;</kml>'.encode(),
+        "only links": f"<kml><NetworkLink><Link><href>{town_file}</href></Link></NetworkLink></kml>".encode(),
+        "another file": shapes.zipped(parts | {"grid.prj": f"+proj=longlat +nadgrids={town_file}"}),
+    }
+    for message, data in files.items():
+        (tmp_path / "upload").write_bytes(data)
+        with pytest.raises(erbcore.InputError, match=message):
+            erbcore.read_region(tmp_path / "upload")
+
+
+def test_member_names_are_never_used_as_paths(tmp_path, monkeypatch):
+    parts = shapes.shapefile_parts(tmp_path, [shapes.town()], ["x"])
+    scratch = tmp_path / "outer" / "scratch"
+    scratch.mkdir(parents=True)
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    (tmp_path / "a.zip").write_bytes(shapes.zipped({f"../../{name}": data for name, data in parts.items()}))
+    assert erbcore.read_region(tmp_path / "a.zip").parts == 2
+    assert list((tmp_path / "outer").rglob("*")) == [scratch]
+
+
+def nested_zip(depth):
+    return shapes.zipped({"a.zip": nested_zip(depth - 1)} if depth else {"a.json": "{}"})
+
+
+def zip_that_claims(size):
+    data = bytearray(shapes.zipped({"a.geojson": b" " * 1000}))
+    struct.pack_into("<I", data, data.rindex(b"PK\x01\x02") + 24, size)
+    return bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: zip_that_claims(3_000_000_000), "1,000 MB when unpacked"),
+        (lambda: zip_that_claims(10), "damaged"),
+        (lambda: shapes.zipped({f"{n}.txt": "" for n in range(5001)}), "5,000 files"),
+        (lambda: nested_zip(3), "3 zips within zips"),
+        (lambda: b"[" * 200_000 + b"]" * 200_000, "64 levels"),
+        (lambda: b'{"a":' * 200_000, "64 levels"),
+        (lambda: b"<kml>" + b"<Folder>" * 200_000, "64 levels"),
+        (lambda: b'{"type":"Polygon","coordinates":[[' + b"[0,0]," * 5_000_001 + b"]]}", "5,000,000 vertices"),
+    ],
+)
+def test_limits(tmp_path, make, message):
+    (tmp_path / "upload").write_bytes(make())
+    with pytest.raises(erbcore.InputError, match=message):
+        erbcore.read_region(tmp_path / "upload")
+
+
+def test_file_size_and_row_limits(tmp_path, town, monkeypatch):
+    with (tmp_path / "huge.json").open("wb") as file:
+        file.truncate(251_000_000)
+    with pytest.raises(erbcore.InputError, match="250 MB"):
+        erbcore.read_region(tmp_path / "huge.json")
+    monkeypatch.setattr(limits, "ROWS", 10)
+    (tmp_path / "a.csv").write_text("lat,lon\n" + "-22,-43\n" * 11)
+    with pytest.raises(erbcore.InputError, match="10 rows"):
+        erbcore.read_sites(tmp_path / "a.csv", town)
+
+
+def test_a_reader_that_crashes_or_hangs_costs_one_message():
+    with pytest.raises(erbcore.InputError, match="could not be read"):
+        run_isolated(os._exit, 139)
+    with pytest.raises(erbcore.InputError, match="was stopped"):
+        run_isolated(time.sleep, 600, seconds=0.5)
+
+
+def test_gdal_is_left_as_it_was(tmp_path, town_file):
+    shapes.shapefile_parts(tmp_path, [shapes.town()], ["x"])
+    erbcore.read_region(tmp_path / "town.shp")
+    (tmp_path / "own.vrt").write_bytes(pointers_to(town_file)[0])
+    assert len(gpd.read_file(tmp_path / "own.vrt")) == 1

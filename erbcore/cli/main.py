@@ -1,7 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that --help and inspect start quickly."""
 
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -35,24 +35,19 @@ def inspect(
     layer: opt.Layer = None,
     crs: opt.Crs = None,
     planar: opt.Planar = False,
+    sites: opt.Sites = None,
+    cost: opt.Cost = None,
+    demand: opt.Demand = None,
+    weight: opt.Weight = None,
+    points_crs: opt.PointsCrs = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Say what a boundary file holds, and what had to be guessed or repaired."""
+    """Say what the files hold, and what had to be guessed or repaired."""
+    from erbcore.cli.inputs import PointFiles, print_facts
     from erbcore.readers.boundary import read_region
 
     region = read_region(boundary, where=opt.conditions(where), layer=layer, crs=crs, planar=planar)
-    facts: dict[str, Any] = {
-        "name": region.name,
-        "area_km2": None if planar else region.area / 1e6,
-        "area": region.area,
-        "parts": region.parts,
-        "vertices": region.vertices,
-        "features": region.features,
-        "crs": region.crs,
-        "warnings": list(region.notes),
-    }
-    console.warn(facts["warnings"])
-    console.print_json(facts)
+    print_facts(region, *PointFiles(sites, cost, demand, weight, points_crs).read(region), as_json)
 
 
 @app.command()

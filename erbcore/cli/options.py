@@ -22,6 +22,11 @@ Where = Annotated[
 Layer = Annotated[str | None, _option("--layer", "Reading", "The layer that holds the boundary.", "NAME")]
 Crs = Annotated[str | None, _option("--crs", "Reading", "The boundary's coordinate system: EPSG:31983, say.", "CRS")]
 Planar = Annotated[bool, _option("--planar", "Reading", "Coordinates are a plane with no unit.")]
+Sites = Annotated[Path | None, _option("--sites", "Reading", "Candidate sites.", "FILE")]
+Cost = Annotated[str | None, _option("--cost", "Reading", "The column with each site's cost.", "COLUMN")]
+Demand = Annotated[Path | None, _option("--demand", "Reading", "People, as points or polygons.", "FILE")]
+Weight = Annotated[str | None, _option("--weight", "Reading", "The column with the number of people.", "COLUMN")]
+PointsCrs = Annotated[str | None, _option("--points-crs", "Reading", "For sites and people that state none.", "CRS")]
 
 Stations = Annotated[int | None, _option("--stations", "Question", "How many stations, existing ones included.", "N")]
 Placement = Annotated[

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from erbcore.model import earth
+from erbcore.model.arrays import Bools, Floats
 from erbcore.model.errors import InputError
 
 # An edge is straight in degrees, so it is cut this short before it is projected or measured.
@@ -72,6 +73,13 @@ class Region:
     def fingerprint(self) -> str:
         """Equal for two regions that hold the same land."""
         return hashlib.sha256(self.geometry.wkb + bytes([self.planar])).hexdigest()
+
+    def is_near(self, places: Floats) -> Bools:
+        """Which of these numbers, taken as longitude and latitude, fall in or around the region."""
+        west, south, east, north = self.geometry.bounds
+        reach = 0.5 + max(east - west, north - south)
+        offsets = earth.longitudes_near(places, self.centre[0]) - self.centre
+        return (np.abs(offsets) <= reach).all(1) & (np.abs(places) <= 360).all(1)
 
     def with_short_edges(self, shape: shapely.Geometry) -> shapely.Geometry:
         if self.planar:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -16,9 +17,10 @@ from erbcore.model.region import Region
 from erbcore.readers import crs as systems
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
-from erbcore.readers.layer import Layer
+from erbcore.readers.layer import FOLDER_COLUMN, Layer
+from erbcore.readers.positions import wkt_positions
 from erbcore.readers.selection import Where, matching_rows, name_column, named_layer, only_layer
-from erbcore.readers.text import as_text
+from erbcore.readers.text import as_text, some
 
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
@@ -59,18 +61,34 @@ def layers_of(source: Readable | pd.DataFrame) -> list[Layer]:
 
 def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:
     """The layers with polygons or, failing those, with lines."""
+    for layer in layers:
+        if layer.shapes is None and (wkt := wkt_positions(layer.table)):
+            layer.shapes, layer.crs = wkt.shapes, wkt.crs
     highest = [-1 if layer.shapes is None else shapely.get_dimensions(layer.shapes).max(initial=-1) for layer in layers]
-    return [layer for layer, dimension in zip(layers, highest, strict=True) if dimension == max(1, *highest)]
+    return [layer for layer, dimension in zip(layers, highest, strict=True) if dimension == max([1, *highest])]
 
 
 def boundary_layer(layers: list[Layer], name: str | None) -> Layer:
-    candidates = boundary_candidates(layers if name is None else [named_layer(layers, name)])
+    candidates = boundary_candidates(layers if name is None else [named_layer(layers + _folders(layers), name)])
     if not candidates:
         raise _no_polygon(name or layers[0].name)
     chosen = only_layer(candidates, "polygons", "Say which is the boundary (--layer).")
     if name is None and len(layers) > 1:
         chosen.notes.append(f"Of {len(layers)} layers, {chosen.name} is the one with the boundary.")
+    folders = boundary_candidates(_folders([chosen])) if name is None else []
+    if len(folders) > 1:
+        chosen.notes.append(f"The areas of several folders were taken together: {some([f.name for f in folders])}.")
     return chosen
+
+
+def _folders(layers: list[Layer]) -> list[Layer]:
+    """Each KML folder as a layer of its own."""
+    return [
+        replace(layer, name=str(folder), table=layer.table.iloc[rows], shapes=layer.shapes[rows])
+        for layer in layers
+        if layer.shapes is not None and FOLDER_COLUMN in layer.table
+        for folder, rows in layer.table.groupby(layer.table[FOLDER_COLUMN].map(as_text)).indices.items()
+    ]
 
 
 def _no_polygon(name: str) -> InputError:

@@ -10,13 +10,13 @@ import shapely
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.errors import InputError, MissingCrsError
-from erbcore.model.region import EDGE_DEGREES
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
 
 WGS84 = pyproj.CRS(4326)
 
 _EDGE_METRES = 1000
+_SLACK_DEGREES = 3
 # Each of these makes PROJ open the file that follows it.
 _NAMES_A_FILE = re.compile(r"grids|parameterfile|geoidmodel|\b(init|file|model)\s*=(?!\s*epsg:)", re.IGNORECASE)
 
@@ -46,7 +46,7 @@ def settle_crs(layer: Layer, shapes: Geometries, given: object, option: str) -> 
     if not np.isfinite([west, south, east, north]).all():
         raise InputError(f"{layer.name} has coordinates that are not numbers. Export it again.")
     fits = west >= -360 and east <= 360 and max(abs(south), abs(north)) <= 90
-    numbers = f"x runs from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}"
+    numbers = f"x runs from {west:,.8g} to {east:,.8g} and y from {south:,.8g} to {north:,.8g}"
     cure = f"Say which coordinate system it is in ({option} EPSG:...)"
     notes = []
     if given is not None:
@@ -89,7 +89,7 @@ def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometrie
     if moved is None or not np.isfinite(shapely.get_coordinates(moved)).all():
         raise MissingCrsError(f"In {crs.name}, {name} lands nowhere on earth. Choose another coordinate system.")
     lon, lat = np.median(shapely.get_coordinates(moved), axis=0)
-    use, slack = crs.area_of_use, 300 * EDGE_DEGREES
+    use, slack = crs.area_of_use, _SLACK_DEGREES
     if use and not (
         use.south - slack <= lat <= use.north + slack
         and (lon - use.west + slack) % 360 <= ((use.east - use.west) % 360 or 360) + 2 * slack

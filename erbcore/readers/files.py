@@ -1,6 +1,7 @@
 """Finds out what each file is, by its content rather than its name, and reads its layers."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
@@ -11,14 +12,26 @@ import shapely
 from erbcore.model.errors import InputError
 from erbcore.readers import archive, gdal, limits
 from erbcore.readers.geojson import geojson_layer, parse_json
+from erbcore.readers.kml import OnlyLinksError, kml_layer
 from erbcore.readers.layer import Layer, Source
+from erbcore.readers.tables import csv_layer, xlsx_layers
 from erbcore.readers.text import decode, marked_encoding
+from erbcore.readers.topojson import topojson_layers
 
 PathLike = str | os.PathLike[str]
 
-_MAP_ENDINGS = (".geojson", ".json", ".zip")
+_MAP_ENDINGS = (".geojson", ".json", ".topojson", ".gpkg", ".kml", ".kmz", ".zip")
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 _SIDECARS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml", ".fix", ".cst")
-_FORMATS = "GeoJSON or a shapefile"
+_FORMATS = "GeoJSON, a shapefile, GeoPackage, KML, KMZ or TopoJSON; for points, also CSV or xlsx"
+_OTHER_MAGIC = {
+    b"\xd0\xcf\x11\xe0": "an old Office file. Save it as .xlsx or CSV",
+    b"Rar!": "a RAR archive. Unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
+    b"\x1f\x8b": "a gzip archive. Unpack it first",
+    b"%PDF": "a PDF, which only pictures a boundary. Ask its author for the GIS file",
+    gdal.SHAPEFILE_MAGIC: "one part of a shapefile. Give it the ending .shp, beside its .shx, .dbf and .prj",
+}
 
 
 def sources_at(path: PathLike) -> list[Source]:
@@ -63,6 +76,9 @@ def read_layers(sources: Sequence[Source]) -> list[Layer]:
         raise InputError(f"No map data was found in what was given. Use {_FORMATS}.")
     vertices = sum(shapely.get_num_coordinates(layer.shapes).sum() for layer in layers if layer.shapes is not None)
     limits.check_vertices(vertices, sources[0].label)
+    for position, layer in enumerate(layers):
+        if any(other.name == layer.name for other in layers[:position]):
+            layer.name += f" ({position + 1})"
     return layers
 
 
@@ -74,7 +90,12 @@ def _layers(sources: Sequence[Source], allowance: archive.Allowance, depth: int)
         if source.ending in gdal.SHAPEFILE_PARTS:
             shapefiles[source.name.lower().removesuffix(source.ending)][source.ending] = source
         elif len(sources) == 1 or source.ending not in _SIDECARS:
-            layers += _file_layers(source, allowance, depth)
+            try:
+                layers += _file_layers(source, allowance, depth)
+            except OnlyLinksError:
+                # A KMZ's first file may do no more than link to the others in it.
+                if len(sources) == 1:
+                    raise
     whole = [parts for parts in shapefiles.values() if ".shp" in parts]
     return layers + [gdal.shapefile_layer(parts) for parts in (whole if whole or layers else shapefiles.values())]
 
@@ -84,14 +105,31 @@ def _file_layers(source: Source, allowance: archive.Allowance, depth: int) -> li
     if data.startswith(archive.ZIP_MAGIC):
         limits.check(depth + 1, limits.ZIP_DEPTH, source.label, "zips within zips", "Unpack it first.")
         return _zip_layers(source, data, allowance, depth + 1)
-    head = data[:4096].decode(marked_encoding(data) or "latin-1", "ignore").lstrip("\ufeff\x1e \t\r\n")
+    if data.startswith(gdal.GEOPACKAGE_MAGIC):
+        return gdal.geopackage_layers(data, source.label)
+    for magic, advice in _OTHER_MAGIC.items():
+        if data.startswith(magic):
+            raise InputError(f"{source.label} is {advice}.")
+    head = data[:65536].decode(marked_encoding(data) or "latin-1", "ignore").lstrip("\ufeff\x1e \t\r\n")
     if not head:
         raise InputError(f"{source.label} is empty. Download or export it again.")
-    if head[0] in "{[":
-        text, notes = decode(data)
-        layers = [geojson_layer(parse_json(text, source.label), source.stem, source.label)]
+    if re.match(r"\{|\[\s*[\[{\]]", head):
+        return _json_layers(source, data)
+    if head.startswith("<"):
+        return [kml_layer(data, source.stem, source.label)]
+    if source.ending not in _MAP_ENDINGS and "\x00" not in head[:16] and head.count("\x00") < len(head) / 4:
+        return [csv_layer(data, source.stem, source.label)]
+    raise InputError(f"{source.label} is not in a format that holds a boundary or points. Use {_FORMATS}.")
+
+
+def _json_layers(source: Source, data: bytes) -> list[Layer]:
+    text, notes = decode(data)
+    document = parse_json(text, source.label)
+    del text
+    if isinstance(document, dict) and str(document.get("type")).lower() == "topology":
+        layers = topojson_layers(document, source.label)
     else:
-        raise InputError(f"{source.label} is not in a format that holds a boundary or points. Use {_FORMATS}.")
+        layers = [geojson_layer(document, source.stem, source.label)]
     for layer in layers:
         layer.notes += notes
     return layers
@@ -99,7 +137,21 @@ def _file_layers(source: Source, allowance: archive.Allowance, depth: int) -> li
 
 def _zip_layers(source: Source, data: bytes, allowance: archive.Allowance, depth: int) -> list[Layer]:
     inside = archive.members(data, source.label, allowance)
+    if any(member.name == "xl/workbook.xml" for member in inside):
+        return xlsx_layers(data, source.label)
     maps = [member for member in inside if member.ending in gdal.SHAPEFILE_PARTS + _MAP_ENDINGS]
-    if not maps:
+    # Beside real map files, a .json is metadata and a .txt is a read-me.
+    maps = [member for member in maps if member.ending != ".json" or len(maps) == 1 or _holds_shapes(member)]
+    tables = [member for member in inside if member.ending in _TABLE_ENDINGS]
+    if not maps + tables:
         raise InputError(f"{source.label} holds no boundary or table. Zip {_FORMATS}.")
-    return _layers(maps, allowance, depth)
+    layers = _layers(maps or tables, allowance, depth)
+    if len(layers) == 1 and layers[0].name == "doc":  # the fixed name inside a KMZ
+        layers[0].name = source.stem
+    return layers
+
+
+def _holds_shapes(member: Source) -> bool:
+    data = member.read()
+    head = data[:1_000_000].decode(marked_encoding(data) or "latin-1", "ignore")
+    return bool(re.search(r'"(Topology|FeatureCollection|coordinates)"', head, re.IGNORECASE))

@@ -4,6 +4,9 @@ GDAL picks its driver by content, and some drivers open other files. So it is on
 our own names, whose first bytes are those of the expected format. None of its settings is changed.
 """
 
+import contextlib
+import re
+import sqlite3
 import struct
 import tempfile
 import warnings
@@ -18,11 +21,14 @@ import shapely
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer, Source
-from erbcore.readers.text import decode, legacy_encoding
+from erbcore.readers.text import decode, legacy_encoding, some
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
+GEOPACKAGE_MAGIC = b"SQLite format 3\x00"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
+_SPATIAL_INDEX = re.compile(r'create virtual table\s+"?rtree_[^"(]*"?\s+using\s+rtree\s*\([\w\s,]*\)')
+_OPENS_FILES = re.compile(r"\b(ogr_|gdal_|load_|blob(from|to)|xb_|import|export)\w*\W*\(")
 _UNREADABLE = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
 
 
@@ -40,7 +46,7 @@ def shapefile_layer(parts: dict[str, Source]) -> Layer:
             data = parts[ending].read()
             _check_shapefile_part(data, parts[ending])
             Path(scratch, "layer" + ending).write_bytes(data)
-        table, shapes, _, mended = _read(str(Path(scratch, "layer.shp")), parts[".shp"].label, encoding="latin-1")
+        table, shapes, _, mended = _read(str(Path(scratch, "layer.shp")), parts[".shp"].label, encoding="ISO-8859-1")
     page = decode(parts[".cpg"].read()[:100])[0].strip().upper().removeprefix("ANSI ") if ".cpg" in parts else ""
     declared = f"iso8859-{page[4:]}" if page.startswith("8859") else f"cp{page}" if page.isdigit() else page
     table, guessed = _redecoded(table, declared)
@@ -78,6 +84,41 @@ def _redecoded(table: pd.DataFrame, declared: str) -> tuple[pd.DataFrame, list[s
     encoding, notes = legacy_encoding(b" ".join(legacy.values()), declared) if legacy else ("", [])
     decoded |= {text: raw.decode(encoding, "replace") for text, raw in legacy.items()}
     return table.map(lambda cell: decoded.get(cell, cell)).astype(object).rename(columns=decoded), notes
+
+
+def geopackage_layers(data: bytes, label: str) -> list[Layer]:
+    layers = []
+    with tempfile.TemporaryDirectory(prefix="erb-") as scratch:
+        path = Path(scratch, "layers.gpkg")
+        path.write_bytes(data)
+        tables, notes = _feature_tables(path, label)
+        for name in tables:
+            table, shapes, crs, mended = _read(f'GPKG:"{path}"', label, layer=name)
+            undefined = crs is not None and "undefined" in crs[:60].lower()
+            layers.append(Layer(name, table, shapes, None if undefined else crs, notes=notes + mended))
+    return layers
+
+
+def _feature_tables(path: Path, label: str) -> tuple[list[str], list[str]]:
+    """The plain tables that hold features. GDAL would run the SQL of views and virtual tables, which can open files."""
+    try:
+        with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+            database.execute("PRAGMA trusted_schema = OFF")
+            schema = database.execute("SELECT type, lower(name), lower(sql), rootpage FROM sqlite_master").fetchall()
+            plain = {name for kind, name, _, page in schema if kind == "table" and page}
+            for kind, name, sql, _ in schema:
+                is_index = kind == "table" and _SPATIAL_INDEX.fullmatch(sql or "")
+                is_computed = kind in ("table", "view") and name not in plain and not is_index
+                if (is_computed and (kind == "table" or name.startswith(("gpkg", "rtree")))) or (
+                    kind != "trigger" and _OPENS_FILES.search(sql or "")
+                ):
+                    raise InputError(f"{label} has a table that is computed from elsewhere. Export its layer again.")
+            listed = [row[0] for row in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
+    except sqlite3.Error:
+        raise InputError(f"{label} is not a GeoPackage with features, or is damaged. Export it again.") from None
+    views = [str(name) for name in listed if str(name).lower() not in plain]
+    notes = [f"Layers that are SQL views were not read: {some(views)}."] * bool(views)
+    return [name for name in listed if str(name).lower() in plain], notes
 
 
 def _read(path: str, label: str, **options: Any) -> tuple[pd.DataFrame, Any, str | None, list[str]]:

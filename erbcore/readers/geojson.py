@@ -17,7 +17,7 @@ from erbcore.readers.shapes import ShapeBuilder, gathered
 MALFORMED = (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError, shapely.errors.GEOSException)
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_CRS_CODE = re.compile(r"(EPSG|ESRI|IGNF|OGC)\b.*?[:/#](\w+)$", re.IGNORECASE)
+_CRS_CODE = re.compile(r".*\b(EPSG|ESRI|IGNF|OGC)\b.*?[:/#](\w+)$", re.IGNORECASE)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -40,7 +40,8 @@ def parse_json(text: str, name: str) -> Any:
             except ValueError:
                 raise error from None
     except json.JSONDecodeError as error:
-        if error.pos >= len(text) - 8 or error.msg.startswith("Unterminated"):
+        unclosed = 2 * opens.sum() > len(opens)
+        if unclosed and (error.pos >= len(text) - 8 or error.msg.startswith("Unterminated")):
             raise InputError(f"{name} is cut off before its end. Download or export it again.") from None
         raise InputError(
             f"{name} is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
@@ -88,7 +89,7 @@ def stated_crs(document: Any) -> tuple[str | None, list[str]]:
     details = lower_keys(member).get("properties") if isinstance(member, dict) else {"name": member}
     details = lower_keys(details) if isinstance(details, dict) else {}
     name = f"EPSG:{details['code']}" if "code" in details else str(details.get("name", ""))
-    if match := _CRS_CODE.search(name.strip()[:200]):
+    if match := _CRS_CODE.match(name.strip()[:200]):
         return f"{match[1].upper()}:{match[2]}", []
     return None, ["The file's `crs` member is a link or has no EPSG code, and was not used."]
 

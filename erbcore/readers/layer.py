@@ -8,6 +8,8 @@ import pandas as pd
 
 from erbcore.model.arrays import Geometries
 
+FOLDER_COLUMN = "folder"
+
 
 @dataclass(frozen=True)
 class Source:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from erbcore.model.arrays import Bools
 from erbcore.model.errors import InputError
-from erbcore.readers.layer import Layer
+from erbcore.readers.layer import FOLDER_COLUMN, Layer
 from erbcore.readers.text import as_text, folded, some, suggestion
 
 Where = Mapping[str, object]
@@ -16,10 +16,6 @@ Where = Mapping[str, object]
 
 _NAME_LIKE = re.compile(r"name|nome|nombre|navn|^nm_|^no_|^nom|munic|cidade|city|commune|^lib|label|title")
 _CODE_LIKE = re.compile(r"^(cd|co|cod|id)(_|$)|code|codigo|geocod|(^|_)id$")
-
-
-class LayerChoiceError(InputError):
-    """Several layers could be meant."""
 
 
 def named_layer(layers: list[Layer], name: str) -> Layer:
@@ -32,7 +28,7 @@ def named_layer(layers: list[Layer], name: str) -> Layer:
 
 def only_layer(layers: list[Layer], what: str, cure: str) -> Layer:
     if len(layers) > 1:
-        raise LayerChoiceError(f"Several layers hold {what}: {some([layer.name for layer in layers])}. {cure}")
+        raise InputError(f"Several layers hold {what}: {some([layer.name for layer in layers])}. {cure}")
     return layers[0]
 
 
@@ -68,6 +64,6 @@ def name_column(table: pd.DataFrame) -> str | None:
         wordy = [text for text in cells if len(text) <= 80 and sum(map(str.isalpha, text)) >= len(text) / 2]
         if headed and cells:
             scores[column] = 0.5 + (0.3 * len(set(cells)) + len(set(wordy))) / min(len(table), 5000)
-        elif len(set(wordy)) > 1:
+        elif len(set(wordy)) > 1 and column != FOLDER_COLUMN:
             scores[column] = len(set(wordy)) / min(len(table), 5000)
     return max(scores, key=scores.__getitem__, default=None)

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -16,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
+_OTHER_LATIN = {"cp1250", "cp1254", "cp1257", "cp1258", "cp852", "iso8859-2", "iso8859-4", "iso8859-9", "iso8859-13"}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\xa0\ud800-\udfff\ufffe\uffff]")
 _COMMON_LETTERS = set("áàâãäåæçéèêëíîïñóôõöøúùûüßÁÀÂÃÄÅÆÇÉÊÍÑÓÔÕÖØÚÜ°ºª²\xa0–’“”")
 
 
@@ -38,23 +42,28 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
         return data.decode(marked or "utf-8").lstrip("\ufeff"), []
     if marked and marked != "utf-8-sig":
         return data.decode(marked, "replace"), ["Some characters of the text are damaged."]
+    patchy = data.decode("utf-8-sig", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(patchy))
+    if len(patchy) - len(patchy.encode("ascii", "ignore")) >= 2 * strays:
+        mended = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), patchy)
+        return mended, ["The text mixes UTF-8 with another encoding. Check that the accents look right."]
     encoding, notes = legacy_encoding(data, declared)
     return data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace"), notes
 
 
 def legacy_encoding(data: bytes, declared: str | None) -> tuple[str, list[str]]:
     """The encoding of bytes that are not UTF-8: the declared one if it can be right, else the likeliest."""
-    with contextlib.suppress(UnicodeError, LookupError, ValueError):
-        if declared and not codecs.lookup(declared).name.startswith("utf"):
-            text = data.decode(declared)
-            # A wrong code page turns Western accents into control codes or line-drawing characters.
-            if not any("\x80" <= c < "\xa0" or "\u2500" <= c <= "\u25ff" for c in set(text)):
-                return declared, []
     sample = b" ".join(word for word in data[:4_000_000].split() if not word.isascii())[:200_000]
     encoding = max(_WESTERN, key=lambda name: _plausibility(sample, name))
-    if _plausibility(sample, encoding) < 0.7:
-        match = charset_normalizer.from_bytes(sample).best()
-        encoding = match.encoding if match else encoding
+    fit = _plausibility(sample, encoding)
+    with contextlib.suppress(UnicodeError, LookupError, ValueError):
+        name = codecs.lookup(declared or "utf-8").name
+        data.decode(name)
+        # Other Latin alphabets pass for Western accents, so their code pages are believed.
+        if name in _OTHER_LATIN or fit < 0.9 or _plausibility(sample, name) >= fit:
+            return name, []
+    if fit < 0.7 and (match := charset_normalizer.from_bytes(sample).best()):
+        encoding = match.encoding
     return encoding, [f"The text is not UTF-8 and was read as {encoding}. Check that the accents look right."]
 
 
@@ -75,8 +84,8 @@ def as_text(value: object) -> str:
     """A cell as a person would type it: no ".0" on a whole number, and nothing for a missing value."""
     if isinstance(value, float):
         return "" if value != value else str(int(value)) if value.is_integer() else repr(float(value))
-    text = "" if value is None else str(value).strip()
-    return "" if text in ("<NA>", "NaT") else text.encode("utf-8", "replace").decode()
+    text = "" if value is None else _UNPRINTABLE.sub(" ", str(value)).strip()
+    return "" if text in ("<NA>", "NaT") else text
 
 
 def folded(value: object) -> str:

@@ -9,8 +9,13 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FAST_BUT_KEEPS_INFINITY = {"contract", "arcp", "nsz", "reassoc"}
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_BUT_KEEPS_INFINITY}
+_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp", "nsz", "reassoc"},  # all but those that assume no NaN or infinity
+    "_nrt": False,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -19,7 +24,7 @@ def kernel(function: Function) -> Function:
     Without numba's runtime there is no reference counting, whose atomic updates on arrays that threads
     share would cost more than the arithmetic.
     """
-    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def _drop_stale_cache() -> None:

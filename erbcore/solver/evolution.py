@@ -42,8 +42,8 @@ def evolve(campaign: Campaign, start: Floats | None, planned_work: float) -> Non
             continue
         makers = []
         for _ in range(size):
-            parents = [population[int(len(population) * rng.random() ** 1.5)].stations for _ in range(2)]
-            makers.append(None if rng.random() < _FRESH_SHARE else partial(starts.spliced, problem, *parents))
+            mother, father = (population[int(len(population) * rng.random() ** 1.5)].stations for _ in range(2))
+            makers.append(None if rng.random() < _FRESH_SHARE else partial(starts.spliced, problem, mother, father))
 
 
 def generation(campaign: Campaign, makers: list[Maker | None], hop_work: float) -> list[Layout]:

@@ -11,6 +11,7 @@ from erbcore.model.errors import ErbError
 from erbcore.readers import limits
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.samples import SAMPLES, sample_region
+from erbcore.readers.text import folded
 from erbcore.readers.upload import Choice, Files, Reading, read_upload
 from erbcore.ui import words
 from erbcore.ui.widgets import bound, take_upload
@@ -86,10 +87,16 @@ def _open_choices(upload: _Upload) -> None:
         crs_list("Coordinate system", choice, "crs")
     if len(reading.names) > 1:
         label = f"Choose from the file's {len(reading.names):,} areas"
-        bound(st.multiselect, label, choice, "names", reading.names, placeholder="All of them. Type a name")
+        hint = "All of them. Type a name"
+        bound(st.multiselect, label, choice, "names", reading.names, format_func=_searchable, placeholder=hint)
     if len(reading.columns) > 1 and (reading.region is None or reading.region.features > 1 or choice.names):
         with st.expander("Names come from another column"):
             bound(st.selectbox, "Column", choice, "column", reading.columns, index=None, after=forget_names)
+
+
+def _searchable(name: str) -> str:
+    """The list's search minds accents, so the plain spelling is shown too."""
+    return name if folded(name) == name.casefold() else f"{name} ({folded(name)})"
 
 
 def crs_list(label: str, owner: object, attribute: str) -> None:

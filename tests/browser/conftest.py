@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from erbcore.solver.warmup import warm_up
 from tests.browser.driver import Server, Visitor
 
 _FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
@@ -15,6 +16,7 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, and ERB_CHROMIUM is not set")
     from playwright.sync_api import sync_playwright
 
+    warm_up()  # fills the disk cache, so that no test waits for a server to compile
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_FLAGS)
 

@@ -9,7 +9,7 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=40_000)
 
 
 def free_port():
@@ -52,7 +52,7 @@ class Visitor:
         self.blocked = []
         context.route(lambda address: urlparse(address).hostname not in ("127.0.0.1", None), self._block)
         self.page = context.new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(30_000)
         self.page.goto(url)
 
     def _block(self, route):
@@ -98,7 +98,7 @@ class Visitor:
         box.click()
         box.fill(typed)
         self.page.get_by_role("option", name=option or typed).first.click()
-        self.page.keyboard.press("Escape")
+        box.blur()
         self.settle()
 
     def upload(self, files, label="Or upload a boundary"):

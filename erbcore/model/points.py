@@ -1,0 +1,58 @@
+"""Lists that come with a question: sites that may be built on, and people to cover."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sites:
+    """Candidate sites, in the region's coordinates. `read_sites` makes them."""
+
+    places: Floats
+    names: tuple[str, ...]
+    costs: Floats | None = None
+    ranges: Floats | None = None
+    skipped: int = 0
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not len(self) or self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
+            raise InputError("The list of sites is empty or damaged. Read it again from its file.")
+        for what, column in (("cost", self.costs), ("range", self.ranges)):
+            if column is not None and not _are_amounts(column, len(self)):
+                raise InputError(f"Each site needs a {what} of 0 or more. Mend the list of sites.")
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Demand:
+    """People, as weighted points or polygons in the region's coordinates. `read_demand` makes them."""
+
+    shapes: Geometries
+    weights: Floats
+    skipped: int = 0
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not _are_amounts(self.weights, len(self.shapes)) or not shapely.is_valid(self.shapes).all():
+            raise InputError("The table of people is damaged. Read it again from its file.")
+        if not self.total > 0:
+            raise InputError("The weights add up to 0, so there is nobody to cover. Choose another weight column.")
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    @property
+    def total(self) -> float:
+        return float(self.weights.sum())
+
+
+def _are_amounts(values: Floats, count: int) -> bool:
+    return values.shape == (count,) and bool((np.isfinite(values) & (values >= 0)).all())
