@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from erbcore.model.plan import Plan, Station
     from erbcore.model.points import Demand, Sites
     from erbcore.model.region import Region
+    from erbcore.model.rules import Rules
     from erbcore.planning.run import Progress
     from erbcore.readers.boundary import read_region
     from erbcore.readers.points import read_demand, read_sites
+    from erbcore.readers.rules import read_rules
     from erbcore.readers.samples import sample_region
 
 __all__ = [
@@ -28,10 +30,12 @@ __all__ = [
     "Plan",
     "Progress",
     "Region",
+    "Rules",
     "Sites",
     "Station",
     "read_demand",
     "read_region",
+    "read_rules",
     "read_sites",
     "sample_region",
     "solve",
@@ -46,6 +50,8 @@ _HOMES = {
     "readers.boundary": ("read_region",),
     "model.points": ("Demand", "Sites"),
     "readers.points": ("read_demand", "read_sites"),
+    "model.rules": ("Rules",),
+    "readers.rules": ("read_rules",),
     "readers.samples": ("sample_region",),
 }
 

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from erbcore.outputs.tables import stations_table
+from erbcore.outputs.tables import outcomes_table, stations_table
 from erbcore.ui import words
 from erbcore.ui.background import POLL_SECONDS
 from erbcore.ui.boundary_picker import pick_boundary
@@ -26,4 +26,6 @@ with result:
     st.fragment(plan_on_map, run_every=POLL_SECONDS if work.search else None)(work)
     if work.plan_here:
         st.dataframe(stations_table(work.plan), hide_index=True)
+        if work.plan.outcomes:
+            st.dataframe(outcomes_table(work.plan), hide_index=True)
         download_buttons(work.plan, (".geojson", ".csv"))

@@ -32,7 +32,7 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: "Plan", as_json: bool) -> None:
-    from erbcore.outputs.tables import stations_table
+    from erbcore.outputs.tables import outcomes_table, stations_table
 
     warn(plan.to_dict()["warnings"])
     if as_json:
@@ -41,6 +41,8 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     say(plan.summary)
     say(f"No plan with as many stations can beat this by more than {plan.room_to_improve:.1%}.")
     say(stations_table(plan).to_string(index=False))
+    if plan.outcomes:
+        say(outcomes_table(plan).to_string(index=False))
 
 
 @contextmanager

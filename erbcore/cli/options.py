@@ -29,6 +29,7 @@ Weight = Annotated[str | None, _option("--weight", "Reading", "The column with t
 PointsCrs = Annotated[str | None, _option("--points-crs", "Reading", "For sites and people that state none.", "CRS")]
 
 Stations = Annotated[int | None, _option("--stations", "Question", "How many stations, existing ones included.", "N")]
+Rules = Annotated[Path | None, _option("--rules", "Question", "Rules on where stations stand, as JSON.", "FILE")]
 Placement = Annotated[
     question.Placement, _option("--placement", "Question", "Where stations may stand.", "inside|anywhere")
 ]

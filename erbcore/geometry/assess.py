@@ -1,6 +1,7 @@
 """Measures stations into a plan. Every figure that the product shows comes from here."""
 
 from erbcore.geometry.bounds import simple_bound
+from erbcore.geometry.checks import outcomes
 from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.surface import surface_of
 from erbcore.model.plan import Plan, Station, places_of
@@ -21,4 +22,5 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
         range=reach.radius,
         lower_bound=simple_bound(surface, len(stations)),
         covered_area_share=1.0,
+        outcomes=outcomes(surface, question, stations),
     )

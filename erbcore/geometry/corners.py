@@ -20,6 +20,7 @@ class Corners:
     """Each corner's place, the index of the station that serves it, and the straight distance between them."""
 
     places: Floats
+    lifted: Floats
     station: Ints
     chord: Floats
 
@@ -63,9 +64,9 @@ def cell_corners(surface: Surface, stations: Floats, ranges: Floats | None = Non
     meetings = _meetings(surface, cells, surface.to_plane(stations))
     found = np.vstack([crossings, meetings])
     station = np.concatenate([vertex_cells, cells.serving(found)])
-    chord = np.linalg.norm(np.vstack([surface.lifted, found]) - lifted[station], axis=1)
+    points = np.vstack([surface.lifted, found])
     places = np.vstack([surface.places, surface.drop(found)])
-    return Corners(places, station, chord)
+    return Corners(places, points, station, np.linalg.norm(points - lifted[station], axis=1))
 
 
 class _Cells:

@@ -11,7 +11,10 @@ from numpy.typing import ArrayLike
 
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries, Ints, as_points
-from erbcore.model.region import Region
+from erbcore.model.region import EDGE_DEGREES, Region
+
+# Rules are promised to 0.1 m. Checking to a little less leaves room for other programs' rounding.
+RULE_TOLERANCE_M = 0.08
 
 _LONLAT = "+proj=longlat +ellps=WGS84"
 
@@ -28,6 +31,7 @@ class Surface:
         self.planar = region.planar
         self.centre = region.centre
         self.area = region.area
+        self.tolerance = 8e-10 if self.planar else RULE_TOLERANCE_M
         outline = region.with_short_edges(region.geometry)
         self.places, self.edge_starts = _ring_vertices(outline)
         if self.planar:
@@ -92,6 +96,30 @@ class Surface:
 
     def distance(self, a: ArrayLike, b: ArrayLike) -> Floats:
         return earth.distance(a, b, self.planar)
+
+    def distance_outside(self, places: Floats) -> Floats:
+        points = self.to_plane(places)
+        gaps = np.zeros(len(points))
+        outside = ~self.contains(points)
+        gaps[outside] = shapely.distance(self.shape, shapely.points(points[outside]))
+        return gaps
+
+    def flat_zone(self, zone: shapely.Geometry) -> shapely.Geometry:
+        """A polygon in the region's coordinates, in the plane. What lies half a world away is cut off."""
+        if self.planar:
+            return self.flatten(zone)
+        lon, lat = self.centre
+        near = earth.repaired(shapely.transform(zone, self.beside)) & shapely.box(
+            lon - 80, lat - 60, lon + 80, lat + 60
+        )
+        return earth.repaired(self.flatten(shapely.segmentize(near, EDGE_DEGREES)))
+
+    def depth_inside(self, zone: shapely.Geometry, places: Floats) -> Floats:
+        flat, points = self.flat_zone(zone), self.to_plane(places)
+        depths = np.zeros(len(points))
+        inside = shapely.contains_xy(flat, *points.T)
+        depths[inside] = shapely.distance(flat.boundary, shapely.points(points[inside]))
+        return depths
 
     def contains(self, points: Floats) -> np.ndarray:
         return shapely.contains_xy(self.prepared(), *points.T)

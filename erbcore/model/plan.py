@@ -1,7 +1,7 @@
 """The answer: stations, and what they were measured to achieve."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import geopandas as gpd
@@ -24,6 +24,34 @@ class Station:
     y: float
     rules: tuple[str, ...] = ()
 
+    def answers_to(self, *kinds: str) -> bool:
+        return any(label.partition(":")[0] in kinds for label in self.rules)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A rule's limits beside the distance reached, which is None if the rule lacks its stations."""
+
+    rule: str
+    title: str
+    asks: str
+    met: bool
+    stations: tuple[int, ...]
+    reached_m: float | None = None
+    min_m: float | None = None
+    max_m: float | None = None
+
+    def finding(self, planar: bool) -> str:
+        if self.reached_m is None:
+            return f"it has {len(self.stations)}"
+        if self.max_m:
+            return units.length(self.reached_m, planar)
+        return "as asked" if self.met else f"off by {units.radius(self.reached_m, planar)}"
+
+    def describe(self, planar: bool) -> str:
+        who = f" with station {', '.join(map(str, self.stations[:10]))}" if self.stations else ""
+        return f"{self.title} asks for {self.asks}; reached{who}: {self.finding(planar)}"
+
 
 def places_of(stations: tuple[Station, ...]) -> Floats:
     return as_points([(station.x, station.y) for station in stations])
@@ -35,7 +63,8 @@ class Plan:
 
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs
     it. `range` is the radius of the discs, at which the shares are measured. No plan with as many stations has
-    a radius below `lower_bound`.
+    a radius below `lower_bound`. `gap` is set where stations are chosen among sites: 0 for a proven optimum,
+    else the share by which a better choice might still improve on it.
     """
 
     region: Region
@@ -48,6 +77,8 @@ class Plan:
     lower_bound: float
     covered_area_share: float
     covered_demand_share: float | None = None
+    outcomes: tuple[Outcome, ...] = ()
+    gap: float | None = None
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
 
@@ -60,6 +91,11 @@ class Plan:
         count = len(self.stations)
         subject = f"{units.count(count, 'station')} {'covers' if count == 1 else 'cover'}"
         return f"{subject} all of {self.region.name} with a range of {units.radius(self.range, self.region.planar)}."
+
+    @property
+    def broken_rules(self) -> tuple[Outcome, ...]:
+        """Empty for any plan that a search returns; a plan edited by hand may have some."""
+        return tuple(outcome for outcome in self.outcomes if not outcome.met)
 
     @property
     def room_to_improve(self) -> float:
@@ -94,6 +130,9 @@ class Plan:
             "covered_area_share": self.covered_area_share,
             "covered_demand_share": self.covered_demand_share,
             "hardest_spot": list(self.hardest_spot),
+            "proven_optimal": self.gap == 0,
+            "gap": self.gap,
+            "rule_outcomes": [asdict(outcome) for outcome in self.outcomes],
             "seconds": self.seconds,
             "warnings": [*self.region.notes, *self.warnings],
             "stations": [

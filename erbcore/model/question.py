@@ -1,11 +1,12 @@
 """What is asked, and how hard to search for the answer."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
 from erbcore.model.errors import InputError, listed
+from erbcore.model.rules import Rules
 
 MAX_STATIONS = 5000
 
@@ -19,6 +20,7 @@ class Question:
 
     stations: int | None = None
     placement: Placement = "inside"
+    rules: Rules = field(default_factory=Rules)
 
     def __post_init__(self) -> None:
         problems = [

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from erbcore.geometry.sampling import simplified
 from erbcore.model import earth, units
-from erbcore.model.plan import Plan
+from erbcore.model.plan import Plan, places_of
 from erbcore.model.region import Region
+from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading
 
 _DETAIL = 1 / 6000
 _NUMBERED_UP_TO = 150
+_EXISTING = {"existing station": ("■", "inherit")}
 
 
 @dataclass
@@ -66,9 +68,39 @@ def draw_discs(drawing: Drawing, plan: Plan) -> None:
 
 def draw_stations(drawing: Drawing, plan: Plan) -> None:
     size = " erb-small" * (len(plan.stations) > _NUMBERED_UP_TO)
+    offenders = {station for outcome in plan.broken_rules for station in outcome.stations}
+    for outcome in plan.outcomes:
+        if outcome.rule.startswith("groups") and len(outcome.stations) > 1:
+            members = tuple(station for station in plan.stations if station.id in outcome.stations)
+            hull = shapely.MultiPoint(earth.longitudes_near(places_of(members), plan.region.centre[0])).convex_hull
+            if hull.length:
+                drawing.shape(hull, "erb-link")
+                drawing.legend["group"] = "╍", "gray"
     for station in plan.stations:
-        drawing.marker((station.x, station.y), str(station.id), "erb-station" + size, station.name)
-    drawing.legend["station"] = "●", "#0072b2"
+        is_existing = station.answers_to("existing")
+        style = ("erb-existing" if is_existing else "erb-station") + size + " erb-broken" * (station.id in offenders)
+        drawing.marker((station.x, station.y), str(station.id), style, station.name, id=station.id)
+        drawing.legend |= _EXISTING if is_existing else {"new station": ("●", "#0072b2")}
     tip = f"Hardest spot to reach: {units.radius(plan.radius)} from the nearest station"
     drawing.marker(plan.hardest_spot, "✕", "erb-hardest", tip)
     drawing.legend["hardest spot to reach"] = "✕", "#d55e00"
+
+
+def draw_rules(drawing: Drawing, rules: Rules) -> None:
+    for label, rule in rules.labelled().items():
+        tip = heading(label, rule)
+        if isinstance(rule, NoBuild):
+            drawing.shape(rule.shape, "erb-zone", tip)
+            drawing.legend["no-build zone"] = "▨", "#cc79a7"
+        elif isinstance(rule, Near):
+            for limit in filter(None, (rule.min_m, rule.max_m)):
+                drawing.disc(rule.at, limit, "erb-ring")
+            drawing.marker(rule.at, "✚", "erb-place", tip)
+            drawing.legend["place and its ring"] = "✚", "#009e73"
+        elif isinstance(rule, Existing):
+            drawing.marker(rule.at, "", "erb-built" + " erb-small" * (len(rules.existing) > _NUMBERED_UP_TO), tip)
+            drawing.legend |= _EXISTING
+        elif isinstance(rule, CandidateSet):
+            for site in rule.sites:
+                drawing.marker(site, f"S{int(label.partition(':')[2]) + 1}", "erb-site", tip)
+            drawing.legend["site of a set"] = "◆", "#e69f00"

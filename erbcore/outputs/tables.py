@@ -25,3 +25,11 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     # Where Excel splits on semicolons, quotes do not hold, so what follows one could start a cell too.
     inert = inert.map(lambda cell: re.sub(r";(?=\s*\"?[=+\-@])", ";'", cell) if isinstance(cell, str) else cell)
     return inert.to_csv(index=False, quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def outcomes_table(plan: Plan) -> pd.DataFrame:
+    rows = [
+        (o.title, o.asks, o.finding(plan.region.planar), ", ".join(map(str, o.stations)), "Met" if o.met else "BROKEN")
+        for o in plan.outcomes
+    ]
+    return pd.DataFrame(rows, columns=["Rule", "Asks for", "Reached", "Stations", "Outcome"])

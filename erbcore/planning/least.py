@@ -1,32 +1,33 @@
 """A number of stations, placed for the least radius."""
 
-import numpy as np
+import math
 
 from erbcore.model.plan import Plan, Station
+from erbcore.planning import choices
 from erbcore.planning.run import Run
 from erbcore.solver.polish import Layout
-from erbcore.solver.problem import Problem, Roles
+from erbcore.solver.problem import Problem
 from erbcore.solver.search import least_radius
-
-_WORK = {"quick": 1.2e6, "balanced": 8e6, "thorough": 8e7}
 
 
 def least_radius_plan(run: Run) -> Plan:
-    surface, count = run.surface, run.question.stations
+    count = run.question.stations
     assert count is not None
-    roles = Roles(
-        count, surface.shape if run.question.placement == "inside" else None, 1e-10 if surface.planar else 0.02
-    )
+    roles = run.binding.roles(count)
+    all_on_sites = len(roles.choices) == count
+    if all_on_sites and choices.combinations(run) <= choices.ALWAYS_EXACT:
+        return choices.best_choice_plan(run, None)
 
     def stations(layout: Layout) -> tuple[Station, ...]:
-        places = surface.to_places(layout.stations[np.argsort(-layout.stations[:, 1])])
-        return tuple(Station(k, f"Station {k}", x, y) for k, (x, y) in enumerate(places.tolist(), 1))
+        return run.stations_at(run.places_of(layout.stations))
 
     layout = least_radius(
-        Problem(surface.shape, roles, run.pace.halt),
-        np.inf if run.settings.time_limit else _WORK[run.settings.effort] * max(1, count / 100),
+        Problem(run.surface.shape, roles, run.pace.halt),
+        math.inf if run.settings.time_limit else run.work(count),
         run.settings.seed,
         run.pace,
         report=lambda share, best: run.report(share, lambda: stations(best)),
     )
+    if all_on_sites:
+        return choices.best_choice_plan(run, None if layout.breach else run.places_of(layout.stations))
     return run.plan(stations(layout))

@@ -3,12 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from erbcore.geometry.assess import assess
-from erbcore.geometry.surface import Surface, surface_of
+from erbcore.geometry.surface import Surface
+from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan, Station
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.planning.binding import Binding, Slot
 from erbcore.solver.pace import Pace
+
+# Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
+_WORK = {"quick": 1.2e6, "balanced": 8e6, "thorough": 8e7}
+_PROOF_SECONDS = {"quick": 4.0, "balanced": 18.0, "thorough": 90.0}
 
 
 @dataclass(frozen=True)
@@ -24,16 +32,48 @@ class Run:
     region: Region
     question: Question
     settings: Settings
+    binding: Binding
     pace: Pace
     progress: Callable[[Progress], None] | None = None
 
     @property
     def surface(self) -> Surface:
-        return surface_of(self.region)
+        return self.binding.surface
+
+    def work(self, count: int) -> float:
+        return _WORK[self.settings.effort] * max(1, count / 100)
+
+    @property
+    def proof_seconds(self) -> float:
+        return _PROOF_SECONDS[self.settings.effort] if self.pace.deadline is None else self.pace.seconds_left
 
     def plan(self, stations: tuple[Station, ...]) -> Plan:
         return assess(self.region, self.question, self.settings, stations)
 
     def report(self, share: float, stations: Callable[[], tuple[Station, ...]] | None) -> None:
+        def best() -> Plan | None:
+            plan = self.plan(stations()) if stations else None
+            return plan if plan and not plan.broken_rules else None
+
         if self.progress:
-            self.progress(Progress(share, lambda: self.plan(stations()) if stations else None))
+            self.progress(Progress(share, best))
+
+    def places_of(self, points: Floats) -> Floats:
+        """The solver's points as places. A given site comes back exactly as it was given."""
+        places = self.surface.to_places(points)
+        for k, slot in enumerate(self.binding.slots):
+            if slot.places is not None:
+                places[k] = slot.places[np.hypot(*(self.surface.to_plane(slot.places) - points[k]).T).argmin()]
+        return places
+
+    def stations_at(self, places: Floats) -> tuple[Station, ...]:
+        """Stations for places in slot order, numbered with the existing ones first and then from north to south."""
+        slots = self.binding.slots + [Slot([])] * (len(places) - len(self.binding.slots))
+        is_new = [not any(label.startswith("existing") for label in slot.labels) for slot in slots]
+        order = sorted(range(len(places)), key=lambda k: (is_new[k], -places[k, 1] * is_new[k]))
+        return tuple(
+            Station(
+                n, slots[k].name or f"Station {n}", float(places[k, 0]), float(places[k, 1]), tuple(slots[k].labels)
+            )
+            for n, k in enumerate(order, 1)
+        )

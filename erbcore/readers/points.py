@@ -37,7 +37,7 @@ class Located:
     def names(self, fallback: str) -> tuple[str, ...]:
         column = name_column(self.table)
         cells = [""] * len(self.table) if column is None else map(as_text, self.table[column])
-        return tuple(cell or f"{fallback} {number}" for number, cell in enumerate(cells, 1))
+        return tuple(cell or (fallback and f"{fallback} {number}") for number, cell in enumerate(cells, 1))
 
     def numeric_columns(self) -> list[str]:
         heads = {column: [c for c in self.table[column].iloc[:100] if not numbers.is_blank(c)] for column in self.table}

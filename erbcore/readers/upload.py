@@ -7,6 +7,7 @@ from erbcore.model.region import Region
 from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Source
+from erbcore.readers.points import Located, locate
 from erbcore.readers.selection import matching_rows, name_column
 from erbcore.readers.text import as_text, folded
 
@@ -56,3 +57,7 @@ def read_upload(files: Files, choice: Choice) -> Reading:
     except ErbError as error:
         reading.problem, reading.needs_crs = str(error), isinstance(error, MissingCrsError)
     return reading
+
+
+def locate_upload(files: Files, region: Region, crs: str | None) -> Located:
+    return locate(read_layers(sources_of(files)), region, crs)

@@ -1,11 +1,8 @@
 """Choosing the land: a sample or an upload, and whatever the upload leaves open."""
 
 from dataclasses import dataclass, field
-from functools import cache
 
 import streamlit as st
-from pyproj.database import query_crs_info
-from pyproj.enums import PJType
 
 from erbcore.model.errors import ErbError
 from erbcore.readers import limits
@@ -14,7 +11,7 @@ from erbcore.readers.samples import SAMPLES, sample_region
 from erbcore.readers.text import folded
 from erbcore.readers.upload import Choice, Files, Reading, read_upload
 from erbcore.ui import words
-from erbcore.ui.widgets import bound, take_upload
+from erbcore.ui.widgets import bound, crs_list, take_upload
 from erbcore.ui.workspace import Workspace, kept
 
 
@@ -97,25 +94,3 @@ def _open_choices(upload: _Upload) -> None:
 def _searchable(name: str) -> str:
     """The list's search minds accents, so the plain spelling is shown too."""
     return name if folded(name) == name.casefold() else f"{name} ({folded(name)})"
-
-
-def crs_list(label: str, owner: object, attribute: str) -> None:
-    systems = _coordinate_systems()
-    bound(
-        st.selectbox,
-        label,
-        owner,
-        attribute,
-        list(systems),
-        index=None,
-        format_func=systems.__getitem__,
-        filter_mode="contains",
-        placeholder="Type a name or code, such as UTM zone 23S",
-        help="Whoever made the file will know. Check on the map that it lands in the right place.",
-    )
-
-
-@cache
-def _coordinate_systems() -> dict[str, str]:
-    known = query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS])
-    return {f"EPSG:{info.code}": f"{info.name} (EPSG:{info.code})" for info in known}

@@ -4,7 +4,7 @@ import streamlit as st
 
 from erbcore.model import units
 from erbcore.model.region import Region
-from erbcore.outputs.drawing import Drawing, draw_discs, draw_stations
+from erbcore.outputs.drawing import Drawing, draw_discs, draw_rules, draw_stations
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.map_view import show_map
@@ -29,6 +29,7 @@ def plan_on_map(work: Workspace) -> None:
             words.headline(plan.summary)
             st.caption(f"No plan with as many stations can beat this by more than {plan.room_to_improve:.1%}.")
     drawing = Drawing(work.region)
+    draw_rules(drawing, work.rules)
     if plan:
         draw_discs(drawing, plan)
         draw_stations(drawing, plan)

@@ -7,7 +7,7 @@ import streamlit as st
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
 from erbcore.ui.workspace import Workspace, current
 
-_PAGES = {"plan": "map"}
+_PAGES = {"plan": "map", "rules": "rule"}
 _ROUTED = "routed"
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4rem 1.5rem 2rem; }
@@ -38,3 +38,7 @@ def open_page() -> Workspace:
     workspace = current()
     workspace.collect()
     return workspace
+
+
+def page_link(name: str, label: str) -> None:
+    st.page_link(APP_ROOT / "pages" / f"{name}.py", label=label, icon=":material/arrow_forward:")

@@ -1,10 +1,13 @@
 """Widgets whose values live in the workspace: Streamlit forgets a widget's own state on leaving its page."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
+from pyproj.database import query_crs_info
+from pyproj.enums import PJType
 
 from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, file_stem
@@ -70,3 +73,39 @@ def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
                 icon=":material/download:",
                 on_click="ignore",
             )
+
+
+def crs_list(label: str, owner: object, attribute: str, key: str | None = None) -> None:
+    systems = _coordinate_systems()
+    bound(
+        st.selectbox,
+        label,
+        owner,
+        attribute,
+        list(systems),
+        key=key,
+        index=None,
+        format_func=systems.__getitem__,
+        filter_mode="contains",
+        placeholder="Type a name or code, such as UTM zone 23S",
+        help="Whoever made the file will know. Check on the map that it lands in the right place.",
+    )
+
+
+@cache
+def _coordinate_systems() -> dict[str, str]:
+    known = query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS])
+    return {f"EPSG:{info.code}": f"{info.name} (EPSG:{info.code})" for info in known}
+
+
+def editable_table(
+    table: pd.DataFrame, key: str, columns: dict[str, Any], store: Callable[[dict[int, dict[str, Any]]], None]
+) -> None:
+    """`store` gets the changed cells by row. The editor then starts afresh, so it never replays an old edit."""
+    versioned = f"{key}-{st.session_state.get(f'{key}-version', 0)}"
+
+    def apply() -> None:
+        st.session_state[f"{key}-version"] = st.session_state.get(f"{key}-version", 0) + 1
+        store({int(row): cells for row, cells in st.session_state[versioned]["edited_rows"].items()})
+
+    st.data_editor(table, key=versioned, hide_index=True, column_config=columns, on_change=apply)

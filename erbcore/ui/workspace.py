@@ -13,6 +13,7 @@ from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan, Station
 from erbcore.model.question import Effort, Placement, Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.rules import Rules
 from erbcore.readers.samples import sample_region
 from erbcore.ui.background import shared_pool, start_job
 from erbcore.ui.jobs import Job
@@ -27,12 +28,18 @@ class Form:
     effort: Effort = "balanced"
     seed: int = 0
 
+    @property
+    def count(self) -> int | None:
+        return self.stations
+
 
 @dataclass
 class Workspace:
     region: Region
     plan: Plan
     form: Form = field(default_factory=Form)
+    rules: Rules = field(default_factory=Rules)
+    earlier_rules: list[Rules] = field(default_factory=list)
     search: Job | None = None
     problem: str | None = None
 
@@ -54,8 +61,15 @@ class Workspace:
             shared_pool().cancel(self.search)
             self.search = None
 
+    def change_rules(self, rules: Rules) -> None:
+        self.earlier_rules.append(self.rules)
+        self.rules, self.problem = rules, None
+
+    def undo_rules(self) -> None:
+        self.rules = self.earlier_rules.pop()
+
     def question(self) -> Question:
-        return Question(self.form.stations, self.form.placement)
+        return Question(self.form.stations, self.form.placement, self.rules)
 
     def start_search(self) -> None:
         self.problem = None

@@ -1,0 +1,44 @@
+"""Whether stations keep the rules, measured on the ground and without the solver's help."""
+
+import numpy as np
+
+from erbcore.geometry.surface import Surface
+from erbcore.model import units
+from erbcore.model.plan import Outcome, Station, places_of
+from erbcore.model.question import Question
+from erbcore.model.rules import Rule, group_label, heading
+
+
+def outcomes(surface: Surface, question: Question, stations: tuple[Station, ...]) -> tuple[Outcome, ...]:
+    """One outcome for each rule, and one more if a station stands where the question does not allow."""
+    found = [_outcome(surface, label, rule, stations) for label, rule in question.rules.labelled().items()]
+    placed = tuple(station for station in stations if not station.answers_to("existing", "candidate_sets"))
+    if question.placement == "inside" and placed:
+        gaps = surface.distance_outside(places_of(placed))
+        found += _strays(surface, placed, gaps, "placement", "Placement", "stations inside the boundary")
+    return tuple(found)
+
+
+def _outcome(surface: Surface, label: str, rule: Rule, stations: tuple[Station, ...]) -> Outcome:
+    group, title = group_label(rule), heading(label, rule)
+    if rule.stations_bound is None:
+        new = tuple(station for station in stations if not station.answers_to("existing"))
+        measured = rule.measure(places_of(new), surface)
+        suspects = new if measured.reached > surface.tolerance else ()
+        own = tuple(s for s in suspects if rule.measure(places_of((s,)), surface).reached > surface.tolerance)
+    else:
+        own = tuple(station for station in stations if label in station.rules)
+        if len(own) != rule.stations_bound or (group and group not in own[0].rules):
+            wording = f"{units.count(rule.stations_bound, 'station')} of its own"
+            return Outcome(label, title, wording, False, tuple(station.id for station in own))
+        measured = rule.measure(places_of(own), surface)
+    met = measured.least - surface.tolerance <= measured.reached <= measured.most + surface.tolerance
+    ids = tuple(station.id for station in own)
+    return Outcome(label, title, measured.wording, met, ids, measured.reached, measured.least, measured.most)
+
+
+def _strays(
+    surface: Surface, stations: tuple[Station, ...], gaps: np.ndarray, label: str, title: str, wording: str
+) -> list[Outcome]:
+    ids = tuple(station.id for station, gap in zip(stations, gaps, strict=True) if gap > surface.tolerance)
+    return [Outcome(label, title, wording, False, ids, float(gaps.max()), 0.0, 0.0)] if ids else []

@@ -1,0 +1,263 @@
+"""Rules on where stations may stand. Each kind is one class that states its own constraint and its own check."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Protocol
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from erbcore.model import units
+from erbcore.model.arrays import Floats, as_points
+
+Place = Annotated[
+    tuple[float, float], BeforeValidator(lambda at: at[:2] if isinstance(at, list) and len(at) == 3 else at)
+]
+GroupIndex = Annotated[int, Field(ge=0)] | None
+
+
+class Needs(Protocol):
+    """The constraints that the solver knows. The first two each take a station of their own."""
+
+    def one_of(self, places: Floats, exempt: bool) -> None:
+        """A station stands on one of the places; if `exempt`, even in a no-build zone."""
+
+    def within(self, centre: Place, least: float, most: float) -> None: ...
+
+    def together(self, size: int, most: float) -> None: ...
+
+    def keep_out(self, zone: shapely.Geometry) -> None: ...
+
+
+class Ruler(Protocol):
+    planar: bool
+    tolerance: float
+
+    def distance(self, a: ArrayLike, b: ArrayLike) -> Floats: ...
+
+    def depth_inside(self, zone: shapely.Geometry, places: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The distance that a rule is about, and the limits on it."""
+
+    reached: float
+    least: float
+    most: float
+    wording: str
+
+
+class Rule:
+    __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True)
+
+    title: ClassVar[str]
+    name: str
+
+    @property
+    def stations_bound(self) -> int | None:
+        """How many stations answer to it; None if all new stations do."""
+        return 1
+
+    @property
+    def places(self) -> Floats:
+        return as_points([])
+
+    def problems(self) -> Iterator[str]:
+        """What is wrong with it wherever it is used."""
+        yield from ()
+
+    def constrain(self, needs: Needs) -> None:
+        raise NotImplementedError
+
+    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+        """The check, for the stations that answer to it."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Existing(Rule):
+    title = "Existing station"
+
+    at: Place
+    name: str = ""
+    group: GroupIndex = None
+
+    @property
+    def places(self) -> Floats:
+        return as_points(self.at)
+
+    def constrain(self, needs: Needs) -> None:
+        needs.one_of(self.places, exempt=True)
+
+    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+        return Measured(float(ruler.distance(stations, self.at)[0]), 0, 0, "no move")
+
+
+@dataclass(frozen=True)
+class Near(Rule):
+    title = "Place"
+
+    at: Place
+    max_m: float
+    min_m: float = 0.0
+    name: str = ""
+    group: GroupIndex = None
+
+    @property
+    def places(self) -> Floats:
+        return as_points(self.at)
+
+    def problems(self) -> Iterator[str]:
+        if min(self.min_m, self.max_m) < 0:
+            yield "a distance is negative. Use metres, 0 or more."
+        elif self.min_m > self.max_m:
+            yield (
+                f"the least distance (min_m, {self.min_m:g}) is above the greatest (max_m, {self.max_m:g}). "
+                "Swap them, or lower the least."
+            )
+
+    def constrain(self, needs: Needs) -> None:
+        needs.within(self.at, self.min_m, self.max_m)
+
+    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+        least, most = (units.length(limit, ruler.planar) for limit in (self.min_m, self.max_m))
+        wording = f"a station {least} to {most} away" if self.min_m else f"a station within {most}"
+        return Measured(float(ruler.distance(stations, self.at)[0]), self.min_m, self.max_m, wording)
+
+
+@dataclass(frozen=True)
+class Group(Rule):
+    title = "Group"
+
+    size: int
+    max_spacing_m: float
+    name: str = ""
+
+    @property
+    def stations_bound(self) -> int:
+        return self.size
+
+    def problems(self) -> Iterator[str]:
+        if self.size < 1:
+            yield f"its size is {self.size}. Give it at least one station, or remove it."
+        if self.max_spacing_m < 0:
+            yield "the greatest spacing (max_spacing_m) is negative. Use metres, 0 or more."
+
+    def constrain(self, needs: Needs) -> None:
+        needs.together(self.size, self.max_spacing_m)
+
+    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+        first, second = np.triu_indices(len(stations))
+        wording = f"{self.size} stations at most {units.length(self.max_spacing_m, ruler.planar)} apart"
+        return Measured(float(ruler.distance(stations[first], stations[second]).max()), 0, self.max_spacing_m, wording)
+
+
+@dataclass(frozen=True)
+class CandidateSet(Rule):
+    title = "Set of sites"
+
+    sites: tuple[Place, ...]
+    name: str = ""
+    group: GroupIndex = None
+
+    @property
+    def places(self) -> Floats:
+        return as_points(self.sites)
+
+    def problems(self) -> Iterator[str]:
+        if not self.sites:
+            yield "it is empty. Add a site to it, or remove it."
+
+    def constrain(self, needs: Needs) -> None:
+        needs.one_of(self.places, exempt=False)
+
+    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+        wording = f"a station on one of {units.count(len(self.sites), 'site')}"
+        return Measured(float(ruler.distance(stations, self.places).min()), 0, 0, wording)
+
+
+@dataclass(frozen=True)
+class NoBuild(Rule):
+    title = "No-build zone"
+
+    shape: shapely.MultiPolygon
+    name: str = ""
+
+    @property
+    def stations_bound(self) -> None:
+        return None
+
+    @property
+    def places(self) -> Floats:
+        return shapely.get_coordinates(self.shape.representative_point())
+
+    def constrain(self, needs: Needs) -> None:
+        needs.keep_out(self.shape)
+
+    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+        return Measured(float(ruler.depth_inside(self.shape, stations).max(initial=0)), 0, 0, "no new station inside")
+
+
+KINDS: dict[str, type[Rule]] = {
+    "existing": Existing,
+    "near": Near,
+    "groups": Group,
+    "candidate_sets": CandidateSet,
+    "no_build": NoBuild,
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Any mix of rules. `read_rules` makes them from the JSON that docs/rules.md describes."""
+
+    existing: tuple[Existing, ...] = ()
+    near: tuple[Near, ...] = ()
+    groups: tuple[Group, ...] = ()
+    candidate_sets: tuple[CandidateSet, ...] = ()
+    no_build: tuple[NoBuild, ...] = ()
+
+    def __len__(self) -> int:
+        return sum(len(getattr(self, kind)) for kind in KINDS)
+
+    def labelled(self) -> dict[str, Rule]:
+        """Each rule under its label, `kind:index`."""
+        return {f"{kind}:{index}": rule for kind in KINDS for index, rule in enumerate(getattr(self, kind))}
+
+    def to_dict(self) -> dict[str, list[dict[str, Any]]]:
+        """The JSON that `--rules` takes."""
+        return {kind: [_entry(rule) for rule in rules] for kind in KINDS if (rules := getattr(self, kind))}
+
+
+def _entry(rule: Rule) -> dict[str, Any]:
+    entry = {key: value for key, value in vars(rule).items() if value is not None and value != ""}
+    if "shape" in entry:
+        parts = entry.pop("shape").geoms
+        entry = shapely.geometry.mapping(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)) | entry
+    return entry
+
+
+def rules_from(labelled: Mapping[str, Rule | None]) -> Rules:
+    by_kind = itertools.groupby(labelled.items(), key=lambda item: item[0].partition(":")[0])
+    fields: dict[str, Any] = {kind: tuple(rule for _, rule in items) for kind, items in by_kind}
+    return Rules(**fields)
+
+
+def group_label(rule: Rule | None) -> str | None:
+    """The label of the group that the rule's station belongs to."""
+    group = getattr(rule, "group", None)
+    return None if group is None else f"groups:{group}"
+
+
+def heading(label: str, rule: Rule | None) -> str:
+    """The rule as the pages number it, from 1."""
+    kind, _, index = label.partition(":")
+    return f"{KINDS[kind].title} {int(index) + 1}" + (f' "{rule.name}"' if rule and rule.name else "")
+
+
+def complaint(label: str, rule: Rule | None, problem: str) -> str:
+    return f"{heading(label, rule)} ({label}): {problem}"

@@ -1,0 +1,180 @@
+"""Rules bound to one region: the solver's constraints, and all that can be known to be impossible."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from erbcore.geometry.surface import surface_of
+from erbcore.model import earth, units
+from erbcore.model.arrays import Floats
+from erbcore.model.question import Placement
+from erbcore.model.region import Region
+from erbcore.model.rules import NoBuild, Place, Rule, complaint, group_label, heading
+from erbcore.planning.rings import ring_in_plane
+from erbcore.solver.problem import Ring, Roles
+
+_FARTHEST_KM = 6000
+
+
+@dataclass
+class Slot:
+    """A station that some rule asks for. `room` is where in the plane it could stand, if the rule narrows that."""
+
+    labels: list[str]
+    name: str = ""
+    places: Floats | None = None
+    ring: Ring | None = None
+    room: shapely.Geometry | None = field(default=None, repr=False)
+
+
+class Binding:
+    """Implements `Needs`. Slot k is station k of the solver; the stations after the slots are free."""
+
+    def __init__(self, region: Region, placement: Placement, labelled: Mapping[str, Rule | None]) -> None:
+        self.region, self.surface, self.placement = region, surface_of(region), placement
+        self.slots: list[Slot] = []
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+        self._zones: list[shapely.Geometry] = []
+        self.groups: list[tuple[list[int], float]] = []
+        self._labelled = labelled
+        # Zones shape the ground that rings need, and groups gather the slots that name them.
+        for label in sorted(labelled, key=lambda label: (not label.startswith("no_build"), label.startswith("groups"))):
+            self._label, rule = label, labelled[label]
+            if rule and self._is_sound(rule):
+                rule.constrain(self)
+
+    def _refuse(self, problem: str) -> None:
+        self.problems.append(complaint(self._label, self._labelled[self._label], problem))
+
+    def _is_sound(self, rule: Rule) -> bool:
+        problems = [*rule.problems(), *self._misplaced(rule)]
+        if (group := group_label(rule)) and group not in self._labelled:
+            problems.append(f"it names {group}, which does not exist. Add that group, or remove the reference.")
+        for problem in problems:
+            self._refuse(problem)
+        return not problems
+
+    def _misplaced(self, rule: Rule) -> list[str]:
+        places = rule.places
+        if self.region.planar or not len(places):
+            return []
+        swapped = self.region.is_near(places[:, ::-1]) & ~self.region.is_near(places)
+        if swapped.any():
+            return [f"{places[swapped][0].tolist()} looks swapped. Write the longitude first, then the latitude."]
+        corners = shapely.get_coordinates(rule.shape) if isinstance(rule, NoBuild) else places
+        if (unreal := (np.abs(corners) > (360, 90)).any(1)).any():
+            return [f"{corners[unreal][0].tolist()} is not a longitude and a latitude. Give them in degrees."]
+        if not isinstance(rule, NoBuild) and earth.distance(places, self.region.centre).max() > 1000 * _FARTHEST_KM:
+            return [f"it is over {_FARTHEST_KM:,} km from {self.region.name}. Check the signs of its coordinates."]
+        return []
+
+    def keep_out(self, zone: shapely.Geometry) -> None:
+        if not self.surface.flat_zone(zone).intersects(self.surface.shape):
+            self.warnings.append(f"{heading(self._label, self._labelled[self._label])} lies outside the boundary.")
+        self._zones.append(zone)
+
+    def in_zones(self, places: Floats) -> np.ndarray:
+        depths = [self.surface.depth_inside(zone, places) for zone in self._zones]
+        return np.max([np.zeros(len(places)), *depths], axis=0) > self.surface.tolerance / 2
+
+    def one_of(self, places: Floats, exempt: bool) -> None:
+        rule = self._labelled[self._label]
+        blocked = np.zeros(len(places), dtype=bool) if exempt else self.in_zones(places)
+        if blocked.all():
+            self._refuse("all its sites lie in no-build zones. Add a site elsewhere, or shrink the zone.")
+            return
+        if blocked.any():
+            skipped = units.count(blocked.sum(), "site")
+            self.warnings.append(complaint(self._label, rule, f"skipped {skipped} in a no-build zone."))
+        room = shapely.multipoints(self.surface.to_plane(places[~blocked]))
+        self._add(Slot([self._label], rule.name if rule and exempt else "", places[~blocked], room=room))
+
+    def within(self, centre: Place, least: float, most: float) -> None:
+        ring, band, room = ring_in_plane(self.surface, centre, least, most, self.ground)
+        if ring:
+            self._add(Slot([self._label], ring=ring, room=room))
+        elif self.placement == "inside" and not band.intersects(self.surface.shape):
+            self._refuse("its ring lies wholly outside the boundary. Move the place, or widen the distances.")
+        else:
+            self._refuse("its ring lies wholly inside no-build zones. Widen the distances, or shrink the zone.")
+
+    def _add(self, slot: Slot) -> None:
+        if group := group_label(self._labelled[self._label]):
+            slot.labels.append(group)
+        self.slots.append(slot)
+
+    def together(self, size: int, most: float) -> None:
+        members = [k for k, slot in enumerate(self.slots) if self._label in slot.labels]
+        if len(members) > size:
+            self._refuse(f"{len(members)} rules put a station in it, but its size is {size}. Raise the size.")
+            return
+        for a, b in itertools.combinations([self.slots[k] for k in members], 2):
+            if (apart := self._least_distance(a, b)) > most + self.surface.tolerance:
+                self._refuse(
+                    f"the stations of {a.labels[0]} and {b.labels[0]} are at least "
+                    f"{units.radius(apart, self.region.planar)} apart. Raise the spacing, or take one out of the group."
+                )
+        for k in members if len(members) < size and self.ground and not self.ground.is_empty else []:
+            if shapely.distance(self.slots[k].room, self.ground) > most * self.surface.stretch[1]:
+                self._refuse(f"no new station may stand near enough to {self.slots[k].labels[0]}. Raise the spacing.")
+        fillers = range(len(self.slots), len(self.slots) + min(size, 100_000) - len(members))
+        self.slots += [Slot([self._label]) for _ in fillers]
+        self.groups.append(([*members, *fillers], most))
+
+    def _least_distance(self, a: Slot, b: Slot) -> float:
+        if a.places is None or b.places is None:
+            return float(shapely.distance(a.room, b.room) / self.surface.stretch[1])
+        return float(min(self.surface.distance(place, b.places).min() for place in a.places))
+
+    @cached_property
+    def ground(self) -> shapely.Geometry | None:
+        """Where in the plane new stations may stand; None for anywhere."""
+        allowed = self.surface.shape if self.placement == "inside" else None
+        if not self._zones:
+            return allowed
+        if allowed is None:
+            size = 20 * np.abs(self.surface.hull).max()
+            allowed = shapely.box(-size, -size, size, size)
+        # Widened by a hair, so that no sliver of ground is left where a zone runs along the boundary.
+        zones = shapely.union_all([self.surface.flat_zone(zone) for zone in self._zones])
+        return earth.repaired(allowed.difference(zones.buffer(self.surface.tolerance / 4, join_style="mitre")))
+
+    @property
+    def has_ground(self) -> bool:
+        return self.ground is None or not self.ground.is_empty
+
+    def problems_with(self, count: int | None) -> list[str]:
+        """All that is known to be impossible, for this many stations or for any number."""
+        problems = list(self.problems)
+        asked = max(len(self.slots), _stations_asked(self._labelled))
+        if count is not None and asked > count:
+            problems.append(
+                f"The rules bind {asked:,} stations, but the plan has only {count:,}. "
+                f"Ask for at least {asked:,} stations, existing ones included, or remove a rule."
+            )
+        on_sites = sum(slot.places is not None for slot in self.slots)
+        if not self.has_ground and max(count or 1, asked) > on_sites:
+            problems.append("The no-build zones (no_build) leave no room for a new station. Shrink or remove one.")
+        return problems
+
+    def roles(self, count: int, pinned: Mapping[int, Floats] | None = None) -> Roles:
+        """The solver's view, for `count` stations of which some may be held at given places."""
+        fixed = {k: slot.places for k, slot in enumerate(self.slots) if slot.places is not None} | dict(pinned or {})
+        return Roles(
+            count,
+            self.ground if self.has_ground else None,
+            self.surface.tolerance / 4,
+            {k: self.surface.to_plane(places) for k, places in fixed.items()},
+            {k: slot.ring for k, slot in enumerate(self.slots) if slot.ring and k not in fixed},
+            [(members, most * self.surface.stretch[0]) for members, most in self.groups],
+        )
+
+
+def _stations_asked(labelled: Mapping[str, Rule | None]) -> int:
+    """Counted from the rules themselves, since a refused rule makes no slot."""
+    return sum(rule.stations_bound or 0 for rule in labelled.values() if rule and not group_label(rule))

@@ -1,0 +1,109 @@
+"""The rules JSON. Reading goes on past a mistake, so that all of them can be reported at once."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn, TypeAlias
+
+from pydantic import TypeAdapter, ValidationError
+
+from erbcore.model import earth
+from erbcore.model.errors import InputError, listed
+from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
+from erbcore.readers.files import PathLike, read_file
+from erbcore.readers.geojson import MALFORMED, geometry_from, parse_json
+from erbcore.readers.shapes import ShapeBuilder
+from erbcore.readers.text import as_text, decode, suggestion
+
+RulesSource: TypeAlias = PathLike | Mapping[str, Any]
+
+_EXPECTED = {
+    "at": "[longitude, latitude]",
+    "sites": "a list of [longitude, latitude]",
+    "name": "text",
+    "group": "the index of a group, from 0",
+    "size": "a whole number",
+}
+
+
+def read_rules(source: RulesSource) -> Rules:
+    """Read rules from a JSON file, or from the same structure as a dict."""
+    labelled, problems = parse_rules(source)
+    if problems:
+        raise InputError(listed(problems))
+    return rules_from(labelled)
+
+
+def rules_in_upload(name: str, data: bytes) -> Rules:
+    document = json_document(data, name)
+    return read_rules(document if isinstance(document, Mapping) else _not_an_object(name))
+
+
+def _not_an_object(what: object) -> NoReturn:
+    raise InputError(f"{what} must be one JSON object, with any of the keys {', '.join(KINDS)}.")
+
+
+def json_document(data: bytes, label: str) -> Any:
+    text = decode(data)[0]
+    if not text.strip():
+        raise InputError(f"{label} is empty. Download or save it again.")
+    return parse_json(text, label)
+
+
+def parse_rules(source: RulesSource) -> tuple[dict[str, Rule | None], list[str]]:
+    """Each rule under its label, None for one that cannot be read, and the problems met."""
+    document = json_document(read_file(source), Path(source).name) if isinstance(source, str | os.PathLike) else source
+    if not isinstance(document, Mapping):
+        _not_an_object("The rules")
+    problems = [f"{key!r} is not a kind of rule. {suggestion(key, KINDS)}" for key in document if key not in KINDS]
+    labelled: dict[str, Rule | None] = {}
+    for kind, rule_class in KINDS.items():
+        entries = [] if document.get(kind) is None else document[kind]
+        if not isinstance(entries, list | tuple):
+            problems.append(f"{kind!r} must be a list. Put its entries in square brackets.")
+            continue
+        for index, entry in enumerate(entries):
+            label = f"{kind}:{index}"
+            labelled[label], faults = _zone(entry) if rule_class is NoBuild else _rule(rule_class, entry)
+            problems += [complaint(label, None, fault) for fault in faults]
+    return labelled, problems
+
+
+@cache
+def _adapter(rule_class: type[Rule]) -> TypeAdapter[Rule]:
+    return TypeAdapter(rule_class)
+
+
+def _rule(rule_class: Any, entry: Any) -> tuple[Rule | None, list[str]]:
+    keys = [field.name for field in dataclasses.fields(rule_class)]
+    if not isinstance(entry, Mapping):
+        return None, [f"it must be an object with the keys {', '.join(keys)}."]
+    faults = [f"{key!r} is not one of its keys. {suggestion(key, keys)}" for key in entry if key not in keys]
+    known = {key: value for key, value in entry.items() if key in keys and value is not None}
+    if isinstance(known.get("name"), str | int | float):
+        known["name"] = as_text(known["name"])
+    # pydantic would take true for 1.
+    wrong = {key for key, value in known.items() if isinstance(value, bool)}
+    rule = None
+    try:
+        rule = _adapter(rule_class).validate_python(known)
+    except ValidationError as error:
+        wrong |= {str(detail["loc"][0]) for detail in error.errors()}
+    for key in sorted(wrong):
+        found = f"not {str(known[key])[:60]}" if key in known else "and is missing"
+        faults.append(f"{key!r} must be {_EXPECTED.get(key, 'a number of metres')}, {found}.")
+    return None if wrong else rule, faults
+
+
+def _zone(entry: Any) -> tuple[Rule | None, list[str]]:
+    try:
+        geometry = geometry_from(entry.get("geometry", entry), ShapeBuilder())
+        name = as_text(entry.get("name") or (entry.get("properties") or {}).get("name"))
+        shape = earth.repaired(geometry) if geometry else None
+    except MALFORMED:
+        shape = None
+    if shape is None or shape.is_empty:
+        return None, ["it must be a GeoJSON Polygon or MultiPolygon with an area. Give it at least three corners."]
+    return NoBuild(shape, name), []
