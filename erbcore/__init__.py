@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from erbcore.api import solve
+    from erbcore.api import radius_curve, solve
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan, Station
     from erbcore.model.points import Demand, Sites
@@ -33,6 +33,7 @@ __all__ = [
     "Rules",
     "Sites",
     "Station",
+    "radius_curve",
     "read_demand",
     "read_region",
     "read_rules",
@@ -45,7 +46,7 @@ _HOMES = {
     "model.errors": ("ErbError", "InfeasibleError", "InputError"),
     "model.plan": ("Plan", "Station"),
     "model.region": ("Region",),
-    "api": ("solve",),
+    "api": ("radius_curve", "solve"),
     "planning.run": ("Progress",),
     "readers.boundary": ("read_region",),
     "model.points": ("Demand", "Sites"),

@@ -1,16 +1,17 @@
 """The public functions that join reading to planning."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from erbcore.model.errors import InputError, listed
 from erbcore.model.plan import Plan
-from erbcore.model.question import Effort, Placement, Question, Settings
+from erbcore.model.question import Effort, Method, Placement, Question, Sampling, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
 from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
+from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
 from erbcore.readers.boundary import Readable, read_region
 from erbcore.readers.rules import RulesSource, parse_rules
@@ -20,20 +21,44 @@ def solve(
     region: Region | Readable,
     stations: int | None = None,
     *,
+    range: float | None = None,
     placement: Placement = "inside",
     rules: Rules | RulesSource | None = None,
     effort: Effort = "balanced",
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    method: Method = "tuned",
+    points: int | None = None,
+    sampling: Sampling = "grid",
+    start: Plan | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
     """Place stations on a region, or on anything that `read_region` takes."""
     region = region if isinstance(region, Region) else read_region(region)
-    question = Question(stations, placement)
+    question = Question(stations, range, placement)
     question = replace(question, rules=rules_for(region, question, rules))
-    return answer(region, question, Settings(effort, time_limit, seed, threads), progress, stop)
+    settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
+    return answer(region, question, settings, start.stations if start else (), progress, stop)
+
+
+def radius_curve(
+    region: Region | Readable,
+    stations: Iterable[int],
+    *,
+    placement: Placement = "inside",
+    rules: Rules | RulesSource | None = None,
+    effort: Effort = "quick",
+    seed: int = 0,
+    threads: int | None = None,
+) -> list[Plan]:
+    """A plan for each number of stations, in rising order. The radius never rises along the list."""
+    region = region if isinstance(region, Region) else read_region(region)
+    counts = sorted(set(stations))
+    question = Question(min(counts, default=None), None, placement)
+    question = replace(question, rules=rules_for(region, question, rules))
+    return list(curve_plans(region, question, Settings(effort, None, seed, threads), counts))
 
 
 def rules_for(region: Region, question: Question, source: Rules | RulesSource | None) -> Rules:

@@ -13,7 +13,11 @@ controls, result = st.columns([1, 3], gap="medium")
 
 with controls:
     pick_boundary(work)
-    bound(st.number_input, "Number of stations", work.form, "stations", step=1)
+    choice(st.radio, "I know", work.form, "ask", {"stations": "How many stations", "range": "Their range"})
+    if work.form.ask != "range":
+        bound(st.number_input, "Number of stations", work.form, "stations", step=1)
+    if work.form.ask != "stations":
+        bound(st.number_input, "Range (m)", work.form, "range", step=100.0, format="%.0f")
     st.button("Find the best places", type="primary", on_click=work.start_search, disabled=bool(work.search))
     if work.problem:
         words.error(work.problem)

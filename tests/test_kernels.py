@@ -1,11 +1,13 @@
 """Each compiled kernel against finite differences, Qhull or GEOS."""
 
+import itertools
+
 import numpy as np
 import pytest
 import shapely
 from scipy.spatial import Delaunay, KDTree
 
-from erbcore.solver import smoothing
+from erbcore.solver import packing, paper, smoothing
 from erbcore.solver.mesh import empty_mesh, follow
 from erbcore.solver.outline import outline_of, signed_distance
 from erbcore.solver.polish import radius_of
@@ -86,3 +88,27 @@ def test_signed_distance_matches_geos():
     sign = np.where(shapely.contains_xy(shape, *points.T), -1, 1)
     found = [signed_distance(outline, x, y, -10.0, 10.0)[0] for x, y in points]
     assert found == pytest.approx(sign * shapely.distance(shape.boundary, shapely.points(points)))
+
+
+@pytest.mark.parametrize("count", [1, 2, 6])
+def test_the_papers_gradient_with_all_its_variants(count):
+    rng = np.random.default_rng(count)
+    roles = ruled_problem(rng, count).roles
+    roles.choices.update({4: rng.uniform(-2, 2, (3, 2))} if count > 4 else {})
+    points, level = rng.uniform(-3, 3, (50, 2)), paper.Smoothness(0.3, 0.2, 0.1, 1.5, 0.87, 0.5)
+    assert_gradient(lambda v: paper.objective(v, points, roles, level), np.append(rng.uniform(-2, 2, 2 * count), 1.5))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_sweep_finds_the_heaviest_disc(seed):
+    rng = np.random.default_rng(seed)
+    points, weights, radius = rng.random((40, 2)), rng.random(40), rng.uniform(0.03, 0.5)
+    centres = list(points)
+    for a, b in itertools.permutations(points, 2):
+        if (half := np.hypot(*(a - b)) / 2) <= radius:
+            centres.append(
+                (a + b) / 2 + np.sqrt(radius**2 - half**2) * np.array([a[1] - b[1], b[0] - a[0]]) / (2 * half)
+            )
+    brute = max(weights[np.hypot(*(points - centre).T) <= radius + 1e-12].sum() for centre in centres)
+    sweep = packing.sweep_of(points, radius)
+    assert packing.weigh(sweep, weights, np.zeros(len(sweep.other))) == pytest.approx(brute)

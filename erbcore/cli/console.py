@@ -39,7 +39,7 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         print_json(plan.to_dict())
         return
     say(plan.summary)
-    say(f"No plan with as many stations can beat this by more than {plan.room_to_improve:.1%}.")
+    say(plan.assurance)
     say(stations_table(plan).to_string(index=False))
     if plan.outcomes:
         say(outcomes_table(plan).to_string(index=False))

@@ -29,6 +29,7 @@ Weight = Annotated[str | None, _option("--weight", "Reading", "The column with t
 PointsCrs = Annotated[str | None, _option("--points-crs", "Reading", "For sites and people that state none.", "CRS")]
 
 Stations = Annotated[int | None, _option("--stations", "Question", "How many stations, existing ones included.", "N")]
+Range = Annotated[float | None, _option("--range", "Question", "How far one station reaches.", "METRES")]
 Rules = Annotated[Path | None, _option("--rules", "Question", "Rules on where stations stand, as JSON.", "FILE")]
 Placement = Annotated[
     question.Placement, _option("--placement", "Question", "Where stations may stand.", "inside|anywhere")
@@ -38,6 +39,11 @@ Effort = Annotated[question.Effort, _option("--effort", "Search", "A fixed amoun
 TimeLimit = Annotated[float | None, _option("--time-limit", "Search", "Search for this long instead.", "SECONDS")]
 Seed = Annotated[int, _option("--seed", "Search", "The same seed and effort give the same plan.", "N")]
 Threads = Annotated[int | None, _option("--threads", "Search", "Default: all cores.", "N")]
+Method = Annotated[question.Method, _option("--method", "Search", "Ours, or the one published.", "tuned|paper")]
+Points = Annotated[
+    int | None, _option("--points", "Search", "Sample points of the paper's method. Default: 6000.", "N")
+]
+Sampling = Annotated[question.Sampling, _option("--sampling", "Search", "How they are laid out.", "grid|random")]
 
 Json = Annotated[bool, _option("--json", "Output", "Print one JSON value.")]
 Out = Annotated[

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from erbcore.model.arrays import Floats
+from erbcore.model.question import DEFAULT_POINTS, Settings
 
 
 def ring_segments(shape: shapely.Geometry) -> Floats:
@@ -63,6 +64,14 @@ def random_points(shape: shapely.Geometry, count: int, rng: np.random.Generator)
             found.append(points[shapely.contains_xy(part, *points.T)][:wanted])
             wanted -= len(found[-1])
     return rng.permutation(np.vstack(found))
+
+
+def sample_points(shape: shapely.Geometry, settings: Settings) -> Floats:
+    """The points that the paper's method covers."""
+    count = settings.points or DEFAULT_POINTS
+    if settings.sampling == "random":
+        return random_points(shape, count, np.random.default_rng([settings.seed, 1]))
+    return grid_points(shape, count)
 
 
 def simplified(shape: shapely.Geometry, tolerance: float) -> shapely.Geometry:

@@ -1,7 +1,7 @@
 """The answer: stations, and what they were measured to achieve."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -16,13 +16,24 @@ from erbcore.model.region import Region
 
 @dataclass(frozen=True)
 class Station:
-    """`x` and `y` are longitude and latitude; `rules` names the rules that it answers to, as `kind:index`."""
+    """`x` and `y` are longitude and latitude; `rules` names the rules that it answers to, as `kind:index`.
+
+    A search that starts from a plan leaves its `pinned` stations where they are.
+    """
 
     id: int
     name: str
     x: float
     y: float
     rules: tuple[str, ...] = ()
+    pinned: bool = False
+
+    @property
+    def has_own_name(self) -> bool:
+        return self.name != f"Station {self.id}"
+
+    def renumbered(self, number: int) -> "Station":
+        return replace(self, id=number, name=self.name if self.has_own_name else f"Station {number}")
 
     def answers_to(self, *kinds: str) -> bool:
         return any(label.partition(":")[0] in kinds for label in self.rules)
@@ -63,8 +74,8 @@ class Plan:
 
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs
     it. `range` is the radius of the discs, at which the shares are measured. No plan with as many stations has
-    a radius below `lower_bound`. `gap` is set where stations are chosen among sites: 0 for a proven optimum,
-    else the share by which a better choice might still improve on it.
+    a radius below `lower_bound`, and for a range alone no fewer than `stations_needed` can cover. `gap` is set
+    where stations are chosen among sites: 0 for a proven optimum, else the share that might still be gained.
     """
 
     region: Region
@@ -78,6 +89,8 @@ class Plan:
     covered_area_share: float
     covered_demand_share: float | None = None
     outcomes: tuple[Outcome, ...] = ()
+    people_nearest: tuple[float, ...] | None = None
+    stations_needed: int | None = None
     gap: float | None = None
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
@@ -90,17 +103,31 @@ class Plan:
         """The result as a sentence."""
         count = len(self.stations)
         subject = f"{units.count(count, 'station')} {'covers' if count == 1 else 'cover'}"
-        return f"{subject} all of {self.region.name} with a range of {units.radius(self.range, self.region.planar)}."
+        planar = self.region.planar
+        reach = units.radius(self.radius, planar) if self.question.range is None else units.typed(self.range, planar)
+        land = "all" if self.covered_area_share >= 1 else units.share(self.covered_area_share)
+        return f"{subject} {land} of {self.region.name} with a range of {reach}."
+
+    @property
+    def assurance(self) -> str:
+        """What is proven about how good the plan is, as a sentence."""
+        radius = f"A range of {units.radius(self.radius, self.region.planar)} would cover everything."
+        if self.stations_needed == len(self.stations):
+            return f"It is proven that no fewer stations can do. {radius}"
+        if self.stations_needed is not None:
+            return f"At least {self.stations_needed:,} are proven necessary. {radius}"
+        if self.question.range is not None:
+            return radius
+        if self.gap == 0:
+            return "This is proven to be the best choice of sites."
+        room = 1 - self.lower_bound / self.radius
+        room = room if self.gap is None else min(room, self.gap)
+        return f"No plan with as many stations can beat this by more than {math.ceil(1000 * room) / 10:g}%."
 
     @property
     def broken_rules(self) -> tuple[Outcome, ...]:
         """Empty for any plan that a search returns; a plan edited by hand may have some."""
         return tuple(outcome for outcome in self.outcomes if not outcome.met)
-
-    @property
-    def room_to_improve(self) -> float:
-        """The share of the radius that some plan with as many stations might still save, rounded up."""
-        return math.ceil(1000 * max(0.0, 1 - self.lower_bound / self.radius)) / 1000
 
     def stations_frame(self) -> gpd.GeoDataFrame:
         """One point a station."""
@@ -130,7 +157,8 @@ class Plan:
             "covered_area_share": self.covered_area_share,
             "covered_demand_share": self.covered_demand_share,
             "hardest_spot": list(self.hardest_spot),
-            "proven_optimal": self.gap == 0,
+            "stations_needed": self.stations_needed,
+            "proven_optimal": self.gap == 0 or self.stations_needed == len(self.stations),
             "gap": self.gap,
             "rule_outcomes": [asdict(outcome) for outcome in self.outcomes],
             "seconds": self.seconds,

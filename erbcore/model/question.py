@@ -6,29 +6,38 @@ from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
 from erbcore.model.errors import InputError, listed
+from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import Rules
 
 MAX_STATIONS = 5000
+MAX_POINTS = 1_000_000
+DEFAULT_POINTS = 6000
 
 Placement = Literal["inside", "anywhere"]
 Effort = Literal["quick", "balanced", "thorough"]
+Method = Literal["tuned", "paper"]
+Sampling = Literal["grid", "random"]
 
 
 @dataclass(frozen=True)
 class Question:
-    """A number of stations, and where they may stand."""
+    """A number of stations asks for the least radius, a range for the fewest stations, and both for the most cover."""
 
     stations: int | None = None
+    range: float | None = None
     placement: Placement = "inside"
     rules: Rules = field(default_factory=Rules)
+    sites: Sites | None = None
+    demand: Demand | None = None
 
     def __post_init__(self) -> None:
         problems = [
             *_whole("The number of stations", self.stations, 1, MAX_STATIONS),
+            *_positive("The range", self.range, "metres"),
             *_one_of("The placement", self.placement, Placement),
         ]
-        if self.stations is None:
-            problems.append("Say how many stations (--stations).")
+        if self.stations is None and self.range is None:
+            problems.append("Say how many stations (--stations), what range (--range), or both.")
         if problems:
             raise InputError(listed(problems))
 
@@ -41,6 +50,9 @@ class Settings:
     time_limit: float | None = None
     seed: int = 0
     threads: int | None = None
+    method: Method = "tuned"
+    points: int | None = None
+    sampling: Sampling = "grid"
 
     def __post_init__(self) -> None:
         problems = [
@@ -48,6 +60,9 @@ class Settings:
             *_positive("The time limit", self.time_limit, "seconds"),
             *_whole("The seed", self.seed, 0, 2**63 - 1),
             *_whole("The number of threads", self.threads, 1, 1024),
+            *_one_of("The method", self.method, Method),
+            *_whole("The number of points", self.points, 1, MAX_POINTS),
+            *_one_of("The sampling", self.sampling, Sampling),
         ]
         if problems:
             raise InputError(listed(problems))

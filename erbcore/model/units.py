@@ -19,6 +19,16 @@ def radius(value: float, planar: bool = False) -> str:
     return length(value, planar, math.ceil)
 
 
+def typed(value: float, planar: bool = False) -> str:
+    """A length that the person gave, without rounding it away."""
+    return f"{value:,.7g} units" if planar else f"{value / 1000:,.6g} km" if value >= 1000 else f"{value:.5g} m"
+
+
+def place(spot: tuple[float, float], planar: bool = False) -> str:
+    x, y = spot
+    return f"x {x:.6g}, y {y:.6g}" if planar else f"latitude {y:.5f}, longitude {x:.5f}"
+
+
 def area(value: float, planar: bool = False) -> str:
     return f"{value:,.6g} square units" if planar else f"{value / 1e6:,.2f} km²"
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from erbcore.geometry.sampling import simplified
 from erbcore.model import earth, units
+from erbcore.model.arrays import as_points
 from erbcore.model.plan import Plan, places_of
 from erbcore.model.region import Region
 from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading
@@ -38,6 +39,11 @@ class Drawing:
             geometry = simplified(geometry, _DETAIL * max(east - west, north - south))
         geometry = shapely.transform(geometry, lambda places: np.array(self._leaflet(places))[:, ::-1].round(6))
         self.items.append({"kind": "shape", "geometry": geometry.__geo_interface__, "style": style, "tip": tip})
+
+    def line(self, places: ArrayLike, style: str) -> None:
+        corners = as_points(places)
+        if len(corners) > 1:
+            self.shape(shapely.LineString(corners), style)
 
     def disc(self, place: ArrayLike, radius: float, style: str) -> None:
         self.items.append({"kind": "disc", "at": self._leaflet(place)[0], "radius": radius, "style": style})

@@ -2,16 +2,21 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
+from erbcore.geometry.assess import assess
 from erbcore.model.errors import InfeasibleError, InputError, listed
-from erbcore.model.plan import Plan
+from erbcore.model.plan import Plan, Station
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.planning import paper
 from erbcore.planning.binding import Binding
+from erbcore.planning.fewest import fewest_stations_plan
 from erbcore.planning.least import least_radius_plan
 from erbcore.planning.run import Progress, Run
+from erbcore.planning.warm import with_identities
 from erbcore.solver.pace import paced
 from erbcore.solver.warmup import warm_up
 
@@ -20,20 +25,58 @@ def answer(
     region: Region,
     question: Question,
     settings: Settings,
+    start: tuple[Station, ...] = (),
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
+    with running(region, question, settings, progress, stop) as run:
+        plan = checked(_search(run, start))
+    if start:
+        named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
+        plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
+    warnings = [*run.binding.warnings, *plan.warnings]
+    if settings.method == "tuned" and (settings.points or settings.sampling != "grid"):
+        warnings.append("--points and --sampling belong to --method paper; the tuned method chooses its own points.")
+    return replace(plan, seconds=time.perf_counter() - run.began, warnings=tuple(warnings))
+
+
+def _search(run: Run, start: tuple[Station, ...]) -> Plan:
+    count, reach = run.question.stations, run.question.range
+    if count is None:
+        assert reach is not None
+        return fewest_stations_plan(run, reach, start)
+    if run.settings.method == "paper":
+        return paper.paper_plan(run, count)
+    return least_radius_plan(run, count, start)
+
+
+@contextmanager
+def running(
+    region: Region,
+    question: Question,
+    settings: Settings,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Iterator[Run]:
+    """Refuses what can be known to be impossible, then starts the clock and the threads."""
     binding = Binding(region, question.placement, question.rules.labelled())
-    if problems := binding.problems_with(question.stations):
+    problems = binding.problems_with(question.stations)
+    if problems := problems + (paper.refusals(question) if settings.method == "paper" else []):
         raise InputError(listed(problems))
-    warm_up()
+    warm_up(settings.method == "paper")
     began = time.perf_counter()
-    deadline = None if settings.time_limit is None else began + settings.time_limit
+    deadline = None
+    if settings.time_limit is not None:
+        # Measuring the final plan is part of the time.
+        deadline = began + settings.time_limit - (0.004 + 1e-6 * region.vertices + 2e-5 * (question.stations or 0))
     with paced(settings.threads, deadline, stop) as pace:
-        plan = least_radius_plan(Run(region, question, settings, binding, pace, progress))
+        yield Run(region, question, settings, binding, pace, began, progress)
+
+
+def checked(plan: Plan) -> Plan:
     if plan.broken_rules:
         raise InfeasibleError(
-            "The search found no plan that keeps every rule. Loosen these, or search longer:\n"
-            + "\n".join(f"- {outcome.describe(region.planar)} ({outcome.rule})" for outcome in plan.broken_rules)
+            "The search found no plan that keeps every rule. Loosen these, unpin stations, or search longer:\n"
+            + "\n".join(f"- {outcome.describe(plan.region.planar)} ({outcome.rule})" for outcome in plan.broken_rules)
         )
-    return replace(plan, seconds=time.perf_counter() - began, warnings=(*binding.warnings, *plan.warnings))
+    return plan

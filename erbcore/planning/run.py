@@ -1,6 +1,6 @@
 """One search under way: what is asked, its pace, and who follows it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,9 +13,10 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.planning.binding import Binding, Slot
 from erbcore.solver.pace import Pace
+from erbcore.solver.search import WORK_PER_SECOND
 
 # Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
-_WORK = {"quick": 1.2e6, "balanced": 8e6, "thorough": 8e7}
+_WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 8e7}
 _PROOF_SECONDS = {"quick": 4.0, "balanced": 18.0, "thorough": 90.0}
 
 
@@ -34,6 +35,7 @@ class Run:
     settings: Settings
     binding: Binding
     pace: Pace
+    began: float
     progress: Callable[[Progress], None] | None = None
 
     @property
@@ -41,7 +43,10 @@ class Run:
         return self.binding.surface
 
     def work(self, count: int) -> float:
-        return _WORK[self.settings.effort] * max(1, count / 100)
+        if self.settings.time_limit:
+            return self.settings.time_limit * WORK_PER_SECOND
+        # A few stations have few arrangements; beyond 150, each needs the same attention.
+        return _WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
 
     @property
     def proof_seconds(self) -> float:
@@ -58,12 +63,18 @@ class Run:
         if self.progress:
             self.progress(Progress(share, best))
 
-    def places_of(self, points: Floats) -> Floats:
+    def report_plan(self, share: float, plan: Plan | None) -> None:
+        if self.progress:
+            self.progress(Progress(share, lambda: plan))
+
+    def places_of(self, points: Floats, pinned: Mapping[int, Floats] | None = None) -> Floats:
         """The solver's points as places. A given site comes back exactly as it was given."""
         places = self.surface.to_places(points)
         for k, slot in enumerate(self.binding.slots):
             if slot.places is not None:
                 places[k] = slot.places[np.hypot(*(self.surface.to_plane(slot.places) - points[k]).T).argmin()]
+        for k, place in (pinned or {}).items():
+            places[k] = place
         return places
 
     def stations_at(self, places: Floats) -> tuple[Station, ...]:

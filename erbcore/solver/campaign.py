@@ -14,6 +14,8 @@ from erbcore.model.arrays import Floats
 from erbcore.solver.pace import Pace
 from erbcore.solver.polish import Layout, polish, settled
 from erbcore.solver.problem import Problem
+from erbcore.solver.smoothing import smooth
+from erbcore.solver.starts import fresh_layout
 
 Report = Callable[[float, Layout], None]
 """Told the share of the work done, and the best layout so far in the plane's own units."""
@@ -54,13 +56,20 @@ class Campaign:
         if self._report:
             self._report(self.progress, self.result())
 
+    def smoothed_start(self, rng: np.random.Generator) -> tuple[Floats, float]:
+        """A fresh layout after the hyperbolic descent, with the work that it took."""
+        problem = self.problem
+        stations = smooth(fresh_layout(problem, rng), problem.points, problem.rough().limits, problem.halt)
+        return stations, 7000.0 + 150 * problem.count
+
     def finish(self, stations: Floats, target: float, record: Layout) -> tuple[Layout, float]:
         """Polish a layout as far as its promise deserves. Returns it with the work that this took."""
         rough, fine = self.problem.rough(), self.problem.fine()
         to_beat = math.inf if record.breach else record.radius
-        estimate = polish(rough, stations, target, 1e-3, 150)
+        estimate = polish(rough, stations, target, 1e-3, 150 if len(stations) <= 120 else 80)
         if estimate < to_beat * 1.002:
-            estimate = polish(fine, stations, estimate * 0.999, 1e-4, 200, to_beat)
-            if estimate < to_beat * (1 - 1e-8) and len(stations) <= 120:
-                polish(fine, stations, estimate * (1 - 1e-4), 1e-8 if len(stations) < 40 else 1e-6, 400, to_beat)
+            estimate = polish(fine, stations, estimate * 0.999, 2e-4, 100, to_beat)
+            if estimate < to_beat * (1 - 1e-6) and len(stations) <= 120:
+                precision = 1e-8 if len(stations) < 20 or self.work > 1e7 else 1e-5
+                polish(fine, stations, estimate * (1 - 1e-4), precision, 300, to_beat)
         return settled(fine, stations, self.problem.roles.tolerance), rough.work + fine.work

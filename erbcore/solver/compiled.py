@@ -27,6 +27,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A kernel for inner loops, where passing a tuple of arrays would cost more than the body."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
 def _drop_stale_cache() -> None:
     """numba checks only a kernel's own file, not the files of the kernels that it calls."""
     folder = Path(__file__).parent

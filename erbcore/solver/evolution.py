@@ -1,7 +1,9 @@
 """A small population of layouts, spliced with each other and hopped side by side."""
 
 import math
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future
 from functools import partial
 
 import numpy as np
@@ -9,14 +11,13 @@ import numpy as np
 from erbcore.model.arrays import Floats
 from erbcore.solver import starts
 from erbcore.solver.campaign import Campaign
-from erbcore.solver.hops import all_moves, hop
+from erbcore.solver.hops import Move, all_moves, hop
 from erbcore.solver.polish import Layout, radius_of
-from erbcore.solver.smoothing import smooth
 
 Maker = Callable[[np.random.Generator], Floats]
 
-_HOP_WORK_PER_STATION = 500
-_BREADTH = 0.35
+_DEPTH = 0.7
+_BREADTH = 0.7
 _SOFTNESS = (0.015, 0.08)
 _PATIENCE = 8
 _FRESH_SHARE = 0.1
@@ -24,63 +25,74 @@ _TWIN_GAP = 0.12
 
 
 def evolve(campaign: Campaign, start: Floats | None, planned_work: float) -> None:
-    problem = campaign.problem
-    hop_work = _HOP_WORK_PER_STATION * (problem.count + 10)
-    size = 2 * int(np.clip(math.sqrt(planned_work / hop_work) * _BREADTH, 1, 24))
-    rng = campaign.new_rng()
-    makers: list[Maker | None] = [None] * size
-    if start is not None:
-        makers[: size // 2] = [lambda _: start.copy()] * (size // 2)
+    """A fixed number of tasks are always under way, and are collected in order: no thread waits for a generation."""
+    problem, moves, rng = campaign.problem, all_moves(campaign.problem), campaign.new_rng()
+    # More work goes partly into longer chains of hops, and partly into a larger population.
+    hop_work = min(6000, _DEPTH * math.sqrt(planned_work)) * (problem.count + 10)
+    size = int(np.clip(math.sqrt(planned_work / hop_work) * _BREADTH, 4, 48))
     population: list[Layout] = []
-    stale = 0
-    while not campaign.over:
-        leader = population[0].radius if population else math.inf
-        population = _fittest(population + generation(campaign, makers, hop_work), size)
-        stale = 0 if population and population[0].radius < leader * (1 - 1e-4) else stale + 1
-        if stale >= _PATIENCE or not population:
-            population, makers, stale = [], [None] * size, 0
-            continue
-        makers = []
-        for _ in range(size):
-            mother, father = (population[int(len(population) * rng.random() ** 1.5)].stations for _ in range(2))
-            makers.append(None if rng.random() < _FRESH_SHARE else partial(starts.spliced, problem, mother, father))
+    under_way: deque[tuple[int, Future[tuple[Layout, float] | None]]] = deque()
+    epoch = born = stale = 0
+    task_work = 1.5 * hop_work
 
-
-def generation(campaign: Campaign, makers: list[Maker | None], hop_work: float) -> list[Layout]:
-    """Make a layout with each maker, or afresh for None, then hop and polish it."""
-    problem, record, moves = campaign.problem, campaign.best, all_moves(campaign.problem)
-
-    def improve(task: tuple[Maker | None, np.random.Generator]) -> tuple[Layout, float] | None:
-        maker, rng = task
-        if campaign.pace.halted:
+    def next_maker() -> Maker | None:
+        if start is not None and epoch == 0 and born < size and born % 2 == 0:
+            return lambda _: start.copy()
+        if born < size or not population or rng.random() < _FRESH_SHARE:
             return None
-        rough = problem.rough()
-        if maker:
-            stations, making = maker(rng), 1000.0
-        else:
-            stations = smooth(starts.fresh_layout(problem, rng), problem.points, rough.limits, problem.halt)
-            making = 5000.0 + 80 * problem.count
-        radius = radius_of(rough, stations) if record.breach else record.radius
-        target = radius * (1 - math.exp(rng.uniform(*np.log(_SOFTNESS))))
-        layout, finishing = campaign.finish(hop(rough, stations, target, moves, hop_work, rng)[0], target, record)
-        return layout, making + rough.work + finishing
+        mother, father = (population[int(len(population) * rng.random() ** 1.5)].stations for _ in range(2))
+        return partial(starts.spliced, problem, mother, father)
 
-    found = []
-    for outcome in campaign.pace.map(improve, [(maker, campaign.new_rng()) for maker in makers]):
-        if outcome:
-            found.append(outcome[0])
+    while not campaign.over:
+        while len(under_way) < max(4, size // 2) and campaign.spent + task_work * len(under_way) < campaign.work:
+            task = partial(_improve, campaign, moves, next_maker(), hop_work, campaign.best, campaign.new_rng())
+            under_way.append((epoch, campaign.pace.submit(task)))
+            born += 1
+        born_in, future = under_way.popleft()
+        if not (outcome := future.result()):
+            break
+        campaign.offer(*outcome)
+        task_work += 0.2 * (outcome[1] - task_work)
+        if born_in == epoch:
+            stale = stale + 1 if population and outcome[0].rank >= _slightly_better(population[0]) else 0
+            population = _fittest(population, outcome[0], size)
+        if stale > _PATIENCE * size:
+            population, epoch, born, stale = [], epoch + 1, 0, 0
+    for _, future in under_way:
+        # Cut short by the clock, a task still hands in the best that it had.
+        if campaign.pace.halted and not future.cancel() and (outcome := future.result()):
             campaign.offer(*outcome)
-    return found
+        future.cancel()
 
 
-def _fittest(layouts: list[Layout], size: int) -> list[Layout]:
-    """The best layouts, without twins: copies of one would soon fill the population."""
-    kept: list[Layout] = []
-    for layout in sorted(layouts, key=lambda layout: layout.rank):
-        if len(kept) < size and not any(_are_twins(layout, other) for other in kept):
-            kept.append(layout)
-    return kept
+def _improve(
+    campaign: Campaign,
+    moves: list[Move],
+    maker: Maker | None,
+    hop_work: float,
+    record: Layout,
+    rng: np.random.Generator,
+) -> tuple[Layout, float] | None:
+    """Make a layout, afresh if there is no maker, then hop and polish it."""
+    if campaign.pace.halted:
+        return None
+    stations, making = (maker(rng), 1500.0) if maker else campaign.smoothed_start(rng)
+    rough = campaign.problem.rough()
+    radius = radius_of(rough, stations) if record.breach else record.radius
+    target = radius * (1 - math.exp(rng.uniform(*np.log(_SOFTNESS))))
+    layout, finishing = campaign.finish(hop(rough, stations, target, moves, hop_work, rng)[0], target, record)
+    return layout, making + rough.work + finishing
 
 
-def _are_twins(a: Layout, b: Layout) -> bool:
-    return bool(np.abs(a.stations.view(complex) - b.stations.view(complex).T).min(1).mean() < _TWIN_GAP)
+def _slightly_better(layout: Layout) -> tuple[float, float]:
+    return layout.breach * (1 - 1e-4), layout.radius * (1 - 1e-4)
+
+
+def _fittest(population: list[Layout], newcomer: Layout, size: int) -> list[Layout]:
+    """Of twins only the better stays: copies of one layout would soon fill the population."""
+    own = newcomer.stations.view(complex)
+    is_twin = [np.abs(own - other.stations.view(complex).T).min(1).mean() < _TWIN_GAP for other in population]
+    if any(twin and other.rank <= newcomer.rank for twin, other in zip(is_twin, population, strict=True)):
+        return population
+    others = [other for twin, other in zip(is_twin, population, strict=True) if not twin]
+    return sorted([newcomer, *others], key=lambda layout: layout.rank)[:size]

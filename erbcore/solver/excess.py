@@ -7,21 +7,34 @@ is continuous and a line search can follow it.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import kernel
+from erbcore.solver.compiled import inlined, kernel
 from erbcore.solver.mesh import Mesh, around, nearest_station
 from erbcore.solver.outline import Outline, signed_distance
 
 # A meeting point outside the region loses this much excess for each unit that it is away.
 _FADE = 1.5
+_BLOCK = 16
 
 
 class Land(NamedTuple):
     """What must be covered: the boundary's short segments, and the inside as far as `window` (x, y, radius)."""
 
     segments: Floats
+    blocks: Floats
     outline: Outline
     window: Floats
+
+
+def land_of(segments: Floats, outline: Outline, window: tuple[float, float, float] = (0.0, 0.0, 1e100)) -> Land:
+    """A block is a circle (x, y, radius) around a run of segments, so that a covered run is passed in one test."""
+    padded = np.vstack([segments, np.repeat(segments[-1:], -len(segments) % _BLOCK, axis=0)])
+    ends = padded.reshape(-1, 2 * _BLOCK, 2)
+    centres = (ends.min(1) + ends.max(1)) / 2
+    radii = np.linalg.norm(ends - centres[:, None], axis=2).max(1)
+    return Land(segments, np.column_stack([centres, radii]), outline, np.array(window, dtype=float))
 
 
 class Tally(NamedTuple):
@@ -36,14 +49,14 @@ class Tally(NamedTuple):
     totals: Floats
 
 
-@kernel
+@inlined
 def _note(tally: Tally, station: int, x: float, y: float, excess: float) -> None:
     if excess > tally.gaps[station, 2]:
         tally.gaps[station, 0], tally.gaps[station, 1], tally.gaps[station, 2] = x, y, excess
         tally.totals[1] = max(tally.totals[1], excess)
 
 
-@kernel
+@inlined
 def _pull(points: Floats, gradient: Floats, station: int, x: float, y: float, strength: float) -> None:
     gradient[station, 0] += strength * (points[station, 0] - x)
     gradient[station, 1] += strength * (points[station, 1] - y)
@@ -98,7 +111,7 @@ def _meeting_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradien
     return total
 
 
-@kernel
+@inlined
 def _highest_crossing(
     mesh: Mesh, station: int, x: float, y: float, ux: float, uy: float
 ) -> tuple[float, float, int, int, int]:
@@ -135,12 +148,24 @@ def _highest_crossing(
 def _boundary_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradient: Floats) -> float:
     points, segments = mesh.points, land.segments
     total = 0.0
-    for s in range(len(segments)):
+    end_x, end_y, last = math.inf, math.inf, 0
+    s = -1
+    while s + 1 < len(segments):
+        s += 1
+        if s % _BLOCK == 0:
+            block, owner = land.blocks[s // _BLOCK], tally.owners[s]
+            room = target - block[2]
+            if room > 0 and (block[0] - points[owner, 0]) ** 2 + (block[1] - points[owner, 1]) ** 2 <= room * room:
+                s += _BLOCK - 1
+                continue
         ax, ay, bx, by = segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3]
         px, py = points[tally.owners[s], 0], points[tally.owners[s], 1]
         if max((ax - px) ** 2 + (ay - py) ** 2, (bx - px) ** 2 + (by - py) ** 2) <= target * target:
             continue
-        first, start_distance = nearest_station(mesh, ax, ay, tally.owners[s])
+        if abs(ax - end_x) + abs(ay - end_y) < 1e-12:
+            first, start_distance = last, math.sqrt((ax - points[last, 0]) ** 2 + (ay - points[last, 1]) ** 2)
+        else:
+            first, start_distance = nearest_station(mesh, ax, ay, tally.owners[s])
         tally.owners[s] = first
         if start_distance > target:
             excess = start_distance - target
@@ -150,6 +175,7 @@ def _boundary_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradie
             _note(tally, first, ax, ay, excess)
         ux, uy = bx - ax, by - ay
         squared, along, i, j, last = _highest_crossing(mesh, first, ax, ay, ux, uy)
+        end_x, end_y = bx, by
         if squared <= target * target:
             continue
         distance = math.sqrt(squared)

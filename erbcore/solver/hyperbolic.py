@@ -7,10 +7,10 @@ through phi's inverse: the feasible set is the same, but a far point keeps pulli
 import math
 
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import kernel
+from erbcore.solver.compiled import inlined, kernel
 
 
-@kernel
+@inlined
 def phi(y: float, tau: float) -> tuple[float, float]:
     """The smoothed max(0, y) and its slope, in a form that does not cancel for negative y."""
     root = math.sqrt(y * y + tau * tau)
@@ -18,14 +18,14 @@ def phi(y: float, tau: float) -> tuple[float, float]:
     return value, value / root
 
 
-@kernel
+@inlined
 def penalty(slack: float, steepness: float, depth: float) -> tuple[float, float]:
     """The price of the constraint slack >= 0, and its slope."""
     value, slope = phi(-steepness * slack, depth)
     return 2 * value, -2 * steepness * slope
 
 
-@kernel
+@inlined
 def cover_penalty(total: float, tau: float, epsilon: float, steepness: float, depth: float) -> tuple[float, float]:
     """The price of one point whose sum of phi is `total`, and its slope in that sum."""
     quarter = 0.25 * tau * tau

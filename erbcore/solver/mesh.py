@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import kernel
+from erbcore.solver.compiled import inlined, kernel
 
 
 class Mesh(NamedTuple):
@@ -35,13 +35,13 @@ def empty_mesh(stations: int, reach: float) -> Mesh:
     return Mesh(points, triangles, triangles.copy(), touching, np.zeros(4 * stations + 16, dtype=np.int64))
 
 
-@kernel
+@inlined
 def _turn(points: Floats, a: int, b: int, c: int) -> float:
     ax, ay = points[a, 0], points[a, 1]
     return (points[b, 0] - ax) * (points[c, 1] - ay) - (points[b, 1] - ay) * (points[c, 0] - ax)
 
 
-@kernel
+@inlined
 def _in_circle(points: Floats, a: int, b: int, c: int, d: int) -> bool:
     ax, ay = points[a, 0] - points[d, 0], points[a, 1] - points[d, 1]
     bx, by = points[b, 0] - points[d, 0], points[b, 1] - points[d, 1]
@@ -51,6 +51,14 @@ def _in_circle(points: Floats, a: int, b: int, c: int, d: int) -> bool:
     third = (cx * cx + cy * cy) * (ax * by - bx * ay)
     # The threshold keeps four points on one circle from flipping for ever.
     return first + second + third > 1e-13 * (abs(first) + abs(second) + abs(third))
+
+
+@inlined
+def _facing(mesh: Mesh, t: int, k: int) -> int:
+    """The point on the far side of the edge opposite corner k."""
+    corners, u = mesh.corners, mesh.across[t, k]
+    beyond = corners[u, 0] + corners[u, 1] + corners[u, 2]
+    return beyond - (corners[t, 0] + corners[t, 1] + corners[t, 2] - corners[t, k])
 
 
 @kernel
@@ -148,21 +156,22 @@ def follow(mesh: Mesh, stations: Floats) -> None:
             flipped = False
             for t in range(len(corners)):
                 for k in range(3):
-                    if across[t, k] > t:
+                    a, b, c = corners[t, 0], corners[t, 1], corners[t, 2]
+                    if across[t, k] > t and _in_circle(points, a, b, c, _facing(mesh, t, k)):
                         flipped |= _flip(mesh, t, k)
             if not flipped:
                 return
     _rebuild(mesh)
 
 
-@kernel
+@inlined
 def around(mesh: Mesh, i: int, t: int) -> tuple[int, int]:
     """In triangle t, which touches station i: one neighbour of i, and the next triangle around i."""
     k = 1 if mesh.corners[t, 0] == i else 2 if mesh.corners[t, 1] == i else 0
     return mesh.corners[t, k], mesh.across[t, k]
 
 
-@kernel
+@inlined
 def nearest_station(mesh: Mesh, x: float, y: float, guess: int) -> tuple[int, float]:
     """The station nearest to a point, and its distance, by walking from a guess."""
     points = mesh.points

@@ -8,7 +8,7 @@ import shapely
 
 from erbcore.geometry.sampling import ring_segments
 from erbcore.model.arrays import Floats
-from erbcore.solver.compiled import kernel
+from erbcore.solver.compiled import inlined, kernel
 
 _LEAF = 4
 _RASTER_SIDE = 1024
@@ -55,7 +55,7 @@ def _z_order(unit_points: Floats) -> np.ndarray:
     return np.argsort(cells[:, 0] | cells[:, 1] << 1, kind="stable")
 
 
-@kernel
+@inlined
 def _next_box(box: int) -> int:
     """The box after this one and all that it holds; 1, the root, once none is left."""
     while box & 1:
@@ -116,7 +116,7 @@ def _exact(outline: Outline, x: float, y: float, within: float) -> tuple[float, 
     return signed, away_x / signed, away_y / signed
 
 
-@kernel
+@inlined
 def signed_distance(outline: Outline, x: float, y: float, low: float, high: float) -> tuple[float, float, float]:
     """Distance to the polygon, negative inside, and its gradient. Exact only between `low` and `high`."""
     rows, columns = outline.raster.shape

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -33,6 +33,9 @@ class Pace:
     @property
     def seconds_left(self) -> float:
         return float("inf") if self.deadline is None else max(0.0, self.deadline - time.perf_counter())
+
+    def submit(self, task: Callable[[], Result]) -> Future[Result]:
+        return self._pool.submit(task)
 
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Results in the order of the items, whatever the number of threads."""

@@ -9,13 +9,12 @@ import shapely
 
 from erbcore.geometry import sampling
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.excess import Land
+from erbcore.solver.excess import Land, land_of
 from erbcore.solver.limits import Limits
 from erbcore.solver.outline import outline_of
 from erbcore.solver.relax import Relaxer
 
 HEXAGON_AREA = 1.5 * math.sqrt(3)
-_NO_WINDOW = np.array([0.0, 0.0, 1e100])
 _ROUGH_TOLERANCE = 0.01
 _FINE_TOLERANCE = 5e-5
 _SEGMENT = 0.35
@@ -121,7 +120,7 @@ class Problem:
         return sampling.grid_points(ground.intersection(shapely.box(*[-self.reach] * 2, *[self.reach] * 2)), 400)
 
     def _land(self, shape: shapely.Geometry) -> Land:
-        return Land(sampling.short_segments(shape, _SEGMENT), outline_of(shape, 0.1), _NO_WINDOW)
+        return land_of(sampling.short_segments(shape, _SEGMENT), outline_of(shape, 0.1))
 
     def _limits(self, tolerance: float) -> Limits:
         roles = self.roles

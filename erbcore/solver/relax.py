@@ -59,8 +59,8 @@ class Relaxer:
     @property
     def work(self) -> float:
         """The work done so far, in units near a microsecond. It is a count, so it is the same on every run."""
-        per_pass = 0.4 + 0.11 * len(self.tally.gaps) + 0.008 * len(self.land.segments) + 0.005 * len(self.limits.ends)
-        return float(self._scratch.passes[0]) * per_pass + 60 * self._calls
+        per_pass = 1 + 0.25 * len(self.tally.gaps) + 0.4 * len(self.land.segments) ** 0.5 + 0.01 * len(self.limits.ends)
+        return float(self._scratch.passes[0]) * per_pass + 70 * self._calls
 
 
 @kernel

@@ -2,21 +2,18 @@
 
 import math
 
-import numpy as np
-
 from erbcore.model.arrays import Floats
 from erbcore.solver.campaign import Campaign, Report
-from erbcore.solver.evolution import evolve, generation
+from erbcore.solver.evolution import evolve
 from erbcore.solver.hops import all_moves
 from erbcore.solver.pace import Pace
 from erbcore.solver.polish import Layout, polish, settled
 from erbcore.solver.problem import Problem
 from erbcore.solver.starts import fresh_layout
-from erbcore.solver.windows import anneal_windows
+from erbcore.solver.windows import anneal_windows, try_starts
 
 _WINDOWS_FROM = 150
-_STARTS_SHARE = 0.2
-_WORK_PER_SECOND = 1.6e6
+WORK_PER_SECOND = 1.6e6
 
 
 def least_radius(
@@ -44,12 +41,11 @@ def least_radius(
     polish(rough, first, 0.95 * min(estimate, campaign.best.radius), 0.01, 60)
     campaign.offer(settled(problem.fine(), first, problem.roles.tolerance), rough.work)
 
-    planned = work if work < math.inf else pace.seconds_left * _WORK_PER_SECOND
+    planned = work if work < math.inf else pace.seconds_left * WORK_PER_SECOND
     if (problem.roles.kinds == 0).sum() < _WINDOWS_FROM:
         evolve(campaign, start, planned)
         return campaign.result()
     if start is None or campaign.best.breach:
-        tries = 2 * int(np.clip(_STARTS_SHARE * planned / (1000 * problem.count), 1, 32))
-        generation(campaign, [None] * tries, 0.0)
+        try_starts(campaign, planned)
     anneal_windows(campaign)
     return campaign.result()

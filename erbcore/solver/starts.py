@@ -29,11 +29,12 @@ def _honeycomb(problem: Problem, rng: np.random.Generator) -> Floats:
     return points @ turn.T if len(points) else problem.inner_points[:1]
 
 
-def resized(stations: Floats, count: int, points: Floats) -> Floats:
-    """Add stations at the worst covered points, or drop the least needed, until there are `count`."""
+def resized(stations: Floats, count: int, points: Floats, keep: int = 0) -> Floats:
+    """Add stations at the worst covered points, or drop the least needed but not the first `keep`, up to `count`."""
     while len(stations) > count:
         distances, nearest = KDTree(stations).query(points, k=2)
         need = np.bincount(nearest[:, 0], distances[:, 1] ** 4 - distances[:, 0] ** 4, len(stations))
+        need[:keep] = np.inf
         # One at a time at the end: two neighbours can each look needless because of the other.
         stations = np.delete(stations, np.argsort(need)[: math.ceil((len(stations) - count) / 4)], axis=0)
     if len(stations) == count:

@@ -7,14 +7,34 @@ from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.campaign import Campaign
+from erbcore.solver.excess import land_of
 from erbcore.solver.hops import free_moves, hop
+from erbcore.solver.polish import Layout, polish, settled
 from erbcore.solver.problem import Problem
 from erbcore.solver.relax import Relaxer
 
 _STATIONS = 32
-_WINDOW_WORK = 15_000
-_SOFTNESS = (0.05, 0.01)
-_FINISH_EVERY = 0.1
+_WINDOW_WORK = 25_000
+_SOFTNESS = (0.03, 0.005)
+_FINISH_EVERY = 0.2
+_STARTS_SHARE = 0.45
+
+
+def try_starts(campaign: Campaign, planned_work: float) -> None:
+    """With this many stations, the honeycomb that a search starts from decides much of where it ends."""
+    problem, target = campaign.problem, 0.95 * campaign.best.radius
+
+    def attempt(rng: np.random.Generator) -> tuple[Layout, float] | None:
+        if campaign.pace.halted:
+            return None
+        stations, making = campaign.smoothed_start(rng)
+        rough = problem.rough()
+        polish(rough, stations, target, 0.006, 60)
+        return settled(problem.fine(), stations, problem.roles.tolerance), making + rough.work
+
+    tries = 2 * int(np.clip(_STARTS_SHARE * planned_work / (600 * problem.count), 1, 48))
+    for outcome in filter(None, campaign.pace.map(attempt, [campaign.new_rng() for _ in range(tries)])):
+        campaign.offer(*outcome)
 
 
 def anneal_windows(campaign: Campaign) -> None:
@@ -22,6 +42,7 @@ def anneal_windows(campaign: Campaign) -> None:
     problem, stations = campaign.problem, campaign.best.stations.copy()
     whole, rng = problem.rough(), campaign.new_rng()
     began = finished = campaign.progress
+    finishing = None
     while not campaign.over:
         stage = (campaign.progress - began) / (1 - began)
         target = campaign.best.radius * (1 - _SOFTNESS[0] * (_SOFTNESS[1] / _SOFTNESS[0]) ** stage)
@@ -39,8 +60,13 @@ def anneal_windows(campaign: Campaign) -> None:
                 stations, energy = trial, trial_energy
         campaign.offer(campaign.best, whole.work - before + _WINDOW_WORK * len(windows))
         if campaign.progress > finished + _FINISH_EVERY or campaign.over:
-            finished = campaign.progress
-            campaign.offer(*campaign.finish(stations.copy(), target, campaign.best))
+            # One layout is polished while the windows go on with the next.
+            finished, earlier = campaign.progress, finishing
+            finishing = campaign.pace.submit(partial(campaign.finish, stations.copy(), target, campaign.best))
+            if earlier:
+                campaign.offer(*earlier.result())
+    if finishing:
+        campaign.offer(*finishing.result())
 
 
 def _pick_windows(problem: Problem, stations: Floats, gaps: Floats, rng: np.random.Generator) -> list[Ints]:
@@ -69,7 +95,7 @@ def _hop_in_window(
     radius = away[members].max() + 1.3 * target
     local = np.concatenate([members, np.setdiff1d(np.flatnonzero(away < radius + 1.5 * target), members)])
     segments = whole.land.segments[np.hypot(*(whole.land.segments[:, :2] - centre).T) < radius]
-    land = whole.land._replace(segments=segments, window=np.array([*centre, radius]))
+    land = land_of(segments, whole.land.outline, (centre[0], centre[1], radius))
     limits = whole.limits._replace(movable=np.arange(len(local)) < len(members), ends=whole.limits.ends[:0])
     relaxer = Relaxer(land, limits, problem.reach, problem.halt)
     inner = np.arange(len(members))

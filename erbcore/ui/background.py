@@ -2,12 +2,14 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from erbcore.ui import words
 from erbcore.ui.jobs import Job, JobPool, pool_size
 
 POLL_SECONDS = 0.6
@@ -49,3 +51,27 @@ def show_progress(job: Job, doing: str, key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(1.0, job.share), doing)
         st.button("Stop", key=key, on_click=shared_pool().cancel, args=(job,), help="Keeps the best result so far.")
+
+
+@dataclass
+class Task:
+    """A page's own job, and the last result or error that it gave."""
+
+    job: Job | None = None
+    result: Any = None
+    error: str | None = None
+
+    @property
+    def running(self) -> bool:
+        if self.job and self.job.done:
+            self.result, self.error, self.job = self.job.result, self.job.error, None
+        return self.job is not None
+
+    def start(self, work: Callable[[Job], Any]) -> None:
+        self.job, self.error = start_job(work), None
+
+    def show(self, doing: str, key: str) -> None:
+        if self.running and self.job:
+            st.fragment(show_progress, run_every=POLL_SECONDS)(self.job, doing, key)
+        elif self.error:
+            words.error(self.error)

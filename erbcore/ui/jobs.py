@@ -27,6 +27,10 @@ class Job:
         self.is_wanted = is_wanted
         self.last_wanted = time.monotonic()
 
+    def follow(self, progress: Any) -> None:
+        """Takes a search's `Progress`."""
+        self.share, self.interim = progress.share, progress.best
+
 
 class JobPool:
     """At most `size` jobs run at once, and the others wait their turn. A job that nobody wants is stopped."""

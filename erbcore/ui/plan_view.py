@@ -27,7 +27,7 @@ def plan_on_map(work: Workspace) -> None:
             st.caption(":orange[The question has changed. Press **Find the best places** to answer the new one.]")
         else:
             words.headline(plan.summary)
-            st.caption(f"No plan with as many stations can beat this by more than {plan.room_to_improve:.1%}.")
+            st.caption(plan.assurance)
     drawing = Drawing(work.region)
     draw_rules(drawing, work.rules)
     if plan:

@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass, field
 
-import shapely
 import streamlit as st
 
 from erbcore.model import units
@@ -87,8 +86,7 @@ class RuleTools:
         if work.plan_here and not work.is_stale:
             draw_stations(drawing, work.plan)
         if self.kind == "no_build" and self.corners:
-            if len(self.corners) > 1:
-                drawing.shape(shapely.LineString([*self.corners, self.corners[0]]), "erb-zone")
+            drawing.line([*self.corners, self.corners[0]], "erb-zone")
             for corner in self.corners:
                 drawing.marker(corner, "▪", "erb-place", "Corner")
         show_map(drawing, "rules-map", on_event=lambda event: self._click(work, event))

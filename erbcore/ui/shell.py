@@ -7,7 +7,7 @@ import streamlit as st
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
 from erbcore.ui.workspace import Workspace, current
 
-_PAGES = {"plan": "map", "rules": "rule"}
+_PAGES = {"plan": "map", "rules": "rule", "method": "function"}
 _ROUTED = "routed"
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4rem 1.5rem 2rem; }

@@ -14,6 +14,8 @@ from erbcore.outputs.formats import FORMATS, file_stem
 from erbcore.readers import limits
 from erbcore.readers.gdal import SHAPEFILE_PARTS
 
+BLUE, ORANGE = "#2b8ccb", "#d55e00"
+
 
 def bound(
     widget: Callable[..., Any],

@@ -23,14 +23,20 @@ State = TypeVar("State")
 
 @dataclass
 class Form:
+    ask: str = "stations"
     stations: int = 12
+    range: float = 2500.0
     placement: Placement = "inside"
     effort: Effort = "balanced"
     seed: int = 0
 
     @property
     def count(self) -> int | None:
-        return self.stations
+        return None if self.ask == "range" else self.stations
+
+    @property
+    def reach(self) -> float | None:
+        return None if self.ask == "stations" else self.range
 
 
 @dataclass
@@ -69,7 +75,7 @@ class Workspace:
         self.rules = self.earlier_rules.pop()
 
     def question(self) -> Question:
-        return Question(self.form.stations, self.form.placement, self.rules)
+        return Question(self.form.count, self.form.reach, self.form.placement, self.rules)
 
     def start_search(self) -> None:
         self.problem = None
@@ -81,12 +87,8 @@ class Workspace:
 
         def work(job: Job) -> Plan:
             from erbcore.planning.answer import answer
-            from erbcore.planning.run import Progress
 
-            def follow(progress: Progress) -> None:
-                job.share, job.interim = progress.share, progress.best
-
-            return answer(region, question, settings, follow, job.stop)
+            return answer(region, question, settings, (), job.follow, job.stop)
 
         self.search = start_job(work)
 

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+import erbcore
+from erbcore.model.paths import SAMPLE_DATA
 from tests import shapes
-from tests.benchmarks.measure import print_table, run_erb
+from tests.benchmarks.measure import print_table, run_erb, timed
 
 
 def rugged_island(vertices):
@@ -30,3 +32,37 @@ def vertices():
         (f"{n:,}", f"{s:.1f} s", f"{s / runs[0][1]:.1f}", f"{m:.0f} MB", f"{m / runs[0][2]:.1f}") for n, s, m in runs
     ]
     print_table(["Vertices", "Whole command", "Ratio", "Peak memory", "Ratio"], rows)
+
+
+def stations(boundary=SAMPLE_DATA / "belo_horizonte.geojson"):
+    rows, before = [], None
+    for count in (30, 200, 300, 2000):
+        plan, _, memory = run_erb("solve", boundary, "--stations", count, "--effort", "quick")
+        alone = run_erb("solve", boundary, "--stations", count, "--effort", "quick", "--threads", 1)[0]["seconds"]
+        before = (before or {}) | {count: plan["seconds"]}
+        tenfold = f"{plan['seconds'] / before[count // 10]:.1f}" if count // 10 in before else ""
+        rows.append(
+            (f"{count:,}", f"{plan['seconds']:.1f} s", tenfold, f"{memory:.0f} MB", f"{alone / plan['seconds']:.2f}")
+        )
+    print_table(["Stations", "Search", "Against a tenth as many", "Peak memory", "Speed-up of two threads"], rows)
+
+
+def efforts():
+    def row(count):
+        plans = [
+            erbcore.solve(erbcore.sample_region("Belo Horizonte"), count, effort=e)
+            for e in ("quick", "balanced", "thorough")
+        ]
+        return count, *(f"{p.radius:,.1f} m, {p.seconds:.1f} s, gap {1 - p.lower_bound / p.radius:.1%}" for p in plans)
+
+    print_table(["Stations", "quick", "balanced", "thorough"], map(row, (12, 100)))
+
+
+def time_limits():
+    region = erbcore.sample_region("Rio de Janeiro")
+
+    def row(count):
+        return count, *(f"{timed(erbcore.solve, region, count, time_limit=limit)[1]:.2f} s" for limit in (0.5, 2, 5))
+
+    erbcore.solve(region, 1, effort="quick")
+    print_table(["Stations", "Limit 0.5 s", "Limit 2 s", "Limit 5 s"], map(row, (5, 50, 500)))

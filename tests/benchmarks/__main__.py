@@ -1,0 +1,17 @@
+"""`python -m tests.benchmarks [NAME ...]` prints the tables of docs/benchmarks.md."""
+
+import sys
+from importlib import import_module
+
+BENCHMARKS = {
+    "growth": ["efforts", "stations", "vertices", "time_limits"],
+    "against_paper": ["time_to_match", "paper_sizes"],
+    "against_spopt": ["p_center"],
+}
+
+known = {name: module for module, names in BENCHMARKS.items() for name in names}
+if unknown := set(sys.argv[1:]) - set(known):
+    sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(known)}.")
+for name in sys.argv[1:] or known:
+    print(f"## {name}\n", flush=True)
+    getattr(import_module(f"tests.benchmarks.{known[name]}"), name)()
