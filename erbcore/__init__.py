@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from erbcore.model.points import Demand, Sites
     from erbcore.model.region import Region
     from erbcore.model.rules import Rules
+    from erbcore.outputs.formats import save
     from erbcore.planning.run import Progress
     from erbcore.readers.boundary import read_region
     from erbcore.readers.points import read_demand, read_sites
     from erbcore.readers.rules import read_rules
     from erbcore.readers.samples import sample_region
+    from erbcore.readers.scenario import read_scenario
 
 __all__ = [
     "Demand",
@@ -37,8 +39,10 @@ __all__ = [
     "read_demand",
     "read_region",
     "read_rules",
+    "read_scenario",
     "read_sites",
     "sample_region",
+    "save",
     "solve",
 ]
 
@@ -53,6 +57,8 @@ _HOMES = {
     "readers.points": ("read_demand", "read_sites"),
     "model.rules": ("Rules",),
     "readers.rules": ("read_rules",),
+    "outputs.formats": ("save",),
+    "readers.scenario": ("read_scenario",),
     "readers.samples": ("sample_region",),
 }
 

@@ -60,7 +60,7 @@ def test_text_reaches_the_map_untouched_and_unseen_by_folium(town, text):
     drawing = Drawing(town)
     drawing.marker((-43, -22), text, "erb-station", text)
     drawing.shape(shapely.box(-43, -22, -42.9, -21.9), "erb-boundary", text)
-    page = maps.base_map(town, "leaflet", streets=False).add_child(maps.overlay(drawing)).get_root().render()
+    page = maps.base_map(town, "leaflet").add_child(maps.overlay(drawing)).get_root().render()
     assert text not in page
     items = json.loads(base64.b64decode(re.search(r'erbDraw\(feature_group_\w+, "([^"]+)"', page)[1]))
     assert [item["tip"] for item in items] == [text, text]

@@ -13,6 +13,7 @@ def launch(host: str, port: int | None) -> None:
         "server.address": host,
         "server.showEmailPrompt": "false",
         "server.fileWatcherType": "none",
+        "runner.postScriptGC": "false",
         "browser.gatherUsageStats": "false",
         "client.toolbarMode": "viewer",
         "client.showErrorDetails": "none",

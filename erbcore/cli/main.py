@@ -1,13 +1,17 @@
 """The commands. Each imports what it needs when it runs, so that --help and inspect start quickly."""
 
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from erbcore.cli import console
 from erbcore.cli import options as opt
 from erbcore.model.errors import ErbError
+
+if TYPE_CHECKING:
+    from erbcore.model.plan import Plan
 
 app = typer.Typer(
     help="Find where radio base stations should stand to cover a municipality.",
@@ -73,10 +77,10 @@ def solve(
 ) -> None:
     """Place stations on a boundary."""
     import erbcore
-    from erbcore.outputs.formats import format_for, save
+    from erbcore.outputs.formats import format_for
 
     for path in out or []:
-        format_for(path)
+        format_for(path, planar)
     region = erbcore.read_region(boundary, where=opt.conditions(where), layer=layer, crs=crs, planar=planar)
     with console.progress_bar("Preparing the solver (slow only the first time)") as show:
         plan = erbcore.solve(
@@ -94,6 +98,25 @@ def solve(
             threads=threads,
             progress=lambda progress: show(progress.share, "Searching"),
         )
+    _deliver(plan, as_json, out)
+
+
+@app.command()
+def export(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A .erb.json file.")],
+    as_json: opt.Json = False,
+    out: opt.Out = None,
+) -> None:
+    """Measure a saved scenario again and write it in other formats, with no new search."""
+    from erbcore.readers.scenario import read_scenario
+
+    _deliver(read_scenario(scenario), as_json, out)
+
+
+def _deliver(plan: "Plan", as_json: bool, out: list[Path] | None) -> None:
+    """The plan is printed first, so that a file that cannot be written does not cost the search."""
+    from erbcore.outputs.formats import save
+
     console.print_plan(plan, as_json)
     for path in out or []:
         save(plan, path)

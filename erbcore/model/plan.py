@@ -94,6 +94,7 @@ class Plan:
     gap: float | None = None
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
+    name: str = ""
 
     def __repr__(self) -> str:
         return f"<Plan: {self.summary}>"
@@ -106,13 +107,14 @@ class Plan:
         planar = self.region.planar
         reach = units.radius(self.radius, planar) if self.question.range is None else units.typed(self.range, planar)
         land = "all" if self.covered_area_share >= 1 else units.share(self.covered_area_share)
-        return f"{subject} {land} of {self.region.name} with a range of {reach}."
+        broken = f", but the plan breaks {units.count(len(self.broken_rules), 'rule')}" if self.broken_rules else ""
+        return f"{subject} {land} of {self.region.name} with a range of {reach}{broken}."
 
     @property
     def assurance(self) -> str:
         """What is proven about how good the plan is, as a sentence."""
         radius = f"A range of {units.radius(self.radius, self.region.planar)} would cover everything."
-        if self.stations_needed == len(self.stations):
+        if self.stations_needed == len(self.stations) and self.covered_area_share >= 1:
             return f"It is proven that no fewer stations can do. {radius}"
         if self.stations_needed is not None:
             return f"At least {self.stations_needed:,} are proven necessary. {radius}"
@@ -129,14 +131,24 @@ class Plan:
         """Empty for any plan that a search returns; a plan edited by hand may have some."""
         return tuple(outcome for outcome in self.outcomes if not outcome.met)
 
+    @property
+    def ranges(self) -> Floats:
+        """The radius of each station's disc."""
+        return np.full(len(self.stations), self.range)
+
     def stations_frame(self) -> gpd.GeoDataFrame:
         """One point a station."""
         columns = {
             "id": [station.id for station in self.stations],
             "name": [station.name for station in self.stations],
-            "range": np.full(len(self.stations), self.range),
+            "range": self.ranges,
             "rules": [" ".join(station.rules) for station in self.stations],
         }
+        if self.broken_rules:
+            columns["breaks"] = [
+                " ".join(o.rule for o in self.broken_rules if s.id in o.stations or not o.stations)
+                for s in self.stations
+            ]
         points = shapely.points(places_of(self.stations))
         return gpd.GeoDataFrame(columns, geometry=points, crs=None if self.region.planar else 4326)
 
@@ -158,11 +170,16 @@ class Plan:
             "covered_demand_share": self.covered_demand_share,
             "hardest_spot": list(self.hardest_spot),
             "stations_needed": self.stations_needed,
-            "proven_optimal": self.gap == 0 or self.stations_needed == len(self.stations),
+            "proven_optimal": self.gap == 0
+            or (self.stations_needed == len(self.stations) and self.covered_area_share >= 1),
             "gap": self.gap,
             "rule_outcomes": [asdict(outcome) for outcome in self.outcomes],
             "seconds": self.seconds,
-            "warnings": [*self.region.notes, *self.warnings],
+            "warnings": [
+                *self.region.notes,
+                *self.warnings,
+                *(f"Broken: {o.describe(self.region.planar)} ({o.rule})." for o in self.broken_rules),
+            ],
             "stations": [
                 {"id": station.id, "name": station.name, "x": station.x, "y": station.y, "rules": list(station.rules)}
                 for station in self.stations

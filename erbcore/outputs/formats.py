@@ -11,6 +11,8 @@ from pathlib import Path
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.outputs import gis, tables
+from erbcore.outputs.report import report_bytes
+from erbcore.outputs.scenario import scenario_bytes
 
 
 @dataclass(frozen=True)
@@ -21,25 +23,33 @@ class Format:
 
 
 FORMATS = {
+    ".erb.json": Format("Scenario", "application/json", scenario_bytes),
+    ".html": Format("Report", "text/html", report_bytes),
     ".geojson": Format("GeoJSON", "application/geo+json", gis.geojson_bytes),
+    ".kml": Format("KML", "application/vnd.google-earth.kml+xml", gis.kml_bytes),
+    ".gpkg": Format("GeoPackage", "application/geopackage+sqlite3", gis.geopackage_bytes),
+    ".zip": Format("Shapefile", "application/zip", gis.shapefile_bytes),
     ".csv": Format("CSV", "text/csv", lambda plan: tables.csv_bytes(tables.stations_table(plan))),
 }
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
-def format_for(path: Path) -> Format:
+def format_for(path: Path, planar: bool) -> Format:
     """The format that the ending asks for. Refuses a path that cannot be written, before any search."""
     found = [chosen for ending, chosen in FORMATS.items() if path.name.lower().endswith(ending)]
     if not found:
         raise InputError(f"The ending of {path.name} names no format. Use one of {', '.join(FORMATS)}.")
+    if planar and found[0] is FORMATS[".kml"]:
+        raise InputError("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
     return found[0]
 
 
 def save(plan: Plan, path: str | os.PathLike[str]) -> None:
-    write_atomically(Path(path), format_for(Path(path)).render(plan))
+    """Write a plan in the format that the ending names. If that fails, an earlier file stays whole."""
+    write_atomically(Path(path), format_for(Path(path), plan.region.planar).render(plan))
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -8,6 +8,7 @@ import json
 import os
 from importlib.resources import files
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import folium
 from jinja2 import Template
@@ -20,6 +21,8 @@ LEAFLET = Path(leaflet.BASE_DIR)
 
 _OSM = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+
+_boundaries: WeakKeyDictionary[Region, str] = WeakKeyDictionary()
 
 
 def asset(name: str) -> str:
@@ -44,19 +47,17 @@ class Script(folium.MacroElement):
         self.code, self.css = code, css
 
 
-def base_map(region: Region, leaflet_url: str, streets: bool) -> folium.Map:
+def base_map(region: Region, leaflet_url: str) -> folium.Map:
     """The boundary alone. It is the same on every rerun, which is what keeps the pan and zoom."""
-    west, south, east, north = region.geometry.bounds
     base = folium.Map(tiles=None, control_scale=True, zoom_snap=0.25, max_zoom=19)
     base.default_js = [("leaflet", f"{leaflet_url}/leaflet.js")]
     base.default_css = [("leaflet_css", f"{leaflet_url}/leaflet.css")]
-    if streets:
-        url, credit = os.environ.get("ERB_TILE_URL", _OSM), os.environ.get("ERB_TILE_CREDIT", _OSM_CREDIT)
-        folium.TileLayer(url, attr=credit, opacity=0.6).add_to(base)
-    boundary = Drawing(region)
-    boundary.shape(region.geometry, "erb-boundary")
+    if region not in _boundaries:
+        boundary = Drawing(region)
+        boundary.shape(region.geometry, "erb-boundary")
+        _boundaries[region] = f'erbFit(PARENT, {boundary.bounds}, "{packed(boundary)}");'
     Script(asset("draw.js") + asset("fit.js"), asset("map.css")).add_to(base)
-    Script(f'erbFit(PARENT, [[{south}, {west}], [{north}, {east}]], "{packed(boundary)}");').add_to(base)
+    Script(_boundaries[region]).add_to(base)
     return base
 
 
@@ -64,3 +65,9 @@ def overlay(drawing: Drawing) -> folium.FeatureGroup:
     group = folium.FeatureGroup(name="plan")
     Script(f'erbDraw(PARENT, "{packed(drawing)}");').add_to(group)
     return group
+
+
+def street_tiles(shown: bool) -> dict[str, str]:
+    """The item that turns the street map on or off, without the base map changing."""
+    url = os.environ.get("ERB_TILE_URL", _OSM) if shown else ""
+    return {"kind": "tiles", "url": url, "credit": os.environ.get("ERB_TILE_CREDIT") or _OSM_CREDIT}

@@ -33,3 +33,15 @@ def outcomes_table(plan: Plan) -> pd.DataFrame:
         for o in plan.outcomes
     ]
     return pd.DataFrame(rows, columns=["Rule", "Asks for", "Reached", "Stations", "Outcome"])
+
+
+def readable_stations(plan: Plan) -> pd.DataFrame:
+    """For people rather than programs."""
+    titles, planar = {outcome.rule: outcome.title for outcome in plan.outcomes}, plan.region.planar
+    x, y, digits = ("x", "y", ".7g") if planar else ("Longitude", "Latitude", ".6f")
+    table = pd.DataFrame(
+        {"No.": s.id, "Name": s.name, y: format(s.y, digits), x: format(s.x, digits)} for s in plan.stations
+    )
+    if plan.question.rules:
+        table["Answers to"] = [", ".join(titles.get(label, label) for label in s.rules) for s in plan.stations]
+    return table

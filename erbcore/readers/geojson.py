@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from erbcore.model.errors import InputError
+from erbcore.model.scenario import FORMAT
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
 from erbcore.readers.shapes import ShapeBuilder, gathered
@@ -100,6 +101,8 @@ def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
             yield from _features(item, label)
         return
     member = lower_keys(node) if isinstance(node, dict) else {}
+    if member.get("format") == FORMAT:
+        raise InputError(f"{label} is a saved scenario, not a boundary. Open it with `erb export`.")
     if "geometrytype" in member or "spatialreference" in member:
         raise InputError(f"{label} is Esri JSON, not GeoJSON. Export it as GeoJSON (f=geojson) or as a shapefile.")
     if "features" in member:

@@ -3,11 +3,14 @@
 from dataclasses import dataclass, field
 
 from erbcore.model.errors import ErbError, MissingCrsError
+from erbcore.model.plan import Plan
 from erbcore.model.region import Region
+from erbcore.model.scenario import ENDING, FORMAT
 from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Source
 from erbcore.readers.points import Located, locate
+from erbcore.readers.scenario import scenario_from
 from erbcore.readers.selection import matching_rows, name_column
 from erbcore.readers.text import as_text, folded
 
@@ -25,6 +28,7 @@ class Choice:
 @dataclass
 class Reading:
     region: Region | None = None
+    plan: Plan | None = None
     problem: str | None = None
     needs_crs: bool = False
     layers: list[str] = field(default_factory=list)
@@ -40,6 +44,9 @@ def sources_of(files: Files) -> list[Source]:
 def read_upload(files: Files, choice: Choice) -> Reading:
     reading = Reading()
     try:
+        for name, data in files.items():
+            if name.lower().endswith(ENDING) or FORMAT.encode() in data[:200]:
+                return Reading(plan=scenario_from(data, name))
         layers = read_layers(sources_of(files))
         reading.layers = [layer.name for layer in boundary_candidates(layers)]
         if len(reading.layers) > 1 and choice.layer is None:

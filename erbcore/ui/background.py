@@ -1,6 +1,8 @@
 """Starting a job from a page, and showing how it goes."""
 
+import gc
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +14,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from erbcore.ui import words
 from erbcore.ui.jobs import Job, JobPool, pool_size
 
-POLL_SECONDS = 0.6
+_POLL_SECONDS = 0.6
 
 _warm = threading.Event()
 
@@ -27,6 +29,8 @@ def _warm_up() -> None:
     from erbcore.solver.warmup import warm_up
 
     warm_up()
+    # Streamlit collects garbage after every rerun, holding the GIL. This spares it all that the libraries loaded.
+    gc.freeze()
     _warm.set()
 
 
@@ -37,20 +41,29 @@ def start_job(work: Callable[[Job], Any]) -> Job:
     return shared_pool().submit(work, lambda: server is None or server.is_active_session(session))
 
 
-def show_progress(job: Job, doing: str, key: str) -> None:
-    """A bar and a Stop button, for use in a fragment that polls. Reruns the page when the job ends."""
-    if job.done:
-        st.rerun()
+def show_progress(job: Job, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:
+    """A bar and a Stop button that keep themselves up to date. The page is redrawn on news, and when the job ends."""
+    st.fragment(_poll, run_every=_POLL_SECONDS)(job, doing, key, has_news, [time.monotonic()])
+
+
+def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_look: list[float]) -> None:
+    pool = shared_pool()
+    # Redrawing a map costs the server far more than a bar does, so it gets rarer as the server gets busier.
+    if job.done or time.monotonic() - last_look[0] > _POLL_SECONDS * pool.load:
+        last_look[0] = time.monotonic()
+        if job.done or has_news():
+            st.rerun()
     if not job.started:
-        ahead = shared_pool().ahead_of(job)
-        doing = f"Waiting for a free turn: other visitors' searches are running, and {ahead} more are ahead of yours."
+        doing = (
+            f"Waiting for a free turn: other visitors' searches are running, and {pool.ahead_of(job)} more are ahead."
+        )
     elif not _warm.is_set():
         doing = (
-            "Preparing the solver. The first time after installing, it is compiled, which takes about half a minute."
+            "Preparing the solver. The first time after installing, it is compiled, which takes up to half a minute."
         )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(1.0, job.share), doing)
-        st.button("Stop", key=key, on_click=shared_pool().cancel, args=(job,), help="Keeps the best result so far.")
+        st.button("Stop", key=key, on_click=pool.cancel, args=(job,))
 
 
 @dataclass
@@ -70,8 +83,8 @@ class Task:
     def start(self, work: Callable[[Job], Any]) -> None:
         self.job, self.error = start_job(work), None
 
-    def show(self, doing: str, key: str) -> None:
+    def show(self, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:
         if self.running and self.job:
-            st.fragment(show_progress, run_every=POLL_SECONDS)(self.job, doing, key)
+            show_progress(self.job, doing, key, has_news)
         elif self.error:
             words.error(self.error)

@@ -59,6 +59,8 @@ def _read(work: Workspace, upload: _Upload) -> None:
     with st.spinner("Reading the file"):
         try:
             reading = run_isolated(read_upload, upload.files, upload.choice)
+            if reading.plan:
+                work.open_plan(reading.plan)
         except ErbError as error:
             reading = Reading(problem=str(error))
         upload.reading, upload.choice.column = reading, reading.column

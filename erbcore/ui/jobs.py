@@ -47,6 +47,11 @@ class JobPool:
         self._executor.submit(self._run, job, work)
         return job
 
+    @property
+    def load(self) -> int:
+        """The jobs that are running or waiting."""
+        return len(self._jobs)
+
     def ahead_of(self, job: Job) -> int:
         """How many waiting jobs will start before this one."""
         queue = [other for other in list(self._jobs) if not other.started and not other.stop.is_set()]

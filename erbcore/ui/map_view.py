@@ -13,10 +13,10 @@ from erbcore.outputs.drawing import Drawing
 
 # streamlit-folium passes on whatever a "draw:edited" event holds, so events of our own ride on that.
 _TELL = """
-const erbMap = PARENT;
 window.erbTell = (action, at, station) => {
   const properties = { action, station, x: at.lng, y: at.lat, nonce: Math.random() };
-  erbMap.fire("draw:edited", { layer: { toGeoJSON: () => ({ properties }) } });
+  // Deferred, or the component's own click handler would overwrite it.
+  setTimeout(() => erbMap.fire("draw:edited", { layer: { toGeoJSON: () => ({ properties }) } }));
 };
 erbMap.doubleClickZoom.disable();
 erbMap.on("click", (event) => window.erbTell("click", event.latlng, null));
@@ -32,10 +32,17 @@ class MapEvent:
     station: int | None
 
 
-def show_map(drawing: Drawing, key: str, height: int = 500, on_event: Callable[[MapEvent], None] | None = None) -> None:
+def show_map(
+    drawing: Drawing,
+    key: str,
+    height: int = 500,
+    on_event: Callable[[MapEvent], None] | None = None,
+    streets: bool = True,
+) -> None:
     # Served as a component, Leaflet is fetched once and cached, instead of travelling with every rerun.
     served = declare_component("leaflet", path=maps.LEAFLET)
-    base = maps.base_map(drawing.region, f"../{served.name}", st.session_state.get("streets", True))
+    base = maps.base_map(drawing.region, f"../{served.name}")
+    drawing.items.append(maps.street_tiles(streets))
     if on_event:
         maps.Script(_TELL).add_to(base)
 

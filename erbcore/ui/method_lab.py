@@ -17,7 +17,8 @@ from erbcore.model.errors import ErbError
 from erbcore.model.paper import PaperParameters
 from erbcore.model.question import Question, Sampling, Settings
 from erbcore.model.rules import Rules
-from erbcore.outputs.drawing import Drawing, draw_rules
+from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.plan_drawing import draw_rules
 from erbcore.ui import words
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job

@@ -8,7 +8,8 @@ import streamlit as st
 from erbcore.model import units
 from erbcore.model.errors import ErbError
 from erbcore.model.rules import Existing, Group, Near, Place, Rules
-from erbcore.outputs.drawing import Drawing, draw_rules, draw_stations
+from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.plan_drawing import draw_rules, draw_stations
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.rules import rules_in_upload
 from erbcore.ui import rule_edits, words
@@ -83,7 +84,7 @@ class RuleTools:
         st.caption(_HOW[self.kind])
         drawing = Drawing(work.region)
         draw_rules(drawing, work.rules)
-        if work.plan_here and not work.is_stale:
+        if work.plan and not work.is_stale:
             draw_stations(drawing, work.plan)
         if self.kind == "no_build" and self.corners:
             drawing.line([*self.corners, self.corners[0]], "erb-zone")
@@ -150,7 +151,7 @@ def rules_file(work: Workspace) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         text = json.dumps(work.rules.to_dict(), indent=1, ensure_ascii=False)
         st.download_button("Download", text, "rules.json", "application/json", disabled=not work.rules)
-        st.button("Undo", disabled=not work.earlier_rules, on_click=work.undo_rules)
+        st.button("Undo", disabled=len(work.project.rule_steps) < 2, on_click=work.undo_rules)
         st.button("Clear", disabled=not work.rules, on_click=work.change_rules, args=(Rules(),))
 
 

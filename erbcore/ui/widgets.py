@@ -35,7 +35,9 @@ def bound(
         if after:
             after()
 
-    st.session_state[key] = getattr(owner, field)
+    # Setting it when nothing changed would wipe what the person is typing.
+    if key not in st.session_state or st.session_state[key] != getattr(owner, field):
+        st.session_state[key] = getattr(owner, field)
     return widget(label, *arguments, key=key, on_change=store, **options)
 
 
@@ -70,7 +72,7 @@ def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
             st.download_button(
                 chosen.label,
                 partial(chosen.render, plan),
-                file_stem(plan.region.name) + ending,
+                file_stem(plan.name or plan.region.name) + ending,
                 chosen.mime,
                 icon=":material/download:",
                 on_click="ignore",

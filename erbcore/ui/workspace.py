@@ -1,20 +1,20 @@
-"""One visitor's work, kept across pages."""
+"""One visitor's work, kept across pages. It lives in that visitor's session alone."""
 
-import json
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import TypeVar
 
 import streamlit as st
 
-from erbcore.geometry.assess import assess
-from erbcore.model.errors import ErbError
+from erbcore.model.errors import ErbError, InputError
 from erbcore.model.paths import SAMPLE_DATA
-from erbcore.model.plan import Plan, Station
+from erbcore.model.plan import Plan
 from erbcore.model.question import Effort, Placement, Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
-from erbcore.readers.samples import sample_region
+from erbcore.outputs.differences import radius_change
+from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
 from erbcore.ui.jobs import Job
 
@@ -39,62 +39,141 @@ class Form:
         return None if self.ask == "stations" else self.range
 
 
+@dataclass(frozen=True)
+class Step:
+    """A plan; what was said of the change that led to it; and the range that it had before any edit."""
+
+    plan: Plan
+    change: str
+    unedited_range: float
+
+
+@dataclass
+class Project:
+    """All that belongs to one region. `steps` ends with the current plan, and `rule_steps` with the current rules."""
+
+    region: Region
+    rule_steps: list[Rules] = field(default_factory=lambda: [Rules()])
+    steps: list[Step] = field(default_factory=list)
+
+
 @dataclass
 class Workspace:
-    region: Region
-    plan: Plan
+    project: Project
     form: Form = field(default_factory=Form)
-    rules: Rules = field(default_factory=Rules)
-    earlier_rules: list[Rules] = field(default_factory=list)
+    kept_plans: dict[str, Plan] = field(default_factory=dict)
     search: Job | None = None
     problem: str | None = None
+    _set_aside: dict[str, Project] = field(default_factory=dict)
 
     @property
-    def plan_here(self) -> Plan | None:
-        """The plan, if it is for the region now chosen."""
-        return self.plan if self.plan.region.fingerprint == self.region.fingerprint else None
+    def region(self) -> Region:
+        return self.project.region
+
+    @property
+    def rules(self) -> Rules:
+        return self.project.rule_steps[-1]
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.project.steps[-1].plan if self.project.steps else None
 
     @property
     def is_stale(self) -> bool:
         try:
-            return self.plan_here is None or self.question() != self.plan.question
+            return self.plan is not None and self.question() != self.plan.question
         except ErbError:
             return True
 
+    def question(self) -> Question:
+        return Question(self.form.count, self.form.reach, self.form.placement, self.rules)
+
     def use_region(self, region: Region) -> None:
-        self.region, self.problem = region, None
+        """The work on the region left behind waits for the person's return."""
+        self._set_aside[self.region.fingerprint] = self.project
+        self.project = self._set_aside.pop(region.fingerprint, Project(region))
+        self.project.region, self.problem = region, None
         if self.search:
             shared_pool().cancel(self.search)
             self.search = None
 
     def change_rules(self, rules: Rules) -> None:
-        self.earlier_rules.append(self.rules)
-        self.rules, self.problem = rules, None
+        if rules != self.rules:
+            self.project.rule_steps.append(rules)
+        self.problem = None
 
     def undo_rules(self) -> None:
-        self.rules = self.earlier_rules.pop()
+        if len(self.project.rule_steps) > 1:
+            self.project.rule_steps.pop()
 
-    def question(self) -> Question:
-        return Question(self.form.count, self.form.reach, self.form.placement, self.rules)
+    def open_plan(self, plan: Plan) -> None:
+        """Make a plan the current one, with its region and its question."""
+        if plan.region.planar:
+            raise InputError("This scenario is on a bare plane, with no place on earth. Open it with `erb export`.")
+        self.use_region(plan.region)
+        self.project.steps.append(Step(plan, "", plan.range))
+        self._ask_as(plan)
 
-    def start_search(self) -> None:
+    def edit(self, change: Callable[[Plan], Plan], what: str) -> None:
+        """Apply a what-if to the current plan. One that is refused leaves the plan as it was."""
+        step, self.problem = self.project.steps[-1], None
+        try:
+            plan = change(step.plan)
+        except ErbError as error:
+            self.problem = str(error)
+            return
+        if self.form.count == step.plan.question.stations and plan.question.stations:
+            self.form.stations = plan.question.stations
+        self.project.steps.append(Step(plan, f"{what} {radius_change(step.plan, plan)}", step.unedited_range))
+
+    def undo(self) -> None:
+        if len(self.project.steps) > 1:
+            self.project.steps.pop()
+        self._ask_as(self.project.steps[-1].plan)
         self.problem = None
+
+    def _ask_as(self, plan: Plan) -> None:
+        question = plan.question
+        self.form.ask = "stations" if question.range is None else "range" if question.stations is None else "both"
+        self.form.stations, self.form.placement = len(plan.stations), question.placement
+        self.form.range = float(question.range or self.form.range)
+        self.change_rules(question.rules)
+
+    def keep(self, name: str) -> None:
+        assert self.plan is not None
+        base = name.strip() or f"{self.region.name}, {len(self.plan.stations)} stations"
+        names = (base if copy == 1 else f"{base} ({copy})" for copy in range(1, len(self.kept_plans) + 2))
+        name = next(name for name in names if name not in self.kept_plans)
+        self.kept_plans[name] = replace(self.plan, name=name)
+
+    def forget(self, name: str) -> None:
+        self.kept_plans.pop(name, None)
+
+    def start_search(self, from_here: bool = False) -> None:
+        self.problem = None
+        before = self.plan if from_here else None
         try:
             region, question, settings = self.region, self.question(), Settings(self.form.effort, seed=self.form.seed)
         except ErbError as error:
             self.problem = str(error)
             return
 
-        def work(job: Job) -> Plan:
+        def work(job: Job) -> Step:
             from erbcore.planning.answer import answer
 
-            return answer(region, question, settings, (), job.follow, job.stop)
+            plan = answer(region, question, settings, before.stations if before else (), job.follow, job.stop)
+            return Step(plan, f"Searched again. {radius_change(before, plan)}" if before else "", plan.range)
 
+        if self.search:
+            shared_pool().cancel(self.search)
         self.search = start_job(work)
 
     def collect(self) -> None:
+        """Take in a search that has ended. If it failed, the last good plan stays."""
         if self.search and self.search.done:
-            self.plan, self.problem, self.search = self.search.result or self.plan, self.search.error, None
+            if self.search.result:
+                self.project.steps.append(self.search.result)
+            self.problem, self.search = self.search.error, None
 
 
 def kept(key: str, make: Callable[[], State]) -> State:
@@ -104,11 +183,16 @@ def kept(key: str, make: Callable[[], State]) -> State:
     return st.session_state[key]
 
 
+@cache
+def _example() -> Plan:
+    return read_scenario(SAMPLE_DATA / "example.erb.json")
+
+
+def _first_visit() -> Workspace:
+    workspace = Workspace(Project(_example().region))
+    workspace.open_plan(_example())
+    return workspace
+
+
 def current() -> Workspace:
-    if "workspace" not in st.session_state:
-        shared_pool()
-        region = sample_region()
-        saved = json.loads((SAMPLE_DATA / "example_plan.json").read_text("utf-8"))
-        stations = tuple(Station(s["id"], s["name"], s["x"], s["y"]) for s in saved["stations"])
-        st.session_state["workspace"] = Workspace(region, assess(region, Question(len(stations)), Settings(), stations))
-    return st.session_state["workspace"]
+    return kept("workspace", _first_visit)

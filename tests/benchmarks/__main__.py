@@ -6,6 +6,7 @@ from importlib import import_module
 BENCHMARKS = {
     "growth": ["efforts", "stations", "vertices", "time_limits"],
     "against_paper": ["time_to_match", "paper_sizes"],
+    "dragging": ["drag"],
     "against_spopt": ["p_center"],
 }
 

@@ -4,9 +4,7 @@ import shutil
 import pytest
 
 from erbcore.solver.warmup import warm_up
-from tests.browser.driver import Server, Visitor
-
-_FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+from tests.browser.driver import BROWSER_FLAGS, Server, Visitor
 
 
 @pytest.fixture(scope="session")
@@ -18,7 +16,7 @@ def browser():
 
     warm_up()  # fills the disk cache, so that no test waits for a server to compile
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_FLAGS)
+        yield playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
 
 
 @pytest.fixture(scope="session")

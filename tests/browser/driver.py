@@ -10,6 +10,7 @@ from urllib.parse import urlparse
 from playwright.sync_api import expect
 
 expect.set_options(timeout=40_000)
+BROWSER_FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 
 
 def free_port():
@@ -31,7 +32,12 @@ class Server:
     def __init__(self, folder, command=(sys.executable, "-m", "erbcore", "app", "--port"), **settings):
         self.folder, self.port, self.command = folder, free_port(), command
         self.url = f"http://127.0.0.1:{self.port}"
-        self.settings = {"STREAMLIT_SERVER_HEADLESS": "true", "ERB_DATA_DIR": str(folder), **settings}
+        self.settings = {
+            "STREAMLIT_SERVER_HEADLESS": "true",
+            "ERB_DATA_DIR": str(folder),
+            "ERB_MAX_SEARCHES": "3",
+            **settings,
+        }
 
     def __enter__(self):
         with (self.folder / "server.log").open("a") as log:
@@ -137,3 +143,14 @@ class Visitor:
         self.page.mouse.click(*self.pixel(lon, lat))
         self.page.wait_for_timeout(400)
         self.settle()
+
+    def station(self, number):
+        return self.map.locator(".erb-station").get_by_text(str(number), exact=True)
+
+    def drag_station(self, number, right, down):
+        self.settle()
+        self.station(number).hover()
+        box = self.station(number).bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + right, box["y"] + down, steps=4)
+        self.page.mouse.up()

@@ -21,8 +21,16 @@ window.erbDraw = function (group, packed) {
       return marker;
     },
   };
+  // The tiles belong to the map, not the group, so that they do not blink each time the group is redrawn.
+  const showTiles = (item) => {
+    if (item.url) (window.erbTiles ??= L.tileLayer(item.url, { attribution: item.credit, opacity: 0.6, maxZoom: 19 })).addTo(window.erbMap);
+    else window.erbTiles?.remove();
+  };
   for (const item of JSON.parse(atob(packed))) {
-    if (!makers[item.kind]) continue;
+    if (item.kind === "tiles") {
+      showTiles(item);
+      continue;
+    }
     const layer = makers[item.kind](item);
     if (item.tip) layer.bindTooltip(text(item.tip), { sticky: item.kind === "shape" });
     group.addLayer(layer);

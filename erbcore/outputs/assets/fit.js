@@ -1,5 +1,6 @@
 // Shows the boundary whole. A map in a hidden or unsized frame is fitted once it gets its size.
 window.erbFit = function (map, bounds, packed) {
+  window.erbMap = map;
   const box = map.getContainer();
   const fit = () => map.fitBounds(bounds, { padding: [22, 22], animate: false });
   let touched = false;

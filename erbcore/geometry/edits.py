@@ -1,0 +1,66 @@
+"""What-ifs: a plan with a station moved, added, removed or lost, measured again without a search."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from erbcore.geometry import shares
+from erbcore.geometry.assess import assess
+from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.surface import surface_of
+from erbcore.model.errors import InputError
+from erbcore.model.plan import Plan, Station, places_of
+from erbcore.model.question import MAX_STATIONS
+
+
+def with_change(plan: Plan, number: int, **values: Any) -> Plan:
+    """The plan with other values for one station: `x` and `y`, `name` or `pinned`."""
+    stations = tuple(replace(station, **values) if station.id == number else station for station in plan.stations)
+    if (places_of(stations) == places_of(plan.stations)).all():
+        return replace(plan, stations=stations)
+    return _remeasured(plan, stations)
+
+
+def with_station(plan: Plan, place: tuple[float, float]) -> Plan:
+    if len(plan.stations) >= MAX_STATIONS:
+        raise InputError(f"A plan holds at most {MAX_STATIONS:,} stations. Remove one first.")
+    number = max(station.id for station in plan.stations) + 1
+    return _remeasured(plan, (*plan.stations, Station(number, f"Station {number}", *place)))
+
+
+def without_station(plan: Plan, number: int) -> Plan:
+    if len(plan.stations) == 1:
+        raise InputError("A plan needs at least one station. Add another before removing this one.")
+    return _remeasured(plan, tuple(station for station in plan.stations if station.id != number))
+
+
+def _remeasured(plan: Plan, stations: tuple[Station, ...]) -> Plan:
+    question = plan.question if plan.question.stations is None else replace(plan.question, stations=len(stations))
+    edited = assess(plan.region, question, plan.settings, stations)
+    # A bound on some number of stations holds for fewer too.
+    bound = max(edited.lower_bound, plan.lower_bound if len(stations) <= len(plan.stations) else 0)
+    return replace(edited, lower_bound=bound, stations_needed=plan.stations_needed)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """If the station fails: the land that loses its cover, and the radius that the others then need, if any."""
+
+    station: Station
+    area_lost: float
+    radius_needed: float | None
+
+
+def failures(plan: Plan) -> Iterator[Failure]:
+    surface, places = surface_of(plan.region), places_of(plan.stations)
+    discs = shares.flat_discs(surface, places, plan.ranges)
+    tree = shapely.STRtree(discs)
+    for index, station in enumerate(plan.stations):
+        neighbours = np.setdiff1d(tree.query(discs[index]), index)
+        lost = (discs[index] - shapely.union_all(discs[neighbours])) & surface.shape
+        others = np.delete(places, index, axis=0)
+        needed = exact_radius(surface, others).radius if len(others) else None
+        yield Failure(station, shares.ground_area(surface, lost), needed)

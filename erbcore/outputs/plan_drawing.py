@@ -1,0 +1,103 @@
+"""How a plan and its rules are drawn."""
+
+from collections.abc import Collection
+
+import numpy as np
+import shapely
+
+from erbcore.geometry import shares
+from erbcore.geometry.surface import surface_of
+from erbcore.model import earth, units
+from erbcore.model.plan import Plan, places_of
+from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading
+from erbcore.outputs.drawing import Drawing
+
+LAYERS = {"discs": "Range", "uncovered": "Uncovered land", "rules": "Rules", "cells": "Service areas"}
+USUAL_LAYERS = tuple(layer for layer in LAYERS if layer != "cells")
+
+_NUMBERED_UP_TO = 150
+_EXISTING = {"existing station": ("■", "inherit")}
+
+
+def plan_drawing(
+    plan: Plan,
+    layers: Collection[str] = USUAL_LAYERS,
+    rules: Rules | None = None,
+    held_range: float | None = None,
+    drawing: Drawing | None = None,
+) -> Drawing:
+    """`rules` are drawn in place of the plan's own. A plan with no fixed range is shaded at `held_range`."""
+    drawing, surface, places = drawing or Drawing(plan.region), surface_of(plan.region), places_of(plan.stations)
+    if "discs" in layers:
+        for place, reach in zip(places, plan.ranges, strict=True):
+            drawing.disc(place, reach, "erb-disc")
+        drawing.legend["range"] = "◯", "#0072b2"
+    if "cells" in layers:
+        for cell in shapely.intersection(shares.cells(surface, places), surface.shape):
+            drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-cell")
+    if "uncovered" in layers:
+        _draw_uncovered(drawing, plan, held_range)
+    if "rules" in layers:
+        draw_rules(drawing, plan.question.rules if rules is None else rules)
+    draw_stations(drawing, plan)
+    return drawing
+
+
+def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> None:
+    if plan.covered_area_share < 1:
+        ranges, meaning = plan.ranges, "uncovered land"
+    elif held_range and plan.radius > held_range * (1 + 1e-4):
+        ranges, meaning = (
+            np.full(len(plan.stations), held_range),
+            f"out of reach at the earlier {units.radius(held_range)}",
+        )
+    else:
+        return
+    surface = surface_of(plan.region)
+    land = shares.uncovered_land(surface, places_of(plan.stations), ranges)
+    drawing.shape(surface.unflatten(land), "erb-uncovered")
+    drawing.legend[meaning] = "▰", "#d55e00"
+
+
+def draw_stations(drawing: Drawing, plan: Plan) -> None:
+    size = " erb-small" * (len(plan.stations) > _NUMBERED_UP_TO)
+    offenders = {station for outcome in plan.broken_rules for station in outcome.stations}
+    for outcome in plan.outcomes:
+        if outcome.rule.startswith("groups") and len(outcome.stations) > 1:
+            members = tuple(station for station in plan.stations if station.id in outcome.stations)
+            hull = shapely.MultiPoint(surface_of(plan.region).beside(places_of(members))).convex_hull
+            if hull.length:
+                drawing.shape(hull, "erb-link")
+                drawing.legend["group"] = "╍", "gray"
+    for station in plan.stations:
+        is_existing = station.answers_to("existing")
+        style = ("erb-existing" if is_existing else "erb-station") + size + " erb-broken" * (station.id in offenders)
+        style += " erb-pinned" * station.pinned
+        drawing.marker(
+            (station.x, station.y), str(station.id), style, station.name, id=station.id, drag=drawing.draggable
+        )
+        drawing.legend |= {"pinned": ("◎", "#b8a800")} if station.pinned else {}
+        drawing.legend |= _EXISTING if is_existing else {"new station": ("●", "#0072b2")}
+    tip = f"Hardest spot to reach: {units.radius(plan.radius, plan.region.planar)} from the nearest station"
+    drawing.marker(plan.hardest_spot, "✕", "erb-hardest", tip)
+    drawing.legend["hardest spot to reach"] = "✕", "#d55e00"
+
+
+def draw_rules(drawing: Drawing, rules: Rules) -> None:
+    for label, rule in rules.labelled().items():
+        tip = heading(label, rule)
+        if isinstance(rule, NoBuild):
+            drawing.shape(rule.shape, "erb-zone", tip)
+            drawing.legend["no-build zone"] = "▨", "#cc79a7"
+        elif isinstance(rule, Near):
+            for limit in filter(None, (rule.min_m, rule.max_m)):
+                drawing.disc(rule.at, limit, "erb-ring")
+            drawing.marker(rule.at, "✚", "erb-place", tip)
+            drawing.legend["place and its ring"] = "✚", "#009e73"
+        elif isinstance(rule, Existing):
+            drawing.marker(rule.at, "", "erb-built" + " erb-small" * (len(rules.existing) > _NUMBERED_UP_TO), tip)
+            drawing.legend |= _EXISTING
+        elif isinstance(rule, CandidateSet):
+            for site in rule.sites:
+                drawing.marker(site, f"S{int(label.partition(':')[2]) + 1}", "erb-site", tip)
+            drawing.legend["site of a set"] = "◆", "#e69f00"

@@ -1,0 +1,93 @@
+"""Opening a saved scenario. The stations are taken as saved; everything about them is measured again."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+from pydantic import ValidationError
+
+from erbcore.geometry.assess import assess
+from erbcore.model import earth, units
+from erbcore.model.errors import ErbError, InputError, listed
+from erbcore.model.plan import Plan, Station
+from erbcore.model.question import Question
+from erbcore.model.region import Region
+from erbcore.model.rules import Rules, complaint
+from erbcore.model.scenario import FORMAT, VERSION, SavedRegion, Scenario
+from erbcore.readers.files import PathLike, read_file
+from erbcore.readers.geojson import MALFORMED, geometry_from
+from erbcore.readers.rules import json_document, read_rules
+from erbcore.readers.shapes import ShapeBuilder
+from erbcore.readers.text import as_text
+
+
+def read_scenario(path: PathLike) -> Plan:
+    """Open a `.erb.json` file, with no new search."""
+    return scenario_from(read_file(path), Path(path).name)
+
+
+def scenario_from(data: bytes, label: str) -> Plan:
+    document = json_document(data, label)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{label} is not a saved scenario. Use a .erb.json file from the Share page or from --out.")
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"{label} was saved by a newer version of ERB Planner (format {version}; this one reads up to {VERSION}). "
+            "Update ERB Planner to open it."
+        )
+    try:
+        if type(version) is not int or version < 1:
+            raise InputError("It has no format version.")
+        return _measured(Scenario.model_validate(document))
+    except ValidationError as error:
+        detail = error.errors()[0]
+        cause = f"{'.'.join(map(str, detail['loc']))}: {detail['msg']}."
+    except ErbError as error:
+        cause = str(error)
+    except MALFORMED:
+        cause = "Its coordinates cannot be read."
+    raise InputError(f"{label} is damaged. {cause} Ask for the file again, or save it anew.")
+
+
+def _measured(saved: Scenario) -> Plan:
+    region = _region(saved.region)
+    stations = tuple(replace(Station(**vars(station)), name=as_text(station.name)) for station in saved.plan.stations)
+    if len({station.id for station in stations}) < len(stations):
+        raise InputError("Two stations have the same id.")
+    if not region.planar and any(abs(station.x) > 360 or abs(station.y) > 90 for station in stations):
+        raise InputError("A station's position is not a longitude and a latitude.")
+    question = Question(**vars(saved.question), rules=_rules(saved.rules))
+    plan = assess(region, question, saved.settings, stations)
+    plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=saved.plan.warnings)
+    if not math.isclose(plan.radius, saved.plan.radius, rel_tol=1e-6):
+        said, measured = (units.radius(radius, region.planar) for radius in (max(saved.plan.radius, 0), plan.radius))
+        return replace(
+            plan, warnings=(*plan.warnings, f"The file stated a radius of {said}; its stations need {measured}.")
+        )
+    # The search's proofs are not run again. They are kept only for stations that measure as they did then.
+    bound, needed = saved.plan.lower_bound, saved.plan.stations_needed
+    return replace(
+        plan,
+        lower_bound=bound if plan.lower_bound < bound <= plan.radius else plan.lower_bound,
+        stations_needed=needed,
+        gap=saved.plan.gap,
+    )
+
+
+def _region(saved: SavedRegion) -> Region:
+    geometry = shapely.MultiPolygon(list(earth.polygons_of(geometry_from(saved.geometry, ShapeBuilder()))))
+    return Region(
+        geometry, as_text(saved.name), saved.planar, as_text(saved.source), saved.crs, saved.features, saved.notes
+    )
+
+
+def _rules(document: dict[str, Any]) -> Rules:
+    rules = read_rules(document)
+    if problems := [
+        complaint(label, rule, fault) for label, rule in rules.labelled().items() for fault in rule.problems()
+    ]:
+        raise InputError(listed(problems))
+    return rules

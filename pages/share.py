@@ -1,0 +1,34 @@
+import streamlit as st
+
+from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.ui import words
+from erbcore.ui.links import link_maker, withdrawal_form
+from erbcore.ui.map_view import show_map
+from erbcore.ui.shell import open_page, page_link
+from erbcore.ui.widgets import download_buttons
+
+work = open_page()
+if work.plan is None:
+    words.headline(f"{work.region.name} has no plan to share yet.")
+    page_link("plan", "Make one on the Plan page")
+    withdrawal_form()
+    st.stop()
+
+words.headline(f"Out of date: {work.plan.summary}" if work.is_stale else work.plan.summary)
+if work.is_stale:
+    st.caption(":orange[The question has changed since. What you share here is this plan, with its own question.]")
+controls, result = st.columns([2, 3], gap="medium")
+
+with controls:
+    st.markdown("**A link** opens a copy of this plan in the planner.")
+    link_maker(work.plan)
+    st.markdown("**The report** is one file for e-mail or print. It needs no network.")
+    download_buttons(work.plan, (".html",))
+    st.markdown("**The scenario** holds everything. Upload it on the Plan page to go on.")
+    download_buttons(work.plan, (".erb.json",))
+    st.markdown("**For GIS programs and spreadsheets**")
+    download_buttons(work.plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
+    withdrawal_form()
+
+with result:
+    show_map(plan_drawing(work.plan), "share-map", 540)

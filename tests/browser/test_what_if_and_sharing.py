@@ -1,0 +1,143 @@
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import erbcore
+from tests import shapes
+from tests.browser.driver import Server
+from tests.shapes import HOSTILE
+
+
+def keep(visitor, name):
+    visitor.page.get_by_label("Name for this plan").fill(name)
+    visitor.press("Keep this plan")
+
+
+def test_drag_pin_improve_and_undo(visitor):
+    before = visitor.headline.inner_text()
+    visitor.search_quickly()
+    visitor.drag_station(7, 45, 25)
+    visitor.sees("Moved station 7. The range needed to cover everything rises by")
+    expect(visitor.headline).not_to_have_text(before)
+    expect(visitor.map.locator(".erb-uncovered")).to_have_count(1)
+
+    visitor.click("Pin")
+    visitor.station(7).click()
+    expect(visitor.map.locator(".erb-pinned")).to_have_text("7")
+    visitor.settle()
+    where = visitor.station(7).bounding_box()
+    visitor.press("Improve from here")
+    visitor.sees("Searched again. The range needed to cover everything falls")
+    expect(visitor.map.locator(".erb-pinned")).to_have_text("7")
+    assert visitor.station(7).bounding_box() == pytest.approx(where, abs=1)
+
+    visitor.click("Add")
+    visitor.click_map(-43.0, -22.97)
+    visitor.sees("Broken: Placement asks for stations inside the boundary")
+    expect(visitor.headline).to_contain_text("13 stations")
+    for _ in range(4):
+        visitor.press("Undo")
+    expect(visitor.headline).to_have_text(before)
+
+
+def test_keep_two_plans_compare_them_and_open_one_from_the_curve(visitor):
+    visitor.click("Keep to compare")
+    keep(visitor, HOSTILE)
+    visitor.click("Remove")
+    visitor.station(3).click()
+    visitor.sees("Removed station 3.")
+    visitor.go_to("Compare")
+    keep(visitor, "One fewer")
+    visitor.sees("It has 1 station fewer.")
+    expect(visitor.page.get_by_role("combobox", name="First plan")).to_have_value(HOSTILE)
+    for index, count in enumerate((12, 11)):
+        expect(visitor.page.frame_locator("iframe").nth(index).locator(".erb-disc")).to_have_count(count)
+
+    visitor.type("From", 2)
+    visitor.type("To", 4)
+    visitor.press("Draw the curve")
+    points = visitor.page.locator('[aria-roledescription="point"][aria-label*="Stations"]')
+    expect(points).to_have_count(3)
+    expect(visitor.page.get_by_role("button", name="Draw the curve")).to_be_enabled()
+    visitor.settle()
+    points.nth(1).click(force=True)
+    expect(visitor.headline).to_contain_text("3 stations cover all of Niterói")
+
+
+def test_a_link_outlives_a_restart_and_can_be_withdrawn(new_visitor, tmp_path, town):
+    plan = erbcore.solve(erbcore.read_region(town.geometry, name=HOSTILE), 4, effort="quick")
+    erbcore.save(plan, tmp_path / "a.erb.json")
+    server = Server(tmp_path)
+    with server:
+        maker = new_visitor(server.url)
+        maker.upload({"a.erb.json": (tmp_path / "a.erb.json").read_bytes()})
+        expect(maker.headline).to_have_text(plan.summary)
+        maker.go_to("Share")
+        maker.press("Copy link")
+        maker.sees("works only on this computer")
+        link, code = (text.strip() for text in maker.page.locator("code").all_inner_texts())
+        maker.page.close()
+    with server:
+        colleague = new_visitor(link)
+        expect(colleague.headline).to_have_text(plan.summary)
+        colleague.drag_station(1, 40, 40)
+        colleague.sees("Moved station 1.")
+        another = new_visitor(link)
+        expect(another.headline).to_have_text(plan.summary)
+        colleague.go_to("Share")
+        colleague.click("Withdraw an earlier link")
+        colleague.type("Withdrawal code", code)
+        colleague.sees("The link is withdrawn.")
+        another.page.reload()
+        another.sees("This link leads to no plan")
+
+
+def test_the_report_works_from_a_file_with_no_network(new_visitor, tmp_path):
+    rules = {"existing": [{"at": [-42.96, -21.99], "name": HOSTILE}]}
+    plan = erbcore.solve(erbcore.read_region(shapes.town(), name=HOSTILE), 5, rules=rules, effort="quick")
+    erbcore.save(plan, tmp_path / "report.html")
+    reader = new_visitor((tmp_path / "report.html").as_uri(), width=375, offline=True)
+    expect(reader.page.locator("h1")).to_have_text(plan.summary)
+    expect(reader.page.locator(".erb-disc")).to_have_count(5)
+    reader.page.locator(".erb-existing").hover()
+    expect(reader.page.locator(".leaflet-tooltip")).to_have_text(HOSTILE)
+    assert reader.page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert reader.blocked == []
+
+
+def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
+    visitors = [new_visitor(server.url) for _ in range(8)]
+    for number, visitor in enumerate(visitors):
+        town = shapes.collection([(shapes.town(-43 + number), {"name": f"Town {number}"})])
+        visitor.upload({"town.geojson": json.dumps(town).encode()})
+    for number, visitor in enumerate(visitors):
+        visitor.sees(f"Town {number} has no plan yet")
+        visitor.type("Number of stations", 20 + number)
+        visitor.click("More options")
+        visitor.click("Thorough")
+    for visitor in visitors:
+        visitor.page.get_by_role("button", name="Find the best places").click()
+    visitors[-1].sees("Waiting for a free turn")
+    new_visitor(server.url).sees("12 stations cover all of Niterói")
+    for number, visitor in enumerate(visitors):
+        visitor.sees(f"So far: {20 + number} stations")
+        visitor.page.get_by_role("button", name="Stop").last.click()
+    for number, visitor in enumerate(visitors):
+        expect(visitor.headline).to_have_text(re.compile(f"^{20 + number} stations cover all of Town {number} "))
+        expect(visitor.map.locator(".erb-disc")).to_have_count(20 + number)
+
+
+def test_a_closed_tab_gives_up_its_turn(new_visitor, tmp_path):
+    with Server(tmp_path, ERB_MAX_SEARCHES="1") as server:
+        leaver, waiter = new_visitor(server.url), new_visitor(server.url)
+        leaver.type("Number of stations", 1000)
+        leaver.click("More options")
+        leaver.click("Thorough")
+        leaver.press("Find the best places")
+        leaver.sees("So far")
+        waiter.press("Find the best places")
+        waiter.sees("Waiting for a free turn")
+        leaver.page.close()
+        waiter.sees("So far")
