@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from erbcore.api import radius_curve, solve
+    from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan, Station
     from erbcore.model.points import Demand, Sites
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from erbcore.model.rules import Rules
     from erbcore.outputs.formats import save
     from erbcore.planning.run import Progress
+    from erbcore.radio.link import least_power_dbm, signal_range, validity_warnings
     from erbcore.readers.boundary import read_region
     from erbcore.readers.points import read_demand, read_sites
     from erbcore.readers.rules import read_rules
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Demand",
+    "Equipment",
     "ErbError",
     "InfeasibleError",
     "InputError",
@@ -35,6 +38,7 @@ __all__ = [
     "Rules",
     "Sites",
     "Station",
+    "least_power_dbm",
     "radius_curve",
     "read_demand",
     "read_region",
@@ -43,7 +47,9 @@ __all__ = [
     "read_sites",
     "sample_region",
     "save",
+    "signal_range",
     "solve",
+    "validity_warnings",
 ]
 
 _HOMES = {
@@ -59,6 +65,8 @@ _HOMES = {
     "readers.rules": ("read_rules",),
     "outputs.formats": ("save",),
     "readers.scenario": ("read_scenario",),
+    "model.equipment": ("Equipment",),
+    "radio.link": ("least_power_dbm", "signal_range", "validity_warnings"),
     "readers.samples": ("sample_region",),
 }
 

@@ -4,15 +4,19 @@ import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
+from erbcore.model.literals import Effort, Method, Placement, Sampling
 from erbcore.model.plan import Plan
-from erbcore.model.question import Effort, Method, Placement, Question, Sampling, Settings
+from erbcore.model.points import Demand, Sites
+from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
 from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
 from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
+from erbcore.radio.link import signal_range
 from erbcore.readers.boundary import Readable, read_region
 from erbcore.readers.rules import RulesSource, parse_rules
 
@@ -24,6 +28,9 @@ def solve(
     range: float | None = None,
     placement: Placement = "inside",
     rules: Rules | RulesSource | None = None,
+    sites: Sites | None = None,
+    demand: Demand | None = None,
+    equipment: Equipment | None = None,
     effort: Effort = "balanced",
     time_limit: float | None = None,
     seed: int = 0,
@@ -35,9 +42,17 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """Place stations on a region, or on anything that `read_region` takes."""
+    """Place stations on a region, or on anything that `read_region` takes.
+
+    `stations` alone asks for the least radius, `range` alone for the fewest stations, and both for the most people
+    in `demand`, or else the most land. With neither, `equipment` gives the range. With `sites`, new stations come
+    from that list. `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
+    """
     region = region if isinstance(region, Region) else read_region(region)
-    question = Question(stations, range, placement)
+    for given, kind in ((sites, Sites), (demand, Demand), (equipment, Equipment)):
+        if given is not None and not isinstance(given, kind):
+            raise InputError(f"Expected {kind.__name__}, not {type(given).__name__}. See read_sites and read_demand.")
+    question = Question(stations, range_for(stations, range, equipment), placement, Rules(), sites, demand, equipment)
     question = replace(question, rules=rules_for(region, question, rules))
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)
@@ -59,6 +74,10 @@ def radius_curve(
     question = Question(min(counts, default=None), None, placement)
     question = replace(question, rules=rules_for(region, question, rules))
     return list(curve_plans(region, question, Settings(effort, None, seed, threads), counts))
+
+
+def range_for(stations: int | None, range: float | None, equipment: Equipment | None) -> float | None:
+    return signal_range(equipment) if equipment and stations is None and range is None else range
 
 
 def rules_for(region: Region, question: Question, source: Rules | RulesSource | None) -> Rules:

@@ -5,10 +5,10 @@ from erbcore.ui.boundary_picker import pick_boundary
 from erbcore.ui.kept_plans import keep_form
 from erbcore.ui.plan_details import plan_details
 from erbcore.ui.plan_view import plan_on_map
+from erbcore.ui.question_form import ask_question, pick_lists
 from erbcore.ui.shell import open_page
 from erbcore.ui.widgets import bound, choice
 
-ASKS = {"stations": "How many stations", "range": "Their range"}
 PLACEMENTS = {"inside": "Inside the boundary", "anywhere": "Anywhere"}
 EFFORTS = {"quick": "Quick", "balanced": "Balanced", "thorough": "Thorough"}
 
@@ -16,15 +16,15 @@ work = open_page()
 controls, result = st.columns([1, 3], gap="medium")
 
 with controls:
-    pick_boundary(work)
-    choice(st.radio, "I know", work.form, "ask", ASKS)
-    if work.form.ask != "range":
-        bound(st.number_input, "Number of stations", work.form, "stations", step=1)
-    if work.form.ask != "stations":
-        bound(st.number_input, "Range (m)", work.form, "range", step=100.0, format="%.10g")
-    st.button("Find the best places", type="primary", on_click=work.start_search, disabled=bool(work.search))
-    if work.problem:
-        words.error(work.problem)
+    # Parts whose size varies get a container, so that what follows keeps its place and stays open.
+    with st.container():
+        pick_boundary(work)
+        ask_question(work)
+        st.button("Find the best places", type="primary", on_click=work.start_search, disabled=bool(work.search))
+        if work.problem:
+            words.error(work.problem)
+    with st.expander("Sites and people"):
+        pick_lists(work)
     with st.expander("More options"):
         choice(st.radio, "New stations stand", work.form, "placement", PLACEMENTS)
         choice(
@@ -33,7 +33,7 @@ with controls:
         bound(st.number_input, "Attempt", work.form, "seed", min_value=0, help="Another number may find another plan.")
     with st.expander("Keep to compare"):
         keep_form(work)
-    words.notes([*work.region.notes, *(work.plan.warnings if work.plan else ())])
+    words.notes(work.notes)
 
 with result:
     plan_on_map(work)

@@ -14,21 +14,22 @@ if work.plan is None:
     withdrawal_form()
     st.stop()
 
-words.headline(f"Out of date: {work.plan.summary}" if work.is_stale else work.plan.summary)
+plan = work.plan_to_share()
+words.headline(f"Out of date: {plan.summary}" if work.is_stale else plan.summary)
 if work.is_stale:
     st.caption(":orange[The question has changed since. What you share here is this plan, with its own question.]")
 controls, result = st.columns([2, 3], gap="medium")
 
 with controls:
     st.markdown("**A link** opens a copy of this plan in the planner.")
-    link_maker(work.plan)
+    link_maker(plan)
     st.markdown("**The report** is one file for e-mail or print. It needs no network.")
-    download_buttons(work.plan, (".html",))
+    download_buttons(plan, (".html",))
     st.markdown("**The scenario** holds everything. Upload it on the Plan page to go on.")
-    download_buttons(work.plan, (".erb.json",))
+    download_buttons(plan, (".erb.json",))
     st.markdown("**For GIS programs and spreadsheets**")
-    download_buttons(work.plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
+    download_buttons(plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
     withdrawal_form()
 
 with result:
-    show_map(plan_drawing(work.plan), "share-map", 540)
+    show_map(plan_drawing(plan), "share-map", 540)

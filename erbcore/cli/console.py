@@ -1,7 +1,9 @@
 """What the commands print. Results go to standard output; progress and warnings go to standard error."""
 
 import json
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -32,7 +34,8 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: "Plan", as_json: bool) -> None:
-    from erbcore.outputs.tables import outcomes_table, stations_table
+    from erbcore.model import units
+    from erbcore.outputs.tables import outcomes_table, readable_stations
 
     warn(plan.to_dict()["warnings"])
     if as_json:
@@ -40,7 +43,9 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         return
     say(plan.summary)
     say(plan.assurance)
-    say(stations_table(plan).to_string(index=False))
+    if plan.least_power_dbm is not None:
+        say(f"Covering everything takes a transmit power of {units.power(plan.least_power_dbm)}.")
+    say(readable_stations(plan).to_string(index=False))
     if plan.outcomes:
         say(outcomes_table(plan).to_string(index=False))
 
@@ -52,3 +57,19 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(title, total=1)
         yield lambda share, text: bar.update(task, completed=share, description=printable(text))
+
+
+@contextmanager
+def interruptible() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, and the second ends the program as usual."""
+    stop, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, usual)

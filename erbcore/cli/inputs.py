@@ -1,34 +1,60 @@
 """The files that the reading options name, and what `erb inspect` says of them."""
 
-from dataclasses import dataclass
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import shapely
 
 from erbcore.cli import console
+from erbcore.cli.options import Reading
 from erbcore.model import units
+from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
+from erbcore.readers.boundary import read_region
+from erbcore.readers.equipment import read_equipment
 from erbcore.readers.points import count_outside, read_demand, read_sites
+from erbcore.readers.text import folded
 
 
-@dataclass(frozen=True)
-class PointFiles:
-    sites: Path | None
-    cost: str | None
-    demand: Path | None
-    weight: str | None
-    crs: str | None
+def conditions(reading: Reading) -> dict[str, list[str]]:
+    spelling: dict[str, str] = {}
+    wanted = defaultdict(list)
+    for condition in reading.where or []:
+        column, equals, value = condition.partition("=")
+        if not equals:
+            raise InputError(f"--where {condition} has no '='. Write it as COLUMN=VALUE, such as name=Niterói.")
+        wanted[spelling.setdefault(folded(column), column.strip())].append(value)
+    return dict(wanted)
 
-    def read(self, region: Region) -> tuple[Sites | None, Demand | None]:
-        if self.cost and not self.sites:
-            raise InputError("--cost names a column of the sites' file. Add --sites FILE.")
-        if self.weight and not self.demand:
-            raise InputError("--weight names a column of the people's file. Add --demand FILE.")
-        sites = read_sites(self.sites, region, cost=self.cost, crs=self.crs) if self.sites else None
-        return sites, read_demand(self.demand, region, weight=self.weight, crs=self.crs) if self.demand else None
+
+def region_of(boundary: Path, reading: Reading) -> Region:
+    return read_region(boundary, where=conditions(reading), layer=reading.layer, crs=reading.crs, planar=reading.planar)
+
+
+def lists_of(reading: Reading, region: Region) -> tuple[Sites | None, Demand | None, Equipment | None]:
+    columns = {
+        "cost": reading.cost,
+        "range": reading.site_range,
+        "power": reading.site_power,
+        "height": reading.site_height,
+    }
+    if any(columns.values()) and not reading.sites:
+        raise InputError("--cost and the --site options name columns of the sites' file. Add --sites FILE.")
+    if reading.weight and not reading.demand:
+        raise InputError("--weight names a column of the people's file. Add --demand FILE.")
+    equipment = read_equipment(reading.equipment) if reading.equipment else None
+    sites = (
+        read_sites(reading.sites, region, equipment=equipment, crs=reading.points_crs, **columns)
+        if reading.sites
+        else None
+    )
+    demand = (
+        read_demand(reading.demand, region, weight=reading.weight, crs=reading.points_crs) if reading.demand else None
+    )
+    return sites, demand, equipment
 
 
 def print_facts(region: Region, sites: Sites | None, demand: Demand | None, as_json: bool) -> None:

@@ -13,6 +13,8 @@ from erbcore.model.errors import ErbError
 if TYPE_CHECKING:
     from erbcore.model.plan import Plan
 
+Boundary = Annotated[Path, typer.Argument(metavar="BOUNDARY", help="The file with the municipality's area.")]
+
 app = typer.Typer(
     help="Find where radio base stations should stand to cover a municipality.",
     no_args_is_help=True,
@@ -33,71 +35,51 @@ def open_app(
 
 
 @app.command()
-def inspect(
-    boundary: opt.Boundary,
-    where: opt.Where = None,
-    layer: opt.Layer = None,
-    crs: opt.Crs = None,
-    planar: opt.Planar = False,
-    sites: opt.Sites = None,
-    cost: opt.Cost = None,
-    demand: opt.Demand = None,
-    weight: opt.Weight = None,
-    points_crs: opt.PointsCrs = None,
-    as_json: opt.Json = False,
-) -> None:
+@opt.with_groups
+def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False) -> None:
     """Say what the files hold, and what had to be guessed or repaired."""
-    from erbcore.cli.inputs import PointFiles, print_facts
-    from erbcore.readers.boundary import read_region
+    from erbcore.cli import inputs
 
-    region = read_region(boundary, where=opt.conditions(where), layer=layer, crs=crs, planar=planar)
-    print_facts(region, *PointFiles(sites, cost, demand, weight, points_crs).read(region), as_json)
+    region = inputs.region_of(boundary, reading)
+    sites, demand, _ = inputs.lists_of(reading, region)
+    inputs.print_facts(region, sites, demand, as_json)
 
 
 @app.command()
+@opt.with_groups
 def solve(
-    boundary: opt.Boundary,
-    where: opt.Where = None,
-    layer: opt.Layer = None,
-    crs: opt.Crs = None,
-    planar: opt.Planar = False,
-    stations: opt.Stations = None,
-    reach: opt.Range = None,
-    rules: opt.Rules = None,
-    placement: opt.Placement = "inside",
-    effort: opt.Effort = "balanced",
-    time_limit: opt.TimeLimit = None,
-    seed: opt.Seed = 0,
-    threads: opt.Threads = None,
-    method: opt.Method = "tuned",
-    points: opt.Points = None,
-    sampling: opt.Sampling = "grid",
+    boundary: Boundary,
+    reading: opt.Reading,
+    asking: opt.Asking,
+    searching: opt.Searching,
     as_json: opt.Json = False,
     out: opt.Out = None,
 ) -> None:
     """Place stations on a boundary."""
-    import erbcore
+    from erbcore import api
+    from erbcore.cli import inputs
     from erbcore.outputs.formats import format_for
 
     for path in out or []:
-        format_for(path, planar)
-    region = erbcore.read_region(boundary, where=opt.conditions(where), layer=layer, crs=crs, planar=planar)
-    with console.progress_bar("Preparing the solver (slow only the first time)") as show:
-        plan = erbcore.solve(
+        format_for(path, reading.planar)
+    region = inputs.region_of(boundary, reading)
+    sites, demand, equipment = inputs.lists_of(reading, region)
+    with (
+        console.progress_bar("Preparing the solver (slow only the first time)") as show,
+        console.interruptible() as stop,
+    ):
+        plan = api.solve(
             region,
-            stations,
-            range=reach,
-            method=method,
-            points=points,
-            sampling=sampling,
-            placement=placement,
-            rules=rules,
-            effort=effort,
-            time_limit=time_limit,
-            seed=seed,
-            threads=threads,
-            progress=lambda progress: show(progress.share, "Searching"),
+            sites=sites,
+            demand=demand,
+            equipment=equipment,
+            progress=lambda progress: show(progress.share, "Searching (Ctrl-C keeps the best so far)"),
+            stop=stop,
+            **vars(asking),
+            **vars(searching),
         )
+    if stop.is_set():
+        console.warn(["The search was interrupted. This is its best plan so far."])
     _deliver(plan, as_json, out)
 
 

@@ -1,64 +1,76 @@
-"""The options that several commands share."""
+"""The groups of options that the commands share."""
 
-from collections import defaultdict
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from erbcore.model import question
-from erbcore.model.errors import InputError
+from erbcore.model import literals
 
 
-def _option(flag: str, panel: str, text: str, metavar: str | None = None) -> Any:
-    return typer.Option(flag, help=text, metavar=metavar, rich_help_panel=panel)
+def _option(panel: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel)
 
 
-Boundary = Annotated[Path, typer.Argument(metavar="BOUNDARY", help="The file with the municipality's area.")]
-
-Where = Annotated[
-    list[str] | None, _option("--where", "Reading", "Keep matching features. Repeatable.", "COLUMN=VALUE")
-]
-Layer = Annotated[str | None, _option("--layer", "Reading", "The layer that holds the boundary.", "NAME")]
-Crs = Annotated[str | None, _option("--crs", "Reading", "The boundary's coordinate system: EPSG:31983, say.", "CRS")]
-Planar = Annotated[bool, _option("--planar", "Reading", "Coordinates are a plane with no unit.")]
-Sites = Annotated[Path | None, _option("--sites", "Reading", "Candidate sites.", "FILE")]
-Cost = Annotated[str | None, _option("--cost", "Reading", "The column with each site's cost.", "COLUMN")]
-Demand = Annotated[Path | None, _option("--demand", "Reading", "People, as points or polygons.", "FILE")]
-Weight = Annotated[str | None, _option("--weight", "Reading", "The column with the number of people.", "COLUMN")]
-PointsCrs = Annotated[str | None, _option("--points-crs", "Reading", "For sites and people that state none.", "CRS")]
-
-Stations = Annotated[int | None, _option("--stations", "Question", "How many stations, existing ones included.", "N")]
-Range = Annotated[float | None, _option("--range", "Question", "How far one station reaches.", "METRES")]
-Rules = Annotated[Path | None, _option("--rules", "Question", "Rules on where stations stand, as JSON.", "FILE")]
-Placement = Annotated[
-    question.Placement, _option("--placement", "Question", "Where stations may stand.", "inside|anywhere")
-]
-
-Effort = Annotated[question.Effort, _option("--effort", "Search", "A fixed amount of work.", "quick|balanced|thorough")]
-TimeLimit = Annotated[float | None, _option("--time-limit", "Search", "Search for this long instead.", "SECONDS")]
-Seed = Annotated[int, _option("--seed", "Search", "The same seed and effort give the same plan.", "N")]
-Threads = Annotated[int | None, _option("--threads", "Search", "Default: all cores.", "N")]
-Method = Annotated[question.Method, _option("--method", "Search", "Ours, or the one published.", "tuned|paper")]
-Points = Annotated[
-    int | None, _option("--points", "Search", "Sample points of the paper's method. Default: 6000.", "N")
-]
-Sampling = Annotated[question.Sampling, _option("--sampling", "Search", "How they are laid out.", "grid|random")]
-
-Json = Annotated[bool, _option("--json", "Output", "Print one JSON value.")]
-Out = Annotated[
-    list[Path] | None, _option("--out", "Output", "Write a file, in its ending's format. Repeatable.", "FILE")
-]
+@dataclass(frozen=True)
+class Reading:
+    where: Annotated[list[str] | None, _option("Reading", "Keep matching features. Repeatable.", "COLUMN=VALUE")] = None
+    layer: Annotated[str | None, _option("Reading", "The layer that holds the boundary.", "NAME")] = None
+    crs: Annotated[str | None, _option("Reading", "The boundary's coordinate system: EPSG:31983, say.")] = None
+    planar: Annotated[bool, typer.Option("--planar", help="A plane with no unit.", rich_help_panel="Reading")] = False
+    sites: Annotated[Path | None, _option("Reading", "Candidate sites.", "FILE")] = None
+    cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
+    site_range: Annotated[str | None, _option("Reading", "Each site's range in metres.", "COLUMN")] = None
+    site_power: Annotated[str | None, _option("Reading", "Each site's power in dBm.", "COLUMN")] = None
+    site_height: Annotated[str | None, _option("Reading", "Each site's mast height in metres.", "COLUMN")] = None
+    demand: Annotated[Path | None, _option("Reading", "People, as points or polygons.", "FILE")] = None
+    weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
+    points_crs: Annotated[str | None, _option("Reading", "For sites and people that state none.", "CRS")] = None
+    equipment: Annotated[Path | None, _option("Reading", "A link budget, as JSON.", "FILE")] = None
 
 
-def conditions(where: list[str] | None) -> dict[str, list[str]]:
-    from erbcore.readers.text import folded
+@dataclass(frozen=True)
+class Asking:
+    stations: Annotated[int | None, _option("Question", "How many stations, existing ones included.", "N")] = None
+    range: Annotated[float | None, _option("Question", "How far one station reaches.", "METRES")] = None
+    rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
+    placement: Annotated[literals.Placement, _option("Question", "Where new stations may stand.")] = "inside"
 
-    spelling: dict[str, str] = {}
-    wanted = defaultdict(list)
-    for condition in where or []:
-        column, equals, value = condition.partition("=")
-        if not equals:
-            raise InputError(f"--where {condition} has no '='. Write it as COLUMN=VALUE, such as name=Niterói.")
-        wanted[spelling.setdefault(folded(column), column.strip())].append(value)
-    return dict(wanted)
+
+@dataclass(frozen=True)
+class Searching:
+    effort: Annotated[literals.Effort, _option("Search", "A fixed amount of work.")] = "balanced"
+    time_limit: Annotated[float | None, _option("Search", "Search for this long instead.", "SECONDS")] = None
+    seed: Annotated[int, _option("Search", "The same seed and effort give the same plan.", "N")] = 0
+    threads: Annotated[int | None, _option("Search", "Default: all cores.", "N")] = None
+    method: Annotated[literals.Method, _option("Search", "Ours, or the one published.")] = "tuned"
+    points: Annotated[int | None, _option("Search", "Sample points of the paper's method.", "N")] = None
+    sampling: Annotated[literals.Sampling, _option("Search", "How those points are laid out.")] = "grid"
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.", rich_help_panel="Output")]
+Out = Annotated[list[Path] | None, _option("Output", "Write a file, in its ending's format. Repeatable.", "FILE")]
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets a command take a group as one parameter, while typer sees each of its options."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+    flat = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name in own
+        for parameter in (inspect.signature(groups[name]).parameters.values() if name in groups else [own[name]])
+    ]
+
+    @functools.wraps(command)
+    def regrouped(**values: Any) -> None:
+        built = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        command(**values, **built)
+
+    vars(regrouped)["__signature__"] = inspect.Signature(flat)
+    regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return regrouped

@@ -1,35 +1,59 @@
 """Measures stations into a plan. Every figure that the product shows comes from here."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from erbcore.geometry import shares
 from erbcore.geometry.bounds import simple_bound
 from erbcore.geometry.checks import outcomes
-from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.corners import exact_radius, worst_shortfall
 from erbcore.geometry.surface import surface_of
-from erbcore.model.plan import Plan, Station, places_of
+from erbcore.model.equipment import Equipment
+from erbcore.model.plan import Plan, Station, own_range, places_of
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.radio import link
 
 
 def assess(region: Region, question: Question, settings: Settings, stations: tuple[Station, ...]) -> Plan:
-    surface = surface_of(region)
-    places = places_of(stations)
+    surface, places = surface_of(region), places_of(stations)
     reach = exact_radius(surface, places)
-    ranges = np.full(len(places), question.range or reach.radius)
-    area_share = 1.0
-    if ranges[0] < reach.radius:
-        left = shares.ground_area(surface, shares.uncovered_land(surface, places, ranges))
-        area_share = min(max(0.0, 1 - left / surface.area), shares.ALMOST_ALL)
-    return Plan(
+    longest_own = max(own_range(question, station) or 0.0 for station in stations)
+    plan = Plan(
         region,
         question,
         settings,
         stations,
         radius=reach.radius,
         hardest_spot=reach.spot,
-        range=float(ranges[0]),
+        range=float(question.range or longest_own or reach.radius),
         lower_bound=simple_bound(surface, len(stations)),
-        covered_area_share=area_share,
+        covered_area_share=1.0,
         outcomes=outcomes(surface, question, stations),
+    )
+    ranges = plan.ranges
+    if ranges.min() < reach.radius and (np.ptp(ranges) == 0 or worst_shortfall(surface, places, ranges)[0] > 1 + 1e-9):
+        left = shares.ground_area(surface, shares.uncovered_land(surface, places, ranges))
+        plan = replace(plan, covered_area_share=min(max(0.0, 1 - left / surface.area), shares.ALMOST_ALL))
+    if (demand := question.demand) is not None:
+        covered = shares.people_covered(surface, demand, places, ranges, plan.covered_area_share == 1)
+        plan = replace(
+            plan,
+            covered_demand_share=1 - float(demand.weights @ (1 - covered)) / demand.total,
+            rows_covered=tuple(covered.tolist()),
+            people_nearest=tuple(shares.people_nearest(surface, demand, places).tolist()),
+        )
+    return with_equipment(plan, question.equipment)
+
+
+def with_equipment(plan: Plan, equipment: Equipment | None) -> Plan:
+    """The plan with the least transmit power at which this equipment covers everything."""
+    if equipment is None:
+        return plan
+    return replace(
+        plan,
+        question=replace(plan.question, equipment=equipment),
+        least_power_dbm=link.least_power_dbm(equipment, plan.radius),
+        signal_warnings=tuple(link.validity_warnings(equipment, plan.radius)),
     )

@@ -13,7 +13,13 @@ def outcomes(surface: Surface, question: Question, stations: tuple[Station, ...]
     """One outcome for each rule, and one more if a station stands where the question does not allow."""
     found = [_outcome(surface, label, rule, stations) for label, rule in question.rules.labelled().items()]
     placed = tuple(station for station in stations if not station.answers_to("existing", "candidate_sets"))
-    if question.placement == "inside" and placed:
+    if question.sites is not None and placed:
+        listed = question.sites.places
+        gaps = np.array(
+            [surface.distance((s.x, s.y), listed if s.site is None else listed[s.site]).min() for s in placed]
+        )
+        found += _strays(surface, placed, gaps, "sites", "The list of sites", "stations on listed sites")
+    elif question.placement == "inside" and placed:
         gaps = surface.distance_outside(places_of(placed))
         found += _strays(surface, placed, gaps, "placement", "Placement", "stations inside the boundary")
     return tuple(found)

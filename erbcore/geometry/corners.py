@@ -14,6 +14,8 @@ from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats, Ints, as_points
 from erbcore.model.earth import EARTH_RADIUS_M
 
+_TIGHTEST_RADIUS_M = 6_335_439.0  # of the ellipsoid: along the meridian, at the equator
+
 
 @dataclass(frozen=True)
 class Corners:
@@ -50,6 +52,26 @@ def with_margin(surface: Surface, distance: ArrayLike) -> Floats:
     # A chord and its arc differ by a share that depends a little on the bearing.
     bearing_effect = 1e-3 * (length / EARTH_RADIUS_M) ** 2
     return length * (1 + 1e-6 + bearing_effect) + np.minimum(surface.edge_sag, 1e-3 * length)
+
+
+def chord_within(surface: Surface, reach: ArrayLike) -> Floats:
+    """The longest straight line that is sure to measure no more than `reach`, margin included."""
+    length = np.asarray(reach, dtype=float)
+    length = 2 * length - with_margin(surface, length)
+    return (
+        length
+        if surface.planar
+        else 2 * _TIGHTEST_RADIUS_M * np.sin(np.clip(length / (2 * _TIGHTEST_RADIUS_M), 1e-15, 1.5)) * (1 - 1e-9)
+    )
+
+
+def worst_shortfall(surface: Surface, stations: Floats, ranges: Floats) -> tuple[float, tuple[float, float]]:
+    """At most 1 if stations with ranges of their own cover the region; and the place that is worst off."""
+    chords = np.maximum(chord_within(surface, ranges), 1e-100)
+    corners = cell_corners(surface, stations, chords)
+    need = corners.chord / chords[corners.station]
+    x, y = corners.places[need.argmax()]
+    return float(need.max()), (float(x), float(y))
 
 
 def cell_corners(surface: Surface, stations: Floats, ranges: Floats | None = None) -> Corners:

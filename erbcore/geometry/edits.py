@@ -21,14 +21,27 @@ def with_change(plan: Plan, number: int, **values: Any) -> Plan:
     stations = tuple(replace(station, **values) if station.id == number else station for station in plan.stations)
     if (places_of(stations) == places_of(plan.stations)).all():
         return replace(plan, stations=stations)
-    return _remeasured(plan, stations)
+    return _remeasured(
+        plan, tuple(_on_a_site(plan, station) if station.id == number else station for station in stations)
+    )
+
+
+def _on_a_site(plan: Plan, station: Station) -> Station:
+    """In a plan from a list, a new station snaps to the nearest site."""
+    sites = plan.question.sites
+    if sites is None or station.rules:
+        return station
+    site = int(surface_of(plan.region).distance(sites.places, (station.x, station.y)).argmin())
+    return replace(
+        station, x=float(sites.places[site, 0]), y=float(sites.places[site, 1]), name=sites.names[site], site=site
+    )
 
 
 def with_station(plan: Plan, place: tuple[float, float]) -> Plan:
     if len(plan.stations) >= MAX_STATIONS:
         raise InputError(f"A plan holds at most {MAX_STATIONS:,} stations. Remove one first.")
     number = max(station.id for station in plan.stations) + 1
-    return _remeasured(plan, (*plan.stations, Station(number, f"Station {number}", *place)))
+    return _remeasured(plan, (*plan.stations, _on_a_site(plan, Station(number, f"Station {number}", *place))))
 
 
 def without_station(plan: Plan, number: int) -> Plan:

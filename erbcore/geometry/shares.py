@@ -1,13 +1,19 @@
 """How much land, and how many people, discs of a given range cover. Overlap counts once."""
 
 import math
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
+from erbcore.geometry.corners import chord_within
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
-from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.arrays import Floats, Geometries, Ints
+from erbcore.model.points import Demand
+from erbcore.model.region import EDGE_DEGREES
 
 _SIDES = 256
 ALMOST_ALL = 1 - 1e-9
@@ -32,14 +38,84 @@ def uncovered_land(surface: Surface, places: Floats, ranges: Floats) -> shapely.
     return surface.shape - shapely.union_all(flat_discs(surface, places, ranges))
 
 
-def cells(surface: Surface, places: Floats) -> Geometries:
+def cells(surface: Surface, places: Floats, as_far_as: float = 0.0) -> Geometries:
     """The part of the plane nearest to each station; empty for a second station on one spot."""
     points = surface.to_plane(places)
     first = np.unique(points.round(6 if not surface.planar else 12), axis=0, return_index=True)[1]
-    reach = 30 * max(np.abs(points).max(), np.abs(surface.hull).max())
+    reach = 30 * max(np.abs(points).max(), np.abs(surface.hull).max(), as_far_as)
     # Far corners close every cell, and spare GEOS the cases of one station and of stations in a line.
     frame = reach * np.array([(-1, -1.01), (1.02, -1), (1, 1.03), (-1.04, 1)])
     diagram = shapely.voronoi_polygons(shapely.multipoints(np.vstack([points[first], frame])), ordered=True)
     found = np.full(len(points), shapely.Polygon(), dtype=object)
     found[first] = shapely.make_valid(shapely.get_parts(diagram)[: len(first)])
     return found
+
+
+_flat_shapes: WeakKeyDictionary[Demand, tuple[Surface, Geometries]] = WeakKeyDictionary()
+
+
+def flat_shapes(surface: Surface, demand: Demand) -> Geometries:
+    """The people's shapes in the plane, made once for each table."""
+    known = _flat_shapes.get(demand)
+    if known is None or known[0] is not surface:
+        shapes = (
+            demand.shapes
+            if surface.planar
+            else shapely.segmentize(shapely.transform(demand.shapes, surface.beside), EDGE_DEGREES)
+        )
+        flat = surface.flatten(shapes)
+        broken = ~shapely.is_valid(flat)
+        flat[broken] = shapely.make_valid(flat[broken], method="structure")
+        known = _flat_shapes[demand] = surface, flat
+    return known[1]
+
+
+def spots_in_range(surface: Surface, spots: Floats, places: Floats, ranges: Floats) -> Iterator[Ints]:
+    """For each station, the indices of the spots that it reaches."""
+    lifted = surface.lift(spots)
+    tree = KDTree(lifted)
+    for place, station, reach in zip(places, surface.lift(places), ranges, strict=True):
+        near = np.array(tree.query_ball_point(station, reach * (1 + 1e-9)), dtype=np.int64)
+        # A straight line is a little shorter than the way over the ground, which matters only at the rim.
+        doubtful = np.flatnonzero(np.linalg.norm(lifted[near] - station, axis=1) > chord_within(surface, reach))
+        yield np.delete(near, doubtful[surface.distance(spots[near[doubtful]], place) > reach * (1 + 1e-12)])
+
+
+def people_covered(surface: Surface, demand: Demand, places: Floats, ranges: Floats, land_is_covered: bool) -> Floats:
+    """The share of each row that is covered. People in a polygon are spread evenly over it."""
+    covered, is_area = np.zeros(len(demand)), shapely.area(demand.shapes) > 0
+    rows = np.flatnonzero(~is_area)
+    for reached in spots_in_range(surface, shapely.get_coordinates(demand.shapes[rows]), places, ranges):
+        covered[rows[reached]] = 1
+    if is_area.any():
+        # A polygon falls a hair short of its circle in places, which must not uncover land that is covered.
+        discs = shapely.union_all([*flat_discs(surface, places, ranges), *[surface.shape] * land_is_covered])
+        rows, _, parts = overlaps(flat_shapes(surface, demand)[is_area], shapely.get_parts(discs))
+        covered[is_area] = np.bincount(rows, parts, is_area.sum()).round(9).clip(0, 1)
+    return covered
+
+
+def people_nearest(surface: Surface, demand: Demand, places: Floats) -> Floats:
+    """For each station, the people to whom it is the nearest, covered or not."""
+    is_area = shapely.area(demand.shapes) > 0
+    nearest = KDTree(surface.lift(places)).query(surface.lift(shapely.get_coordinates(demand.shapes[~is_area])))[1]
+    people = np.bincount(nearest, demand.weights[~is_area], len(places)).astype(float)
+    if is_area.any():
+        shapes = flat_shapes(surface, demand)[is_area]
+        rows, stations, parts = overlaps(
+            shapes, cells(surface, places, float(np.abs(shapely.total_bounds(shapes)).max()))
+        )
+        people += np.bincount(stations, parts * demand.weights[is_area][rows], len(places))
+    return people
+
+
+def overlaps(shapes: Geometries, pieces: Geometries) -> tuple[Ints, Ints, Floats]:
+    """For each shape and piece that meet: their indices, and the share of the shape that lies in the piece."""
+    pieces = shapely.transform(pieces, lambda points: points)  # a copy, since threads must not share a prepared one
+    shapely.prepare(pieces)
+    piece, shape = shapely.STRtree(shapes).query(pieces, "intersects")
+    parts = np.ones(len(shape))
+    cut = ~shapely.contains(pieces[piece], shapes[shape])
+    inside = shapely.area(shapely.intersection(shapes[shape[cut]], pieces[piece[cut]]))
+    parts[cut] = inside / np.maximum(shapely.area(shapes[shape[cut]]), 1e-300)
+    return shape, piece, parts

@@ -1,8 +1,10 @@
 """Points that any full cover must reach. A choice of sites is made on these, then measured, and its gaps added."""
 
+import math
+
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from erbcore.geometry import sampling
 from erbcore.geometry.corners import cell_corners
@@ -10,41 +12,73 @@ from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats, Ints
 
 _GAPS_PER_SITE = 4
+_MOST_PAIRS = 1_500_000
 
 
 class Witnesses:
-    """Distances here are straight lines through space. With `ranges`, they are in units of each site's range."""
+    """Distances here are straight lines through space. With `ranges`, they are in units of each site's range.
 
-    def __init__(self, surface: Surface, sites: Floats, count: int, ranges: Floats | None = None) -> None:
-        self._surface, self._sites, self._ranges = surface, sites, ranges
-        self.lifted_sites = surface.lift(sites)
-        spacing = float(np.sqrt(surface.shape.area / count))
-        rim = sampling.boundary_points(surface.shape, max(spacing, surface.shape.convex_hull.length / (4 * count)))
-        rim = surface.places[KDTree(surface.to_plane(surface.places)).query(rim[:: 1 + len(rim) // (2 * count)])[1]]
-        inner = surface.to_places(sampling.grid_points(surface.shape, count))
-        self.points = surface.lift(np.vstack([inner, np.unique(rim, axis=0)]))
-        self.distances = self._from(self.points)
+    Only distances up to `horizon` are kept, so that memory grows with the sites near each point.
+    """
 
-    def _from(self, points: Floats) -> Floats:
-        return cdist(points, self.lifted_sites) / (1.0 if self._ranges is None else self._ranges)
+    def __init__(
+        self, surface: Surface, sites: Floats, count: int, horizon: float = math.inf, ranges: Floats | None = None
+    ) -> None:
+        self._surface, self._sites, self._ranges, self._horizon = surface, sites, ranges, horizon
+        self._tree = KDTree(surface.lift(sites))
+        self.size = 0
+        self._points, self._columns = np.empty(0, dtype=np.int32), np.empty(0, dtype=np.int32)
+        self.distances: Floats = np.empty(0)
+        self._add(self._first_points(count))
 
-    def measure(self, chosen: Ints, limit: float) -> float:
+    @property
+    def _farthest(self) -> float:
+        return min(1e150, self._horizon * (1.0 if self._ranges is None else float(self._ranges.max())))
+
+    def _first_points(self, count: int) -> Floats:
+        surface = self._surface
+        probes = surface.lift(surface.to_places(sampling.grid_points(surface.shape, 30)))
+        count = min(
+            count,
+            int(_MOST_PAIRS / max(1, self._tree.query_ball_point(probes, self._farthest, return_length=True).mean())),
+        )
+        spacing = max(math.sqrt(surface.shape.area / count), surface.shape.convex_hull.length / (4 * count))
+        # Vertices stand in for points along the boundary, since only they are sure to lie on it.
+        rim = sampling.boundary_points(surface.shape, spacing)
+        vertices = np.unique(KDTree(surface.to_plane(surface.places)).query(rim[:: 1 + len(rim) // (2 * count)])[1])
+        return np.vstack(
+            [surface.lift(surface.to_places(sampling.grid_points(surface.shape, count))), surface.lifted[vertices]]
+        )
+
+    def _add(self, points: Floats) -> None:
+        pairs = KDTree(points).sparse_distance_matrix(self._tree, self._farthest, output_type="ndarray")
+        pairs = pairs[np.argsort(pairs["i"], kind="stable")]
+        distances = pairs["v"] / (1.0 if self._ranges is None else self._ranges[pairs["j"]])
+        near = distances <= self._horizon
+        self._points = np.concatenate([self._points, self.size + pairs["i"][near].astype(np.int32)])
+        self._columns = np.concatenate([self._columns, pairs["j"][near].astype(np.int32)])
+        self.distances = np.concatenate([self.distances, distances[near]])
+        self.size += len(points)
+
+    def covers(self, limit: float) -> sparse.csr_array:
+        """A row for each witness and a column for each site, with 1 where they are within the limit."""
+        near = self.distances <= limit
+        first = np.searchsorted(self._points[near], np.arange(self.size + 1))
+        return sparse.csr_array((np.ones(first[-1]), self._columns[near], first), shape=(self.size, len(self._sites)))
+
+    def measure(self, chosen: Ints, limit: float = math.inf) -> float:
         """The distance that the chosen sites need. The worst corners beyond `limit` become witnesses."""
         ranges = None if self._ranges is None else self._ranges[chosen]
         corners = cell_corners(self._surface, self._sites[chosen], ranges)
         need = corners.chord / (1.0 if ranges is None else ranges[corners.station])
-        beyond = np.flatnonzero(need > limit)
-        lifted = corners.lifted[beyond]
+        left = np.flatnonzero(need > limit)
+        left = left[np.lexsort((-need[left], corners.station[left]))]
         picked = []
-        for station in np.unique(corners.station[beyond]):
-            own = np.flatnonzero(corners.station[beyond] == station)
-            for _ in range(_GAPS_PER_SITE):
-                if len(own):
-                    picked.append(own[need[beyond[own]].argmax()])
-                    apart = np.linalg.norm(lifted[own] - lifted[picked[-1]], axis=1)
-                    own = own[apart > 0.4 * corners.chord[beyond[picked[-1]]]]
+        for _ in range(_GAPS_PER_SITE if len(left) else 0):
+            _, first, group = np.unique(corners.station[left], return_index=True, return_inverse=True)
+            picked.append(worst := left[first])
+            apart = np.linalg.norm(corners.lifted[left] - corners.lifted[worst[group]], axis=1)
+            left = left[apart > 0.4 * corners.chord[worst[group]]]
         if picked:
-            fresh = np.unique(lifted[picked], axis=0)
-            self.points = np.vstack([self.points, fresh])
-            self.distances = np.vstack([self.distances, self._from(fresh)])
+            self._add(np.unique(corners.lifted[np.concatenate(picked)], axis=0))
         return float(need.max())

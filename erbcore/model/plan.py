@@ -1,6 +1,5 @@
 """The answer: stations, and what they were measured to achieve."""
 
-import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -8,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from erbcore.model import earth, units
+from erbcore.model import earth, units, wording
 from erbcore.model.arrays import Floats, as_points
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
@@ -18,7 +17,8 @@ from erbcore.model.region import Region
 class Station:
     """`x` and `y` are longitude and latitude; `rules` names the rules that it answers to, as `kind:index`.
 
-    A search that starts from a plan leaves its `pinned` stations where they are.
+    A search that starts from a plan leaves its `pinned` stations where they are. `site` is the station's row, from 0,
+    among the sites that were read.
     """
 
     id: int
@@ -27,6 +27,7 @@ class Station:
     y: float
     rules: tuple[str, ...] = ()
     pinned: bool = False
+    site: int | None = None
 
     @property
     def has_own_name(self) -> bool:
@@ -64,6 +65,13 @@ class Outcome:
         return f"{self.title} asks for {self.asks}; reached{who}: {self.finding(planar)}"
 
 
+def own_range(question: Question, station: Station) -> float | None:
+    """The range that the list of sites gives to the station's site."""
+    if question.sites is None or question.sites.ranges is None or station.site is None:
+        return None
+    return float(question.sites.ranges[station.site])
+
+
 def places_of(stations: tuple[Station, ...]) -> Floats:
     return as_points([(station.x, station.y) for station in stations])
 
@@ -90,8 +98,11 @@ class Plan:
     covered_demand_share: float | None = None
     outcomes: tuple[Outcome, ...] = ()
     people_nearest: tuple[float, ...] | None = None
+    rows_covered: tuple[float, ...] = ()
     stations_needed: int | None = None
     gap: float | None = None
+    least_power_dbm: float | None = None
+    signal_warnings: tuple[str, ...] = ()
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
     name: str = ""
@@ -102,29 +113,24 @@ class Plan:
     @property
     def summary(self) -> str:
         """The result as a sentence."""
-        count = len(self.stations)
-        subject = f"{units.count(count, 'station')} {'covers' if count == 1 else 'cover'}"
-        planar = self.region.planar
-        reach = units.radius(self.radius, planar) if self.question.range is None else units.typed(self.range, planar)
-        land = "all" if self.covered_area_share >= 1 else units.share(self.covered_area_share)
-        broken = f", but the plan breaks {units.count(len(self.broken_rules), 'rule')}" if self.broken_rules else ""
-        return f"{subject} {land} of {self.region.name} with a range of {reach}{broken}."
+        return wording.summary(self)
 
     @property
     def assurance(self) -> str:
         """What is proven about how good the plan is, as a sentence."""
-        radius = f"A range of {units.radius(self.radius, self.region.planar)} would cover everything."
-        if self.stations_needed == len(self.stations) and self.covered_area_share >= 1:
-            return f"It is proven that no fewer stations can do. {radius}"
-        if self.stations_needed is not None:
-            return f"At least {self.stations_needed:,} are proven necessary. {radius}"
-        if self.question.range is not None:
-            return radius
-        if self.gap == 0:
-            return "This is proven to be the best choice of sites."
-        room = 1 - self.lower_bound / self.radius
-        room = room if self.gap is None else min(room, self.gap)
-        return f"No plan with as many stations can beat this by more than {math.ceil(1000 * room) / 10:g}%."
+        return wording.assurance(self)
+
+    @property
+    def proven_optimal(self) -> bool:
+        return self.gap == 0 or (self.stations_needed == len(self.stations) and self.covered_area_share >= 1)
+
+    @property
+    def cost(self) -> float | None:
+        """The total of the chosen sites, if the list has costs."""
+        sites = self.question.sites
+        if sites is None or sites.costs is None:
+            return None
+        return float(sum(sites.costs[station.site] for station in self.stations if station.site is not None))
 
     @property
     def broken_rules(self) -> tuple[Outcome, ...]:
@@ -134,16 +140,18 @@ class Plan:
     @property
     def ranges(self) -> Floats:
         """The radius of each station's disc."""
-        return np.full(len(self.stations), self.range)
+        return np.array([own_range(self.question, station) or self.range for station in self.stations])
 
     def stations_frame(self) -> gpd.GeoDataFrame:
         """One point a station."""
-        columns = {
+        columns: dict[str, Any] = {
             "id": [station.id for station in self.stations],
             "name": [station.name for station in self.stations],
             "range": self.ranges,
             "rules": [" ".join(station.rules) for station in self.stations],
         }
+        if self.people_nearest:
+            columns["people"] = self.people_nearest
         if self.broken_rules:
             columns["breaks"] = [
                 " ".join(o.rule for o in self.broken_rules if s.id in o.stations or not o.stations)
@@ -160,6 +168,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """What `erb solve --json` prints."""
+        people = self.people_nearest or [None] * len(self.stations)
         return {
             "summary": self.summary,
             "radius": self.radius,
@@ -170,18 +179,15 @@ class Plan:
             "covered_demand_share": self.covered_demand_share,
             "hardest_spot": list(self.hardest_spot),
             "stations_needed": self.stations_needed,
-            "proven_optimal": self.gap == 0
-            or (self.stations_needed == len(self.stations) and self.covered_area_share >= 1),
+            "proven_optimal": self.proven_optimal,
             "gap": self.gap,
-            "rule_outcomes": [asdict(outcome) for outcome in self.outcomes],
+            "cost": self.cost,
+            "least_power_dbm": self.least_power_dbm,
+            "rule_outcomes": [asdict(outcome) | {"stations": list(outcome.stations)} for outcome in self.outcomes],
             "seconds": self.seconds,
-            "warnings": [
-                *self.region.notes,
-                *self.warnings,
-                *(f"Broken: {o.describe(self.region.planar)} ({o.rule})." for o in self.broken_rules),
-            ],
+            "warnings": wording.all_warnings(self),
             "stations": [
-                {"id": station.id, "name": station.name, "x": station.x, "y": station.y, "rules": list(station.rules)}
-                for station in self.stations
+                asdict(station) | {"rules": list(station.rules), "range": reach, "people_nearest": nearest}
+                for station, reach, nearest in zip(self.stations, self.ranges.tolist(), people, strict=True)
             ],
         }

@@ -3,20 +3,17 @@
 import math
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
+from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
+from erbcore.model.literals import Effort, Method, Placement, Sampling
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import Rules
 
 MAX_STATIONS = 5000
 MAX_POINTS = 1_000_000
 DEFAULT_POINTS = 6000
-
-Placement = Literal["inside", "anywhere"]
-Effort = Literal["quick", "balanced", "thorough"]
-Method = Literal["tuned", "paper"]
-Sampling = Literal["grid", "random"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +26,8 @@ class Question:
     rules: Rules = field(default_factory=Rules)
     sites: Sites | None = None
     demand: Demand | None = None
+    # It does not steer the search, so changing it makes no plan stale.
+    equipment: Equipment | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         problems = [
@@ -36,10 +35,14 @@ class Question:
             *_positive("The range", self.range, "metres"),
             *_one_of("The placement", self.placement, Placement),
         ]
-        if self.stations is None and self.range is None:
+        if self.stations is None and not self.has_range:
             problems.append("Say how many stations (--stations), what range (--range), or both.")
         if problems:
             raise InputError(listed(problems))
+
+    @property
+    def has_range(self) -> bool:
+        return self.range is not None or (self.sites is not None and self.sites.ranges is not None)
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from erbcore.model.question import MAX_STATIONS, Placement, Settings
+from erbcore.model.equipment import Equipment
+from erbcore.model.literals import Placement
+from erbcore.model.question import MAX_STATIONS, Settings
 
 FORMAT = "erb-scenario"
-VERSION = 1
+VERSION = 2
 ENDING = ".erb.json"
 
 
@@ -38,6 +40,7 @@ class SavedStation(_Part):
     y: float
     rules: tuple[str, ...]
     pinned: bool
+    site: Annotated[int, Field(ge=0)] | None = None
 
 
 class SavedPlan(_Part):
@@ -50,7 +53,25 @@ class SavedPlan(_Part):
     warnings: tuple[str, ...]
 
 
+class SavedSites(_Part):
+    places: list[tuple[float, float]]
+    names: tuple[str, ...]
+    costs: list[float] | None
+    ranges: list[float] | None
+    skipped: int
+    notes: tuple[str, ...]
+
+
+class SavedDemand(_Part):
+    shapes: list[Any]
+    weights: list[float]
+    skipped: int
+    notes: tuple[str, ...]
+
+
 class Scenario(_Part):
+    """What a later version adds has a default, which is how an earlier one opens."""
+
     format: str
     version: int
     name: str
@@ -59,3 +80,6 @@ class Scenario(_Part):
     plan: SavedPlan
     rules: dict[str, Any]
     region: SavedRegion
+    equipment: Equipment | None = None
+    sites: SavedSites | None = None
+    demand: SavedDemand | None = None

@@ -44,3 +44,14 @@ def count(number: float, noun: str, plural: str = "") -> str:
 
 def _rounded(value: float, digits: int, rounding: Callable[[float], int]) -> float:
     return rounding(round(value * 10**digits, 9)) / 10**digits
+
+
+def power(dbm: float) -> str:
+    """Rounded up, like the radius that it comes from."""
+    shown = _rounded(dbm, 1, math.ceil)
+    watts = 10 ** (min(shown, 300) / 10 - 3)
+    return (
+        f"{shown:.1f} dBm ({float(f'{watts:.3g}'):,.10g} W)"
+        if watts >= 1
+        else f"{shown:.1f} dBm ({1000 * watts:.3g} mW)"
+    )

@@ -60,10 +60,10 @@ class Drawing:
         metres = radius / self._size * np.radians(earth.EARTH_RADIUS_M) if self.region.planar else radius
         self.items.append({"kind": "disc", "at": self._leaflet(place)[0], "radius": float(metres), "style": style})
 
-    def dots(self, places: ArrayLike, colour: str, size: float, meaning: str) -> None:
+    def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
         if at := self._leaflet(places):
-            self.items.append({"kind": "dots", "at": at, "colour": colour, "size": size})
-            self.legend[meaning] = "•", colour
+            self.items.append({"kind": "dots", "at": at, "colour": colour, "size": size, "hollow": hollow})
+            self.legend[meaning] = "∘" if hollow else "•", colour
 
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:
         at = self._leaflet(place)[0]

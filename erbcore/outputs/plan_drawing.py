@@ -9,10 +9,18 @@ from erbcore.geometry import shares
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth, units
 from erbcore.model.plan import Plan, places_of
+from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading
 from erbcore.outputs.drawing import Drawing
 
-LAYERS = {"discs": "Range", "uncovered": "Uncovered land", "rules": "Rules", "cells": "Service areas"}
+LAYERS = {
+    "discs": "Range",
+    "uncovered": "Uncovered land",
+    "rules": "Rules",
+    "sites": "Unused sites",
+    "people": "People",
+    "cells": "Service areas",
+}
 USUAL_LAYERS = tuple(layer for layer in LAYERS if layer != "cells")
 
 _NUMBERED_UP_TO = 150
@@ -39,8 +47,31 @@ def plan_drawing(
         _draw_uncovered(drawing, plan, held_range)
     if "rules" in layers:
         draw_rules(drawing, plan.question.rules if rules is None else rules)
+    draw_lists(
+        drawing,
+        plan.question.sites if "sites" in layers else None,
+        plan.question.demand if "people" in layers else None,
+        plan,
+    )
     draw_stations(drawing, plan)
     return drawing
+
+
+def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, plan: Plan | None = None) -> None:
+    """Each row of people is one dot; a polygon counts as covered if most of it is."""
+    if demand is not None:
+        peopled = demand.weights > 0
+        spots = shapely.get_coordinates(shapely.point_on_surface(demand.shapes[peopled]))
+        size = 1.3 if len(spots) > 3000 else 3
+        if plan is None:
+            drawing.dots(spots, "#555", size, "people")
+        else:
+            covered = np.array(plan.rows_covered)[peopled] >= 0.5
+            drawing.dots(spots[covered], "#0072b2", size, "people covered")
+            drawing.dots(spots[~covered], "#d55e00", size, "people not covered")
+    if sites is not None:
+        used = [station.site for station in plan.stations if station.site is not None] if plan else []
+        drawing.dots(np.delete(sites.places, used, axis=0), "#666", 3.5, "unused site" if plan else "site", hollow=True)
 
 
 def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> None:
@@ -55,7 +86,8 @@ def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> N
         return
     surface = surface_of(plan.region)
     land = shares.uncovered_land(surface, places_of(plan.stations), ranges)
-    drawing.shape(surface.unflatten(land), "erb-uncovered")
+    # Fainter under people, who are what matters then.
+    drawing.shape(surface.unflatten(land), "erb-uncovered" + " erb-faint" * (plan.question.demand is not None))
     drawing.legend[meaning] = "▰", "#d55e00"
 
 

@@ -11,10 +11,12 @@ from markupsafe import Markup
 from erbcore.geometry.sampling import simplified
 from erbcore.geometry.surface import surface_of
 from erbcore.model import units
+from erbcore.model.equipment import LABELS
 from erbcore.model.plan import Plan, places_of
 from erbcore.outputs import maps, tables
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.radio.path_loss import MODELS
 
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 _SKETCH_SIZE = 1000
@@ -64,7 +66,7 @@ def _rows(table: pd.DataFrame) -> list[list[str]]:
 
 def _facts(plan: Plan) -> dict[str, str]:
     region, planar = plan.region, plan.region.planar
-    return {
+    facts = {
         "Boundary": f"{region.name}: {units.area(region.area, planar)} in {units.count(region.parts, 'part')}",
         "Source of the boundary": " ".join(
             filter(None, (region.source or "not stated", region.crs and f"({region.crs})"))
@@ -74,6 +76,21 @@ def _facts(plan: Plan) -> dict[str, str]:
         "Land covered": units.share(plan.covered_area_share),
         "New stations stand": "inside the boundary" if plan.question.placement == "inside" else "anywhere",
     }
+    sites, demand, equipment = plan.question.sites, plan.question.demand, plan.question.equipment
+    if sites is not None:
+        facts["New stations stand"] = (
+            f"on {sum(s.site is not None for s in plan.stations):,} of {len(sites):,} listed sites"
+        )
+    if demand is not None and plan.covered_demand_share is not None:
+        people = plan.covered_demand_share * demand.total
+        facts["People covered"] = f"{people:,.0f} of {demand.total:,.0f} ({units.share(plan.covered_demand_share)})"
+    if equipment is not None and plan.least_power_dbm is not None:
+        facts["Signal model"] = MODELS[equipment.model].title
+        facts["Equipment"] = "; ".join(
+            f"{label} {getattr(equipment, key):g} {unit}" for key, (label, unit) in LABELS.items()
+        )
+        facts["Least transmit power that covers everything"] = units.power(plan.least_power_dbm)
+    return facts
 
 
 def _sketch(plan: Plan) -> dict[str, Any]:

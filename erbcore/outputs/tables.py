@@ -3,8 +3,10 @@
 import csv
 import re
 
+import numpy as np
 import pandas as pd
 
+from erbcore.model import units
 from erbcore.model.plan import Plan
 
 _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
@@ -42,6 +44,12 @@ def readable_stations(plan: Plan) -> pd.DataFrame:
     table = pd.DataFrame(
         {"No.": s.id, "Name": s.name, y: format(s.y, digits), x: format(s.x, digits)} for s in plan.stations
     )
+    if np.ptp(plan.ranges):
+        table["Range"] = [units.length(reach, planar) for reach in plan.ranges]
+    if (sites := plan.question.sites) is not None and sites.costs is not None:
+        table["Cost"] = ["" if s.site is None else f"{sites.costs[s.site]:,.12g}" for s in plan.stations]
+    if plan.people_nearest:
+        table["People nearest"] = [f"{people:,.0f}" for people in plan.people_nearest]
     if plan.question.rules:
         table["Answers to"] = [", ".join(titles.get(label, label) for label in s.rules) for s in plan.stations]
     return table

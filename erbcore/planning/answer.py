@@ -11,9 +11,11 @@ from erbcore.model.errors import InfeasibleError, InputError, listed
 from erbcore.model.plan import Plan, Station
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.planning import paper
+from erbcore.planning import catalogue, paper
 from erbcore.planning.binding import Binding
+from erbcore.planning.budget import budget_plan
 from erbcore.planning.fewest import fewest_stations_plan
+from erbcore.planning.from_sites import plan_from_sites
 from erbcore.planning.least import least_radius_plan
 from erbcore.planning.run import Progress, Run
 from erbcore.planning.warm import with_identities
@@ -31,7 +33,12 @@ def answer(
 ) -> Plan:
     with running(region, question, settings, progress, stop) as run:
         plan = checked(_search(run, start))
-    if start:
+    if start and question.sites is not None:
+        pinned = {station.site for station in start if station.pinned} - {None}
+        plan = replace(
+            plan, stations=tuple(replace(station, pinned=station.site in pinned) for station in plan.stations)
+        )
+    elif start:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
         plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
     warnings = [*run.binding.warnings, *plan.warnings]
@@ -42,12 +49,14 @@ def answer(
 
 def _search(run: Run, start: tuple[Station, ...]) -> Plan:
     count, reach = run.question.stations, run.question.range
+    if run.question.sites is not None:
+        return plan_from_sites(run, start)
     if count is None:
         assert reach is not None
         return fewest_stations_plan(run, reach, start)
     if run.settings.method == "paper":
         return paper.paper_plan(run, count)
-    return least_radius_plan(run, count, start)
+    return least_radius_plan(run, count, start) if reach is None else budget_plan(run, count, reach, start)
 
 
 @contextmanager
@@ -60,10 +69,15 @@ def running(
 ) -> Iterator[Run]:
     """Refuses what can be known to be impossible, then starts the clock and the threads."""
     binding = Binding(region, question.placement, question.rules.labelled())
-    problems = binding.problems_with(question.stations)
+    problems = binding.problems_with(question.stations, question.sites is None) + catalogue.refusals(question)
     if problems := problems + (paper.refusals(question) if settings.method == "paper" else []):
         raise InputError(listed(problems))
-    warm_up(settings.method == "paper")
+    needs = {
+        "paper": settings.method == "paper",
+        "sites": question.sites,
+        "budget": question.stations and question.range,
+    }
+    warm_up(*(part for part, needed in needs.items() if needed))
     began = time.perf_counter()
     deadline = None
     if settings.time_limit is not None:

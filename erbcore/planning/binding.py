@@ -11,13 +11,13 @@ import shapely
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth, units
 from erbcore.model.arrays import Floats
-from erbcore.model.question import Placement
+from erbcore.model.literals import Placement
 from erbcore.model.region import Region
 from erbcore.model.rules import NoBuild, Place, Rule, complaint, group_label, heading
 from erbcore.planning.rings import ring_in_plane
 from erbcore.solver.problem import Ring, Roles
 
-_FARTHEST_KM = 6000
+FARTHEST_KM = 6000
 
 
 @dataclass
@@ -69,8 +69,8 @@ class Binding:
         corners = shapely.get_coordinates(rule.shape) if isinstance(rule, NoBuild) else places
         if (unreal := (np.abs(corners) > (360, 90)).any(1)).any():
             return [f"{corners[unreal][0].tolist()} is not a longitude and a latitude. Give them in degrees."]
-        if not isinstance(rule, NoBuild) and earth.distance(places, self.region.centre).max() > 1000 * _FARTHEST_KM:
-            return [f"it is over {_FARTHEST_KM:,} km from {self.region.name}. Check the signs of its coordinates."]
+        if not isinstance(rule, NoBuild) and earth.distance(places, self.region.centre).max() > 1000 * FARTHEST_KM:
+            return [f"it is over {FARTHEST_KM:,} km from {self.region.name}. Check the signs of its coordinates."]
         return []
 
     def keep_out(self, zone: shapely.Geometry) -> None:
@@ -148,7 +148,7 @@ class Binding:
     def has_ground(self) -> bool:
         return self.ground is None or not self.ground.is_empty
 
-    def problems_with(self, count: int | None) -> list[str]:
+    def problems_with(self, count: int | None, needs_ground: bool = True) -> list[str]:
         """All that is known to be impossible, for this many stations or for any number."""
         problems = list(self.problems)
         asked = max(len(self.slots), _stations_asked(self._labelled))
@@ -158,7 +158,7 @@ class Binding:
                 f"Ask for at least {asked:,} stations, existing ones included, or remove a rule."
             )
         on_sites = sum(slot.places is not None for slot in self.slots)
-        if not self.has_ground and max(count or 1, asked) > on_sites:
+        if needs_ground and not self.has_ground and max(count or 1, asked) > on_sites:
             problems.append("The no-build zones (no_build) leave no room for a new station. Shrink or remove one.")
         return problems
 

@@ -15,7 +15,10 @@ def curve_plans(
     region: Region, question: Question, settings: Settings, counts: Iterable[int], stop: threading.Event | None = None
 ) -> Iterator[Plan]:
     """A plan for each count, in rising order. Each starts from the one before, and none has a larger radius."""
-    questions = [replace(question, stations=count, range=None) for count in sorted(set(counts))]
+    sites = question.sites and (
+        question.sites if question.sites.ranges is None else replace(question.sites, ranges=None)
+    )
+    questions = [replace(question, stations=count, range=None, sites=sites) for count in sorted(set(counts))]
     previous = None
     for asked in questions:
         if stop and stop.is_set():

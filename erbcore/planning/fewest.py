@@ -22,7 +22,6 @@ from erbcore.solver.packing import count_bound
 
 _PROBE_SHARE = 0.1
 _LAST_TRY_SHARE = 0.5
-_AIM = 1 - 2e-4  # the solver's own measure leaves out the smallest bays and capes
 _RIM_POINTS = 4000
 
 
@@ -42,7 +41,7 @@ def fewest_stations_plan(run: Run, reach: float, start: least.Stations) -> Plan:
     def attempt(count: int, start: least.Stations, share: float) -> Plan:
         if run.settings.method == "paper":
             return paper_plan(replace(run, progress=None), count)
-        return least.place(run, count, start, share * run.work(count), _AIM * reach)
+        return least.place(run, count, start, share * run.work(count), least.AIM * reach)
 
     best = _bisect(run, reach, needed, start, attempt)
     count = len(best.stations)

@@ -15,7 +15,9 @@ from erbcore.solver.polish import Layout
 from erbcore.solver.problem import Problem
 from erbcore.solver.search import least_radius
 
-BOUND_SHARE = 0.15
+_BOUND_SHARE = 0.15
+AIM = 1 - 2e-4
+"""A range is aimed at from a little below: the solver's own measure leaves out the smallest capes."""
 
 Stations = tuple[Station, ...]
 
@@ -34,7 +36,7 @@ def least_radius_plan(run: Run, count: int, start: Stations) -> Plan:
 
 
 def start_proof(run: Run, count: int) -> Future[float]:
-    surface, work = run.surface, BOUND_SHARE * run.work(count)
+    surface, work = run.surface, _BOUND_SHARE * run.work(count)
     return run.pace.submit(lambda: radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
 
 

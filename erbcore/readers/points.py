@@ -1,6 +1,8 @@
 """Files of sites and of people, read beside the region that they belong to."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +10,11 @@ import shapely
 
 from erbcore.model import earth, units
 from erbcore.model.arrays import Bools, Floats, Geometries
+from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
+from erbcore.radio import link
 from erbcore.readers import crs as systems
 from erbcore.readers import numbers
 from erbcore.readers.boundary import Readable, layers_of
@@ -39,6 +43,7 @@ class Located:
         cells = [""] * len(self.table) if column is None else map(as_text, self.table[column])
         return tuple(cell or (fallback and f"{fallback} {number}") for number, cell in enumerate(cells, 1))
 
+    @cached_property
     def numeric_columns(self) -> list[str]:
         heads = {column: [c for c in self.table[column].iloc[:100] if not numbers.is_blank(c)] for column in self.table}
         return [
@@ -64,11 +69,35 @@ class Located:
         return some([str(row) for row in self.table.index[which]], 5)
 
 
+@dataclass
+class SiteColumns:
+    """Which columns hold each site's cost, and its range in metres or else its power in dBm and mast height."""
+
+    cost: str | None = None
+    range: str | None = None
+    power: str | None = None
+    height: str | None = None
+
+
 def read_sites(
-    source: Readable | pd.DataFrame, region: Region, *, cost: str | None = None, crs: object = None
+    source: Readable | pd.DataFrame,
+    region: Region,
+    *,
+    cost: str | None = None,
+    range: str | None = None,
+    power: str | None = None,
+    height: str | None = None,
+    equipment: Equipment | None = None,
+    crs: object = None,
 ) -> Sites:
-    """Read candidate sites. `cost` names a column; `crs` is for a file that states no coordinate system."""
-    return sites_from(locate(layers_of(source), region, crs), region, cost)
+    """Read candidate sites. `crs` is for a file that states no coordinate system.
+
+    `cost`, `range` (metres), `power` (dBm) and `height` (metres) name columns. The last two give each site a
+    range of its own through the rest of the `equipment`.
+    """
+    return sites_from(
+        locate(layers_of(source), region, crs), region, SiteColumns(cost, range, power, height), equipment
+    )
 
 
 def read_demand(
@@ -78,15 +107,41 @@ def read_demand(
     return demand_from(locate(layers_of(source), region, crs), region, weight)
 
 
-def sites_from(located: Located, region: Region, cost: str | None) -> Sites:
-    costs, notes = located.amounts(cost) if cost else (None, [])
+def _site_ranges(
+    located: Located, columns: SiteColumns, equipment: Equipment | None
+) -> tuple[Floats | None, list[str]]:
+    own = {key: name for key, name in (("power_dbm", columns.power), ("mast_m", columns.height)) if name}
+    if not own:
+        return located.amounts(columns.range) if columns.range else (None, [])
+    if columns.range:
+        raise InputError("A site's range comes from one column, or from its power and height. Choose one of the two.")
+    if equipment is None:
+        raise InputError("A power or a height gives a range only with the rest of the equipment. Add --equipment.")
+    read = {key: located.amounts(name, getattr(equipment, key), signed=True) for key, name in own.items()}
+    variants, ranges = [], []
+    for position, row in enumerate(located.table.index):
+        values: dict[str, Any] = {key: float(column[position]) for key, (column, _) in read.items()}
+        try:
+            variants.append(replace(equipment, **values))
+            ranges.append(link.signal_range(variants[-1]))
+        except InputError as error:
+            raise InputError(f"Row {row} of the sites: {error}") from None
+    return np.array(ranges), [note for _, notes in read.values() for note in notes] + link.warnings_for(
+        variants, ranges
+    )
+
+
+def sites_from(located: Located, region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
+    costs, notes = located.amounts(columns.cost) if columns.cost else (None, [])
+    ranges, range_notes = _site_ranges(located, columns, equipment)
+    notes += range_notes
     if wide := (shapely.get_num_coordinates(located.shapes) > 1).sum():
         notes.append(f"Took one point inside each of {units.count(wide, 'site')} given as more than a point.")
     if outside := count_outside(shapely.points(located.places), region):
         notes.append(
             f"{outside:,} of the {len(located.shapes):,} sites lie outside the boundary. They may still be used."
         )
-    return Sites(located.places, located.names("Site"), costs, None, located.skipped, (*located.notes, *notes))
+    return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes))
 
 
 def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
@@ -94,7 +149,9 @@ def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
     weights, notes = located.amounts(weight, blank=0.0) if weight else unweighted
     shapes = located.shapes.copy()
     broken = np.flatnonzero(~shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == 2))
-    shapes[broken] = [earth.repaired(shape) for shape in shapes[broken]]
+    mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)
+    for row in (*broken, *mixed):
+        shapes[row] = earth.repaired(shapes[row])
     flat = shapely.area(shapes) == 0
     shapes[flat] = shapely.points(located.places[flat])
     if len(broken):

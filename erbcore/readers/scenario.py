@@ -5,17 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from pydantic import ValidationError
 
 from erbcore.geometry.assess import assess
 from erbcore.model import earth, units
+from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.plan import Plan, Station
+from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
-from erbcore.model.scenario import FORMAT, VERSION, SavedRegion, Scenario
+from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedRegion, SavedSites, Scenario
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.geojson import MALFORMED, geometry_from
 from erbcore.readers.rules import json_document, read_rules
@@ -59,7 +62,12 @@ def _measured(saved: Scenario) -> Plan:
         raise InputError("Two stations have the same id.")
     if not region.planar and any(abs(station.x) > 360 or abs(station.y) > 90 for station in stations):
         raise InputError("A station's position is not a longitude and a latitude.")
-    question = Question(**vars(saved.question), rules=_rules(saved.rules))
+    sites, demand = _sites(saved.sites), _demand(saved.demand)
+    if any(station.site is not None and station.site >= len(sites or ()) for station in stations):
+        raise InputError("A station names a site that is not in the list.")
+    question = Question(
+        **vars(saved.question), rules=_rules(saved.rules), sites=sites, demand=demand, equipment=saved.equipment
+    )
     plan = assess(region, question, saved.settings, stations)
     plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=saved.plan.warnings)
     if not math.isclose(plan.radius, saved.plan.radius, rel_tol=1e-6):
@@ -82,6 +90,20 @@ def _region(saved: SavedRegion) -> Region:
     return Region(
         geometry, as_text(saved.name), saved.planar, as_text(saved.source), saved.crs, saved.features, saved.notes
     )
+
+
+def _sites(saved: SavedSites | None) -> Sites | None:
+    if saved is None:
+        return None
+    costs, ranges = (None if column is None else np.array(column) for column in (saved.costs, saved.ranges))
+    return Sites(as_points(saved.places), tuple(map(as_text, saved.names)), costs, ranges, saved.skipped, saved.notes)
+
+
+def _demand(saved: SavedDemand | None) -> Demand | None:
+    if saved is None:
+        return None
+    shapes = np.array([geometry_from(shape, ShapeBuilder()) for shape in saved.shapes], dtype=object)
+    return Demand(shapes, np.array(saved.weights), saved.skipped, saved.notes)
 
 
 def _rules(document: dict[str, Any]) -> Rules:

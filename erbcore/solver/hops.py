@@ -69,9 +69,17 @@ def free_moves(movable: Ints, unbound: Ints) -> list[Move]:
 
 
 def all_moves(problem: Problem) -> list[Move]:
-    """The free moves, and those that try which station answers to which rule and where a group goes."""
+    return free_moves(_movable(problem), np.flatnonzero(problem.roles.kinds == 0)) + rule_moves(problem)
+
+
+def _movable(problem: Problem) -> Ints:
+    return np.setdiff1d(np.arange(problem.count), list(problem.roles.choices))
+
+
+def rule_moves(problem: Problem) -> list[Move]:
+    """Moves that try which station answers to which rule and where a group goes."""
     roles, kinds = problem.roles, problem.roles.kinds
-    movable = np.array([i for i in range(problem.count) if i not in roles.choices], dtype=np.int64)
+    movable = _movable(problem)
     ruled = movable[kinds[movable] != 0]
     options = {i: spots for i, spots in roles.choices.items() if len(spots) > 1}
     options |= {i: ring.spots for i, ring in roles.rings.items()}
@@ -109,7 +117,7 @@ def all_moves(problem: Problem) -> list[Move]:
             free = rival[kinds[rival] == 0][: rng.integers(1, len(members) + 1)]
             stations[free] = before[members[: len(free)]]
 
-    moves = free_moves(movable, np.flatnonzero(kinds == 0))
+    moves: list[Move] = []
     if choosers:
         moves += [choose_again] * math.ceil(4 * len(choosers) / problem.count)
     if len(ruled) and len(np.unique(kinds[movable])) > 1:

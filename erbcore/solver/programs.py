@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.model.arrays import Floats, Ints
 
 _OPTIMAL, _INFEASIBLE = 0, 2
 
@@ -50,23 +50,11 @@ def run_program(
     return Verdict(chosen, -math.inf if bound is None or math.isnan(bound) else float(bound))
 
 
-def set_cover(covers: Bools, costs: Floats, quotas: Quotas, seconds: float, whole: bool = True) -> Verdict:
+def set_cover(covers: sparse.csr_array, costs: Floats, quotas: Quotas, seconds: float, whole: bool = True) -> Verdict:
     """The cheapest sites (columns) that reach every point (row): Tutschku's model, or with costs Mateus's."""
-    if not covers.any(1).all():
+    if not np.diff(covers.indptr).all():
         return Verdict(None, math.inf)
-    constraints = [LinearConstraint(sparse.csr_array(essential_rows(covers)).astype(float), lb=1)]
+    constraints = [LinearConstraint(covers, lb=1)]
     if quotas.rows:
         constraints.append(quotas.constraint(len(costs)))
     return run_program(costs, constraints, len(costs), seconds, whole)
-
-
-def essential_rows(covers: Bools) -> Bools:
-    """Without the rows that are covered whenever some other row is."""
-    packed = np.packbits(covers, axis=1)
-    rows = covers[np.sort(np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)[1])]
-    ones, sizes = rows.astype(np.float32), rows.sum(1)
-    implied = np.zeros(len(rows), dtype=bool)
-    for first in range(0, len(rows), 1000):
-        block = slice(first, first + 1000)
-        implied[block] = ((ones[block] @ ones.T) == sizes).sum(1) > 1
-    return rows[~implied]

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from erbcore.geometry.witnesses import Witnesses
-from erbcore.model.arrays import Bools, Ints
+from erbcore.model.arrays import Ints
 from erbcore.solver.programs import Verdict
 
 _HAIR = 1e-9
@@ -28,7 +29,7 @@ class Selection:
 
 def least_radius_choice(
     witnesses: Witnesses,
-    cover: Callable[[Bools], Verdict],
+    cover: Callable[[sparse.csr_array], Verdict],
     known: Selection,
     is_over: Callable[[], bool],
     report: Callable[[Selection], None],
@@ -38,14 +39,12 @@ def least_radius_choice(
     floor = bound  # no cover was found at or below this, whether or not that was proven
     while best.chosen is None or not is_over():
         distances = witnesses.distances
-        needed = float(distances.min(1).max()) * (1 - _HAIR)
-        bound, floor = max(bound, needed), max(floor, needed)
         open_values = distances[(distances > floor) & (distances < best.value * (1 - _HAIR))]
         if not len(open_values):
             return Selection(best.chosen, best.value, best.value if bound >= floor else bound)
-        rank = len(open_values) - 1 if best.chosen is None else len(open_values) // 2
+        rank = len(open_values) - 1 if best.chosen is None else int(len(open_values) * 0.6)
         trial = float(np.partition(open_values, rank)[rank])
-        verdict = cover(distances <= trial)
+        verdict = cover(witnesses.covers(trial))
         if verdict.chosen is None:
             floor = trial
             bound = trial if verdict.bound == math.inf else bound

@@ -1,7 +1,7 @@
 """The curve of stations against range, filling in as it is computed."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import altair as alt
 import numpy as np
@@ -9,7 +9,6 @@ import pandas as pd
 import streamlit as st
 
 from erbcore.model import units
-from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS, Question, Settings
 from erbcore.ui import words
@@ -27,6 +26,7 @@ class CurveView:
     first: int
     last: int
     plans: list[Plan] = field(default_factory=list)
+    asked: Question | None = None
     task: Task = field(default_factory=Task)
 
     @classmethod
@@ -59,12 +59,12 @@ class CurveView:
                 plans.append(plan)
                 job.share = len(plans) / len(counts)
 
-        self.plans = plans
+        self.plans, self.asked = plans, question
         self.task.start(run)
 
     def show_chart(self, work: Workspace) -> None:
         plans = list(self.plans)
-        stale = bool(plans) and replace(plans[0].question, stations=1) != _base_question(work)
+        stale = bool(plans) and self.asked != _base_question(work)
         words.headline(f"{'Out of date: s' if stale else 'S'}tations against range in {work.region.name}")
         with st.container():
             self.task.show("Planning each number of stations", "stop-curve", lambda: len(self.plans) > len(plans))
@@ -79,10 +79,7 @@ class CurveView:
 
 
 def _base_question(work: Workspace) -> Question:
-    try:
-        return replace(work.question(), stations=1, range=None)
-    except ErbError:
-        return Question(1, None, work.form.placement, work.rules)
+    return Question(1, None, work.form.placement, work.rules, work.project.sites, work.project.demand)
 
 
 def _curve(plans: list[Plan], counts: list[int]) -> alt.LayerChart:

@@ -14,8 +14,9 @@ from erbcore.geometry.sampling import sample_points
 from erbcore.geometry.surface import surface_of
 from erbcore.model import units
 from erbcore.model.errors import ErbError
+from erbcore.model.literals import Sampling
 from erbcore.model.paper import PaperParameters
-from erbcore.model.question import Question, Sampling, Settings
+from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Rules
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import draw_rules

@@ -10,7 +10,7 @@ from erbcore.model import units
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import LAYERS, USUAL_LAYERS, draw_rules, plan_drawing
+from erbcore.outputs.plan_drawing import LAYERS, USUAL_LAYERS, draw_lists, draw_rules, plan_drawing
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.jobs import Job
@@ -50,10 +50,15 @@ def plan_on_map(work: Workspace) -> None:
     editable = plan is not None and not work.search
     drawing = Drawing(work.region, draggable=editable)
     if plan:
+        shown = plan.question
+        is_current = shown.sites is work.project.sites and shown.demand is work.project.demand
+        layers = view.layers if is_current else set(view.layers) - {"sites", "people"}
         held = work.project.steps[-1].unedited_range if editable else None
-        plan_drawing(plan, view.layers, work.rules, held, drawing)
+        plan_drawing(plan, layers, work.rules, held, drawing)
     else:
         draw_rules(drawing, work.rules)
+    if not (plan and is_current):
+        draw_lists(drawing, work.project.sites, work.project.demand)
     show_map(drawing, "plan-map", 490, partial(_apply, work, view), "streets" in view.layers)
 
 

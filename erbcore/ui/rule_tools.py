@@ -49,6 +49,13 @@ class RuleTools:
     problem: str | None = None
 
     def show_controls(self, work: Workspace) -> None:
+        with st.container():
+            self._show_tool(work)
+        if self.kind != "groups":
+            with st.expander("Add many from a file"):
+                self._show_upload(work)
+
+    def _show_tool(self, work: Workspace) -> None:
         choice(st.radio, "Add a rule", self, "kind", _KINDS)
         if self.kind in ("existing", "near"):
             bound(st.text_input, "Name (optional)", self, "name")
@@ -74,9 +81,6 @@ class RuleTools:
         if self.problem:
             words.error(self.problem)
             self.problem = None
-        if self.kind != "groups":
-            with st.expander("Add many from a file"):
-                self._show_upload(work)
 
     def show_map(self, work: Workspace) -> None:
         count = units.count(len(work.rules), "rule") if work.rules else "no rules yet"
@@ -162,6 +166,6 @@ def rule_problems(work: Workspace) -> None:
     from erbcore.planning.binding import Binding
 
     binding = Binding(work.region, work.form.placement, work.rules.labelled())
-    for problem in binding.problems_with(work.form.count):
+    for problem in binding.problems_with(work.form.count, work.project.sites is None):
         words.error(problem)
     words.notes(binding.warnings)

@@ -10,7 +10,14 @@ from erbcore.ui.background import shared_pool
 from erbcore.ui.links import open_linked_plan
 from erbcore.ui.workspace import Workspace, current
 
-_PAGES = {"plan": "map", "rules": "rule", "compare": "compare", "share": "share", "method": "function"}
+_PAGES = {
+    "plan": "map",
+    "rules": "rule",
+    "signal": "cell_tower",
+    "compare": "compare",
+    "share": "share",
+    "method": "function",
+}
 _ROUTED = "routed"
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4rem 1.5rem 2rem; }

@@ -7,10 +7,14 @@ from typing import TypeVar
 
 import streamlit as st
 
+from erbcore.geometry.assess import with_equipment
+from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
+from erbcore.model.literals import Effort, Placement
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
-from erbcore.model.question import Effort, Placement, Question, Settings
+from erbcore.model.points import Demand, Sites
+from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.outputs.differences import radius_change
@@ -55,6 +59,8 @@ class Project:
     region: Region
     rule_steps: list[Rules] = field(default_factory=lambda: [Rules()])
     steps: list[Step] = field(default_factory=list)
+    sites: Sites | None = None
+    demand: Demand | None = None
 
 
 @dataclass
@@ -62,6 +68,7 @@ class Workspace:
     project: Project
     form: Form = field(default_factory=Form)
     kept_plans: dict[str, Plan] = field(default_factory=dict)
+    equipment: Equipment | None = None
     search: Job | None = None
     problem: str | None = None
     _set_aside: dict[str, Project] = field(default_factory=dict)
@@ -81,12 +88,37 @@ class Workspace:
     @property
     def is_stale(self) -> bool:
         try:
-            return self.plan is not None and self.question() != self.plan.question
+            asked = self.question()
         except ErbError:
-            return True
+            return self.plan is not None
+        if self.plan is None:
+            return False
+        unused_range = asked.range is None and asked.has_range
+        return asked != (
+            replace(self.plan.question, range=None)
+            if unused_range and self.plan.question.sites is asked.sites
+            else self.plan.question
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed in reading the files, and what the search warned of."""
+        read = [note for part in (self.region, self.project.sites, self.project.demand) if part for note in part.notes]
+        return [*read, *(self.plan.warnings if self.plan else ())]
 
     def question(self) -> Question:
-        return Question(self.form.count, self.form.reach, self.form.placement, self.rules)
+        form, project = self.form, self.project
+        # Sites with ranges of their own need the typed one only for stations that exist.
+        has_own = project.sites is not None and project.sites.ranges is not None
+        reach = None if has_own and not self.rules.existing else form.range if has_own else form.reach
+        return Question(form.count, reach, form.placement, self.rules, project.sites, project.demand, self.equipment)
+
+    def plan_to_share(self) -> Plan:
+        """The current plan, with the equipment now chosen."""
+        assert self.plan is not None
+        if self.equipment not in (None, self.plan.question.equipment):
+            self.project.steps[-1] = replace(self.project.steps[-1], plan=with_equipment(self.plan, self.equipment))
+        return self.plan
 
     def use_region(self, region: Region) -> None:
         """The work on the region left behind waits for the person's return."""
@@ -134,9 +166,11 @@ class Workspace:
 
     def _ask_as(self, plan: Plan) -> None:
         question = plan.question
-        self.form.ask = "stations" if question.range is None else "range" if question.stations is None else "both"
+        self.form.ask = "stations" if not question.has_range else "range" if question.stations is None else "both"
         self.form.stations, self.form.placement = len(plan.stations), question.placement
         self.form.range = float(question.range or self.form.range)
+        self.project.sites, self.project.demand = question.sites, question.demand
+        self.equipment = question.equipment or self.equipment
         self.change_rules(question.rules)
 
     def keep(self, name: str) -> None:

@@ -3,11 +3,13 @@
 import sys
 from importlib import import_module
 
+from tests.benchmarks.measure import MissingDataError
+
 BENCHMARKS = {
-    "growth": ["efforts", "stations", "vertices", "time_limits"],
+    "growth": ["efforts", "stations", "vertices", "time_limits", "large_lists"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],
-    "against_spopt": ["p_center"],
+    "against_spopt": ["p_center", "health_units"],
 }
 
 known = {name: module for module, names in BENCHMARKS.items() for name in names}
@@ -15,4 +17,7 @@ if unknown := set(sys.argv[1:]) - set(known):
     sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(known)}.")
 for name in sys.argv[1:] or known:
     print(f"## {name}\n", flush=True)
-    getattr(import_module(f"tests.benchmarks.{known[name]}"), name)()
+    try:
+        getattr(import_module(f"tests.benchmarks.{known[name]}"), name)()
+    except MissingDataError as reason:
+        print(f"{reason}\n")

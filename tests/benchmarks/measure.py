@@ -4,23 +4,22 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
+from pathlib import Path
+
+# A child inherits its parent's peak memory, so a parent that has loaded nothing does the measuring.
+_MEASURER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 def run_erb(*words):
-    """Runs the command in a process of its own. Returns its JSON, its wall seconds and its peak memory in MB."""
-    with tempfile.TemporaryFile() as output:
-        began = time.perf_counter()
-        command = [sys.executable, "-m", "erbcore", *map(str, words), "--json"]
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        output.seek(0)
-        return json.load(output), seconds, usage.ru_maxrss / 1024
+    """Runs the command. Returns its JSON, its wall seconds and the peak memory of its largest process in MB."""
+    command = [sys.executable, "-c", _MEASURER, sys.executable, "-m", "erbcore", *map(str, words), "--json"]
+    done, seconds = timed(subprocess.run, command, capture_output=True, check=True)
+    return json.loads(done.stdout), seconds, int(done.stderr) / 1024
 
 
 def timed(function, *arguments, **options):
@@ -34,3 +33,13 @@ def print_table(headings, rows):
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+class MissingDataError(Exception):
+    pass
+
+
+def real_points():
+    if not os.environ.get("ERB_TEST_DATA"):
+        raise MissingDataError("Skipped: ERB_TEST_DATA does not name the folder of real files.")
+    return Path(os.environ["ERB_TEST_DATA"], "points")

@@ -125,7 +125,7 @@ class Visitor:
 
     def download(self, name):
         with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=name).first.click()
+            self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first.click()
         return started.value.path().read_bytes()
 
     def map_view(self):

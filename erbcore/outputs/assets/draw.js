@@ -8,7 +8,7 @@ window.erbDraw = function (group, packed) {
     dots: (item) => {
       const renderer = L.canvas({ pane: "overlayPane" });
       group.on("remove", () => renderer.remove());
-      const look = { renderer, stroke: false, interactive: false, fillColor: item.colour, fillOpacity: 0.75 };
+      const look = { renderer, interactive: false, color: item.colour, weight: 1.2, stroke: item.hollow, fill: !item.hollow, fillOpacity: 0.75 };
       return L.layerGroup(item.at.map((at) => L.circleMarker(at, { ...look, radius: item.size })));
     },
     marker: (item) => {

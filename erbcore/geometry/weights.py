@@ -1,0 +1,59 @@
+"""Land or people as weighted points in the plane, for a search to cover."""
+
+import math
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from erbcore.geometry import sampling, shares
+from erbcore.geometry.surface import Surface
+from erbcore.model import earth
+from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.points import Demand
+
+_MOST_POINTS = 60_000
+_POINTS_PER_DISC = 200
+
+
+def land_points(shape: shapely.Geometry, radius: float, count: int) -> Floats:
+    """Equally weighted points: enough for each disc to tell a small move."""
+    wanted = max(_POINTS_PER_DISC * shape.area / (math.pi * radius**2), 4000)
+    step = math.sqrt(shape.area / min(wanted, max(_MOST_POINTS, 40 * count)))
+    points = sampling.lattice_points(shape, 1.075 * step, 0.93 * step, 0.5)
+    return points if len(points) else sampling.grid_points(shape, 1)
+
+
+def people_points(surface: Surface, demand: Demand, radius: float) -> tuple[Floats, Floats]:
+    """A polygon's people are shared among the grid points in it, or stand on one point if it holds none."""
+    shapes, weights = shares.flat_shapes(surface, demand), demand.weights
+    areas = np.flatnonzero(shapely.area(shapes) > 0)
+    step = max(radius / 10, math.sqrt(shapely.area(shapes[areas]).sum() / _MOST_POINTS))
+    inner = {row: sampling.lattice_points(shapes[row], step, step) for row in areas if shapes[row].area > 2 * step**2}
+    inner = {row: points for row, points in inner.items() if len(points)}
+    whole = np.setdiff1d(np.arange(len(shapes)), list(inner))
+    points = [shapely.get_coordinates(shapely.point_on_surface(shapes[whole])), *inner.values()]
+    parts = [weights[whole], *(np.full(len(own), weights[row] / len(own)) for row, own in inner.items())]
+    return np.vstack(points), np.concatenate(parts)
+
+
+def normalised(weights: Floats) -> Floats:
+    """Shares of the total, rounded so that the unit of the weights cannot sway a search."""
+    return (weights / weights.sum()).astype(np.float32).astype(float)
+
+
+def face_weights(surface: Surface, discs: Geometries, demand: Demand | None) -> tuple[sparse.csr_array, Floats]:
+    """The faces into which the discs cut the plane: which discs hold each, and its land or its people in polygons."""
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(shapely.boundary(discs)))))
+    inner = shapely.point_on_surface(faces)
+    disc, face = shapely.STRtree(inner).query(discs, "contains")
+    covers = sparse.csr_array((np.ones(len(face)), (face, disc)), shape=(len(faces), len(discs)))
+    if demand is None:
+        face, _, parts = shares.overlaps(faces, shapely.get_parts(surface.prepared()))
+        away = 0.0 if surface.planar else (shapely.get_coordinates(inner) ** 2).sum(1) / (2 * earth.EARTH_RADIUS_M) ** 2
+        return covers, np.bincount(face, parts, len(faces)) * shapely.area(faces) / (1 + away) ** 2
+    shapes = shares.flat_shapes(surface, demand)
+    areas = shapely.area(shapes) > 0
+    face, row, parts = shares.overlaps(faces, shapes[areas])
+    density = demand.weights[areas] / shapely.area(shapes[areas])
+    return covers, np.bincount(face, parts * density[row], len(faces)) * shapely.area(faces)

@@ -1,0 +1,81 @@
+"""A number of stations and a range, freely placed to cover the most land or the most people."""
+
+import math
+
+import numpy as np
+import shapely
+
+from erbcore.geometry import weights
+from erbcore.geometry.bounds import simple_bound
+from erbcore.model.arrays import Floats
+from erbcore.model.plan import Plan
+from erbcore.planning import least
+from erbcore.planning.run import Run
+from erbcore.planning.warm import warm_start
+from erbcore.solver.budget import BudgetSearch, Catch
+from erbcore.solver.problem import Problem
+
+_FULL_COVER_SHARE = 0.3
+_ROOM_FOR_DISCS = 5
+
+
+def budget_plan(run: Run, count: int, reach: float, start: least.Stations) -> Plan:
+    surface, rivals = run.surface, []
+    # Sample points cannot tell whether the last sliver is covered; the search for the least radius can.
+    if simple_bound(surface, count) <= reach:
+        rivals.append(least.place(run, count, start, _FULL_COVER_SHARE * run.work(count), least.AIM * reach))
+        if _merit(rivals[0]) == (True, 1.0, 1.0):
+            return rivals[0]
+    warm = warm_start(run.binding, start, count)
+    problem = Problem(surface.shape, run.binding.roles(count, warm.pinned), run.pace.halt)
+    radius = reach * surface.stretch[0] * (1 - 1e-6)
+    points, shares = _targets(run, count, radius, problem)
+    starts = [warm.layout(surface, problem)] if start else []
+    starts += [
+        warm_start(run.binding, plan.stations, count).layout(surface, problem) for plan in rivals if not warm.pinned
+    ]
+
+    def stations(catch: Catch) -> least.Stations:
+        return run.stations_at(run.places_of(catch.stations * problem.cell, warm.pinned))
+
+    search = BudgetSearch(problem, points / problem.cell, shares, radius / problem.cell, run.settings.seed, run.pace)
+    best = search.run(
+        run.work(max(count, 19)) * (10 if run.settings.time_limit else 1),
+        [layout / problem.cell for layout in starts],
+        lambda share, catch: run.report(share, lambda: stations(catch)),
+    )
+    return max([run.plan(stations(best)), *rivals], key=_merit)
+
+
+def _merit(plan: Plan) -> tuple[bool, float, float]:
+    people = plan.covered_demand_share
+    return not plan.broken_rules, plan.covered_area_share if people is None else people, plan.covered_area_share
+
+
+def _targets(run: Run, count: int, radius: float, problem: Problem) -> tuple[Floats, Floats]:
+    """The weighted points that are worth covering: people who could be reached, or else land."""
+    surface = run.surface
+    if run.question.demand is not None:
+        points, people = weights.people_points(surface, run.question.demand, radius)
+        useful = (people > 0) & (np.abs(points).max(1) < problem.reach * problem.cell)
+        if useful.any():
+            return points[useful], weights.normalised(people[useful])
+    points = weights.land_points(_enough_land(run, _ROOM_FOR_DISCS * count * math.pi * radius**2), radius, count)
+    return points, np.full(len(points), 1 / len(points))
+
+
+def _enough_land(run: Run, area: float) -> shapely.Geometry:
+    """Where the discs are tiny beside the region, a roomy part of it serves as well, and can be sampled finely."""
+    shape, ground = run.surface.shape, run.binding.ground
+    if shape.area < 20 * area or run.binding.slots:
+        return shape
+    buildable = shape if ground is None or ground is shape else shape & ground
+    if not buildable.area:
+        return shape
+    middle, reach = (
+        shapely.Point(shapely.maximum_inscribed_circle(buildable.buffer(0)).coords[0]),
+        math.sqrt(area / math.pi),
+    )
+    while (part := (buildable & middle.buffer(reach)).buffer(0)).area < min(area, 0.99 * buildable.area):
+        reach *= 1.3
+    return part

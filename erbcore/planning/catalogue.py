@@ -1,0 +1,81 @@
+"""The places that a plan from a list can use: the stations that exist, and the sites that may be built on."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from erbcore.model import units
+from erbcore.model.arrays import Bools, Floats, Ints, as_points
+from erbcore.model.errors import InputError
+from erbcore.model.plan import Station
+from erbcore.model.question import Question
+from erbcore.planning.binding import FARTHEST_KM
+from erbcore.planning.run import Run
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The existing stations come first, with -1 for their `site`. They are `forced` into any choice."""
+
+    places: Floats
+    site: Ints
+    costs: Floats
+    ranges: Floats | None
+    forced: Bools
+    warnings: tuple[str, ...]
+
+
+def refusals(question: Question) -> list[str]:
+    return [
+        f"Rules of the kind '{kind}' cannot be combined with a list of sites. Remove them, or the list."
+        for kind in ("near", "groups", "candidate_sets")
+        if question.sites is not None and getattr(question.rules, kind)
+    ]
+
+
+def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
+    question, sites = run.question, run.question.sites
+    assert sites is not None
+    existing = as_points([rule.at for rule in question.rules.existing])
+    costs = np.ones(len(sites)) if sites.costs is None else sites.costs
+    ranges = np.full(len(sites), question.range or 1.0) if sites.ranges is None else sites.ranges
+    far = run.surface.distance(sites.places, run.region.centre) > (np.inf if run.region.planar else 1000 * FARTHEST_KM)
+    blocked = np.zeros(len(sites), dtype=bool)
+    blocked[~far] = run.binding.in_zones(sites.places[~far])
+    reasons = {"in no-build zones": blocked, f"over {FARTHEST_KM:,} km away": far, "with a range of 0": ranges == 0}
+    warnings = [f"Skipped {units.count(which.sum(), 'site')} {why}." for why, which in reasons.items() if which.any()]
+    pinned = [
+        station.site for station in start if station.pinned and station.site is not None and station.site < len(sites)
+    ]
+    usable = np.flatnonzero(~(far | blocked | (ranges == 0)))
+    # Of twins on one spot, only the cheapest can matter.
+    usable = usable[np.lexsort((costs[usable], ~np.isin(usable, pinned)))]
+    usable = np.sort(usable[np.unique(np.column_stack([sites.places, ranges])[usable], axis=0, return_index=True)[1]])
+    if not len(usable) + len(existing):
+        raise InputError(f"None of the sites can be used. {' '.join(warnings)} Add sites, or shrink the zones.")
+    if len(existing) and sites.ranges is not None and question.range is None:
+        raise InputError("The sites have ranges of their own, but the existing stations have none. Give it (--range).")
+    built = np.ones(len(existing))
+    has_range = question.range is not None or sites.ranges is not None
+    return Catalogue(
+        np.vstack([existing, sites.places[usable]]),
+        np.concatenate([np.full(len(existing), -1), usable]),
+        np.concatenate([built * (sites.costs is None), costs[usable]]),
+        np.concatenate([built * (question.range or 0.0), ranges[usable]]) if has_range else None,
+        np.concatenate([built > 0, np.isin(usable, pinned)]),
+        tuple(warnings),
+    )
+
+
+def stations_of(run: Run, catalogue: Catalogue, chosen: Ints) -> tuple[Station, ...]:
+    sites, chosen = run.question.sites, np.sort(chosen)
+    assert sites is not None
+    site_at = defaultdict(list)
+    for k in chosen[catalogue.site[chosen] >= 0]:
+        site_at[tuple(catalogue.places[k])].append(int(catalogue.site[k]))
+    stations = []
+    for station in run.stations_at(catalogue.places[chosen]):
+        site = None if station.rules else site_at[station.x, station.y].pop()
+        stations.append(station if site is None else replace(station, site=site, name=sites.names[site]))
+    return tuple(stations)

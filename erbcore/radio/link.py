@@ -1,0 +1,63 @@
+"""From equipment to a range, and from a radius to the power that it takes."""
+
+import math
+from collections.abc import Sequence
+
+from erbcore.model.equipment import LABELS, Equipment
+from erbcore.model.errors import InputError
+from erbcore.radio.path_loss import MODELS
+
+SHORTEST_M, LONGEST_M = 1.0, 1e7
+
+_INPUTS = LABELS | {"distance": ("Distance", "m")}
+
+
+def path_loss_db(equipment: Equipment, metres: float) -> float:
+    if not 0 < metres < math.inf:
+        raise InputError(f"The distance must be a number of metres above 0, not {metres!r}.")
+    return MODELS[equipment.model].loss(equipment, metres)
+
+
+def signal_dbm(equipment: Equipment, metres: float) -> float:
+    return equipment.power_dbm + equipment.net_gain_db - path_loss_db(equipment, metres)
+
+
+def least_power_dbm(equipment: Equipment, metres: float) -> float:
+    """The least transmit power at which this equipment reaches so far, fade margin included."""
+    return equipment.least_signal_dbm - equipment.net_gain_db + path_loss_db(equipment, metres)
+
+
+def signal_range(equipment: Equipment) -> float:
+    """The metres at which the signal falls to the receiver's sensitivity plus the fade margin."""
+    from scipy.optimize import brentq  # slow to import, and the readers rarely need it
+
+    def spare_db(log_metres: float) -> float:
+        return signal_dbm(equipment, math.exp(log_metres)) - equipment.least_signal_dbm
+
+    shortest, longest = math.log(SHORTEST_M), math.log(LONGEST_M)
+    if spare_db(shortest) < 0:
+        raise InputError("This equipment does not reach even 1 m. Raise the power; sensitivity is usually negative.")
+    if spare_db(longest) > 0:
+        raise InputError("This equipment would reach beyond 10,000 km. Check the power, the gains and the model.")
+    return math.exp(brentq(spare_db, shortest, longest, xtol=1e-13))
+
+
+def validity_warnings(equipment: Equipment, metres: float) -> list[str]:
+    """One sentence for each input that lies outside what the model was made for."""
+    return warnings_for([equipment], [metres])
+
+
+def warnings_for(variants: Sequence[Equipment], distances: Sequence[float]) -> list[str]:
+    """For several sites that share a model: each input is named once, with its first value that is out."""
+    model, warnings = MODELS[variants[0].model], []
+    for key, (least, most) in model.valid.items():
+        values = distances if key == "distance" else [getattr(variant, key) for variant in variants]
+        if outside := [value for value in values if not least <= value <= most]:
+            name, unit = _INPUTS[key]
+            span = f"{least:,g}" if least == most else f"{least:,g} to {most:,g}"
+            sites = f" (at {len(outside):,} of the sites)" if len(variants) > 1 else ""
+            warnings.append(
+                f'The {name.lower()}, {outside[0]:,.5g} {unit}{sites}, is outside what the model "{model.title}" '
+                f"was made for ({span} {unit}). Treat the result as rough."
+            )
+    return warnings

@@ -1,0 +1,129 @@
+"""The cheapest sites that cover the whole region, and the best so many of them.
+
+Both choose on witness points, measure the choice on the real boundary, add the corners that it misses, and repeat.
+Swapping finds good choices; HiGHS then proves them, or says how far off they can be.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from erbcore.geometry.witnesses import Witnesses
+from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.solver.pace import Pace
+from erbcore.solver.programs import Quotas, Verdict, set_cover
+from erbcore.solver.site_radius import Selection, least_radius_choice
+from erbcore.solver.swaps import swap_cover
+
+_MEASURE_WORK = 12_000
+_PATIENCE = 0.12
+_FIRST_STRIDE = 0.12
+
+
+@dataclass
+class SiteSearch:
+    """`forced` sites are in every choice. Swapping gets `work`; the proof gets `proof_seconds`."""
+
+    witnesses: Witnesses
+    forced: Bools
+    work: float
+    proof_seconds: float
+    seed: int
+    pace: Pace
+    report: Callable[[float, Ints], None]
+    _spent: float = 0.0
+    _proof_ends: float = math.inf
+    _latest: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+
+    def _swap(self, covers: sparse.csr_array, costs: Floats, budget: float) -> Ints | None:
+        self.seed += 1
+        patience = _PATIENCE * self.work
+        found, spent = swap_cover(covers, costs, self.forced, self._latest, budget, patience, self.seed, self.pace.halt)
+        self._spent += spent + _MEASURE_WORK
+        self._latest = self._latest if found is None else found
+        return found
+
+    def _swapping_is_over(self) -> bool:
+        return self._spent >= self.work or self.pace.halted
+
+    def _start_proof(self) -> Quotas:
+        self._proof_ends = time.perf_counter() + self.proof_seconds
+        quotas = Quotas()
+        if self.forced.any():
+            quotas.add(np.flatnonzero(self.forced).tolist(), self.forced.sum(), math.inf)
+        return quotas
+
+    @property
+    def _proof_left(self) -> float:
+        return 0.0 if self.pace.halted else min(self._proof_ends - time.perf_counter(), self.pace.seconds_left)
+
+    def _share(self) -> float:
+        proved = 0.0 if self._proof_ends == math.inf else 1 - max(0.0, self._proof_left) / max(self.proof_seconds, 1e-9)
+        return 0.5 * (min(1.0, self._spent / self.work) + proved)
+
+    def cheapest(self, costs: Floats, limit: float) -> Selection:
+        """All the sites together must cover within `limit`."""
+        # With whole costs, a better choice saves at least 1, and a bound can be rounded up.
+        whole = bool((costs == costs.round()).all())
+        best, budget, stride = None, math.inf, _FIRST_STRIDE
+        while best is None or not self._swapping_is_over():
+            found = self._swap(self.witnesses.covers(limit), costs, budget)
+            if found is None and stride == 0:
+                break
+            if found is None or self._spent > 0.6 * self.work:
+                stride = 0.0
+            if found is not None and self.witnesses.measure(found, limit * (1 + 1e-10)) <= limit * (1 + 1e-10):
+                best, stride = found, 0.7 * stride
+                self.report(self._share(), best)
+            if best is not None:
+                # Each cover takes many rounds to close its gaps, so the first steps down are long ones.
+                budget = costs[best].sum() * (1 - stride - 1e-9) - (0.5 if whole else 1e-12)
+        assert best is not None
+        quotas, bound, relaxed = self._start_proof(), 0.0, True
+        while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
+            verdict = set_cover(self.witnesses.covers(limit), costs, quotas, self._proof_left, whole=not relaxed)
+            bound = max(bound, np.ceil(verdict.bound - 1e-6) if whole else verdict.bound)
+            if verdict.chosen is not None and costs[verdict.chosen].sum() < costs[best].sum():
+                if self.witnesses.measure(verdict.chosen, limit * (1 + 1e-10)) <= limit * (1 + 1e-10):
+                    best = verdict.chosen
+            elif not relaxed:
+                break
+            relaxed = False
+            self.report(self._share(), best)
+        return Selection(self._without_idle(best, costs, limit), float(costs[best].sum()), float(bound))
+
+    def _without_idle(self, chosen: Ints, costs: Floats, limit: float) -> Ints:
+        """A site that costs nothing can be in a cheapest choice without being needed."""
+        for site in chosen[(costs[chosen] == 0) & ~self.forced[chosen]]:
+            rest = chosen[chosen != site]
+            if len(rest) and not self.pace.halted and self.witnesses.measure(rest) <= limit:
+                chosen = rest
+        return chosen
+
+    def least_radius(self, count: int, known: Selection) -> Selection:
+        """At most `count` sites."""
+        ones = np.ones(len(self.forced))
+
+        def report(selection: Selection) -> None:
+            assert selection.chosen is not None
+            self.report(self._share(), selection.chosen)
+
+        def by_swapping(covers: sparse.csr_array) -> Verdict:
+            return Verdict(self._swap(covers, ones, count), 0.0)
+
+        def by_program(covers: sparse.csr_array, whole: bool) -> Verdict:
+            return set_cover(covers, ones, quotas, self._proof_left, whole)
+
+        best = least_radius_choice(self.witnesses, by_swapping, known, self._swapping_is_over, report)
+        quotas = self._start_proof()
+        quotas.add(list(range(len(ones))), 0, count)
+        for whole in (False, True):
+            best = least_radius_choice(
+                self.witnesses, partial(by_program, whole=whole), best, lambda: self._proof_left <= 0, report
+            )
+        return best

@@ -1,0 +1,50 @@
+import csv
+import math
+
+import numpy as np
+from playwright.sync_api import expect
+
+import erbcore
+from tests.test_rules import inside
+
+
+def test_upload_sites_and_people_and_get_a_plan(visitor):
+    places = inside(erbcore.sample_region().geometry, 40, np.random.default_rng(0)).round(5)
+    rows = "".join(f"Roof {k};{y};{x};{10 + k}\n".replace(".", ",") for k, (x, y) in enumerate(places))
+    visitor.search_quickly()
+    visitor.click("Their range")
+    visitor.type("Range (m)", 6000)
+    visitor.click("Sites and people")
+    visitor.upload({"roofs.csv": f"nome;latitude;longitude;custo\n{rows}".encode()}, "Sites that may be built on")
+    visitor.choose("Column with the cost", "custo")
+    visitor.solve()
+    expect(visitor.headline).to_contain_text("from the list cover all of Niterói with a range of 6 km, at a cost of")
+    visitor.sees("proven to be the cheapest")
+    visitor.sees("unused site")
+    for row in csv.DictReader(visitor.download("CSV").decode("utf-8-sig").splitlines()):
+        assert [float(row["longitude"]), float(row["latitude"])] == places[int(row["name"].split()[1])].tolist()
+
+    visitor.upload({"people.csv": f"nome;latitude;longitude;pop\n{rows}".encode()}, "People, as points or areas")
+    visitor.choose("Column with the number of people", "pop")
+    visitor.sees("1,180 people")
+    visitor.click("Both: cover as much as possible")
+    visitor.type("Number of stations", 2)
+    visitor.type("Range (m)", 2000)
+    visitor.solve()
+    expect(visitor.headline).to_contain_text("% of the people and")
+    visitor.sees("people not covered")
+
+
+def test_take_a_range_from_the_signal_page_into_a_plan(visitor):
+    visitor.search_quickly()
+    visitor.go_to("Signal")
+    visitor.sees("Terrain and buildings are not modelled")
+    visitor.type("Mast height (m)", 25)
+    visitor.sees("The mast height, 25 m, is outside")
+    visitor.type("Transmit power (dBm)", 50)
+    visitor.press("Use this range in the plan")
+    visitor.solve()
+    reach = math.floor(erbcore.signal_range(erbcore.Equipment(mast_m=25, power_dbm=50)))
+    expect(visitor.headline).to_contain_text(f"cover all of Niterói with a range of {reach / 1000:g} km.")
+    visitor.go_to("Share")
+    assert "Mast height 25 m" in visitor.download("Report").decode()
