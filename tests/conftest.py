@@ -34,7 +34,7 @@ def town_file(tmp_path):
     return shapes.write_geojson(tmp_path / "town.geojson", [(shapes.town(), {"name": "Vila Nova"})])
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def erb():
     def run(*words, **options):
         command = [sys.executable, "-m", "erbcore", *map(str, words)]

@@ -51,12 +51,21 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
-    """Yields a function that takes the share done and a title. Shows nothing unless on a terminal."""
+def progress_bar(title: str, plain_steps: int = 0) -> Iterator[Callable[[float, str], None]]:
+    """Yields a function that takes the share done and a title. Off a terminal it prints `plain_steps` lines."""
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    printed = 0
+
+    def show(share: float, text: str) -> None:
+        nonlocal printed
+        bar.update(task, completed=share, description=printable(text))
+        if bar.disable and int(share * plain_steps) > printed:
+            printed = int(share * plain_steps)
+            print(printable(text), file=sys.stderr)
+
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(title, total=1)
-        yield lambda share, text: bar.update(task, completed=share, description=printable(text))
+        yield show
 
 
 @contextmanager

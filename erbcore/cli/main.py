@@ -95,6 +95,27 @@ def export(
     _deliver(read_scenario(scenario), as_json, out)
 
 
+@app.command()
+@opt.with_groups
+def batch(
+    boundaries: Annotated[Path, typer.Argument(metavar="BOUNDARIES", help="A file with many municipalities.")],
+    by: Annotated[str, typer.Option(metavar="COLUMN", help="Features with one value here form one region.")],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the plans and the summaries go.")],
+    reading: opt.Reading,
+    asking: opt.Asking,
+    searching: opt.Searching,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Local processes. Default: all cores.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use instead.")] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Plan each municipality of a file. Run again, it does only what is missing."""
+    from erbcore.cli.batch import run_batch
+
+    run_batch(boundaries, by, out, (reading, asking, searching), workers, scheduler, as_json)
+
+
 def _deliver(plan: "Plan", as_json: bool, out: list[Path] | None) -> None:
     """The plan is printed first, so that a file that cannot be written does not cost the search."""
     from erbcore.outputs.formats import save

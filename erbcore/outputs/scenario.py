@@ -8,24 +8,35 @@ import shapely
 from pydantic import BaseModel
 
 from erbcore.model.plan import Plan
+from erbcore.model.question import Question, Settings
+from erbcore.model.region import Region
 from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, SavedQuestion, SavedRegion, SavedSites
 
 
 def scenario_bytes(plan: Plan) -> bytes:
-    equipment, sites, demand = plan.question.equipment, plan.question.sites, plan.question.demand
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "name": plan.name,
-        "question": _fields(SavedQuestion, plan.question),
-        "settings": asdict(plan.settings),
-        "plan": _fields(SavedPlan, plan) | {"stations": [asdict(station) for station in plan.stations]},
-        "rules": plan.question.rules.to_dict(),
-        "region": _fields(SavedRegion, plan.region),
-        "equipment": equipment and asdict(equipment),
-        "sites": sites and _fields(SavedSites, sites),
-        "demand": demand and _fields(SavedDemand, demand),
+    answer = _fields(SavedPlan, plan) | {"stations": [asdict(station) for station in plan.stations]}
+    head = {"format": FORMAT, "version": VERSION, "name": plan.name, "plan": answer}
+    return _json(head | _inputs(plan.region, plan.question, plan.settings))
+
+
+def inputs_json(region: Region, question: Question, settings: Settings) -> bytes:
+    """The part of a scenario that says what was asked."""
+    return _json(_inputs(region, question, settings))
+
+
+def _inputs(region: Region, question: Question, settings: Settings) -> dict[str, Any]:
+    return {
+        "question": _fields(SavedQuestion, question),
+        "settings": asdict(settings),
+        "rules": question.rules.to_dict(),
+        "equipment": question.equipment and asdict(question.equipment),
+        "region": _fields(SavedRegion, region),
+        "sites": question.sites and _fields(SavedSites, question.sites),
+        "demand": question.demand and _fields(SavedDemand, question.demand),
     }
+
+
+def _json(document: dict[str, Any]) -> bytes:
     text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_plain)
     return text.encode("utf-8", "replace")
 

@@ -106,10 +106,9 @@ def editable_table(
     table: pd.DataFrame, key: str, columns: dict[str, Any], store: Callable[[dict[int, dict[str, Any]]], None]
 ) -> None:
     """`store` gets the changed cells by row. The editor then starts afresh, so it never replays an old edit."""
-    versioned = f"{key}-{st.session_state.get(f'{key}-version', 0)}"
-
-    def apply() -> None:
-        st.session_state[f"{key}-version"] = st.session_state.get(f"{key}-version", 0) + 1
-        store({int(row): cells for row, cells in st.session_state[versioned]["edited_rows"].items()})
-
-    st.data_editor(table, key=versioned, hide_index=True, column_config=columns, on_change=apply)
+    version = st.session_state.get(f"{key}-version", 0)
+    st.data_editor(table, key=f"{key}-{version}", hide_index=True, column_config=columns)
+    if edited := st.session_state[f"{key}-{version}"]["edited_rows"]:
+        st.session_state[f"{key}-version"] = version + 1
+        store({int(row): cells for row, cells in edited.items()})
+        st.rerun()

@@ -1,5 +1,6 @@
 """How time and memory grow."""
 
+import json
 import tempfile
 from pathlib import Path
 
@@ -104,3 +105,21 @@ def large_lists():
         )
     )
     print_table(["São Paulo", "Result", "Whole command", "Peak memory"], rows)
+
+
+def whole_state():
+    state = real_points().parent / "boundaries" / "geojs-31-mun.json"
+    names = [feature["properties"]["name"] for feature in json.loads(state.read_text("utf-8"))["features"]]
+
+    def row(where):
+        with tempfile.TemporaryDirectory() as folder:
+            result, seconds, memory = run_erb(
+                "batch", state, "--by", "name", "--range", 10_000, "--effort", "quick", "--out", folder, *where
+            )
+        stations = sum(row["stations"] for row in result["municipalities"])
+        return result["new"], f"{stations:,}", f"{seconds:.0f} s", f"{memory:.0f} MB"
+
+    print_table(
+        ["Municipalities", "Stations", "Whole command", "Largest process"],
+        map(row, ([f"--where=name={name}" for name in names[::10]], [])),
+    )

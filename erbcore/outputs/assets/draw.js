@@ -3,7 +3,7 @@
 window.erbDraw = function (group, packed) {
   const text = (words) => Object.assign(document.createElement("span"), { textContent: words });
   const makers = {
-    shape: (item) => L.geoJSON(item.geometry, { className: item.style, interactive: Boolean(item.tip) }),
+    shape: (item) => L.geoJSON(JSON.parse(item.geometry), { className: item.style, interactive: Boolean(item.tip) }),
     disc: (item) => L.circle(item.at, { radius: item.radius, className: item.style, interactive: false }),
     dots: (item) => {
       const renderer = L.canvas({ pane: "overlayPane" });

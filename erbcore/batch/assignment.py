@@ -1,0 +1,137 @@
+"""One municipality's share of a batch. It carries all that a worker needs, so workers share no disk."""
+
+import json
+import logging
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from scipy.cluster.hierarchy import linkage
+
+from erbcore.geometry.surface import surface_of
+from erbcore.model import earth, units
+from erbcore.model.errors import ErbError, InputError
+from erbcore.model.plan import Plan
+from erbcore.model.points import Demand, Sites
+from erbcore.model.question import Question, Settings
+from erbcore.model.region import Region
+from erbcore.outputs.gis import layers_of
+from erbcore.outputs.scenario import inputs_json, scenario_bytes
+from erbcore.readers.boundary import region_from
+from erbcore.readers.layer import Layer
+from erbcore.readers.scenario import scenario_from
+
+_FAR_APART_M = 5000
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`features` are the rows that share `value`. `earlier` is the scenario that a previous run left, if any."""
+
+    value: str
+    features: Layer
+    crs: str | None
+    planar: bool
+    source: str
+    question: Question
+    settings: Settings
+    earlier: bytes | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """`scenario` is None when the earlier one still answers the question, and when there is an `error`."""
+
+    error: str | None = None
+    scenario: bytes | None = None
+    figures: dict[str, Any] = field(default_factory=dict)
+    layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+
+
+def carry_out(assignment: Assignment) -> Result:
+    try:
+        region = _region(assignment)
+        question = _local_question(assignment.question, region)
+        plan = _still_valid(assignment.earlier, region, question, assignment.settings)
+        scenario = None
+        if plan is None:
+            from erbcore.planning.answer import answer  # only a worker that searches needs numba
+
+            plan = answer(region, question, assignment.settings)
+            scenario = scenario_bytes(plan)
+        return Result(None, scenario, _figures(plan), layers_of(plan))
+    except ErbError as error:
+        return Result(str(error))
+    except Exception as error:  # one municipality must not end a state's run
+        logging.getLogger(__name__).exception("Planning %r failed", assignment.value)
+        return Result(f"A fault in the program ({error!r}). Please report it.")
+
+
+def _region(assignment: Assignment) -> Region:
+    if not assignment.value:
+        raise InputError("These features have no value in the --by column. Fill it in.")
+    rows = np.ones(len(assignment.features.table), dtype=bool)
+    region = region_from(
+        assignment.features, rows, assignment.crs, assignment.planar, assignment.source, assignment.value
+    )
+    if region.features > 1 and region.parts > 1:
+        parts = shapely.convex_hull(shapely.get_parts(surface_of(region).shape))
+        first, second = np.triu_indices(len(parts), 1)
+        gap = linkage(shapely.distance(parts[first], parts[second]), "single")[-1, 2]
+        if gap > max(np.sqrt(region.area), 0 if region.planar else _FAR_APART_M):
+            note = (
+                f"Its features lie far apart ({units.length(gap, region.planar)}). If they are different places of "
+                "one name, use a column of codes for --by."
+            )
+            return replace(region, notes=(*region.notes, note))
+    return region
+
+
+def _local_question(question: Question, region: Region) -> Question:
+    """Of lists for a whole state, a municipality takes its own people, and the sites that could serve it."""
+    sites, demand, surface = question.sites, question.demand, surface_of(region)
+    if sites is not None:
+        hull = surface.to_places(surface.hull)
+        size = float(surface.distance(hull, region.centre).max())
+        reach = (question.range or size) if sites.ranges is None else sites.ranges
+        near = np.flatnonzero(earth.distance(sites.places, region.centre, region.planar) <= 1.01 * (size + reach))
+        if not len(near):
+            raise InputError("No site of the list is near enough to serve it. Add one.")
+        costs, ranges = (None if column is None else column[near] for column in (sites.costs, sites.ranges))
+        sites = Sites(sites.places[near], tuple(sites.names[k] for k in near), costs, ranges)
+    if demand is not None:
+        spots = surface.beside(shapely.get_coordinates(shapely.point_on_surface(demand.shapes)))
+        own = np.sort(shapely.STRtree(shapely.points(spots)).query(region.geometry, "intersects"))
+        if not demand.weights[own].any():
+            raise InputError("The table of people has nobody in it. Add its people, or plan it without --demand.")
+        demand = Demand(demand.shapes[own], demand.weights[own])
+    return replace(question, sites=sites, demand=demand)
+
+
+def _still_valid(earlier: bytes | None, region: Region, question: Question, settings: Settings) -> Plan | None:
+    if earlier is None:
+        return None
+    try:
+        plan = scenario_from(earlier, "The earlier plan")
+    except ErbError:
+        return None
+
+    def asked(region: Region, question: Question, settings: Settings) -> Any:
+        # Neither the threads nor the boundary file's name changes an answer.
+        return json.loads(inputs_json(replace(region, source=""), question, replace(settings, threads=None)))
+
+    same = asked(plan.region, plan.question, plan.settings) == asked(region, question, settings)
+    return plan if same and not plan.broken_rules else None
+
+
+def _figures(plan: Plan) -> dict[str, Any]:
+    facts = plan.to_dict()
+    keys = ("radius", "range", "lower_bound", "stations_needed", "covered_area_share", "covered_demand_share", "cost")
+    return {
+        "stations": len(plan.stations),
+        **{key: facts[key] for key in keys},
+        "area_km2": None if plan.region.planar else plan.region.area / 1e6,
+        "warnings": " ".join(facts["warnings"]),
+    }

@@ -1,0 +1,104 @@
+"""A file of many municipalities, split by a column and planned into a folder."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from erbcore.batch.assignment import Assignment, Result, carry_out
+from erbcore.batch.digest import Digest
+from erbcore.batch.engines import Engine, run_in_order
+from erbcore.model.arrays import Ints
+from erbcore.model.errors import InputError, MissingCrsError
+from erbcore.model.question import Question, Settings
+from erbcore.model.region import Region
+from erbcore.model.scenario import ENDING
+from erbcore.outputs.formats import file_stem, write_atomically
+from erbcore.readers.boundary import boundary_layer, layers_of, region_from
+from erbcore.readers.layer import Layer
+from erbcore.readers.selection import Where, matching_rows, named_column
+from erbcore.readers.text import as_text, folded
+
+
+@dataclass(frozen=True)
+class State:
+    """`rows` gives the features of each value. `frame` is a box around them all."""
+
+    layer: Layer
+    rows: dict[str, Ints]
+    frame: Region
+    crs: str | None
+
+
+def read_state(path: Path, by: str, where: Where, layer_name: str | None, crs: str | None, planar: bool) -> State:
+    layer = boundary_layer(layers_of(path), layer_name)
+    assert layer.shapes is not None
+    kept = np.flatnonzero(matching_rows(layer.table, where))
+    values = layer.table[named_column(layer.table, by)].iloc[kept].map(as_text)
+    groups = values.groupby(values.to_numpy()).indices
+    rows = {value: kept[groups[value]] for value in sorted(groups, key=lambda value: (folded(value), value))}
+
+    def box_around(shapes: np.ndarray) -> Region:
+        box = replace(
+            layer, table=pd.DataFrame(index=[0]), shapes=np.array([shapely.box(*shapely.total_bounds(shapes))])
+        )
+        return region_from(box, np.array([True]), crs, planar, path.name)
+
+    shapes = layer.shapes[kept]
+    try:
+        frame = box_around(shapes)
+    except MissingCrsError:
+        raise
+    except InputError:  # wider than one region may be
+        frame = box_around(shapes[[np.nan_to_num(shapely.length(shapes)).argmax()]])
+    return State(replace(layer, notes=[]), rows, frame, crs)
+
+
+def file_names(values: list[str]) -> dict[str, str]:
+    """Values that would share a name each get a mark of their own, which does not depend on their order."""
+    stems = {value: file_stem(value) for value in values}
+    uses = Counter(stems.values())
+    marks = {value: f"_{hashlib.sha256(value.encode()).hexdigest()[:8]}" * (uses[stems[value]] > 1) for value in values}
+    return {value: stems[value] + marks[value] + ENDING for value in values}
+
+
+def plan_state(
+    state: State,
+    question: Question,
+    settings: Settings,
+    folder: Path,
+    engine: Engine,
+    report: Callable[[str, Result], None],
+) -> Digest:
+    """A scenario that is already in the folder is kept if it answers the same question."""
+    names = file_names(list(state.rows))
+
+    def assignments() -> Iterator[Assignment]:
+        assert state.layer.shapes is not None
+        for value, rows in state.rows.items():
+            features = replace(state.layer, name=value, table=pd.DataFrame(index=rows), shapes=state.layer.shapes[rows])
+            earlier = (folder / names[value]).read_bytes() if (folder / names[value]).is_file() else None
+            yield Assignment(
+                value, features, state.crs, state.frame.planar, state.frame.source, question, settings, earlier
+            )
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        digest = Digest(folder, state.frame)
+        for result, value in zip(run_in_order(engine, carry_out, assignments(), Result), state.rows, strict=True):
+            if result.scenario:
+                write_atomically(folder / names[value], result.scenario)
+            elif result.error and (folder / names[value]).is_file():
+                # An answer to another question must not pass for this one's.
+                (folder / names[value]).replace(folder / f"{names[value]}.old")
+            digest.add(value, names[value], result)
+            report(value, result)
+        digest.close()
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be used: {error.strerror}. Choose another --out.") from None
+    return digest

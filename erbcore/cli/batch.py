@@ -1,0 +1,64 @@
+"""The batch command's wiring and its output."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from erbcore.api import range_for
+from erbcore.batch.assignment import Result
+from erbcore.batch.engines import Engine, dask_cluster, local_processes
+from erbcore.batch.state import plan_state, read_state
+from erbcore.cli import console, inputs
+from erbcore.cli.options import Asking, Reading, Searching
+from erbcore.model.errors import InfeasibleError, InputError
+from erbcore.model.question import Question, Settings
+from erbcore.model.rules import Rules
+from erbcore.readers.rules import read_rules
+from erbcore.solver.pace import available_cores
+
+
+def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine:
+    if scheduler and workers:
+        raise InputError("--workers counts local processes, and a cluster has its own. Leave one of the two out.")
+    if scheduler:
+        return partial(dask_cluster, scheduler)
+    return partial(local_processes, min(tasks, workers or available_cores()))
+
+
+def run_batch(
+    path: Path,
+    by: str,
+    out: Path,
+    options: tuple[Reading, Asking, Searching],
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    reading, asking, searching = options
+    # The workers already fill the cores.
+    settings = Settings(**vars(replace(searching, threads=searching.threads or 1)))
+    state = read_state(path, by, inputs.conditions(reading), reading.layer, reading.crs, reading.planar)
+    sites, demand, equipment = inputs.lists_of(reading, state.frame)
+    rules = read_rules(asking.rules) if asking.rules else Rules()
+    reach = range_for(asking.stations, asking.range, equipment)
+    question = Question(asking.stations, reach, asking.placement, rules, sites, demand, equipment)
+    console.warn(note for read in (state.frame, sites, demand) if read for note in read.notes)
+    counts = Counter(new=0, kept=0, failed=0)
+
+    with console.progress_bar("Starting the workers", plain_steps=20) as show:
+
+        def report(value: str, result: Result) -> None:
+            counts["failed" if result.error else "new" if result.scenario else "kept"] += 1
+            show(counts.total() / len(state.rows), f"{counts.total():,} of {len(state.rows):,}: {value}")
+
+        digest = plan_state(state, question, settings, out, engine_for(workers, scheduler, len(state.rows)), report)
+
+    console.warn(f"{row['name']}: {row['warnings']}" for row in digest.rows if row.get("warnings"))
+    console.warn(f"{row['name']} failed: {row['error']}" for row in digest.failures)
+    if counts["failed"] == counts.total():
+        raise InfeasibleError(f"No municipality could be planned. The reasons are above, and in {out / 'summary.csv'}.")
+    if as_json:
+        console.print_json({**counts, "municipalities": digest.rows})
+    else:
+        console.say(f"{digest.summary} {counts['kept']:,} were kept from an earlier run. See {out / 'overview.html'}.")

@@ -1,0 +1,161 @@
+"""One plan for each municipality, on local processes and on a Dask cluster."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from functools import partial
+
+import geopandas as gpd
+import pytest
+import shapely
+from distributed import Client
+
+import erbcore
+from erbcore.batch.engines import local_processes, run_in_order
+from erbcore.batch.state import file_names
+from tests import shapes
+from tests.browser.driver import free_port, wait_for_port
+from tests.shapes import HOSTILE
+
+NAMES = ["São João", "Sao Joao", "../up", HOSTILE, "Twin", "Twin", "Dot", *(f"Town {k}" for k in range(8))]
+QUESTION = ["--by", "NAME", "--range", 3500, "--effort", "quick", "--json"]
+
+
+@pytest.fixture(scope="module")
+def state(tmp_path_factory):
+    lands = [
+        shapely.Point(-43, -22) if name == "Dot" else shapes.town(-48 + k / 2, -22, 0.1 + k / 200)
+        for k, name in enumerate(NAMES)
+    ]
+    features = [(land, {"name": name}) for land, name in zip(lands, NAMES, strict=True)]
+    return shapes.write_geojson(tmp_path_factory.mktemp("state") / "state.json", features)
+
+
+@pytest.fixture(scope="module")
+def first_run(state, erb):
+    done = erb("batch", state, *QUESTION, "--workers", 2, "--out", state.parent / "out")
+    assert done.returncode == 0, done.stderr
+    return state.parent / "out", done
+
+
+def stations_in(folder):
+    return {path.name: json.loads(path.read_text("utf-8"))["plan"]["stations"] for path in folder.glob("*.erb.json")}
+
+
+def start_batch(state, folder, *words):
+    command = [sys.executable, "-m", "erbcore", "batch", state, *QUESTION, "--out", folder, *words]
+    return subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def wait_for_plans(folder, count, process):
+    while len(list(folder.glob("*.erb.json"))) < count:
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.01)
+
+
+def test_what_a_batch_writes(first_run):
+    folder, done = first_run
+    rows = {row["name"]: row for row in csv.DictReader((folder / "summary.csv").read_text("utf-8-sig").splitlines())}
+    assert set(rows) == set(NAMES) - {HOSTILE} | {"'" + HOSTILE}
+    assert "no polygon" in rows.pop("Dot")["error"]
+    assert "Dot failed" in done.stderr
+    assert [name for name, row in rows.items() if "far apart" in row["warnings"]] == ["Twin"]
+    assert len(stations_in(folder)) == len(rows) == 13
+    for name, row in rows.items():
+        plan = erbcore.read_scenario(folder / row["file"])
+        assert (plan.region.name, len(plan.stations)) == (name.removeprefix("'"), int(row["stations"]))
+        assert plan.radius <= 3500
+    for layer in ("stations", "discs"):
+        assert len(gpd.read_file(folder / "plans.gpkg", layer=layer)) == sum(
+            int(row["stations"]) for row in rows.values()
+        )
+    overview = (folder / "overview.html").read_text("utf-8")
+    assert "Planned 13 of 14 municipalities" in overview
+    assert "<script>x()" not in overview
+
+
+def test_an_interrupted_batch_resumes_to_the_same_stations(first_run, state, erb, tmp_path):
+    with start_batch(state, tmp_path, "--workers", 1) as process:
+        wait_for_plans(tmp_path, 3, process)
+        process.kill()
+    damaged, *whole = tmp_path.glob("*.erb.json")
+    damaged.write_text("{")
+    written = [path.stat().st_mtime_ns for path in whole]
+    counts = json.loads(erb("batch", state, *QUESTION, "--workers", 3, "--out", tmp_path).stdout)
+    assert (counts["kept"], counts["new"]) == (len(whole), 13 - len(whole))
+    assert [path.stat().st_mtime_ns for path in whole] == written
+    assert stations_in(tmp_path) == stations_in(first_run[0])
+
+    changed = erb("batch", state, *QUESTION, "--range", 9000, "--where", "name=town 1", "--out", tmp_path)
+    assert json.loads(changed.stdout)["kept"] == 0
+    assert erbcore.read_scenario(tmp_path / "town-1.erb.json").range == 9000
+
+
+def test_each_municipality_takes_its_own_people(state, erb, tmp_path):
+    (tmp_path / "people.csv").write_text("lon,lat,n\n-47.99,-21.99,70\n-47.49,-21.99,5\n")
+    words = "--where", "name=sao joao", "--stations", 1, "--demand", tmp_path / "people.csv", "--weight", "n"
+    done = erb("batch", state, *QUESTION, *words, "--out", tmp_path)
+    rows = json.loads(done.stdout)["municipalities"]
+    assert [erbcore.read_scenario(tmp_path / row["file"]).people_nearest for row in rows] == [(5,), (70,)]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_stations(first_run, state, tmp_path):
+    port, out = free_port(), tmp_path / "out"
+    address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as running:
+
+        def start(name, *words):
+            # Each has a folder of its own, and so cannot rely on the batch's.
+            (tmp_path / name).mkdir()
+            command = [
+                sys.executable,
+                "-m",
+                "dask",
+                *words,
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            process = running.enter_context(subprocess.Popen(command, cwd=tmp_path / name, stderr=subprocess.DEVNULL))
+            running.callback(process.kill)
+            return process
+
+        wait_for_port(port, start("scheduler", "scheduler", "--port", str(port)))
+        workers = [
+            start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".") for name in "ab"
+        ]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+            batch = running.enter_context(start_batch(state, out, "--scheduler", address))
+            running.callback(batch.kill)
+            wait_for_plans(out, 2, batch)
+            pids = client.run(os.getpid)
+            busiest = max(client.processing().items(), key=lambda item: len(item[1]))
+            assert busiest[1], "no task was under way"
+            next(worker for worker in workers if worker.pid == pids[busiest[0]]).kill()
+            output, errors = batch.communicate(timeout=180)
+    assert batch.returncode == 0, errors
+    assert json.loads(output)["failed"] == 1
+    assert stations_in(out) == stations_in(first_run[0])
+
+
+def halved_unless_three(number):
+    return os._exit(1) if number == 3 else number / 2
+
+
+def test_a_task_that_kills_its_process_costs_only_itself():
+    results = run_in_order(partial(local_processes, 2), halved_unless_three, [2, 3, 4, 6], lambda _: "lost")
+    assert list(results) == [1, "lost", 2, 3]
+
+
+def test_file_names_stay_distinct_whatever_the_order():
+    values = ["Ubá", "Uba", "UBA", "a/b", "a b", "con", "東京", "?", "!"]
+    names = file_names(values)
+    assert len({name.casefold() for name in names.values()}) == len(values)
+    assert names == file_names(values[::-1])
