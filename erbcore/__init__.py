@@ -1,9 +1,7 @@
 """ERB Planner: where radio base stations should stand to cover a region.
 
-    >>> import erbcore
-    >>> plan = erbcore.solve(erbcore.sample_region("Niterói"), stations=12)  # doctest: +SKIP
-
-Only the names here are public. They load on first use, so that reading a file does not wait for numba.
+Only the names here are public (see docs/python.md). They load on first use, so that reading a file does not
+wait for numba.
 """
 
 from importlib import import_module

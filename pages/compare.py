@@ -3,20 +3,20 @@ import streamlit as st
 from erbcore.ui import words
 from erbcore.ui.curve_view import CurveView
 from erbcore.ui.kept_plans import keep_form, kept_table, side_by_side
-from erbcore.ui.shell import open_page
+from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.workspace import kept
 
 work = open_page()
 curve = kept(f"curve-{work.region.fingerprint}", lambda: CurveView.around(work.form.stations))
 
-controls, result = st.columns([1, 3], gap="medium")
+controls, result = controls_and_result()
 with controls:
     curve.show_controls(work)
 with result:
     curve.show_chart(work)
 
 st.divider()
-controls, result = st.columns([1, 3], gap="medium")
+controls, result = controls_and_result()
 with controls:
     st.caption(words.plain(f"Current plan: {work.plan.summary}") if work.plan else "There is no plan to keep yet.")
     keep_form(work)

@@ -1,12 +1,12 @@
 import streamlit as st
 
 from erbcore.ui.method_lab import MethodLab, smoothing_chart
-from erbcore.ui.shell import open_page
+from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.workspace import kept
 
 work = open_page()
 lab = kept(f"method-{work.region.fingerprint}", lambda: MethodLab(max(1, min(work.form.stations, 100))))
-controls, result = st.columns([1, 3], gap="medium")
+controls, result = controls_and_result()
 
 with controls:
     lab.show_controls(work)

@@ -6,14 +6,14 @@ from erbcore.ui.kept_plans import keep_form
 from erbcore.ui.plan_details import plan_details
 from erbcore.ui.plan_view import plan_on_map
 from erbcore.ui.question_form import ask_question, pick_lists
-from erbcore.ui.shell import open_page
+from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.widgets import bound, choice
 
 PLACEMENTS = {"inside": "Inside the boundary", "anywhere": "Anywhere"}
 EFFORTS = {"quick": "Quick", "balanced": "Balanced", "thorough": "Thorough"}
 
 work = open_page()
-controls, result = st.columns([1, 3], gap="medium")
+controls, result = controls_and_result(answer_first=True)
 
 with controls:
     # Parts whose size varies get a container, so that what follows keeps its place and stays open.
@@ -37,5 +37,7 @@ with controls:
 
 with result:
     plan_on_map(work)
-    if work.plan and not work.search:
+
+if work.plan and not work.search:
+    with controls_and_result()[1]:
         plan_details(work, work.plan)

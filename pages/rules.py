@@ -1,13 +1,11 @@
-import streamlit as st
-
 from erbcore.ui.rule_tables import rule_tables
 from erbcore.ui.rule_tools import RuleTools, rule_problems, rules_file
-from erbcore.ui.shell import open_page, page_link
+from erbcore.ui.shell import controls_and_result, open_page, page_link
 from erbcore.ui.workspace import kept
 
 work = open_page()
 tools = kept(f"rule-tools-{work.region.fingerprint}", RuleTools)
-controls, result = st.columns([1, 3], gap="medium")
+controls, result = controls_and_result()
 
 with controls:
     tools.show_controls(work)

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import erbcore
-from erbcore.solver import budget
+from erbcore.solver import missed
 from tests import shapes
 from tests.rule_check import assert_keeps
 from tests.test_kernels import assert_gradient, ruled_problem
@@ -21,7 +21,7 @@ def test_gradient():
     rng = np.random.default_rng(0)
     points, near = rng.uniform(-2, 2, (80, 2)), np.array([rng.permutation(5)[:3] for _ in range(80)])
     arguments = 0.9, points, rng.random(80), near, 0.2, ruled_problem(rng, 5).rough().limits
-    assert_gradient(lambda v: budget.objective(v, *arguments), rng.uniform(-2, 2, 10))
+    assert_gradient(lambda v: missed.objective(v, *arguments), rng.uniform(-2, 2, 10))
 
 
 def test_one_station_goes_to_the_village_whatever_the_unit(town):

@@ -49,7 +49,7 @@ class Script(folium.MacroElement):
 
 def base_map(region: Region, leaflet_url: str) -> folium.Map:
     """The boundary alone. It is the same on every rerun, which is what keeps the pan and zoom."""
-    base = folium.Map(tiles=None, control_scale=True, zoom_snap=0.25, max_zoom=19)
+    base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19)
     base.default_js = [("leaflet", f"{leaflet_url}/leaflet.js")]
     base.default_css = [("leaflet_css", f"{leaflet_url}/leaflet.css")]
     if region not in _boundaries:
@@ -58,6 +58,7 @@ def base_map(region: Region, leaflet_url: str) -> folium.Map:
         _boundaries[region] = f'erbFit(PARENT, {boundary.bounds}, "{packed(boundary)}");'
     Script(asset("draw.js") + asset("fit.js"), asset("map.css")).add_to(base)
     Script(_boundaries[region]).add_to(base)
+    Script("L.control.scale({ imperial: false }).addTo(PARENT);").add_to(base)
     return base
 
 

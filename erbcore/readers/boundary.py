@@ -130,7 +130,7 @@ def region_from(
     names = _names(layer, rows)
     if count > 1 and not (chosen and len(names) == count):
         repairs.append(f"Merged {units.count(count, 'feature')} into one region.")
-    name = name or (" and ".join(names) if 0 < len(names) <= (3 if chosen else 1) else layer.name)
+    name = name or (" and ".join(names) if 0 < len(names) <= (3 if chosen else 1) else layer.name.replace("_", " "))
     return Region(merged(polygons), name, planar, source, label, count, tuple(notes + repairs))
 
 

@@ -8,7 +8,7 @@ import shapely
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from erbcore.solver import budget, paper
+from erbcore.solver import missed, paper
 from erbcore.solver.hyperbolic import penalty
 from erbcore.solver.outline import signed_distance
 from erbcore.solver.packing import count_bound
@@ -47,5 +47,5 @@ def _load(part: str) -> None:
             sparse.eye_array(2, format="csr"), np.ones(2), np.zeros(2, dtype=bool), near[0], 2, 1, 0, problem.halt
         )
     elif part == "budget":
-        budget.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), near, 0.1, limits)
+        missed.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), near, 0.1, limits)
         signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from erbcore.model.errors import ErbError
+from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.samples import SAMPLES, sample_region
@@ -42,17 +43,18 @@ def pick_boundary(work: Workspace) -> None:
 
 
 def _sample_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
-    region = work.region
-    is_sample = region.name in SAMPLES and region.fingerprint == sample_region(region.name).fingerprint
-    shown = region.name if is_sample else f"{region.name} (your file)"
+    def label(region: Region) -> str:
+        is_sample = region.name in SAMPLES and region.fingerprint == sample_region(region.name).fingerprint
+        return region.name if is_sample else f"{region.name} (your file)"
+
+    own = {label(region): region for region in work.regions if label(region) not in SAMPLES}
 
     def pick() -> None:
-        if st.session_state["sample"] in SAMPLES:
-            work.use_region(sample_region(st.session_state["sample"]))
-            upload.files = {}
+        work.use_region(own.get(st.session_state["sample"]) or sample_region(st.session_state["sample"]))
+        upload.files = {}
 
-    st.session_state["sample"] = shown
-    slot.selectbox("Municipality", SAMPLES if is_sample else (shown, *SAMPLES), key="sample", on_change=pick)
+    st.session_state["sample"] = label(work.region)
+    slot.selectbox("Municipality", [*own, *SAMPLES], key="sample", on_change=pick)
 
 
 def _read(work: Workspace, upload: _Upload) -> None:

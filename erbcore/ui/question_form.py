@@ -6,7 +6,8 @@ import streamlit as st
 
 from erbcore.model import units
 from erbcore.model.errors import ErbError
-from erbcore.readers.points import Located, SiteColumns, demand_from, sites_from
+from erbcore.readers.located import Located
+from erbcore.readers.points import SiteColumns, demand_from, sites_from
 from erbcore.ui import words
 from erbcore.ui.point_upload import PointUpload
 from erbcore.ui.widgets import bound, choice

@@ -14,7 +14,7 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.rules import KINDS, CandidateSet, Existing, Group, Near, NoBuild, Place, Rule, Rules
-from erbcore.readers.points import Located
+from erbcore.readers.located import Located
 from erbcore.readers.text import as_text
 
 

@@ -1,9 +1,11 @@
 """What every page shares: the frame, the navigation and the visitor's workspace."""
 
 import runpy
+from collections.abc import Sequence
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
 from erbcore.ui.background import shared_pool
@@ -26,6 +28,11 @@ _STYLE = """<style>
 [data-testid="stFileUploaderDropzoneInstructions"] { display: none; }
 /* Its CSV leaves formulas live; ours does not. */
 [data-testid="stElementToolbar"] button[aria-label="Download as CSV"] { display: none; }
+/* On a phone the columns stack, and the answer belongs above the question. */
+@media (max-width: 640px) {
+  [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
+  .st-key-answer-first > div > [data-testid="stHorizontalBlock"] { flex-wrap: wrap-reverse; }
+}
 [data-stale="true"] { opacity: 1 !important; }
 </style>"""
 
@@ -66,6 +73,10 @@ def open_page() -> Workspace:
     workspace.collect()
     open_linked_plan(workspace)
     return workspace
+
+
+def controls_and_result(answer_first: bool = False) -> Sequence[DeltaGenerator]:
+    return st.container(key="answer-first" if answer_first else None).columns([1, 3], gap="medium")
 
 
 def page_link(name: str, label: str) -> None:

@@ -102,7 +102,7 @@ class SignalView:
         if work.plan:
             needs = units.power(link.least_power_dbm(equipment, work.plan.radius))
             which = "out-of-date" if work.is_stale else "current"
-            plan = f"The {which} plan needs a range of {units.radius(work.plan.radius)}"
+            plan = f"To cover everything, the {which} plan needs {units.radius(work.plan.radius)}"
             st.markdown(f"{plan}, which takes a transmit power of at least **{needs}**.")
             warnings += [text for text in link.validity_warnings(equipment, work.plan.radius) if text not in warnings]
         for warning in warnings:
@@ -113,8 +113,8 @@ class SignalView:
 def _signal_chart(equipment: Equipment, reach: float) -> alt.LayerChart:
     metres = np.linspace(reach / 25, 2 * reach, 100)
     rows = [(m / 1000, link.signal_dbm(equipment, m), "Signal") for m in metres]
-    rows += [(m / 1000, equipment.least_signal_dbm, "Least that works, with the fade margin") for m in metres[[0, -1]]]
-    legend = alt.Legend(orient="top-right", title=None, labelLimit=300)
+    rows += [(m / 1000, equipment.least_signal_dbm, "Least that works") for m in metres[[0, -1]]]
+    legend = alt.Legend(orient="top", title=None, labelLimit=300)
     lines = alt.Chart(pd.DataFrame(rows, columns=["km", "dBm", "line"]), height=420).mark_line()
     lines = lines.encode(
         alt.X("km:Q", title="Distance (km)"),

@@ -18,7 +18,8 @@ def headline(text: str) -> None:
 
 
 def error(text: str) -> None:
-    st.error(plain(text), icon=":material/error:")
+    """Messages name the command line's option in brackets, which means nothing on a page."""
+    st.error(plain(re.sub(r" \(--[^)]*\)", "", text)), icon=":material/error:")
 
 
 def notes(texts: Iterable[str]) -> None:

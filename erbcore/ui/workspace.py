@@ -10,10 +10,8 @@ import streamlit as st
 from erbcore.geometry.assess import with_equipment
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
-from erbcore.model.literals import Effort, Placement
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
-from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
@@ -21,46 +19,9 @@ from erbcore.outputs.differences import radius_change
 from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
 from erbcore.ui.jobs import Job
+from erbcore.ui.project import Form, Project, Step
 
 State = TypeVar("State")
-
-
-@dataclass
-class Form:
-    ask: str = "stations"
-    stations: int = 12
-    range: float = 2500.0
-    placement: Placement = "inside"
-    effort: Effort = "balanced"
-    seed: int = 0
-
-    @property
-    def count(self) -> int | None:
-        return None if self.ask == "range" else self.stations
-
-    @property
-    def reach(self) -> float | None:
-        return None if self.ask == "stations" else self.range
-
-
-@dataclass(frozen=True)
-class Step:
-    """A plan; what was said of the change that led to it; and the range that it had before any edit."""
-
-    plan: Plan
-    change: str
-    unedited_range: float
-
-
-@dataclass
-class Project:
-    """All that belongs to one region. `steps` ends with the current plan, and `rule_steps` with the current rules."""
-
-    region: Region
-    rule_steps: list[Rules] = field(default_factory=lambda: [Rules()])
-    steps: list[Step] = field(default_factory=list)
-    sites: Sites | None = None
-    demand: Demand | None = None
 
 
 @dataclass
@@ -76,6 +37,11 @@ class Workspace:
     @property
     def region(self) -> Region:
         return self.project.region
+
+    @property
+    def regions(self) -> list[Region]:
+        """Those with work on them, and last the current one."""
+        return [*(project.region for project in self._set_aside.values()), self.region]
 
     @property
     def rules(self) -> Rules:
@@ -122,7 +88,8 @@ class Workspace:
 
     def use_region(self, region: Region) -> None:
         """The work on the region left behind waits for the person's return."""
-        self._set_aside[self.region.fingerprint] = self.project
+        if self.project.has_work:
+            self._set_aside[self.region.fingerprint] = self.project
         self.project = self._set_aside.pop(region.fingerprint, Project(region))
         self.project.region, self.problem = region, None
         if self.search:

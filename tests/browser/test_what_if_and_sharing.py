@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import erbcore
+from erbcore.readers.samples import SAMPLES
 from tests import shapes
 from tests.browser.driver import Server
 from tests.shapes import HOSTILE
@@ -108,24 +109,29 @@ def test_the_report_works_from_a_file_with_no_network(new_visitor, tmp_path):
 
 
 def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
-    visitors = [new_visitor(server.url) for _ in range(8)]
+    visitors, names = [new_visitor(server.url) for _ in range(8)], [*SAMPLES, "Vila Nova"]
+    visitors[-1].upload(
+        {"town.geojson": json.dumps(shapes.collection([(shapes.town(), {"name": names[-1]})])).encode()}
+    )
+    visitors[-1].sees("Vila Nova has no plan yet")
     for number, visitor in enumerate(visitors):
-        town = shapes.collection([(shapes.town(-43 + number), {"name": f"Town {number}"})])
-        visitor.upload({"town.geojson": json.dumps(town).encode()})
-    for number, visitor in enumerate(visitors):
-        visitor.sees(f"Town {number} has no plan yet")
+        if number < len(SAMPLES):
+            visitor.choose("Municipality", names[number])
         visitor.type("Number of stations", 20 + number)
         visitor.click("More options")
         visitor.click("Thorough")
     for visitor in visitors:
         visitor.page.get_by_role("button", name="Find the best places").click()
     visitors[-1].sees("Waiting for a free turn")
-    new_visitor(server.url).sees("12 stations cover all of Niterói")
+    ninth = new_visitor(server.url)
+    ninth.sees("12 stations cover all of Niterói")
+    ninth.page.get_by_role("combobox", name="Municipality").click()
+    expect(ninth.page.get_by_role("option")).to_have_text(list(SAMPLES))
     for number, visitor in enumerate(visitors):
         visitor.sees(f"So far: {20 + number} stations")
         visitor.page.get_by_role("button", name="Stop").last.click()
     for number, visitor in enumerate(visitors):
-        expect(visitor.headline).to_have_text(re.compile(f"^{20 + number} stations cover all of Town {number} "))
+        expect(visitor.headline).to_have_text(re.compile(f"^{20 + number} stations cover all of {names[number]} "))
         expect(visitor.map.locator(".erb-disc")).to_have_count(20 + number)
 
 

@@ -1,0 +1,51 @@
+"""The plain state that a workspace holds."""
+
+from dataclasses import dataclass, field
+
+from erbcore.model.literals import Effort, Placement
+from erbcore.model.plan import Plan
+from erbcore.model.points import Demand, Sites
+from erbcore.model.region import Region
+from erbcore.model.rules import Rules
+
+
+@dataclass
+class Form:
+    ask: str = "stations"
+    stations: int = 12
+    range: float = 2500.0
+    placement: Placement = "inside"
+    effort: Effort = "balanced"
+    seed: int = 0
+
+    @property
+    def count(self) -> int | None:
+        return None if self.ask == "range" else self.stations
+
+    @property
+    def reach(self) -> float | None:
+        return None if self.ask == "stations" else self.range
+
+
+@dataclass(frozen=True)
+class Step:
+    """A plan; what was said of the change that led to it; and the range that it had before any edit."""
+
+    plan: Plan
+    change: str
+    unedited_range: float
+
+
+@dataclass
+class Project:
+    """All that belongs to one region. `steps` ends with the current plan, and `rule_steps` with the current rules."""
+
+    region: Region
+    rule_steps: list[Rules] = field(default_factory=lambda: [Rules()])
+    steps: list[Step] = field(default_factory=list)
+    sites: Sites | None = None
+    demand: Demand | None = None
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self.steps or self.rule_steps[-1] or self.sites or self.demand)
