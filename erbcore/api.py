@@ -49,9 +49,11 @@ def solve(
     from that list. `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
     region = region if isinstance(region, Region) else read_region(region)
-    for given, kind in ((sites, Sites), (demand, Demand), (equipment, Equipment)):
+    for given, kind in ((sites, Sites), (demand, Demand), (equipment, Equipment), (start, Plan)):
         if given is not None and not isinstance(given, kind):
-            raise InputError(f"Expected {kind.__name__}, not {type(given).__name__}. See read_sites and read_demand.")
+            raise InputError(
+                f"Expected {kind.__name__}, not {type(given).__name__}. Read it first, with one of the read_ functions."
+            )
     question = Question(stations, range_for(stations, range, equipment), placement, Rules(), sites, demand, equipment)
     question = replace(question, rules=rules_for(region, question, rules))
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
@@ -70,6 +72,8 @@ def radius_curve(
 ) -> list[Plan]:
     """A plan for each number of stations, in rising order. The radius never rises along the list."""
     region = region if isinstance(region, Region) else read_region(region)
+    if not isinstance(stations, Iterable):
+        raise InputError("The curve needs several numbers of stations, such as range(5, 15).")
     counts = sorted(set(stations))
     question = Question(min(counts, default=None), None, placement)
     question = replace(question, rules=rules_for(region, question, rules))

@@ -95,12 +95,14 @@ def test_an_interrupted_batch_resumes_to_the_same_stations(first_run, state, erb
     assert erbcore.read_scenario(tmp_path / "town-1.erb.json").range == 9000
 
 
-def test_each_municipality_takes_its_own_people(state, erb, tmp_path):
+def test_each_municipality_takes_its_own_people_and_towers(state, erb, tmp_path):
     (tmp_path / "people.csv").write_text("lon,lat,n\n-47.99,-21.99,70\n-47.49,-21.99,5\n")
     words = "--where", "name=sao joao", "--stations", 1, "--demand", tmp_path / "people.csv", "--weight", "n"
-    done = erb("batch", state, *QUESTION, *words, "--out", tmp_path)
+    (tmp_path / "rules.json").write_text('{"existing": [{"at": [-47.98, -21.99], "name": "Old"}]}')
+    done = erb("batch", state, *QUESTION, *words, "--rules", tmp_path / "rules.json", "--out", tmp_path)
     rows = json.loads(done.stdout)["municipalities"]
-    assert [erbcore.read_scenario(tmp_path / row["file"]).people_nearest for row in rows] == [(5,), (70,)]
+    plans = [erbcore.read_scenario(tmp_path / row["file"]) for row in rows]
+    assert [(plan.people_nearest, plan.stations[0].name) for plan in plans] == [((5,), "Station 1"), ((70,), "Old")]
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_stations(first_run, state, tmp_path):

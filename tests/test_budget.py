@@ -70,3 +70,12 @@ def test_people_in_polygons_count_by_the_part_covered_and_overlap_once(square):
     disc = np.pi * 0.04
     assert plan.covered_demand_share == pytest.approx((600 * disc + 200 * disc / 2) / 400, rel=1e-6)
     assert (sum(plan.people_nearest[:2]), plan.people_nearest[2]) == pytest.approx((325, 75))
+
+
+@pytest.mark.parametrize(("placement", "reach"), [("inside", 19.5), ("anywhere", 0.1)])
+def test_people_far_outside_count_if_they_can_be_reached(square, placement, reach):
+    demand = people(square, np.array([(0.5, 0.5), (20.3, 0.5)]), [1, 100])
+    assert (
+        erbcore.solve(square, 2, range=reach, placement=placement, demand=demand, effort="quick").covered_demand_share
+        == 1
+    )

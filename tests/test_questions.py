@@ -109,3 +109,18 @@ def test_the_papers_method_keeps_its_three_variants(town):
 def test_the_papers_method_refuses_what_the_paper_lacks(town):
     with pytest.raises(erbcore.InputError, match="no no-build zones"):
         erbcore.solve(town, 3, rules={"no_build": [ZONE]}, method="paper")
+
+
+def test_pins_hold_for_a_range_and_prove_nothing(square):
+    plan = erbcore.solve(square, 4, effort="quick")
+    start = replace(plan, stations=tuple(replace(s, x=s.x / 10, pinned=s.id < 4) for s in plan.stations))
+    found = erbcore.solve(square, range=0.75, start=start, effort="quick")
+    assert {(s.x, s.y) for s in found.stations if s.pinned} == {(s.x, s.y) for s in start.stations[:3]}
+    assert (len(found.stations), found.stations_needed, found.proven_optimal) == (4, 1, False)
+
+
+def test_a_disc_may_hold_a_pole():
+    plan = erbcore.solve(shapes.town(15, 78), range=2_000_000, effort="quick")
+    assert shapely.contains_xy(plan.discs_frame().geometry[0], [15, -160, 100], [70, 89, 85]).all()
+    with pytest.raises(erbcore.InputError, match="5,000 km"):
+        erbcore.solve(shapes.town(), range=2e7)

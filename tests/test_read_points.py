@@ -36,6 +36,9 @@ def table(tmp_path):
         CLEAN.encode("utf-16"),
         CLEAN + "Total,-43.9125,-85.9375\n",
         CLEAN.replace("B", "B\0").replace("São ", "São\xa0").encode().replace("Joã".encode(), b"Jo\xe3"),
+        "name,lat_deg,lat_min,lat_sec,lat_hem,lon_deg,lon_min,lon_sec\n"
+        "São João,21,59,15,S,-42,58,30\nB,21,55,30,S,-42,57,45\n",
+        CLEAN.replace("name,lat,lon", "Long Name,Site Lat,Site Long"),
         "sep=;\n" + BRAZILIAN,
         "Sites, with latitude and longitude\n\n" + BRAZILIAN.replace("\nB", "\n;;\n\nB"),
         CLEAN.replace("name,lat,lon", "Nome,NU_LATITUDE,Longitude (graus)").replace("-", "−"),
@@ -45,7 +48,7 @@ def table(tmp_path):
         'name,shape\nSão João,POINT (-42.975 -21.9875)\nB,"SRID=4326;POINT Z (-42.9625 -21.925 8)"\n',
         'name,coordenadas\nSão João,"-21.9875, -42.975"\nB,"-21.925, -42.9625"\n',
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_ordinary_tables_read_like_the_clean_one(table, town, data):
     sites = erbcore.read_sites(table(data), town)
@@ -150,3 +153,9 @@ def test_polygons_with_a_weight_in_very_long_cells(table, town):
     demand = erbcore.read_demand(table(f"POP;GEOMETRIA\n70;{ward.wkt}\n"), town, weight="pop", crs=31983)
     assert demand.total == 70
     assert shapes.area_km2(demand.shapes[0]) == pytest.approx(np.pi * 0.09, rel=0.003)
+
+
+def test_nothing_real_is_dropped_or_turned_south(table, town, square):
+    assert erbcore.read_sites(table(CLEAN + "Total,-21.91,-42.99\n"), town).names[-1] == "Total"
+    assert erbcore.read_sites(table("x,y\n10,20\n30,40\n500,600\n"), square).places[-1].tolist() == [500, 600]
+    assert erbcore.read_sites(table("lat,lon\n50d06m00s,10d03m00sW\n"), town).places.tolist() == [[-10.05, 50.1]]

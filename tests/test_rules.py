@@ -180,3 +180,14 @@ def test_outcomes_put_the_limit_beside_the_distance_reached(town):
     station = plan.stations[outcome["stations"][0] - 1]
     assert (outcome["min_m"], outcome["max_m"], outcome["met"]) == (200, 800, True)
     assert outcome["reached_m"] == pytest.approx(shapes.metres((station.x, station.y), IN)[0])
+
+
+def test_zones_of_any_width_anywhere_on_earth(town):
+    rules = {"no_build": [box(130, -30, 140, -20), box(-180, -90, 180, -21.93)]}
+    plan = erbcore.solve(town, 2, rules=rules, effort="quick")
+    assert shapes.places(plan)[:, 1].min() >= -21.930001
+    assert plan.warnings == ("No-build zone 1 lies outside the boundary.",)
+    across = erbcore.solve(
+        shapely.box(179.9, -17, 180.1, -16.9), 1, rules={"no_build": [box(179.95, -18, -179.92, -16)]}, effort="quick"
+    )
+    assert across.stations[0].x == pytest.approx(179.95, abs=1e-4)

@@ -1,6 +1,7 @@
 """Plans from a list of sites, against brute force."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 import shapely
 
 import erbcore
+from erbcore.geometry import edits
 from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.surface import surface_of
 from tests import shapes
@@ -132,3 +134,32 @@ def test_power_and_height_give_each_site_its_range(town):
     expected = [erbcore.signal_range(erbcore.Equipment(power_dbm=p, mast_m=h)) for p, h in [(40, 20), (50, 60)]]
     assert sites.ranges.tolist() == expected
     assert "mast height, 20 m (at 1 of the sites)" in sites.notes[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_optimum_that_more_sites_would_not_improve(square, seed):
+    """Sites huddled in a corner: the best one is as good as all together."""
+    places = np.random.default_rng(seed).random((3, 2)) * 0.05
+    sites = erbcore.read_sites(pd.DataFrame(places, columns=["x", "y"]), square)
+    assert erbcore.solve(square, 1, sites=sites, effort="quick").radius == pytest.approx(
+        np.hypot(*(1 - places).T).min()
+    )
+
+
+@pytest.mark.parametrize("count", [1, 3, 6])
+def test_a_plans_own_radius_is_range_enough(town, rooftops, count):
+    radius = erbcore.solve(town, count, sites=rooftops, effort="quick").radius
+    plan = erbcore.solve(town, range=radius, sites=rooftops, effort="quick")
+    assert len(plan.stations) <= count
+    assert plan.covered_area_share == 1
+
+
+def test_pins_follow_the_position_and_not_the_row(square):
+    sites = listed(square, 0)
+    plan = erbcore.solve(square, 3, sites=sites, effort="quick")
+    start, pin = edits.with_change(plan, 1, pinned=True), plan.stations[0]
+    reordered = replace(sites, places=np.roll(sites.places, 1, axis=0))
+    (kept,) = (s for s in erbcore.solve(square, 1, sites=reordered, start=start, effort="quick").stations if s.pinned)
+    assert (kept.x, kept.y) == (pin.x, pin.y)
+    with pytest.raises(erbcore.InputError, match="pinned where the list has no usable site"):
+        erbcore.solve(square, 2, sites=listed(square, 1), start=start)

@@ -17,6 +17,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.rules import NoBuild, Rule, rules_from
 from erbcore.outputs.gis import layers_of
 from erbcore.outputs.scenario import inputs_json, scenario_bytes
 from erbcore.readers.boundary import region_from
@@ -90,7 +91,7 @@ def _region(assignment: Assignment) -> Region:
 
 
 def _local_question(question: Question, region: Region) -> Question:
-    """Of lists for a whole state, a municipality takes its own people, and the sites that could serve it."""
+    """Of lists for a whole state, a municipality takes its own people and rules, and the sites that could serve it."""
     sites, demand, surface = question.sites, question.demand, surface_of(region)
     if sites is not None:
         hull = surface.to_places(surface.hull)
@@ -107,7 +108,17 @@ def _local_question(question: Question, region: Region) -> Question:
         if not demand.weights[own].any():
             raise InputError("The table of people has nobody in it. Add its people, or plan it without --demand.")
         demand = Demand(demand.shapes[own], demand.weights[own])
-    return replace(question, sites=sites, demand=demand)
+    rules = {label: rule for label, rule in question.rules.labelled().items() if _concerns(rule, region)}
+    return replace(question, rules=rules_from(rules), sites=sites, demand=demand)
+
+
+def _concerns(rule: Rule, region: Region) -> bool:
+    surface = surface_of(region)
+    if isinstance(rule, NoBuild):
+        return bool(surface.flat_zone(rule.shape).intersects(surface.shape))
+    return not len(rule.places) or bool(
+        shapely.intersects(region.geometry, shapely.points(surface.beside(rule.places))).any()
+    )
 
 
 def _still_valid(earlier: bytes | None, region: Region, question: Question, settings: Settings) -> Plan | None:

@@ -44,6 +44,10 @@ def run_batch(
     reach = range_for(asking.stations, asking.range, equipment)
     question = Question(asking.stations, reach, asking.placement, rules, sites, demand, equipment)
     console.warn(note for read in (state.frame, sites, demand) if read for note in read.notes)
+    if rules.existing or rules.near or rules.candidate_sets:
+        console.warn(
+            ["A rule with a position applies to the municipality that holds it, and to none if it lies in none."]
+        )
     counts = Counter(new=0, kept=0, failed=0)
 
     with console.progress_bar("Starting the workers", plain_steps=20) as show:

@@ -19,7 +19,7 @@ from erbcore.radio import link
 def assess(region: Region, question: Question, settings: Settings, stations: tuple[Station, ...]) -> Plan:
     surface, places = surface_of(region), places_of(stations)
     reach = exact_radius(surface, places)
-    longest_own = max(own_range(question, station) or 0.0 for station in stations)
+    own = [own_range(question, station) or 0.0 for station in stations]
     plan = Plan(
         region,
         question,
@@ -27,13 +27,14 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
         stations,
         radius=reach.radius,
         hardest_spot=reach.spot,
-        range=float(question.range or longest_own or reach.radius),
+        range=float(max(own) if all(own) else question.range or max(own) or reach.radius),
         lower_bound=simple_bound(surface, len(stations)),
         covered_area_share=1.0,
         outcomes=outcomes(surface, question, stations),
     )
     ranges = plan.ranges
-    if ranges.min() < reach.radius and (np.ptp(ranges) == 0 or worst_shortfall(surface, places, ranges)[0] > 1 + 1e-9):
+    is_close = ranges.max() >= reach.radius * (1 - 1e-6) or np.ptp(ranges) > 0
+    if ranges.min() < reach.radius and not (is_close and worst_shortfall(surface, places, ranges)[0] <= 1 + 1e-9):
         left = shares.ground_area(surface, shares.uncovered_land(surface, places, ranges))
         plan = replace(plan, covered_area_share=min(max(0.0, 1 - left / surface.area), shares.ALMOST_ALL))
     if (demand := question.demand) is not None:

@@ -55,14 +55,17 @@ def with_margin(surface: Surface, distance: ArrayLike) -> Floats:
 
 
 def chord_within(surface: Surface, reach: ArrayLike) -> Floats:
-    """The longest straight line that is sure to measure no more than `reach`, margin included."""
+    """The longest straight line that measures `reach`, margin included.
+
+    It errs long by a fifth of the least margin, so that a plan's own radius is always range enough.
+    """
     length = np.asarray(reach, dtype=float)
-    length = 2 * length - with_margin(surface, length)
-    return (
-        length
-        if surface.planar
-        else 2 * _TIGHTEST_RADIUS_M * np.sin(np.clip(length / (2 * _TIGHTEST_RADIUS_M), 1e-15, 1.5)) * (1 - 1e-9)
-    )
+    if surface.planar:
+        return length * (1 + 1e-12)
+    arc = length
+    for _ in range(2):
+        arc = arc + length - with_margin(surface, arc)
+    return 2 * _TIGHTEST_RADIUS_M * np.sin(np.clip(arc / (2 * _TIGHTEST_RADIUS_M), 1e-15, 1.5)) * (1 + 2e-7)
 
 
 def worst_shortfall(surface: Surface, stations: Floats, ranges: Floats) -> tuple[float, tuple[float, float]]:

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pyproj
 import shapely
+import shapely.affinity
 from numpy.typing import ArrayLike
 
 from erbcore.model import earth
@@ -31,7 +32,9 @@ class Surface:
         self.planar = region.planar
         self.centre = region.centre
         self.area = region.area
-        self.tolerance = 8e-10 if self.planar else RULE_TOLERANCE_M
+        self.tolerance = (
+            8e-10 + 1e-15 * float(np.abs(region.geometry.bounds).max()) if self.planar else RULE_TOLERANCE_M
+        )
         outline = region.with_short_edges(region.geometry)
         self.places, self.edge_starts = _ring_vertices(outline)
         if self.planar:
@@ -109,8 +112,16 @@ class Surface:
         if self.planar:
             return self.flatten(zone)
         lon, lat = self.centre
-        near = earth.repaired(shapely.transform(zone, self.beside)) & shapely.box(
-            lon - 80, lat - 60, lon + 80, lat + 60
+        # Only a part that lies wholly on the far side of the earth can be one that jumps the antimeridian.
+        parts = [
+            shapely.transform(part, lambda places: earth.longitudes_near(places, 180.0))
+            if 90 < np.abs(shapely.get_coordinates(part)[:, 0]).min() < 180
+            else part
+            for part in earth.polygons_of(zone)
+        ]
+        turns = [shapely.affinity.translate(earth.repaired(part), turn) for part in parts for turn in (-360, 0, 360)]
+        near = earth.repaired(
+            shapely.union_all(shapely.intersection(turns, shapely.box(lon - 80, lat - 60, lon + 80, lat + 60)))
         )
         return earth.repaired(self.flatten(shapely.segmentize(near, EDGE_DEGREES)))
 

@@ -45,7 +45,15 @@ def covering_discs(centres: ArrayLike, radii: ArrayLike, planar: bool = False, s
     """Polygons that hold the true circles whole, so that what the circles cover, they cover."""
     # The last factor allows for edges that are straight in degrees and so bend on the ground.
     outside = np.asarray(radii, dtype=float) / np.cos(np.pi / sides) * (1 + 3e-4)
-    return shapely.polygons(circles(centres, outside, sides, planar))
+    rims = circles(centres, outside, sides, planar)
+    discs = shapely.polygons(rims)
+    for index in (
+        [] if planar else np.flatnonzero(np.abs(np.diff(rims[:, :, 0], append=rims[:, :1, 0])).max(1) > 180).tolist()
+    ):
+        # A circle around a pole is, in degrees, the band between its rim and the pole.
+        rim, pole = rims[index][rims[index, :, 0].argsort()], np.copysign(90, rims[index, :, 1].mean())
+        discs[index] = shapely.Polygon([*rim, rim[0] + (360, 0), (rim[0, 0] + 360, pole), (rim[0, 0], pole)])
+    return discs
 
 
 def area(shape: shapely.Geometry, planar: bool = False) -> float:
@@ -88,5 +96,5 @@ def cut_at_antimeridian(shapes: Geometries) -> Geometries:
     for index in np.flatnonzero((bounds[:, 0] < -180) | (bounds[:, 2] > 180)):
         turns = [shapely.affinity.translate(cut[index], shift) for shift in (-360, 0, 360)]
         pieces = shapely.intersection(turns, shapely.box(-180, -90, 180, 90))
-        cut[index] = shapely.MultiPolygon(list(polygons_of(pieces)))
+        cut[index] = repaired(shapely.MultiPolygon(list(polygons_of(pieces))))
     return cut

@@ -12,6 +12,7 @@ from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import Rules
 
 MAX_STATIONS = 5000
+MAX_RANGE_KM = 5000
 MAX_POINTS = 1_000_000
 DEFAULT_POINTS = 6000
 
@@ -61,7 +62,7 @@ class Settings:
         problems = [
             *_one_of("The effort", self.effort, Effort),
             *_positive("The time limit", self.time_limit, "seconds"),
-            *_whole("The seed", self.seed, 0, 2**63 - 1),
+            *_whole("The seed", "none" if self.seed is None else self.seed, 0, 2**63 - 1),
             *_whole("The number of threads", self.threads, 1, 1024),
             *_one_of("The method", self.method, Method),
             *_whole("The number of points", self.points, 1, MAX_POINTS),

@@ -9,7 +9,7 @@ from dataclasses import replace
 from erbcore.geometry.assess import assess
 from erbcore.model.errors import InfeasibleError, InputError, listed
 from erbcore.model.plan import Plan, Station
-from erbcore.model.question import Question, Settings
+from erbcore.model.question import MAX_RANGE_KM, Question, Settings
 from erbcore.model.region import Region
 from erbcore.planning import catalogue, paper
 from erbcore.planning.binding import Binding
@@ -31,13 +31,15 @@ def answer(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
+    if start and settings.method == "paper":
+        raise InputError(
+            "The paper's method starts from random stations. Leave out the start, or use the tuned method."
+        )
     with running(region, question, settings, progress, stop) as run:
         plan = checked(_search(run, start))
     if start and question.sites is not None:
-        pinned = {station.site for station in start if station.pinned} - {None}
-        plan = replace(
-            plan, stations=tuple(replace(station, pinned=station.site in pinned) for station in plan.stations)
-        )
+        pinned = {(station.x, station.y) for station in start if station.pinned}
+        plan = replace(plan, stations=tuple(replace(s, pinned=(s.x, s.y) in pinned) for s in plan.stations))
     elif start:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
         plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
@@ -70,6 +72,8 @@ def running(
     """Refuses what can be known to be impossible, then starts the clock and the threads."""
     binding = Binding(region, question.placement, question.rules.labelled())
     problems = binding.problems_with(question.stations, question.sites is None) + catalogue.refusals(question)
+    if not region.planar and (question.range or 0) > 1000 * MAX_RANGE_KM:
+        problems.append(f"The range is above the limit of {MAX_RANGE_KM:,} km. Give it in metres.")
     if problems := problems + (paper.refusals(question) if settings.method == "paper" else []):
         raise InputError(listed(problems))
     needs = {

@@ -10,6 +10,7 @@ from erbcore.geometry.bounds import simple_bound
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
 from erbcore.planning import least
+from erbcore.planning.binding import FARTHEST_KM
 from erbcore.planning.run import Run
 from erbcore.planning.warm import warm_start
 from erbcore.solver.budget import BudgetSearch, Catch
@@ -27,9 +28,10 @@ def budget_plan(run: Run, count: int, reach: float, start: least.Stations) -> Pl
         if _merit(rivals[0]) == (True, 1.0, 1.0):
             return rivals[0]
     warm = warm_start(run.binding, start, count)
-    problem = Problem(surface.shape, run.binding.roles(count, warm.pinned), run.pace.halt)
     radius = reach * surface.stretch[0] * (1 - 1e-6)
-    points, shares = _targets(run, count, radius, problem)
+    points, shares = _targets(run, count, radius)
+    room = float(np.abs(points).max()) if run.question.placement == "anywhere" else 0.0
+    problem = Problem(surface.shape, run.binding.roles(count, warm.pinned), run.pace.halt, room)
     starts = [warm.layout(surface, problem)] if start else []
     starts += [
         warm_start(run.binding, plan.stations, count).layout(surface, problem) for plan in rivals if not warm.pinned
@@ -52,12 +54,17 @@ def _merit(plan: Plan) -> tuple[bool, float, float]:
     return not plan.broken_rules, plan.covered_area_share if people is None else people, plan.covered_area_share
 
 
-def _targets(run: Run, count: int, radius: float, problem: Problem) -> tuple[Floats, Floats]:
+def _targets(run: Run, count: int, radius: float) -> tuple[Floats, Floats]:
     """The weighted points that are worth covering: people who could be reached, or else land."""
     surface = run.surface
     if run.question.demand is not None:
         points, people = weights.people_points(surface, run.question.demand, radius)
-        useful = (people > 0) & (np.abs(points).max(1) < problem.reach * problem.cell)
+        away = np.abs(points).max(1)
+        is_confined = run.question.placement == "inside" and not run.binding.slots
+        farthest = (
+            np.abs(surface.hull).max() + radius if is_confined else np.inf if surface.planar else 1000 * FARTHEST_KM
+        )
+        useful = (people > 0) & (away < farthest)
         if useful.any():
             return points[useful], weights.normalised(people[useful])
     points = weights.land_points(_enough_land(run, _ROOM_FOR_DISCS * count * math.pi * radius**2), radius, count)

@@ -45,10 +45,8 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     blocked[~far] = run.binding.in_zones(sites.places[~far])
     reasons = {"in no-build zones": blocked, f"over {FARTHEST_KM:,} km away": far, "with a range of 0": ranges == 0}
     warnings = [f"Skipped {units.count(which.sum(), 'site')} {why}." for why, which in reasons.items() if which.any()]
-    pinned = [
-        station.site for station in start if station.pinned and station.site is not None and station.site < len(sites)
-    ]
     usable = np.flatnonzero(~(far | blocked | (ranges == 0)))
+    pinned = [_pinned_site(station, sites.places, usable) for station in start if station.pinned and not station.rules]
     # Of twins on one spot, only the cheapest can matter.
     usable = usable[np.lexsort((costs[usable], ~np.isin(usable, pinned)))]
     usable = np.sort(usable[np.unique(np.column_stack([sites.places, ranges])[usable], axis=0, return_index=True)[1]])
@@ -66,6 +64,16 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
         np.concatenate([built > 0, np.isin(usable, pinned)]),
         tuple(warnings),
     )
+
+
+def _pinned_site(station: Station, places: Floats, usable: Ints) -> int:
+    """By position, since the station may come from a plan with another list."""
+    here = usable[(places[usable] == (station.x, station.y)).all(1)]
+    if not len(here):
+        raise InputError(
+            f"Station {station.id} is pinned where the list has no usable site. Unpin it, or add the site."
+        )
+    return next((site for site in here.tolist() if site == station.site), int(here[0]))
 
 
 def stations_of(run: Run, catalogue: Catalogue, chosen: Ints) -> tuple[Station, ...]:

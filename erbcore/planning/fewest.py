@@ -18,6 +18,7 @@ from erbcore.model.region import Region
 from erbcore.planning import least
 from erbcore.planning.paper import paper_plan
 from erbcore.planning.run import Run
+from erbcore.planning.warm import warm_start
 from erbcore.solver.packing import count_bound
 
 _PROBE_SHARE = 0.1
@@ -27,8 +28,7 @@ _RIM_POINTS = 4000
 
 def fewest_stations_plan(run: Run, reach: float, start: least.Stations) -> Plan:
     surface = run.surface
-    bound = len(run.binding.slots) + sum(station.pinned and not station.rules for station in start)
-    needed = max(simple_count_bound(surface, reach), bound, 1)
+    needed = max(simple_count_bound(surface, reach), len(run.binding.slots), 1)
     if needed > MAX_STATIONS:
         raise _too_many(run, reach, needed)
     _refuse_unreachable(run, reach)
@@ -43,7 +43,8 @@ def fewest_stations_plan(run: Run, reach: float, start: least.Stations) -> Plan:
             return paper_plan(replace(run, progress=None), count)
         return least.place(run, count, start, share * run.work(count), least.AIM * reach)
 
-    best = _bisect(run, reach, needed, start, attempt)
+    with_pins = max(warm_start(run.binding, start, MAX_STATIONS).pinned, default=0) + 1
+    best = _bisect(run, reach, max(needed, with_pins), start, attempt)
     count = len(best.stations)
     proof = least.start_proof(run, count)
     if run.settings.method == "tuned" and not run.pace.halted:
@@ -64,7 +65,7 @@ def _bisect(
         plan = attempt(count, start, _PROBE_SHARE)
         steps += 1
         if plan.broken_rules and best is None:
-            plan = attempt(count, (), 1.0)
+            plan = attempt(count, tuple(station for station in start if station.pinned), 1.0)
             if plan.broken_rules:
                 return plan
         if plan.radius <= reach and not plan.broken_rules:
@@ -102,6 +103,11 @@ def _out_of_reach(run: Run, reach: float, closest: Plan) -> Exception:
         return InputError(
             f"No plan within the limit of {MAX_STATIONS:,} stations was found for this range. "
             f"A range of {units.radius(closest.radius, run.region.planar)} would work."
+        )
+    if not run.question.rules.no_build:
+        return InfeasibleError(
+            f"The search stalled at a radius of {units.radius(closest.radius, run.region.planar)}, above the range. "
+            "Raise the range or the effort; with the paper's method, use more points."
         )
     return unreachable(run.region, reach, closest.hardest_spot, closest.radius)
 

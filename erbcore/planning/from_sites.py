@@ -42,6 +42,8 @@ def plan_from_sites(run: Run, start: tuple[Station, ...]) -> Plan:
     else:
         plan = _most_covered(run, catalogue, count, catalogue.ranges)
     warnings = list(catalogue.warnings)
+    if (catalogue.forced & (catalogue.site >= 0)).any():
+        warnings.append("What is proven holds among plans that keep the pinned stations.")
     if count is not None and plan.cost is not None:
         warnings.append("With a number of stations given, the cost is reported but not minimised.")
     return replace(plan, warnings=(*plan.warnings, *warnings))

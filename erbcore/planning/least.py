@@ -61,7 +61,7 @@ def place(
         return choices.best_choice_plan(run, None)
 
     def stations(layout: Layout) -> Stations:
-        return run.stations_at(run.places_of(layout.stations, warm.pinned))
+        return run.stations_at(run.places_of(layout.stations, warm.pinned), warm.pinned)
 
     def report(share: float, best: Layout) -> None:
         if follow:

@@ -1,6 +1,6 @@
 """One search under way: what is asked, its pace, and who follows it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -77,14 +77,19 @@ class Run:
             places[k] = place
         return places
 
-    def stations_at(self, places: Floats) -> tuple[Station, ...]:
+    def stations_at(self, places: Floats, pinned: Collection[int] = ()) -> tuple[Station, ...]:
         """Stations for places in slot order, numbered with the existing ones first and then from north to south."""
         slots = self.binding.slots + [Slot([])] * (len(places) - len(self.binding.slots))
         is_new = [not any(label.startswith("existing") for label in slot.labels) for slot in slots]
         order = sorted(range(len(places)), key=lambda k: (is_new[k], -places[k, 1] * is_new[k]))
         return tuple(
             Station(
-                n, slots[k].name or f"Station {n}", float(places[k, 0]), float(places[k, 1]), tuple(slots[k].labels)
+                n,
+                slots[k].name or f"Station {n}",
+                float(places[k, 0]),
+                float(places[k, 1]),
+                tuple(slots[k].labels),
+                k in pinned,
             )
             for n, k in enumerate(order, 1)
         )

@@ -16,6 +16,12 @@ _LONGITUDE = {"longitude", "lon", "long", "lng", "longitud"}
 _LATITUDE = {"latitude", "lat", "latitud"}
 _EAST = {"x", "easting", "east", "leste", "este", "xcoord", "coordx", "utmx", "utme"}
 _NORTH = {"y", "northing", "north", "norte", "ycoord", "coordy", "utmy", "utmn"}
+_ANGLE_PARTS = (
+    {"d", "deg", "degree", "degrees", "g", "grau", "graus"},
+    {"m", "min", "minute", "minutes", "minuto", "minutos"},
+    {"s", "sec", "second", "seconds", "seg", "segundo", "segundos"},
+    {"hem", "hemisphere", "hemisferio", "dir", "direction", "ns", "ew"},
+)
 _BOTH = {"wkt", "geometry", "geometria", "geom", "coordinates", "coordenadas", "coords", "latlon", "latlng", "latlong"}
 
 
@@ -26,11 +32,20 @@ def words_of(heading: object) -> list[str]:
 def column_named(headings: Iterable[Any], names: set[str]) -> Any:
     """The shortest heading with one of the names as a word, or None."""
     found = [heading for heading in headings if names & set(words_of(heading)) and len(words_of(heading)) <= 5]
+    found = [heading for heading in found if not {"name", "nome"} & set(words_of(heading))]
     return min(found, key=lambda heading: len(words_of(heading)), default=None)
 
 
 def degree_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:
     return _pair(headings, _LONGITUDE, _LATITUDE)
+
+
+def angle_parts(headings: Sequence[Any], column: Any) -> list[Any]:
+    """The column alone or, if it is one of those for degrees, minutes and seconds, all of them in order."""
+    axis = _LATITUDE if _LATITUDE & set(words_of(column)) else _LONGITUDE
+    own = [heading for heading in headings if axis & set(words_of(heading))]
+    parts = [column_named(own, names) for names in _ANGLE_PARTS]
+    return [part for part in parts if part is not None] if column in parts and None not in parts[:2] else [column]
 
 
 def grid_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:

@@ -68,7 +68,7 @@ def locate(layers: list[Layer], region: Region, crs: object = None) -> Located:
     layer, notes = _point_layer(layers)
     given = None if crs is None or region.planar else systems.parse_crs(crs)
     if layer.shapes is None:
-        found = table_positions(layer, region.planar or bool(given and given.is_projected))
+        found = table_positions(layer, bool(given and given.is_projected), region.planar)
     else:
         found = Positions(layer.shapes, layer.implied_lonlat, layer.crs)
     shapes = shapely.force_2d(found.shapes)

@@ -39,6 +39,7 @@ def angle(cell: object) -> float:
         return float(text)
     if packed := _PACKED_ANGLE.fullmatch(text):
         text = "{0} {2} {3}.{4}0 {1}".format(*packed.groups())
+    text = re.sub(r"(m\s*[\d.]+)s", r'\1"', text[:60])  # after m for minutes, s is seconds and not south
     match = _ANGLE.fullmatch(re.sub(r"[nsewl]$|^[nsewl]", lambda letter: letter[0].upper(), text[:60]))
     if not match:
         return math.nan

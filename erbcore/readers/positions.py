@@ -58,14 +58,14 @@ def wkt_positions(table: pd.DataFrame) -> Positions | None:
     return Positions(shapes, crs=f"EPSG:{codes[0]}" if codes else None, decimal_mark=None)
 
 
-def table_positions(layer: Layer, projected: bool) -> Positions:
+def table_positions(layer: Layer, projected: bool, planar: bool) -> Positions:
     """`projected` says that the numbers may well be metres, even under the headings latitude and longitude."""
     table, headings = layer.table, list(layer.table.columns)
     degrees, grid, wkt = columns.degree_columns(headings), columns.grid_columns(headings), wkt_positions(table)
     if wkt and (not degrees or (shapely.get_dimensions(wkt.shapes) == 2).any()):
         return wkt
     if pair := degrees or grid:
-        x, y = table[pair[0]], table[pair[1]]
+        x, y = (_joined(table, columns.angle_parts(headings, column)) for column in pair)
     else:
         x, y = _split(table[columns.joint_column(headings)])
     mark = numbers.decimal_mark([*x, *y])
@@ -74,7 +74,7 @@ def table_positions(layer: Layer, projected: bool) -> Positions:
     plausible = (np.abs(angles) <= 360).all(1) & (np.abs(angles) <= 90).any(1)
     named_degrees = bool(degrees) or not grid
     notes = []
-    if 2 * plausible.sum() >= filled.sum() or (named_degrees and not projected):
+    if not planar and (2 * plausible.sum() >= filled.sum() or (named_degrees and not projected)):
         values = np.where(plausible[:, None], angles, np.nan)
         grouped = np.array(
             [any(map(numbers.has_lost_its_decimal_mark, row)) for row in zip(x, y, strict=True)], dtype=bool
@@ -95,6 +95,15 @@ def table_positions(layer: Layer, projected: bool) -> Positions:
     shapes = shapely.points(values)
     shapes[~np.isfinite(values).all(1)] = None
     return Positions(shapes, named_degrees, None, mark, notes)
+
+
+def _joined(table: pd.DataFrame, parts: list[str]) -> pd.Series:
+    """Degrees, minutes, seconds and hemisphere from columns of their own, as one text."""
+    if len(parts) == 1:
+        return table[parts[0]]
+    return pd.Series(
+        [" ".join(map(as_text, row)).strip() for row in table[parts].to_numpy()], table.index, dtype=object
+    )
 
 
 def _split(cells: pd.Series) -> tuple[pd.Series, pd.Series]:

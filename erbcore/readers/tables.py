@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import re
 import warnings
 from collections import Counter
@@ -12,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from erbcore.model.errors import InputError
-from erbcore.readers import limits
+from erbcore.readers import limits, numbers
 from erbcore.readers.columns import names_a_position
 from erbcore.readers.layer import Layer
 from erbcore.readers.text import as_text, decode, some
@@ -89,8 +90,8 @@ def _layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
     body = {line: cells for line, cells in filled.items() if line > header_line and cells != header}
     limits.check_rows(len(body), label)
     layer = Layer(name, pd.DataFrame(), None)
-    last = max(body, default=0)
-    if last and any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in body[last][:3]):
+    if len(body) > 2 and _is_total(*reversed(body.values())):
+        last = max(body)
         del body[last]
         layer.notes.append(f"Line {last} is a row of totals, and was left out.")
     # A surplus cell may have pushed numbers into the wrong columns.
@@ -106,6 +107,16 @@ def _layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
     padded = [cells + [None] * (len(header) - len(cells)) for cells in body.values()]
     layer.table = pd.DataFrame(padded, index=list(body), columns=_distinct(header), dtype=object)
     return layer
+
+
+def _is_total(last: list[Any], *others: list[Any]) -> bool:
+    """By its label and its sums: a place may be called Total."""
+    if not any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in last[:3]):
+        return False
+    sums = [sum(numbers.angle(row[k]) if k < len(row) else 0.0 for row in others) for k in range(len(last))]
+    return any(
+        total and math.isclose(numbers.angle(cell), total, rel_tol=1e-4) for cell, total in zip(last, sums, strict=True)
+    )
 
 
 def _distinct(header: list[Any]) -> list[str]:

@@ -77,10 +77,10 @@ class Problem:
     """The arrays that the kernels work on. They are shared between threads and never changed.
 
     One unit of length is the radius of a hexagon with one station's share of the land. `rough` has a
-    simplified boundary, for searching; `fine` is for finishing.
+    simplified boundary, for searching; `fine` is for finishing. Stations stay within `reach`, which `room` widens.
     """
 
-    def __init__(self, shape: shapely.Geometry, roles: Roles, halt: Ints | None = None) -> None:
+    def __init__(self, shape: shapely.Geometry, roles: Roles, halt: Ints | None = None, room: float = 0.0) -> None:
         self.count = roles.count
         self.cell = cell_size(shape, roles.count)
         self.roles = roles.divided(self.cell)
@@ -89,7 +89,9 @@ class Problem:
         self.shape = sampling.simplified(self._exact, _ROUGH_TOLERANCE)
         self._ground_is_land = roles.ground is shape
         spots = [*self.roles.choices.values(), *(ring.spots for ring in self.roles.rings.values())]
-        self.reach = float(np.abs(np.vstack([np.reshape(self.shape.bounds, (2, 2)), *spots])).max()) * 1.5 + 2
+        self.reach = (
+            float(np.abs(np.vstack([np.reshape(self.shape.bounds, (2, 2)), *spots])).max()) * 1.5 + 2 + room / self.cell
+        )
         self._rough = self._land(self.shape), self._limits(_ROUGH_TOLERANCE)
 
     def rough(self) -> Relaxer:

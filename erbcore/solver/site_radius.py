@@ -35,7 +35,8 @@ def least_radius_choice(
     report: Callable[[Selection], None],
 ) -> Selection:
     """Improve on what is known. `cover` finds an allowed choice that reaches all rows, or may give up."""
-    best, bound = known, known.bound
+    # A known bound may itself be reached, so only what lies below it is refuted.
+    best, bound = known, known.bound * (1 - 10 * _HAIR)
     floor = bound  # no cover was found at or below this, whether or not that was proven
     while best.chosen is None or not is_over():
         distances = witnesses.distances

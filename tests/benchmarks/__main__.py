@@ -6,7 +6,7 @@ from importlib import import_module
 from tests.benchmarks.measure import MissingDataError
 
 BENCHMARKS = {
-    "growth": ["efforts", "stations", "vertices", "time_limits", "large_lists", "whole_state"],
+    "growth": ["efforts", "stations", "threads", "vertices", "time_limits", "large_lists", "whole_state"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],
     "against_spopt": ["p_center", "health_units"],

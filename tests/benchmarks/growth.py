@@ -37,17 +37,26 @@ def vertices():
     print_table(["Vertices", "Whole command", "Ratio", "Peak memory", "Ratio"], rows)
 
 
-def stations(boundary=SAMPLE_DATA / "belo_horizonte.geojson"):
-    rows, before = [], None
+def stations():
+    rows, seconds = [], {}
     for count in (30, 200, 300, 2000):
-        plan, _, memory = run_erb("solve", boundary, "--stations", count, "--effort", "quick")
-        alone = run_erb("solve", boundary, "--stations", count, "--effort", "quick", "--threads", 1)[0]["seconds"]
-        before = (before or {}) | {count: plan["seconds"]}
-        tenfold = f"{plan['seconds'] / before[count // 10]:.1f}" if count // 10 in before else ""
-        rows.append(
-            (f"{count:,}", f"{plan['seconds']:.1f} s", tenfold, f"{memory:.0f} MB", f"{alone / plan['seconds']:.2f}")
+        plan, _, memory = run_erb(
+            "solve", SAMPLE_DATA / "belo_horizonte.geojson", "--stations", count, "--effort", "quick"
         )
-    print_table(["Stations", "Search", "Against a tenth as many", "Peak memory", "Speed-up of two threads"], rows)
+        seconds[count] = plan["seconds"]
+        tenfold = f"{seconds[count] / seconds[count // 10]:.1f}" if count // 10 in seconds else ""
+        rows.append((f"{count:,}", f"{seconds[count]:.1f} s", tenfold, f"{memory:.0f} MB"))
+    print_table(["Stations", "Search", "Against a tenth as many", "Peak memory"], rows)
+
+
+def threads():
+    def row(count, effort):
+        region = erbcore.sample_region("Belo Horizonte")
+        one, two = (erbcore.solve(region, count, effort=effort, threads=n).seconds for n in (1, 2))
+        return f"{count:,}, `{effort}`", f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"
+
+    cases = [(30, "quick"), (30, "balanced"), (100, "balanced"), (300, "balanced"), (2000, "quick")]
+    print_table(["Stations", "One thread", "Two threads", "Speed-up"], (row(*case) for case in cases))
 
 
 def efforts():

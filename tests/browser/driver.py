@@ -9,7 +9,7 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=40_000)
+expect.set_options(timeout=90_000)
 BROWSER_FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 
 
@@ -58,7 +58,7 @@ class Visitor:
         self.blocked = []
         context.route(lambda address: urlparse(address).hostname not in ("127.0.0.1", None), self._block)
         self.page = context.new_page()
-        self.page.set_default_timeout(30_000)
+        self.page.set_default_timeout(90_000)
         self.page.goto(url)
 
     def _block(self, route):

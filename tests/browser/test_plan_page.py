@@ -41,6 +41,6 @@ def test_bad_input_keeps_the_plan_and_a_stopped_search_keeps_the_view(visitor):
     visitor.press("Find the best places")
     visitor.sees("So far: 40 stations")
     visitor.press("Stop")
-    expect(visitor.page.get_by_role("button", name="Find the best places")).to_be_enabled(timeout=15_000)
+    expect(visitor.page.get_by_role("button", name="Find the best places")).to_be_enabled()
     expect(visitor.map.locator(".erb-disc")).to_have_count(40)
     assert visitor.map_view() == pytest.approx(view, abs=1e-3)
