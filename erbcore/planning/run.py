@@ -16,7 +16,7 @@ from erbcore.solver.pace import Pace
 from erbcore.solver.search import WORK_PER_SECOND
 
 # Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
-_WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 8e7}
+_WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}
 _PROOF_SECONDS = {"quick": 2.0, "balanced": 9.0, "thorough": 60.0}
 
 
