@@ -1,6 +1,10 @@
 """What the pages do that needs no browser."""
 
+import json
+import time
+
 import pytest
+import shapely
 from streamlit.testing.v1 import AppTest
 
 from erbcore.model.paths import APP_SCRIPT
@@ -93,3 +97,53 @@ def test_sign_in_comes_before_any_page():
     app = AppTest.from_file(str(APP_SCRIPT), default_timeout=120)
     app.secrets["auth"] = {"client_id": "x"}
     assert [button.label for button in app.run().button] == ["Sign in to ERB Planner"]
+
+
+def upload(app, label, name, data):
+    next(box for box in app.file_uploader if box.label == label).set_value((name, data, "text/plain")).run()
+
+
+def test_rules_from_files(app):
+    work, label = app.session_state["workspace"], "Towers, places, sites or zones"
+    app.switch_page("pages/rules.py").run()
+    app.radio(key="RuleTools.kind").set_value("candidate_sets").run()
+    upload(app, label, "a.csv", b"set;lat;lon\nA;-22,90;-43,05\nB;-22,91;-43,06\nA;-22,92;-43,04\n")
+    app.selectbox(key="RuleTools.set_column").select("set").run()
+    press(app, "Add its 3 rows")
+    assert [(rule.name, len(rule.sites)) for rule in work.rules.candidate_sets] == [("A", 2), ("B", 1)]
+
+    app.radio(key="RuleTools.kind").set_value("no_build").run()
+    parks = shapes.collection([(shapely.box(-43.03, -22.95, -43.02, -22.94), {"nome": "Parque"})])
+    upload(app, label, "b.geojson", json.dumps(parks).encode())
+    press(app, "Add its 1 row")
+    assert [zone.name for zone in work.rules.no_build] == ["Parque"]
+
+    upload(app, "Rules (JSON)", "bad.json", b'{"naer": []}')
+    assert "near" in app.error[0].value
+    assert len(work.rules) == 3
+
+
+def test_choosing_among_layers(app, tmp_path):
+    parts = shapes.shapefile_parts(tmp_path, [shapes.town()], ["Vila"])
+    parts |= shapes.shapefile_parts(tmp_path, [shapes.town(size=0.01)], ["Parque"], stem="parks")
+    upload(app, "Or upload a boundary", "a.zip", shapes.zipped(parts))
+    assert "several layers" in app.error[0].value
+    app.selectbox(key="Choice.layer").select("town").run()
+    assert (app.session_state["workspace"].region.name, list(app.error)) == ("Vila", [])
+
+
+def test_the_method_page_runs_both_methods(app):
+    app.switch_page("pages/method.py").run()
+    app.number_input(key="MethodLab.stations").set_value(3)
+    app.number_input(key="SimpleNamespace.rho2").set_value(0.9).run()
+    press(app, "Run both methods")
+    assert "Lower" in app.error[0].value
+    app.number_input(key="SimpleNamespace.rho2").set_value(0.4).run()
+    press(app, "Run both methods")
+    for _ in range(600):
+        if app.run().dataframe:
+            break
+        time.sleep(0.2)
+    assert app.dataframe[0].value["Method"].tolist() == ["The paper's", "Tuned (quick)"]
+    app.select_slider[0].set_value(1).run()
+    assert not app.exception

@@ -80,7 +80,7 @@ def _measured(saved: Scenario) -> Plan:
     return replace(
         plan,
         lower_bound=bound if plan.lower_bound < bound <= plan.radius else plan.lower_bound,
-        stations_needed=needed,
+        stations_needed=None if plan.covered_area_share == 1 and (needed or 0) > len(stations) else needed,
         gap=saved.plan.gap,
     )
 

@@ -53,18 +53,14 @@ class Workspace:
 
     @property
     def is_stale(self) -> bool:
-        try:
-            asked = self.question()
-        except ErbError:
-            return self.plan is not None
         if self.plan is None:
             return False
-        unused_range = asked.range is None and asked.has_range
-        return asked != (
-            replace(self.plan.question, range=None)
-            if unused_range and self.plan.question.sites is asked.sites
-            else self.plan.question
-        )
+        try:
+            asked, answered = self.question(), self.plan.question
+        except ErbError:
+            return True
+        # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
+        return asked != (replace(answered, range=None) if asked.has_range and asked.range is None else answered)
 
     @property
     def notes(self) -> list[str]:
