@@ -67,7 +67,7 @@ def efforts():
         ]
         return count, *(f"{p.radius:,.1f} m, {p.seconds:.1f} s, gap {1 - p.lower_bound / p.radius:.1%}" for p in plans)
 
-    print_table(["Stations", "quick", "balanced", "thorough"], map(row, (12, 100)))
+    print_table(["Stations", "quick", "balanced", "thorough"], map(row, (12, 30, 60, 100)))
 
 
 def time_limits():
