@@ -174,6 +174,13 @@ def test_accents_survive_any_cpg(read, tmp_path, encoding, cpg):
     assert region.name == "São João"
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("龟但腹九龟但腹九", "gbk"), ("Москва", "cp1251"), ("東京都", "cp932")])
+def test_a_name_in_an_unknown_code_page_does_not_cost_the_boundary(read, name, encoding):
+    region = read("a.json", COLLECTION.replace('"São João"', f'"{name}" ').encode(encoding))
+    assert_area(region)
+    assert has_note(region, "not UTF-8")
+
+
 def test_a_geopackage_whose_polygons_are_not_first(tmp_path):
     for layer, shape in [("seat", TOWN.centroid), ("roads", TOWN.boundary), ("limits", TOWN)]:
         gpd.GeoDataFrame(geometry=[shape.segmentize(0.01)], crs=4326).to_crs(31983).to_file(

@@ -1,6 +1,7 @@
 """Rules on where stations stand."""
 
 import itertools
+import json
 import os
 
 import numpy as np
@@ -153,6 +154,26 @@ def test_all_problems_are_reported_at_once(town):
     rules = {"grups": [], "near": [{"at": IN}, {"at": FAR, "max_m": 5}], "candidate_sets": [{"sites": []}]}
     with pytest.raises(erbcore.InputError, match=r"(?s)4 problems.*grups.*near:0.*near:1.*candidate_sets:0"):
         erbcore.solve(town, 4, rules=rules)
+
+
+def rules_file(folder, name, encoding):
+    (folder / "rules.json").write_text(
+        json.dumps({"existing": [{"at": IN, "name": name}]}, ensure_ascii=False), encoding
+    )
+    return folder / "rules.json"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Torre São João", "cp1252"), ("Москва", "utf-16"), ("東京", "utf-8-sig")]
+)
+def test_names_in_a_rules_file_survive(tmp_path, name, encoding):
+    assert erbcore.read_rules(rules_file(tmp_path, name, encoding)).to_dict()["existing"][0]["name"] == name
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Москва", "cp1251"), ("北京市", "gbk"), ("Łódź", "cp1250")])
+def test_names_in_a_rules_file_are_not_guessed_at(tmp_path, name, encoding):
+    with pytest.raises(erbcore.InputError, match="Save it as UTF-8"):
+        erbcore.read_rules(rules_file(tmp_path, name, encoding))
 
 
 def test_rules_that_only_the_search_can_tell_are_named(square):

@@ -61,8 +61,9 @@ class Outcome:
         return "as asked" if self.met else f"off by {units.radius(self.reached_m, planar)}"
 
     def describe(self, planar: bool) -> str:
-        who = f" with station {', '.join(map(str, self.stations[:10]))}" if self.stations else ""
-        return f"{self.title} asks for {self.asks}; reached{who}: {self.finding(planar)}"
+        numbers, more = ", ".join(map(str, self.stations[:10])), len(self.stations[10:])
+        who = f"station{'s' * (len(self.stations) > 1)} {numbers}" + (f" and {more:,} more" if more else "")
+        return f"{self.title} asks for {self.asks}; {who if self.stations else 'found'}: {self.finding(planar)}"
 
 
 def own_range(question: Question, station: Station) -> float | None:

@@ -15,7 +15,7 @@ from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_fr
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.geojson import MALFORMED, geometry_from, parse_json
 from erbcore.readers.shapes import ShapeBuilder
-from erbcore.readers.text import as_text, decode, suggestion
+from erbcore.readers.text import as_text, decode, looks_western, suggestion
 
 RulesSource: TypeAlias = PathLike | Mapping[str, Any]
 
@@ -46,10 +46,13 @@ def _not_an_object(what: object) -> NoReturn:
 
 
 def json_document(data: bytes, label: str) -> Any:
-    text = decode(data)[0]
+    text, doubts = decode(data)
     if not text.strip():
         raise InputError(f"{label} is empty. Download or save it again.")
-    return parse_json(text, label)
+    document = parse_json(text, label)
+    if doubts and not looks_western(text):
+        raise InputError(f"{label} is not UTF-8 text, so the names in it cannot be read for sure. Save it as UTF-8.")
+    return document
 
 
 def parse_rules(source: RulesSource) -> tuple[dict[str, Rule | None], list[str]]:

@@ -18,6 +18,8 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _OTHER_LATIN = {"cp1250", "cp1254", "cp1257", "cp1258", "cp852", "iso8859-2", "iso8859-4", "iso8859-9", "iso8859-13"}
+_SURE_FIT = 0.9
+_ASCII = bytes(range(32, 127))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\xa0\ud800-\udfff\ufffe\uffff]")
 _COMMON_LETTERS = set("áàâãäåæçéèêëíîïñóôõöøúùûüßÁÀÂÃÄÅÆÇÉÊÍÑÓÔÕÖØÚÜ°ºª²\xa0–’“”")
@@ -60,11 +62,17 @@ def legacy_encoding(data: bytes, declared: str | None) -> tuple[str, list[str]]:
         name = codecs.lookup(declared or "utf-8").name
         data.decode(name)
         # Other Latin alphabets pass for Western accents, so their code pages are believed.
-        if name in _OTHER_LATIN or fit < 0.9 or _plausibility(sample, name) >= fit:
+        if name in _OTHER_LATIN or fit < _SURE_FIT or _plausibility(sample, name) >= fit:
             return name, []
-    if fit < 0.7 and (match := charset_normalizer.from_bytes(sample).best()):
-        encoding = match.encoding
+    if fit < 0.7:
+        # The sample has no ASCII words, so it can pass for UTF-16, which would garble the rest of the file.
+        guesses = (match.encoding for match in charset_normalizer.from_bytes(sample))
+        encoding = next((name for name in guesses if _ASCII.decode(name, "replace") == _ASCII.decode()), encoding)
     return encoding, [f"The text is not UTF-8 and was read as {encoding}. Check that the accents look right."]
+
+
+def looks_western(text: str) -> bool:
+    return _plausibility(text.encode(), "utf-8") >= _SURE_FIT
 
 
 def _plausibility(sample: bytes, encoding: str) -> float:

@@ -36,7 +36,7 @@ def test_drag_pin_improve_and_undo(visitor):
 
     visitor.click("Add")
     visitor.click_map(-43.0, -22.97)
-    visitor.sees("Broken: Placement asks for stations inside the boundary")
+    visitor.sees("Broken: Placement asks for stations inside the boundary; station ")
     expect(visitor.headline).to_contain_text("13 stations")
     for _ in range(4):
         visitor.press("Undo")
