@@ -14,6 +14,7 @@ from erbcore.cli.options import Asking, Reading, Searching
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Rules
+from erbcore.model.wording import reading_notes
 from erbcore.readers.rules import read_rules
 from erbcore.solver.pace import available_cores
 
@@ -43,7 +44,7 @@ def run_batch(
     rules = read_rules(asking.rules) if asking.rules else Rules()
     reach = range_for(asking.stations, asking.range, equipment)
     question = Question(asking.stations, reach, asking.placement, rules, sites, demand, equipment)
-    console.warn(note for read in (state.frame, sites, demand) if read for note in read.notes)
+    console.warn(reading_notes(state.frame, sites, demand))
     if rules.existing or rules.near or rules.candidate_sets:
         console.warn(
             ["A rule with a position applies to the municipality that holds it, and to none if it lies in none."]

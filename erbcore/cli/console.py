@@ -34,10 +34,10 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: "Plan", as_json: bool) -> None:
-    from erbcore.model import units
+    from erbcore.model import units, wording
     from erbcore.outputs.tables import outcomes_table, readable_stations
 
-    warn(plan.to_dict()["warnings"])
+    warn(wording.all_warnings(plan))
     if as_json:
         print_json(plan.to_dict())
         return

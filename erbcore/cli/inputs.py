@@ -13,6 +13,7 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
+from erbcore.model.wording import reading_notes
 from erbcore.readers.boundary import read_region
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.points import count_outside, read_demand, read_sites
@@ -66,7 +67,7 @@ def print_facts(region: Region, sites: Sites | None, demand: Demand | None, as_j
         "vertices": region.vertices,
         "features": region.features,
         "crs": region.crs,
-        "warnings": [note for read in (region, sites, demand) if read for note in read.notes],
+        "warnings": reading_notes(region, sites, demand),
         "sites": None,
         "demand": None,
     }

@@ -44,6 +44,16 @@ def _whole_numbers_between(low: Floats, high: Floats) -> tuple[np.ndarray, Float
     return interval, first[interval] + np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
 
 
+def triangular_points(shape: shapely.Geometry, step: float) -> Floats:
+    """As dense as a square grid of this step, with smaller gaps."""
+    return lattice_points(shape, 1.075 * step, 0.93 * step, 0.5)
+
+
+def thinned(points: Floats, step: float) -> Floats:
+    """The first of the points in each square of a grid."""
+    return points[np.unique((points // step).copy().view(complex), return_index=True)[1]]
+
+
 def grid_points(shape: shapely.Geometry, count: int) -> Floats:
     """About `count` points of a square grid, and at least one."""
     step = float(np.sqrt(shape.area / count))

@@ -20,7 +20,7 @@ def land_points(shape: shapely.Geometry, radius: float, count: int) -> Floats:
     """Equally weighted points: enough for each disc to tell a small move."""
     wanted = max(_POINTS_PER_DISC * shape.area / (math.pi * radius**2), 4000)
     step = math.sqrt(shape.area / min(wanted, max(_MOST_POINTS, 40 * count)))
-    points = sampling.lattice_points(shape, 1.075 * step, 0.93 * step, 0.5)
+    points = sampling.triangular_points(shape, step)
     return points if len(points) else sampling.grid_points(shape, 1)
 
 

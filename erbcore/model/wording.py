@@ -4,6 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from erbcore.model import units
+from erbcore.model.points import Demand, Sites
+from erbcore.model.region import Region
 
 if TYPE_CHECKING:
     from erbcore.model.plan import Plan
@@ -55,8 +57,13 @@ def _percent(share: float) -> str:
     return f"{math.ceil(1000 * max(share, 0)) / 10:g}%"
 
 
+def reading_notes(region: Region, sites: Sites | None, demand: Demand | None) -> list[str]:
+    """What was guessed or repaired in reading the files."""
+    return [note for read in (region, sites, demand) if read for note in read.notes]
+
+
 def all_warnings(plan: "Plan") -> list[str]:
     """The readers' notes, the search's warnings, and last any broken rule."""
-    notes = [note for read in (plan.region, plan.question.sites, plan.question.demand) if read for note in read.notes]
+    notes = reading_notes(plan.region, plan.question.sites, plan.question.demand)
     broken = [f"Broken: {outcome.describe(plan.region.planar)} ({outcome.rule})." for outcome in plan.broken_rules]
     return [*notes, *plan.signal_warnings, *plan.warnings, *broken]

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from erbcore.geometry.sampling import simplified
 from erbcore.geometry.surface import surface_of
-from erbcore.model import units
+from erbcore.model import units, wording
 from erbcore.model.equipment import LABELS
 from erbcore.model.plan import Plan, places_of
 from erbcore.outputs import maps, tables
@@ -55,7 +55,7 @@ def report_bytes(plan: Plan) -> bytes:
         facts=_facts(plan),
         stations=_rows(tables.readable_stations(plan)),
         outcomes=_rows(tables.outcomes_table(plan)) if plan.outcomes else None,
-        notes=plan.to_dict()["warnings"],
+        notes=wording.all_warnings(plan),
         sketch=_sketch(plan),
     )
 

@@ -55,12 +55,11 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     if len(existing) and sites.ranges is not None and question.range is None:
         raise InputError("The sites have ranges of their own, but the existing stations have none. Give it (--range).")
     built = np.ones(len(existing))
-    has_range = question.range is not None or sites.ranges is not None
     return Catalogue(
         np.vstack([existing, sites.places[usable]]),
         np.concatenate([np.full(len(existing), -1), usable]),
         np.concatenate([built * (sites.costs is None), costs[usable]]),
-        np.concatenate([built * (question.range or 0.0), ranges[usable]]) if has_range else None,
+        np.concatenate([built * (question.range or 0.0), ranges[usable]]) if question.has_range else None,
         np.concatenate([built > 0, np.isin(usable, pinned)]),
         tuple(warnings),
     )

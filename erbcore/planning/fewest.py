@@ -9,6 +9,7 @@ import shapely
 
 from erbcore.geometry.bounds import simple_count_bound
 from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.sampling import thinned
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth, units
 from erbcore.model.errors import InfeasibleError, InputError
@@ -133,9 +134,7 @@ def _refuse_unreachable(run: Run, reach: float) -> None:
     if rim is not None:
         spacing = max(rim.length / _RIM_POINTS, reach / 100)
         points = shapely.get_coordinates(shapely.segmentize(rim, spacing / 2))
-        places.append(
-            surface.to_places(points[np.unique((points // (spacing / 2)).view(complex), return_index=True)[1]])
-        )
+        places.append(surface.to_places(thinned(points, spacing / 2)))
     zone = Surface(Region(earth.repaired(surface.unflatten(barred)), planar=surface.planar))
     farthest = exact_radius(zone, np.vstack(places))
     if farthest.radius - spacing > reach:

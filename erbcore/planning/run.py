@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -56,6 +57,7 @@ class Run:
         return assess(self.region, self.question, self.settings, stations)
 
     def report(self, share: float, stations: Callable[[], tuple[Station, ...]] | None) -> None:
+        @cache  # a page asks again each time it polls
         def best() -> Plan | None:
             plan = self.plan(stations()) if stations else None
             return plan if plan and not plan.broken_rules else None

@@ -35,9 +35,8 @@ def compare_methods(
     assert question.stations is not None
     stages: list[paper.Stage] = []
     with running(region, question, replace(settings, method="paper"), progress, stop) as run:
-        began = time.perf_counter()
         published = checked(paper.paper_plan(run, question.stations, parameters, stages.append))
-        plans = {"paper": replace(published, seconds=time.perf_counter() - began)}
+        plans = {"paper": replace(published, seconds=time.perf_counter() - run.began)}
     plans["tuned"] = answer(region, question, Settings("quick", seed=settings.seed), stop=stop)
     points = sample_points(run.surface.shape, settings)
     radii = {key: paper.grid_radius(points, run.surface.to_plane(places_of(p.stations))) for key, p in plans.items()}

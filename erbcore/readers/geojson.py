@@ -14,6 +14,7 @@ from erbcore.model.scenario import FORMAT
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
 from erbcore.readers.shapes import ShapeBuilder, gathered
+from erbcore.readers.text import decode, looks_western
 
 MALFORMED = (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError, shapely.errors.GEOSException)
 
@@ -50,6 +51,17 @@ def parse_json(text: str, name: str) -> Any:
         ) from None
     except ValueError:
         raise InputError(f"{name} holds a number too long to read. Export the file again.") from None
+
+
+def json_document(data: bytes, label: str) -> Any:
+    """The value in one of our own files. They carry no notes, so a doubtful encoding is refused."""
+    text, doubts = decode(data)
+    if not text.strip():
+        raise InputError(f"{label} is empty. Download or save it again.")
+    document = parse_json(text, label)
+    if doubts and not looks_western(text):
+        raise InputError(f"{label} is not UTF-8 text, so the names in it cannot be read for sure. Save it as UTF-8.")
+    return document
 
 
 def lower_keys(member: Any) -> dict[str, Any]:

@@ -29,7 +29,7 @@ class Located:
     notes: tuple[str, ...]
     decimal_mark: str | None
 
-    @property
+    @cached_property
     def places(self) -> Floats:
         return shapely.get_coordinates(shapely.point_on_surface(self.shapes))
 

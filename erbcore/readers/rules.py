@@ -13,9 +13,9 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError, listed
 from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.geojson import MALFORMED, geometry_from, parse_json
+from erbcore.readers.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.shapes import ShapeBuilder
-from erbcore.readers.text import as_text, decode, looks_western, suggestion
+from erbcore.readers.text import as_text, suggestion
 
 RulesSource: TypeAlias = PathLike | Mapping[str, Any]
 
@@ -43,16 +43,6 @@ def rules_in_upload(name: str, data: bytes) -> Rules:
 
 def _not_an_object(what: object) -> NoReturn:
     raise InputError(f"{what} must be one JSON object, with any of the keys {', '.join(KINDS)}.")
-
-
-def json_document(data: bytes, label: str) -> Any:
-    text, doubts = decode(data)
-    if not text.strip():
-        raise InputError(f"{label} is empty. Download or save it again.")
-    document = parse_json(text, label)
-    if doubts and not looks_western(text):
-        raise InputError(f"{label} is not UTF-8 text, so the names in it cannot be read for sure. Save it as UTF-8.")
-    return document
 
 
 def parse_rules(source: RulesSource) -> tuple[dict[str, Rule | None], list[str]]:

@@ -20,8 +20,8 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedRegion, SavedSites, Scenario
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.geojson import MALFORMED, geometry_from
-from erbcore.readers.rules import json_document, read_rules
+from erbcore.readers.geojson import MALFORMED, geometry_from, json_document
+from erbcore.readers.rules import read_rules
 from erbcore.readers.shapes import ShapeBuilder
 from erbcore.readers.text import as_text
 

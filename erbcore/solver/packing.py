@@ -122,9 +122,8 @@ def _spaced(shape: shapely.Geometry, step: float) -> Floats:
     rings = shapely.multilinestrings(shapely.get_rings(shapely.get_parts(shape)))
     corners = shapely.get_coordinates(shapely.simplify(rings, step / 6, preserve_topology=False))
     rim = shapely.get_coordinates(shapely.segmentize(rings, step / 3))
-    inner = sampling.lattice_points(shape, 1.075 * step, 0.93 * step, 0.5)
-    candidates = np.vstack([corners, rim])
-    rim = candidates[np.unique((candidates // (step / 2)).copy().view(complex), return_index=True)[1]]
+    inner = sampling.triangular_points(shape, step)
+    rim = sampling.thinned(np.vstack([corners, rim]), step / 2)
     return np.vstack([rim, inner[KDTree(rim).query(inner)[0] > step / 2]])
 
 

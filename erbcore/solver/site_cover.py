@@ -48,6 +48,11 @@ class SiteSearch:
         self._latest = self._latest if found is None else found
         return found
 
+    def _covers_all(self, chosen: Ints, limit: float) -> bool:
+        """On the real boundary. What the choice misses becomes a witness."""
+        allowed = limit * (1 + 1e-10)
+        return self.witnesses.measure(chosen, allowed) <= allowed
+
     def _swapping_is_over(self) -> bool:
         return self._spent >= self.work or self.pace.halted
 
@@ -77,7 +82,7 @@ class SiteSearch:
                 break
             if found is None or self._spent > 0.6 * self.work:
                 stride = 0.0
-            if found is not None and self.witnesses.measure(found, limit * (1 + 1e-10)) <= limit * (1 + 1e-10):
+            if found is not None and self._covers_all(found, limit):
                 best, stride = found, 0.7 * stride
                 self.report(self._share(), best)
             if best is not None:
@@ -89,7 +94,7 @@ class SiteSearch:
             verdict = set_cover(self.witnesses.covers(limit), costs, quotas, self._proof_left, whole=not relaxed)
             bound = max(bound, np.ceil(verdict.bound - 1e-6) if whole else verdict.bound)
             if verdict.chosen is not None and costs[verdict.chosen].sum() < costs[best].sum():
-                if self.witnesses.measure(verdict.chosen, limit * (1 + 1e-10)) <= limit * (1 + 1e-10):
+                if self._covers_all(verdict.chosen, limit):
                     best = verdict.chosen
             elif not relaxed:
                 break

@@ -71,9 +71,8 @@ def swap_cover(
     )
     start = np.union1d(start, np.flatnonzero(forced)).astype(np.int64)
     found = _swap(state, forced, start, float(budget), int(min(work, 1e15) * _OPERATIONS_PER_WORK), seed % 2**31, halt)
-    return np.sort(state.used[: state.sizes[_USED]]) if found else None, state.sizes[
-        _OPERATIONS
-    ] / _OPERATIONS_PER_WORK + 0.03 * covers.nnz + 500
+    spent = state.sizes[_OPERATIONS] / _OPERATIONS_PER_WORK + 0.03 * covers.nnz + 500
+    return np.sort(state.used[: state.sizes[_USED]]) if found else None, spent
 
 
 @kernel

@@ -15,6 +15,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
+from erbcore.model.wording import reading_notes
 from erbcore.outputs.differences import radius_change
 from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
@@ -65,7 +66,7 @@ class Workspace:
     @property
     def notes(self) -> list[str]:
         """What was guessed in reading the files, and what the search warned of."""
-        read = [note for part in (self.region, self.project.sites, self.project.demand) if part for note in part.notes]
+        read = reading_notes(self.region, self.project.sites, self.project.demand)
         return [*read, *(self.plan.warnings if self.plan else ())]
 
     def question(self) -> Question:
