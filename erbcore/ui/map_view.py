@@ -14,10 +14,14 @@ from erbcore.outputs.drawing import Drawing
 # streamlit-folium passes on whatever a "draw:edited" event holds, so events of our own ride on that.
 _TELL = """
 window.erbTell = (action, at, station) => {
+  // A drag that ends over another marker also clicks the map, and that click would replace it.
+  if (action === "click" && window.erbDragged) return;
+  window.erbDragged = action === "drag";
   const properties = { action, station, x: at.lng, y: at.lat, nonce: Math.random() };
   // Deferred, or the component's own click handler would overwrite it.
   setTimeout(() => erbMap.fire("draw:edited", { layer: { toGeoJSON: () => ({ properties }) } }));
 };
+erbMap.getContainer().addEventListener("pointerdown", () => (window.erbDragged = false), true);
 erbMap.doubleClickZoom.disable();
 erbMap.on("click", (event) => window.erbTell("click", event.latlng, null));
 """

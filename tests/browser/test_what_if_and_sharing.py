@@ -43,6 +43,15 @@ def test_drag_pin_improve_and_undo(visitor):
     expect(visitor.headline).to_have_text(before)
 
 
+def test_a_station_dropped_on_another_is_moved(visitor):
+    # Southern markers lie on top, so the mouse is released over 12 and not over 7.
+    expect(visitor.station(12)).to_be_visible()
+    visitor.settle()
+    dragged, under = (visitor.station(number).bounding_box() for number in (7, 12))
+    visitor.drag_station(7, under["x"] - dragged["x"] + 11, under["y"] - dragged["y"] + 8)
+    visitor.sees("Moved station 7.")
+
+
 def test_keep_two_plans_compare_them_and_open_one_from_the_curve(visitor):
     visitor.click("Keep to compare")
     keep(visitor, HOSTILE)
