@@ -81,3 +81,15 @@ def zipped(members):
         for name, data in members.items():
             archive.writestr(name, data)
     return buffer.getvalue()
+
+
+def awkward(kind):
+    """Land that is hard on a search, a few kilometres across."""
+    if kind == "specks":
+        corners = np.random.default_rng(5).random((60, 2)) * 0.3
+        land = shapely.union_all(shapely.box(*corners.T, *(corners + 0.002).T))
+    elif kind == "sliver":
+        land = shapely.Polygon([(0, 0), (0.3, 0.3), (0.3, 0.300002)])
+    else:
+        land = shapely.Point(0.15, 0.15).buffer(0.15) - shapely.Point(0.15, 0.15).buffer(0.149)
+    return shapely.transform(land, lambda points: points + np.array([-43, -22]))

@@ -10,14 +10,13 @@ import numpy as np
 import shapely
 from scipy.cluster.hierarchy import linkage
 
+from erbcore.batch.local_question import local_question
 from erbcore.geometry.surface import surface_of
-from erbcore.model import earth, units
+from erbcore.model import units
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
-from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.rules import NoBuild, Rule, rules_from
 from erbcore.outputs.gis import layers_of
 from erbcore.outputs.scenario import inputs_json, scenario_bytes
 from erbcore.readers.boundary import region_from
@@ -54,7 +53,7 @@ class Result:
 def carry_out(assignment: Assignment) -> Result:
     try:
         region = _region(assignment)
-        question = _local_question(assignment.question, region)
+        question = local_question(assignment.question, region)
         plan = _still_valid(assignment.earlier, region, question, assignment.settings)
         scenario = None
         if plan is None:
@@ -90,37 +89,6 @@ def _region(assignment: Assignment) -> Region:
     return region
 
 
-def _local_question(question: Question, region: Region) -> Question:
-    """Of lists for a whole state, a municipality takes its own people and rules, and the sites that could serve it."""
-    sites, demand, surface = question.sites, question.demand, surface_of(region)
-    if sites is not None:
-        hull = surface.to_places(surface.hull)
-        size = float(surface.distance(hull, region.centre).max())
-        reach = (question.range or size) if sites.ranges is None else sites.ranges
-        near = np.flatnonzero(earth.distance(sites.places, region.centre, region.planar) <= 1.01 * (size + reach))
-        if not len(near):
-            raise InputError("No site of the list is near enough to serve it. Add one.")
-        costs, ranges = (None if column is None else column[near] for column in (sites.costs, sites.ranges))
-        sites = Sites(sites.places[near], tuple(sites.names[k] for k in near), costs, ranges)
-    if demand is not None:
-        spots = surface.beside(shapely.get_coordinates(shapely.point_on_surface(demand.shapes)))
-        own = np.sort(shapely.STRtree(shapely.points(spots)).query(region.geometry, "intersects"))
-        if not demand.weights[own].any():
-            raise InputError("The table of people has nobody in it. Add its people, or plan it without --demand.")
-        demand = Demand(demand.shapes[own], demand.weights[own])
-    rules = {label: rule for label, rule in question.rules.labelled().items() if _concerns(rule, region)}
-    return replace(question, rules=rules_from(rules), sites=sites, demand=demand)
-
-
-def _concerns(rule: Rule, region: Region) -> bool:
-    surface = surface_of(region)
-    if isinstance(rule, NoBuild):
-        return bool(surface.flat_zone(rule.shape).intersects(surface.shape))
-    return not len(rule.places) or bool(
-        shapely.intersects(region.geometry, shapely.points(surface.beside(rule.places))).any()
-    )
-
-
 def _still_valid(earlier: bytes | None, region: Region, question: Question, settings: Settings) -> Plan | None:
     if earlier is None:
         return None
@@ -134,7 +102,8 @@ def _still_valid(earlier: bytes | None, region: Region, question: Question, sett
         return json.loads(inputs_json(replace(region, source=""), question, replace(settings, threads=None)))
 
     same = asked(plan.region, plan.question, plan.settings) == asked(region, question, settings)
-    return plan if same and not plan.broken_rules else None
+    is_hearsay = plan.proof is not None and plan.proof.hearsay and plan.gap is not None
+    return plan if same and plan.is_answer and not is_hearsay else None
 
 
 def _figures(plan: Plan) -> dict[str, Any]:

@@ -78,8 +78,6 @@ def solve(
             **vars(asking),
             **vars(searching),
         )
-    if stop.is_set():
-        console.warn(["The search was interrupted. This is its best plan so far."])
     _deliver(plan, as_json, out)
 
 

@@ -28,7 +28,7 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
         radius=reach.radius,
         hardest_spot=reach.spot,
         range=float(max(own) if all(own) else question.range or max(own) or reach.radius),
-        lower_bound=simple_bound(surface, len(stations)),
+        plain_bound=simple_bound(surface, len(stations)),
         covered_area_share=1.0,
         outcomes=outcomes(surface, question, stations),
     )

@@ -52,10 +52,7 @@ def without_station(plan: Plan, number: int) -> Plan:
 
 def _remeasured(plan: Plan, stations: tuple[Station, ...]) -> Plan:
     question = plan.question if plan.question.stations is None else replace(plan.question, stations=len(stations))
-    edited = assess(plan.region, question, plan.settings, stations)
-    # A bound on some number of stations holds for fewer too.
-    bound = max(edited.lower_bound, plan.lower_bound if len(stations) <= len(plan.stations) else 0)
-    return replace(edited, lower_bound=bound, stations_needed=plan.stations_needed)
+    return replace(assess(plan.region, question, plan.settings, stations), proof=plan.proof)
 
 
 @dataclass(frozen=True)

@@ -68,12 +68,23 @@ def random_points(shape: shapely.Geometry, count: int, rng: np.random.Generator)
     found = []
     for part, wanted in zip(parts, rng.multinomial(count, shares / shares.sum()), strict=True):
         west, south, east, north = part.bounds
+        if wanted and part.area < 1e-3 * (east - west) * (north - south):
+            found.append(_in_triangles(part, wanted, rng))
+            continue
         while wanted > 0:
             draws = min(1_000_000, 16 + int(1.5 * wanted * (east - west) * (north - south) / part.area))
             points = rng.uniform((west, south), (east, north), (draws, 2))
             found.append(points[shapely.contains_xy(part, *points.T)][:wanted])
             wanted -= len(found[-1])
     return rng.permutation(np.vstack(found))
+
+
+def _in_triangles(sliver: shapely.Geometry, count: int, rng: np.random.Generator) -> Floats:
+    """For a shape that throws at its bounding box would hardly ever hit."""
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(sliver))
+    areas = shapely.area(triangles)
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[rng.choice(len(areas), count, p=areas / areas.sum())]
+    return np.einsum("nk,nkd->nd", rng.dirichlet(np.ones(3), count), corners[:, :3])
 
 
 def sample_points(shape: shapely.Geometry, settings: Settings) -> Floats:

@@ -9,6 +9,7 @@ import shapely
 
 from erbcore.model import earth, units, wording
 from erbcore.model.arrays import Floats, as_points
+from erbcore.model.proof import TOLERANCE, Proof, subject
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 
@@ -82,9 +83,8 @@ class Plan:
     """Stations for a region. Lengths are metres on the WGS84 ellipsoid, or plane units for a planar region.
 
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs
-    it. `range` is the radius of the discs, at which the shares are measured. No plan with as many stations has
-    a radius below `lower_bound`, and for a range alone no fewer than `stations_needed` can cover. `gap` is set
-    where stations are chosen among sites: 0 for a proven optimum, else the share that might still be gained.
+    it. `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the
+    radius that needs no search. `proof` counts only while it is about this question and the plan keeps its rules.
     """
 
     region: Region
@@ -94,14 +94,13 @@ class Plan:
     radius: float
     hardest_spot: tuple[float, float]
     range: float
-    lower_bound: float
+    plain_bound: float
     covered_area_share: float
     covered_demand_share: float | None = None
     outcomes: tuple[Outcome, ...] = ()
     people_nearest: tuple[float, ...] | None = None
     rows_covered: tuple[float, ...] = ()
-    stations_needed: int | None = None
-    gap: float | None = None
+    proof: Proof | None = None
     least_power_dbm: float | None = None
     signal_warnings: tuple[str, ...] = ()
     seconds: float = 0.0
@@ -122,8 +121,68 @@ class Plan:
         return wording.assurance(self)
 
     @property
+    def is_answer(self) -> bool:
+        """Whether the stations do all that the question demands, however well or badly."""
+        asked = self.question.stations
+        return not self.broken_rules and (len(self.stations) == asked if asked else self.covered_area_share >= 1)
+
+    @property
+    def achieved(self) -> float:
+        """The goal's own measure: the radius, the cost or count, or the share."""
+        if self.question.stations is None:
+            return len(self.stations) if self.cost is None else self.cost
+        if not self.question.has_range:
+            return self.radius
+        return self.covered_area_share if self.covered_demand_share is None else self.covered_demand_share
+
+    @property
+    def _seeks_most(self) -> bool:
+        return self.question.stations is not None and self.question.has_range
+
+    @property
+    def rank(self) -> tuple[bool, float, float, float]:
+        """Sorts the better of two plans for one question first."""
+        achieved = -self.achieved if self._seeks_most else self.achieved
+        return not self.is_answer, achieved, -self.covered_area_share, self.radius
+
+    def with_proof(self, *, gap: float | None = None, **bounds: Any) -> "Plan":
+        """The plan with bounds on its own question. `gap` is the share by which a choice might still be beaten."""
+        if gap is not None:
+            bounds["choice"] = self.achieved / max(1 - gap, 1e-12) if self._seeks_most else self.achieved * (1 - gap)
+        proof = self.standing_proof or Proof(subject(self.region, self.question), len(self.stations))
+        return replace(self, proof=replace(proof, **bounds))
+
+    @property
+    def standing_proof(self) -> Proof | None:
+        proof = self.proof
+        if proof is None or self.broken_rules or proof.about != subject(self.region, self.question):
+            return None
+        return proof if set(proof.pins) <= {(s.x, s.y) for s in self.stations if s.pinned} else None
+
+    @property
+    def lower_bound(self) -> float:
+        """No plan with as many stations has a smaller radius."""
+        proof = self.standing_proof
+        holds = proof is not None and len(self.stations) <= proof.count and proof.radius <= self.radius
+        return max(self.plain_bound, proof.radius if proof and holds else 0.0)
+
+    @property
+    def stations_needed(self) -> int | None:
+        """For a range alone: no fewer can cover."""
+        return proof.stations if (proof := self.standing_proof) else None
+
+    @property
+    def gap(self) -> float | None:
+        """For a choice among sites: 0 for a proven optimum, else the share that might still be gained."""
+        proof = self.standing_proof
+        if proof is None or proof.choice is None or not self.is_answer:
+            return None
+        less, more = (self.achieved, proof.choice) if self._seeks_most else (proof.choice, self.achieved)
+        return 0.0 if less >= more * (1 - TOLERANCE) else 1 - less / more
+
+    @property
     def proven_optimal(self) -> bool:
-        return self.gap == 0 or (self.stations_needed == len(self.stations) and self.covered_area_share >= 1)
+        return self.gap == 0 or (self.is_answer and self.stations_needed == len(self.stations))
 
     @property
     def cost(self) -> float | None:

@@ -1,11 +1,12 @@
 """Lists that come with a question: sites that may be built on, and people to cover."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.arrays import Floats, Geometries, fingerprint
 from erbcore.model.errors import InputError
 
 
@@ -30,6 +31,10 @@ class Sites:
     def __len__(self) -> int:
         return len(self.places)
 
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.places, self.costs, self.ranges)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demand:
@@ -52,6 +57,11 @@ class Demand:
     @property
     def total(self) -> float:
         return float(self.weights.sum())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        sizes = shapely.get_num_coordinates(self.shapes)
+        return fingerprint(shapely.get_coordinates(self.shapes), sizes, self.weights)
 
 
 def _are_amounts(values: Floats, count: int) -> bool:

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, get_args
 
+from erbcore.model.arrays import fingerprint
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.literals import Effort, Method, Placement, Sampling
@@ -44,6 +46,12 @@ class Question:
     @property
     def has_range(self) -> bool:
         return self.range is not None or (self.sites is not None and self.sites.ranges is not None)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two questions that have the same answers. Saved proofs name their question by it."""
+        lists = [part.fingerprint if part is not None else "" for part in (self.rules, self.sites, self.demand)]
+        return " ".join([fingerprint(self.stations, self.range), self.placement, *lists])
 
 
 @dataclass(frozen=True)

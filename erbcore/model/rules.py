@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from erbcore.model import units
-from erbcore.model.arrays import Floats, as_points
+from erbcore.model.arrays import Floats, as_points, fingerprint
 
 Place = Annotated[
     tuple[float, float], BeforeValidator(lambda at: at[:2] if isinstance(at, list) and len(at) == 3 else at)
@@ -227,6 +227,13 @@ class Rules:
     def labelled(self) -> dict[str, Rule]:
         """Each rule under its label, `kind:index`."""
         return {f"{kind}:{index}": rule for kind in KINDS for index, rule in enumerate(getattr(self, kind))}
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for rules that ask the same, whatever their names."""
+        values = [value for rule in self.labelled().values() for key, value in vars(rule).items() if key != "name"]
+        numbers = [shapely.get_coordinates(v) if isinstance(v, shapely.Geometry) else v for v in values]
+        return fingerprint([len(getattr(self, kind)) for kind in KINDS], *numbers)
 
     def to_dict(self) -> dict[str, list[dict[str, Any]]]:
         """The JSON that `--rules` takes."""

@@ -6,10 +6,11 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from erbcore.model.equipment import Equipment
 from erbcore.model.literals import Placement
+from erbcore.model.proof import Proof
 from erbcore.model.question import MAX_STATIONS, Settings
 
 FORMAT = "erb-scenario"
-VERSION = 2
+VERSION = 3
 ENDING = ".erb.json"
 
 
@@ -51,6 +52,8 @@ class SavedPlan(_Part):
     gap: Annotated[float, Field(ge=0, le=1)] | None
     seconds: float
     warnings: tuple[str, ...]
+    proof: Proof | None = None
+    seal: str | None = None
 
 
 class SavedSites(_Part):

@@ -35,6 +35,21 @@ def _ranges(plan: "Plan") -> str:
 
 
 def assurance(plan: "Plan") -> str:
+    return " ".join([_claim(plan), *_provisos(plan)])
+
+
+def _provisos(plan: "Plan") -> list[str]:
+    proof, provisos = plan.standing_proof, []
+    if proof is None or (plan.gap is None and plan.stations_needed is None):
+        return []
+    if proof.pins:
+        provisos.append("What is proven holds among plans that keep the pinned stations.")
+    if proof.hearsay:
+        provisos.append("That proof is only what an older file states, and was not checked. Search again to be sure.")
+    return provisos
+
+
+def _claim(plan: "Plan") -> str:
     question = plan.question
     enough = f"A range of {units.radius(plan.radius, plan.region.planar)} would cover everything."
     if not question.has_range:
@@ -50,7 +65,7 @@ def assurance(plan: "Plan") -> str:
         return enough
     if plan.gap == 0:
         return f"This is proven to be the {'best' if question.stations else 'cheapest'} choice of sites. {enough}"
-    return f"Time ran out before a proof: it is within {_percent(plan.gap)} of the best choice of sites. {enough}"
+    return f"It is not proven best, but is within {_percent(plan.gap)} of the best choice of sites. {enough}"
 
 
 def _percent(share: float) -> str:
@@ -66,4 +81,10 @@ def all_warnings(plan: "Plan") -> list[str]:
     """The readers' notes, the search's warnings, and last any broken rule."""
     notes = reading_notes(plan.region, plan.question.sites, plan.question.demand)
     broken = [f"Broken: {outcome.describe(plan.region.planar)} ({outcome.rule})." for outcome in plan.broken_rules]
-    return [*notes, *plan.signal_warnings, *plan.warnings, *broken]
+    return [
+        *notes,
+        *plan.signal_warnings,
+        *plan.warnings,
+        *(p for p in _provisos(plan) if p not in plan.warnings),
+        *broken,
+    ]

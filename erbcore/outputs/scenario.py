@@ -14,7 +14,9 @@ from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, Save
 
 
 def scenario_bytes(plan: Plan) -> bytes:
-    answer = _fields(SavedPlan, plan) | {"stations": [asdict(station) for station in plan.stations]}
+    proof = plan.standing_proof
+    stations = [asdict(station) for station in plan.stations]
+    answer = _fields(SavedPlan, plan, stations=stations, proof=proof and asdict(proof), seal=proof and proof.seal)
     head = {"format": FORMAT, "version": VERSION, "name": plan.name, "plan": answer}
     return _json(head | _inputs(plan.region, plan.question, plan.settings))
 
@@ -41,8 +43,8 @@ def _json(document: dict[str, Any]) -> bytes:
     return text.encode("utf-8", "replace")
 
 
-def _fields(layout: type[BaseModel], source: object) -> dict[str, Any]:
-    return {name: getattr(source, name) for name in layout.model_fields}
+def _fields(layout: type[BaseModel], source: object, **given: Any) -> dict[str, Any]:
+    return {name: given[name] if name in given else getattr(source, name) for name in layout.model_fields}
 
 
 def _plain(value: Any) -> Any:

@@ -36,17 +36,27 @@ def answer(
             "The paper's method starts from random stations. Leave out the start, or use the tuned method."
         )
     with running(region, question, settings, progress, stop) as run:
-        plan = checked(_search(run, start))
-    if start and question.sites is not None:
-        pinned = {(station.x, station.y) for station in start if station.pinned}
-        plan = replace(plan, stations=tuple(replace(s, pinned=(s.x, s.y) in pinned) for s in plan.stations))
-    elif start:
+        plan = checked(_no_worse(run, _search(run, start), start))
+        was_stopped = run.pace.halted and stop is not None and stop.is_set()
+    if start and question.sites is None:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
         plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
     warnings = [*run.binding.warnings, *plan.warnings]
+    if was_stopped:
+        warnings.append("The search was interrupted. This is its best plan so far.")
     if settings.method == "tuned" and (settings.points or settings.sampling != "grid"):
         warnings.append("--points and --sampling belong to --method paper; the tuned method chooses its own points.")
     return replace(plan, seconds=time.perf_counter() - run.began, warnings=tuple(warnings))
+
+
+def _no_worse(run: Run, found: Plan, start: tuple[Station, ...]) -> Plan:
+    """The start itself, if it answers the question better. The proof is about the question, and so holds for both."""
+    if not start or run.question.stations not in (None, len(start)):
+        return found
+    earlier = catalogue.on_own_sites(run.question, start)
+    if earlier is None or (before := run.plan(earlier)).rank >= found.rank or not before.is_answer:
+        return found
+    return replace(before, proof=found.proof, warnings=found.warnings)
 
 
 def _search(run: Run, start: tuple[Station, ...]) -> Plan:
@@ -70,6 +80,7 @@ def running(
     stop: threading.Event | None = None,
 ) -> Iterator[Run]:
     """Refuses what can be known to be impossible, then starts the clock and the threads."""
+    began = time.perf_counter()
     binding = Binding(region, question.placement, question.rules.labelled())
     problems = binding.problems_with(question.stations, question.sites is None) + catalogue.refusals(question)
     if not region.planar and (question.range or 0) > 1000 * MAX_RANGE_KM:
@@ -81,8 +92,10 @@ def running(
         "sites": question.sites,
         "budget": question.stations and question.range,
     }
+    # Compiling is no part of the question, and would leave a first search no time at all.
+    began -= time.perf_counter()
     warm_up(*(part for part, needed in needs.items() if needed))
-    began = time.perf_counter()
+    began += time.perf_counter()
     deadline = None
     if settings.time_limit is not None:
         # Measuring the final plan is part of the time.

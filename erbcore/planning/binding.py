@@ -13,11 +13,10 @@ from erbcore.model import earth, units
 from erbcore.model.arrays import Floats
 from erbcore.model.literals import Placement
 from erbcore.model.region import Region
-from erbcore.model.rules import NoBuild, Place, Rule, complaint, group_label, heading
+from erbcore.model.rules import Place, Rule, complaint, group_label, heading
+from erbcore.planning.misplaced import misplaced
 from erbcore.planning.rings import ring_in_plane
 from erbcore.solver.problem import Ring, Roles
-
-FARTHEST_KM = 6000
 
 
 @dataclass
@@ -52,26 +51,12 @@ class Binding:
         self.problems.append(complaint(self._label, self._labelled[self._label], problem))
 
     def _is_sound(self, rule: Rule) -> bool:
-        problems = [*rule.problems(), *self._misplaced(rule)]
+        problems = [*rule.problems(), *misplaced(rule, self.region)]
         if (group := group_label(rule)) and group not in self._labelled:
             problems.append(f"it names {group}, which does not exist. Add that group, or remove the reference.")
         for problem in problems:
             self._refuse(problem)
         return not problems
-
-    def _misplaced(self, rule: Rule) -> list[str]:
-        places = rule.places
-        if self.region.planar or not len(places):
-            return []
-        swapped = self.region.is_near(places[:, ::-1]) & ~self.region.is_near(places)
-        if swapped.any():
-            return [f"{places[swapped][0].tolist()} looks swapped. Write the longitude first, then the latitude."]
-        corners = shapely.get_coordinates(rule.shape) if isinstance(rule, NoBuild) else places
-        if (unreal := (np.abs(corners) > (360, 90)).any(1)).any():
-            return [f"{corners[unreal][0].tolist()} is not a longitude and a latitude. Give them in degrees."]
-        if not isinstance(rule, NoBuild) and earth.distance(places, self.region.centre).max() > 1000 * FARTHEST_KM:
-            return [f"it is over {FARTHEST_KM:,} km from {self.region.name}. Check the signs of its coordinates."]
-        return []
 
     def keep_out(self, zone: shapely.Geometry) -> None:
         if not self.surface.flat_zone(zone).intersects(self.surface.shape):

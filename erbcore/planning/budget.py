@@ -8,9 +8,9 @@ import shapely
 from erbcore.geometry import weights
 from erbcore.geometry.bounds import simple_bound
 from erbcore.model.arrays import Floats
-from erbcore.model.plan import Plan
-from erbcore.planning import least
-from erbcore.planning.binding import FARTHEST_KM
+from erbcore.model.plan import Plan, places_of
+from erbcore.planning import choices, least
+from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.run import Run
 from erbcore.planning.warm import warm_start
 from erbcore.solver.budget import BudgetSearch, Catch
@@ -21,11 +21,23 @@ _ROOM_FOR_DISCS = 5
 
 
 def budget_plan(run: Run, count: int, reach: float, start: least.Stations) -> Plan:
+    warm = warm_start(run.binding, start, count)
+    if choices.is_choice(run, count) and not warm.pinned:
+        sets = choices.Sets(run)
+        if sets.combinations <= choices.FEW:
+            return sets.most_covered(reach, None)
+        found = _searched(run, count, reach, start, 0.3 * run.work(count))
+        by_slot = [next(s for s in found.stations if list(s.rules) == slot.labels) for slot in run.binding.slots]
+        return sets.most_covered(reach, places_of(tuple(by_slot)) if found.is_answer else None)
+    return _searched(run, count, reach, start, run.work(max(count, 19)) * (10 if run.settings.time_limit else 1))
+
+
+def _searched(run: Run, count: int, reach: float, start: least.Stations, work: float) -> Plan:
     surface, rivals = run.surface, []
     # Sample points cannot tell whether the last sliver is covered; the search for the least radius can.
     if simple_bound(surface, count) <= reach:
         rivals.append(least.place(run, count, start, _FULL_COVER_SHARE * run.work(count), least.AIM * reach))
-        if _merit(rivals[0]) == (True, 1.0, 1.0):
+        if rivals[0].rank[:3] == (False, -1.0, -1.0):
             return rivals[0]
     warm = warm_start(run.binding, start, count)
     radius = reach * surface.stretch[0] * (1 - 1e-6)
@@ -42,16 +54,11 @@ def budget_plan(run: Run, count: int, reach: float, start: least.Stations) -> Pl
 
     search = BudgetSearch(problem, points / problem.cell, shares, radius / problem.cell, run.settings.seed, run.pace)
     best = search.run(
-        run.work(max(count, 19)) * (10 if run.settings.time_limit else 1),
+        work,
         [layout / problem.cell for layout in starts],
         lambda share, catch: run.report(share, lambda: stations(catch)),
     )
-    return max([run.plan(stations(best)), *rivals], key=_merit)
-
-
-def _merit(plan: Plan) -> tuple[bool, float, float]:
-    people = plan.covered_demand_share
-    return not plan.broken_rules, plan.covered_area_share if people is None else people, plan.covered_area_share
+    return min([run.plan(stations(best)), *rivals], key=lambda plan: plan.rank)
 
 
 def _targets(run: Run, count: int, radius: float) -> tuple[Floats, Floats]:
@@ -83,6 +90,8 @@ def _enough_land(run: Run, area: float) -> shapely.Geometry:
         shapely.Point(shapely.maximum_inscribed_circle(buildable.buffer(0)).coords[0]),
         math.sqrt(area / math.pi),
     )
-    while (part := (buildable & middle.buffer(reach)).buffer(0)).area < min(area, 0.99 * buildable.area):
+    for _ in range(200):
+        if (part := (buildable & middle.buffer(reach)).buffer(0)).area >= min(area, 0.99 * buildable.area):
+            return part
         reach *= 1.3
-    return part
+    return shape

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from erbcore.geometry.relevance import within_use
 from erbcore.model import units
 from erbcore.model.arrays import Bools, Floats, Ints, as_points
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Station
 from erbcore.model.question import Question
-from erbcore.planning.binding import FARTHEST_KM
+from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.run import Run
 
 
@@ -24,6 +25,13 @@ class Catalogue:
     ranges: Floats | None
     forced: Bools
     warnings: tuple[str, ...]
+
+    def entries_of(self, stations: tuple[Station, ...]) -> Ints:
+        """The forced entries, and those on which the stations stand."""
+        entry_at = {(x, y): entry for entry, (x, y) in reversed(list(enumerate(self.places.tolist())))}
+        forced = set(map(tuple, self.places[self.forced].tolist()))
+        found = [entry_at[at] for s in stations if (at := (s.x, s.y)) in entry_at and at not in forced]
+        return np.union1d(np.flatnonzero(self.forced), found).astype(np.int64)
 
 
 def refusals(question: Question) -> list[str]:
@@ -47,6 +55,7 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     warnings = [f"Skipped {units.count(which.sum(), 'site')} {why}." for why, which in reasons.items() if which.any()]
     usable = np.flatnonzero(~(far | blocked | (ranges == 0)))
     pinned = [_pinned_site(station, sites.places, usable) for station in start if station.pinned and not station.rules]
+    usable = np.union1d(within_use(run.surface, question, usable), pinned).astype(np.int64)
     # Of twins on one spot, only the cheapest can matter.
     usable = usable[np.lexsort((costs[usable], ~np.isin(usable, pinned)))]
     usable = np.sort(usable[np.unique(np.column_stack([sites.places, ranges])[usable], axis=0, return_index=True)[1]])
@@ -63,6 +72,21 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
         np.concatenate([built > 0, np.isin(usable, pinned)]),
         tuple(warnings),
     )
+
+
+def on_own_sites(question: Question, stations: tuple[Station, ...]) -> tuple[Station, ...] | None:
+    """The stations with the rows that they have in this question's list, if any. None if one is not on it."""
+    if question.sites is None:
+        return tuple(replace(station, site=None) for station in stations)
+    found = []
+    for station in stations:
+        rows = (
+            [] if station.rules else np.flatnonzero((question.sites.places == (station.x, station.y)).all(1)).tolist()
+        )
+        if not rows and not station.rules:
+            return None
+        found.append(replace(station, site=station.site if station.site in rows else next(iter(rows), None)))
+    return tuple(found)
 
 
 def _pinned_site(station: Station, places: Floats, usable: Ints) -> int:

@@ -27,9 +27,7 @@ def curve_plans(
         # The search compares in the plane, where a tie can come out a hair worse on the ellipsoid.
         if previous and plan.radius > previous.radius:
             kept = assess(region, asked, settings, _filled_up(previous, plan))
-            plan = replace(
-                kept, radius=previous.radius, range=previous.radius, lower_bound=plan.lower_bound, seconds=plan.seconds
-            )
+            plan = replace(kept, radius=previous.radius, range=previous.radius, proof=plan.proof, seconds=plan.seconds)
         yield (previous := plan)
 
 

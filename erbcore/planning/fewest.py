@@ -39,20 +39,26 @@ def fewest_stations_plan(run: Run, reach: float, start: least.Stations) -> Plan:
     if not run.settings.time_limit:
         needed = max(needed, proving.result())
 
+    by_paper, completed = run.settings.method == "paper", set()
+
     def attempt(count: int, start: least.Stations, share: float) -> Plan:
-        if run.settings.method == "paper":
+        if by_paper and not (start and run.pace.halted):
             return paper_plan(replace(run, progress=None), count)
+        completed.add(count)
         return least.place(run, count, start, share * run.work(count), least.AIM * reach)
 
     with_pins = max(warm_start(run.binding, start, MAX_STATIONS).pinned, default=0) + 1
     best = _bisect(run, reach, max(needed, with_pins), start, attempt)
     count = len(best.stations)
     proof = least.start_proof(run, count)
-    if run.settings.method == "tuned" and not run.pace.halted:
+    if not by_paper and not run.pace.halted:
         # The range is met, but a smaller radius leaves a margin, or saves power.
         tighter = least.place(run, count, best.stations, _PROBE_SHARE * run.work(count))
         best = tighter if not tighter.broken_rules and tighter.radius < best.radius else best
-    return replace(least.with_proof(best, proof), stations_needed=max(needed, proving.result()))
+    if by_paper and len(best.stations) in completed:
+        note = "The paper's method ended short of the range. Stations were added in its gaps, so there may be too many."
+        best = replace(best, warnings=(*best.warnings, note))
+    return best.with_proof(radius=proof.result(), stations=max(needed, proving.result()))
 
 
 def _bisect(
@@ -105,12 +111,19 @@ def _out_of_reach(run: Run, reach: float, closest: Plan) -> Exception:
             f"No plan within the limit of {MAX_STATIONS:,} stations was found for this range. "
             f"A range of {units.radius(closest.radius, run.region.planar)} would work."
         )
-    if not run.question.rules.no_build:
-        return InfeasibleError(
-            f"The search stalled at a radius of {units.radius(closest.radius, run.region.planar)}, above the range. "
-            "Raise the range or the effort; with the paper's method, use more points."
-        )
-    return unreachable(run.region, reach, closest.hardest_spot, closest.radius)
+    if run.question.rules.no_build and _nearest_allowed(run, closest) > reach:
+        return unreachable(run.region, reach, closest.hardest_spot, closest.radius)
+    return InfeasibleError(
+        f"The search ended at a radius of {units.radius(closest.radius, run.region.planar)}, above the range. "
+        "A plan may still exist: raise the range or the effort; with the paper's method, use more points."
+    )
+
+
+def _nearest_allowed(run: Run, plan: Plan) -> float:
+    """No station can stand nearer than this to the plan's hardest spot."""
+    rooms = [run.binding.ground, *(slot.room for slot in run.binding.slots)]
+    spot = shapely.Point(run.surface.to_plane(plan.hardest_spot)[0])
+    return float(np.nanmin(shapely.distance(rooms, spot))) / run.surface.stretch[1]
 
 
 def unreachable(region: Region, reach: float, spot: tuple[float, float], enough: float) -> InfeasibleError:

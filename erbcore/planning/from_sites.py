@@ -4,27 +4,25 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import shapely
-from scipy import sparse
 from scipy.spatial import KDTree
 
-from erbcore.geometry import shares, weights
+from erbcore.geometry import weights
 from erbcore.geometry.bounds import simple_bound, simple_count_bound
 from erbcore.geometry.corners import chord_within, exact_radius, worst_shortfall
 from erbcore.geometry.witnesses import Witnesses
 from erbcore.model import units
-from erbcore.model.arrays import Floats, Ints
+from erbcore.model.arrays import Ints
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.plan import Plan, Station
 from erbcore.planning.catalogue import Catalogue, catalogue_for, stations_of
+from erbcore.planning.coverage import coverage_of, proven_share
 from erbcore.planning.fewest import unreachable
 from erbcore.planning.run import Run
-from erbcore.solver.most_covered import Coverage
+from erbcore.solver.programs import Quotas
 from erbcore.solver.site_cover import SiteSearch
 from erbcore.solver.site_radius import Selection
 
 _WITNESSES_PER_DISC = 12
-_EXACT_UP_TO_OVERLAPS = 4000
 
 
 def plan_from_sites(run: Run, start: tuple[Station, ...]) -> Plan:
@@ -36,14 +34,15 @@ def plan_from_sites(run: Run, start: tuple[Station, ...]) -> Plan:
             "Ask for a number between."
         )
     if count is None:
-        plan = _cheapest(run, catalogue)
+        plan = _cheapest(run, catalogue, catalogue.entries_of(start))
     elif catalogue.ranges is None:
-        plan = _least_radius(run, catalogue, count)
+        plan = _least_radius(run, catalogue, count, catalogue.entries_of(start))
     else:
-        plan = _most_covered(run, catalogue, count, catalogue.ranges)
+        plan = _most_covered(run, catalogue, count, catalogue.entries_of(start))
+    pins = tuple((x, y) for x, y in catalogue.places[catalogue.forced & (catalogue.site >= 0)].tolist())
+    plan = plan.with_proof(pins=pins)
+    plan = replace(plan, stations=tuple(replace(s, pinned=(s.x, s.y) in pins) for s in plan.stations))
     warnings = list(catalogue.warnings)
-    if (catalogue.forced & (catalogue.site >= 0)).any():
-        warnings.append("What is proven holds among plans that keep the pinned stations.")
     if count is not None and plan.cost is not None:
         warnings.append("With a number of stations given, the cost is reported but not minimised.")
     return replace(plan, warnings=(*plan.warnings, *warnings))
@@ -57,7 +56,7 @@ def _search(run: Run, catalogue: Catalogue, witnesses: Witnesses) -> SiteSearch:
     return SiteSearch(witnesses, catalogue.forced, work, run.proof_seconds, run.settings.seed, run.pace, report)
 
 
-def _cheapest(run: Run, catalogue: Catalogue) -> Plan:
+def _cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     surface, ranges = run.surface, catalogue.ranges
     assert ranges is not None
     shortfall, spot = worst_shortfall(surface, catalogue.places, ranges)
@@ -74,23 +73,24 @@ def _cheapest(run: Run, catalogue: Catalogue) -> Plan:
     witnesses = Witnesses(
         surface, catalogue.places, _WITNESSES_PER_DISC * discs + 30, 1.001, chord_within(surface, ranges)
     )
-    best = _search(run, catalogue, witnesses).cheapest(catalogue.costs, 1.0)
-    assert best.chosen is not None
+    is_cover = len(start) and witnesses.measure(start) <= 1
+    best = _search(run, catalogue, witnesses).cheapest(catalogue.costs, 1.0, start if is_cover else None)
     plan = run.plan(stations_of(run, catalogue, best.chosen))
-    return replace(plan, gap=best.gap, stations_needed=max(1, int(best.bound)) if plan.cost is None else None)
+    return plan.with_proof(gap=best.gap, stations=max(1, int(best.bound)) if plan.cost is None else None)
 
 
-def _least_radius(run: Run, catalogue: Catalogue, count: int) -> Plan:
+def _least_radius(run: Run, catalogue: Catalogue, count: int, start: Ints) -> Plan:
     surface = run.surface
-    first = _filled(run, catalogue, np.flatnonzero(catalogue.forced), count)
+    first = _filled(run, catalogue, start if len(start) <= count else np.flatnonzero(catalogue.forced), count)
     horizon = exact_radius(surface, catalogue.places[first]).radius
     witnesses = Witnesses(surface, catalogue.places, _WITNESSES_PER_DISC * count + 30, horizon)
     floor = max(
         witnesses.measure(np.arange(len(catalogue.places))), float(chord_within(surface, simple_bound(surface, count)))
     )
     best = _search(run, catalogue, witnesses).least_radius(count, Selection(first, witnesses.measure(first), floor))
-    assert best.chosen is not None
-    return replace(run.plan(stations_of(run, catalogue, _filled(run, catalogue, best.chosen, count))), gap=best.gap)
+    filled = _filled(run, catalogue, best.chosen, count)
+    gap = Selection(filled, witnesses.measure(filled), best.bound).gap
+    return run.plan(stations_of(run, catalogue, filled)).with_proof(gap=gap)
 
 
 def _filled(run: Run, catalogue: Catalogue, chosen: Ints, count: int) -> Ints:
@@ -108,53 +108,12 @@ def _filled(run: Run, catalogue: Catalogue, chosen: Ints, count: int) -> Ints:
     return np.array(picked, dtype=np.int64)
 
 
-def _most_covered(run: Run, catalogue: Catalogue, count: int, ranges: Floats) -> Plan:
-    covers, weight, is_exact = _weighted_rows(run, catalogue.places, ranges)
-    coverage = Coverage(covers, weights.normalised(weight) if weight.any() else weight)
-    rng = np.random.default_rng(run.settings.seed)
-    chosen = coverage.searched(count, catalogue.forced, run.work(count) / 4, rng, run.pace.halt)
+def _most_covered(run: Run, catalogue: Catalogue, count: int, start: Ints) -> Plan:
+    assert catalogue.ranges is not None
+    coverage, is_exact = coverage_of(run, catalogue.places, catalogue.ranges)
+    rng, first = np.random.default_rng(run.settings.seed), start if len(start) <= count else None
+    chosen = coverage.searched(count, catalogue.forced, run.work(count) / 4, rng, run.pace.halt, first)
     run.report(0.4, partial(stations_of, run, catalogue, chosen))
-    chosen, ceiling = coverage.proved(
-        chosen, catalogue.forced, 0 if run.pace.halted else min(run.proof_seconds, run.pace.seconds_left)
+    return proven_share(
+        run, coverage, is_exact, chosen, Quotas.forcing(catalogue.forced), partial(stations_of, run, catalogue)
     )
-    plan = run.plan(stations_of(run, catalogue, chosen))
-    if not is_exact:
-        note = (
-            "So many discs overlap that sites were chosen on sample points: the shares are exact, but not proven best."
-        )
-        return replace(plan, warnings=(*plan.warnings, note))
-    gap = 1 - coverage.covered(chosen) / ceiling if ceiling else 0.0
-    return replace(plan, gap=gap if gap > 1e-7 else 0.0)
-
-
-def _weighted_rows(run: Run, places: Floats, ranges: Floats) -> tuple[sparse.csr_array, Floats, bool]:
-    """Which sites reach each piece of what is to be covered, each piece's weight, and whether that is exact."""
-    surface, demand = run.surface, run.question.demand
-    spots, weight = np.empty((0, 2)), np.empty(0)
-    if demand is not None:
-        is_point = shapely.area(demand.shapes) == 0
-        spots, weight = shapely.get_coordinates(demand.shapes[is_point]), demand.weights[is_point]
-        if is_point.all():
-            return _reaching(run, spots, places, ranges), weight, True
-    sites = KDTree(surface.lift(places))
-    if sites.count_neighbors(sites, 2 * ranges.max()) <= 2 * _EXACT_UP_TO_OVERLAPS:
-        faces, face_weight = weights.face_weights(surface, shares.flat_discs(surface, places, ranges), demand)
-        return (
-            sparse.vstack([_reaching(run, spots, places, ranges), faces], format="csr"),
-            np.append(weight, face_weight),
-            True,
-        )
-    if demand is None:
-        points = weights.land_points(surface.shape, float(ranges.mean()), 1)
-        weight = np.ones(len(points))
-    else:
-        points, weight = weights.people_points(surface, demand, float(ranges.mean()))
-    return _reaching(run, surface.to_places(points), places, ranges), weight, False
-
-
-def _reaching(run: Run, spots: Floats, places: Floats, ranges: Floats) -> sparse.csr_array:
-    reached = list(shares.spots_in_range(run.surface, spots, places, ranges))
-    first = np.cumsum([0, *map(len, reached)])
-    return sparse.csc_array(
-        (np.ones(first[-1]), np.concatenate(reached), first), shape=(len(spots), len(places))
-    ).tocsr()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 
 from erbcore.model.plan import Plan, Station
@@ -31,8 +30,9 @@ def least_radius_plan(run: Run, count: int, start: Stations) -> Plan:
         if share and not proving:
             proving.append(start_proof(run, count))
 
-    plan = place(run, count, start, math.inf if run.settings.time_limit else run.work(count), follow=follow)
-    return with_proof(plan, proving[0] if proving else start_proof(run, count))
+    plan, gap = _placed(run, count, start, math.inf if run.settings.time_limit else run.work(count), 0.0, follow)
+    bound = proving[0] if proving else start_proof(run, count)
+    return plan.with_proof(radius=bound.result(), gap=gap)
 
 
 def start_proof(run: Run, count: int) -> Future[float]:
@@ -40,25 +40,28 @@ def start_proof(run: Run, count: int) -> Future[float]:
     return run.pace.submit(lambda: radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
 
 
-def with_proof(plan: Plan, proof: Future[float]) -> Plan:
-    return replace(plan, lower_bound=max(plan.lower_bound, proof.result()))
+def place(run: Run, count: int, start: Stations, work: float, enough: float = 0.0) -> Plan:
+    """The best plan found in this much work, or the first with a radius of `enough`. It may break rules."""
+    return _placed(run, count, start, work, enough, None)[0]
 
 
-def place(
+def _placed(
     run: Run,
     count: int,
     start: Stations,
     work: float,
-    enough: float = 0.0,
-    follow: Callable[[float, Callable[[], Stations] | None], None] | None = None,
-) -> Plan:
-    """The best plan found in this much work, or the first with a radius of `enough`. It may break rules."""
+    enough: float,
+    follow: Callable[[float, Callable[[], Stations] | None], None] | None,
+) -> tuple[Plan, float | None]:
+    """With the plan comes the gap in its radius, if it is a choice among sites."""
     warm = warm_start(run.binding, start, count)
     roles = run.binding.roles(count, warm.pinned)
-    on_sites = count == len(run.binding.slots) and all(slot.places is not None for slot in run.binding.slots)
-    is_choice = on_sites and not warm.pinned
-    if is_choice and choices.combinations(run) <= choices.ALWAYS_EXACT:
-        return choices.best_choice_plan(run, None)
+    sets = choices.Sets(run) if choices.is_choice(run, count) and not warm.pinned else None
+    if sets and sets.combinations <= choices.FEW:
+        return sets.least_radius(None)
+    if sets:
+        # The rest of the time is the proof's.
+        work = min(work, 0.3 * run.work(count))
 
     def stations(layout: Layout) -> Stations:
         return run.stations_at(run.places_of(layout.stations, warm.pinned), warm.pinned)
@@ -70,6 +73,6 @@ def place(
     problem = Problem(run.surface.shape, roles, run.pace.halt)
     first = warm.layout(run.surface, problem) if start else None
     layout = least_radius(problem, work, run.settings.seed, run.pace, first, enough * run.surface.stretch[0], report)
-    if is_choice:
-        return choices.best_choice_plan(run, None if layout.breach else run.places_of(layout.stations))
-    return run.plan(stations(layout))
+    if sets:
+        return sets.least_radius(None if layout.breach else run.places_of(layout.stations))
+    return run.plan(stations(layout)), None

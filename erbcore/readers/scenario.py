@@ -15,10 +15,11 @@ from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.plan import Plan, Station
 from erbcore.model.points import Demand, Sites
+from erbcore.model.proof import subject
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
-from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedRegion, SavedSites, Scenario
+from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, SavedRegion, SavedSites, Scenario
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.rules import read_rules
@@ -75,14 +76,25 @@ def _measured(saved: Scenario) -> Plan:
         return replace(
             plan, warnings=(*plan.warnings, f"The file stated a radius of {said}; its stations need {measured}.")
         )
-    # The search's proofs are not run again. They are kept only for stations that measure as they did then.
-    bound, needed = saved.plan.lower_bound, saved.plan.stations_needed
-    return replace(
-        plan,
-        lower_bound=bound if plan.lower_bound < bound <= plan.radius else plan.lower_bound,
-        stations_needed=None if plan.covered_area_share == 1 and (needed or 0) > len(stations) else needed,
-        gap=saved.plan.gap,
-    )
+    if saved.version < 3:
+        return _with_stated_proof(plan, saved.plan)
+    proof = saved.plan.proof
+    if proof and (proof.seal != saved.plan.seal or proof.about != subject(region, question)):
+        changed = "The file was changed after its search, so what was proven no longer holds. Search again for a proof."
+        return replace(plan, warnings=(*plan.warnings, changed))
+    return replace(plan, proof=proof)
+
+
+def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:
+    """Versions 1 and 2 do not say what their proofs were about. What the plan itself contradicts is dropped."""
+    question, needed = plan.question, saved.stations_needed
+    if question.stations or (plan.is_answer and (needed or 0) > len(plan.stations)):
+        needed = None
+    # Without a list, only the least radius was ever proven among sites.
+    has_gap = plan.is_answer and (question.sites is not None or not question.has_range)
+    pins = tuple((s.x, s.y) for s in plan.stations if s.pinned and question.sites is not None)
+    gap = saved.gap if has_gap else None
+    return plan.with_proof(radius=saved.lower_bound, stations=needed, gap=gap, pins=pins, hearsay=True)
 
 
 def _region(saved: SavedRegion) -> Region:

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats
@@ -163,8 +163,9 @@ class BudgetSearch:
             points, weights = self._coarse if level >= 0.05 else (self._points, self._weights)
             near = KDTree(stations).query(points, k=list(range(1, min(_NEIGHBOURS, len(stations)) + 1)))[1]
             arguments = self._radius, points, weights * len(stations), near, level * self._radius, self._limits
-            result = minimize(objective, stations.ravel(), arguments, "L-BFGS-B", jac=True, options={"maxiter": _STEPS})
-            stations = result.x.reshape(-1, 2).clip(-self._problem.reach, self._problem.reach)
+            bounds, options = Bounds(-self._problem.reach, self._problem.reach), {"maxiter": _STEPS}
+            result = minimize(objective, stations.ravel(), arguments, "L-BFGS-B", True, bounds=bounds, options=options)
+            stations = result.x.reshape(-1, 2)
         return self._measured(stations)
 
     def _fitted(self, catch: Catch) -> Catch:

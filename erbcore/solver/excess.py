@@ -126,7 +126,7 @@ def _highest_crossing(
         sx, sy = points[station, 0] - x, points[station, 1] - y
         leaves_at, onward = 1.0, -1
         t = first = mesh.touching[station]
-        while True:
+        for _ in range(len(points)):
             j, t = around(mesh, station, t)
             dx, dy = points[j, 0] - points[station, 0], points[j, 1] - points[station, 1]
             closing = dx * ux + dy * uy
@@ -150,8 +150,10 @@ def _boundary_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradie
     total = 0.0
     end_x, end_y, last = math.inf, math.inf, 0
     s = -1
-    while s + 1 < len(segments):
+    for _ in range(len(segments)):
         s += 1
+        if s >= len(segments):
+            break
         if s % _BLOCK == 0:
             block, owner = land.blocks[s // _BLOCK], tally.owners[s]
             room = target - block[2]

@@ -131,7 +131,9 @@ def _rebuild(mesh: Mesh) -> None:
         _repoint(across, beside_ab, t, v)
         pending[0], pending[1], pending[2] = t, u, v
         waiting = 3
-        while 0 < waiting < len(pending) - 2:
+        for _ in range(2 * len(pending)):
+            if not 0 < waiting < len(pending) - 2:
+                break
             waiting -= 1
             t = pending[waiting]
             u = across[t, 0]
@@ -144,10 +146,14 @@ def _rebuild(mesh: Mesh) -> None:
 def follow(mesh: Mesh, stations: Floats) -> None:
     """Make the mesh the Delaunay triangulation of these stations."""
     points, corners, across = mesh.points, mesh.corners, mesh.across
+    room = 0.3 * points[-1, 1]
     for i in range(len(stations)):
+        # A station beyond the ghosts, or at no number, would leave the mesh in a tangle.
+        x = stations[i, 0] if abs(stations[i, 0]) <= room else math.copysign(room, stations[i, 0])
+        y = stations[i, 1] if abs(stations[i, 1]) <= room else math.copysign(room, stations[i, 1])
         # A nudge far below any precision that matters keeps coincident stations apart.
-        points[i, 0] = stations[i, 0] + 1e-10 * ((i * 40503) & 1023) / 1024
-        points[i, 1] = stations[i, 1] + 1e-10 * ((i * i * 30011 + i * 777) & 2047) / 2048
+        points[i, 0] = x + 1e-10 * ((i * 40503) & 1023) / 1024
+        points[i, 1] = y + 1e-10 * ((i * i * 30011 + i * 777) & 2047) / 2048
     folded = mesh.touching[0] < 0
     for t in range(len(corners)):
         folded |= _turn(points, corners[t, 0], corners[t, 1], corners[t, 2]) <= 0
@@ -176,10 +182,10 @@ def nearest_station(mesh: Mesh, x: float, y: float, guess: int) -> tuple[int, fl
     """The station nearest to a point, and its distance, by walking from a guess."""
     points = mesh.points
     best, least = guess, (points[guess, 0] - x) ** 2 + (points[guess, 1] - y) ** 2
-    while True:
+    for _ in range(len(points)):
         i = best
         t = first = mesh.touching[i]
-        while True:
+        for _ in range(len(points)):
             j, t = around(mesh, i, t)
             squared = (points[j, 0] - x) ** 2 + (points[j, 1] - y) ** 2
             if squared < least and j < len(points) - 3:
@@ -187,4 +193,5 @@ def nearest_station(mesh: Mesh, x: float, y: float, guess: int) -> tuple[int, fl
             if t == first:
                 break
         if best == i:
-            return best, math.sqrt(least)
+            break
+    return best, math.sqrt(least)

@@ -1,11 +1,12 @@
 """The sites that cover the most weight: Church and ReVelle's maximal covering model."""
 
+import math
+
 import numpy as np
 from scipy import sparse
-from scipy.optimize import LinearConstraint
 
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.solver.programs import run_program
+from erbcore.solver.programs import Allowance, Quotas, run_program
 
 _PROVABLE_ENTRIES = 400_000
 
@@ -15,7 +16,8 @@ class Coverage:
 
     def __init__(self, covers: sparse.csr_array, weights: Floats) -> None:
         # Points that the same sites reach count as one. A random sum tells them apart.
-        keys = covers @ np.random.default_rng(0).integers(1, 2**40, covers.shape[1]).astype(float)
+        pattern = covers.astype(np.int64)
+        keys = pattern @ np.random.default_rng(0).integers(1, 2**62, covers.shape[1])
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         self.rows, self.weights = covers[first], np.bincount(group, weights)
         self._columns = self.rows.tocsc()
@@ -56,9 +58,11 @@ class Coverage:
                     change(chosen[position], 1)
         return np.array(chosen, dtype=np.int64)
 
-    def searched(self, count: int, forced: Bools, work: float, rng: np.random.Generator, halt: Ints) -> Ints:
+    def searched(
+        self, count: int, forced: Bools, work: float, rng: np.random.Generator, halt: Ints, start: Ints | None = None
+    ) -> Ints:
         """Drop a few sites, put in one at random, and improve; as often as the work allows."""
-        best = self.improved(np.flatnonzero(forced), count, forced, halt)
+        best = self.improved(np.flatnonzero(forced) if start is None else start, count, forced, halt)
         most, each = self.covered(best), count * (1200 + 0.3 * self.rows.nnz / max(count, 20))
         for _ in range(int(min(200, work / each))):
             unused = np.setdiff1d(np.arange(len(forced)), best)
@@ -70,20 +74,18 @@ class Coverage:
                 best, most = trial, covered
         return best
 
-    def proved(self, known: Ints, forced: Bools, seconds: float) -> tuple[Ints, float]:
+    def proved(self, known: Ints, quotas: Quotas, allowance: Allowance) -> tuple[Ints, float]:
         """The better of the known choice and HiGHS's, and a weight that no choice of as many exceeds."""
         (points, sites), count = self.rows.shape, len(known)
-        reachable = float(self.weights[np.diff(self.rows.indptr) > 0].sum())
-        ceiling = min(reachable, float(np.sort(self._columns.T @ self.weights)[-count:].sum()))
-        if seconds <= 0 or self.rows.nnz > _PROVABLE_ENTRIES or self.covered(known) >= ceiling * (1 - 1e-12):
+        each = self._columns.T @ self.weights
+        ceiling = min(float(self.weights[np.diff(self.rows.indptr) > 0].sum()), float(np.sort(each)[-count:].sum()))
+        if self.rows.nnz > _PROVABLE_ENTRIES or self.covered(known) >= ceiling * (1 - 1e-12):
             return known, ceiling
-        quotas = np.zeros((2, sites + points))
-        quotas[0, :sites], quotas[1, :sites] = 1, forced
-        constraints = [
-            LinearConstraint(sparse.hstack([self.rows, -sparse.eye_array(points)]), lb=0),
-            LinearConstraint(quotas, [count, forced.sum()], [count, forced.sum()]),
-        ]
-        scale = 1e5 / reachable  # HiGHS's tolerances are absolute
-        verdict = run_program(np.append(np.zeros(sites), -scale * self.weights), constraints, sites, seconds)
-        better = verdict.chosen is not None and self.covered(verdict.chosen) > self.covered(known)
-        return verdict.chosen if better and verdict.chosen is not None else known, min(ceiling, -verdict.bound / scale)
+        quotas = Quotas([*quotas.rows, (list(range(sites)), count, count)])
+        reached = sparse.hstack([self.rows, -sparse.eye_array(points)], format="csr")
+        rows = [(reached, 0, math.inf), quotas.as_rows(sites + points)]
+        scale = 1e7 / ceiling  # HiGHS's tolerances are absolute
+        gains = scale * np.minimum(self.weights, ceiling)
+        verdict = run_program(np.append(np.zeros(sites), -gains), rows, sites, allowance)
+        best = known if verdict.chosen is None else max(known, verdict.chosen, key=self.covered)
+        return best, min(ceiling, -verdict.bound / scale) if verdict.bound < math.inf else ceiling

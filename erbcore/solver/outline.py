@@ -58,7 +58,9 @@ def _z_order(unit_points: Floats) -> np.ndarray:
 @inlined
 def _next_box(box: int) -> int:
     """The box after this one and all that it holds; 1, the root, once none is left."""
-    while box & 1:
+    for _ in range(64):
+        if not box & 1:
+            break
         box >>= 1
     return box + 1
 
@@ -69,7 +71,7 @@ def _contains(outline: Outline, x: float, y: float) -> bool:
     leaves = len(boxes) // 2
     inside = False
     box = 1
-    while True:
+    for _ in range(len(boxes)):
         if boxes[box, 1] <= y <= boxes[box, 3] and x <= boxes[box, 2]:
             if box < leaves:
                 box *= 2
@@ -80,7 +82,8 @@ def _contains(outline: Outline, x: float, y: float) -> bool:
                     inside = not inside
         box = _next_box(box)
         if box == 1:
-            return inside
+            break
+    return inside
 
 
 @kernel
@@ -90,7 +93,7 @@ def _exact(outline: Outline, x: float, y: float, within: float) -> tuple[float, 
     leaves = len(boxes) // 2
     best, away_x, away_y, nearest = within * within, 0.0, 0.0, 0
     box = 1
-    while True:
+    for _ in range(len(boxes)):
         dx = max(boxes[box, 0] - x, x - boxes[box, 2], 0.0)
         dy = max(boxes[box, 1] - y, y - boxes[box, 3], 0.0)
         if dx * dx + dy * dy < best:

@@ -55,7 +55,9 @@ def paced(threads: int | None, deadline: float | None, stop: threading.Event | N
                 return
         pace.halt[0] = 1
 
-    if deadline is not None or stop is not None:
+    if stop and stop.is_set():
+        pace.halt[0] = 1
+    elif deadline is not None or stop is not None:
         threading.Thread(target=watch, daemon=True).start()
     try:
         yield pace

@@ -6,6 +6,7 @@ from erbcore.model.arrays import Floats
 from erbcore.solver.campaign import Campaign, Report
 from erbcore.solver.evolution import evolve
 from erbcore.solver.hops import all_moves
+from erbcore.solver.nearest import nearest_valid
 from erbcore.solver.pace import Pace
 from erbcore.solver.polish import Layout, polish, settled
 from erbcore.solver.problem import Problem
@@ -33,8 +34,15 @@ def least_radius(
     start = None if start is None else start / problem.cell
     first = fresh_layout(problem, campaign.new_rng()) if start is None else start.copy()
     campaign.offer(settled(problem.fine(), first, problem.roles.tolerance))
-    if campaign.over or not all_moves(problem):
-        return campaign.result()
+    if not campaign.over and all_moves(problem):
+        _improve(campaign, first, start)
+    if campaign.best.breach:
+        campaign.offer(nearest_valid(problem, campaign.best.stations, campaign.new_rng()))
+    return campaign.result()
+
+
+def _improve(campaign: Campaign, first: Floats, start: Floats | None) -> None:
+    problem, work, pace = campaign.problem, campaign.work, campaign.pace
     rough = problem.rough()
     estimate = polish(rough, first, 0.9 * min(campaign.best.radius, 1.25), 0.1, 24)
     campaign.offer(settled(problem.fine(), first, problem.roles.tolerance))
@@ -44,8 +52,7 @@ def least_radius(
     planned = work if work < math.inf else pace.seconds_left * WORK_PER_SECOND
     if (problem.roles.kinds == 0).sum() < _WINDOWS_FROM:
         evolve(campaign, start, planned)
-        return campaign.result()
+        return
     if start is None or campaign.best.breach:
         try_starts(campaign, planned)
     anneal_windows(campaign)
-    return campaign.result()

@@ -16,13 +16,14 @@ from scipy import sparse
 from erbcore.geometry.witnesses import Witnesses
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.pace import Pace
-from erbcore.solver.programs import Quotas, Verdict, set_cover
+from erbcore.solver.programs import Allowance, Quotas, Verdict, cheaper_cover, set_cover
 from erbcore.solver.site_radius import Selection, least_radius_choice
 from erbcore.solver.swaps import swap_cover
 
 _MEASURE_WORK = 12_000
 _PATIENCE = 0.12
 _FIRST_STRIDE = 0.12
+_MOST_FIRST_ROUNDS = 300
 
 
 @dataclass
@@ -58,42 +59,29 @@ class SiteSearch:
 
     def _start_proof(self) -> Quotas:
         self._proof_ends = time.perf_counter() + self.proof_seconds
-        quotas = Quotas()
-        if self.forced.any():
-            quotas.add(np.flatnonzero(self.forced).tolist(), self.forced.sum(), math.inf)
-        return quotas
+        return Quotas.forcing(self.forced)
 
     @property
     def _proof_left(self) -> float:
         return 0.0 if self.pace.halted else min(self._proof_ends - time.perf_counter(), self.pace.seconds_left)
 
+    @property
+    def _allowance(self) -> Allowance:
+        return Allowance(self._proof_left, self.pace.halt)
+
     def _share(self) -> float:
         proved = 0.0 if self._proof_ends == math.inf else 1 - max(0.0, self._proof_left) / max(self.proof_seconds, 1e-9)
         return 0.5 * (min(1.0, self._spent / self.work) + proved)
 
-    def cheapest(self, costs: Floats, limit: float) -> Selection:
-        """All the sites together must cover within `limit`."""
-        # With whole costs, a better choice saves at least 1, and a bound can be rounded up.
-        whole = bool((costs == costs.round()).all())
-        best, budget, stride = None, math.inf, _FIRST_STRIDE
-        while best is None or not self._swapping_is_over():
-            found = self._swap(self.witnesses.covers(limit), costs, budget)
-            if found is None and stride == 0:
-                break
-            if found is None or self._spent > 0.6 * self.work:
-                stride = 0.0
-            if found is not None and self._covers_all(found, limit):
-                best, stride = found, 0.7 * stride
-                self.report(self._share(), best)
-            if best is not None:
-                # Each cover takes many rounds to close its gaps, so the first steps down are long ones.
-                budget = costs[best].sum() * (1 - stride - 1e-9) - (0.5 if whole else 1e-12)
-        assert best is not None
+    def cheapest(self, costs: Floats, limit: float, known: Ints | None = None) -> Selection:
+        """All the sites together must cover within `limit`, as must a `known` choice."""
+        best = self._cheap_cover(costs, limit, known)
         quotas, bound, relaxed = self._start_proof(), 0.0, True
         while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
-            verdict = set_cover(self.witnesses.covers(limit), costs, quotas, self._proof_left, whole=not relaxed)
-            bound = max(bound, np.ceil(verdict.bound - 1e-6) if whole else verdict.bound)
-            if verdict.chosen is not None and costs[verdict.chosen].sum() < costs[best].sum():
+            covers, total = self.witnesses.covers(limit), costs[best].sum()
+            verdict = cheaper_cover(covers, costs, total, quotas, self._allowance, whole=not relaxed)
+            bound = max(bound, verdict.bound)
+            if verdict.chosen is not None and costs[verdict.chosen].sum() < total:
                 if self._covers_all(verdict.chosen, limit):
                     best = verdict.chosen
             elif not relaxed:
@@ -101,6 +89,37 @@ class SiteSearch:
             relaxed = False
             self.report(self._share(), best)
         return Selection(self._without_idle(best, costs, limit), float(costs[best].sum()), float(bound))
+
+    def _cheap_cover(self, costs: Floats, limit: float, known: Ints | None) -> Ints:
+        # With whole costs, a better choice saves at least 1.
+        saving = 0.5 if (costs == costs.round()).all() else 0.0
+        unit = float(np.median(costs[costs > 0])) if costs.any() else 1.0
+        best, stride = self._first_cover(costs / unit, limit) if known is None else known, 0.7 * _FIRST_STRIDE
+        self._latest = best
+        self.report(self._share(), best)
+        while not self._swapping_is_over():
+            # Each cover takes many rounds to close its gaps, so the first steps down are long ones.
+            budget = costs[best].sum() * (1 - stride - 1e-9) - saving
+            found = self._swap(self.witnesses.covers(limit), costs / unit, budget / unit) if budget > 0 else None
+            if found is not None and costs[found].sum() >= costs[best].sum():
+                found = None  # the kernel's running total lost a small cost beside a huge one
+            if found is None and stride == 0:
+                break
+            if found is None or self._spent > 0.6 * self.work:
+                stride = 0.0
+            if found is not None and self._covers_all(found, limit):
+                best, stride = found, 0.7 * stride
+                self.report(self._share(), best)
+        return best
+
+    def _first_cover(self, costs: Floats, limit: float) -> Ints:
+        for _ in range(_MOST_FIRST_ROUNDS):
+            found = self._swap(self.witnesses.covers(limit), costs, math.inf)
+            if found is None:
+                break
+            if self._covers_all(found, limit):
+                return found
+        return np.arange(len(costs))
 
     def _without_idle(self, chosen: Ints, costs: Floats, limit: float) -> Ints:
         """A site that costs nothing can be in a cheapest choice without being needed."""
@@ -115,14 +134,13 @@ class SiteSearch:
         ones = np.ones(len(self.forced))
 
         def report(selection: Selection) -> None:
-            assert selection.chosen is not None
             self.report(self._share(), selection.chosen)
 
         def by_swapping(covers: sparse.csr_array) -> Verdict:
             return Verdict(self._swap(covers, ones, count), 0.0)
 
         def by_program(covers: sparse.csr_array, whole: bool) -> Verdict:
-            return set_cover(covers, ones, quotas, self._proof_left, whole)
+            return set_cover(covers, ones, quotas, self._allowance, whole)
 
         best = least_radius_choice(self.witnesses, by_swapping, known, self._swapping_is_over, report)
         quotas = self._start_proof()

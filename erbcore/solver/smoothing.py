@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats, Ints
@@ -21,6 +21,9 @@ def smooth(
 ) -> Floats:
     """The stations after each level in turn; `watch` is shown them as they go."""
     count = len(stations)
+    # Where few points are exposed the objective has no floor, and a free descent would run off for ever.
+    room = max(np.abs(points).max(), np.abs(stations).max()) + 1
+    bounds = Bounds(np.append(np.full(2 * count, -room), 0.0), np.append(np.full(2 * count, room), np.inf))
     for tau in LEVELS:
         if halt[0]:
             break
@@ -31,7 +34,9 @@ def smooth(
         # z moves all points at once, so it is scaled to be as stiff as one station.
         start = np.append(stations.ravel(), z * np.sqrt(count))
         arguments = points[exposed], np.ascontiguousarray(near[exposed]), tau, 6 * count / len(points), limits
-        result = minimize(objective, start, arguments, method="L-BFGS-B", jac=True, options={"maxiter": _STEPS})
+        result = minimize(
+            objective, start, arguments, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxiter": _STEPS}
+        )
         stations = result.x[:-1].reshape(-1, 2).copy()
         if watch:
             watch(stations)

@@ -132,8 +132,11 @@ def _swap(state: _Cover, forced: Bools, start: Ints, budget: float, operations: 
     for site in start:
         _toggle(state, site, step - 2)
         cost += state.costs[site]
-    while True:
-        while cost > budget:
+    # Each step costs an operation or, with no budget, covers a point.
+    for _ in range(operations + len(state.weights) + 1):
+        for _ in range(len(forced)):
+            if cost <= budget:
+                break
             site = _best(state, state.used[: state.sizes[_USED]], forced, step)
             if site < 0:
                 return False
@@ -152,5 +155,8 @@ def _swap(state: _Cover, forced: Bools, start: Ints, budget: float, operations: 
         random = (random * 1103515245 + 12345) % 2147483648
         point = state.bare[(random >> 8) % state.sizes[_BARE]]
         site = _best(state, state.point_sites[state.point_first[point] : state.point_first[point + 1]], forced, step)
+        if site < 0:
+            break
         _toggle(state, site, step)
         cost += state.costs[site]
+    return False

@@ -7,6 +7,7 @@ from tests.benchmarks.measure import MissingDataError
 
 BENCHMARKS = {
     "growth": ["efforts", "stations", "threads", "vertices", "time_limits", "large_lists", "whole_state"],
+    "overruns": ["overruns"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],
     "against_spopt": ["p_center", "health_units"],

@@ -1,0 +1,65 @@
+"""One municipality's question, cut from lists for a whole state. Nothing that could change its answer is left out."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from erbcore.geometry.relevance import use_of_sites
+from erbcore.geometry.surface import surface_of
+from erbcore.model.errors import InputError
+from erbcore.model.points import Demand, Sites
+from erbcore.model.question import Question
+from erbcore.model.region import Region
+from erbcore.model.rules import NoBuild, Rule, rules_from
+from erbcore.planning.misplaced import misplaced
+
+
+def local_question(question: Question, region: Region) -> Question:
+    surface = surface_of(region)
+    # Zones are compared here in the file's own coordinates, so with room to spare.
+    slack = 1e-3 * float(np.ptp(np.reshape(region.geometry.bounds, (2, 2)), axis=0).max()) + 1e-4 * (not region.planar)
+    zones = shapely.STRtree([shapely.transform(zone.shape, surface.beside) for zone in question.rules.no_build])
+    if question.demand is not None:
+        question = replace(question, demand=_own_people(question.demand, region))
+    if question.sites is not None:
+        spots = shapely.points(surface.beside(question.sites.places))
+        is_clear = np.ones(len(spots), dtype=bool) if question.sites.ranges is None else question.sites.ranges > 0
+        is_clear[zones.query(spots, "dwithin", slack)[0]] = False
+        away, farthest = use_of_sites(surface, question, np.flatnonzero(is_clear))
+        is_enough = len(np.unique(question.sites.places[is_clear], axis=0)) >= (question.stations or 1)
+        question = replace(question, sites=_rows(question.sites, np.flatnonzero((away <= farthest) | (not is_enough))))
+
+    labelled = question.rules.labelled()
+    own = {label: rule for label, rule in labelled.items() if not isinstance(rule, NoBuild) and _lies_in(rule, region)}
+    places = [rule.places for rule in own.values()] + ([question.sites.places] if question.sites else [])
+    ground = [region.geometry, *(shapely.multipoints(surface.beside(spots)) for spots in places if len(spots))]
+    near = {f"no_build:{index}" for index in zones.query(ground, "dwithin", slack)[1]}
+    stands_anywhere = question.placement == "anywhere" and question.sites is None
+
+    def matters(label: str, rule: Rule) -> bool:
+        is_in_the_way = label in near or (stands_anywhere and isinstance(rule, NoBuild))
+        # A mistyped position is refused here as it would be for the municipality alone.
+        return label in own or is_in_the_way or bool(misplaced(rule, region))
+
+    return replace(
+        question, rules=rules_from({label: rule for label, rule in labelled.items() if matters(label, rule)})
+    )
+
+
+def _own_people(demand: Demand, region: Region) -> Demand:
+    spots = surface_of(region).beside(shapely.get_coordinates(shapely.point_on_surface(demand.shapes)))
+    own = np.sort(shapely.STRtree(shapely.points(spots)).query(region.geometry, "intersects"))
+    if not demand.weights[own].any():
+        raise InputError("The table of people has nobody in it. Add its people, or plan it without --demand.")
+    return Demand(demand.shapes[own], demand.weights[own])
+
+
+def _rows(sites: Sites, rows: np.ndarray) -> Sites:
+    costs, ranges = (None if column is None else column[rows] for column in (sites.costs, sites.ranges))
+    return Sites(sites.places[rows], tuple(sites.names[row] for row in rows), costs, ranges)
+
+
+def _lies_in(rule: Rule, region: Region) -> bool:
+    spots = shapely.points(surface_of(region).beside(rule.places))
+    return not len(spots) or bool(shapely.intersects(region.geometry, spots).any())

@@ -1,0 +1,25 @@
+"""Positions in a rule that cannot be what was meant."""
+
+import numpy as np
+import shapely
+
+from erbcore.model import earth
+from erbcore.model.region import Region
+from erbcore.model.rules import NoBuild, Rule
+
+FARTHEST_KM = 6000
+
+
+def misplaced(rule: Rule, region: Region) -> list[str]:
+    places = rule.places
+    if region.planar or not len(places):
+        return []
+    swapped = region.is_near(places[:, ::-1]) & ~region.is_near(places)
+    if swapped.any():
+        return [f"{places[swapped][0].tolist()} looks swapped. Write the longitude first, then the latitude."]
+    corners = shapely.get_coordinates(rule.shape) if isinstance(rule, NoBuild) else places
+    if (unreal := (np.abs(corners) > (360, 90)).any(1)).any():
+        return [f"{corners[unreal][0].tolist()} is not a longitude and a latitude. Give them in degrees."]
+    if not isinstance(rule, NoBuild) and earth.distance(places, region.centre).max() > 1000 * FARTHEST_KM:
+        return [f"it is over {FARTHEST_KM:,} km from {region.name}. Check the signs of its coordinates."]
+    return []
