@@ -16,7 +16,7 @@ from erbcore.radio.path_loss import MODELS
         ("hata-large-city", 869, 137.93),
         ("hata-small-city", 869, 137.88),
         ("hata-suburban", 869, 128.03),
-        ("hata-open", 869, 109.66),
+        ("hata-open", 869, 109.52),  # the small city's loss, less Hata's 28.36 dB for open country
         ("cost231-small-city", 2114, 150.64),
         ("cost231-large-city", 2114, 153.52),  # the usual formula; ns-3 drops a constant of 4.97 dB
     ],
@@ -24,6 +24,15 @@ from erbcore.radio.path_loss import MODELS
 def test_hata(model, mhz, loss):
     equipment = Equipment(model=model, frequency_mhz=mhz, mast_m=30, terminal_m=1)
     assert path_loss_db(equipment, 2000) == pytest.approx(loss, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("model", "loss"), [("hata-small-city", 129.352), ("hata-suburban", 119.410), ("hata-open", 100.846)]
+)
+def test_hata_with_a_high_terminal(model, loss):
+    # By Hata's formulas. Here the small city's height term is 21.69 dB, and the large one's 8.74.
+    equipment = Equipment(model=model, frequency_mhz=900, mast_m=30, terminal_m=10)
+    assert path_loss_db(equipment, 5000) == pytest.approx(loss, abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -77,6 +86,16 @@ def test_each_input_is_named_when_out_of_range(model, frequency, mast, terminal,
         for index, name in enumerate(("frequency", "mast", "terminal", "distance")):
             (warning,) = warnings(*edge[:index], edge[index] * beyond, *edge[index + 1 :])
             assert warning.startswith(f"The {name}")
+
+
+@pytest.mark.parametrize("model", ["rma-los", "rma-nlos"])
+@pytest.mark.parametrize(("key", "name"), [("building_m", "building height"), ("street_m", "street width")])
+def test_the_rural_model_names_buildings_and_streets_out_of_range(model, key, name):
+    for edge, beyond in ((5, 4.9), (50, 51)):
+        assert erbcore.validity_warnings(Equipment(model=model, **{key: edge}), 2000) == []
+        (warning,) = erbcore.validity_warnings(Equipment(model=model, **{key: beyond}), 2000)
+        assert warning.startswith(f"The {name}, {beyond} m,")
+        assert "(5 to 50 m)" in warning
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,8 @@ def _hata_geometry(equipment: Equipment, metres: float) -> float:
 
 def _hata(setting: str, equipment: Equipment, metres: float) -> float:
     frequency = log10(equipment.frequency_mhz)
-    height_term = _small_city_term(equipment) if setting == "small city" else _large_city_term(equipment)
+    # Hata gives the suburbs and open country as corrections to the small city.
+    height_term = _large_city_term(equipment) if setting == "large city" else _small_city_term(equipment)
     relief = {
         "suburban": 2 * log10(equipment.frequency_mhz / 28) ** 2 + 5.4,
         "open country": 4.78 * frequency**2 - 18.33 * frequency + 40.94,
@@ -112,6 +113,8 @@ _RMA: dict[str, Span] = {
     "frequency_mhz": (500, 30_000),
     "mast_m": (10, 150),
     "terminal_m": (1, 10),
+    "building_m": (5, 50),
+    "street_m": (5, 50),
     "distance": (10, 10_000),
 }
 _UMA: dict[str, Span] = {
