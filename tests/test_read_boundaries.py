@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import erbcore
+from erbcore.readers.files import read_layers, sources_at
 from tests import shapes
 
 TOWN = shapes.town()
@@ -189,6 +190,35 @@ def test_a_geopackage_whose_polygons_are_not_first(tmp_path):
     region = erbcore.read_region(tmp_path / "a.gpkg")
     assert_area(region)
     assert has_note(region, "limits")
+
+
+def test_a_geopackage_layer_may_have_any_name(tmp_path):
+    names = [
+        "Área do município",
+        "ÁREA",
+        "área",
+        "İzmir",
+        "ΟΔΟΣ",
+        "Exportação",
+        "import",
+        "limite (2022)",
+    ]
+    names += ["load_x (1)", 'the "old" town', "d'Oeste", "a -- b", "lote #3", "as"]
+    lands = {name: shapely.box(-43, -22, -42.99 + k / 100, -21.9) for k, name in enumerate(names)}
+    for name, land in lands.items():
+        frame = gpd.GeoDataFrame({"Importe (R$)": [1], "export": ["x"]}, geometry=[land], crs=4326)
+        frame.to_file(tmp_path / "a.gpkg", layer=name)
+    layers = read_layers(sources_at(tmp_path / "a.gpkg"))
+    assert {layer.name: layer.shapes[0] for layer in layers} == lands
+    assert not any(layer.notes for layer in layers)
+
+
+def test_a_park_is_not_taken_for_a_boundary_with_an_accented_name(tmp_path):
+    for layer, shape in [("Área do município", TOWN), ("parques", EAST)]:
+        gpd.GeoDataFrame(geometry=[shape], crs=4326).to_file(tmp_path / "a.gpkg", layer=layer)
+    with pytest.raises(erbcore.InputError, match=r"Several layers.*Área do município"):
+        erbcore.read_region(tmp_path / "a.gpkg")
+    assert_area(erbcore.read_region(tmp_path / "a.gpkg", layer="area do municipio"))
 
 
 def test_kml_and_kmz(read):

@@ -76,6 +76,20 @@ def test_a_geopackage_with_a_virtual_table_is_refused(tmp_path, town_file):
         erbcore.read_region(tmp_path / "a.gpkg")
 
 
+@pytest.mark.parametrize(
+    "select",
+    ["ogr_datasource_load_layers('x')", '"OGR_x" /* \' */ (1)', "1 FROM gpkg_contents JOIN a ON [BlobFromFile]('x')"],
+)
+def test_a_geopackage_whose_view_would_open_a_file_is_refused(tmp_path, select):
+    gpd.GeoDataFrame(geometry=[shapes.town()], crs=4326).to_file(tmp_path / "a.gpkg")
+    with contextlib.closing(sqlite3.connect(tmp_path / "a.gpkg")) as database, database:
+        database.execute('CREATE VIEW "Exportação (1)" (n) AS SELECT count(*) FROM a')
+        assert erbcore.read_region(tmp_path / "a.gpkg").parts == 2
+        database.execute(f"CREATE VIEW v AS SELECT {select}")
+    with pytest.raises(erbcore.InputError, match="computed from elsewhere"):
+        erbcore.read_region(tmp_path / "a.gpkg")
+
+
 def test_entities_links_and_grid_files_are_refused(tmp_path, town_file):
     parts = shapes.shapefile_parts(tmp_path, [shapes.town()], ["x"], stem="grid")
     files = {

@@ -5,7 +5,6 @@ our own names, whose first bytes are those of the expected format. None of its s
 """
 
 import contextlib
-import re
 import sqlite3
 import struct
 import tempfile
@@ -19,7 +18,7 @@ import pyogrio
 import shapely
 
 from erbcore.model.errors import InputError
-from erbcore.readers import limits
+from erbcore.readers import limits, sqlite_schema
 from erbcore.readers.layer import Layer, Source
 from erbcore.readers.text import decode, legacy_encoding, some
 
@@ -27,8 +26,6 @@ SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MAGIC = b"SQLite format 3\x00"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
-_SPATIAL_INDEX = re.compile(r'create virtual table\s+"?rtree_[^"(]*"?\s+using\s+rtree\s*\([\w\s,]*\)')
-_OPENS_FILES = re.compile(r"\b(ogr_|gdal_|load_|blob(from|to)|xb_|import|export)\w*\W*\(")
 _UNREADABLE = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
 
 
@@ -104,21 +101,31 @@ def _feature_tables(path: Path, label: str) -> tuple[list[str], list[str]]:
     try:
         with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
             database.execute("PRAGMA trusted_schema = OFF")
-            schema = database.execute("SELECT type, lower(name), lower(sql), rootpage FROM sqlite_master").fetchall()
-            plain = {name for kind, name, _, page in schema if kind == "table" and page}
-            for kind, name, sql, _ in schema:
-                is_index = kind == "table" and _SPATIAL_INDEX.fullmatch(sql or "")
-                is_computed = kind in ("table", "view") and name not in plain and not is_index
-                if (is_computed and (kind == "table" or name.startswith(("gpkg", "rtree")))) or (
-                    kind != "trigger" and _OPENS_FILES.search(sql or "")
-                ):
-                    raise InputError(f"{label} has a table that is computed from elsewhere. Export its layer again.")
+            schema = database.execute("SELECT type, name, sql, rootpage FROM sqlite_master").fetchall()
+            plain = _plain_tables(schema, label)
             listed = [row[0] for row in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
     except sqlite3.Error:
         raise InputError(f"{label} is not a GeoPackage with features, or is damaged. Export it again.") from None
-    views = [str(name) for name in listed if str(name).lower() not in plain]
+    views = [str(name) for name in listed if sqlite_schema.name_key(name) not in plain]
     notes = [f"Layers that are SQL views were not read: {some(views)}."] * bool(views)
-    return [name for name in listed if str(name).lower() in plain], notes
+    return [name for name in listed if sqlite_schema.name_key(name) in plain], notes
+
+
+def _plain_tables(schema: list[tuple[Any, ...]], label: str) -> set[str]:
+    """Refuses a file in which GDAL would meet anything computed, other than a spatial index."""
+    plain = set()
+    for kind, name, sql, page in schema:
+        kind, name, words = sqlite_schema.name_key(kind), sqlite_schema.name_key(name), sqlite_schema.words_of(sql)
+        if kind == "table" and page and not sqlite_schema.is_virtual(words):
+            plain.add(name)
+            is_computed = False
+        elif kind == "table":
+            is_computed = not (name.startswith("rtree_") and sqlite_schema.is_spatial_index(words))
+        else:
+            is_computed = kind == "view" and name.startswith(("gpkg", "rtree"))
+        if is_computed or (kind != "trigger" and sqlite_schema.may_open_files(words)):
+            raise InputError(f"{label} has a table that is computed from elsewhere. Export its layer again.")
+    return plain
 
 
 def _read(path: str, label: str, **options: Any) -> tuple[pd.DataFrame, Any, str | None, list[str]]:
