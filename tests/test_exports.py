@@ -2,6 +2,9 @@
 
 import csv
 import html
+import json
+import sqlite3
+from contextlib import closing, contextmanager
 from xml.etree import ElementTree
 
 import geopandas as gpd
@@ -10,6 +13,7 @@ import pytest
 import shapely
 
 import erbcore
+from erbcore.batch.digest import Digest
 from erbcore.outputs.formats import FORMATS, file_stem
 from tests import shapes
 from tests.shapes import HOSTILE
@@ -53,6 +57,64 @@ def test_discs_lie_outside_the_true_circles(plan):
             [station.x] * 2000, [station.y] * 2000, np.linspace(0, 360, 2000), [plan.range] * 2000
         )
         assert shapely.intersects_xy(disc, lon, lat).all()
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "reach"), [(179.95, -17, 9000), (-43, -22, 9000), (15, 78, 2e6), (15, -78, 2e6)]
+)
+def test_polygons_wind_as_rfc_7946_says(tmp_path, lon, lat, reach):
+    plan = erbcore.solve(shapes.town(lon, lat), 2, range=reach, effort="quick")
+    features = json.loads(saved(plan, tmp_path, ".geojson").read_bytes())["features"]
+    found = [shapely.geometry.shape(f["geometry"]) for f in features if f["properties"]["kind"] != "station"]
+    for ending in (".kml", ".gpkg"):
+        path = saved(plan, tmp_path, ending)
+        found += [
+            shape for name in ("discs", "cells", "boundary") for shape in gpd.read_file(path, layer=name).geometry
+        ]
+    polygons = shapely.get_parts([*found, *plan.discs_frame().geometry])
+    holes = [hole for polygon in polygons for hole in polygon.interiors]
+    assert all(polygon.exterior.is_ccw for polygon in polygons)
+    assert holes
+    assert not any(hole.is_ccw for hole in holes)
+
+
+@contextmanager
+def held_open(path, mode="WAL"):
+    """As a GIS program holds a file that it is editing. Afterwards the edit must be there, in a sound file."""
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(f"PRAGMA journal_mode = {mode}; CREATE TABLE theirs (n)")
+        with database:
+            database.execute("INSERT INTO theirs VALUES (7)")
+            yield
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        assert database.execute("SELECT n FROM theirs").fetchall() == [(7,)]
+
+
+@pytest.mark.parametrize("mode", ["WAL", "DELETE"])
+def test_a_geopackage_that_is_open_elsewhere_is_left_alone(plan, tmp_path, mode):
+    path = saved(plan, tmp_path, ".gpkg")
+    with held_open(path, mode), pytest.raises(erbcore.InputError, match="open in another program"):
+        erbcore.save(plan, path)
+    erbcore.save(plan, path)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_an_open_geopackage_is_refused_before_any_search(erb, town_file, tmp_path):
+    path = tmp_path / "plans.gpkg"
+    with held_open(path):
+        for words in (["solve", "--out", path], ["batch", "--by", "name", "--out", tmp_path]):
+            done = erb(*words, town_file, "--stations", 2)
+            assert (done.returncode, done.stdout) == (2, "")
+            assert "plans.gpkg-wal" in done.stderr
+    assert not list(tmp_path.glob("*.erb.json"))
+
+
+def test_a_geopackage_opened_during_a_batch_costs_only_itself(town, tmp_path):
+    digest = Digest(tmp_path, town)
+    with held_open(tmp_path / "plans.gpkg"), pytest.raises(erbcore.InputError, match="open in another program"):
+        digest.close()
+    assert {path.name for path in tmp_path.iterdir()} == {"plans.gpkg", "summary.csv", "overview.html"}
 
 
 def test_kml_has_longitude_before_latitude(plan, tmp_path):

@@ -14,7 +14,7 @@ from erbcore.batch.assignment import Result
 from erbcore.model import units
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.formats import write_atomically
+from erbcore.outputs.formats import refuse_if_held_open, write_atomically
 from erbcore.outputs.gis import write_layer
 from erbcore.outputs.report import render_page
 from erbcore.outputs.tables import csv_bytes
@@ -36,6 +36,8 @@ class Digest:
     _pending: dict[str, list[gpd.GeoDataFrame]] = field(default_factory=lambda: defaultdict(list))
 
     def __post_init__(self) -> None:
+        self._geopackage = self.folder / "plans.gpkg"
+        refuse_if_held_open(self._geopackage)
         self._drawing = Drawing(self.frame)
         self._stations = [np.empty((0, 2))]
         self._draft = self.folder / ".plans.part.gpkg"
@@ -67,13 +69,18 @@ class Digest:
 
     def close(self) -> None:
         self._flush()
-        if self._draft.exists():
-            self._draft.replace(self.folder / "plans.gpkg")
-        else:
-            (self.folder / "plans.gpkg").unlink(missing_ok=True)
         table = pd.DataFrame(self.rows, columns=_COLUMNS).astype({"stations": "Int64", "stations_needed": "Int64"})
         write_atomically(self.folder / "summary.csv", csv_bytes(table.astype(object)))
         write_atomically(self.folder / "overview.html", self._overview())
+        try:
+            # It may have been opened while the batch ran. It comes last, so that a refusal costs nothing else.
+            refuse_if_held_open(self._geopackage)
+            if self._draft.exists():
+                self._draft.replace(self._geopackage)
+            else:
+                self._geopackage.unlink(missing_ok=True)
+        finally:
+            self._draft.unlink(missing_ok=True)
 
     @property
     def summary(self) -> str:

@@ -53,7 +53,7 @@ def covering_discs(centres: ArrayLike, radii: ArrayLike, planar: bool = False, s
         # A circle around a pole is, in degrees, the band between its rim and the pole.
         rim, pole = rims[index][rims[index, :, 0].argsort()], np.copysign(90, rims[index, :, 1].mean())
         discs[index] = shapely.Polygon([*rim, rim[0] + (360, 0), (rim[0, 0] + 360, pole), (rim[0, 0], pole)])
-    return discs
+    return shapely.orient_polygons(discs)
 
 
 def area(shape: shapely.Geometry, planar: bool = False) -> float:
@@ -90,11 +90,11 @@ def repaired(shape: shapely.Geometry) -> shapely.MultiPolygon:
 
 
 def cut_at_antimeridian(shapes: Geometries) -> Geometries:
-    """Polygons with longitudes from -180 to 180, as GIS files want them."""
+    """Polygons with longitudes from -180 to 180, shells counter-clockwise and holes clockwise, as RFC 7946 asks."""
     cut = np.array(shapes, dtype=object)
     bounds = shapely.bounds(cut)
     for index in np.flatnonzero((bounds[:, 0] < -180) | (bounds[:, 2] > 180)):
         turns = [shapely.affinity.translate(cut[index], shift) for shift in (-360, 0, 360)]
         pieces = shapely.intersection(turns, shapely.box(-180, -90, 180, 90))
         cut[index] = repaired(shapely.MultiPolygon(list(polygons_of(pieces))))
-    return cut
+    return shapely.orient_polygons(cut)

@@ -44,7 +44,19 @@ def format_for(path: Path, planar: bool) -> Format:
         raise InputError("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+    refuse_if_held_open(path)
     return found[0]
+
+
+def refuse_if_held_open(path: Path) -> None:
+    """SQLite would play the journal of the old GeoPackage into a new one of that name, and so corrupt it."""
+    for journal in (path.with_name(path.name + ending) for ending in ("-wal", "-journal")):
+        if os.path.lexists(journal):
+            raise InputError(
+                f"{path} seems to be open in another program, since {journal.name} lies beside it. Writing it now "
+                "would corrupt it. Close it there, or write elsewhere. If no program has it open, "
+                f"move {path.name} and {journal.name} to another folder."
+            )
 
 
 def save(plan: Plan, path: str | os.PathLike[str]) -> None:
@@ -60,6 +72,7 @@ def write_atomically(path: Path, data: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
+            refuse_if_held_open(path)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

@@ -46,7 +46,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
 
 def _for_export(shapes: Geometries, plan: Plan) -> Geometries:
     valid = np.array([earth.repaired(shape) for shape in shapes])
-    return shapely.orient_polygons(valid if plan.region.planar else earth.cut_at_antimeridian(valid))
+    return shapely.orient_polygons(valid) if plan.region.planar else earth.cut_at_antimeridian(valid)
 
 
 def geojson_bytes(plan: Plan) -> bytes:
