@@ -1,16 +1,16 @@
 """How kernels are compiled: cached on disk, and free of the GIL so that threads overlap."""
 
-import contextlib
+import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from erbcore.solver.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {
-    "cache": True,
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "nsz", "reassoc"},  # all but those that assume no NaN or infinity
@@ -24,22 +24,16 @@ def kernel(function: Function) -> Function:
     Without numba's runtime there is no reference counting, whose atomic updates on arrays that threads
     share would cost more than the arithmetic.
     """
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return _compiled(function, _OPTIONS)
 
 
 def inlined(function: Function) -> Function:
     """A kernel for inner loops, where passing a tuple of arrays would cost more than the body."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return _compiled(function, _OPTIONS | {"forceinline": True})
 
 
-def _drop_stale_cache() -> None:
-    """numba checks only a kernel's own file, not the files of the kernels that it calls."""
-    folder = Path(__file__).parent
-    with contextlib.suppress(OSError):
-        edited = max(path.stat().st_mtime for path in folder.glob("*.py") if "@kernel" in path.read_text("utf-8"))
-        for path in folder.glob("__pycache__/*.nb[ic]"):
-            if path.stat().st_mtime < edited:
-                path.unlink()
-
-
-_drop_stale_cache()
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(**options)(function)
+    # A set's order differs from one process to the next.
+    dispatcher._cache = KernelCache(function, json.dumps(options, default=sorted))
+    return cast(Function, dispatcher)
