@@ -15,6 +15,7 @@ import shapely
 from distributed import Client
 
 import erbcore
+from erbcore.batch.cluster import dask_cluster
 from erbcore.batch.engines import local_processes, run_in_order
 from erbcore.batch.state import file_names
 from tests import shapes
@@ -105,46 +106,80 @@ def test_each_municipality_takes_its_own_people_and_towers(state, erb, tmp_path)
     assert [(plan.people_nearest, plan.stations[0].name) for plan in plans] == [((5,), "Station 1"), ((70,), "Old")]
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_stations(first_run, state, tmp_path):
-    port, out = free_port(), tmp_path / "out"
+@pytest.fixture
+def running():
+    with ExitStack() as processes:
+        yield processes
+
+
+@pytest.fixture
+def cluster(running, tmp_path):
+    """The address, the scheduler's process, and a function that starts a worker."""
+    port = free_port()
     address = f"tcp://127.0.0.1:{port}"
-    with ExitStack() as running:
 
-        def start(name, *words):
-            # Each has a folder of its own, and so cannot rely on the batch's.
-            (tmp_path / name).mkdir()
-            command = [
-                sys.executable,
-                "-m",
-                "dask",
-                *words,
-                "--host",
-                "127.0.0.1",
-                "--no-dashboard",
-                "--dashboard-address",
-                "127.0.0.1:0",
-            ]
-            process = running.enter_context(subprocess.Popen(command, cwd=tmp_path / name, stderr=subprocess.DEVNULL))
-            running.callback(process.kill)
-            return process
+    def start(name, *words):
+        # Each has a folder of its own, and so cannot rely on the batch's.
+        (tmp_path / name).mkdir()
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        command = [sys.executable, "-m", "dask", *words, *local]
+        process = running.enter_context(subprocess.Popen(command, cwd=tmp_path / name, stderr=subprocess.DEVNULL))
+        running.callback(process.kill)
+        return process
 
-        wait_for_port(port, start("scheduler", "scheduler", "--port", str(port)))
-        workers = [
-            start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".") for name in "ab"
-        ]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-            batch = running.enter_context(start_batch(state, out, "--scheduler", address))
-            running.callback(batch.kill)
-            wait_for_plans(out, 2, batch)
-            pids = client.run(os.getpid)
-            busiest = max(client.processing().items(), key=lambda item: len(item[1]))
-            assert busiest[1], "no task was under way"
-            next(worker for worker in workers if worker.pid == pids[busiest[0]]).kill()
-            output, errors = batch.communicate(timeout=180)
+    def start_worker(name):
+        return start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".")
+
+    scheduler = start("scheduler", "scheduler", "--port", str(port))
+    wait_for_port(port, scheduler)
+    return address, scheduler, start_worker
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_stations(first_run, state, cluster, running, tmp_path):
+    (address, _, start_worker), out = cluster, tmp_path / "out"
+    workers = [start_worker(name) for name in "ab"]
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=60)
+        batch = running.enter_context(start_batch(state, out, "--scheduler", address))
+        running.callback(batch.kill)
+        wait_for_plans(out, 2, batch)
+        pids = client.run(os.getpid)
+        busiest = max(client.processing().items(), key=lambda item: len(item[1]))
+        assert busiest[1], "no task was under way"
+        next(worker for worker in workers if worker.pid == pids[busiest[0]]).kill()
+        output, errors = batch.communicate(timeout=180)
     assert batch.returncode == 0, errors
     assert json.loads(output)["failed"] == 1
     assert stations_in(out) == stations_in(first_run[0])
+
+
+@pytest.mark.parametrize("ending", ["kill", "terminate"])
+def test_losing_the_scheduler_gives_a_message_and_keeps_the_plans(state, cluster, running, tmp_path, ending):
+    (address, scheduler, start_worker), out = cluster, tmp_path / "out"
+    start_worker("a")
+    batch = running.enter_context(start_batch(state, out, "--scheduler", address, "--effort", "balanced"))
+    running.callback(batch.kill)
+    wait_for_plans(out, 1, batch)
+    getattr(scheduler, ending)()
+    _, errors = batch.communicate(timeout=180)
+    assert batch.returncode == 2, errors
+    assert f"scheduler at {address} was lost" in errors
+    assert "Traceback" not in errors
+    assert stations_in(out)
+    assert not list(out.glob("*.old"))
+
+
+def test_losing_the_only_worker_is_said_and_ends_the_wait(cluster):
+    (address, _, start_worker), notes = cluster, []
+    worker = start_worker("a")
+    with Client(address) as client:
+        client.wait_for_workers(1, timeout=60)
+    results = run_in_order(partial(dask_cluster, address, notes.append, 2), time.sleep, [0, 600], str)
+    assert (next(results), notes) == (None, [])
+    worker.kill()
+    with pytest.raises(erbcore.InputError, match="has no workers"):
+        next(results)
+    assert notes == ["The cluster has no workers. The batch waits up to 2 seconds for one."]
 
 
 def halved_unless_three(number):

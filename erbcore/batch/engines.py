@@ -1,4 +1,4 @@
-"""Where a batch runs: local processes or a Dask cluster, both behind `concurrent.futures.Executor`."""
+"""Runs a batch's tasks on any `concurrent.futures.Executor`. Local processes are the usual one."""
 
 import multiprocessing
 import os
@@ -6,33 +6,54 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from typing import TypeVar
-
-from erbcore.model.errors import InputError
+from typing import NamedTuple, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-Engine = Callable[[], AbstractContextManager[tuple[Executor, int]]]
-"""Opens an executor, and says how many tasks it runs at once."""
-
 _QUEUED_PER_WORKER = 6
-_CONNECT_SECONDS = 15
+_CHECK_SECONDS = 0.5
+
+
+class Pool(NamedTuple):
+    """`width` tasks run at once. `check` is called during each wait, and raises if no result can come."""
+
+    executor: Executor
+    width: int
+    check: Callable[[], object] = lambda: None
+
+
+Engine = Callable[[], AbstractContextManager[Pool]]
 
 
 @contextmanager
-def local_processes(workers: int) -> Iterator[tuple[Executor, int]]:
-    executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+def local_processes(workers: int) -> Iterator[Pool]:
+    with _working_folder_off_the_path():
+        executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+        try:
+            yield Pool(executor, workers)
+        except BaseException:
+            for worker in multiprocessing.active_children():
+                worker.terminate()
+            raise
+        finally:
+            executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _working_folder_off_the_path() -> Iterator[None]:
+    """A new process would take a random.py there for Python's own. Only the environment can tell it not to."""
+    before = os.environ.get("PYTHONSAFEPATH")
+    os.environ["PYTHONSAFEPATH"] = "1"
     try:
-        yield executor, workers
-    except BaseException:
-        for worker in multiprocessing.active_children():
-            worker.terminate()
-        raise
+        yield
     finally:
-        executor.shutdown(cancel_futures=True)
+        if before is None:
+            os.environ.pop("PYTHONSAFEPATH", None)
+        else:
+            os.environ["PYTHONSAFEPATH"] = before
 
 
 def _follow_parent() -> None:
@@ -47,24 +68,6 @@ def _follow_parent() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-@contextmanager
-def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start it, or check the address.") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=4 * _CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(f"The scheduler at {address} has no workers. Start one: dask worker {address}") from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
-
-
 def run_in_order(
     engine: Engine, task: Callable[[Item], Result], items: Iterable[Item], lost: Callable[[str], Result]
 ) -> Iterator[Result]:
@@ -72,32 +75,39 @@ def run_in_order(
     waiting = iter(items)
     under_way: deque[tuple[Item, Future[Result] | None]] = deque()
     with ExitStack() as opened:
-        executor, width = opened.enter_context(engine())
+        pool = opened.enter_context(engine())
 
         def submit(item: Item) -> Future[Result] | None:
             try:
-                return executor.submit(task, item)
+                return pool.executor.submit(task, item)
             except BrokenExecutor:
                 return None
 
         while True:
-            while len(under_way) < _QUEUED_PER_WORKER * width and (item := next(waiting, None)) is not None:
+            while len(under_way) < _QUEUED_PER_WORKER * pool.width and (item := next(waiting, None)) is not None:
                 under_way.append((item, submit(item)))
             if not under_way:
                 return
             item, future = under_way.popleft()
-            if _broke_pool(future):
+            if _broke_pool(future, pool):
                 # A dead process takes all tasks with it. Trying this one alone shows whether it was the cause.
                 opened.close()
-                with engine() as (executor, _):
+                with engine() as pool:
                     future = submit(item)
-                    _broke_pool(future)
-                executor, width = opened.enter_context(engine())
+                    _broke_pool(future, pool)
+                pool = opened.enter_context(engine())
                 under_way = deque((other, submit(other)) for other, _ in under_way)
             assert future is not None
             error = future.exception()
+            if error:
+                pool.check()  # the task is not to blame if the whole pool is gone
             yield lost(f"Its worker failed ({error!r}). Run the batch again.") if error else future.result()
 
 
-def _broke_pool(future: Future[Result] | None) -> bool:
-    return future is None or isinstance(future.exception(), BrokenExecutor)
+def _broke_pool(future: Future[Result] | None, pool: Pool) -> bool:
+    """Waits for the task to end."""
+    if future is None:
+        return True
+    while not wait([future], _CHECK_SECONDS).done:
+        pool.check()
+    return isinstance(future.exception(), BrokenExecutor)

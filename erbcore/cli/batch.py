@@ -7,7 +7,8 @@ from pathlib import Path
 
 from erbcore.api import range_for
 from erbcore.batch.assignment import Result
-from erbcore.batch.engines import Engine, dask_cluster, local_processes
+from erbcore.batch.cluster import dask_cluster
+from erbcore.batch.engines import Engine, local_processes
 from erbcore.batch.state import plan_state, read_state
 from erbcore.cli import console, inputs
 from erbcore.cli.options import Asking, Reading, Searching
@@ -23,7 +24,7 @@ def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine
     if scheduler and workers:
         raise InputError("--workers counts local processes, and a cluster has its own. Leave one of the two out.")
     if scheduler:
-        return partial(dask_cluster, scheduler)
+        return partial(dask_cluster, scheduler, lambda note: console.warn([note]))
     return partial(local_processes, min(tasks, workers or available_cores()))
 
 
