@@ -24,7 +24,8 @@ def run_isolated(reader: Callable[..., Result], *arguments: Any, seconds: float 
         answer = Path(scratch, "answer")
         try:
             child = subprocess.run(
-                [sys.executable, "-m", __name__, answer],
+                # Without -P, a random.py in the working folder would stand in for Python's own.
+                [sys.executable, "-P", "-m", __name__, answer],
                 input=pickle.dumps((reader, arguments)),
                 env=os.environ | settings | {"PROJ_NETWORK": "OFF"},
                 timeout=seconds,
