@@ -25,9 +25,12 @@ app = typer.Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from importlib.metadata import PackageNotFoundError, version
 
-        console.say(f"ERB Planner {version('erbcore')}")
+        try:
+            console.say(f"ERB Planner {version('erbcore')}")
+        except PackageNotFoundError:
+            raise ErbError("This copy is not installed, and so has no version. Run: pip install .") from None
         raise typer.Exit
 
 
