@@ -83,3 +83,10 @@ def test_a_model_that_highs_refuses_is_not_called_infeasible():
     assert set_cover(rows, np.ones(2), Quotas(), Allowance(30, GOING)).bound == -math.inf
     none_allowed = Quotas([([0, 1], 0, 0)])
     assert set_cover(rows.sign(), np.ones(2), none_allowed, Allowance(30, GOING)).bound == math.inf
+
+
+@pytest.mark.parametrize("method", ["tuned", "paper"])
+def test_with_no_time_a_range_still_gets_about_a_honeycomb(town, method):
+    plan = erbcore.solve(town, range=300, method=method, time_limit=0.001)
+    assert plan.covered_area_share == 1
+    assert len(plan.stations) < 1.4 * town.area / (1.5 * 3**0.5 * 300**2)

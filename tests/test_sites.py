@@ -124,7 +124,8 @@ def test_refusals(town, rooftops):
 @pytest.mark.parametrize("question", [{"stations": 9}, {"range": 6000}, {"stations": 4, "range": 1500}])
 def test_out_of_time_is_still_a_plan_and_claims_no_proof(town, rooftops, question):
     plan = erbcore.solve(town, sites=rooftops, time_limit=0.001, **question)
-    assert plan.gap > 0
+    # Only a plan that all the sites together could not better needs no time to be proven.
+    assert plan.gap > 0 or plan.radius == pytest.approx(exact_radius(surface_of(town), rooftops.places).radius)
     assert "stations" in question or plan.radius <= 6000
 
 

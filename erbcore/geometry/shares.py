@@ -1,11 +1,11 @@
 """How much land, and how many people, discs of a given range cover. Overlap counts once."""
 
 import math
-from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry.corners import chord_within
@@ -16,6 +16,7 @@ from erbcore.model.points import Demand
 from erbcore.model.region import EDGE_DEGREES
 
 _SIDES = 256
+_STATIONS_AT_ONCE = 256
 ALMOST_ALL = 1 - 1e-9
 
 
@@ -70,23 +71,31 @@ def flat_shapes(surface: Surface, demand: Demand) -> Geometries:
     return known[1]
 
 
-def spots_in_range(surface: Surface, spots: Floats, places: Floats, ranges: Floats) -> Iterator[Ints]:
-    """For each station, the indices of the spots that it reaches."""
-    lifted = surface.lift(spots)
-    tree = KDTree(lifted)
-    for place, station, reach in zip(places, surface.lift(places), ranges, strict=True):
-        near = np.array(tree.query_ball_point(station, reach * (1 + 1e-9)), dtype=np.int64)
+def reach_table(surface: Surface, spots: Floats, places: Floats, ranges: Floats) -> sparse.csr_array:
+    """A row for each spot and a column for each station, with 1 where the station reaches the spot."""
+    tree, stations, sure = KDTree(surface.lift(spots)), surface.lift(places), chord_within(surface, ranges)
+    columns = []
+    for first in range(0, len(places), _STATIONS_AT_ONCE):
+        own = slice(first, first + _STATIONS_AT_ONCE)
+        pairs = KDTree(stations[own]).sparse_distance_matrix(tree, ranges[own].max() * 1.001, output_type="ndarray")
+        station, spot = pairs["i"], pairs["j"]
+        is_reached = pairs["v"] <= ranges[own][station] * (1 + 1e-9)
         # A straight line is a little shorter than the way over the ground, which matters only at the rim.
-        doubtful = np.flatnonzero(np.linalg.norm(lifted[near] - station, axis=1) > chord_within(surface, reach))
-        yield np.delete(near, doubtful[surface.distance(spots[near[doubtful]], place) > reach * (1 + 1e-12)])
+        rim = np.flatnonzero(is_reached & (pairs["v"] > sure[own][station]))
+        limits = ranges[own][station[rim]] * (1 + 1e-12)
+        is_reached[rim] = surface.distance(spots[spot[rim]], places[own][station[rim]]) <= limits
+        entries = spot[is_reached].astype(np.int32), station[is_reached].astype(np.int32)
+        columns.append(sparse.coo_array((np.ones(len(entries[0])), entries), shape=(len(spots), len(sure[own]))))
+    return sparse.hstack(columns, format="csr")
 
 
 def people_covered(surface: Surface, demand: Demand, places: Floats, ranges: Floats, land_is_covered: bool) -> Floats:
     """The share of each row that is covered. People in a polygon are spread evenly over it."""
     covered, is_area = np.zeros(len(demand)), shapely.area(demand.shapes) > 0
     rows = np.flatnonzero(~is_area)
-    for reached in spots_in_range(surface, shapely.get_coordinates(demand.shapes[rows]), places, ranges):
-        covered[rows[reached]] = 1
+    covered[rows] = (
+        np.diff(reach_table(surface, shapely.get_coordinates(demand.shapes[rows]), places, ranges).indptr) > 0
+    )
     if is_area.any():
         # A polygon falls a hair short of its circle in places, which must not uncover land that is covered.
         discs = shapely.union_all([*flat_discs(surface, places, ranges), *[surface.shape] * land_is_covered])

@@ -48,12 +48,12 @@ def _weighted_rows(run: Run, places: Floats, ranges: Floats) -> tuple[sparse.csr
         is_point = shapely.area(demand.shapes) == 0
         spots, weight = shapely.get_coordinates(demand.shapes[is_point]), demand.weights[is_point]
         if is_point.all():
-            return _reaching(run, spots, places, ranges), weight, True
+            return shares.reach_table(surface, spots, places, ranges), weight, True
     sites = KDTree(surface.lift(places))
     if sites.count_neighbors(sites, 2 * ranges.max()) <= 2 * _EXACT_UP_TO_OVERLAPS:
         faces, face_weight = weights.face_weights(surface, shares.flat_discs(surface, places, ranges), demand)
         return (
-            sparse.vstack([_reaching(run, spots, places, ranges), faces], format="csr"),
+            sparse.vstack([shares.reach_table(surface, spots, places, ranges), faces], format="csr"),
             np.append(weight, face_weight),
             True,
         )
@@ -62,12 +62,4 @@ def _weighted_rows(run: Run, places: Floats, ranges: Floats) -> tuple[sparse.csr
         weight = np.ones(len(points))
     else:
         points, weight = weights.people_points(surface, demand, float(ranges.mean()))
-    return _reaching(run, surface.to_places(points), places, ranges), weight, False
-
-
-def _reaching(run: Run, spots: Floats, places: Floats, ranges: Floats) -> sparse.csr_array:
-    reached = list(shares.spots_in_range(run.surface, spots, places, ranges))
-    first = np.cumsum([0, *map(len, reached)])
-    return sparse.csc_array(
-        (np.ones(first[-1]), np.concatenate(reached), first), shape=(len(spots), len(places))
-    ).tocsr()
+    return shares.reach_table(surface, surface.to_places(points), places, ranges), weight, False

@@ -17,6 +17,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.model.region import Region
 from erbcore.planning import least
+from erbcore.planning.first_cover import first_cover
 from erbcore.planning.paper import paper_plan
 from erbcore.planning.run import Run
 from erbcore.planning.warm import warm_start
@@ -39,12 +40,11 @@ def fewest_stations_plan(run: Run, reach: float, start: least.Stations) -> Plan:
     if not run.settings.time_limit:
         needed = max(needed, proving.result())
 
-    by_paper, completed = run.settings.method == "paper", set()
+    by_paper = run.settings.method == "paper"
 
     def attempt(count: int, start: least.Stations, share: float) -> Plan:
-        if by_paper and not (start and run.pace.halted):
+        if by_paper:
             return paper_plan(replace(run, progress=None), count)
-        completed.add(count)
         return least.place(run, count, start, share * run.work(count), least.AIM * reach)
 
     with_pins = max(warm_start(run.binding, start, MAX_STATIONS).pinned, default=0) + 1
@@ -55,9 +55,6 @@ def fewest_stations_plan(run: Run, reach: float, start: least.Stations) -> Plan:
         # The range is met, but a smaller radius leaves a margin, or saves power.
         tighter = least.place(run, count, best.stations, _PROBE_SHARE * run.work(count))
         best = tighter if not tighter.broken_rules and tighter.radius < best.radius else best
-    if by_paper and len(best.stations) in completed:
-        note = "The paper's method ended short of the range. Stations were added in its gaps, so there may be too many."
-        best = replace(best, warnings=(*best.warnings, note))
     return best.with_proof(radius=proof.result(), stations=max(needed, proving.result()))
 
 
@@ -80,8 +77,8 @@ def _bisect(
         else:
             failed = count
             closest = plan if closest is None or plan.radius < 0.999 * closest.radius else closest
-            if best is None and (count >= most or count > 2 * len(closest.stations) + 40):
-                raise _out_of_reach(run, reach, closest)
+            if best is None and (run.pace.halted or count >= most or count > 2 * len(closest.stations) + 40):
+                return _without_a_search(run, reach, closest)
         run.report_plan(0.6 * (1 - 0.7**steps), best)
         start, guess = plan.stations, count * min(4.0, (plan.radius / reach) ** 2)
         if best is None:
@@ -96,6 +93,14 @@ def _bisect(
         best = plan
         run.report_plan(0.8, best)
     return best
+
+
+def _without_a_search(run: Run, reach: float, closest: Plan) -> Plan:
+    plan = first_cover(run, reach, closest) if run.binding.has_ground else None
+    if plan is None:
+        raise _out_of_reach(run, reach, closest)
+    note = "The search ended before it covered everything, so its gaps were simply filled. Fewer stations may do."
+    return replace(plan, warnings=(note,))
 
 
 def _too_many(run: Run, reach: float, count: int) -> InputError:
