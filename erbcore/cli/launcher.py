@@ -2,15 +2,19 @@
 
 import socket
 
+from streamlit import config
 from streamlit.web import cli
 
 from erbcore.model.errors import InputError
 from erbcore.model.paths import APP_SCRIPT
+from erbcore.readers import limits
+from erbcore.readers.secrets_file import SecretsError, file_with_sign_in
 
 
 def launch(host: str, port: int | None) -> None:
     settings = {
         "server.address": host,
+        "server.maxUploadSize": str(limits.FILE_MB),
         "server.showEmailPrompt": "false",
         "server.fileWatcherType": "none",
         "runner.postScriptGC": "false",
@@ -27,4 +31,14 @@ def launch(host: str, port: int | None) -> None:
         raise InputError(f"The app cannot listen there: {error.strerror}. Choose another --port or --host.") from None
     if port is not None:
         settings["server.port"] = str(port)
+
+    def check_secrets() -> None:
+        disconnect()
+        try:
+            file_with_sign_in(config.get_option("secrets.files"))
+        except SecretsError as error:
+            raise InputError(f"The app was not started. {error}\nThe file is {error.path}") from None
+
+    # Where the secrets are is known only once Streamlit has read its settings, which it does before it listens.
+    disconnect = config.on_config_parsed(check_secrets, force_connect=True)
     cli.main(["run", str(APP_SCRIPT), *(f"--{key}={value}" for key, value in settings.items())])

@@ -43,9 +43,9 @@ def bound(
 
 def take_upload(label: str, key: str, hint: str) -> dict[str, bytes]:
     """The files added since the last run. Earlier parts of a shapefile come along, so it can arrive in pieces."""
-    uploads = st.file_uploader(
-        label, accept_multiple_files=True, key=f"{key}-files", help=hint, max_upload_size=limits.FILE_MB
-    )
+    # Under a plain `streamlit run` the server's limit is lower than ours, and only the box can say so in words.
+    most = min(limits.FILE_MB, st.get_option("server.maxUploadSize"))
+    uploads = st.file_uploader(label, accept_multiple_files=True, key=f"{key}-files", help=hint, max_upload_size=most)
     seen = st.session_state.setdefault(f"{key}-seen", set())
     fresh = [upload for upload in uploads if upload.file_id not in seen]
     seen.update(upload.file_id for upload in fresh)
