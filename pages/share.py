@@ -2,7 +2,7 @@ import streamlit as st
 
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import words
-from erbcore.ui.links import link_maker, withdrawal_form
+from erbcore.ui.links import link_maker, made_links, withdrawal_form
 from erbcore.ui.map_view import show_map
 from erbcore.ui.shell import open_page, page_link
 from erbcore.ui.widgets import download_buttons
@@ -11,7 +11,8 @@ work = open_page()
 if work.plan is None:
     words.headline(f"{work.region.name} has no plan to share yet.")
     page_link("plan", "Make one on the Plan page")
-    withdrawal_form()
+    made_links(work)
+    withdrawal_form(work)
     st.stop()
 
 plan = work.plan_to_share()
@@ -22,14 +23,14 @@ controls, result = st.columns([2, 3], gap="medium")
 
 with controls:
     st.markdown("**A link** opens a copy of this plan in the planner.")
-    link_maker(plan)
+    link_maker(work, plan)
     st.markdown("**The report** is one file for e-mail or print. It needs no network.")
     download_buttons(plan, (".html",))
     st.markdown("**The scenario** holds everything. Upload it on the Plan page to go on.")
     download_buttons(plan, (".erb.json",))
     st.markdown("**For GIS programs and spreadsheets**")
     download_buttons(plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
-    withdrawal_form()
+    withdrawal_form(work)
 
 with result:
     show_map(plan_drawing(plan), "share-map", 540)

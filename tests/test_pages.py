@@ -9,11 +9,13 @@ from streamlit.testing.v1 import AppTest
 
 from erbcore.model.paths import APP_SCRIPT
 from erbcore.model.rules import CandidateSet, Existing, Group, Rules
+from erbcore.outputs.scenario import scenario_bytes
+from erbcore.outputs.store import LinkStore
 from erbcore.ui import rule_edits
 from erbcore.ui.rule_tables import with_edit
 from tests import shapes
 
-PAGES = ["plan", "rules", "signal", "compare", "share", "method"]
+PAGES = ["plan", "rules", "signal", "compare", "share", "method", "work"]
 
 
 @pytest.fixture
@@ -91,6 +93,36 @@ def test_a_host_can_set_the_public_address(app, monkeypatch):
     press(app, "Copy link")
     assert app.code[0].value.startswith("https://planner.example/erb/?plan=")
     assert not app.warning
+
+
+def follow_link(app, plan):
+    app.query_params["plan"] = LinkStore.default().put(scenario_bytes(plan)).id
+    app.run()
+
+
+def test_a_link_opens_once_and_keeps_the_plan_that_it_replaces(app):
+    work = app.session_state["workspace"]
+    example = work.plan
+    edit(app, "stations-0", {6: {"Latitude": -22.93}})
+    for _ in range(2):
+        follow_link(app, example)
+    assert (work.plan.stations, dict(app.query_params)) == (example.stations, {})
+    assert [plan.stations[6].y for plan in work.kept_plans.values()] == [-22.93]
+
+
+def test_a_link_asks_before_it_replaces_rules_that_no_plan_holds(app):
+    work = app.session_state["workspace"]
+    work.change_rules(Rules(existing=(Existing((-43.05, -22.9)),)))
+    follow_link(app, work.plan)
+    assert len(work.rules) == 1
+    press(app, "Replace them and open the link")
+    assert len(work.rules) == 0
+
+
+def test_work_that_is_not_saved_is_said_to_be_so_at_once(app, monkeypatch):
+    monkeypatch.setenv("ERB_WORK_MB", "0.001")
+    edit(app, "stations-0", {6: {"Latitude": -22.93}})
+    assert "not saved" in app.warning[0].value
 
 
 def test_sign_in_comes_before_any_page():

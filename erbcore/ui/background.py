@@ -34,11 +34,16 @@ def _warm_up() -> None:
     _warm.set()
 
 
-def start_job(work: Callable[[Job], Any]) -> Job:
+def session_check() -> Callable[[], bool]:
+    """Gives a function that tells, from any thread, whether this tab is still connected."""
     context = get_script_run_ctx()
     server = runtime.get_instance() if runtime.exists() else None
     session = context.session_id if context else ""
-    return shared_pool().submit(work, lambda: server is None or server.is_active_session(session))
+    return lambda: server is None or server.is_active_session(session)
+
+
+def start_job(work: Callable[[Job], Any]) -> Job:
+    return shared_pool().submit(work, session_check())
 
 
 def show_progress(job: Job, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:

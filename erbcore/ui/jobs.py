@@ -14,7 +14,10 @@ _GRACE_SECONDS = 8.0
 
 
 class Job:
-    """Slow work for one visitor. The work may set `share` and `interim`, and should heed `stop`."""
+    """Slow work for one visitor. The work may set `share` and `interim`, and should heed `stop`.
+
+    `on_end` is called once there is a `result`, whether or not a page is still watching.
+    """
 
     def __init__(self, is_wanted: Callable[[], bool]) -> None:
         self.stop = threading.Event()
@@ -25,6 +28,7 @@ class Job:
         self.result: Any = None
         self.error: str | None = None
         self.is_wanted = is_wanted
+        self.on_end: Callable[[], None] = lambda: None
         self.last_wanted = time.monotonic()
 
     def follow(self, progress: Any) -> None:
@@ -67,6 +71,7 @@ class JobPool:
         try:
             if not job.stop.is_set():
                 job.result = work(job)
+                job.on_end()
         except ErbError as error:
             job.error = str(error)
         except Exception:

@@ -54,7 +54,7 @@ def kept_table(work: Workspace) -> None:
         for name, plan in work.kept_plans.items()
     ]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
-    st.caption("They last as long as this tab. To hold on to one, open it and use the Share page.")
+    st.caption("They are saved with your work in this browser. To send one, open it and use the Share page.")
 
 
 def side_by_side(work: Workspace) -> None:

@@ -1,9 +1,8 @@
 """Making, opening and withdrawing links to plans."""
 
 import ipaddress
-import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -11,36 +10,57 @@ import streamlit as st
 from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.outputs.store import Link, LinkStore
+from erbcore.outputs.store import Link, LinkStore, UnknownCodeError
 from erbcore.readers.scenario import scenario_from
 from erbcore.ui import words
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.ui.browser import run_script
+from erbcore.ui.project import MadeLink
+from erbcore.ui.workspace import Workspace
 
 _PARAMETER = "plan"
 
 
-@dataclass
-class _Links:
-    """`made` holds this visitor's own links, each with its plan."""
-
-    made: dict[Link, Plan] = field(default_factory=dict)
-    opened: str | None = None
-
-
 def open_linked_plan(work: Workspace) -> None:
-    """The visitor gets a copy: nothing that they do reaches the store."""
-    link_id, links = st.query_params.get(_PARAMETER), kept("links", _Links)
-    if link_id is None or link_id == links.opened:
+    """The visitor gets a copy: nothing that they do reaches the store of links."""
+    link_id = st.query_params.get(_PARAMETER)
+    if link_id is None:
         return
     try:
-        work.open_plan(scenario_from(LinkStore.default().get(link_id), "The linked plan"))
+        plan = scenario_from(LinkStore.default().get(link_id), "The linked plan")
+        _make_room(work, plan)
+        work.open_plan(plan)
     except ErbError as error:
         # The example must not pass for the plan that was sent.
         words.error(str(error))
         st.button("Open the planner anyway", on_click=st.query_params.clear)
         st.stop()
-    links.opened = link_id
+    # Left in the address, the link would open again over the visitor's changes on a reload.
+    del st.query_params[_PARAMETER]
     st.toast("This is your own copy of a shared plan. Changing it leaves the link as it is.")
+
+
+def _make_room(work: Workspace, linked: Plan) -> None:
+    """The linked plan takes the place of the visitor's own work on that land, which must not vanish unasked."""
+    own = work.own_project(linked.region)
+    if own is None:
+        return
+    if own.is_ahead_of_plan and not st.session_state.get("open-link"):
+        words.headline(f"This link would replace your own rules, sites or people for {own.region.name}.")
+        st.caption("To have both, go back and find a plan with yours. Then open the link again.")
+        with st.container(horizontal=True):
+            st.button("Back to my work", type="primary", on_click=st.query_params.clear)
+            st.button("Replace them and open the link", key="open-link")
+        st.stop()
+    if not own.steps:
+        return
+    plan = own.steps[-1].plan
+    if not any(_are_alike(plan, other) for other in (linked, *work.kept_plans.values())):
+        work.keep("", plan)
+        st.toast("Your own plan for this area is now among the kept plans, on the Compare page.", duration="long")
+
+
+def _are_alike(plan: Plan, other: Plan) -> bool:
+    return plan.stations == other.stations and scenario_bytes(replace(plan, name=other.name)) == scenario_bytes(other)
 
 
 def public_address() -> str:
@@ -60,46 +80,51 @@ def _url(link: Link) -> str:
     return f"{public_address()}/?{_PARAMETER}={link.id}"
 
 
-def link_maker(plan: Plan) -> None:
-    made = kept("links", _Links).made
+def link_maker(work: Workspace, plan: Plan) -> None:
     if st.button("Copy link", type="primary", icon=":material/link:"):
         try:
-            link = next((link for link in made if made[link] is plan), None) or LinkStore.default().put(
-                scenario_bytes(plan)
-            )
+            made = next((made for made in work.links if made.plan is plan), None)
+            if made is None:
+                made = MadeLink(LinkStore.default().put(scenario_bytes(plan)), plan.summary, plan)
+                work.links.append(made)
         except ErbError as error:
             words.error(str(error))
         else:
-            made[link] = plan
             # Browsers allow this only on secure pages, so the link is also shown with a button of its own.
-            text = json.dumps(_url(link)).replace("<", "\\u003c")
-            st.html(
-                f"<script>navigator.clipboard?.writeText({text}).catch(() => {{}})</script>",
-                unsafe_allow_javascript=True,
-            )
-    if made and is_local(public_address()):
+            run_script("navigator.clipboard?.writeText(link).catch(() => {});", link=_url(made.link))
+    made_links(work)
+
+
+def made_links(work: Workspace) -> None:
+    if work.links and is_local(public_address()):
         st.warning("This link works only on this computer. To reach a colleague, send the report below instead.")
-    for link, linked in reversed(list(made.items())):
+    for made in reversed(work.links):
+        link = made.link
         with st.container(border=True):
-            st.caption(words.plain(linked.summary))
+            st.caption(words.plain(made.summary))
             st.code(_url(link), language=None, wrap_lines=True)
-            st.caption("Anyone with the link can open it. To withdraw it another day, keep this code to yourself:")
+            st.caption(
+                "Anyone with the link can open it. To withdraw it from another browser, keep this code to yourself:"
+            )
             st.code(link.key, language=None, wrap_lines=True)
-            st.button("Withdraw this link", key=f"withdraw-{link.id}", on_click=_withdraw, args=(link.key,))
+            st.button("Withdraw this link", key=f"withdraw-{link.id}", on_click=_withdraw, args=(work, link.key))
 
 
-def withdrawal_form() -> None:
+def withdrawal_form(work: Workspace) -> None:
     with st.expander("Withdraw an earlier link"), st.form("withdraw", clear_on_submit=True, border=False):
         st.text_input("Withdrawal code", key="withdrawal-code")
-        st.form_submit_button("Withdraw", on_click=lambda: _withdraw(st.session_state["withdrawal-code"]))
+        st.form_submit_button("Withdraw", on_click=lambda: _withdraw(work, st.session_state["withdrawal-code"]))
 
 
-def _withdraw(key: str) -> None:
-    links = kept("links", _Links)
+def _withdraw(work: Workspace, key: str) -> None:
     try:
         LinkStore.default().withdraw(key)
+    except UnknownCodeError as error:
+        # It may have been withdrawn from another browser, and must not stay on the list for ever.
+        st.toast(words.plain(str(error)), icon=":material/error:", duration="long")
     except ErbError as error:
         st.toast(words.plain(str(error)), icon=":material/error:", duration="long")
+        return
     else:
-        links.made = {link: plan for link, plan in links.made.items() if link.key != key.strip()}
         st.toast("The link is withdrawn.")
+    work.links = [made for made in work.links if made.link.key != key.strip()]

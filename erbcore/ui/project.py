@@ -1,5 +1,6 @@
 """The plain state that a workspace holds."""
 
+import secrets
 from dataclasses import dataclass, field
 
 from erbcore.model.literals import Effort, Placement
@@ -7,6 +8,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
+from erbcore.outputs.store import Link
 
 
 @dataclass
@@ -36,6 +38,23 @@ class Step:
     unedited_range: float
 
 
+@dataclass(frozen=True)
+class KeptPlan:
+    """Two tabs may each keep a plan under the same name, so it is saved under its `id`."""
+
+    plan: Plan
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+
+
+@dataclass(frozen=True)
+class MadeLink:
+    """The `plan` is known only in the tab that made the link."""
+
+    link: Link
+    summary: str
+    plan: Plan | None = None
+
+
 @dataclass
 class Project:
     """All that belongs to one region. `steps` ends with the current plan, and `rule_steps` with the current rules."""
@@ -49,3 +68,11 @@ class Project:
     @property
     def has_work(self) -> bool:
         return bool(self.steps or self.rule_steps[-1] or self.sites or self.demand)
+
+    @property
+    def is_ahead_of_plan(self) -> bool:
+        """Whether it has rules, sites or people that its plan does not hold."""
+        if not self.steps:
+            return self.has_work
+        asked = self.steps[-1].plan.question
+        return (self.rule_steps[-1], self.sites, self.demand) != (asked.rules, asked.sites, asked.demand)

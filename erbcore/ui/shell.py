@@ -6,19 +6,23 @@ from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.navigation.page import StreamlitPage
 
+from erbcore.model.errors import ErbError
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
+from erbcore.ui import saved_work, sign_in
 from erbcore.ui.background import shared_pool
 from erbcore.ui.links import open_linked_plan
-from erbcore.ui.workspace import Workspace, current
+from erbcore.ui.workspace import Workspace
 
 _PAGES = {
-    "plan": "map",
-    "rules": "rule",
-    "signal": "cell_tower",
-    "compare": "compare",
-    "share": "share",
-    "method": "function",
+    "plan": ("Plan", "map"),
+    "rules": ("Rules", "rule"),
+    "signal": ("Signal", "cell_tower"),
+    "compare": ("Compare", "compare"),
+    "share": ("Share", "share"),
+    "method": ("Method", "function"),
+    "work": ("Your work", "save"),
 }
 _ROUTED = "routed"
 _STYLE = """<style>
@@ -34,29 +38,50 @@ _STYLE = """<style>
   .st-key-answer-first > div > [data-testid="stHorizontalBlock"] { flex-wrap: wrap-reverse; }
 }
 [data-stale="true"] { opacity: 1 !important; }
+.st-key-erb-reconnect, [data-testid="stElementContainer"]:has(.erb-unseen),
+body:not(.erb-no-cookie) [data-testid="stElementContainer"]:has(.erb-cookie-warning) { display: none; }
+.erb-cookie-warning { margin: 0; padding: 1rem; border-radius: 0.5rem; background: #ffbd4533; }
 </style>"""
 
 
 def navigate() -> None:
     st.set_page_config(page_title="ERB Planner", page_icon="📡", layout="wide")
-    st.session_state[_ROUTED] = True
     st.html(_STYLE)
-    _require_sign_in()
     pages = [
-        st.Page(_script(name), title=name.title(), icon=f":material/{icon}:", url_path=name)
-        for name, icon in _PAGES.items()
+        st.Page(_script(name), title=title, icon=f":material/{icon}:", url_path=name)
+        for name, (title, icon) in _PAGES.items()
     ]
-    st.navigation(pages, position="top").run()
+    user = _pass_gate(pages)
+    if user:
+        sign_in.follow_sign_in()
+        pages.append(st.Page(st.logout, title="Sign out", icon=":material/logout:", url_path="sign-out"))
+    page = st.navigation(pages, position="top")
+    keeper = saved_work.open_keeper(user)
+    problems = st.empty()
+    saved_work.show_problems(keeper, problems)
+    st.session_state[_ROUTED] = True
+    try:
+        page.run()
+    finally:
+        # A page may also end by stopping, or by asking for another run.
+        keeper.save()
+    saved_work.await_saving(keeper, problems)
     # Last, so that loading the solver does not hold up the first map.
     shared_pool()
 
 
-def _require_sign_in() -> None:
-    """A host turns this on by giving Streamlit an [auth] section in its secrets."""
-    if st.secrets.load_if_toml_exists() and "auth" in st.secrets and not st.user.get("is_logged_in"):
-        st.navigation([st.Page(lambda: None, title="Sign in")], position="hidden")
-        st.button("Sign in to ERB Planner", type="primary", on_click=st.login)
-        st.stop()
+def _pass_gate(pages: list[StreamlitPage]) -> str:
+    """The visitor's identity. Anyone who may not come in is stopped here."""
+    try:
+        if (user := sign_in.signed_in_user()) is not None:
+            return user
+    except ErbError as error:
+        st.navigation(pages, position="hidden")
+        sign_in.show_closed(error)
+    else:
+        st.navigation(pages, position="hidden")
+        sign_in.show_sign_in()
+    st.stop()
 
 
 def _script(name: str) -> Path:
@@ -65,11 +90,11 @@ def _script(name: str) -> Path:
 
 def open_page() -> Workspace:
     """The first call of every page."""
-    if _ROUTED not in st.session_state:
+    if not st.session_state.pop(_ROUTED, False):
         # When a server's first request is a deep link, Streamlit runs that page without app.py.
         runpy.run_path(str(APP_SCRIPT), run_name="__main__")
         st.stop()
-    workspace = current()
+    workspace: Workspace = st.session_state["workspace"]
     workspace.collect()
     open_linked_plan(workspace)
     return workspace

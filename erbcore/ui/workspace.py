@@ -1,4 +1,4 @@
-"""One visitor's work, kept across pages. It lives in that visitor's session alone."""
+"""One visitor's work, kept across pages. Each tab has its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -20,7 +20,7 @@ from erbcore.outputs.differences import radius_change
 from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
 from erbcore.ui.jobs import Job
-from erbcore.ui.project import Form, Project, Step
+from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 
 State = TypeVar("State")
 
@@ -29,20 +29,33 @@ State = TypeVar("State")
 class Workspace:
     project: Project
     form: Form = field(default_factory=Form)
-    kept_plans: dict[str, Plan] = field(default_factory=dict)
+    kept: list[KeptPlan] = field(default_factory=list)
+    links: list[MadeLink] = field(default_factory=list)
     equipment: Equipment | None = None
     search: Job | None = None
     problem: str | None = None
-    _set_aside: dict[str, Project] = field(default_factory=dict)
+    set_aside: dict[str, Project] = field(default_factory=dict)
 
     @property
     def region(self) -> Region:
         return self.project.region
 
     @property
-    def regions(self) -> list[Region]:
+    def projects(self) -> list[Project]:
         """Those with work on them, and last the current one."""
-        return [*(project.region for project in self._set_aside.values()), self.region]
+        return [*self.set_aside.values(), self.project]
+
+    @property
+    def regions(self) -> list[Region]:
+        return [project.region for project in self.projects]
+
+    @property
+    def kept_plans(self) -> dict[str, Plan]:
+        """By name. Plans that were given the same name in two tabs are told apart by a number."""
+        plans: dict[str, Plan] = {}
+        for entry in self.kept:
+            plans[_free_name(entry.plan.name, plans)] = entry.plan
+        return plans
 
     @property
     def rules(self) -> Rules:
@@ -85,13 +98,16 @@ class Workspace:
 
     def use_region(self, region: Region) -> None:
         """The work on the region left behind waits for the person's return."""
+        self.cancel_search()
         if self.project.has_work:
-            self._set_aside[self.region.fingerprint] = self.project
-        self.project = self._set_aside.pop(region.fingerprint, Project(region))
+            self.set_aside[self.region.fingerprint] = self.project
+        self.project = self.set_aside.pop(region.fingerprint, Project(region))
         self.project.region, self.problem = region, None
-        if self.search:
-            shared_pool().cancel(self.search)
-            self.search = None
+
+    def cancel_search(self) -> None:
+        search, self.search = self.search, None
+        if search:
+            shared_pool().cancel(search)
 
     def change_rules(self, rules: Rules) -> None:
         if rules != self.rules:
@@ -137,15 +153,22 @@ class Workspace:
         self.equipment = question.equipment or self.equipment
         self.change_rules(question.rules)
 
-    def keep(self, name: str) -> None:
-        assert self.plan is not None
-        base = name.strip() or f"{self.region.name}, {len(self.plan.stations)} stations"
-        names = (base if copy == 1 else f"{base} ({copy})" for copy in range(1, len(self.kept_plans) + 2))
-        name = next(name for name in names if name not in self.kept_plans)
-        self.kept_plans[name] = replace(self.plan, name=name)
+    def keep(self, name: str, plan: Plan | None = None) -> None:
+        plan = plan or self.plan
+        assert plan is not None
+        base = name.strip() or f"{plan.region.name}, {len(plan.stations)} stations"
+        self.kept.append(KeptPlan(replace(plan, name=_free_name(base, self.kept_plans))))
 
     def forget(self, name: str) -> None:
-        self.kept_plans.pop(name, None)
+        plan = self.kept_plans.get(name)
+        self.kept = [entry for entry in self.kept if entry.plan is not plan]
+
+    def own_project(self, region: Region) -> Project | None:
+        """The person's work on this land. The untouched example is nobody's work."""
+        project = next((p for p in self.projects if p.region.fingerprint == region.fingerprint and p.has_work), None)
+        if project and not project.is_ahead_of_plan and project.steps[-1].plan is _example():
+            return None
+        return project
 
     def start_search(self, from_here: bool = False) -> None:
         self.problem = None
@@ -162,8 +185,7 @@ class Workspace:
             plan = answer(region, question, settings, before.stations if before else (), job.follow, job.stop)
             return Step(plan, f"Searched again. {radius_change(before, plan)}" if before else "", plan.range)
 
-        if self.search:
-            shared_pool().cancel(self.search)
+        self.cancel_search()
         self.search = start_job(work)
 
     def collect(self) -> None:
@@ -172,6 +194,11 @@ class Workspace:
             if self.search.result:
                 self.project.steps.append(self.search.result)
             self.problem, self.search = self.search.error, None
+
+
+def _free_name(base: str, taken: dict[str, Plan]) -> str:
+    names = (base if copy == 1 else f"{base} ({copy})" for copy in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)
 
 
 def kept(key: str, make: Callable[[], State]) -> State:
@@ -186,11 +213,7 @@ def _example() -> Plan:
     return read_scenario(SAMPLE_DATA / "example.erb.json")
 
 
-def _first_visit() -> Workspace:
+def first_visit() -> Workspace:
     workspace = Workspace(Project(_example().region))
     workspace.open_plan(_example())
     return workspace
-
-
-def current() -> Workspace:
-    return kept("workspace", _first_visit)

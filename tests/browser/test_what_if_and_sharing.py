@@ -87,6 +87,7 @@ def test_a_link_outlives_a_restart_and_can_be_withdrawn(new_visitor, tmp_path, t
         maker.go_to("Share")
         maker.press("Copy link")
         maker.sees("works only on this computer")
+        expect(maker.page.locator("code")).to_have_count(2)
         link, code = (text.strip() for text in maker.page.locator("code").all_inner_texts())
         maker.page.close()
     with server:
@@ -100,7 +101,7 @@ def test_a_link_outlives_a_restart_and_can_be_withdrawn(new_visitor, tmp_path, t
         colleague.click("Withdraw an earlier link")
         colleague.type("Withdrawal code", code)
         colleague.sees("The link is withdrawn.")
-        another.page.reload()
+        another.page.goto(link)
         another.sees("This link leads to no plan")
 
 
