@@ -40,7 +40,9 @@ def _on_ground(run: Run, points: Floats) -> Floats:
     if run.binding.ground is not None:
         ground = shapely.transform(run.binding.ground, lambda corners: corners)
         shapely.prepare(ground)
-        points = shapely.get_coordinates(shapely.shortest_line(ground, shapely.points(points)))[::2]
+        off = ~shapely.contains_xy(ground, *points.T)
+        points = points.copy()
+        points[off] = shapely.get_coordinates(shapely.shortest_line(ground, shapely.points(points[off])))[::2]
     return run.surface.to_places(points)
 
 
