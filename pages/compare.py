@@ -1,8 +1,8 @@
 import streamlit as st
 
 from erbcore.ui import words
-from erbcore.ui.curve_view import CurveView
-from erbcore.ui.kept_plans import keep_form, kept_table, side_by_side
+from erbcore.ui.compare.curve_view import CurveView
+from erbcore.ui.compare.kept_plans import keep_form, kept_table, side_by_side
 from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.workspace import kept
 

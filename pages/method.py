@@ -1,6 +1,6 @@
 import streamlit as st
 
-from erbcore.ui.method_lab import MethodLab, smoothing_chart
+from erbcore.ui.method.lab import MethodLab, smoothing_chart
 from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.workspace import kept
 

@@ -1,11 +1,11 @@
 import streamlit as st
 
 from erbcore.ui import words
-from erbcore.ui.boundary_picker import pick_boundary
-from erbcore.ui.kept_plans import keep_form
-from erbcore.ui.plan_details import plan_details
-from erbcore.ui.plan_view import plan_on_map
-from erbcore.ui.question_form import ask_question, pick_lists
+from erbcore.ui.compare.kept_plans import keep_form
+from erbcore.ui.plan.boundary_picker import pick_boundary
+from erbcore.ui.plan.details import plan_details
+from erbcore.ui.plan.question_form import ask_question, pick_lists
+from erbcore.ui.plan.view import plan_on_map
 from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.widgets import bound, choice
 

@@ -1,5 +1,5 @@
-from erbcore.ui.rule_tables import rule_tables
-from erbcore.ui.rule_tools import RuleTools, rule_problems, rules_file
+from erbcore.ui.rules.tables import rule_tables
+from erbcore.ui.rules.tools import RuleTools, rule_problems, rules_file
 from erbcore.ui.shell import controls_and_result, open_page, page_link
 from erbcore.ui.workspace import kept
 

@@ -2,8 +2,8 @@ import streamlit as st
 
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import words
-from erbcore.ui.links import link_maker, made_links, withdrawal_form
 from erbcore.ui.map_view import show_map
+from erbcore.ui.share.links import link_maker, made_links, withdrawal_form
 from erbcore.ui.shell import open_page, page_link
 from erbcore.ui.widgets import download_buttons
 

@@ -1,5 +1,5 @@
 from erbcore.ui.shell import controls_and_result, open_page
-from erbcore.ui.signal_view import SignalView
+from erbcore.ui.signal.view import SignalView
 from erbcore.ui.workspace import kept
 
 work = open_page()

@@ -12,7 +12,7 @@ from scipy.cluster.hierarchy import linkage
 
 from erbcore.batch.local_question import local_question
 from erbcore.geometry.surface import surface_of
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings

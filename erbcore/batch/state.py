@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 
 from erbcore.batch.assignment import Assignment, Result, carry_out
-from erbcore.batch.digest import Digest
 from erbcore.batch.engines import Engine, run_in_order
+from erbcore.batch.summaries import Summaries
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.question import Question, Settings
@@ -74,7 +74,7 @@ def plan_state(
     folder: Path,
     engine: Engine,
     report: Callable[[str, Result], None],
-) -> Digest:
+) -> Summaries:
     """A scenario that is already in the folder is kept if it answers the same question."""
     names = file_names(list(state.rows))
 
@@ -89,16 +89,16 @@ def plan_state(
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        digest = Digest(folder, state.frame)
+        summaries = Summaries(folder, state.frame)
         for result, value in zip(run_in_order(engine, carry_out, assignments(), Result), state.rows, strict=True):
             if result.scenario:
                 write_atomically(folder / names[value], result.scenario)
             elif result.error and (folder / names[value]).is_file():
                 # An answer to another question must not pass for this one's.
                 (folder / names[value]).replace(folder / f"{names[value]}.old")
-            digest.add(value, names[value], result)
+            summaries.add(value, names[value], result)
             report(value, result)
-        digest.close()
+        summaries.close()
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be used: {error.strerror}. Choose another --out.") from None
-    return digest
+    return summaries

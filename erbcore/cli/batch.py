@@ -17,7 +17,7 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Rules
 from erbcore.model.wording import reading_notes
 from erbcore.readers.rules import read_rules
-from erbcore.solver.pace import available_cores
+from erbcore.solver.threads_and_stop import available_cores
 
 
 def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine:
@@ -58,13 +58,15 @@ def run_batch(
             counts["failed" if result.error else "new" if result.scenario else "kept"] += 1
             show(counts.total() / len(state.rows), f"{counts.total():,} of {len(state.rows):,}: {value}")
 
-        digest = plan_state(state, question, settings, out, engine_for(workers, scheduler, len(state.rows)), report)
+        summaries = plan_state(state, question, settings, out, engine_for(workers, scheduler, len(state.rows)), report)
 
-    console.warn(f"{row['name']}: {row['warnings']}" for row in digest.rows if row.get("warnings"))
-    console.warn(f"{row['name']} failed: {row['error']}" for row in digest.failures)
+    console.warn(f"{row['name']}: {row['warnings']}" for row in summaries.rows if row.get("warnings"))
+    console.warn(f"{row['name']} failed: {row['error']}" for row in summaries.failures)
     if counts["failed"] == counts.total():
         raise InfeasibleError(f"No municipality could be planned. The reasons are above, and in {out / 'summary.csv'}.")
     if as_json:
-        console.print_json({**counts, "municipalities": digest.rows})
+        console.print_json({**counts, "municipalities": summaries.rows})
     else:
-        console.say(f"{digest.summary} {counts['kept']:,} were kept from an earlier run. See {out / 'overview.html'}.")
+        console.say(
+            f"{summaries.summary} {counts['kept']:,} were kept from an earlier run. See {out / 'overview.html'}."
+        )

@@ -34,7 +34,8 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: "Plan", as_json: bool) -> None:
-    from erbcore.model import units, wording
+    from erbcore.language import units
+    from erbcore.model import wording
     from erbcore.outputs.tables import outcomes_table, readable_stations
 
     warn(wording.all_warnings(plan))

@@ -8,7 +8,7 @@ import shapely
 
 from erbcore.cli import console
 from erbcore.cli.options import Reading
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, Sites

@@ -3,7 +3,7 @@
 import numpy as np
 
 from erbcore.geometry.surface import Surface
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.plan import Outcome, Station, places_of
 from erbcore.model.question import Question
 from erbcore.model.rules import Rule, group_label, heading

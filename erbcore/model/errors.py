@@ -2,9 +2,16 @@
 
 from collections.abc import Sequence
 
+from erbcore.language.message import joined, say
+
 
 class ErbError(ValueError):
     """Base of every error that comes from the request rather than from a fault in the program."""
+
+    @property
+    def message(self) -> str:
+        """Unlike `str(error)`, it can still be put in another language, or for another edge."""
+        return self.args[0]
 
 
 class InputError(ErbError):
@@ -23,4 +30,8 @@ def listed(problems: Sequence[str]) -> str:
     """One message that holds every problem, so that all can be mended in one go."""
     if len(problems) == 1:
         return problems[0]
-    return f"There are {len(problems)} problems:\n" + "\n".join(f"- {problem}" for problem in problems)
+    return bulleted(say("There are {count} problems:", count=len(problems)), problems)
+
+
+def bulleted(heading: str, items: Sequence[str]) -> str:
+    return joined([heading, *items], "\n- ")

@@ -7,7 +7,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from erbcore.model import earth, units, wording
+from erbcore.language import units
+from erbcore.model import earth, wording
 from erbcore.model.arrays import Floats, as_points
 from erbcore.model.proof import TOLERANCE, Proof, subject
 from erbcore.model.question import Question, Settings

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.arrays import Floats, as_points, fingerprint
 
 Place = Annotated[

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
 

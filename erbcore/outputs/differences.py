@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from erbcore.geometry.surface import surface_of
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.plan import Plan, places_of
 
 _SAME_SPOT_M = 25.0

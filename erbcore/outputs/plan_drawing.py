@@ -7,7 +7,8 @@ import shapely
 
 from erbcore.geometry import shares
 from erbcore.geometry.surface import surface_of
-from erbcore.model import earth, units
+from erbcore.language import units
+from erbcore.model import earth
 from erbcore.model.plan import Plan, places_of
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading

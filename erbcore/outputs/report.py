@@ -10,7 +10,8 @@ from markupsafe import Markup
 
 from erbcore.geometry.sampling import simplified
 from erbcore.geometry.surface import surface_of
-from erbcore.model import units, wording
+from erbcore.language import units
+from erbcore.model import wording
 from erbcore.model.equipment import LABELS
 from erbcore.model.plan import Plan, places_of
 from erbcore.outputs import maps, tables

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.plan import Plan
 
 _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")

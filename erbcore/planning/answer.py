@@ -11,16 +11,17 @@ from erbcore.model.errors import InfeasibleError, InputError, listed
 from erbcore.model.plan import Plan, Station
 from erbcore.model.question import MAX_RANGE_KM, Question, Settings
 from erbcore.model.region import Region
-from erbcore.planning import catalogue, paper
+from erbcore.planning import catalogue
 from erbcore.planning.binding import Binding
-from erbcore.planning.budget import budget_plan
-from erbcore.planning.fewest import fewest_stations_plan
-from erbcore.planning.from_sites import plan_from_sites
-from erbcore.planning.least import least_radius_plan
+from erbcore.planning.earlier_plan import with_identities
+from erbcore.planning.planners import paper
+from erbcore.planning.planners.fewest_stations import fewest_stations_plan
+from erbcore.planning.planners.from_sites import plan_from_sites
+from erbcore.planning.planners.greatest_share import budget_plan
+from erbcore.planning.planners.least_range import least_radius_plan
 from erbcore.planning.run import Progress, Run
-from erbcore.planning.warm import with_identities
-from erbcore.solver.pace import paced
-from erbcore.solver.warmup import warm_up
+from erbcore.solver.kernel_loading import warm_up
+from erbcore.solver.threads_and_stop import paced
 
 
 def answer(

@@ -9,14 +9,15 @@ import numpy as np
 import shapely
 
 from erbcore.geometry.surface import surface_of
-from erbcore.model import earth, units
+from erbcore.language import units
+from erbcore.model import earth
 from erbcore.model.arrays import Floats
 from erbcore.model.literals import Placement
 from erbcore.model.region import Region
 from erbcore.model.rules import Place, Rule, complaint, group_label, heading
 from erbcore.planning.misplaced import misplaced
 from erbcore.planning.rings import ring_in_plane
-from erbcore.solver.problem import Ring, Roles
+from erbcore.solver.cover.problem import Ring, Roles
 
 
 @dataclass

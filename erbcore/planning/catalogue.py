@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from erbcore.geometry.relevance import within_use
-from erbcore.model import units
+from erbcore.language import units
 from erbcore.model.arrays import Bools, Floats, Ints, as_points
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Station

@@ -12,8 +12,8 @@ from erbcore.geometry import shares, weights
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.plan import Plan, Station
 from erbcore.planning.run import Run
-from erbcore.solver.most_covered import Coverage
-from erbcore.solver.programs import Allowance, Quotas
+from erbcore.solver.choice.integer_programs import Allowance, Quotas
+from erbcore.solver.choice.most_covered import Coverage
 
 _EXACT_UP_TO_OVERLAPS = 4000
 

@@ -10,8 +10,8 @@ from erbcore.geometry.corners import cell_corners, chord_within
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan, places_of
 from erbcore.model.question import MAX_STATIONS
+from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.run import Run
-from erbcore.planning.warm import warm_start
 
 _ROUNDS = 30
 

@@ -10,7 +10,7 @@ from erbcore.geometry.surface import Surface
 from erbcore.model import earth
 from erbcore.model.arrays import Floats
 from erbcore.model.rules import Place
-from erbcore.solver.problem import Ring
+from erbcore.solver.cover.problem import Ring
 
 _SIDES = 720
 

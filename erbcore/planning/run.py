@@ -13,8 +13,8 @@ from erbcore.model.plan import Plan, Station
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.planning.binding import Binding, Slot
-from erbcore.solver.pace import Pace
-from erbcore.solver.search import WORK_PER_SECOND
+from erbcore.solver.cover.search import WORK_PER_SECOND
+from erbcore.solver.threads_and_stop import Pace
 
 # Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
 _WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.model import earth, units
+from erbcore.language import units
+from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import crs as systems
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
-from erbcore.readers.positions import wkt_positions
 from erbcore.readers.selection import Where, matching_rows, name_column, named_layer, only_layer
+from erbcore.readers.tables.positions import wkt_positions
 from erbcore.readers.text import as_text, some
 
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry

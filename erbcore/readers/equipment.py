@@ -6,7 +6,7 @@ from pathlib import Path
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.geojson import json_document
+from erbcore.readers.formats.geojson import json_document
 from erbcore.readers.text import suggestion
 
 

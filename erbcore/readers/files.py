@@ -10,13 +10,14 @@ from pathlib import Path
 import shapely
 
 from erbcore.model.errors import InputError
-from erbcore.readers import archive, gdal, limits
-from erbcore.readers.geojson import geojson_layer, parse_json
-from erbcore.readers.kml import OnlyLinksError, kml_layer
+from erbcore.readers import limits
+from erbcore.readers.formats import archive, gdal
+from erbcore.readers.formats.geojson import geojson_layer, parse_json
+from erbcore.readers.formats.kml import OnlyLinksError, kml_layer
+from erbcore.readers.formats.sheets import csv_layer, xlsx_layers
+from erbcore.readers.formats.topojson import topojson_layers
 from erbcore.readers.layer import Layer, Source
-from erbcore.readers.tables import csv_layer, xlsx_layers
 from erbcore.readers.text import decode, marked_encoding
-from erbcore.readers.topojson import topojson_layers
 
 PathLike = str | os.PathLike[str]
 

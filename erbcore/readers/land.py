@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from erbcore.model import earth, units
+from erbcore.language import units
+from erbcore.model import earth
 from erbcore.model.arrays import Geometries
 
 _NEARLY_CLOSED = 0.05

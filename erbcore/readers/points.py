@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.model import earth, units
+from erbcore.language import units
+from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
@@ -15,7 +16,7 @@ from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
 from erbcore.radio import link
 from erbcore.readers.boundary import Readable, layers_of
-from erbcore.readers.located import Located, locate
+from erbcore.readers.tables.placed_rows import Located, locate
 
 
 @dataclass

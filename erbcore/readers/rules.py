@@ -13,8 +13,8 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError, listed
 from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.geojson import MALFORMED, geometry_from, json_document
-from erbcore.readers.shapes import ShapeBuilder
+from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
+from erbcore.readers.formats.shapes import ShapeBuilder
 from erbcore.readers.text import as_text, suggestion
 
 RulesSource: TypeAlias = PathLike | Mapping[str, Any]

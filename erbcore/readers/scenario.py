@@ -10,7 +10,8 @@ import shapely
 from pydantic import ValidationError
 
 from erbcore.geometry.assess import assess
-from erbcore.model import earth, units
+from erbcore.language import units
+from erbcore.model import earth
 from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.plan import Plan, Station
@@ -21,9 +22,9 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, SavedRegion, SavedSites, Scenario
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.geojson import MALFORMED, geometry_from, json_document
+from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
+from erbcore.readers.formats.shapes import ShapeBuilder
 from erbcore.readers.rules import read_rules
-from erbcore.readers.shapes import ShapeBuilder
 from erbcore.readers.text import as_text
 
 

@@ -9,9 +9,9 @@ from erbcore.model.scenario import ENDING, FORMAT
 from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Source
-from erbcore.readers.located import Located, locate
 from erbcore.readers.scenario import scenario_from
 from erbcore.readers.selection import matching_rows, name_column
+from erbcore.readers.tables.placed_rows import Located, locate
 from erbcore.readers.text import as_text, folded
 
 Files = dict[str, bytes]

@@ -13,7 +13,6 @@ import secrets
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ import numba
 import platformdirs
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
 
 _SEAL_BYTES = hashlib.sha256().digest_size
@@ -33,7 +33,7 @@ class KernelCache(NullCache):
         self._source = Path(inspect.getfile(function))
         self._name = f"{self._source.stem}.{function.__qualname__}"
         # Read now, beside the import: the files may be replaced while a server runs.
-        self._origin = _sources_hash(self._source.parent) + options.encode()
+        self._origin = _sources_hash(function) + options.encode()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -62,11 +62,14 @@ class KernelCache(NullCache):
         return hashlib.sha256(self._origin + name.encode() + content).digest()
 
 
-@cache
-def _sources_hash(package: Path) -> bytes:
-    """A kernel holds copies of those that it calls, so a change to any makes all stale."""
-    sources = (path.read_bytes() for path in sorted(package.glob("[!.]*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"\n@kernel" in text or b"\n@inlined" in text)).digest()
+def _sources_hash(function: Callable[..., Any]) -> bytes:
+    """A kernel holds copies of those that it calls, so a change to its file or to theirs makes it stale."""
+    source = Path(inspect.getfile(function))
+    caches = [
+        getattr(value, "_cache", None) for value in function.__globals__.values() if isinstance(value, Dispatcher)
+    ]
+    imported = {cache._origin for cache in caches if isinstance(cache, KernelCache) and cache._source != source}
+    return hashlib.sha256(source.read_bytes() + b"".join(sorted(imported))).digest()
 
 
 def _folders(package: Path) -> Iterator[Path]:

@@ -14,8 +14,8 @@ from scipy.optimize import minimize
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.paper import PaperParameters
 from erbcore.solver.compiled import kernel
+from erbcore.solver.cover.problem import Roles
 from erbcore.solver.hyperbolic import cover_penalty, penalty, phi
-from erbcore.solver.problem import Roles
 
 WIDTH = 600.0
 """The paper's parameters suit regions about this many units wide."""

@@ -26,7 +26,7 @@ def shared_pool() -> JobPool:
 
 
 def _warm_up() -> None:
-    from erbcore.solver.warmup import warm_up
+    from erbcore.solver.kernel_loading import warm_up
 
     warm_up()
     # Streamlit collects garbage after every rerun, holding the GIL. This spares it all that the libraries loaded.

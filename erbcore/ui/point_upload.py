@@ -7,7 +7,7 @@ import streamlit as st
 from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.isolated import run_isolated
-from erbcore.readers.located import Located
+from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.upload import Files, locate_upload
 from erbcore.ui import words
 from erbcore.ui.widgets import crs_list, take_upload

@@ -10,9 +10,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from erbcore.model.errors import ErbError
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
-from erbcore.ui import saved_work, sign_in
+from erbcore.ui import sign_in
 from erbcore.ui.background import shared_pool
-from erbcore.ui.links import open_linked_plan
+from erbcore.ui.share.links import open_linked_plan
+from erbcore.ui.work import saved_work
 from erbcore.ui.workspace import Workspace
 
 _PAGES = {

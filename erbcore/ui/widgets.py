@@ -12,7 +12,7 @@ from pyproj.enums import PJType
 from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, file_stem
 from erbcore.readers import limits
-from erbcore.readers.gdal import SHAPEFILE_PARTS
+from erbcore.readers.formats.gdal import SHAPEFILE_PARTS
 
 BLUE, ORANGE = "#2b8ccb", "#d55e00"
 

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from erbcore.solver.warmup import warm_up
+from erbcore.solver.kernel_loading import warm_up
 from tests.browser.driver import BROWSER_FLAGS, Server, Visitor
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 import erbcore
-from tests.test_rules import inside
+from tests.planning.test_rules import inside
 
 
 def test_upload_sites_and_people_and_get_a_plan(visitor):

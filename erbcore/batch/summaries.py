@@ -1,0 +1,116 @@
+"""What a batch writes about all its plans together: a CSV, a GeoPackage and an HTML overview."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from erbcore.batch.assignment import Result
+from erbcore.language import units
+from erbcore.model.region import Region
+from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.formats import refuse_if_held_open, write_atomically
+from erbcore.outputs.gis import write_layer
+from erbcore.outputs.report import render_page
+from erbcore.outputs.tables import csv_bytes
+
+_PLANS_PER_WRITE = 40
+_COLUMNS = [
+    "name", "status", "stations", "radius", "range", "lower_bound", "stations_needed", "covered_area_share",
+    "covered_demand_share", "cost", "area_km2", "file", "warnings", "error",
+]  # fmt: skip
+
+
+@dataclass
+class Summaries:
+    """Geometry goes to disk as it comes. Only a row of figures and a rough outline stay for each municipality."""
+
+    folder: Path
+    frame: Region
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    _pending: dict[str, list[gpd.GeoDataFrame]] = field(default_factory=lambda: defaultdict(list))
+
+    def __post_init__(self) -> None:
+        self._geopackage = self.folder / "plans.gpkg"
+        refuse_if_held_open(self._geopackage)
+        self._drawing = Drawing(self.frame)
+        self._stations = [np.empty((0, 2))]
+        self._draft = self.folder / ".plans.part.gpkg"
+        for leftover in self.folder.glob(f"{self._draft.name}*"):
+            leftover.unlink()
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        return [row for row in self.rows if row["status"] == "failed"]
+
+    def add(self, name: str, file_name: str, result: Result) -> None:
+        if result.error:
+            self.rows.append({"name": name, "status": "failed", "error": result.error})
+            return
+        self.rows.append({"name": name, "status": "planned", "file": file_name, **result.figures})
+        for layer, frame in result.layers.items():
+            self._pending[layer].append(frame.assign(region=name))
+        boundary = result.layers["boundary"].iloc[0]
+        self._drawing.shape(boundary.geometry, "erb-municipality", boundary["summary"], coarseness=5)
+        self._stations.append(shapely.get_coordinates(result.layers["stations"].geometry))
+        if len(self._pending["boundary"]) >= _PLANS_PER_WRITE:
+            self._flush()
+
+    def _flush(self) -> None:
+        for layer, frames in self._pending.items():
+            options = {"append": self._draft.exists(), "promote_to_multi": layer != "stations"}
+            write_layer(pd.concat(frames, ignore_index=True), self._draft, layer=layer, **options)
+        self._pending.clear()
+
+    def close(self) -> None:
+        self._flush()
+        table = pd.DataFrame(self.rows, columns=_COLUMNS).astype({"stations": "Int64", "stations_needed": "Int64"})
+        write_atomically(self.folder / "summary.csv", csv_bytes(table.astype(object)))
+        write_atomically(self.folder / "overview.html", self._overview())
+        try:
+            # It may have been opened while the batch ran. It comes last, so that a refusal costs nothing else.
+            refuse_if_held_open(self._geopackage)
+            if self._draft.exists():
+                self._draft.replace(self._geopackage)
+            else:
+                self._geopackage.unlink(missing_ok=True)
+        finally:
+            self._draft.unlink(missing_ok=True)
+
+    @property
+    def summary(self) -> str:
+        planned = [row for row in self.rows if row["status"] == "planned"]
+        stations = units.count(sum(row["stations"] for row in planned), "station")
+        failed = f"; {len(self.failures):,} failed" if self.failures else ""
+        total = units.count(len(self.rows), "municipality", "municipalities")
+        return f"Planned {len(planned):,} of {total}, with {stations}{failed}."
+
+    def _overview(self) -> bytes:
+        self._drawing.dots(np.vstack(self._stations), "#0072b2", 1.8, "station")
+        planned = [
+            [
+                r["name"],
+                r["stations"],
+                units.radius(r["radius"], self.frame.planar),
+                units.share(r["covered_area_share"]),
+                r["file"],
+                r["warnings"],
+            ]
+            for r in self.rows
+            if r["status"] == "planned"
+        ]
+        return render_page(
+            "overview.html",
+            self._drawing.bounds,
+            self._drawing,
+            title=f"Base stations for {self.frame.name}",
+            summary=self.summary,
+            planar=self.frame.planar,
+            planned=[["Municipality", "Stations", "Range needed", "Land covered", "File", "Notes"], *planned],
+            failed=[["Municipality", "Reason"], *([row["name"], row["error"]] for row in self.failures)],
+        )

@@ -1,0 +1,38 @@
+"""What each input is called at each edge: a flag in the shell, a keyword in Python and a control on a page."""
+
+from dataclasses import dataclass
+
+from erbcore.language.catalogues import marked
+
+
+@dataclass(frozen=True)
+class Input:
+    """Its flag is its name in the table, and so is its keyword unless another is given."""
+
+    label: str
+    keyword: str | None = None
+
+
+INPUTS = {
+    "stations": Input(marked("Number of stations")),
+    "range": Input(marked("Range (m)")),
+    "sites": Input(marked("Sites that may be built on")),
+    "demand": Input(marked("People, as points or areas")),
+    "equipment": Input(marked("Signal")),
+    "method": Input(marked("Method")),
+    "points": Input(marked("Sample points")),
+    "sampling": Input(marked("Points lie")),
+    "layer": Input(marked("Layer")),
+    "crs": Input(marked("Coordinate system")),
+    "points-crs": Input(marked("Coordinate system of this file"), "crs"),
+    "by": Input(marked("Column")),
+    "out": Input(marked("Share"), "path"),
+}
+
+
+def flag(name: str, value: str) -> str:
+    return f"--{name} {value}".strip()
+
+
+def keyword(name: str, value: str) -> str:
+    return f"{INPUTS[name].keyword or name.replace('-', '_')}=" + (f'"{value}"' if value else "")

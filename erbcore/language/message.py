@@ -1,0 +1,93 @@
+"""A message is a template and its values. It becomes text at the edge, in that reader's `Voice`.
+
+A template's `{name:spec}` takes a value: text, a number or another message. `{@input}` names an input as the edge
+does, and `{@input:value}` shows it with a value.
+"""
+
+import string
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+from erbcore.language import catalogues
+from erbcore.language.inputs import INPUTS, flag, keyword
+from erbcore.language.voice import PYTHON, Voice, current_voice
+
+
+class Message(str):
+    """As a `str`, it is the English that Python's callers read. Joined with + or an f-string, it is only that."""
+
+    template: str
+    plural: str | None
+    values: dict[str, Any]
+
+    def __new__(cls, template: str, plural: str | None, values: dict[str, Any]) -> "Message":
+        message = super().__new__(cls, _filled(template, plural, values, PYTHON))
+        message.template, message.plural, message.values = template, plural, values
+        return message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Message, (self.template, self.plural, self.values)
+
+
+def say(template: str, /, **values: Any) -> Message:
+    """The template must be written out in the call, where the catalogue's extractor finds it."""
+    return Message(template, None, values)
+
+
+def say_n(singular: str, plural: str, n: float, /, **values: Any) -> Message:
+    """The form that the reader's language uses for `n`, which the templates can show as {n}."""
+    return Message(singular, plural, values | {"n": n})
+
+
+def joined(parts: Iterable[str], separator: str = " ") -> Message:
+    """Whole sentences, or the items of a list, one after another. Empty ones are left out."""
+    return Message(_JOINED, None, {"parts": tuple(part for part in parts if part), "separator": separator})
+
+
+def text(words: object, voice: Voice | None = None) -> str:
+    """What the reader sees of a message, or of an error. Plain text, such as a person's own, stays as it is."""
+    if isinstance(words, BaseException) and len(words.args) == 1:
+        words = words.args[0]
+    if isinstance(words, Message):
+        return _filled(words.template, words.plural, words.values, voice or current_voice())
+    return str(words)
+
+
+def tell(template: str, /, **values: Any) -> str:
+    """`say` and `text` in one, for words that are shown at once."""
+    return _filled(template, None, values, current_voice())
+
+
+_JOINED = "{parts}"
+_PARSER = string.Formatter()
+
+
+def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Voice) -> str:
+    if template == _JOINED:
+        return text(values["separator"], voice).join(text(part, voice) for part in values["parts"])
+    pieces = []
+    for literal, name, spec, conversion in _PARSER.parse(
+        catalogues.translated(template, plural, values.get("n"), voice.language)
+    ):
+        pieces.append(literal)
+        if name is not None and name.startswith("@"):
+            pieces.append(_input_name(name[1:], spec or "", voice))
+        elif name is not None:
+            # A spec may take its digits from another value.
+            pieces.append(_shown(values[name], (spec or "").format_map(values), conversion, voice))
+    return "".join(pieces)
+
+
+def _shown(value: Any, spec: str, conversion: str | None, voice: Voice) -> str:
+    if conversion == "r":
+        return repr(value)
+    if isinstance(value, Real):
+        return catalogues.local_number(format(value, spec), voice.language)
+    return text(value, voice)
+
+
+def _input_name(name: str, value: str, voice: Voice) -> str:
+    if voice.edge == "page":
+        return f"“{catalogues.translated(INPUTS[name].label, None, None, voice.language)}”"
+    return flag(name, value) if voice.edge == "shell" else keyword(name, value)

@@ -1,0 +1,32 @@
+"""Who is being spoken to: in which language, and at which edge of the product."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Voice:
+    edge: Literal["python", "shell", "page"]
+    language: str = "en"
+
+
+PYTHON = Voice("python")
+
+_voice: ContextVar[Voice] = ContextVar("voice", default=PYTHON)
+
+
+def current_voice() -> Voice:
+    return _voice.get()
+
+
+@contextmanager
+def speaking(voice: Voice) -> Iterator[None]:
+    """Holds for this thread alone, so that two visitors can differ."""
+    token = _voice.set(voice)
+    try:
+        yield
+    finally:
+        _voice.reset(token)

@@ -1,0 +1,1 @@
+"""One module a planner, and the table that picks one for a question."""

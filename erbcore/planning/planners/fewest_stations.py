@@ -1,0 +1,164 @@
+"""The fewest stations for a range: the paper's bisection on the count, each step started from the one before."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from erbcore.geometry.bounds import simple_count_bound
+from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.sampling import thinned
+from erbcore.geometry.surface import Surface
+from erbcore.language import units
+from erbcore.model import earth
+from erbcore.model.errors import InfeasibleError, InputError
+from erbcore.model.plan import Plan
+from erbcore.model.question import MAX_STATIONS
+from erbcore.model.region import Region
+from erbcore.planning.earlier_plan import warm_start
+from erbcore.planning.first_cover import first_cover
+from erbcore.planning.planners import least_range
+from erbcore.planning.planners.paper import paper_plan
+from erbcore.planning.run import Run
+from erbcore.solver.proof.disc_weights import count_bound
+
+_PROBE_SHARE = 0.1
+_LAST_TRY_SHARE = 0.5
+_RIM_POINTS = 4000
+
+
+def fewest_stations_plan(run: Run, reach: float, start: least_range.Stations) -> Plan:
+    surface = run.surface
+    needed = max(simple_count_bound(surface, reach), len(run.binding.slots), 1)
+    if needed > MAX_STATIONS:
+        raise _too_many(run, reach, needed)
+    _refuse_unreachable(run, reach)
+    proving = run.pace.submit(
+        lambda: count_bound(surface.shape, reach * surface.stretch[1], 0.03 * run.work(needed), run.pace.halt)
+    )
+    if not run.settings.time_limit:
+        needed = max(needed, proving.result())
+
+    by_paper = run.settings.method == "paper"
+
+    def attempt(count: int, start: least_range.Stations, share: float) -> Plan:
+        if by_paper:
+            return paper_plan(replace(run, progress=None), count)
+        return least_range.place(run, count, start, share * run.work(count), least_range.AIM * reach)
+
+    with_pins = max(warm_start(run.binding, start, MAX_STATIONS).pinned, default=0) + 1
+    best = _bisect(run, reach, max(needed, with_pins), start, attempt)
+    count = len(best.stations)
+    proof = least_range.start_proof(run, count)
+    if not by_paper and not run.pace.halted:
+        # The range is met, but a smaller radius leaves a margin, or saves power.
+        tighter = least_range.place(run, count, best.stations, _PROBE_SHARE * run.work(count))
+        best = tighter if not tighter.broken_rules and tighter.radius < best.radius else best
+    return best.with_proof(radius=proof.result(), stations=max(needed, proving.result()))
+
+
+def _bisect(
+    run: Run,
+    reach: float,
+    needed: int,
+    start: least_range.Stations,
+    attempt: Callable[[int, least_range.Stations, float], Plan],
+) -> Plan:
+    """Counts up to `failed` fell short. The radius falls as the root of the count, which guides each guess."""
+    most = MAX_STATIONS if run.binding.has_ground else needed
+    failed, count, best, closest = needed - 1, needed, None, None
+    steps = 0
+    while best is None or (len(best.stations) > failed + 1 and not run.pace.halted):
+        plan = attempt(count, start, _PROBE_SHARE)
+        steps += 1
+        if plan.broken_rules and best is None:
+            plan = attempt(count, tuple(station for station in start if station.pinned), 1.0)
+            if plan.broken_rules:
+                return plan
+        if plan.radius <= reach and not plan.broken_rules:
+            best = plan
+        else:
+            failed = count
+            closest = plan if closest is None or plan.radius < 0.999 * closest.radius else closest
+            if best is None and (run.pace.halted or count >= most or count > 2 * len(closest.stations) + 40):
+                return _without_a_search(run, reach, closest)
+        run.report_plan(0.6 * (1 - 0.7**steps), best)
+        start, guess = plan.stations, count * min(4.0, (plan.radius / reach) ** 2)
+        if best is None:
+            count = min(most, max(failed + 1, math.ceil(guess), math.ceil(count * (1 + 0.01 * steps**2))))
+        else:
+            count = (failed + len(best.stations)) // 2
+    while len(best.stations) > needed and not run.pace.halted and run.settings.method == "tuned":
+        share = _LAST_TRY_SHARE if run.pace.deadline is None else math.inf
+        plan = attempt(len(best.stations) - 1, best.stations, share)
+        if plan.radius > reach or plan.broken_rules:
+            break
+        best = plan
+        run.report_plan(0.8, best)
+    return best
+
+
+def _without_a_search(run: Run, reach: float, closest: Plan) -> Plan:
+    plan = first_cover(run, reach, closest) if run.binding.has_ground else None
+    if plan is None:
+        raise _out_of_reach(run, reach, closest)
+    note = "The search ended before it covered everything, so its gaps were simply filled. Fewer stations may do."
+    return replace(plan, warnings=(note,))
+
+
+def _too_many(run: Run, reach: float, count: int) -> InputError:
+    return InputError(
+        f"A range of {units.length(reach, run.region.planar)} needs at least {count:,} stations, and the limit is "
+        f"{MAX_STATIONS:,}. The range is in metres: raise it, or plan a smaller area."
+    )
+
+
+def _out_of_reach(run: Run, reach: float, closest: Plan) -> Exception:
+    if len(closest.stations) >= MAX_STATIONS:
+        return InputError(
+            f"No plan within the limit of {MAX_STATIONS:,} stations was found for this range. "
+            f"A range of {units.radius(closest.radius, run.region.planar)} would work."
+        )
+    if run.question.rules.no_build and _nearest_allowed(run, closest) > reach:
+        return unreachable(run.region, reach, closest.hardest_spot, closest.radius)
+    return InfeasibleError(
+        f"The search ended at a radius of {units.radius(closest.radius, run.region.planar)}, above the range. "
+        "A plan may still exist: raise the range or the effort; with the paper's method, use more points."
+    )
+
+
+def _nearest_allowed(run: Run, plan: Plan) -> float:
+    """No station can stand nearer than this to the plan's hardest spot."""
+    rooms = [run.binding.ground, *(slot.room for slot in run.binding.slots)]
+    spot = shapely.Point(run.surface.to_plane(plan.hardest_spot)[0])
+    return float(np.nanmin(shapely.distance(rooms, spot))) / run.surface.stretch[1]
+
+
+def unreachable(region: Region, reach: float, spot: tuple[float, float], enough: float) -> InfeasibleError:
+    return InfeasibleError(
+        f"A range of {units.length(reach, region.planar)} cannot reach the spot at {units.place(spot, region.planar)} "
+        f"from anywhere that a station may stand. A range of {units.radius(enough, region.planar)} would work."
+    )
+
+
+def _refuse_unreachable(run: Run, reach: float) -> None:
+    """Land deep in a no-build zone can be out of range of all allowed ground."""
+    surface, binding = run.surface, run.binding
+    if not run.question.rules.no_build or binding.ground is None:
+        return
+    barred = earth.repaired(surface.shape - binding.ground)
+    if barred.is_empty:
+        return
+    rim = binding.ground.boundary & barred.buffer(2 * np.abs(surface.hull).max(), 2) if binding.has_ground else None
+    places = [slot.places for slot in binding.slots if slot.places is not None]
+    spacing = 0.0
+    if rim is not None:
+        spacing = max(rim.length / _RIM_POINTS, reach / 100)
+        points = shapely.get_coordinates(shapely.segmentize(rim, spacing / 2))
+        places.append(surface.to_places(thinned(points, spacing / 2)))
+    zone = Surface(Region(earth.repaired(surface.unflatten(barred)), planar=surface.planar))
+    farthest = exact_radius(zone, np.vstack(places))
+    if farthest.radius - spacing > reach:
+        raise unreachable(run.region, reach, farthest.spot, 1.02 * farthest.radius)

@@ -1,0 +1,119 @@
+"""Plans whose new stations come from a list of sites."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from erbcore.geometry import weights
+from erbcore.geometry.bounds import simple_bound, simple_count_bound
+from erbcore.geometry.corners import chord_within, exact_radius, worst_shortfall
+from erbcore.geometry.witnesses import Witnesses
+from erbcore.language import units
+from erbcore.model.arrays import Ints
+from erbcore.model.errors import InfeasibleError, InputError
+from erbcore.model.plan import Plan, Station
+from erbcore.planning.catalogue import Catalogue, catalogue_for, stations_of
+from erbcore.planning.coverage import coverage_of, proven_share
+from erbcore.planning.planners.fewest_stations import unreachable
+from erbcore.planning.run import Run
+from erbcore.solver.choice.full_cover import SiteSearch
+from erbcore.solver.choice.integer_programs import Quotas
+from erbcore.solver.choice.least_radius import Selection
+
+_WITNESSES_PER_DISC = 12
+
+
+def plan_from_sites(run: Run, start: tuple[Station, ...]) -> Plan:
+    catalogue, count = catalogue_for(run, start), run.question.stations
+    if count is not None and not catalogue.forced.sum() <= count <= len(catalogue.places):
+        raise InputError(
+            f"{units.count(count, 'station')} were asked for, but the distinct usable sites, with those existing or "
+            f"pinned, allow from {max(1, catalogue.forced.sum()):,} to {len(catalogue.places):,}. "
+            "Ask for a number between."
+        )
+    if count is None:
+        plan = _cheapest(run, catalogue, catalogue.entries_of(start))
+    elif catalogue.ranges is None:
+        plan = _least_radius(run, catalogue, count, catalogue.entries_of(start))
+    else:
+        plan = _most_covered(run, catalogue, count, catalogue.entries_of(start))
+    pins = tuple((x, y) for x, y in catalogue.places[catalogue.forced & (catalogue.site >= 0)].tolist())
+    plan = plan.with_proof(pins=pins)
+    plan = replace(plan, stations=tuple(replace(s, pinned=(s.x, s.y) in pins) for s in plan.stations))
+    warnings = list(catalogue.warnings)
+    if count is not None and plan.cost is not None:
+        warnings.append("With a number of stations given, the cost is reported but not minimised.")
+    return replace(plan, warnings=(*plan.warnings, *warnings))
+
+
+def _search(run: Run, catalogue: Catalogue, witnesses: Witnesses) -> SiteSearch:
+    def report(share: float, chosen: Ints) -> None:
+        run.report(share, lambda: stations_of(run, catalogue, chosen))
+
+    work = run.work(150) * (0.3 if run.settings.time_limit else 1)
+    return SiteSearch(witnesses, catalogue.forced, work, run.proof_seconds, run.settings.seed, run.pace, report)
+
+
+def _cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
+    surface, ranges = run.surface, catalogue.ranges
+    assert ranges is not None
+    shortfall, spot = worst_shortfall(surface, catalogue.places, ranges)
+    if shortfall > 1:
+        if np.ptp(ranges) == 0:
+            raise unreachable(run.region, ranges[0], spot, exact_radius(surface, catalogue.places).radius)
+        nearest = surface.distance(catalogue.places, spot) / ranges
+        raise InfeasibleError(
+            f"No site reaches the spot at {units.place(spot, surface.planar)}, which needs "
+            f"{nearest.min() - 1:.1%} more range from one of them. Add a site there. One range of "
+            f"{units.radius(exact_radius(surface, catalogue.places).radius, surface.planar)} for all would work."
+        )
+    discs = min(simple_count_bound(surface, float(ranges.mean())), len(ranges))
+    witnesses = Witnesses(
+        surface, catalogue.places, _WITNESSES_PER_DISC * discs + 30, 1.001, chord_within(surface, ranges)
+    )
+    is_cover = len(start) and witnesses.measure(start) <= 1
+    best = _search(run, catalogue, witnesses).cheapest(catalogue.costs, 1.0, start if is_cover else None)
+    plan = run.plan(stations_of(run, catalogue, best.chosen))
+    return plan.with_proof(gap=best.gap, stations=max(1, int(best.bound)) if plan.cost is None else None)
+
+
+def _least_radius(run: Run, catalogue: Catalogue, count: int, start: Ints) -> Plan:
+    surface = run.surface
+    first = _filled(run, catalogue, start if len(start) <= count else np.flatnonzero(catalogue.forced), count)
+    horizon = exact_radius(surface, catalogue.places[first]).radius
+    witnesses = Witnesses(surface, catalogue.places, _WITNESSES_PER_DISC * count + 30, horizon)
+    floor = max(
+        witnesses.measure(np.arange(len(catalogue.places))), float(chord_within(surface, simple_bound(surface, count)))
+    )
+    best = _search(run, catalogue, witnesses).least_radius(count, Selection(first, witnesses.measure(first), floor))
+    filled = _filled(run, catalogue, best.chosen, count)
+    gap = Selection(filled, witnesses.measure(filled), best.bound).gap
+    return run.plan(stations_of(run, catalogue, filled)).with_proof(gap=gap)
+
+
+def _filled(run: Run, catalogue: Catalogue, chosen: Ints, count: int) -> Ints:
+    """The choice, and then each time the site nearest to the worst served of some points of the region."""
+    surface, picked = run.surface, list(chosen)
+    points = np.vstack([weights.land_points(surface.shape, np.inf, 1), surface.hull])
+    sites = surface.to_plane(catalogue.places)
+    gaps = KDTree(sites[chosen]).query(points)[0] if len(chosen) else np.full(len(points), np.inf)
+    while len(picked) < count:
+        away = np.hypot(*(sites - points[gaps.argmax()]).T)
+        away[picked] = np.inf
+        picked.append(int(away.argmin()))
+        gaps[gaps.argmax()] = 0
+        gaps = np.minimum(gaps, np.hypot(*(points - sites[picked[-1]]).T))
+    return np.array(picked, dtype=np.int64)
+
+
+def _most_covered(run: Run, catalogue: Catalogue, count: int, start: Ints) -> Plan:
+    assert catalogue.ranges is not None
+    coverage, is_exact = coverage_of(run, catalogue.places, catalogue.ranges)
+    rng, first = np.random.default_rng(run.settings.seed), start if len(start) <= count else None
+    chosen = coverage.searched(count, catalogue.forced, run.work(count) / 4, rng, run.pace.halt, first)
+    run.report(0.4, partial(stations_of, run, catalogue, chosen))
+    return proven_share(
+        run, coverage, is_exact, chosen, Quotas.forcing(catalogue.forced), partial(stations_of, run, catalogue)
+    )

@@ -1,0 +1,78 @@
+"""A number of stations, placed for the least radius."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+
+from erbcore.model.plan import Plan, Station
+from erbcore.planning.earlier_plan import warm_start
+from erbcore.planning.planners import from_sets
+from erbcore.planning.run import Run
+from erbcore.solver.cover.polish import Layout
+from erbcore.solver.cover.problem import Problem
+from erbcore.solver.cover.search import least_radius
+from erbcore.solver.proof.disc_weights import radius_bound
+
+_BOUND_SHARE = 0.15
+AIM = 1 - 2e-4
+"""A range is aimed at from a little below: the solver's own measure leaves out the smallest capes."""
+
+Stations = tuple[Station, ...]
+
+
+def least_radius_plan(run: Run, count: int, start: Stations) -> Plan:
+    proving: list[Future[float]] = []
+
+    def follow(share: float, stations: Callable[[], Stations] | None) -> None:
+        run.report(share, stations)
+        # The bound waits for a good first layout, so as not to delay it.
+        if share and not proving:
+            proving.append(start_proof(run, count))
+
+    plan, gap = _placed(run, count, start, math.inf if run.settings.time_limit else run.work(count), 0.0, follow)
+    bound = proving[0] if proving else start_proof(run, count)
+    return plan.with_proof(radius=bound.result(), gap=gap)
+
+
+def start_proof(run: Run, count: int) -> Future[float]:
+    surface, work = run.surface, _BOUND_SHARE * run.work(count)
+    return run.pace.submit(lambda: radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
+
+
+def place(run: Run, count: int, start: Stations, work: float, enough: float = 0.0) -> Plan:
+    """The best plan found in this much work, or the first with a radius of `enough`. It may break rules."""
+    return _placed(run, count, start, work, enough, None)[0]
+
+
+def _placed(
+    run: Run,
+    count: int,
+    start: Stations,
+    work: float,
+    enough: float,
+    follow: Callable[[float, Callable[[], Stations] | None], None] | None,
+) -> tuple[Plan, float | None]:
+    """With the plan comes the gap in its radius, if it is a choice among sites."""
+    warm = warm_start(run.binding, start, count)
+    roles = run.binding.roles(count, warm.pinned)
+    sets = from_sets.Sets(run) if from_sets.is_choice(run, count) and not warm.pinned else None
+    if sets and sets.combinations <= from_sets.FEW:
+        return sets.least_radius(None)
+    if sets:
+        # The rest of the time is the proof's.
+        work = min(work, 0.3 * run.work(count))
+
+    def stations(layout: Layout) -> Stations:
+        return run.stations_at(run.places_of(layout.stations, warm.pinned), warm.pinned)
+
+    def report(share: float, best: Layout) -> None:
+        if follow:
+            follow(share, None if best.breach else partial(stations, best))
+
+    problem = Problem(run.surface.shape, roles, run.pace.halt)
+    first = warm.layout(run.surface, problem) if start else None
+    layout = least_radius(problem, work, run.settings.seed, run.pace, first, enough * run.surface.stretch[0], report)
+    if sets:
+        return sets.least_radius(None if layout.breach else run.places_of(layout.stations))
+    return run.plan(stations(layout)), None

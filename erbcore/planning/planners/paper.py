@@ -1,0 +1,85 @@
+"""Plans by the paper's own method, and that method beside the tuned one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from erbcore.geometry import sampling
+from erbcore.model.arrays import Floats
+from erbcore.model.errors import InputError
+from erbcore.model.paper import PaperParameters
+from erbcore.model.plan import Plan
+from erbcore.model.question import Question
+from erbcore.planning.run import Run
+from erbcore.solver.cover.nearest_valid import nearest_valid
+from erbcore.solver.cover.problem import Problem
+from erbcore.solver.paper import WIDTH, descend
+
+MAX_STATIONS = 500
+_USUAL_LEVELS = 14
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The stations after one level of smoothing. Lengths are on the ground."""
+
+    places: Floats
+    z: float
+    grid_radius: float
+    tau: float
+    steps: int
+
+
+def refusals(question: Question) -> list[str]:
+    lacking = {
+        "no-build zones (no_build)": question.rules.no_build,
+        "list of sites (--sites)": question.sites,
+        "people (--demand)": question.demand,
+        "budget (--stations with --range)": question.stations and question.range,
+    }
+    return [
+        f"The paper's method has no {what}. Leave that out, or use --method tuned."
+        for what, used in lacking.items()
+        if used
+    ]
+
+
+def grid_radius(points: Floats, stations: Floats) -> float:
+    return float(KDTree(stations).query(points)[0].max())
+
+
+def paper_plan(
+    run: Run, count: int, parameters: PaperParameters | None = None, watch: Callable[[Stage], None] | None = None
+) -> Plan:
+    if count > MAX_STATIONS:
+        raise InputError(
+            f"The paper's method is limited to {MAX_STATIONS} stations, not {count:,}. Use --method tuned."
+        )
+    surface, roles, rng = run.surface, run.binding.roles(count), np.random.default_rng(run.settings.seed)
+    unit = float(np.ptp(surface.hull, axis=0).max()) / WIDTH
+    points, stations = (
+        sampling.sample_points(surface.shape, run.settings),
+        sampling.random_points(surface.shape, count, rng),
+    )
+    for station in filter(roles.is_fixed, roles.choices):
+        stations[station] = roles.choices[station][0]
+    diameter = 2 * shapely.minimum_bounding_radius(surface.shape.convex_hull) / unit
+    levels = descend(
+        points / unit, stations / unit, diameter, roles.divided(unit), parameters or PaperParameters(), run.pace.halt
+    )
+    for done, level in enumerate(levels, 1):
+        stations = level.stations * unit
+        run.report(min(0.95, done / _USUAL_LEVELS), None)
+        if watch:
+            watch(
+                Stage(
+                    surface.to_places(stations), level.z * unit, grid_radius(points, stations), level.tau, level.steps
+                )
+            )
+    problem = Problem(surface.shape, roles)
+    # BFGS can throw a station that serves nobody far out of the region.
+    near = np.clip(stations / problem.cell, -problem.reach, problem.reach)
+    return run.plan(run.stations_at(run.places_of(nearest_valid(problem, near, rng).stations * problem.cell)))

@@ -1,0 +1,63 @@
+"""Raw coordinate lists to shapely geometry, for the formats that are parsed here rather than by GDAL."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from erbcore.language import units
+from erbcore.model.arrays import Floats
+
+
+class ShapeBuilder:
+    """Builds geometries and counts what it had to mend. Coordinates that are not numbers raise ValueError."""
+
+    def __init__(self) -> None:
+        self._closed = 0
+        self._dropped = 0
+
+    @property
+    def notes(self) -> list[str]:
+        closed = [f"Closed {units.count(self._closed, 'open ring')}."]
+        dropped = [f"Left out {units.count(self._dropped, 'ring')} with fewer than three corners."]
+        return closed * bool(self._closed) + dropped * bool(self._dropped)
+
+    def point(self, position: Any) -> shapely.Geometry:
+        return shapely.Point(_positions([position])[0]) if len(position) else shapely.Point()
+
+    def line(self, positions: Any) -> shapely.Geometry:
+        return shapely.LineString(_positions(positions)) if len(positions) > 1 else shapely.LineString()
+
+    def polygon(self, rings: Any) -> shapely.Geometry:
+        kept = []
+        for ring in map(_positions, rings):
+            is_open = len(ring) > 0 and bool((ring[0] != ring[-1]).any())
+            if len(ring) + is_open < 4:
+                self._dropped += 1
+                continue
+            self._closed += is_open
+            kept.append(ring)
+        return shapely.Polygon(kept[0], kept[1:]) if kept else shapely.Polygon()
+
+
+def gathered(parts: list[shapely.Geometry | None]) -> shapely.Geometry | None:
+    """One geometry for a feature's parts."""
+    real = [part for part in parts if part is not None and not part.is_empty]
+    if len(real) <= 1:
+        return real[0] if real else None
+    if all(isinstance(part, shapely.Polygon) for part in real):
+        return shapely.MultiPolygon(real)
+    return shapely.GeometryCollection(real)
+
+
+def _positions(raw: Any) -> Floats:
+    """x and y of each position; heights are dropped."""
+    if not len(raw):
+        return np.empty((0, 2))
+    try:
+        positions = np.array(raw, dtype=float)
+    except ValueError:
+        positions = np.array([position[:2] for position in raw], dtype=float)
+    if positions.ndim != 2 or positions.shape[1] < 2 or not np.isfinite(positions[:, :2]).all():
+        raise ValueError("a position is not a pair of numbers")
+    return positions[:, :2]

@@ -1,0 +1,1 @@
+"""Choices among sites, on a table of who reaches whom."""

@@ -1,0 +1,1 @@
+"""The least radius, freely placed."""

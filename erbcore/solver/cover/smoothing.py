@@ -1,0 +1,59 @@
+"""The tuned descent: a few levels of hyperbolic smoothing, each minimised by scipy's L-BFGS-B."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+from scipy.spatial import KDTree
+
+from erbcore.model.arrays import Floats, Ints
+from erbcore.solver.cover.limits import Limits, violation
+from erbcore.solver.hyperbolic import smoothed_cover
+
+LEVELS = (0.2, 0.08, 0.03)
+_STEPS = 8
+_NEIGHBOURS = 3
+_LIMIT_WEIGHT = 3.0
+
+
+def smooth(
+    stations: Floats, points: Floats, limits: Limits, halt: Ints, watch: Callable[[Floats], None] | None = None
+) -> Floats:
+    """The stations after each level in turn; `watch` is shown them as they go."""
+    count = len(stations)
+    # Where few points are exposed the objective has no floor, and a free descent would run off for ever.
+    room = max(np.abs(points).max(), np.abs(stations).max()) + 1
+    bounds = Bounds(np.append(np.full(2 * count, -room), 0.0), np.append(np.full(2 * count, room), np.inf))
+    for tau in LEVELS:
+        if halt[0]:
+            break
+        distances, near = KDTree(stations).query(points, k=list(range(1, min(_NEIGHBOURS, count) + 1)))
+        z = float(np.quantile(distances[:, 0], 0.9))
+        # A point deep inside a disc cannot become the worst within one level.
+        exposed = distances[:, 0] >= z - 0.3 - tau
+        # z moves all points at once, so it is scaled to be as stiff as one station.
+        start = np.append(stations.ravel(), z * np.sqrt(count))
+        arguments = points[exposed], np.ascontiguousarray(near[exposed]), tau, 6 * count / len(points), limits
+        result = minimize(
+            objective, start, arguments, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxiter": _STEPS}
+        )
+        stations = result.x[:-1].reshape(-1, 2).copy()
+        if watch:
+            watch(stations)
+    return stations
+
+
+def objective(
+    variables: Floats, points: Floats, near: Ints, tau: float, steepness: float, limits: Limits
+) -> tuple[float, Floats]:
+    """z for each station, plus all penalties. The variables are the stations, then z times root count."""
+    stations = variables[:-1].reshape(-1, 2)
+    count = len(stations)
+    gradient = np.zeros(len(variables))
+    by_station = gradient[:-1].reshape(-1, 2)
+    z = variables[-1] / np.sqrt(count)
+    value, z_slope = smoothed_cover(stations, z, points, near, tau, steepness, np.empty((_NEIGHBOURS, 3)), by_station)
+    value += z * count + violation(limits, stations, _LIMIT_WEIGHT / tau, by_station)[0]
+    by_station[~limits.movable] = 0
+    gradient[-1] = (z_slope + count) / np.sqrt(count)
+    return value, gradient

@@ -1,0 +1,102 @@
+"""Hopping in many neighbourhoods at once, so that a hop costs the same in a plan of any size."""
+
+from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from erbcore.model.arrays import Floats, Ints
+from erbcore.solver.cover.campaign import Campaign
+from erbcore.solver.cover.excess import land_of
+from erbcore.solver.cover.hops import free_moves, hop
+from erbcore.solver.cover.polish import Layout, polish, settled
+from erbcore.solver.cover.problem import Problem
+from erbcore.solver.cover.relax import Relaxer
+
+_STATIONS = 32
+_WINDOW_WORK = 25_000
+_SOFTNESS = (0.03, 0.005)
+_FINISH_EVERY = 0.2
+_STARTS_SHARE = 0.45
+
+
+def try_starts(campaign: Campaign, planned_work: float) -> None:
+    """With this many stations, the honeycomb that a search starts from decides much of where it ends."""
+    problem, target = campaign.problem, 0.95 * campaign.best.radius
+
+    def attempt(rng: np.random.Generator) -> tuple[Layout, float] | None:
+        if campaign.pace.halted:
+            return None
+        stations, making = campaign.smoothed_start(rng)
+        rough = problem.rough()
+        polish(rough, stations, target, 0.006, 60)
+        return settled(problem.fine(), stations, problem.roles.tolerance), making + rough.work
+
+    tries = 2 * int(np.clip(_STARTS_SHARE * planned_work / (600 * problem.count), 1, 48))
+    for outcome in filter(None, campaign.pace.map(attempt, [campaign.new_rng() for _ in range(tries)])):
+        campaign.offer(*outcome)
+
+
+def anneal_windows(campaign: Campaign) -> None:
+    """Improve the best layout, under a target that hardens as the search goes on."""
+    problem, stations = campaign.problem, campaign.best.stations.copy()
+    whole, rng = problem.rough(), campaign.new_rng()
+    began = finished = campaign.progress
+    finishing = None
+    while not campaign.over:
+        stage = (campaign.progress - began) / (1 - began)
+        target = campaign.best.radius * (1 - _SOFTNESS[0] * (_SOFTNESS[1] / _SOFTNESS[0]) ** stage)
+        before = whole.work
+        energy = whole.relax(stations, target, 60, 0.005)
+        windows = _pick_windows(problem, stations, whole.tally.gaps, rng)
+        task = partial(_hop_in_window, problem, whole, stations.copy(), target)
+        hopped = campaign.pace.map(task, [(members, campaign.new_rng()) for members in windows])
+        for members, places in zip(windows, hopped, strict=True):
+            trial = stations.copy()
+            trial[members] = places
+            # Neighbouring windows each assumed that the other stood still.
+            trial_energy = whole.relax(trial, target, 0, 0.0)
+            if trial_energy < energy:
+                stations, energy = trial, trial_energy
+        campaign.offer(campaign.best, whole.work - before + _WINDOW_WORK * len(windows))
+        if campaign.progress > finished + _FINISH_EVERY or campaign.over:
+            # One layout is polished while the windows go on with the next.
+            finished, earlier = campaign.progress, finishing
+            finishing = campaign.pace.submit(partial(campaign.finish, stations.copy(), target, campaign.best))
+            if earlier:
+                campaign.offer(*earlier.result())
+    if finishing:
+        campaign.offer(*finishing.result())
+
+
+def _pick_windows(problem: Problem, stations: Floats, gaps: Floats, rng: np.random.Generator) -> list[Ints]:
+    """Sets of neighbouring free stations around poorly covered spots. No station is in two."""
+    free = np.flatnonzero(problem.roles.kinds == 0)
+    sore = np.argsort(-gaps[:, 2] * rng.random(len(gaps)))[: len(gaps) // 4]
+    neighbours = KDTree(stations[free]).query(gaps[sore, :2], k=_STATIONS)[1]
+    taken = np.zeros(len(stations), dtype=bool)
+    windows = []
+    for members in free[neighbours]:
+        if not taken[members].any():
+            taken[members] = True
+            windows.append(members)
+    return windows
+
+
+def _hop_in_window(
+    problem: Problem, whole: Relaxer, stations: Floats, target: float, task: tuple[Ints, np.random.Generator]
+) -> Floats:
+    """Better places for the window's members, with all other stations held still."""
+    members, rng = task
+    if problem.halt[0]:
+        return stations[members]
+    centre = stations[members].mean(0)
+    away = np.hypot(*(stations - centre).T)
+    radius = away[members].max() + 1.3 * target
+    local = np.concatenate([members, np.setdiff1d(np.flatnonzero(away < radius + 1.5 * target), members)])
+    segments = whole.land.segments[np.hypot(*(whole.land.segments[:, :2] - centre).T) < radius]
+    land = land_of(segments, whole.land.outline, (centre[0], centre[1], radius))
+    limits = whole.limits._replace(movable=np.arange(len(local)) < len(members), ends=whole.limits.ends[:0])
+    relaxer = Relaxer(land, limits, problem.reach, problem.halt)
+    inner = np.arange(len(members))
+    return hop(relaxer, stations[local], target, free_moves(inner, inner), _WINDOW_WORK, rng)[0][inner]

@@ -1,0 +1,52 @@
+"""Loads the kernels, or compiles them on first use, so that no search's clock pays for it."""
+
+import threading
+from functools import cache
+
+import numpy as np
+import shapely
+from scipy import sparse
+from threadpoolctl import threadpool_limits
+
+from erbcore.solver import paper
+from erbcore.solver.choice.swaps import swap_cover
+from erbcore.solver.cover.outline import signed_distance
+from erbcore.solver.cover.polish import settled
+from erbcore.solver.cover.problem import Problem, Roles
+from erbcore.solver.cover.smoothing import smooth
+from erbcore.solver.hyperbolic import penalty
+from erbcore.solver.proof.disc_weights import count_bound
+from erbcore.solver.share import smoothed_miss
+
+_SQUARE = shapely.box(0, 0, 1, 1)
+_STATIONS = np.array([[0.2, 0.3], [0.9, 0.8]])
+
+_lock = threading.Lock()
+
+
+def warm_up(*parts: str) -> None:
+    """The main search, and any of "paper", "sites" and "budget"."""
+    with _lock:
+        for part in ("main", *parts):
+            _load(part)
+
+
+@cache
+def _load(part: str) -> None:
+    problem = Problem(_SQUARE, Roles(2, _SQUARE))
+    limits, near = problem.rough().limits, np.zeros((2, 1), dtype=np.int64)
+    if part == "main":
+        # BLAS threads only slow L-BFGS-B down on vectors this short, and would fight the search's own.
+        threadpool_limits(1, user_api="blas")
+        settled(problem.fine(), smooth(_STATIONS, problem.points, limits, problem.halt), 0.0)
+        count_bound(_SQUARE, 0.5, 5000.0, problem.halt)
+    elif part == "paper":
+        paper.objective(np.append(_STATIONS, 1.0), _STATIONS, Roles(2), paper.Smoothness(*[1.0] * 6))
+        penalty(1.0, 1.0, 1.0)
+    elif part == "sites":
+        swap_cover(
+            sparse.eye_array(2, format="csr"), np.ones(2), np.zeros(2, dtype=bool), near[0], 2, 1, 0, problem.halt
+        )
+    elif part == "budget":
+        smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), near, 0.1, limits)
+        signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)

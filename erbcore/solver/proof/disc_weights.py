@@ -1,0 +1,158 @@
+"""A proven lower bound, from weights on points of the region.
+
+If no disc of radius r, wherever it is, holds more than weight 1, then covering the points takes at least their
+total weight in discs. This is the dual of the relaxed set cover. The weights are only tuned by iteration: the
+proof is the exact sweep that weighs every disc, so it holds however early the iteration ends.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from erbcore.geometry import sampling
+from erbcore.model.arrays import Floats, Ints
+from erbcore.solver.compiled import kernel
+from erbcore.solver.cover.problem import HEXAGON_AREA, cell_size
+
+_WORK_PER_EVENT = 0.009
+_ROUNDS = 4
+_STEPS = 150
+_FEWEST_POINTS_PER_DISC = 9
+_MOST_POINTS_PER_DISC = 70
+
+
+class Sweep(NamedTuple):
+    """A disc turns about each point on its rim, and other points enter and leave it.
+
+    Any disc can be moved until a point is on its rim without losing one, so these are all the discs that
+    matter. The events of point i run from `first[i]` to `first[i + 1]`; `sign` is 1 on entering and -1 on
+    leaving. Those that are inside at the outset enter first.
+    """
+
+    first: Ints
+    other: Ints
+    sign: Floats
+
+
+def sweep_of(points: Floats, radius: float) -> Sweep:
+    pairs = KDTree(points).query_pairs(2 * radius, output_type="ndarray")
+    pivot, other = np.vstack([pairs, pairs[:, ::-1]]).T
+    offset = points[other] - points[pivot]
+    # A hair wider, so that rounding never hides a point from a disc.
+    half = np.arccos(np.minimum(1.0, np.hypot(*offset.T) / (2 * radius))) + 1e-7
+    enter = (np.arctan2(offset[:, 1], offset[:, 0]) - half) % (2 * np.pi)
+    leave = enter + 2 * half
+    wraps = leave >= 2 * np.pi
+    own = np.arange(len(points))
+    pivots = np.concatenate([own, pivot[wraps], pivot, pivot])
+    angles = np.concatenate([np.full(len(own) + wraps.sum(), -0.5), enter, leave % (2 * np.pi)])
+    order = np.argsort(8 * pivots + angles)
+    first = np.searchsorted(pivots[order], np.arange(len(points) + 1))
+    others = np.concatenate([own, other[wraps], other, other])[order]
+    signs = np.where(order < len(pivots) - len(pivot), 1.0, -1.0)
+    return Sweep(first, others, signs)
+
+
+@kernel
+def weigh(sweep: Sweep, weights: Floats, loads: Floats) -> float:
+    """The heaviest disc. `loads` gets the weight after each event at which a disc is fullest, and 0 elsewhere."""
+    heaviest = 0.0
+    for i in range(len(weights)):
+        load, end = 0.0, sweep.first[i + 1]
+        for event in range(sweep.first[i], end):
+            load += sweep.sign[event] * weights[sweep.other[event]]
+            fullest = (sweep.sign[event] > 0) & (event + 1 == end or sweep.sign[event + 1] < 0)
+            loads[event] = load if fullest else 0.0
+            heaviest = max(heaviest, load)
+    return heaviest
+
+
+@kernel
+def _tune(sweep: Sweep, weights: Floats, sharpness: Floats, scratch: Floats, loads: Floats, halt: Ints) -> float:
+    """Shift weight away from the points in the heaviest discs. Returns the most discs that were proven needed."""
+    crowding, momentum = scratch[0], scratch[1]
+    proven = 0.0
+    for beta in sharpness:
+        heaviest, total = weigh(sweep, weights, loads), 0.0
+        for i in range(len(weights)):
+            total += weights[i]
+            crowding[i] = 0.0
+        proven = max(proven, total / heaviest)
+        if halt[0]:
+            break
+        for i in range(len(weights)):
+            later = 0.0
+            for event in range(sweep.first[i + 1] - 1, sweep.first[i] - 1, -1):
+                # A cheap stand-in for exp(beta * (load / heaviest - 1)).
+                base = max(0.0, 1 + beta / 8 * (loads[event] / heaviest - 1))
+                later += (base * base) ** 4
+                crowding[sweep.other[event]] += sweep.sign[event] * later
+        mean = 0.0
+        for i in range(len(weights)):
+            mean += weights[i] * crowding[i] / total
+        for i in range(len(weights)):
+            push = -math.log(max(crowding[i] / mean, 0.05))
+            momentum[i] = 0.85 * momentum[i] + 1.5 * push / beta
+            weights[i] = max(weights[i] * math.exp(momentum[i]) / heaviest, 1e-4)
+    return proven
+
+
+def _witnesses(shape: shapely.Geometry, radius: float, work: float) -> Floats | None:
+    """Points of the shape, as dense as the work allows; None if too sparse to beat the area's bound."""
+    discs = max(1.0, shape.area / (HEXAGON_AREA * radius**2))
+    per_disc = min(_MOST_POINTS_PER_DISC, math.sqrt(work / (_WORK_PER_EVENT * _STEPS * 16 * discs)))
+    if per_disc < max(_FEWEST_POINTS_PER_DISC, min(discs / 4, 30)):
+        return None
+    step = radius * math.sqrt(HEXAGON_AREA / per_disc)
+    # Shores add points that the area does not foretell.
+    while _round_work(points := _spaced(shape, step), radius) > 1.3 * work and step < radius:
+        step *= 1.12
+    return points
+
+
+def _round_work(points: Floats, radius: float) -> float:
+    tree = KDTree(points)
+    return _WORK_PER_EVENT * _STEPS * 2 * tree.count_neighbors(tree, 2 * radius)
+
+
+def _spaced(shape: shapely.Geometry, step: float) -> Floats:
+    rings = shapely.multilinestrings(shapely.get_rings(shapely.get_parts(shape)))
+    corners = shapely.get_coordinates(shapely.simplify(rings, step / 6, preserve_topology=False))
+    rim = shapely.get_coordinates(shapely.segmentize(rings, step / 3))
+    inner = sampling.triangular_points(shape, step)
+    rim = sampling.thinned(np.vstack([corners, rim]), step / 2)
+    return np.vstack([rim, inner[KDTree(rim).query(inner)[0] > step / 2]])
+
+
+def _discs_needed(points: Floats, weights: Floats, radius: float, halt: Ints, warm: bool) -> float:
+    sweep = sweep_of(points, radius)
+    sharpness = np.geomspace(40 if warm else 12, 200, _STEPS)
+    return _tune(sweep, weights, sharpness, np.zeros((2, len(points))), np.zeros(len(sweep.other)), halt) * (1 - 1e-9)
+
+
+def count_bound(shape: shapely.Geometry, radius: float, work: float, halt: Ints) -> int:
+    """No fewer discs of this radius cover the shape."""
+    points = _witnesses(shape, radius, work)
+    return 1 if points is None else math.ceil(_discs_needed(points, np.ones(len(points)), radius, halt, False))
+
+
+def radius_bound(shape: shapely.Geometry, count: int, work: float, halt: Ints) -> float:
+    """No `count` discs of this radius or less cover the shape."""
+    radius, proven, failed = 1.05 * cell_size(shape, count), 0.0, math.inf
+    points = None if halt[0] else _witnesses(shape, radius, work / _ROUNDS)
+    if points is None:
+        return 0.0
+    weights, spent, rounds = np.ones(len(points)), 0.0, 0
+    while not halt[0] and (rounds < _ROUNDS or (spent < work and rounds < 12)) and failed > 1.002 * proven:
+        needed = _discs_needed(points, weights, radius, halt, rounds > 0)
+        spent += _round_work(points, radius)
+        proven, failed = (radius, failed) if needed > count else (proven, radius)
+        rounds += 1
+        caution = 0.985 if not proven and rounds >= _ROUNDS - 1 else 0.998
+        radius *= caution * (needed / count) ** 0.6
+        if not 1.003 * proven < radius < 0.997 * failed:
+            radius = min(1.02 * proven, (proven + failed) / 2) if proven else 0.99 * failed
+    return proven

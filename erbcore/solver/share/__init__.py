@@ -1,0 +1,1 @@
+"""The greatest share, freely placed."""

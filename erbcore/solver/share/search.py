@@ -1,0 +1,200 @@
+"""Freely placed discs of a fixed radius that cover the most weight.
+
+The best of many candidate places make the start. Hyperbolic smoothing then rounds off each disc's edge, so that a
+gradient can move it, and a last pass fits each disc exactly to the points near its rim.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, minimize
+from scipy.spatial import KDTree
+
+from erbcore.model.arrays import Floats
+from erbcore.solver.choice.most_covered import Coverage
+from erbcore.solver.cover.hops import rule_moves
+from erbcore.solver.cover.limits import violation
+from erbcore.solver.cover.outline import signed_distance
+from erbcore.solver.cover.polish import settled
+from erbcore.solver.cover.problem import Problem
+from erbcore.solver.cover.starts import fresh_layout
+from erbcore.solver.share.smoothed_miss import objective
+from erbcore.solver.threads_and_stop import Pace
+
+_LEVELS = (0.15, 0.05, 0.015)
+_STEPS = 12
+_NEIGHBOURS = 3
+_CANDIDATES = 2500
+_RIM_POINTS = 24
+_CHAINS = 4
+
+
+@dataclass(frozen=True)
+class Catch:
+    """Stations in cell units, the weight that they cover, and by how much they break their limits."""
+
+    stations: Floats
+    weight: float
+    breach: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.breach, -self.weight
+
+
+def pooled(points: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:
+    """One point, at their centre of weight, for the points of each square of a grid."""
+    group = np.unique((points // step).copy().view(complex).ravel(), return_inverse=True)[1]
+    totals = np.bincount(group, weights).astype(float)
+    return np.column_stack([np.bincount(group, weights * axis) / totals for axis in points.T]), totals
+
+
+def centres_through(first: Floats, second: Floats, radius: float) -> Floats:
+    """For each pair close enough, the centre on its left of a disc that only just holds both."""
+    half = (second - first) / 2
+    squares = (half**2).sum(1)
+    fits = (squares > 0) & (squares < radius**2)
+    rise = np.sqrt(radius**2 / squares[fits] - 1) * (1 - 1e-7)
+    return (first + half)[fits] + rise[:, None] * half[fits, ::-1] * (-1, 1)
+
+
+class BudgetSearch:
+    """Lengths are in the problem's cell units. Weights are positive and add up to 1."""
+
+    def __init__(self, problem: Problem, points: Floats, weights: Floats, radius: float, seed: int, pace: Pace) -> None:
+        self._problem, self._points, self._weights, self._radius = problem, points, weights, radius
+        self._seed, self._pace = seed, pace
+        self._coarse = pooled(points, weights, radius / 7)
+        self._limits = problem.fine().limits
+        self._spots = self._candidates(np.random.default_rng(seed))
+        pairs = KDTree(self._coarse[0]).sparse_distance_matrix(KDTree(self._spots), radius, output_type="ndarray")
+        shape = len(self._coarse[0]), len(self._spots)
+        self._covers = sparse.csr_array((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape=shape)
+
+    def _candidates(self, rng: np.random.Generator) -> Floats:
+        points, weights = self._coarse
+        count = max(_CANDIDATES, 4 * self._problem.count)
+        picks = rng.choice(len(points), count, p=weights / weights.sum())
+        neighbours = KDTree(points).query(points[picks], k=min(len(points), 40), distance_upper_bound=2 * self._radius)[
+            1
+        ]
+        neighbours = neighbours.reshape(count, -1)
+        partners = neighbours[np.arange(count), (rng.random(count) * (neighbours < len(points)).sum(1)).astype(int)]
+        spots = np.vstack([points[picks], centres_through(points[picks], points[partners], self._radius)])
+        return np.unique([self._on_ground(spot) for spot in np.unique(spots, axis=0)], axis=0)
+
+    def _on_ground(self, spot: Floats) -> Floats:
+        if not self._limits.bounded:
+            return spot
+        outside, nx, ny = signed_distance(self._limits.ground, spot[0], spot[1], 0.0, 1e9)
+        return spot - max(outside, 0.0) * np.array([nx, ny])
+
+    def run(self, work: float, starts: list[Floats], report: Callable[[float, Catch], None]) -> Catch:
+        """Rounds of a fixed number of tasks, so that the answer does not depend on the number of threads."""
+        each = 25_000 + 3.0 * len(self._coarse[0]) + 3.5 * len(self._points) + 1500 * self._problem.count
+        rounds = math.ceil(work / (each * _CHAINS))
+        found = [self._measured(stations) for stations in (*starts, self._from_candidates(work / 10))]
+        best = min(found, key=lambda catch: catch.rank)
+        found = list(self._pace.map(lambda catch: self._fitted(self._smoothed(catch.stations)), found))
+        for done in range(rounds + 1):
+            best = min([best, *found], key=lambda catch: catch.rank)
+            report(done / (rounds + 1), best)
+            if done == rounds or self._pace.halted or best.rank <= (0.0, -1 + 1e-12):
+                break
+            seeds = [[self._seed, done, chain] for chain in range(_CHAINS)]
+            found = list(self._pace.map(partial(self._hopped, best), seeds))
+        return best
+
+    def _from_candidates(self, work: float) -> Floats:
+        rng, free = np.random.default_rng([self._seed, 1]), self._problem.roles.kinds == 0
+        stations = fresh_layout(self._problem, rng)
+        left = self._coarse[1] * self._missed(self._coarse[0], stations[~free])
+        count = min(int(free.sum()), len(self._spots))
+        if count:
+            forced = np.zeros(len(self._spots), dtype=bool)
+            chosen = Coverage(self._covers, left).searched(count, forced, work, rng, self._pace.halt)
+            stations[np.flatnonzero(free)[:count]] = self._spots[chosen]
+        return stations
+
+    def _missed(self, points: Floats, stations: Floats) -> np.ndarray:
+        if not len(stations):
+            return np.ones(len(points), dtype=bool)
+        return KDTree(stations).query(points, distance_upper_bound=self._radius * (1 + 1e-12))[0] > self._radius
+
+    def _measured(self, stations: Floats) -> Catch:
+        layout = settled(self._problem.fine(), stations, self._problem.roles.tolerance)
+        return Catch(
+            layout.stations, float(self._weights @ ~self._missed(self._points, layout.stations)), layout.breach
+        )
+
+    def _hopped(self, best: Catch, seed: list[int]) -> Catch:
+        if self._pace.halted:
+            return best
+        rng, stations = np.random.default_rng(seed), best.stations.copy()
+        free, moves = np.flatnonzero(self._problem.roles.kinds == 0), rule_moves(self._problem)
+        if moves and (not len(free) or best.breach or rng.random() < 0.5):
+            moves[rng.integers(len(moves))](stations, np.zeros((len(stations), 3)), rng)
+        else:
+            points, weights = self._coarse
+            distances, near = KDTree(stations).query(points, k=[1, 2])
+            alone = np.bincount(
+                near[:, 0],
+                weights * (distances[:, 0] <= self._radius) * (distances[:, 1] > self._radius),
+                len(stations),
+            )
+            for station in free[np.argsort(alone[free] * rng.random(len(free)))[: rng.integers(1, 3)]]:
+                gains = self._covers.T @ (weights * self._missed(points, np.delete(stations, station, axis=0)))
+                # Its own surroundings are ruled out, or it would mostly come straight back.
+                gains *= rng.uniform(0.6, 1, len(gains)) * (
+                    np.hypot(*(self._spots - stations[station]).T) > self._radius
+                )
+                stations[station] = self._spots[gains.argmax()]
+        catch = min(self._measured(stations), self._smoothed(stations), key=lambda catch: catch.rank)
+        return self._fitted(catch) if catch.weight > 0.99 * best.weight else catch
+
+    def _smoothed(self, stations: Floats) -> Catch:
+        for level in _LEVELS:
+            if self._pace.halted:
+                break
+            points, weights = self._coarse if level >= 0.05 else (self._points, self._weights)
+            near = KDTree(stations).query(points, k=list(range(1, min(_NEIGHBOURS, len(stations)) + 1)))[1]
+            arguments = self._radius, points, weights * len(stations), near, level * self._radius, self._limits
+            bounds, options = Bounds(-self._problem.reach, self._problem.reach), {"maxiter": _STEPS}
+            result = minimize(objective, stations.ravel(), arguments, "L-BFGS-B", True, bounds=bounds, options=options)
+            stations = result.x.reshape(-1, 2)
+        return self._measured(stations)
+
+    def _fitted(self, catch: Catch) -> Catch:
+        """Move each station to the best nearby disc that has two points on its rim."""
+        stations, radius, tree = catch.stations.copy(), self._radius, KDTree(self._points)
+        for station in np.flatnonzero(self._limits.movable):
+            if self._pace.halted:
+                break
+            near = np.array(tree.query_ball_point(stations[station], 1.3 * radius), dtype=np.int64)
+            off_rim = np.abs(np.hypot(*(self._points[near] - stations[station]).T) - radius)
+            near, off_rim = near[off_rim < 0.3 * radius], off_rim[off_rim < 0.3 * radius]
+            own = self._missed(self._points[near], np.delete(stations, station, axis=0))
+            order = np.argsort(off_rim[own])[: 10 * _RIM_POINTS]
+            points, weights, shift = (
+                self._points[near[own][order]],
+                self._weights[near[own][order]],
+                off_rim[own][order],
+            )
+            first, second = np.indices((min(len(points), _RIM_POINTS),) * 2).reshape(2, -1)
+            centres = centres_through(points[first], points[second], radius)
+            # No point beyond those looked at can cross the rim in so short a move.
+            longest = shift[-1] if len(order) == 10 * _RIM_POINTS else 0.3 * radius
+            centres = np.vstack([stations[station], centres[np.hypot(*(centres - stations[station]).T) < longest]])
+            loads = (np.linalg.norm(centres[:, None] - points, axis=2) <= radius) @ weights
+            for index in np.argsort(-loads)[:8]:
+                if loads[index] <= loads[0]:
+                    break
+                stations[station] = centres[index]
+                if violation(self._limits, stations, 1.0, np.zeros_like(stations))[1] <= 0:
+                    break
+                stations[station] = centres[0]
+        return min(catch, self._measured(stations), key=lambda catch: catch.rank)

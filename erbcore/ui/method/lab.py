@@ -1,0 +1,162 @@
+"""The parts of the Method page: the paper's algorithm with its parameters, beside the tuned one."""
+
+from dataclasses import asdict, dataclass, field
+from types import SimpleNamespace
+from typing import TYPE_CHECKING
+
+import altair as alt
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.sampling import sample_points
+from erbcore.geometry.surface import surface_of
+from erbcore.language import units
+from erbcore.model.errors import ErbError
+from erbcore.model.literals import Sampling
+from erbcore.model.paper import PaperParameters
+from erbcore.model.question import Question, Settings
+from erbcore.model.rules import Rules
+from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.plan_drawing import draw_rules
+from erbcore.ui import words
+from erbcore.ui.background import Task
+from erbcore.ui.jobs import Job
+from erbcore.ui.map_view import show_map
+from erbcore.ui.widgets import BLUE, ORANGE, bound, choice
+from erbcore.ui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from erbcore.planning.method_comparison import Study
+
+_SYMBOLS = {
+    "tau1": "τ₁", "tau2": "τ₂", "epsilon": "ε", "slope": "λ", "rho1": "ρ₁", "rho2": "ρ₂",
+    "depth": "d", "alpha": "α", "delta": "δ",
+}  # fmt: skip
+_MOST_POINTS = 100_000
+_MOST_DRAWN = 8000
+_METHODS = {"paper": "The paper's", "tuned": "Tuned (quick)"}
+
+
+@dataclass
+class MethodLab:
+    stations: int
+    points: int = 3000
+    sampling: Sampling = "grid"
+    with_rules: bool = False
+    parameters: SimpleNamespace = field(default_factory=lambda: SimpleNamespace(**asdict(PaperParameters())))
+    task: Task = field(default_factory=Task)
+    asked: object = None
+
+    def show_controls(self, work: Workspace) -> None:
+        left, right = st.columns(2)
+        bound(left.number_input, "Stations", self, "stations", min_value=1)
+        bound(right.number_input, "Sample points", self, "points", min_value=10, max_value=_MOST_POINTS, step=1000)
+        choice(st.radio, "Points lie", self, "sampling", {"grid": "On a grid", "random": "At random"}, horizontal=True)
+        if work.rules:
+            bound(st.checkbox, "Apply my rules (M1 to M3)", self, "with_rules")
+        with st.expander("Parameters (the paper's Table 2)"):
+            columns = st.columns(3)
+            for position, (name, symbol) in enumerate(_SYMBOLS.items()):
+                bound(columns[position % 3].number_input, symbol, self.parameters, name, format="%.4g")
+        st.button("Run both methods", type="primary", on_click=self._start, args=(work,), disabled=self.task.running)
+        self.task.show("Running the paper's method, then the tuned one", "stop-method")
+
+    def _inputs(self, work: Workspace) -> object:
+        return self.stations, self.points, self.sampling, self.with_rules and work.rules, repr(self.parameters)
+
+    def _start(self, work: Workspace) -> None:
+        region, settings = work.region, Settings(points=self.points, sampling=self.sampling)
+        try:
+            question = Question(self.stations, None, "anywhere", work.rules if self.with_rules else Rules())
+            parameters = PaperParameters(**vars(self.parameters))
+        except ErbError as error:
+            self.task.error = str(error)
+            return
+
+        def run(job: Job) -> "Study":
+            from erbcore.planning.method_comparison import compare_methods
+
+            return compare_methods(region, question, settings, parameters, job.follow, job.stop)
+
+        self.asked, self.task.result = self._inputs(work), None
+        self.task.start(run)
+
+    def show_result(self, work: Workspace) -> None:
+        study: Study | None = self.task.result if self.asked == self._inputs(work) else None
+        surface, drawing = surface_of(work.region), Drawing(work.region)
+        points = sample_points(surface.shape, Settings(points=self.points, sampling=self.sampling))
+        shown = points[np.random.default_rng(0).permutation(len(points))[:_MOST_DRAWN]]
+        meaning = "sample point" if len(shown) == len(points) else f"{len(shown):,} of the sample points"
+        drawing.dots(surface.to_places(shown), "#777", 1.2, meaning)
+        if self.with_rules:
+            draw_rules(drawing, work.rules)
+        with st.container():
+            if study is None or not study.stages:
+                words.headline(f"The paper's method sees {work.region.name} as {len(points):,} points.")
+                st.caption("Press **Run both methods** to see its stations move, and what falls between the points.")
+            else:
+                paper, tuned = (units.radius(study.plans[method].radius) for method in _METHODS)
+                words.headline(f"The paper's method truly needs {paper}; the tuned one needs {tuned}.")
+                levels = list(range(1, len(study.stages) + 1))
+                _draw_level(drawing, study, st.select_slider("Level of smoothing", levels, levels[-1]))
+        show_map(drawing, "method-map", 440)
+        if study and study.stages:
+            st.dataframe(_comparison(study), hide_index=True)
+            st.caption("As in the paper, stations may stand outside the boundary here.")
+            st.altair_chart(_convergence(study))
+
+
+def _draw_level(drawing: Drawing, study: "Study", level: int) -> None:
+    stages = study.stages[:level]
+    for number, place in enumerate(stages[-1].places):
+        drawing.line([stage.places[number] for stage in stages], "erb-link")
+        drawing.disc(place, stages[-1].grid_radius, "erb-disc")
+        drawing.marker(place, str(number + 1), "erb-station", f"Level {level}, τ₁ = {stages[-1].tau:.3g}")
+    drawing.legend |= {"radius on the points": ("◯", BLUE), "path from level to level": ("╍", "gray")}
+
+
+def _comparison(study: "Study") -> pd.DataFrame:
+    rows = [
+        (_METHODS[key], units.radius(study.grid_radii[key]), units.radius(plan.radius), f"{plan.seconds:.2f} s")
+        for key, plan in study.plans.items()
+    ]
+    return pd.DataFrame(rows, columns=["Method", "Radius on the points", "True radius", "Time"])
+
+
+def _convergence(study: "Study") -> alt.Chart:
+    surface = surface_of(study.plans["paper"].region)
+    rows = [
+        (level, measure, metres / 1000)
+        for level, stage in enumerate(study.stages, 1)
+        for measure, metres in (
+            ("z, the smoothed radius", stage.z),
+            ("Radius on the points", stage.grid_radius),
+            ("True radius", exact_radius(surface, stage.places).radius),
+        )
+    ]
+    return (
+        alt.Chart(pd.DataFrame(rows, columns=["Level", "Measure", "Radius (km)"]), title="Convergence", height=380)
+        .mark_line(point=True)
+        .encode(
+            alt.X("Level:O", axis=alt.Axis(labelAngle=0)),
+            alt.Y("Radius (km):Q", scale=alt.Scale(zero=False)),
+            alt.Color(
+                "Measure:N",
+                scale=alt.Scale(range=[BLUE, ORANGE, "gray"]),
+                legend=alt.Legend(orient="bottom", title=None),
+            ),
+            tooltip=["Level", "Measure", alt.Tooltip("Radius (km):Q", format=".3f")],
+        )
+    )
+
+
+def smoothing_chart(tau: float) -> alt.Chart:
+    y = np.linspace(-3, 3, 121)
+    curves = pd.DataFrame({"y": y, "max(0, y)": np.maximum(y, 0), "φ(y)": (y + np.hypot(y, tau)) / 2})
+    colours = alt.Color(
+        "curve:N", scale=alt.Scale(range=["gray", BLUE]), legend=alt.Legend(orient="top-left", title=None)
+    )
+    chart = alt.Chart(curves.melt("y", var_name="curve"), height=220).mark_line()
+    return chart.encode(alt.X("y:Q"), alt.Y("value:Q", title=None), colours)

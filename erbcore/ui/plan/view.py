@@ -1,0 +1,116 @@
+"""The plan as a sentence and a map. It follows the search while one runs, and takes edits when none does."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import streamlit as st
+
+from erbcore.geometry import edits
+from erbcore.language import units
+from erbcore.model.plan import Plan
+from erbcore.model.region import Region
+from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.plan_drawing import LAYERS, USUAL_LAYERS, draw_lists, draw_rules, plan_drawing
+from erbcore.ui import words
+from erbcore.ui.background import show_progress
+from erbcore.ui.jobs import Job
+from erbcore.ui.map_view import MapEvent, show_map
+from erbcore.ui.widgets import bound, choice
+from erbcore.ui.workspace import Workspace, kept
+
+_TOOLS = {"move": "Move", "add": "Add", "remove": "Remove", "pin": "Pin"}
+_HINTS = {
+    "move": "Drag a station to try another place.",
+    "add": "Click the map to add a station.",
+    "remove": "Click a station to remove it.",
+    "pin": "Click a station to pin or unpin it.",
+}
+
+
+@dataclass
+class _View:
+    tool: str = "move"
+    layers: list[str] = field(default_factory=lambda: ["streets", *USUAL_LAYERS])
+
+
+def plan_on_map(work: Workspace) -> None:
+    view, plan = kept("plan-view", _View), work.plan
+    with st.container():
+        if work.search:
+            plan = _best_so_far(work.search)
+            words.headline(f"So far: {plan.summary}" if plan else f"Planning {work.region.name}…")
+            st.caption("The map shows the best plan so far. Stop whenever it is good enough.")
+            show_progress(work.search, "Searching for better places", "stop", partial(_has_improved, work.search, plan))
+        elif plan is None:
+            words.headline(f"{work.region.name} has no plan yet.")
+            st.caption(f"{_whereabouts(work.region)} If that is right, press **Find the best places**.")
+        else:
+            _state_result(work, plan, view)
+            _toolbar(work, view)
+    editable = plan is not None and not work.search
+    drawing = Drawing(work.region, draggable=editable)
+    if plan:
+        shown = plan.question
+        is_current = shown.sites is work.project.sites and shown.demand is work.project.demand
+        layers = view.layers if is_current else set(view.layers) - {"sites", "people"}
+        held = work.project.steps[-1].unedited_range if editable else None
+        plan_drawing(plan, layers, work.rules, held, drawing)
+    else:
+        draw_rules(drawing, work.rules)
+    if not (plan and is_current):
+        draw_lists(drawing, work.project.sites, work.project.demand)
+    show_map(drawing, "plan-map", 490, partial(_apply, work, view), "streets" in view.layers)
+
+
+def _best_so_far(search: Job) -> Plan | None:
+    return search.interim() if search.interim else None
+
+
+def _has_improved(search: Job, shown: Plan | None) -> bool:
+    best = _best_so_far(search)
+    return best is not None and (shown is None or best.summary != shown.summary)
+
+
+def _state_result(work: Workspace, plan: Plan, view: _View) -> None:
+    words.headline(f"Out of date: {plan.summary}" if work.is_stale else plan.summary)
+    if work.is_stale:
+        st.caption(":orange[The question or the rules have changed. Press **Find the best places** for a new plan.]")
+        return
+    broken = [f":red[**Broken:** {words.plain(outcome.describe(False))}.]" for outcome in plan.broken_rules[:3]]
+    st.caption(
+        " ".join([words.plain(f"{work.project.steps[-1].change or plan.assurance} {_HINTS[view.tool]}"), *broken])
+    )
+
+
+def _toolbar(work: Workspace, view: _View) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        choice(st.segmented_control, "Edit", view, "tool", _TOOLS, required=True, label_visibility="collapsed")
+        st.button("Undo", icon=":material/undo:", disabled=len(work.project.steps) < 2, on_click=work.undo)
+        hint = "Searches again from these places. Pinned stations stay."
+        st.button("Improve from here", on_click=work.start_search, args=(True,), help=hint)
+        with st.popover("Layers"):
+            labels = {"streets": "Street map"} | LAYERS
+            bound(st.pills, "Show", view, "layers", list(labels), selection_mode="multi", format_func=labels.get)
+
+
+def _apply(work: Workspace, view: _View, event: MapEvent) -> None:
+    station = next((s for s in work.plan.stations if s.id == event.station), None) if work.plan else None
+    if work.search or not work.plan:
+        return
+    x, y = event.place
+    if event.action == "drag" and station:
+        work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), f"Moved station {station.id}.")
+    elif view.tool == "add" and station is None:
+        work.edit(lambda plan: edits.with_station(plan, event.place), "Added a station.")
+    elif view.tool == "remove" and station:
+        work.edit(lambda plan: edits.without_station(plan, station.id), f"Removed station {station.id}.")
+    elif view.tool == "pin" and station:
+        said = f"{'Unpinned' if station.pinned else 'Pinned'} station {station.id}."
+        work.edit(lambda plan: edits.with_change(plan, station.id, pinned=not station.pinned), said)
+
+
+def _whereabouts(region: Region) -> str:
+    lon, lat = region.centre
+    lon = (lon + 180) % 360 - 180
+    position = f"{abs(lat):.2f}° {'N' if lat >= 0 else 'S'}, {abs(lon):.2f}° {'E' if lon >= 0 else 'W'}"
+    return f"{units.area(region.area)} in {units.count(region.parts, 'part')}, around {position}."

@@ -1,0 +1,150 @@
+"""A workspace as entries that are saved one by one, and each entry's JSON. docs/scenario-format.md describes them."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from typing import Any, TypeAlias
+
+from pydantic import TypeAdapter
+
+from erbcore.model.equipment import Equipment
+from erbcore.model.errors import ErbError, InputError
+from erbcore.model.plan import Plan
+from erbcore.model.points import Demand, Sites
+from erbcore.model.region import Region
+from erbcore.model.rules import Rules
+from erbcore.model.scenario import SavedDemand, SavedRegion, SavedSites
+from erbcore.outputs.scenario import _fields, _json, scenario_bytes
+from erbcore.outputs.store import Link
+from erbcore.readers.formats.geojson import MALFORMED
+from erbcore.readers.rules import read_rules
+from erbcore.readers.scenario import _demand, _region, _sites, scenario_from
+from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
+from erbcore.ui.workspace import Workspace
+
+FORMAT = "erb-work"
+VERSION = 1
+CURRENT = "current"
+
+_PARTS: dict[str, Any] = {
+    "region": (SavedRegion, _region),
+    "sites": (SavedSites, _sites),
+    "demand": (SavedDemand, _demand),
+}
+
+
+@dataclass(frozen=True)
+class _Current:
+    fingerprint: str
+    form: Form
+    equipment: Equipment | None
+
+
+@dataclass(frozen=True)
+class _Project:
+    """A project without its history. Its large parts compare by identity, so that finding a change costs nothing."""
+
+    region: Region
+    rules: Rules
+    sites: Sites | None
+    demand: Demand | None
+    step: Step | None
+
+
+Entry: TypeAlias = _Current | _Project | KeptPlan | MadeLink
+
+
+def entries_of(work: Workspace) -> dict[str, Entry]:
+    """What the workspace holds now. Later changes to it do not reach these."""
+    entries: dict[str, Entry] = {}
+    # A search that has ended counts even if no page is left to take it in.
+    found = search.result if (search := work.search) else None
+    for project in work.projects:
+        step = (found if project is work.project else None) or next(reversed(project.steps), None)
+        saved = _Project(project.region, project.rule_steps[-1], project.sites, project.demand, step)
+        # A bare boundary is saved under a key of its own, so that it never replaces another tab's work on it.
+        entries[f"project/{project.region.fingerprint}" if project.has_work or step else "boundary"] = saved
+    entries |= {f"kept/{kept.id}": kept for kept in list(work.kept)}
+    entries |= {f"link/{made.link.id}": made for made in list(work.links)}
+    return entries | {CURRENT: _Current(work.region.fingerprint, replace(work.form), work.equipment)}
+
+
+def restore(work: Workspace, entries: dict[str, Entry]) -> None:
+    """Put saved entries into a new workspace."""
+    projects = {project.region.fingerprint: project for project in work.projects}
+    for entry in entries.values():
+        if isinstance(entry, _Project):
+            steps = [entry.step] if entry.step else []
+            project = Project(entry.region, [entry.rules], steps, entry.sites, entry.demand)
+            if project.has_work or entry.region.fingerprint not in projects:
+                projects[entry.region.fingerprint] = project
+        elif isinstance(entry, KeptPlan):
+            work.kept.append(entry)
+        elif isinstance(entry, MadeLink):
+            work.links.append(entry)
+    fingerprint, current = work.region.fingerprint, entries.get(CURRENT)
+    if isinstance(current, _Current):
+        work.equipment = current.equipment
+        if current.fingerprint in projects:
+            fingerprint, work.form = current.fingerprint, replace(current.form)
+    work.project = projects.pop(fingerprint)
+    work.set_aside = {key: project for key, project in projects.items() if project.has_work}
+
+
+def entry_bytes(entry: Entry) -> bytes:
+    plan: Plan | None = None
+    body: dict[str, Any]
+    if isinstance(entry, _Current):
+        body = {"kind": "current", **asdict(entry)}
+    elif isinstance(entry, MadeLink):
+        body = {"kind": "link", **asdict(entry.link), "summary": entry.summary}
+    elif isinstance(entry, KeptPlan):
+        body, plan = {"kind": "kept", "id": entry.id}, entry.plan
+    else:
+        body, plan = {"kind": "project", "rules": entry.rules.to_dict()}, entry.step.plan if entry.step else None
+        if entry.step:
+            body |= {"change": entry.step.change, "unedited_range": entry.step.unedited_range}
+        for name, (layout, _) in _PARTS.items():
+            part = getattr(entry, name)
+            if plan is None or part is not _part_of(plan, name):
+                body[name] = part and _fields(layout, part)
+    head = _json({"format": FORMAT, "version": VERSION} | body)
+    return head[:-1] + b',"scenario":' + scenario_bytes(plan) + b"}" if plan else head
+
+
+def entry_from(data: bytes) -> Entry:
+    try:
+        document = json.loads(data)
+        if document["version"] <= VERSION:
+            return _entry(document)
+    except (ErbError, *MALFORMED):
+        raise InputError(
+            "A part of your saved work cannot be read, and was left out. Open it from a scenario file, if you have one."
+        ) from None
+    raise InputError(
+        "A part of your work was saved by a newer version of ERB Planner, and was left out. "
+        "Ask the host to update this one."
+    )
+
+
+def _entry(document: dict[str, Any]) -> Entry:
+    if document["kind"] == "current":
+        return TypeAdapter(_Current).validate_python(document)
+    if document["kind"] == "link":
+        return MadeLink(Link(document["id"], document["key"]), document["summary"])
+    plan = scenario_from(_json(document["scenario"]), "The saved plan") if "scenario" in document else None
+    if document["kind"] == "kept" and plan:
+        return KeptPlan(plan, document["id"])
+    # A part that is left out is the plan's own. Were it read twice, the plan would seem out of date.
+    parts = {
+        name: _part_of(plan, name)
+        if plan and name not in document
+        else document[name] and read(layout.model_validate(document[name]))
+        for name, (layout, read) in _PARTS.items()
+    }
+    step = Step(plan, document["change"], document["unedited_range"]) if plan else None
+    # Rules that are still being mended come back as they are, though a scenario would refuse them.
+    return _Project(rules=read_rules(document["rules"]), step=step, **parts)
+
+
+def _part_of(plan: Plan, name: str) -> Any:
+    return plan.region if name == "region" else getattr(plan.question, name)

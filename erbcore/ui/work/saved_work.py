@@ -1,0 +1,98 @@
+"""What a visitor is told about saved work: that it is back, that it is not saved, and for how long it is."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from erbcore.model.errors import ErbError
+from erbcore.outputs.work_store import WorkStore
+from erbcore.ui import words
+from erbcore.ui.background import session_check
+from erbcore.ui.browser import browser_key, run_on_reconnecting, run_script
+from erbcore.ui.work.keeper import Keeper
+from erbcore.ui.workspace import Workspace
+
+_KEEPER = "keeper"
+
+
+def open_keeper(user: str) -> Keeper:
+    """This tab's keeper. On the first call it brings back the browser's work."""
+    key = browser_key()
+    run_on_reconnecting()
+    with st.empty():
+        if _KEEPER not in st.session_state:
+            with st.spinner("Bringing back your work"):
+                keeper = st.session_state[_KEEPER] = Keeper(key, user, session_check())
+            st.session_state["workspace"] = keeper.work
+            if keeper.has_restored and not st.query_params:
+                st.toast("Your work is back as you left it. To start afresh, open **Your work** above.")
+    if st.session_state[_KEEPER].is_erased:
+        # Only a new page is rid of the files in its upload boxes.
+        run_script('location.replace("./");')
+        st.stop()
+    return st.session_state[_KEEPER]
+
+
+def show_problems(keeper: Keeper, slot: DeltaGenerator) -> None:
+    lines = list(dict.fromkeys(keeper.left_out))
+    if keeper.problem:
+        lines += [
+            "Your latest changes are not saved, and a reload would lose them. "
+            "To be safe, download the scenario on the Share page.",
+            keeper.problem,
+        ]
+    if lines:
+        slot.warning("  \n".join(map(words.plain, lines)), icon=":material/warning:")
+    else:
+        slot.empty()
+
+
+def await_saving(keeper: Keeper, slot: DeltaGenerator) -> None:
+    """The page is drawn by now. It waits only to tell how saving went."""
+    while not keeper.has_finished(0.05):
+        # Streamlit breaks in here if the visitor has done something new.
+        st.session_state.get(_KEEPER)
+    show_problems(keeper, slot)
+
+
+def show_terms() -> None:
+    keeper = st.session_state[_KEEPER]
+    try:
+        store = WorkStore.default()
+        used = store.used_mb(keeper.owner)
+    except ErbError:
+        words.headline("Your work cannot be saved at present.")
+        return
+    words.headline("Not all of your work is saved." if keeper.problem else "Your work is saved as you go.")
+    st.markdown(
+        "Close the tab whenever you like. In this browser, your boundaries, rules, sites, people, equipment, plans "
+        "and links will be here when you return. Only the steps behind **Undo** are not saved.\n\n"
+        f"- It is saved for **{store.days:,g} days** after your last visit.\n"
+        f"- It may take up to **{store.owner_mb:,g} MB**, and now takes {used:,.2f} MB.\n"
+        "- It is stored on the computer that runs the planner. The page's address does not show it to anyone.\n"
+        "- Clearing this browser's cookies loses it. To hold on to a plan, download its scenario on the Share page."
+    )
+
+
+def show_contents(work: Workspace) -> None:
+    st.markdown("**What you have here**")
+    lines = [
+        project.steps[-1].plan.summary if project.steps else f"{project.region.name} has no plan yet."
+        for project in reversed(work.projects)
+    ]
+    lines += [f"Kept plans: {len(work.kept)}.", f"Links made: {len(work.links)}."]
+    st.markdown("\n".join(f"- {words.plain(line)}" for line in lines))
+
+
+def start_afresh() -> None:
+    with st.popover("Start afresh", icon=":material/restart_alt:"):
+        st.markdown(
+            "This deletes all your work in this browser, and cannot be undone. Links that you made go on working, "
+            "so first note their withdrawal codes on the Share page."
+        )
+        if st.button("Delete my work", type="primary"):
+            try:
+                st.session_state[_KEEPER].erase()
+            except ErbError as error:
+                words.error(str(error))
+            else:
+                st.rerun()
