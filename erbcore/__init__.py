@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from erbcore.api import radius_curve, solve
     from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
-    from erbcore.model.plan import Plan, Station
+    from erbcore.model.plan import Plan
     from erbcore.model.points import Demand, Sites
     from erbcore.model.region import Region
     from erbcore.model.rules import Rules
+    from erbcore.model.station import Station
     from erbcore.outputs.formats import save
     from erbcore.planning.run import Progress
     from erbcore.radio.link import least_power_dbm, signal_range, validity_warnings
@@ -52,7 +53,8 @@ __all__ = [
 
 _HOMES = {
     "model.errors": ("ErbError", "InfeasibleError", "InputError"),
-    "model.plan": ("Plan", "Station"),
+    "model.plan": ("Plan",),
+    "model.station": ("Station",),
     "model.region": ("Region",),
     "api": ("radius_curve", "solve"),
     "planning.run": ("Progress",),

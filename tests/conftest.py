@@ -10,6 +10,11 @@ import erbcore
 from tests import shapes
 
 
+def pytest_itemcollected(item):
+    if "browser" not in item.fixturenames and not item.get_closest_marker("slow"):
+        item.add_marker("quick")
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real boundaries and tables that ERB_TEST_DATA names."""

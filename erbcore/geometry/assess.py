@@ -2,17 +2,16 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from erbcore.geometry import shares
 from erbcore.geometry.bounds import simple_bound
 from erbcore.geometry.checks import outcomes
-from erbcore.geometry.corners import exact_radius, worst_shortfall
+from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.surface import surface_of
 from erbcore.model.equipment import Equipment
-from erbcore.model.plan import Plan, Station, own_range, places_of
+from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.station import Station, own_range, places_of
 from erbcore.radio import link
 
 
@@ -32,17 +31,15 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
         covered_area_share=1.0,
         outcomes=outcomes(surface, question, stations),
     )
-    ranges = plan.ranges
-    is_close = ranges.max() >= reach.radius * (1 - 1e-6) or np.ptp(ranges) > 0
-    if ranges.min() < reach.radius and not (is_close and worst_shortfall(surface, places, ranges)[0] <= 1 + 1e-9):
-        left = shares.ground_area(surface, shares.uncovered_land(surface, places, ranges))
-        plan = replace(plan, covered_area_share=min(max(0.0, 1 - left / surface.area), shares.ALMOST_ALL))
+    covered = shares.footprints(surface, question, places, plan.ranges)
+    if plan.ranges.min() < reach.radius:
+        plan = replace(plan, covered_area_share=covered.land_share)
     if (demand := question.demand) is not None:
-        covered = shares.people_covered(surface, demand, places, ranges, plan.covered_area_share == 1)
+        rows = shares.rows_covered(covered, demand)
         plan = replace(
             plan,
-            covered_demand_share=1 - float(demand.weights @ (1 - covered)) / demand.total,
-            rows_covered=tuple(covered.tolist()),
+            covered_demand_share=shares.people_share(demand, rows),
+            rows_covered=tuple(rows.tolist()),
             people_nearest=tuple(shares.people_nearest(surface, demand, places).tolist()),
         )
     return with_equipment(plan, question.equipment)

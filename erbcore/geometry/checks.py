@@ -3,10 +3,11 @@
 import numpy as np
 
 from erbcore.geometry.surface import Surface
-from erbcore.language import units
-from erbcore.model.plan import Outcome, Station, places_of
+from erbcore.language.message import say, say_n
+from erbcore.model.findings import Outcome
 from erbcore.model.question import Question
 from erbcore.model.rules import Rule, group_label, heading
+from erbcore.model.station import Station, places_of
 
 
 def outcomes(surface: Surface, question: Question, stations: tuple[Station, ...]) -> tuple[Outcome, ...]:
@@ -18,10 +19,10 @@ def outcomes(surface: Surface, question: Question, stations: tuple[Station, ...]
         gaps = np.array(
             [surface.distance((s.x, s.y), listed if s.site is None else listed[s.site]).min() for s in placed]
         )
-        found += _strays(surface, placed, gaps, "sites", "The list of sites", "stations on listed sites")
+        found += _strays(surface, placed, gaps, "sites", say("The list of sites"), say("stations on listed sites"))
     elif question.placement == "inside" and placed:
         gaps = surface.distance_outside(places_of(placed))
-        found += _strays(surface, placed, gaps, "placement", "Placement", "stations inside the boundary")
+        found += _strays(surface, placed, gaps, "placement", say("Placement"), say("stations inside the boundary"))
     return tuple(found)
 
 
@@ -35,7 +36,7 @@ def _outcome(surface: Surface, label: str, rule: Rule, stations: tuple[Station, 
     else:
         own = tuple(station for station in stations if label in station.rules)
         if len(own) != rule.stations_bound or (group and group not in own[0].rules):
-            wording = f"{units.count(rule.stations_bound, 'station')} of its own"
+            wording = say_n("{n:,} station of its own", "{n:,} stations of its own", rule.stations_bound)
             return Outcome(label, title, wording, False, tuple(station.id for station in own))
         measured = rule.measure(places_of(own), surface)
     met = measured.least - surface.tolerance <= measured.reached <= measured.most + surface.tolerance

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from erbcore.geometry import shares
 from erbcore.geometry.assess import assess
 from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.discs import Discs
 from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.model.plan import Plan, Station, places_of
+from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
+from erbcore.model.station import Station, places_of
 
 
 def with_change(plan: Plan, number: int, **values: Any) -> Plan:
@@ -39,19 +41,19 @@ def _on_a_site(plan: Plan, station: Station) -> Station:
 
 def with_station(plan: Plan, place: tuple[float, float]) -> Plan:
     if len(plan.stations) >= MAX_STATIONS:
-        raise InputError(f"A plan holds at most {MAX_STATIONS:,} stations. Remove one first.")
+        raise InputError(say("A plan holds at most {limit:,} stations. Remove one first.", limit=MAX_STATIONS))
     number = max(station.id for station in plan.stations) + 1
     return _remeasured(plan, (*plan.stations, _on_a_site(plan, Station(number, f"Station {number}", *place))))
 
 
 def without_station(plan: Plan, number: int) -> Plan:
     if len(plan.stations) == 1:
-        raise InputError("A plan needs at least one station. Add another before removing this one.")
+        raise InputError(say("A plan needs at least one station. Add another before removing this one."))
     return _remeasured(plan, tuple(station for station in plan.stations if station.id != number))
 
 
 def _remeasured(plan: Plan, stations: tuple[Station, ...]) -> Plan:
-    question = plan.question if plan.question.stations is None else replace(plan.question, stations=len(stations))
+    question = plan.question.recounted(len(stations))
     return replace(assess(plan.region, question, plan.settings, stations), proof=plan.proof)
 
 
@@ -66,11 +68,11 @@ class Failure:
 
 def failures(plan: Plan) -> Iterator[Failure]:
     surface, places = surface_of(plan.region), places_of(plan.stations)
-    discs = shares.flat_discs(surface, places, plan.ranges)
+    discs = Discs(surface, places, plan.ranges).polygons
     tree = shapely.STRtree(discs)
     for index, station in enumerate(plan.stations):
         neighbours = np.setdiff1d(tree.query(discs[index]), index)
         lost = (discs[index] - shapely.union_all(discs[neighbours])) & surface.shape
         others = np.delete(places, index, axis=0)
         needed = exact_radius(surface, others).radius if len(others) else None
-        yield Failure(station, shares.ground_area(surface, lost), needed)
+        yield Failure(station, surface.ground_area(lost), needed)

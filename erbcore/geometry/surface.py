@@ -97,6 +97,9 @@ class Surface:
         with np.errstate(all="ignore"):
             return starts - directions * (c / (b + np.copysign(np.sqrt(b * b - a * c), b)))[:, None]
 
+    def ground_area(self, flat: shapely.Geometry) -> float:
+        return float(flat.area) if self.planar or flat.is_empty else earth.area(self.unflatten(flat))
+
     def distance(self, a: ArrayLike, b: ArrayLike) -> Floats:
         return earth.distance(a, b, self.planar)
 

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 import shapely
-from scipy import sparse
 
-from erbcore.geometry import sampling, shares
+from erbcore.geometry import pieces, sampling
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
@@ -26,7 +25,7 @@ def land_points(shape: shapely.Geometry, radius: float, count: int) -> Floats:
 
 def people_points(surface: Surface, demand: Demand, radius: float) -> tuple[Floats, Floats]:
     """A polygon's people are shared among the grid points in it, or stand on one point if it holds none."""
-    shapes, weights = shares.flat_shapes(surface, demand), demand.weights
+    shapes, weights = pieces.flat_shapes(surface, demand), demand.weights
     areas = np.flatnonzero(shapely.area(shapes) > 0)
     step = max(radius / 10, math.sqrt(shapely.area(shapes[areas]).sum() / _MOST_POINTS))
     inner = {row: sampling.lattice_points(shapes[row], step, step) for row in areas if shapes[row].area > 2 * step**2}
@@ -42,18 +41,15 @@ def normalised(weights: Floats) -> Floats:
     return (weights / weights.sum()).astype(np.float32).astype(float)
 
 
-def face_weights(surface: Surface, discs: Geometries, demand: Demand | None) -> tuple[sparse.csr_array, Floats]:
-    """The faces into which the discs cut the plane: which discs hold each, and its land or its people in polygons."""
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(shapely.boundary(discs)))))
-    inner = shapely.point_on_surface(faces)
-    disc, face = shapely.STRtree(inner).query(discs, "contains")
-    covers = sparse.csr_array((np.ones(len(face)), (face, disc)), shape=(len(faces), len(discs)))
+def face_weights(surface: Surface, faces: Geometries, demand: Demand | None) -> Floats:
+    """Each face's land, or its people in polygons."""
     if demand is None:
-        face, _, parts = shares.overlaps(faces, shapely.get_parts(surface.prepared()))
+        face, _, parts = pieces.overlaps(faces, shapely.get_parts(surface.prepared()))
+        inner = shapely.point_on_surface(faces)
         away = 0.0 if surface.planar else (shapely.get_coordinates(inner) ** 2).sum(1) / (2 * earth.EARTH_RADIUS_M) ** 2
-        return covers, np.bincount(face, parts, len(faces)) * shapely.area(faces) / (1 + away) ** 2
-    shapes = shares.flat_shapes(surface, demand)
+        return np.bincount(face, parts, len(faces)) * shapely.area(faces) / (1 + away) ** 2
+    shapes = pieces.flat_shapes(surface, demand)
     areas = shapely.area(shapes) > 0
-    face, row, parts = shares.overlaps(faces, shapes[areas])
+    face, row, parts = pieces.overlaps(faces, shapes[areas])
     density = demand.weights[areas] / shapely.area(shapes[areas])
-    return covers, np.bincount(face, parts * density[row], len(faces)) * shapely.area(faces)
+    return np.bincount(face, parts * density[row], len(faces)) * shapely.area(faces)

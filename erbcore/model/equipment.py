@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Literal, get_args
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError, listed
 
 Model = Literal[
@@ -22,17 +23,17 @@ Model = Literal[
 ]
 
 LABELS = {
-    "frequency_mhz": ("Frequency", "MHz"),
-    "power_dbm": ("Transmit power", "dBm"),
-    "mast_m": ("Mast height", "m"),
-    "terminal_m": ("Terminal height", "m"),
-    "station_gain_db": ("Station antenna gain", "dB"),
-    "terminal_gain_db": ("Terminal antenna gain", "dB"),
-    "losses_db": ("Cable and wall losses", "dB"),
-    "sensitivity_dbm": ("Receiver sensitivity", "dBm"),
-    "margin_db": ("Fade margin", "dB"),
-    "building_m": ("Building height", "m"),
-    "street_m": ("Street width", "m"),
+    "frequency_mhz": (say("Frequency"), "MHz"),
+    "power_dbm": (say("Transmit power"), "dBm"),
+    "mast_m": (say("Mast height"), "m"),
+    "terminal_m": (say("Terminal height"), "m"),
+    "station_gain_db": (say("Station antenna gain"), "dB"),
+    "terminal_gain_db": (say("Terminal antenna gain"), "dB"),
+    "losses_db": (say("Cable and wall losses"), "dB"),
+    "sensitivity_dbm": (say("Receiver sensitivity"), "dBm"),
+    "margin_db": (say("Fade margin"), "dB"),
+    "building_m": (say("Building height"), "m"),
+    "street_m": (say("Street width"), "m"),
 }
 
 # Far wider than any model's validity: outside these the formulas have no meaning at all.
@@ -63,13 +64,27 @@ class Equipment:
     street_m: float = 20.0
 
     def __post_init__(self) -> None:
-        problems = []
+        problems: list[str] = []
         if self.model not in get_args(Model):
-            problems.append(f"The model must be one of {', '.join(get_args(Model))}, not {self.model!r}.")
+            problems.append(
+                say(
+                    "The model must be one of {models}, not {model!r}.",
+                    models=", ".join(get_args(Model)),
+                    model=self.model,
+                )
+            )
         for field in fields(self)[1:]:
             value, (least, most) = getattr(self, field.name), _SENSIBLE.get(field.name, (-300, 300))
             if not isinstance(value, Real) or not (math.isfinite(value) and least <= float(value) <= most):
-                problems.append(f"{field.name} must be a number from {least:,.10g} to {most:,.10g}, not {value!r}.")
+                problems.append(
+                    say(
+                        "{key} must be a number from {least:,.10g} to {most:,.10g}, not {value!r}.",
+                        key=field.name,
+                        least=least,
+                        most=most,
+                        value=value,
+                    )
+                )
         if problems:
             raise InputError(listed(problems))
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import astuple, dataclass
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 
 
@@ -22,8 +23,8 @@ class PaperParameters:
 
     def __post_init__(self) -> None:
         if not all(0 < value < math.inf for value in astuple(self)):
-            raise InputError("Every parameter must be above 0. Raise those that are not.")
+            raise InputError(say("Every parameter must be above 0. Raise those that are not."))
         if not self.rho2 <= self.rho1 < 1:
-            raise InputError("The method needs ρ₂ ≤ ρ₁ < 1. Lower ρ₂, or ρ₁.")
+            raise InputError(say("The method needs ρ₂ ≤ ρ₁ < 1. Lower ρ₂, or ρ₁."))
         if self.alpha >= math.pi / 2:
-            raise InputError("The angle α must be below π/2, about 1.57. Lower it.")
+            raise InputError(say("The angle α must be below π/2, about 1.57. Lower it."))

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from erbcore.model.arrays import Floats, Geometries, fingerprint
+from erbcore.language.message import say
+from erbcore.model.arrays import Bools, Floats, Geometries, fingerprint
 from erbcore.model.errors import InputError
 
 
@@ -23,10 +24,11 @@ class Sites:
 
     def __post_init__(self) -> None:
         if not len(self) or self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
-            raise InputError("The list of sites is empty or damaged. Read it again from its file.")
-        for what, column in (("cost", self.costs), ("range", self.ranges)):
-            if column is not None and not _are_amounts(column, len(self)):
-                raise InputError(f"Each site needs a {what} of 0 or more. Mend the list of sites.")
+            raise InputError(say("The list of sites is empty or damaged. Read it again from its file."))
+        if self.costs is not None and not _are_amounts(self.costs, len(self)):
+            raise InputError(say("Each site needs a cost of 0 or more. Mend the list of sites."))
+        if self.ranges is not None and not _are_amounts(self.ranges, len(self)):
+            raise InputError(say("Each site needs a range of 0 or more. Mend the list of sites."))
 
     def __len__(self) -> int:
         return len(self.places)
@@ -47,9 +49,9 @@ class Demand:
 
     def __post_init__(self) -> None:
         if not _are_amounts(self.weights, len(self.shapes)) or not shapely.is_valid(self.shapes).all():
-            raise InputError("The table of people is damaged. Read it again from its file.")
+            raise InputError(say("The table of people is damaged. Read it again from its file."))
         if not self.total > 0:
-            raise InputError("The weights add up to 0, so there is nobody to cover. Choose another weight column.")
+            raise InputError(say("The weights add up to 0, so there is nobody to cover. Choose another weight column."))
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -57,6 +59,15 @@ class Demand:
     @property
     def total(self) -> float:
         return float(self.weights.sum())
+
+    @cached_property
+    def is_area(self) -> Bools:
+        return shapely.area(self.shapes) > 0
+
+    @cached_property
+    def spots(self) -> Floats:
+        """The places of the rows that are points."""
+        return shapely.get_coordinates(self.shapes[~self.is_area])
 
     @cached_property
     def fingerprint(self) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats
 from erbcore.model.errors import InputError
@@ -34,18 +35,24 @@ class Region:
 
     def __post_init__(self) -> None:
         if not isinstance(self.geometry, shapely.MultiPolygon) or not self.geometry.is_valid or not self.geometry.area:
-            raise InputError("The boundary is not a valid polygon with an area. Read it again from its source.")
+            raise InputError(say("The boundary is not a valid polygon with an area. Read it again from its source."))
         if self.planar:
             return
         west, south, east, north = self.geometry.bounds
         if max(abs(south), abs(north)) > 90 or max(abs(west), abs(east)) > 540:
-            raise InputError("The boundary's coordinates are not longitude and latitude. Check its coordinate system.")
+            raise InputError(
+                say("The boundary's coordinates are not longitude and latitude. Check its coordinate system.")
+            )
         hull = shapely.get_coordinates(self.geometry.convex_hull)
         reach_km = earth.distance(hull, self.centre).max() / 1000
         if reach_km > MAX_REACH_KM or east - west > 180:
             raise InputError(
-                f"The boundary reaches {reach_km:,.0f} km from its centre, and the limit is {MAX_REACH_KM:,} km. "
-                "Pick one municipality, or check the coordinate system."
+                say(
+                    "The boundary reaches {reach:,.0f} km from its centre, and the limit is {limit:,} km. "
+                    "Pick one municipality, or check the coordinate system.",
+                    reach=reach_km,
+                    limit=MAX_REACH_KM,
+                )
             )
 
     def __repr__(self) -> str:

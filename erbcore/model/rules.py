@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from erbcore.language import units
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Floats, as_points, fingerprint
 
 Place = Annotated[
@@ -80,7 +81,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Existing(Rule):
-    title = "Existing station"
+    title = say("Existing station")
 
     at: Place
     name: str = ""
@@ -94,12 +95,12 @@ class Existing(Rule):
         needs.one_of(self.places, exempt=True)
 
     def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        return Measured(float(ruler.distance(stations, self.at)[0]), 0, 0, "no move")
+        return Measured(float(ruler.distance(stations, self.at)[0]), 0, 0, say("no move"))
 
 
 @dataclass(frozen=True)
 class Near(Rule):
-    title = "Place"
+    title = say("Place")
 
     at: Place
     max_m: float
@@ -113,11 +114,13 @@ class Near(Rule):
 
     def problems(self) -> Iterator[str]:
         if min(self.min_m, self.max_m) < 0:
-            yield "a distance is negative. Use metres, 0 or more."
+            yield say("a distance is negative. Use metres, 0 or more.")
         elif self.min_m > self.max_m:
-            yield (
-                f"the least distance (min_m, {self.min_m:g}) is above the greatest (max_m, {self.max_m:g}). "
-                "Swap them, or lower the least."
+            yield say(
+                "the least distance (min_m, {least:g}) is above the greatest (max_m, {most:g}). "
+                "Swap them, or lower the least.",
+                least=self.min_m,
+                most=self.max_m,
             )
 
     def constrain(self, needs: Needs) -> None:
@@ -125,13 +128,15 @@ class Near(Rule):
 
     def measure(self, stations: Floats, ruler: Ruler) -> Measured:
         least, most = (units.length(limit, ruler.planar) for limit in (self.min_m, self.max_m))
-        wording = f"a station {least} to {most} away" if self.min_m else f"a station within {most}"
+        wording = say("a station within {most}", most=most)
+        if self.min_m:
+            wording = say("a station {least} to {most} away", least=least, most=most)
         return Measured(float(ruler.distance(stations, self.at)[0]), self.min_m, self.max_m, wording)
 
 
 @dataclass(frozen=True)
 class Group(Rule):
-    title = "Group"
+    title = say("Group")
 
     size: int
     max_spacing_m: float
@@ -143,22 +148,24 @@ class Group(Rule):
 
     def problems(self) -> Iterator[str]:
         if self.size < 1:
-            yield f"its size is {self.size}. Give it at least one station, or remove it."
+            yield say("its size is {size}. Give it at least one station, or remove it.", size=self.size)
         if self.max_spacing_m < 0:
-            yield "the greatest spacing (max_spacing_m) is negative. Use metres, 0 or more."
+            yield say("the greatest spacing (max_spacing_m) is negative. Use metres, 0 or more.")
 
     def constrain(self, needs: Needs) -> None:
         needs.together(self.size, self.max_spacing_m)
 
     def measure(self, stations: Floats, ruler: Ruler) -> Measured:
         first, second = np.triu_indices(len(stations))
-        wording = f"{self.size} stations at most {units.length(self.max_spacing_m, ruler.planar)} apart"
+        wording = say(
+            "{size} stations at most {most} apart", size=self.size, most=units.length(self.max_spacing_m, ruler.planar)
+        )
         return Measured(float(ruler.distance(stations[first], stations[second]).max()), 0, self.max_spacing_m, wording)
 
 
 @dataclass(frozen=True)
 class CandidateSet(Rule):
-    title = "Set of sites"
+    title = say("Set of sites")
 
     sites: tuple[Place, ...]
     name: str = ""
@@ -170,19 +177,19 @@ class CandidateSet(Rule):
 
     def problems(self) -> Iterator[str]:
         if not self.sites:
-            yield "it is empty. Add a site to it, or remove it."
+            yield say("it is empty. Add a site to it, or remove it.")
 
     def constrain(self, needs: Needs) -> None:
         needs.one_of(self.places, exempt=False)
 
     def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        wording = f"a station on one of {units.count(len(self.sites), 'site')}"
+        wording = say_n("a station on one of {n:,} site", "a station on one of {n:,} sites", len(self.sites))
         return Measured(float(ruler.distance(stations, self.places).min()), 0, 0, wording)
 
 
 @dataclass(frozen=True)
 class NoBuild(Rule):
-    title = "No-build zone"
+    title = say("No-build zone")
 
     shape: shapely.MultiPolygon
     name: str = ""
@@ -199,7 +206,9 @@ class NoBuild(Rule):
         needs.keep_out(self.shape)
 
     def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        return Measured(float(ruler.depth_inside(self.shape, stations).max(initial=0)), 0, 0, "no new station inside")
+        return Measured(
+            float(ruler.depth_inside(self.shape, stations).max(initial=0)), 0, 0, say("no new station inside")
+        )
 
 
 KINDS: dict[str, type[Rule]] = {
@@ -263,8 +272,8 @@ def group_label(rule: Rule | None) -> str | None:
 def heading(label: str, rule: Rule | None) -> str:
     """The rule as the pages number it, from 1."""
     kind, _, index = label.partition(":")
-    return f"{KINDS[kind].title} {int(index) + 1}" + (f' "{rule.name}"' if rule and rule.name else "")
+    return joined([KINDS[kind].title, str(int(index) + 1), f'"{rule.name}"' if rule and rule.name else ""])
 
 
 def complaint(label: str, rule: Rule | None, problem: str) -> str:
-    return f"{heading(label, rule)} ({label}): {problem}"
+    return say("{rule} ({label}): {problem}", rule=heading(label, rule), label=label, problem=problem)

@@ -12,7 +12,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from erbcore.geometry import shares
+from erbcore.geometry.pieces import cells_of
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
 from erbcore.model.arrays import Geometries
@@ -31,7 +31,7 @@ _KML_COLOURS = {
 
 def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     stations, surface = plan.stations_frame(), surface_of(plan.region)
-    cells = shapely.intersection(shares.cells(surface, places_of(plan.stations)), surface.shape)
+    cells = shapely.intersection(cells_of(surface, places_of(plan.stations)), surface.shape)
     cells = surface.unflatten(cells if plan.region.planar else shapely.segmentize(cells, _CELL_EDGE_M))
     served = stations.set_geometry(_for_export(cells, plan), crs=stations.crs)
     facts = {

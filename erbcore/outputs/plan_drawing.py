@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from erbcore.geometry import shares
+from erbcore.geometry.pieces import cells_of
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.model import earth
@@ -42,7 +43,7 @@ def plan_drawing(
             drawing.disc(place, reach, "erb-disc")
         drawing.legend["range"] = "◯", "#0072b2"
     if "cells" in layers:
-        for cell in shapely.intersection(shares.cells(surface, places), surface.shape):
+        for cell in shapely.intersection(cells_of(surface, places), surface.shape):
             drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-cell")
     if "uncovered" in layers:
         _draw_uncovered(drawing, plan, held_range)
@@ -86,7 +87,7 @@ def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> N
     else:
         return
     surface = surface_of(plan.region)
-    land = shares.uncovered_land(surface, places_of(plan.stations), ranges)
+    land = shares.footprints(surface, plan.question, places_of(plan.stations), ranges).uncovered_land
     # Fainter under people, who are what matters then.
     drawing.shape(surface.unflatten(land), "erb-uncovered" + " erb-faint" * (plan.question.demand is not None))
     drawing.legend[meaning] = "▰", "#d55e00"

@@ -10,6 +10,7 @@ import shapely
 
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Floats
 from erbcore.model.literals import Placement
@@ -54,14 +55,18 @@ class Binding:
     def _is_sound(self, rule: Rule) -> bool:
         problems = [*rule.problems(), *misplaced(rule, self.region)]
         if (group := group_label(rule)) and group not in self._labelled:
-            problems.append(f"it names {group}, which does not exist. Add that group, or remove the reference.")
+            problems.append(
+                say("it names {group}, which does not exist. Add that group, or remove the reference.", group=group)
+            )
         for problem in problems:
             self._refuse(problem)
         return not problems
 
     def keep_out(self, zone: shapely.Geometry) -> None:
         if not self.surface.flat_zone(zone).intersects(self.surface.shape):
-            self.warnings.append(f"{heading(self._label, self._labelled[self._label])} lies outside the boundary.")
+            self.warnings.append(
+                say("{rule} lies outside the boundary.", rule=heading(self._label, self._labelled[self._label]))
+            )
         self._zones.append(zone)
 
     def in_zones(self, places: Floats) -> np.ndarray:
@@ -72,11 +77,13 @@ class Binding:
         rule = self._labelled[self._label]
         blocked = np.zeros(len(places), dtype=bool) if exempt else self.in_zones(places)
         if blocked.all():
-            self._refuse("all its sites lie in no-build zones. Add a site elsewhere, or shrink the zone.")
+            self._refuse(say("all its sites lie in no-build zones. Add a site elsewhere, or shrink the zone."))
             return
         if blocked.any():
-            skipped = units.count(blocked.sum(), "site")
-            self.warnings.append(complaint(self._label, rule, f"skipped {skipped} in a no-build zone."))
+            skipped = say_n(
+                "skipped {n:,} site in a no-build zone.", "skipped {n:,} sites in a no-build zone.", blocked.sum()
+            )
+            self.warnings.append(complaint(self._label, rule, skipped))
         room = shapely.multipoints(self.surface.to_plane(places[~blocked]))
         self._add(Slot([self._label], rule.name if rule and exempt else "", places[~blocked], room=room))
 
@@ -85,9 +92,9 @@ class Binding:
         if ring:
             self._add(Slot([self._label], ring=ring, room=room))
         elif self.placement == "inside" and not band.intersects(self.surface.shape):
-            self._refuse("its ring lies wholly outside the boundary. Move the place, or widen the distances.")
+            self._refuse(say("its ring lies wholly outside the boundary. Move the place, or widen the distances."))
         else:
-            self._refuse("its ring lies wholly inside no-build zones. Widen the distances, or shrink the zone.")
+            self._refuse(say("its ring lies wholly inside no-build zones. Widen the distances, or shrink the zone."))
 
     def _add(self, slot: Slot) -> None:
         if group := group_label(self._labelled[self._label]):
@@ -97,17 +104,33 @@ class Binding:
     def together(self, size: int, most: float) -> None:
         members = [k for k, slot in enumerate(self.slots) if self._label in slot.labels]
         if len(members) > size:
-            self._refuse(f"{len(members)} rules put a station in it, but its size is {size}. Raise the size.")
+            self._refuse(
+                say(
+                    "{count} rules put a station in it, but its size is {size}. Raise the size.",
+                    count=len(members),
+                    size=size,
+                )
+            )
             return
         for a, b in itertools.combinations([self.slots[k] for k in members], 2):
             if (apart := self._least_distance(a, b)) > most + self.surface.tolerance:
                 self._refuse(
-                    f"the stations of {a.labels[0]} and {b.labels[0]} are at least "
-                    f"{units.radius(apart, self.region.planar)} apart. Raise the spacing, or take one out of the group."
+                    say(
+                        "the stations of {one} and {other} are at least {length} apart. "
+                        "Raise the spacing, or take one out of the group.",
+                        one=a.labels[0],
+                        other=b.labels[0],
+                        length=units.radius(apart, self.region.planar),
+                    )
                 )
         for k in members if len(members) < size and self.ground and not self.ground.is_empty else []:
             if shapely.distance(self.slots[k].room, self.ground) > most * self.surface.stretch[1]:
-                self._refuse(f"no new station may stand near enough to {self.slots[k].labels[0]}. Raise the spacing.")
+                self._refuse(
+                    say(
+                        "no new station may stand near enough to {rule}. Raise the spacing.",
+                        rule=self.slots[k].labels[0],
+                    )
+                )
         fillers = range(len(self.slots), len(self.slots) + min(size, 100_000) - len(members))
         self.slots += [Slot([self._label]) for _ in fillers]
         self.groups.append(([*members, *fillers], most))
@@ -140,12 +163,16 @@ class Binding:
         asked = max(len(self.slots), _stations_asked(self._labelled))
         if count is not None and asked > count:
             problems.append(
-                f"The rules bind {asked:,} stations, but the plan has only {count:,}. "
-                f"Ask for at least {asked:,} stations, existing ones included, or remove a rule."
+                say(
+                    "The rules bind {asked:,} stations, but the plan has only {count:,}. "
+                    "Ask for at least {asked:,} stations, existing ones included, or remove a rule.",
+                    asked=asked,
+                    count=count,
+                )
             )
         on_sites = sum(slot.places is not None for slot in self.slots)
         if needs_ground and not self.has_ground and max(count or 1, asked) > on_sites:
-            problems.append("The no-build zones (no_build) leave no room for a new station. Shrink or remove one.")
+            problems.append(say("The no-build zones (no_build) leave no room for a new station. Shrink or remove one."))
         return problems
 
     def roles(self, count: int, pinned: Mapping[int, Floats] | None = None) -> Roles:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from erbcore.geometry.relevance import within_use
-from erbcore.language import units
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Bools, Floats, Ints, as_points
 from erbcore.model.errors import InputError
-from erbcore.model.plan import Station
 from erbcore.model.question import Question
+from erbcore.model.station import Station
 from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.run import Run
 
@@ -34,14 +34,6 @@ class Catalogue:
         return np.union1d(np.flatnonzero(self.forced), found).astype(np.int64)
 
 
-def refusals(question: Question) -> list[str]:
-    return [
-        f"Rules of the kind '{kind}' cannot be combined with a list of sites. Remove them, or the list."
-        for kind in ("near", "groups", "candidate_sets")
-        if question.sites is not None and getattr(question.rules, kind)
-    ]
-
-
 def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     question, sites = run.question, run.question.sites
     assert sites is not None
@@ -51,8 +43,17 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     far = run.surface.distance(sites.places, run.region.centre) > (np.inf if run.region.planar else 1000 * FARTHEST_KM)
     blocked = np.zeros(len(sites), dtype=bool)
     blocked[~far] = run.binding.in_zones(sites.places[~far])
-    reasons = {"in no-build zones": blocked, f"over {FARTHEST_KM:,} km away": far, "with a range of 0": ranges == 0}
-    warnings = [f"Skipped {units.count(which.sum(), 'site')} {why}." for why, which in reasons.items() if which.any()]
+    skipped = [
+        say_n("Skipped {n:,} site in no-build zones.", "Skipped {n:,} sites in no-build zones.", blocked.sum()),
+        say_n(
+            "Skipped {n:,} site over {km:,} km away.",
+            "Skipped {n:,} sites over {km:,} km away.",
+            far.sum(),
+            km=FARTHEST_KM,
+        ),
+        say_n("Skipped {n:,} site with a range of 0.", "Skipped {n:,} sites with a range of 0.", (ranges == 0).sum()),
+    ]
+    warnings = [message for message in skipped if message.values["n"]]
     usable = np.flatnonzero(~(far | blocked | (ranges == 0)))
     pinned = [_pinned_site(station, sites.places, usable) for station in start if station.pinned and not station.rules]
     usable = np.union1d(within_use(run.surface, question, usable), pinned).astype(np.int64)
@@ -60,9 +61,13 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     usable = usable[np.lexsort((costs[usable], ~np.isin(usable, pinned)))]
     usable = np.sort(usable[np.unique(np.column_stack([sites.places, ranges])[usable], axis=0, return_index=True)[1]])
     if not len(usable) + len(existing):
-        raise InputError(f"None of the sites can be used. {' '.join(warnings)} Add sites, or shrink the zones.")
+        raise InputError(
+            say("None of the sites can be used. {reasons} Add sites, or shrink the zones.", reasons=joined(warnings))
+        )
     if len(existing) and sites.ranges is not None and question.range is None:
-        raise InputError("The sites have ranges of their own, but the existing stations have none. Give it (--range).")
+        raise InputError(
+            say("The sites have ranges of their own, but the existing stations have none. Give it ({@range}).")
+        )
     built = np.ones(len(existing))
     return Catalogue(
         np.vstack([existing, sites.places[usable]]),
@@ -94,7 +99,7 @@ def _pinned_site(station: Station, places: Floats, usable: Ints) -> int:
     here = usable[(places[usable] == (station.x, station.y)).all(1)]
     if not len(here):
         raise InputError(
-            f"Station {station.id} is pinned where the list has no usable site. Unpin it, or add the site."
+            say("Station {id} is pinned where the list has no usable site. Unpin it, or add the site.", id=station.id)
         )
     return next((site for site in here.tolist() if site == station.site), int(here[0]))
 

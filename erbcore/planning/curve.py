@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from erbcore.geometry.assess import assess
-from erbcore.model.plan import Plan, Station
+from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.station import Station
 from erbcore.planning.answer import answer
 
 

@@ -7,9 +7,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from erbcore.geometry.surface import Surface
+from erbcore.language.message import say
 from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
-from erbcore.model.plan import Station, places_of
+from erbcore.model.station import Station, places_of
 from erbcore.planning.binding import Binding
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.starts import resized
@@ -48,7 +49,10 @@ def warm_start(binding: Binding, stations: tuple[Station, ...], count: int) -> W
     pinned = [station for station in loose if station.pinned]
     if len(binding.slots) + len(pinned) > count:
         raise InputError(
-            f"More stations are pinned or bound by rules than the {count} asked for. Unpin some, or ask for more."
+            say(
+                "More stations are pinned or bound by rules than the {count} asked for. Unpin some, or ask for more.",
+                count=count,
+            )
         )
     seated |= dict(enumerate(pinned, len(binding.slots)))
     return WarmStart(seated, tuple(station for station in loose if not station.pinned))

@@ -8,8 +8,9 @@ import shapely
 from erbcore.geometry import sampling
 from erbcore.geometry.corners import cell_corners, chord_within
 from erbcore.model.arrays import Floats
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
+from erbcore.model.station import places_of
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.run import Run
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 from erbcore.geometry.sampling import sample_points
 from erbcore.model.paper import PaperParameters
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.station import places_of
 from erbcore.planning.answer import answer, checked, running
 from erbcore.planning.planners import paper
 from erbcore.planning.run import Progress
@@ -32,10 +33,9 @@ def compare_methods(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Study:
-    assert question.stations is not None
     stages: list[paper.Stage] = []
     with running(region, question, replace(settings, method="paper"), progress, stop) as run:
-        published = checked(paper.paper_plan(run, question.stations, parameters, stages.append))
+        published = checked(paper.paper_plan(run, question.count, parameters, stages.append))
         plans = {"paper": replace(published, seconds=time.perf_counter() - run.began)}
     plans["tuned"] = answer(region, question, Settings("quick", seed=settings.seed), stop=stop)
     points = sample_points(run.surface.shape, settings)

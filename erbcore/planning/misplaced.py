@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.region import Region
 from erbcore.model.rules import NoBuild, Rule
@@ -16,10 +17,22 @@ def misplaced(rule: Rule, region: Region) -> list[str]:
         return []
     swapped = region.is_near(places[:, ::-1]) & ~region.is_near(places)
     if swapped.any():
-        return [f"{places[swapped][0].tolist()} looks swapped. Write the longitude first, then the latitude."]
+        return [
+            say(
+                "{at} looks swapped. Write the longitude first, then the latitude.", at=str(places[swapped][0].tolist())
+            )
+        ]
     corners = shapely.get_coordinates(rule.shape) if isinstance(rule, NoBuild) else places
     if (unreal := (np.abs(corners) > (360, 90)).any(1)).any():
-        return [f"{corners[unreal][0].tolist()} is not a longitude and a latitude. Give them in degrees."]
+        return [
+            say("{at} is not a longitude and a latitude. Give them in degrees.", at=str(corners[unreal][0].tolist()))
+        ]
     if not isinstance(rule, NoBuild) and earth.distance(places, region.centre).max() > 1000 * FARTHEST_KM:
-        return [f"it is over {FARTHEST_KM:,} km from {region.name}. Check the signs of its coordinates."]
+        return [
+            say(
+                "it is over {km:,} km from {region}. Check the signs of its coordinates.",
+                km=FARTHEST_KM,
+                region=region.name,
+            )
+        ]
     return []

@@ -9,9 +9,10 @@ import numpy as np
 from erbcore.geometry.assess import assess
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats
-from erbcore.model.plan import Plan, Station
+from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.station import Station
 from erbcore.planning.binding import Binding, Slot
 from erbcore.solver.cover.search import WORK_PER_SECOND
 from erbcore.solver.threads_and_stop import Pace

@@ -14,13 +14,14 @@ from erbcore.language import units
 from erbcore.model import earth
 from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
-from erbcore.model.plan import Plan, Station
+from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.proof import subject
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, SavedRegion, SavedSites, Scenario
+from erbcore.model.station import Station
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.formats.shapes import ShapeBuilder

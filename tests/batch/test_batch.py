@@ -79,6 +79,7 @@ def test_what_a_batch_writes(first_run):
     assert "<script>x()" not in overview
 
 
+@pytest.mark.slow
 def test_an_interrupted_batch_resumes_to_the_same_stations(first_run, state, erb, tmp_path):
     with start_batch(state, tmp_path, "--workers", 1) as process:
         wait_for_plans(tmp_path, 3, process)
@@ -135,6 +136,7 @@ def cluster(running, tmp_path):
     return address, scheduler, start_worker
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_stations(first_run, state, cluster, running, tmp_path):
     (address, _, start_worker), out = cluster, tmp_path / "out"
     workers = [start_worker(name) for name in "ab"]
@@ -154,6 +156,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_stations(first_run, state,
 
 
 @pytest.mark.parametrize("ending", ["kill", "terminate"])
+@pytest.mark.slow
 def test_losing_the_scheduler_gives_a_message_and_keeps_the_plans(state, cluster, running, tmp_path, ending):
     (address, scheduler, start_worker), out = cluster, tmp_path / "out"
     start_worker("a")
@@ -169,6 +172,7 @@ def test_losing_the_scheduler_gives_a_message_and_keeps_the_plans(state, cluster
     assert not list(out.glob("*.old"))
 
 
+@pytest.mark.slow
 def test_losing_the_only_worker_is_said_and_ends_the_wait(cluster):
     (address, _, start_worker), notes = cluster, []
     worker = start_worker("a")
@@ -186,6 +190,7 @@ def halved_unless_three(number):
     return os._exit(1) if number == 3 else number / 2
 
 
+@pytest.mark.slow
 def test_a_task_that_kills_its_process_costs_only_itself():
     results = run_in_order(partial(local_processes, 2), halved_unless_three, [2, 3, 4, 6], lambda _: "lost")
     assert list(results) == [1, "lost", 2, 3]

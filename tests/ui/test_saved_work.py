@@ -16,10 +16,10 @@ import erbcore
 from erbcore.geometry import edits
 from erbcore.geometry.assess import assess
 from erbcore.model.equipment import Equipment
-from erbcore.model.plan import Station
 from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Existing, Near, Rules
+from erbcore.model.station import Station
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.outputs.work_store import WorkStore

@@ -12,6 +12,7 @@ from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.sampling import thinned
 from erbcore.geometry.surface import Surface
 from erbcore.language import units
+from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.plan import Plan
@@ -29,8 +30,8 @@ _LAST_TRY_SHARE = 0.5
 _RIM_POINTS = 4000
 
 
-def fewest_stations_plan(run: Run, reach: float, start: least_range.Stations) -> Plan:
-    surface = run.surface
+def plan(run: Run, start: least_range.Stations) -> Plan:
+    surface, reach = run.surface, run.question.reach
     needed = max(simple_count_bound(surface, reach), len(run.binding.slots), 1)
     if needed > MAX_STATIONS:
         raise _too_many(run, reach, needed)
@@ -104,28 +105,40 @@ def _without_a_search(run: Run, reach: float, closest: Plan) -> Plan:
     plan = first_cover(run, reach, closest) if run.binding.has_ground else None
     if plan is None:
         raise _out_of_reach(run, reach, closest)
-    note = "The search ended before it covered everything, so its gaps were simply filled. Fewer stations may do."
+    note = say("The search ended before it covered everything, so its gaps were simply filled. Fewer stations may do.")
     return replace(plan, warnings=(note,))
 
 
 def _too_many(run: Run, reach: float, count: int) -> InputError:
     return InputError(
-        f"A range of {units.length(reach, run.region.planar)} needs at least {count:,} stations, and the limit is "
-        f"{MAX_STATIONS:,}. The range is in metres: raise it, or plan a smaller area."
+        say(
+            "A range of {length} needs at least {count:,} stations, and the limit is {limit:,}. "
+            "The range is in metres: raise it, or plan a smaller area.",
+            length=units.length(reach, run.region.planar),
+            count=count,
+            limit=MAX_STATIONS,
+        )
     )
 
 
 def _out_of_reach(run: Run, reach: float, closest: Plan) -> Exception:
     if len(closest.stations) >= MAX_STATIONS:
         return InputError(
-            f"No plan within the limit of {MAX_STATIONS:,} stations was found for this range. "
-            f"A range of {units.radius(closest.radius, run.region.planar)} would work."
+            say(
+                "No plan within the limit of {limit:,} stations was found for this range. "
+                "A range of {length} would work.",
+                limit=MAX_STATIONS,
+                length=units.radius(closest.radius, run.region.planar),
+            )
         )
     if run.question.rules.no_build and _nearest_allowed(run, closest) > reach:
         return unreachable(run.region, reach, closest.hardest_spot, closest.radius)
     return InfeasibleError(
-        f"The search ended at a radius of {units.radius(closest.radius, run.region.planar)}, above the range. "
-        "A plan may still exist: raise the range or the effort; with the paper's method, use more points."
+        say(
+            "The search ended at a radius of {length}, above the range. "
+            "A plan may still exist: raise the range or the effort; with the paper's method, use more points.",
+            length=units.radius(closest.radius, run.region.planar),
+        )
     )
 
 
@@ -138,8 +151,13 @@ def _nearest_allowed(run: Run, plan: Plan) -> float:
 
 def unreachable(region: Region, reach: float, spot: tuple[float, float], enough: float) -> InfeasibleError:
     return InfeasibleError(
-        f"A range of {units.length(reach, region.planar)} cannot reach the spot at {units.place(spot, region.planar)} "
-        f"from anywhere that a station may stand. A range of {units.radius(enough, region.planar)} would work."
+        say(
+            "A range of {length} cannot reach the spot at {place} from anywhere that a station may stand. "
+            "A range of {enough} would work.",
+            length=units.length(reach, region.planar),
+            place=units.place(spot, region.planar),
+            enough=units.radius(enough, region.planar),
+        )
     )
 
 

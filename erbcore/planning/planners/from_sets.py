@@ -7,9 +7,11 @@ import time
 import numpy as np
 
 from erbcore.geometry.witnesses import Witnesses
+from erbcore.language.message import say
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InfeasibleError
-from erbcore.model.plan import Plan, Station
+from erbcore.model.plan import Plan
+from erbcore.model.station import Station
 from erbcore.planning.coverage import coverage_of, proven_share
 from erbcore.planning.run import Run
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, set_cover
@@ -90,8 +92,10 @@ class Sets:
                 break
             if tries > _TRIES_AFTER_A_STOP and self._run.pace.halted:
                 raise InfeasibleError(
-                    "The search ended before it found sites that keep every group (groups) within its spacing. "
-                    "There may be some: search longer, or raise a spacing."
+                    say(
+                        "The search ended before it found sites that keep every group (groups) within its spacing. "
+                        "There may be some: search longer, or raise a spacing."
+                    )
                 )
             picked, left = waiting.pop()
             if picked:
@@ -101,6 +105,8 @@ class Sets:
             if all(map(len, left)):
                 waiting += [([*picked, site], left[1:]) for site in left[0].tolist()]
         raise InfeasibleError(
-            "No choice of sites from the sets (candidate_sets) keeps every group (groups) within its spacing. "
-            "Raise a spacing, or add sites that lie closer together."
+            say(
+                "No choice of sites from the sets (candidate_sets) keeps every group (groups) within its spacing. "
+                "Raise a spacing, or add sites that lie closer together."
+            )
         )

@@ -1,5 +1,6 @@
 """Plans whose new stations come from a list of sites."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,9 +12,12 @@ from erbcore.geometry.bounds import simple_bound, simple_count_bound
 from erbcore.geometry.corners import chord_within, exact_radius, worst_shortfall
 from erbcore.geometry.witnesses import Witnesses
 from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InfeasibleError, InputError
-from erbcore.model.plan import Plan, Station
+from erbcore.model.kind import Goal
+from erbcore.model.plan import Plan
+from erbcore.model.station import Station
 from erbcore.planning.catalogue import Catalogue, catalogue_for, stations_of
 from erbcore.planning.coverage import coverage_of, proven_share
 from erbcore.planning.planners.fewest_stations import unreachable
@@ -25,26 +29,40 @@ from erbcore.solver.choice.least_radius import Selection
 _WITNESSES_PER_DISC = 12
 
 
-def plan_from_sites(run: Run, start: tuple[Station, ...]) -> Plan:
-    catalogue, count = catalogue_for(run, start), run.question.stations
-    if count is not None and not catalogue.forced.sum() <= count <= len(catalogue.places):
+def _on_the_list(choose: Callable[[Run, Catalogue, Ints], Plan]) -> Callable[[Run, tuple[Station, ...]], Plan]:
+    """A planner, from a function that chooses among the catalogue's entries and may start from some."""
+
+    def plan(run: Run, start: tuple[Station, ...]) -> Plan:
+        catalogue = catalogue_for(run, start)
+        if run.question.goal is not Goal.FEWEST_STATIONS:
+            _check_count(catalogue, run.question.count)
+        return _with_provisos(choose(run, catalogue, catalogue.entries_of(start)), catalogue)
+
+    return plan
+
+
+def _check_count(catalogue: Catalogue, count: int) -> None:
+    if not catalogue.forced.sum() <= count <= len(catalogue.places):
         raise InputError(
-            f"{units.count(count, 'station')} were asked for, but the distinct usable sites, with those existing or "
-            f"pinned, allow from {max(1, catalogue.forced.sum()):,} to {len(catalogue.places):,}. "
-            "Ask for a number between."
+            say_n(
+                "{n:,} station was asked for, but the distinct usable sites, with those existing or pinned, "
+                "allow from {least:,} to {most:,}. Ask for a number between.",
+                "{n:,} stations were asked for, but the distinct usable sites, with those existing or pinned, "
+                "allow from {least:,} to {most:,}. Ask for a number between.",
+                count,
+                least=max(1, catalogue.forced.sum()),
+                most=len(catalogue.places),
+            )
         )
-    if count is None:
-        plan = _cheapest(run, catalogue, catalogue.entries_of(start))
-    elif catalogue.ranges is None:
-        plan = _least_radius(run, catalogue, count, catalogue.entries_of(start))
-    else:
-        plan = _most_covered(run, catalogue, count, catalogue.entries_of(start))
+
+
+def _with_provisos(plan: Plan, catalogue: Catalogue) -> Plan:
     pins = tuple((x, y) for x, y in catalogue.places[catalogue.forced & (catalogue.site >= 0)].tolist())
     plan = plan.with_proof(pins=pins)
     plan = replace(plan, stations=tuple(replace(s, pinned=(s.x, s.y) in pins) for s in plan.stations))
     warnings = list(catalogue.warnings)
-    if count is not None and plan.cost is not None:
-        warnings.append("With a number of stations given, the cost is reported but not minimised.")
+    if plan.question.goal is not Goal.FEWEST_STATIONS and plan.cost is not None:
+        warnings.append(say("With a number of stations given, the cost is reported but not minimised."))
     return replace(plan, warnings=(*plan.warnings, *warnings))
 
 
@@ -56,7 +74,8 @@ def _search(run: Run, catalogue: Catalogue, witnesses: Witnesses) -> SiteSearch:
     return SiteSearch(witnesses, catalogue.forced, work, run.proof_seconds, run.settings.seed, run.pace, report)
 
 
-def _cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
+@_on_the_list
+def cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     surface, ranges = run.surface, catalogue.ranges
     assert ranges is not None
     shortfall, spot = worst_shortfall(surface, catalogue.places, ranges)
@@ -65,9 +84,13 @@ def _cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
             raise unreachable(run.region, ranges[0], spot, exact_radius(surface, catalogue.places).radius)
         nearest = surface.distance(catalogue.places, spot) / ranges
         raise InfeasibleError(
-            f"No site reaches the spot at {units.place(spot, surface.planar)}, which needs "
-            f"{nearest.min() - 1:.1%} more range from one of them. Add a site there. One range of "
-            f"{units.radius(exact_radius(surface, catalogue.places).radius, surface.planar)} for all would work."
+            say(
+                "No site reaches the spot at {place}, which needs {more:.1%} more range from one of them. "
+                "Add a site there. One range of {enough} for all would work.",
+                place=units.place(spot, surface.planar),
+                more=nearest.min() - 1,
+                enough=units.radius(exact_radius(surface, catalogue.places).radius, surface.planar),
+            )
         )
     discs = min(simple_count_bound(surface, float(ranges.mean())), len(ranges))
     witnesses = Witnesses(
@@ -79,8 +102,9 @@ def _cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     return plan.with_proof(gap=best.gap, stations=max(1, int(best.bound)) if plan.cost is None else None)
 
 
-def _least_radius(run: Run, catalogue: Catalogue, count: int, start: Ints) -> Plan:
-    surface = run.surface
+@_on_the_list
+def least_range(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
+    surface, count = run.surface, run.question.count
     first = _filled(run, catalogue, start if len(start) <= count else np.flatnonzero(catalogue.forced), count)
     horizon = exact_radius(surface, catalogue.places[first]).radius
     witnesses = Witnesses(surface, catalogue.places, _WITNESSES_PER_DISC * count + 30, horizon)
@@ -108,7 +132,9 @@ def _filled(run: Run, catalogue: Catalogue, chosen: Ints, count: int) -> Ints:
     return np.array(picked, dtype=np.int64)
 
 
-def _most_covered(run: Run, catalogue: Catalogue, count: int, start: Ints) -> Plan:
+@_on_the_list
+def greatest_share(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
+    count = run.question.count
     assert catalogue.ranges is not None
     coverage, is_exact = coverage_of(run, catalogue.places, catalogue.ranges)
     rng, first = np.random.default_rng(run.settings.seed), start if len(start) <= count else None

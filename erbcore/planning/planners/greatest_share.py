@@ -8,7 +8,8 @@ import shapely
 from erbcore.geometry import weights
 from erbcore.geometry.bounds import simple_bound
 from erbcore.model.arrays import Floats
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.planners import from_sets, least_range
@@ -20,7 +21,8 @@ _FULL_COVER_SHARE = 0.3
 _ROOM_FOR_DISCS = 5
 
 
-def budget_plan(run: Run, count: int, reach: float, start: least_range.Stations) -> Plan:
+def plan(run: Run, start: least_range.Stations) -> Plan:
+    count, reach = run.question.count, run.question.reach
     warm = warm_start(run.binding, start, count)
     if from_sets.is_choice(run, count) and not warm.pinned:
         sets = from_sets.Sets(run)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
-from erbcore.model.plan import Plan, Station
+from erbcore.model.plan import Plan
+from erbcore.model.station import Station
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.planners import from_sets
 from erbcore.planning.run import Run
@@ -21,7 +22,8 @@ AIM = 1 - 2e-4
 Stations = tuple[Station, ...]
 
 
-def least_radius_plan(run: Run, count: int, start: Stations) -> Plan:
+def plan(run: Run, start: Stations) -> Plan:
+    count = run.question.count
     proving: list[Future[float]] = []
 
     def follow(share: float, stations: Callable[[], Stations] | None) -> None:
@@ -30,9 +32,9 @@ def least_radius_plan(run: Run, count: int, start: Stations) -> Plan:
         if share and not proving:
             proving.append(start_proof(run, count))
 
-    plan, gap = _placed(run, count, start, math.inf if run.settings.time_limit else run.work(count), 0.0, follow)
+    found, gap = _placed(run, count, start, math.inf if run.settings.time_limit else run.work(count), 0.0, follow)
     bound = proving[0] if proving else start_proof(run, count)
-    return plan.with_proof(radius=bound.result(), gap=gap)
+    return found.with_proof(radius=bound.result(), gap=gap)
 
 
 def start_proof(run: Run, count: int) -> Future[float]:

@@ -8,11 +8,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling
+from erbcore.language.message import say
 from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
 from erbcore.model.paper import PaperParameters
 from erbcore.model.plan import Plan
-from erbcore.model.question import Question
+from erbcore.model.station import Station
 from erbcore.planning.run import Run
 from erbcore.solver.cover.nearest_valid import nearest_valid
 from erbcore.solver.cover.problem import Problem
@@ -33,18 +34,8 @@ class Stage:
     steps: int
 
 
-def refusals(question: Question) -> list[str]:
-    lacking = {
-        "no-build zones (no_build)": question.rules.no_build,
-        "list of sites (--sites)": question.sites,
-        "people (--demand)": question.demand,
-        "budget (--stations with --range)": question.stations and question.range,
-    }
-    return [
-        f"The paper's method has no {what}. Leave that out, or use --method tuned."
-        for what, used in lacking.items()
-        if used
-    ]
+def plan(run: Run, start: tuple[Station, ...]) -> Plan:
+    return paper_plan(run, run.question.count)
 
 
 def grid_radius(points: Floats, stations: Floats) -> float:
@@ -56,7 +47,11 @@ def paper_plan(
 ) -> Plan:
     if count > MAX_STATIONS:
         raise InputError(
-            f"The paper's method is limited to {MAX_STATIONS} stations, not {count:,}. Use --method tuned."
+            say(
+                "The paper's method is limited to {limit} stations, not {count:,}. Use {@method:tuned}.",
+                limit=MAX_STATIONS,
+                count=count,
+            )
         )
     surface, roles, rng = run.surface, run.binding.roles(count), np.random.default_rng(run.settings.seed)
     unit = float(np.ptp(surface.hull, axis=0).max()) / WIDTH

@@ -13,10 +13,10 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from erbcore.geometry.witnesses import Witnesses
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, Verdict, cheaper_cover, set_cover
 from erbcore.solver.choice.least_radius import Selection, least_radius_choice
+from erbcore.solver.choice.needs import Needs
 from erbcore.solver.choice.swaps import swap_cover
 from erbcore.solver.threads_and_stop import Pace
 
@@ -30,7 +30,7 @@ _MOST_FIRST_ROUNDS = 300
 class SiteSearch:
     """`forced` sites are in every choice. Swapping gets `work`; the proof gets `proof_seconds`."""
 
-    witnesses: Witnesses
+    needs: Needs
     forced: Bools
     work: float
     proof_seconds: float
@@ -52,7 +52,7 @@ class SiteSearch:
     def _covers_all(self, chosen: Ints, limit: float) -> bool:
         """On the real boundary. What the choice misses becomes a witness."""
         allowed = limit * (1 + 1e-10)
-        return self.witnesses.measure(chosen, allowed) <= allowed
+        return self.needs.measure(chosen, allowed) <= allowed
 
     def _swapping_is_over(self) -> bool:
         return self._spent >= self.work or self.pace.halted
@@ -78,7 +78,7 @@ class SiteSearch:
         best = self._cheap_cover(costs, limit, known)
         quotas, bound, relaxed = self._start_proof(), 0.0, True
         while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
-            covers, total = self.witnesses.covers(limit), costs[best].sum()
+            covers, total = self.needs.covers(limit), costs[best].sum()
             verdict = cheaper_cover(covers, costs, total, quotas, self._allowance, whole=not relaxed)
             bound = max(bound, verdict.bound)
             if verdict.chosen is not None and costs[verdict.chosen].sum() < total:
@@ -100,7 +100,7 @@ class SiteSearch:
         while not self._swapping_is_over():
             # Each cover takes many rounds to close its gaps, so the first steps down are long ones.
             budget = costs[best].sum() * (1 - stride - 1e-9) - saving
-            found = self._swap(self.witnesses.covers(limit), costs / unit, budget / unit) if budget > 0 else None
+            found = self._swap(self.needs.covers(limit), costs / unit, budget / unit) if budget > 0 else None
             if found is not None and costs[found].sum() >= costs[best].sum():
                 found = None  # the kernel's running total lost a small cost beside a huge one
             if found is None and stride == 0:
@@ -114,7 +114,7 @@ class SiteSearch:
 
     def _first_cover(self, costs: Floats, limit: float) -> Ints:
         for _ in range(_MOST_FIRST_ROUNDS):
-            found = self._swap(self.witnesses.covers(limit), costs, math.inf)
+            found = self._swap(self.needs.covers(limit), costs, math.inf)
             if found is None:
                 break
             if self._covers_all(found, limit):
@@ -125,7 +125,7 @@ class SiteSearch:
         """A site that costs nothing can be in a cheapest choice without being needed."""
         for site in chosen[(costs[chosen] == 0) & ~self.forced[chosen]]:
             rest = chosen[chosen != site]
-            if len(rest) and not self.pace.halted and self.witnesses.measure(rest) <= limit:
+            if len(rest) and not self.pace.halted and self.needs.measure(rest) <= limit:
                 chosen = rest
         return chosen
 
@@ -142,11 +142,11 @@ class SiteSearch:
         def by_program(covers: sparse.csr_array, whole: bool) -> Verdict:
             return set_cover(covers, ones, quotas, self._allowance, whole)
 
-        best = least_radius_choice(self.witnesses, by_swapping, known, self._swapping_is_over, report)
+        best = least_radius_choice(self.needs, by_swapping, known, self._swapping_is_over, report)
         quotas = self._start_proof()
         quotas.add(list(range(len(ones))), 0, count)
         for whole in (False, True):
             best = least_radius_choice(
-                self.witnesses, partial(by_program, whole=whole), best, lambda: self._proof_left <= 0, report
+                self.needs, partial(by_program, whole=whole), best, lambda: self._proof_left <= 0, report
             )
         return best

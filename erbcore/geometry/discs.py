@@ -1,0 +1,88 @@
+"""The reach of stations over flat ground: a disc for each."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from erbcore.geometry.corners import chord_within, worst_shortfall
+from erbcore.geometry.pieces import overlaps
+from erbcore.geometry.surface import Surface
+from erbcore.model import earth
+from erbcore.model.arrays import Floats, Geometries
+
+_SIDES = 256
+_STATIONS_AT_ONCE = 256
+_EXACT_UP_TO_OVERLAPS = 4000
+ALMOST_ALL = 1 - 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Discs:
+    """Implements `Footprints`."""
+
+    surface: Surface
+    places: Floats
+    ranges: Floats
+
+    def reaching(self, spots: Floats) -> sparse.csr_array:
+        surface, places, ranges = self.surface, self.places, self.ranges
+        tree, stations, sure = KDTree(surface.lift(spots)), surface.lift(places), chord_within(surface, ranges)
+        columns = []
+        for first in range(0, len(places), _STATIONS_AT_ONCE):
+            own = slice(first, first + _STATIONS_AT_ONCE)
+            pairs = KDTree(stations[own]).sparse_distance_matrix(tree, ranges[own].max() * 1.001, output_type="ndarray")
+            station, spot = pairs["i"], pairs["j"]
+            is_reached = pairs["v"] <= ranges[own][station] * (1 + 1e-9)
+            # A straight line is a little shorter than the way over the ground, which matters only at the rim.
+            rim = np.flatnonzero(is_reached & (pairs["v"] > sure[own][station]))
+            limits = ranges[own][station[rim]] * (1 + 1e-12)
+            is_reached[rim] = surface.distance(spots[spot[rim]], places[own][station[rim]]) <= limits
+            entries = spot[is_reached].astype(np.int32), station[is_reached].astype(np.int32)
+            columns.append(sparse.coo_array((np.ones(len(entries[0])), entries), shape=(len(spots), len(sure[own]))))
+        return sparse.hstack(columns, format="csr")
+
+    @cached_property
+    def polygons(self) -> Geometries:
+        """True circles in the plane, as polygons of the same area."""
+        sides = _SIDES if len(self.places) <= 300 else _SIDES // 4
+        same_area = math.sqrt(2 * math.pi / (sides * math.sin(2 * math.pi / sides)))
+        rims = earth.circles(self.places, self.ranges * same_area, sides, self.surface.planar)
+        return shapely.make_valid(shapely.polygons(self.surface.to_plane(rims).reshape(rims.shape)))
+
+    @cached_property
+    def _union(self) -> shapely.Geometry:
+        return shapely.union_all(self.polygons)
+
+    @cached_property
+    def _cover_all(self) -> bool:
+        return worst_shortfall(self.surface, self.places, self.ranges)[0] <= 1 + 1e-9
+
+    @cached_property
+    def uncovered_land(self) -> shapely.Geometry:
+        return shapely.Polygon() if self._cover_all else self.surface.shape - self._union
+
+    @property
+    def land_share(self) -> float:
+        if self._cover_all:
+            return 1.0
+        return min(max(0.0, 1 - self.surface.ground_area(self.uncovered_land) / self.surface.area), ALMOST_ALL)
+
+    def shares_of(self, shapes: Geometries) -> Floats:
+        # A polygon falls a hair short of its circle in places, which must not uncover land that is covered.
+        covered = self._union | self.surface.shape if self._cover_all else self._union
+        rows, _, parts = overlaps(shapes, shapely.get_parts(covered))
+        return np.bincount(rows, parts, len(shapes)).round(9).clip(0, 1)
+
+    def faces(self) -> tuple[Geometries, sparse.csr_array] | None:
+        stations = KDTree(self.surface.lift(self.places))
+        if stations.count_neighbors(stations, 2 * self.ranges.max()) > 2 * _EXACT_UP_TO_OVERLAPS:
+            return None
+        rims = shapely.union_all(shapely.boundary(self.polygons))
+        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(rims)))
+        disc, face = shapely.STRtree(shapely.point_on_surface(faces)).query(self.polygons, "contains")
+        return faces, sparse.csr_array((np.ones(len(face)), (face, disc)), shape=(len(faces), len(self.places)))

@@ -1,0 +1,44 @@
+"""One station of a plan."""
+
+from dataclasses import dataclass, replace
+
+from erbcore.model.arrays import Floats, as_points
+from erbcore.model.question import Question
+
+
+@dataclass(frozen=True)
+class Station:
+    """`x` and `y` are longitude and latitude; `rules` names the rules that it answers to, as `kind:index`.
+
+    A search that starts from a plan leaves its `pinned` stations where they are. `site` is the station's row, from 0,
+    among the sites that were read.
+    """
+
+    id: int
+    name: str
+    x: float
+    y: float
+    rules: tuple[str, ...] = ()
+    pinned: bool = False
+    site: int | None = None
+
+    @property
+    def has_own_name(self) -> bool:
+        return self.name != f"Station {self.id}"
+
+    def renumbered(self, number: int) -> "Station":
+        return replace(self, id=number, name=self.name if self.has_own_name else f"Station {number}")
+
+    def answers_to(self, *kinds: str) -> bool:
+        return any(label.partition(":")[0] in kinds for label in self.rules)
+
+
+def own_range(question: Question, station: Station) -> float | None:
+    """The range that the list of sites gives to the station's site."""
+    if question.sites is None or question.sites.ranges is None or station.site is None:
+        return None
+    return float(question.sites.ranges[station.site])
+
+
+def places_of(stations: tuple[Station, ...]) -> Floats:
+    return as_points([(station.x, station.y) for station in stations])

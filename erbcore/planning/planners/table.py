@@ -1,0 +1,93 @@
+"""Which planner serves which question. Any other is refused by name, never half answered."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from erbcore.language.message import say
+from erbcore.model.kind import Counts, Goal, Reaches, Stands
+from erbcore.model.literals import Method
+from erbcore.model.plan import Plan
+from erbcore.model.question import Question
+from erbcore.model.rules import KINDS
+from erbcore.model.station import Station
+from erbcore.planning.planners import fewest_stations, from_sites, greatest_share, least_range, paper
+from erbcore.planning.run import Run
+
+Trait = Goal | Counts | Stands | Reaches | str
+"""A part of a question, a kind of rule that it has, or `PEOPLE`."""
+
+PEOPLE = "a table of people"
+
+
+@dataclass(frozen=True)
+class Planner:
+    """It serves each question whose traits are all among its own. `kernels` are loaded before the clock starts."""
+
+    method: Method
+    serves: frozenset[Trait]
+    plan: Callable[[Run, tuple[Station, ...]], Plan]
+    kernels: tuple[str, ...] = ()
+
+
+_FREELY = frozenset[Trait]({Stands.FREELY, Reaches.ONE_DISC, PEOPLE, *KINDS})
+_LISTED = frozenset[Trait]({Stands.ON_A_LIST, Reaches.ONE_DISC, PEOPLE, "existing", "no_build"})
+_AS_PUBLISHED = _FREELY - {PEOPLE, "no_build"}
+_LEAST_RANGE: set[Trait] = {Goal.LEAST_RANGE, Counts.ALL_LAND}
+_FEWEST: set[Trait] = {Goal.FEWEST_STATIONS, Counts.ALL_LAND}
+_GREATEST: set[Trait] = {Goal.GREATEST_SHARE, Counts.LAND, Counts.PEOPLE}
+
+PLANNERS = (
+    Planner("tuned", _FREELY | _LEAST_RANGE, least_range.plan),
+    Planner("tuned", _FREELY | _FEWEST, fewest_stations.plan),
+    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, ("budget",)),
+    Planner("tuned", _LISTED | _LEAST_RANGE, from_sites.least_range, ("sites",)),
+    Planner("tuned", _LISTED | _FEWEST | {Reaches.OWN_DISC}, from_sites.cheapest, ("sites",)),
+    Planner("tuned", _LISTED | _GREATEST | {Reaches.OWN_DISC}, from_sites.greatest_share, ("sites",)),
+    Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, ("paper",)),
+    Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, ("paper",)),
+)
+
+# In the order in which they are refused. A trait that only comes with another needs no name.
+_NAMES: dict[Trait, str] = {
+    "no_build": say("no-build zones (no_build)"),
+    Stands.ON_A_LIST: say("list of sites ({@sites})"),
+    PEOPLE: say("people ({@demand})"),
+    Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
+}
+
+
+def traits_of(question: Question) -> set[Trait]:
+    rules = [kind for kind in KINDS if getattr(question.rules, kind)]
+    return {*question.kind, *rules, *[PEOPLE] * (question.demand is not None)}
+
+
+def planner_for(question: Question, method: Method) -> Planner | None:
+    return next((row for row in PLANNERS if row.method == method and traits_of(question) <= row.serves), None)
+
+
+def refusals(question: Question, method: Method) -> list[str]:
+    """Why no planner serves the question; empty if one does."""
+    if planner_for(question, method):
+        return []
+    traits = [trait for trait in dict.fromkeys([*KINDS, *_NAMES]) if trait in traits_of(question)]
+    reasons = [_clash(*pair) for pair in itertools.combinations(traits, 2) if not _is_served("tuned", *pair)]
+    reasons += [
+        say("The paper's method has no {what}. Leave that out, or use {@method:tuned}.", what=name)
+        for trait, name in _NAMES.items()
+        if trait in traits and not _is_served(method, trait)
+    ]
+    return reasons or [say("These cannot all be asked at once. Leave one out.")]
+
+
+def _is_served(method: Method, *traits: Trait) -> bool:
+    return any(row.method == method and row.serves.issuperset(traits) for row in PLANNERS)
+
+
+def _clash(first: Trait, second: Trait) -> str:
+    if first in KINDS and second is Stands.ON_A_LIST:
+        return say(
+            "Rules of the kind '{kind}' cannot be combined with a list of sites. Remove them, or the list.", kind=first
+        )
+    one, other = (_NAMES.get(trait) or say("rules of the kind '{kind}'", kind=trait) for trait in (first, second))
+    return say("These two cannot be combined: {one}, and {other}. Leave one out.", one=one, other=other)

@@ -1,0 +1,22 @@
+"""What a full cover must reach, as a choice sees it."""
+
+import math
+from typing import Protocol
+
+from scipy import sparse
+
+from erbcore.model.arrays import Floats, Ints
+
+
+class Needs(Protocol):
+    """Rows that sites reach at some distance, in any unit. More rows may appear as choices are measured."""
+
+    @property
+    def distances(self) -> Floats:
+        """Of every row from every site that could matter to it."""
+
+    def covers(self, limit: float) -> sparse.csr_array:
+        """A column for each site, with 1 where the row is within the limit."""
+
+    def measure(self, chosen: Ints, limit: float = math.inf) -> float:
+        """The distance that the chosen sites truly need. If that is beyond `limit`, some row now shows it."""
