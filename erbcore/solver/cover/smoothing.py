@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.cover.limits import Limits, violation
+from erbcore.solver.descent import descended
 from erbcore.solver.hyperbolic import smoothed_cover
 
 LEVELS = (0.2, 0.08, 0.03)
@@ -21,9 +21,8 @@ def smooth(
 ) -> Floats:
     """The stations after each level in turn; `watch` is shown them as they go."""
     count = len(stations)
-    # Where few points are exposed the objective has no floor, and a free descent would run off for ever.
-    room = max(np.abs(points).max(), np.abs(stations).max()) + 1
-    bounds = Bounds(np.append(np.full(2 * count, -room), 0.0), np.append(np.full(2 * count, room), np.inf))
+    # Where few points are exposed the objective has no floor.
+    room = 2 * (max(np.abs(points).max(), np.abs(stations).max(), np.sqrt(count)) + 1)
     for tau in LEVELS:
         if halt[0]:
             break
@@ -34,10 +33,7 @@ def smooth(
         # z moves all points at once, so it is scaled to be as stiff as one station.
         start = np.append(stations.ravel(), z * np.sqrt(count))
         arguments = points[exposed], np.ascontiguousarray(near[exposed]), tau, 6 * count / len(points), limits
-        result = minimize(
-            objective, start, arguments, method="L-BFGS-B", jac=True, bounds=bounds, options={"maxiter": _STEPS}
-        )
-        stations = result.x[:-1].reshape(-1, 2).copy()
+        stations = descended(objective, start, arguments, max(room, 2 * start[-1]), _STEPS)[:-1].reshape(-1, 2).copy()
         if watch:
             watch(stations)
     return stations

@@ -11,7 +11,6 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, minimize
 from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats
@@ -22,6 +21,7 @@ from erbcore.solver.cover.outline import signed_distance
 from erbcore.solver.cover.polish import settled
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.starts import fresh_layout
+from erbcore.solver.descent import descended
 from erbcore.solver.share.smoothed_miss import objective
 from erbcore.solver.threads_and_stop import Pace
 
@@ -163,9 +163,7 @@ class BudgetSearch:
             points, weights = self._coarse if level >= 0.05 else (self._points, self._weights)
             near = KDTree(stations).query(points, k=list(range(1, min(_NEIGHBOURS, len(stations)) + 1)))[1]
             arguments = self._radius, points, weights * len(stations), near, level * self._radius, self._limits
-            bounds, options = Bounds(-self._problem.reach, self._problem.reach), {"maxiter": _STEPS}
-            result = minimize(objective, stations.ravel(), arguments, "L-BFGS-B", True, bounds=bounds, options=options)
-            stations = result.x.reshape(-1, 2)
+            stations = descended(objective, stations.ravel(), arguments, self._problem.reach, _STEPS).reshape(-1, 2)
         return self._measured(stations)
 
     def _fitted(self, catch: Catch) -> Catch:
