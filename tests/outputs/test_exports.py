@@ -13,7 +13,7 @@ import pytest
 import shapely
 
 import erbcore
-from erbcore.batch.summaries import Digest
+from erbcore.batch.summaries import Summaries
 from erbcore.outputs.formats import FORMATS, file_stem
 from tests import shapes
 from tests.shapes import HOSTILE
@@ -111,7 +111,7 @@ def test_an_open_geopackage_is_refused_before_any_search(erb, town_file, tmp_pat
 
 
 def test_a_geopackage_opened_during_a_batch_costs_only_itself(town, tmp_path):
-    digest = Digest(tmp_path, town)
+    digest = Summaries(tmp_path, town)
     with held_open(tmp_path / "plans.gpkg"), pytest.raises(erbcore.InputError, match="open in another program"):
         digest.close()
     assert {path.name for path in tmp_path.iterdir()} == {"plans.gpkg", "summary.csv", "overview.html"}
