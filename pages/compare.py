@@ -1,5 +1,6 @@
 import streamlit as st
 
+from erbcore.language.message import tell
 from erbcore.ui import words
 from erbcore.ui.compare.curve_view import CurveView
 from erbcore.ui.compare.kept_plans import keep_form, kept_table, side_by_side
@@ -18,7 +19,10 @@ with result:
 st.divider()
 controls, result = controls_and_result()
 with controls:
-    st.caption(words.plain(f"Current plan: {work.plan.summary}") if work.plan else "There is no plan to keep yet.")
+    if work.plan:
+        st.caption(words.plain(tell("Current plan: {summary}", summary=work.plan.summary)))
+    else:
+        st.caption(tell("There is no plan to keep yet."))
     keep_form(work)
 with result:
     kept_table(work)

@@ -1,5 +1,6 @@
 import streamlit as st
 
+from erbcore.language.message import say, tell
 from erbcore.ui import words
 from erbcore.ui.compare.kept_plans import keep_form
 from erbcore.ui.plan.boundary_picker import pick_boundary
@@ -7,10 +8,11 @@ from erbcore.ui.plan.details import plan_details
 from erbcore.ui.plan.question_form import ask_question, pick_lists
 from erbcore.ui.plan.view import plan_on_map
 from erbcore.ui.shell import controls_and_result, open_page
+from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import bound, choice
 
-PLACEMENTS = {"inside": "Inside the boundary", "anywhere": "Anywhere"}
-EFFORTS = {"quick": "Quick", "balanced": "Balanced", "thorough": "Thorough"}
+PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}
+EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say("Thorough")}
 
 work = open_page()
 controls, result = controls_and_result(answer_first=True)
@@ -20,18 +22,32 @@ with controls:
     with st.container():
         pick_boundary(work)
         ask_question(work)
-        st.button("Find the best places", type="primary", on_click=work.start_search, disabled=bool(work.search))
+        st.button(
+            tell("Find the best places"), type="primary", on_click=voiced(work.start_search), disabled=bool(work.search)
+        )
         if work.problem:
             words.error(work.problem)
-    with st.expander("Sites and people"):
+    with st.expander(tell("Sites and people")):
         pick_lists(work)
-    with st.expander("More options"):
-        choice(st.radio, "New stations stand", work.form, "placement", PLACEMENTS)
+    with st.expander(tell("More options")):
+        choice(st.radio, tell("New stations stand"), work.form, "placement", PLACEMENTS)
         choice(
-            st.radio, "Search", work.form, "effort", EFFORTS, captions=["A second or two", "Some seconds", "A minute"]
+            st.radio,
+            tell("Search"),
+            work.form,
+            "effort",
+            EFFORTS,
+            captions=[tell("A second or two"), tell("Some seconds"), tell("A minute")],
         )
-        bound(st.number_input, "Attempt", work.form, "seed", min_value=0, help="Another number may find another plan.")
-    with st.expander("Keep to compare"):
+        bound(
+            st.number_input,
+            tell("Attempt"),
+            work.form,
+            "seed",
+            min_value=0,
+            help=tell("Another number may find another plan."),
+        )
+    with st.expander(tell("Keep to compare")):
         keep_form(work)
     words.notes(work.notes)
 

@@ -1,3 +1,4 @@
+from erbcore.language.message import tell
 from erbcore.ui.rules.tables import rule_tables
 from erbcore.ui.rules.tools import RuleTools, rule_problems, rules_file
 from erbcore.ui.shell import controls_and_result, open_page, page_link
@@ -12,7 +13,7 @@ with controls:
     rules_file(work)
     rule_problems(work)
     if work.rules:
-        page_link("plan", "Plan with these rules")
+        page_link("plan", tell("Plan with these rules"))
 
 with result:
     tools.show_map(work)

@@ -1,5 +1,6 @@
 import streamlit as st
 
+from erbcore.language.message import tell
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import words
 from erbcore.ui.map_view import show_map
@@ -9,26 +10,27 @@ from erbcore.ui.widgets import download_buttons
 
 work = open_page()
 if work.plan is None:
-    words.headline(f"{work.region.name} has no plan to share yet.")
-    page_link("plan", "Make one on the Plan page")
+    words.headline(tell("{region} has no plan to share yet.", region=work.region.name))
+    page_link("plan", tell("Make one on the Plan page"))
     made_links(work)
     withdrawal_form(work)
     st.stop()
 
 plan = work.plan_to_share()
-words.headline(f"Out of date: {plan.summary}" if work.is_stale else plan.summary)
+words.headline(tell("Out of date: {summary}", summary=plan.summary) if work.is_stale else plan.summary)
 if work.is_stale:
-    st.caption(":orange[The question has changed since. What you share here is this plan, with its own question.]")
+    caution = tell("The question has changed since. What you share here is this plan, with its own question.")
+    st.caption(words.coloured("orange", caution))
 controls, result = st.columns([2, 3], gap="medium")
 
 with controls:
-    st.markdown("**A link** opens a copy of this plan in the planner.")
+    st.markdown(tell("**A link** opens a copy of this plan in the planner."))
     link_maker(work, plan)
-    st.markdown("**The report** is one file for e-mail or print. It needs no network.")
+    st.markdown(tell("**The report** is one file for e-mail or print. It needs no network."))
     download_buttons(plan, (".html",))
-    st.markdown("**The scenario** holds everything. Upload it on the Plan page to go on.")
+    st.markdown(tell("**The scenario** holds everything. Upload it on the Plan page to go on."))
     download_buttons(plan, (".erb.json",))
-    st.markdown("**For GIS programs and spreadsheets**")
+    st.markdown(tell("**For GIS programs and spreadsheets**"))
     download_buttons(plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
     withdrawal_form(work)
 

@@ -4,13 +4,14 @@ import math
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 
 
@@ -24,18 +25,18 @@ def setting(name: str, default: float) -> float:
     except ValueError:
         value = math.nan
     if not value >= 0:
-        raise InputError(f"The setting {name} is not a number of 0 or more. Ask the host to mend it.")
+        raise InputError(say("The setting {name} is not a number of 0 or more. Ask the host to mend it.", name=name))
     return value
 
 
 @dataclass(frozen=True)
 class Schema:
-    """`too_new` and `unusable` are the store's own messages; the second has a place for the `cause`."""
+    """`too_new` and `unusable` are the store's own messages; the second is made from the cause."""
 
     version: int
     tables: tuple[str, ...]
     too_new: str
-    unusable: str
+    unusable: Callable[[str], str]
 
     @contextmanager
     def transaction(self, path: Path, writing: bool = False) -> Iterator[sqlite3.Connection]:
@@ -57,7 +58,7 @@ class Schema:
                 yield database
         except (OSError, sqlite3.Error, zlib.error) as error:
             cause = error.strerror if isinstance(error, OSError) else error
-            raise InputError(self.unusable.format(cause=cause)) from None
+            raise InputError(self.unusable(str(cause))) from None
 
 
 def _version(database: sqlite3.Connection) -> int:

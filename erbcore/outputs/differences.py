@@ -5,43 +5,78 @@ from scipy.spatial import KDTree
 
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
+from erbcore.language.message import Message, say, say_n
 from erbcore.model.plan import Plan, places_of
 
 _SAME_SPOT_M = 25.0
 
 
-def radius_change(before: Plan, after: Plan) -> str:
+def radius_change(before: Plan, after: Plan) -> Message:
     change = after.radius - before.radius
     if abs(change) < 1e-5 * before.radius:
-        return f"The range needed to cover everything stays {units.radius(after.radius)}."
-    return (
-        f"The range needed to cover everything {'rises' if change > 0 else 'falls'} by {units.length(abs(change))} "
-        f"({abs(change) / before.radius:.1%}), from {units.radius(before.radius)} to {units.radius(after.radius)}."
+        return say("The range needed to cover everything stays {range}.", range=units.radius(after.radius))
+    values = {
+        "change": units.length(abs(change)),
+        "share": abs(change) / before.radius,
+        "before": units.radius(before.radius),
+        "after": units.radius(after.radius),
+    }
+    if change > 0:
+        return say(
+            "The range needed to cover everything rises by {change} ({share:.1%}), from {before} to {after}.", **values
+        )
+    return say(
+        "The range needed to cover everything falls by {change} ({share:.1%}), from {before} to {after}.", **values
     )
 
 
-def differences(first: Plan, second: Plan) -> list[str]:
+def differences(first: Plan, second: Plan) -> list[Message]:
     """What changes on going from the first plan to the second."""
-    more = len(second.stations) - len(first.stations)
-    lines = [
-        f"It has {units.count(abs(more), 'station')} {'more' if more > 0 else 'fewer'}."
-        if more
-        else "It has the same number of stations.",
-        radius_change(first, second),
-    ]
-    for what, shares in (
-        ("land", (first.covered_area_share, second.covered_area_share)),
-        ("people", (first.covered_demand_share, second.covered_demand_share)),
-    ):
-        if shares[0] is not None and shares[1] is not None and shares[0] != shares[1]:
-            lines.append(f"The share of {what} covered goes from {units.share(shares[0])} to {units.share(shares[1])}.")
+    lines = [_count_change(len(second.stations) - len(first.stations)), radius_change(first, second)]
+    if shares := _changed_shares(first.covered_area_share, second.covered_area_share):
+        lines.append(say("The share of land covered goes from {before} to {after}.", **shares))
+    if shares := _changed_shares(first.covered_demand_share, second.covered_demand_share):
+        lines.append(say("The share of people covered goes from {before} to {after}.", **shares))
     if first.region.fingerprint != second.region.fingerprint:
-        return [f"It is for another boundary: {second.region.name}, not {first.region.name}.", *lines]
+        other = say(
+            "It is for another boundary: {after}, not {before}.", before=first.region.name, after=second.region.name
+        )
+        return [other, *lines]
     surface = surface_of(first.region)
     gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.stations)))[0]
-    lines.append(f"{np.sum(gaps <= _SAME_SPOT_M):,} of its {len(gaps):,} stations stand where one stood before.")
+    lines.append(
+        say_n(
+            "{n:,} of its {count:,} stations stand where one stood before.",
+            "{n:,} of its {count:,} stations stand where one stood before.",
+            int(np.sum(gaps <= _SAME_SPOT_M)),
+            count=len(gaps),
+        )
+    )
     if first.question.rules != second.question.rules:
-        lines.append(f"Its rules differ: it has {len(second.question.rules)}, against {len(first.question.rules)}.")
-    if len(first.broken_rules) != len(second.broken_rules):
-        lines.append(f"It breaks {units.count(len(second.broken_rules), 'rule')}, against {len(first.broken_rules)}.")
+        before, after = len(first.question.rules), len(second.question.rules)
+        lines.append(say("Its rules differ: it has {after}, against {before}.", before=before, after=after))
+    before, after = len(first.broken_rules), len(second.broken_rules)
+    if before != after:
+        lines.append(
+            say_n(
+                "It breaks {n:,} rule, against {before}.",
+                "It breaks {n:,} rules, against {before}.",
+                after,
+                before=before,
+            )
+        )
     return lines
+
+
+def _count_change(more: int) -> Message:
+    if more > 0:
+        return say_n("It has {n:,} station more.", "It has {n:,} stations more.", more)
+    if more < 0:
+        return say_n("It has {n:,} station fewer.", "It has {n:,} stations fewer.", -more)
+    return say("It has the same number of stations.")
+
+
+def _changed_shares(before: float | None, after: float | None) -> dict[str, Message]:
+    if before is None or after is None or before == after:
+        return {}
+    return {"before": units.share(before), "after": units.share(after)}

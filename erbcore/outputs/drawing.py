@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from erbcore.geometry.sampling import simplified
+from erbcore.language.message import text
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, as_points
 from erbcore.model.region import Region
@@ -49,7 +50,7 @@ class Drawing:
         if shapely.get_num_coordinates(geometry) > 200 / coarseness**2:
             geometry = simplified(geometry, coarseness * _DETAIL * self._size)
         geometry = shapely.transform(geometry, lambda places: self._degrees(places).round(6))
-        self.items.append({"kind": "shape", "geometry": shapely.to_geojson(geometry), "style": style, "tip": tip})
+        self.items.append({"kind": "shape", "geometry": shapely.to_geojson(geometry), "style": style, "tip": text(tip)})
 
     def line(self, places: ArrayLike, style: str) -> None:
         corners = as_points(places)
@@ -67,12 +68,12 @@ class Drawing:
 
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:
         at = self._leaflet(place)[0]
-        self.items.append({"kind": "marker", "at": at, "label": label, "style": style, "tip": tip, **extra})
+        self.items.append({"kind": "marker", "at": at, "label": label, "style": style, "tip": text(tip), **extra})
 
     def legend_html(self) -> str:
         entries = (
             f'<span style="white-space:nowrap;margin-right:1em"><b style="color:{colour}">{symbol}</b> '
-            f"{html.escape(meaning)}</span>"
+            f"{html.escape(text(meaning))}</span>"
             for meaning, (symbol, colour) in self.legend.items()
         )
         return f'<div style="font-size:0.85rem">{" ".join(entries)}</div>'

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.outputs import gis, tables
@@ -23,13 +24,13 @@ class Format:
 
 
 FORMATS = {
-    ".erb.json": Format("Scenario", "application/json", scenario_bytes),
-    ".html": Format("Report", "text/html", report_bytes),
-    ".geojson": Format("GeoJSON", "application/geo+json", gis.geojson_bytes),
-    ".kml": Format("KML", "application/vnd.google-earth.kml+xml", gis.kml_bytes),
-    ".gpkg": Format("GeoPackage", "application/geopackage+sqlite3", gis.geopackage_bytes),
-    ".zip": Format("Shapefile", "application/zip", gis.shapefile_bytes),
-    ".csv": Format("CSV", "text/csv", lambda plan: tables.csv_bytes(tables.stations_table(plan))),
+    ".erb.json": Format(say("Scenario"), "application/json", scenario_bytes),
+    ".html": Format(say("Report"), "text/html", report_bytes),
+    ".geojson": Format(say("GeoJSON"), "application/geo+json", gis.geojson_bytes),
+    ".kml": Format(say("KML"), "application/vnd.google-earth.kml+xml", gis.kml_bytes),
+    ".gpkg": Format(say("GeoPackage"), "application/geopackage+sqlite3", gis.geopackage_bytes),
+    ".zip": Format(say("Shapefile"), "application/zip", gis.shapefile_bytes),
+    ".csv": Format(say("CSV"), "text/csv", lambda plan: tables.csv_bytes(tables.stations_table(plan))),
 }
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
@@ -39,11 +40,21 @@ def format_for(path: Path, planar: bool) -> Format:
     """The format that the ending asks for. Refuses a path that cannot be written, before any search."""
     found = [chosen for ending, chosen in FORMATS.items() if path.name.lower().endswith(ending)]
     if not found:
-        raise InputError(f"The ending of {path.name} names no format. Use one of {', '.join(FORMATS)}.")
+        raise InputError(
+            say(
+                "The ending of {file} names no format. Use one of {endings}.",
+                file=path.name,
+                endings=", ".join(FORMATS),
+            )
+        )
     if planar and found[0] is FORMATS[".kml"]:
-        raise InputError("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
+        raise InputError(
+            say("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
+        )
     if not path.parent.is_dir():
-        raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+        raise InputError(
+            say("The folder {folder} does not exist. Create it, or choose another.", folder=str(path.parent))
+        )
     refuse_if_held_open(path)
     return found[0]
 
@@ -53,9 +64,14 @@ def refuse_if_held_open(path: Path) -> None:
     for journal in (path.with_name(path.name + ending) for ending in ("-wal", "-journal")):
         if os.path.lexists(journal):
             raise InputError(
-                f"{path} seems to be open in another program, since {journal.name} lies beside it. Writing it now "
-                "would corrupt it. Close it there, or write elsewhere. If no program has it open, "
-                f"move {path.name} and {journal.name} to another folder."
+                say(
+                    "{path} seems to be open in another program, since {journal} lies beside it. Writing it now "
+                    "would corrupt it. Close it there, or write elsewhere. If no program has it open, "
+                    "move {file} and {journal} to another folder.",
+                    path=str(path),
+                    file=path.name,
+                    journal=journal.name,
+                )
             )
 
 
@@ -77,7 +93,9 @@ def write_atomically(path: Path, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+        raise InputError(
+            say("{path} cannot be written: {cause}. Choose another place.", path=str(path), cause=error.strerror)
+        ) from None
 
 
 def file_stem(name: str) -> str:

@@ -14,6 +14,7 @@ import shapely
 
 from erbcore.geometry.pieces import cells_of
 from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say, text
 from erbcore.model import earth
 from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError
@@ -36,7 +37,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     served = stations.set_geometry(_for_export(cells, plan), crs=stations.crs)
     facts = {
         "name": [plan.region.name],
-        "summary": [plan.summary],
+        "summary": [text(plan.summary)],
         "radius": [plan.radius],
         "source": [plan.region.source],
     }
@@ -74,8 +75,12 @@ def geopackage_bytes(plan: Plan) -> bytes:
 
 
 def shapefile_bytes(plan: Plan) -> bytes:
-    if any(len(text.encode()) > _SHAPEFILE_TEXT_BYTES for text in (plan.region.name, *(s.name for s in plan.stations))):
-        raise InputError(f"A shapefile holds names of up to {_SHAPEFILE_TEXT_BYTES} bytes. Shorten them, or use .gpkg.")
+    if any(len(name.encode()) > _SHAPEFILE_TEXT_BYTES for name in (plan.region.name, *(s.name for s in plan.stations))):
+        raise InputError(
+            say(
+                "A shapefile holds names of up to {most} bytes. Shorten them, or use .gpkg.", most=_SHAPEFILE_TEXT_BYTES
+            )
+        )
     buffer = io.BytesIO()
     with (
         tempfile.TemporaryDirectory(prefix="erb-") as scratch,
@@ -92,7 +97,7 @@ def shapefile_bytes(plan: Plan) -> bytes:
 def kml_bytes(plan: Plan) -> bytes:
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _child(root, "Document")
-    _child(document, "name", plan.summary)
+    _child(document, "name", text(plan.summary))
     for name, (line, fill) in _KML_COLOURS.items():
         style = ElementTree.SubElement(document, "Style", id=name)
         _child(_child(style, "LineStyle"), "color", line)
@@ -128,7 +133,7 @@ def _kml_geometry(placemark: ElementTree.Element, geometry: shapely.Geometry) ->
             positions(_child(_child(polygon, "innerBoundaryIs" if index else "outerBoundaryIs"), "LinearRing"), ring)
 
 
-def _child(parent: ElementTree.Element, tag: str, text: str | None = None) -> ElementTree.Element:
+def _child(parent: ElementTree.Element, tag: str, content: str | None = None) -> ElementTree.Element:
     element = ElementTree.SubElement(parent, tag)
-    element.text = text
+    element.text = content
     return element

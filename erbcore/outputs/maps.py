@@ -14,13 +14,16 @@ import folium
 from jinja2 import Template
 from xstatic.pkg import leaflet
 
+from erbcore.language.message import say, tell, text
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
 
 LEAFLET = Path(leaflet.BASE_DIR)
 
 _OSM = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+_OSM_CREDIT = say(
+    "© {source} contributors", source='<a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>'
+)
 
 _boundaries: WeakKeyDictionary[Region, str] = WeakKeyDictionary()
 
@@ -71,4 +74,9 @@ def overlay(drawing: Drawing) -> folium.FeatureGroup:
 def street_tiles(shown: bool) -> dict[str, str]:
     """The item that turns the street map on or off, without the base map changing."""
     url = os.environ.get("ERB_TILE_URL", _OSM) if shown else ""
-    return {"kind": "tiles", "url": url, "credit": os.environ.get("ERB_TILE_CREDIT") or _OSM_CREDIT}
+    return {"kind": "tiles", "url": url, "credit": os.environ.get("ERB_TILE_CREDIT") or text(_OSM_CREDIT)}
+
+
+def zoom_titles() -> dict[str, str]:
+    """The item that words Leaflet's own buttons."""
+    return {"kind": "zoom", "in": tell("Zoom in"), "out": tell("Zoom out")}

@@ -9,6 +9,7 @@ from erbcore.geometry import shares
 from erbcore.geometry.pieces import cells_of
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
+from erbcore.language.message import say, tell
 from erbcore.model import earth
 from erbcore.model.plan import Plan, places_of
 from erbcore.model.points import Demand, Sites
@@ -16,17 +17,17 @@ from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, he
 from erbcore.outputs.drawing import Drawing
 
 LAYERS = {
-    "discs": "Range",
-    "uncovered": "Uncovered land",
-    "rules": "Rules",
-    "sites": "Unused sites",
-    "people": "People",
-    "cells": "Service areas",
+    "discs": say("Range"),
+    "uncovered": say("Uncovered land"),
+    "rules": say("Rules"),
+    "sites": say("Unused sites"),
+    "people": say("People"),
+    "cells": say("Service areas"),
 }
 USUAL_LAYERS = tuple(layer for layer in LAYERS if layer != "cells")
 
 _NUMBERED_UP_TO = 150
-_EXISTING = {"existing station": ("■", "inherit")}
+_EXISTING: dict[str, tuple[str, str]] = {say("existing station"): ("■", "inherit")}
 
 
 def plan_drawing(
@@ -41,7 +42,7 @@ def plan_drawing(
     if "discs" in layers:
         for place, reach in zip(places, plan.ranges, strict=True):
             drawing.disc(place, reach, "erb-disc")
-        drawing.legend["range"] = "◯", "#0072b2"
+        drawing.legend[say("range")] = "◯", "#0072b2"
     if "cells" in layers:
         for cell in shapely.intersection(cells_of(surface, places), surface.shape):
             drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-cell")
@@ -66,23 +67,25 @@ def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, pla
         spots = shapely.get_coordinates(shapely.point_on_surface(demand.shapes[peopled]))
         size = 1.3 if len(spots) > 3000 else 3
         if plan is None:
-            drawing.dots(spots, "#555", size, "people")
+            drawing.dots(spots, "#555", size, say("people"))
         else:
             covered = np.array(plan.rows_covered)[peopled] >= 0.5
-            drawing.dots(spots[covered], "#0072b2", size, "people covered")
-            drawing.dots(spots[~covered], "#d55e00", size, "people not covered")
+            drawing.dots(spots[covered], "#0072b2", size, say("people covered"))
+            drawing.dots(spots[~covered], "#d55e00", size, say("people not covered"))
     if sites is not None:
         used = [station.site for station in plan.stations if station.site is not None] if plan else []
-        drawing.dots(np.delete(sites.places, used, axis=0), "#666", 3.5, "unused site" if plan else "site", hollow=True)
+        drawing.dots(
+            np.delete(sites.places, used, axis=0), "#666", 3.5, say("unused site") if plan else say("site"), hollow=True
+        )
 
 
 def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> None:
     if plan.covered_area_share < 1:
-        ranges, meaning = plan.ranges, "uncovered land"
+        ranges, meaning = plan.ranges, say("uncovered land")
     elif held_range and plan.radius > held_range * (1 + 1e-4):
         ranges, meaning = (
             np.full(len(plan.stations), held_range),
-            f"out of reach at the earlier {units.radius(held_range)}",
+            say("out of reach at the earlier {range}", range=units.radius(held_range)),
         )
     else:
         return
@@ -102,7 +105,7 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
             hull = shapely.MultiPoint(surface_of(plan.region).beside(places_of(members))).convex_hull
             if hull.length:
                 drawing.shape(hull, "erb-link")
-                drawing.legend["group"] = "╍", "gray"
+                drawing.legend[say("group")] = "╍", "gray"
     for station in plan.stations:
         is_existing = station.answers_to("existing")
         style = ("erb-existing" if is_existing else "erb-station") + size + " erb-broken" * (station.id in offenders)
@@ -110,11 +113,14 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
         drawing.marker(
             (station.x, station.y), str(station.id), style, station.name, id=station.id, drag=drawing.draggable
         )
-        drawing.legend |= {"pinned": ("◎", "#b8a800")} if station.pinned else {}
-        drawing.legend |= _EXISTING if is_existing else {"new station": ("●", "#0072b2")}
-    tip = f"Hardest spot to reach: {units.radius(plan.radius, plan.region.planar)} from the nearest station"
+        drawing.legend |= {say("pinned"): ("◎", "#b8a800")} if station.pinned else {}
+        drawing.legend |= _EXISTING if is_existing else {say("new station"): ("●", "#0072b2")}
+    tip = say(
+        "Hardest spot to reach: {distance} from the nearest station",
+        distance=units.radius(plan.radius, plan.region.planar),
+    )
     drawing.marker(plan.hardest_spot, "✕", "erb-hardest", tip)
-    drawing.legend["hardest spot to reach"] = "✕", "#d55e00"
+    drawing.legend[say("hardest spot to reach")] = "✕", "#d55e00"
 
 
 def draw_rules(drawing: Drawing, rules: Rules) -> None:
@@ -122,16 +128,17 @@ def draw_rules(drawing: Drawing, rules: Rules) -> None:
         tip = heading(label, rule)
         if isinstance(rule, NoBuild):
             drawing.shape(rule.shape, "erb-zone", tip)
-            drawing.legend["no-build zone"] = "▨", "#cc79a7"
+            drawing.legend[say("no-build zone")] = "▨", "#cc79a7"
         elif isinstance(rule, Near):
             for limit in filter(None, (rule.min_m, rule.max_m)):
                 drawing.disc(rule.at, limit, "erb-ring")
             drawing.marker(rule.at, "✚", "erb-place", tip)
-            drawing.legend["place and its ring"] = "✚", "#009e73"
+            drawing.legend[say("place and its ring")] = "✚", "#009e73"
         elif isinstance(rule, Existing):
             drawing.marker(rule.at, "", "erb-built" + " erb-small" * (len(rules.existing) > _NUMBERED_UP_TO), tip)
             drawing.legend |= _EXISTING
         elif isinstance(rule, CandidateSet):
+            mark = tell("S{number}", number=int(label.partition(":")[2]) + 1)
             for site in rule.sites:
-                drawing.marker(site, f"S{int(label.partition(':')[2]) + 1}", "erb-site", tip)
-            drawing.legend["site of a set"] = "◆", "#e69f00"
+                drawing.marker(site, mark, "erb-site", tip)
+            drawing.legend[say("site of a set")] = "◆", "#e69f00"

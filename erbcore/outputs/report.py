@@ -1,6 +1,7 @@
 """One HTML file that needs no network."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -11,20 +12,26 @@ from markupsafe import Markup
 from erbcore.geometry.sampling import simplified
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
+from erbcore.language.message import Message, joined, say, say_n, tell, text
+from erbcore.language.voice import current_voice
 from erbcore.model import wording
-from erbcore.model.equipment import LABELS
+from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.plan import Plan, places_of
+from erbcore.model.region import Region
 from erbcore.outputs import maps, tables
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.radio.path_loss import MODELS
 
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
+# Under their own names, so that the catalogue's extractor finds the templates' calls too.
+_PAGES.globals.update(say=say, say_n=say_n, tell=tell, text=text)
 _SKETCH_SIZE = 1000
 
 
 def render_page(template: str, bounds: list[list[float]], drawing: Drawing, **values: Any) -> bytes:
     """A template that extends page.html, with Leaflet and the drawing inlined."""
+    drawing = replace(drawing, items=[*drawing.items, maps.zoom_titles()])
     scripts = (maps.LEAFLET / "leaflet.js").read_text("utf-8"), maps.asset("draw.js"), maps.asset("fit.js")
     styles = (maps.LEAFLET / "leaflet.css").read_text("utf-8"), maps.asset("map.css")
     return (
@@ -33,6 +40,7 @@ def render_page(template: str, bounds: list[list[float]], drawing: Drawing, **va
             scripts=Markup("\n".join(scripts).replace("//# sourceMappingURL", "//")),
             # Leaflet's images serve only controls and pins that are not used here.
             styles=Markup(re.sub(r"url\(images/[^)]*\)", "none", "\n".join(styles))),
+            language=current_voice().language.replace("_", "-"),
             bounds=bounds,
             packed=maps.packed(drawing),
             legend=Markup(drawing.legend_html()),
@@ -50,7 +58,7 @@ def report_bytes(plan: Plan) -> bytes:
         "report.html",
         drawing.bounds,
         drawing,
-        title=plan.name or f"Base stations for {region.name}",
+        title=plan.name or say("Base stations for {region}", region=region.name),
         plan=plan,
         planar=region.planar,
         facts=_facts(plan),
@@ -65,33 +73,57 @@ def _rows(table: pd.DataFrame) -> list[list[str]]:
     return [list(table.columns), *table.astype(str).to_numpy().tolist()]
 
 
-def _facts(plan: Plan) -> dict[str, str]:
+def _facts(plan: Plan) -> list[tuple[str, str]]:
     region, planar = plan.region, plan.region.planar
-    facts = {
-        "Boundary": f"{region.name}: {units.area(region.area, planar)} in {units.count(region.parts, 'part')}",
-        "Source of the boundary": " ".join(
-            filter(None, (region.source or "not stated", region.crs and f"({region.crs})"))
+    facts: list[tuple[str, str]] = [
+        (say("Boundary"), _extent(region)),
+        (
+            say("Source of the boundary"),
+            joined([region.source or say("not stated"), f"({region.crs})" if region.crs else ""]),
         ),
-        "Range that covers everything": units.radius(plan.radius, planar),
-        "Hardest spot to reach": units.place(plan.hardest_spot, planar),
-        "Land covered": units.share(plan.covered_area_share),
-        "New stations stand": "inside the boundary" if plan.question.placement == "inside" else "anywhere",
-    }
-    sites, demand, equipment = plan.question.sites, plan.question.demand, plan.question.equipment
-    if sites is not None:
-        facts["New stations stand"] = (
-            f"on {sum(s.site is not None for s in plan.stations):,} of {len(sites):,} listed sites"
+        (say("Range that covers everything"), units.radius(plan.radius, planar)),
+        (say("Hardest spot to reach"), units.place(plan.hardest_spot, planar)),
+        (say("Land covered"), units.share(plan.covered_area_share)),
+        (say("New stations stand"), _placement(plan)),
+    ]
+    demand, equipment = plan.question.demand, plan.question.equipment
+    if demand is not None and (share := plan.covered_demand_share) is not None:
+        people = say(
+            "{people:,.0f} of {total:,.0f} ({share})",
+            people=share * demand.total,
+            total=demand.total,
+            share=units.share(share),
         )
-    if demand is not None and plan.covered_demand_share is not None:
-        people = plan.covered_demand_share * demand.total
-        facts["People covered"] = f"{people:,.0f} of {demand.total:,.0f} ({units.share(plan.covered_demand_share)})"
+        facts.append((say("People covered"), people))
     if equipment is not None and plan.least_power_dbm is not None:
-        facts["Signal model"] = MODELS[equipment.model].title
-        facts["Equipment"] = "; ".join(
-            f"{label} {getattr(equipment, key):g} {unit}" for key, (label, unit) in LABELS.items()
-        )
-        facts["Least transmit power that covers everything"] = units.power(plan.least_power_dbm)
+        facts += [
+            (say("Signal model"), MODELS[equipment.model].title),
+            (say("Equipment"), _link_budget(equipment)),
+            (say("Least transmit power that covers everything"), units.power(plan.least_power_dbm)),
+        ]
     return facts
+
+
+def _extent(region: Region) -> Message:
+    area = units.area(region.area, region.planar)
+    return say_n(
+        "{region}: {area} in {n:,} part", "{region}: {area} in {n:,} parts", region.parts, region=region.name, area=area
+    )
+
+
+def _placement(plan: Plan) -> Message:
+    if (sites := plan.question.sites) is not None:
+        used = sum(station.site is not None for station in plan.stations)
+        return say_n("on {used:,} of {n:,} listed sites", "on {used:,} of {n:,} listed sites", len(sites), used=used)
+    return say("inside the boundary") if plan.question.placement == "inside" else say("anywhere")
+
+
+def _link_budget(equipment: Equipment) -> Message:
+    entries = (
+        say("{label} {value:g} {unit}", label=label, value=getattr(equipment, key), unit=unit)
+        for key, (label, unit) in LABELS.items()
+    )
+    return joined(entries, "; ")
 
 
 def _sketch(plan: Plan) -> dict[str, Any]:

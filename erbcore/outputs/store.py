@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.outputs.database import Schema, data_folder, setting
 
@@ -24,8 +25,8 @@ CREATE TABLE links (
 _SCHEMA = Schema(
     SCHEMA_VERSION,
     (_TABLE,),
-    "The store of links was made by a newer version of ERB Planner. Update this one.",
-    "The store of links cannot be used ({cause}). Ask the host to check ERB_DATA_DIR.",
+    say("The store of links was made by a newer version of ERB Planner. Update this one."),
+    lambda cause: say("The store of links cannot be used ({cause}). Ask the host to check ERB_DATA_DIR.", cause=cause),
 )
 
 
@@ -56,8 +57,11 @@ class LinkStore:
             (used,) = database.execute("SELECT total(length(scenario)) FROM links").fetchone()
             if used + len(packed) > self.limit_mb * 1e6:
                 raise InputError(
-                    f"The store of links is full ({self.limit_mb:,g} MB), and old links are never dropped. "
-                    "Send the report instead, withdraw a link, or ask the host to raise ERB_STORE_MB."
+                    say(
+                        "The store of links is full ({most:,g} MB), and old links are never dropped. "
+                        "Send the report instead, withdraw a link, or ask the host to raise ERB_STORE_MB.",
+                        most=self.limit_mb,
+                    )
                 )
             row = link.id, _hashed(link.key), packed
             database.execute("INSERT INTO links (id, key_hash, scenario) VALUES (?, ?, ?)", row)
@@ -67,13 +71,17 @@ class LinkStore:
         with self._open() as database:
             row = database.execute("SELECT scenario FROM links WHERE id = ?", (link_id,)).fetchone()
             if row is None:
-                raise InputError("This link leads to no plan: it was withdrawn, or is incomplete. Ask for a new one.")
+                raise InputError(
+                    say("This link leads to no plan: it was withdrawn, or is incomplete. Ask for a new one.")
+                )
             return zlib.decompress(row[0])
 
     def withdraw(self, key: str) -> None:
         with self._open(writing=True) as database:
             if not database.execute("DELETE FROM links WHERE key_hash = ?", (_hashed(key),)).rowcount:
-                raise UnknownCodeError("No link has this withdrawal code. Check it; the link may be withdrawn already.")
+                raise UnknownCodeError(
+                    say("No link has this withdrawal code. Check it; the link may be withdrawn already.")
+                )
 
     def _open(self, writing: bool = False) -> AbstractContextManager[sqlite3.Connection]:
         return _SCHEMA.transaction(self.path, writing)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.outputs.database import Schema, data_folder, setting
 
@@ -22,8 +23,10 @@ _SCHEMA = Schema(
             PRIMARY KEY (owner, key)
         )""",
     ),
-    "The store of saved work was made by a newer version of ERB Planner. Ask the host to update this one.",
-    "The store of saved work cannot be used ({cause}). Ask the host to check ERB_DATA_DIR.",
+    say("The store of saved work was made by a newer version of ERB Planner. Ask the host to update this one."),
+    lambda cause: say(
+        "The store of saved work cannot be used ({cause}). Ask the host to check ERB_DATA_DIR.", cause=cause
+    ),
 )
 
 
@@ -76,12 +79,18 @@ class WorkStore:
     def _check_room(self, database: sqlite3.Connection, own_mb: float) -> None:
         if own_mb > self.owner_mb:
             raise InputError(
-                f"Your work is larger than the {self.owner_mb:,g} MB that is saved for one browser. "
-                "Forget some kept plans on the Compare page, or ask the host to raise ERB_WORK_MB."
+                say(
+                    "Your work is larger than the {most:,g} MB that is saved for one browser. "
+                    "Forget some kept plans on the Compare page, or ask the host to raise ERB_WORK_MB.",
+                    most=self.owner_mb,
+                )
             )
         if database.execute("SELECT total(length(document)) FROM entries").fetchone()[0] > self.total_mb * 1e6:
             raise InputError(
-                f"The store of saved work is full ({self.total_mb:,g} MB). Ask the host to raise ERB_WORK_STORE_MB."
+                say(
+                    "The store of saved work is full ({most:,g} MB). Ask the host to raise ERB_WORK_STORE_MB.",
+                    most=self.total_mb,
+                )
             )
 
     @contextmanager

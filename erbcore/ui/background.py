@@ -11,8 +11,10 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.ui import words
 from erbcore.ui.jobs import Job, JobPool, pool_size
+from erbcore.ui.voice import voiced
 
 _POLL_SECONDS = 0.6
 
@@ -43,12 +45,12 @@ def session_check() -> Callable[[], bool]:
 
 
 def start_job(work: Callable[[Job], Any]) -> Job:
-    return shared_pool().submit(work, session_check())
+    return shared_pool().submit(voiced(work), session_check())
 
 
 def show_progress(job: Job, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:
     """A bar and a Stop button that keep themselves up to date. The page is redrawn on news, and when the job ends."""
-    st.fragment(_poll, run_every=_POLL_SECONDS)(job, doing, key, has_news, [time.monotonic()])
+    st.fragment(voiced(_poll), run_every=_POLL_SECONDS)(job, doing, key, has_news, [time.monotonic()])
 
 
 def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_look: list[float]) -> None:
@@ -59,16 +61,18 @@ def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_loo
         if job.done or has_news():
             st.rerun()
     if not job.started:
-        doing = (
-            f"Waiting for a free turn: other visitors' searches are running, and {pool.ahead_of(job)} more are ahead."
+        doing = say_n(
+            "Waiting for a free turn: other visitors' searches are running, and {n} more are ahead.",
+            "Waiting for a free turn: other visitors' searches are running, and {n} more are ahead.",
+            pool.ahead_of(job),
         )
     elif not _warm.is_set():
-        doing = (
+        doing = say(
             "Preparing the solver. The first time after installing, it is compiled, which takes up to half a minute."
         )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(1.0, job.share), doing)
-        st.button("Stop", key=key, on_click=pool.cancel, args=(job,))
+        st.progress(min(1.0, job.share), text(doing))
+        st.button(tell("Stop"), key=key, on_click=pool.cancel, args=(job,))
 
 
 @dataclass

@@ -1,15 +1,18 @@
 """Small scripts that run in the visitor's browser, and the cookie by which it is known again."""
 
+import html
 import json
 import re
 import secrets
 
 import streamlit as st
 
+from erbcore.language.message import say, tell, text
+
 _COOKIE = "erb_browser"
 # The most that browsers allow. It is the store that decides how long work lasts.
 _COOKIE_SECONDS = 400 * 86400
-_NO_COOKIE = (
+_NO_COOKIE = say(
     "This browser refuses cookies, so your work will not come back after a reload. "
     "Allow cookies for this site, or download the scenario on the Share page."
 )
@@ -34,13 +37,13 @@ def browser_key() -> str:
         cookie=f"{_COOKIE}={st.session_state[_COOKIE]}",
         seconds=_COOKIE_SECONDS,
     )
-    st.html(f'<p class="erb-cookie-warning" role="alert">{_NO_COOKIE}</p>')
+    st.html(f'<p class="erb-cookie-warning" role="alert">{html.escape(text(_NO_COOKIE))}</p>')
     return st.session_state[_COOKIE]
 
 
 def run_on_reconnecting() -> None:
     """Streamlit waits for the visitor's next action, and drops that action if the server has forgotten the tab."""
-    st.button("Reconnect", key="erb-reconnect")
+    st.button(tell("Reconnect"), key="erb-reconnect")
     run_script(
         """const app = document.querySelector('[data-testid="stApp"]');
         window.erbReconnect?.disconnect();

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from erbcore.language.message import say
 from erbcore.model.errors import ErbError
 
 _GRACE_SECONDS = 8.0
@@ -73,10 +74,10 @@ class JobPool:
                 job.result = work(job)
                 job.on_end()
         except ErbError as error:
-            job.error = str(error)
+            job.error = error.message
         except Exception:
             logging.getLogger(__name__).exception("A search failed")
-            job.error = "The search failed through a fault in the program. Try another seed, and please report it."
+            job.error = say("The search failed through a fault in the program. Try another seed, and please report it.")
         finally:
             job.done = True
             self._jobs.remove(job)

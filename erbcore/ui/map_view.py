@@ -10,6 +10,7 @@ from streamlit_folium import st_folium
 from erbcore.model import earth
 from erbcore.outputs import maps
 from erbcore.outputs.drawing import Drawing
+from erbcore.ui.voice import voiced
 
 # streamlit-folium passes on whatever a "draw:edited" event holds, so events of our own ride on that.
 _TELL = """
@@ -46,7 +47,7 @@ def show_map(
     # Served as a component, Leaflet is fetched once and cached, instead of travelling with every rerun.
     served = declare_component("leaflet", path=maps.LEAFLET)
     base = maps.base_map(drawing.region, f"../{served.name}")
-    drawing.items.append(maps.street_tiles(streets))
+    drawing.items += [maps.street_tiles(streets), maps.zoom_titles()]
     if on_event:
         maps.Script(_TELL).add_to(base)
 
@@ -64,6 +65,6 @@ def show_map(
         use_container_width=True,
         feature_group_to_add=maps.overlay(drawing),
         returned_objects=["last_active_drawing"] if on_event else [],
-        on_change=deliver,
+        on_change=voiced(deliver),
     )
     st.html(drawing.legend_html())

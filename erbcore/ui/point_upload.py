@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.isolated import run_isolated
@@ -12,7 +13,7 @@ from erbcore.readers.upload import Files, locate_upload
 from erbcore.ui import words
 from erbcore.ui.widgets import crs_list, take_upload
 
-_HINT = "CSV or Excel with latitude and longitude columns (or X and Y, or WKT), or any GIS file."
+_HINT = say("CSV or Excel with latitude and longitude columns (or X and Y, or WKT), or any GIS file.")
 
 
 @dataclass
@@ -30,16 +31,16 @@ class PointUpload:
         is_new = False
         if self.files and self._read_with != (self.crs,):
             try:
-                with st.spinner("Reading the file"):
+                with st.spinner(tell("Reading the file")):
                     self.located, self.error = run_isolated(locate_upload, self.files, region, self.crs), None
                 is_new = True
             except ErbError as error:
                 self.error = error
             self._read_with = (self.crs,)
         if self.error:
-            words.error(str(self.error))
+            words.error(self.error.message)
         if self.files and (self.crs or isinstance(self.error, MissingCrsError)):
-            crs_list("Coordinate system of this file", self, "crs", key=f"{key}-crs")
+            crs_list(words.input_label("points-crs"), self, "crs", key=f"{key}-crs")
         return is_new
 
     def clear(self) -> None:

@@ -3,9 +3,11 @@
 import secrets
 from dataclasses import dataclass, field
 
+from erbcore.model.kind import Reaches
 from erbcore.model.literals import Effort, Placement
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
+from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.outputs.store import Link
@@ -68,6 +70,11 @@ class Project:
     @property
     def has_work(self) -> bool:
         return bool(self.steps or self.rule_steps[-1] or self.sites or self.demand)
+
+    @property
+    def has_own_ranges(self) -> bool:
+        """Whether its sites bring their own ranges. The form may hold no valid question yet, so any will do."""
+        return Question(1, sites=self.sites).kind.reaches is Reaches.OWN_DISC
 
     @property
     def is_ahead_of_plan(self) -> bool:

@@ -8,22 +8,24 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import StreamlitPage
 
+from erbcore.language.message import say, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
-from erbcore.ui import sign_in
+from erbcore.ui import sign_in, words
 from erbcore.ui.background import shared_pool
 from erbcore.ui.share.links import open_linked_plan
+from erbcore.ui.voice import voiced
 from erbcore.ui.work import saved_work
 from erbcore.ui.workspace import Workspace
 
 _PAGES = {
-    "plan": ("Plan", "map"),
-    "rules": ("Rules", "rule"),
-    "signal": ("Signal", "cell_tower"),
-    "compare": ("Compare", "compare"),
-    "share": ("Share", "share"),
-    "method": ("Method", "function"),
-    "work": ("Your work", "save"),
+    "plan": (say("Plan"), "map"),
+    "rules": (say("Rules"), "rule"),
+    "signal": (words.input_label("equipment"), "cell_tower"),
+    "compare": (say("Compare"), "compare"),
+    "share": (words.input_label("out"), "share"),
+    "method": (words.input_label("method"), "function"),
+    "work": (say("Your work"), "save"),
 }
 _ROUTED = "routed"
 _STYLE = """<style>
@@ -46,16 +48,20 @@ body:not(.erb-no-cookie) [data-testid="stElementContainer"]:has(.erb-cookie-warn
 
 
 def navigate() -> None:
+    voiced(_run_page)()
+
+
+def _run_page() -> None:
     st.set_page_config(page_title="ERB Planner", page_icon="📡", layout="wide")
     st.html(_STYLE)
     pages = [
-        st.Page(_script(name), title=title, icon=f":material/{icon}:", url_path=name)
+        st.Page(_script(name), title=text(title), icon=f":material/{icon}:", url_path=name)
         for name, (title, icon) in _PAGES.items()
     ]
     user = _pass_gate(pages)
     if user:
         sign_in.follow_sign_in()
-        pages.append(st.Page(st.logout, title="Sign out", icon=":material/logout:", url_path="sign-out"))
+        pages.append(st.Page(st.logout, title=tell("Sign out"), icon=":material/logout:", url_path="sign-out"))
     page = st.navigation(pages, position="top")
     keeper = saved_work.open_keeper(user)
     problems = st.empty()
@@ -106,7 +112,7 @@ def controls_and_result(answer_first: bool = False) -> Sequence[DeltaGenerator]:
 
 
 def page_link(name: str, label: str) -> None:
-    st.page_link(_script(name), label=label, icon=":material/arrow_forward:")
+    st.page_link(_script(name), label=text(label), icon=":material/arrow_forward:")
 
 
 def switch_page(name: str) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.errors import StreamlitAuthError, StreamlitSecretNotFoundError
 
+from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError, InputError
 from erbcore.readers.secrets_file import file_with_sign_in
 from erbcore.ui import words
@@ -47,29 +48,31 @@ def _is_required() -> bool:
     # A file is empty or missing for a moment while it is replaced.
     if _files_that_asked.intersection(map(Path, names)):
         raise InputError(
-            "The [auth] section has gone from secrets.toml. Put it back, or restart the app to do without."
+            say("The [auth] section has gone from secrets.toml. Put it back, or restart the app to do without.")
         )
     try:
         return "auth" in st.secrets.to_dict()
     except (StreamlitSecretNotFoundError, OSError, ValueError) as error:
         if getattr(error, "error_id", None) == "no-secrets-found":
             return False
-        raise InputError("Streamlit cannot read its secrets. Check each place that secrets.files names.") from None
+        raise InputError(say("Streamlit cannot read its secrets. Check each place that secrets.files names.")) from None
 
 
 def show_closed(error: ErbError) -> None:
-    words.headline("ERB Planner is closed until its sign-in settings are mended.")
-    st.caption("Please pass this message to whoever runs the app.")
-    words.error(str(error))
+    words.headline(tell("ERB Planner is closed until its sign-in settings are mended."))
+    st.caption(tell("Please pass this message to whoever runs the app."))
+    words.error(error.message)
 
 
 def show_sign_in() -> None:
     run_script(_SIGNED_OUT)
-    if st.button("Sign in to ERB Planner", type="primary"):
+    if st.button(tell("Sign in to ERB Planner"), type="primary"):
         try:
             st.login()
         except StreamlitAuthError:
-            words.error("Sign-in is not fully set up. Ask the host to check the [auth] section and restart the app.")
+            words.error(
+                tell("Sign-in is not fully set up. Ask the host to check the [auth] section and restart the app.")
+            )
 
 
 def follow_sign_in() -> None:

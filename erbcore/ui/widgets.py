@@ -1,6 +1,6 @@
 """Widgets whose values live in the workspace: Streamlit forgets a widget's own state on leaving its page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
 
@@ -9,10 +9,12 @@ import streamlit as st
 from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 
+from erbcore.language.message import tell, text
 from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, file_stem
 from erbcore.readers import limits
 from erbcore.readers.formats.gdal import SHAPEFILE_PARTS
+from erbcore.ui.voice import voiced
 
 BLUE, ORANGE = "#2b8ccb", "#d55e00"
 
@@ -38,14 +40,16 @@ def bound(
     # Setting it when nothing changed would wipe what the person is typing.
     if key not in st.session_state or st.session_state[key] != getattr(owner, field):
         st.session_state[key] = getattr(owner, field)
-    return widget(label, *arguments, key=key, on_change=store, **options)
+    return widget(text(label), *arguments, key=key, on_change=voiced(store), **options)
 
 
 def take_upload(label: str, key: str, hint: str) -> dict[str, bytes]:
     """The files added since the last run. Earlier parts of a shapefile come along, so it can arrive in pieces."""
     # Under a plain `streamlit run` the server's limit is lower than ours, and only the box can say so in words.
     most = min(limits.FILE_MB, st.get_option("server.maxUploadSize"))
-    uploads = st.file_uploader(label, accept_multiple_files=True, key=f"{key}-files", help=hint, max_upload_size=most)
+    uploads = st.file_uploader(
+        text(label), accept_multiple_files=True, key=f"{key}-files", help=text(hint), max_upload_size=most
+    )
     seen = st.session_state.setdefault(f"{key}-seen", set())
     fresh = [upload for upload in uploads if upload.file_id not in seen]
     seen.update(upload.file_id for upload in fresh)
@@ -59,9 +63,14 @@ def _shapefile_stem(name: str) -> str | None:
 
 
 def choice(
-    widget: Callable[..., Any], label: str, owner: object, field: str, labels: dict[Any, str], **options: Any
+    widget: Callable[..., Any], label: str, owner: object, field: str, labels: Mapping[Any, str], **options: Any
 ) -> Any:
-    return bound(widget, label, owner, field, list(labels), format_func=labels.__getitem__, **options)
+    return bound(widget, label, owner, field, list(labels), format_func=labeller(labels), **options)
+
+
+def labeller(labels: Mapping[Any, str]) -> Callable[[Any], str]:
+    """A `format_func`. The labels are worded now, since Streamlit also calls it outside the script's run."""
+    return {option: text(label) for option, label in labels.items()}.__getitem__
 
 
 def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
@@ -70,11 +79,12 @@ def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
         for ending in endings:
             chosen = FORMATS[ending]
             st.download_button(
-                chosen.label,
-                partial(chosen.render, plan),
+                text(chosen.label),
+                voiced(partial(chosen.render, plan)),
                 file_stem(plan.name or plan.region.name) + ending,
                 chosen.mime,
                 icon=":material/download:",
+                key=f"download{ending}",
                 on_click="ignore",
             )
 
@@ -91,8 +101,8 @@ def crs_list(label: str, owner: object, attribute: str, key: str | None = None) 
         index=None,
         format_func=systems.__getitem__,
         filter_mode="contains",
-        placeholder="Type a name or code, such as UTM zone 23S",
-        help="Whoever made the file will know. Check on the map that it lands in the right place.",
+        placeholder=tell("Type a name or code, such as UTM zone 23S"),
+        help=tell("Whoever made the file will know. Check on the map that it lands in the right place."),
     )
 
 

@@ -5,23 +5,35 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from erbcore.language.inputs import INPUTS
+from erbcore.language.message import Message, say, text
 
-def plain(text: str) -> str:
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+def plain(words: str) -> str:
+    """A message or a person's own text, as Markdown that shows just that."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text(words))
     # Streamlit swaps :name: for an emoji or icon even when it is escaped; a word joiner hides it.
     escaped = re.sub(r"\\:(?=[\w\\/+-]+\\:)", "\\\\:\u2060", escaped)
     return re.sub(r"(?m)^\\- ", "- ", escaped)
 
 
-def headline(text: str) -> None:
-    st.markdown(f"#### {plain(text)}", anchors=False)
+def headline(words: str) -> None:
+    st.markdown(f"#### {plain(words)}", anchors=False)
 
 
-def error(text: str) -> None:
-    """Messages name the command line's option in brackets, which means nothing on a page."""
-    st.error(plain(re.sub(r" \(--[^)]*\)", "", text)), icon=":material/error:")
+def error(words: str) -> None:
+    st.error(plain(words), icon=":material/error:")
 
 
-def notes(texts: Iterable[str]) -> None:
-    if lines := [plain(text) for text in texts]:
+def notes(messages: Iterable[str]) -> None:
+    if lines := [plain(message) for message in messages]:
         st.info("  \n".join(lines), icon=":material/info:")
+
+
+def coloured(colour: str, markdown: str) -> str:
+    return f":{colour}[{markdown}]"
+
+
+def input_label(name: str) -> Message:
+    """The label by which messages name this control."""
+    return say(INPUTS[name].label)

@@ -8,8 +8,10 @@ from typing import TypeVar
 import streamlit as st
 
 from erbcore.geometry.assess import with_equipment
+from erbcore.language.message import joined, say, say_n, text
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
+from erbcore.model.kind import Goal, Reaches
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
@@ -23,6 +25,8 @@ from erbcore.ui.jobs import Job
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 
 State = TypeVar("State")
+
+_ASKS = {Goal.LEAST_RANGE: "stations", Goal.FEWEST_STATIONS: "range", Goal.GREATEST_SHARE: "both"}
 
 
 @dataclass
@@ -74,7 +78,9 @@ class Workspace:
         except ErbError:
             return True
         # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
-        return asked != (replace(answered, range=None) if asked.has_range and asked.range is None else answered)
+        if asked.kind.reaches is Reaches.OWN_DISC and not asked.rules.existing:
+            return answered.kind.reaches is not Reaches.OWN_DISC or asked != replace(answered, range=None)
+        return asked != answered
 
     @property
     def notes(self) -> list[str]:
@@ -85,7 +91,7 @@ class Workspace:
     def question(self) -> Question:
         form, project = self.form, self.project
         # Sites with ranges of their own need the typed one only for stations that exist.
-        has_own = project.sites is not None and project.sites.ranges is not None
+        has_own = project.has_own_ranges
         reach = None if has_own and not self.rules.existing else form.range if has_own else form.reach
         return Question(form.count, reach, form.placement, self.rules, project.sites, project.demand, self.equipment)
 
@@ -121,7 +127,9 @@ class Workspace:
     def open_plan(self, plan: Plan) -> None:
         """Make a plan the current one, with its region and its question."""
         if plan.region.planar:
-            raise InputError("This scenario is on a bare plane, with no place on earth. Open it with `erb export`.")
+            raise InputError(
+                say("This scenario is on a bare plane, with no place on earth. Open it with `erb export`.")
+            )
         self.use_region(plan.region)
         self.project.steps.append(Step(plan, "", plan.range))
         self._ask_as(plan)
@@ -132,11 +140,11 @@ class Workspace:
         try:
             plan = change(step.plan)
         except ErbError as error:
-            self.problem = str(error)
+            self.problem = error.message
             return
-        if self.form.count == step.plan.question.stations and plan.question.stations:
-            self.form.stations = plan.question.stations
-        self.project.steps.append(Step(plan, f"{what} {radius_change(step.plan, plan)}", step.unedited_range))
+        if plan.question.goal is not Goal.FEWEST_STATIONS and self.form.count == step.plan.question.stations:
+            self.form.stations = plan.question.count
+        self.project.steps.append(Step(plan, joined([what, radius_change(step.plan, plan)]), step.unedited_range))
 
     def undo(self) -> None:
         if len(self.project.steps) > 1:
@@ -146,7 +154,7 @@ class Workspace:
 
     def _ask_as(self, plan: Plan) -> None:
         question = plan.question
-        self.form.ask = "stations" if not question.has_range else "range" if question.stations is None else "both"
+        self.form.ask = _ASKS[question.goal]
         self.form.stations, self.form.placement = len(plan.stations), question.placement
         self.form.range = float(question.range or self.form.range)
         self.project.sites, self.project.demand = question.sites, question.demand
@@ -156,7 +164,8 @@ class Workspace:
     def keep(self, name: str, plan: Plan | None = None) -> None:
         plan = plan or self.plan
         assert plan is not None
-        base = name.strip() or f"{plan.region.name}, {len(plan.stations)} stations"
+        usual = say_n("{region}, {n} stations", "{region}, {n} stations", len(plan.stations), region=plan.region.name)
+        base = name.strip() or text(usual)
         self.kept.append(KeptPlan(replace(plan, name=_free_name(base, self.kept_plans))))
 
     def forget(self, name: str) -> None:
@@ -176,14 +185,15 @@ class Workspace:
         try:
             region, question, settings = self.region, self.question(), Settings(self.form.effort, seed=self.form.seed)
         except ErbError as error:
-            self.problem = str(error)
+            self.problem = error.message
             return
 
         def work(job: Job) -> Step:
             from erbcore.planning.answer import answer
 
             plan = answer(region, question, settings, before.stations if before else (), job.follow, job.stop)
-            return Step(plan, f"Searched again. {radius_change(before, plan)}" if before else "", plan.range)
+            change = joined([say("Searched again."), radius_change(before, plan)]) if before else ""
+            return Step(plan, change, plan.range)
 
         self.cancel_search()
         self.search = start_job(work)

@@ -53,7 +53,7 @@ def test_work_on_a_municipality_waits_for_the_return_to_it(app):
 def test_typing_a_position_is_a_drag(app):
     work = app.session_state["workspace"]
     before = work.plan
-    edit(app, "stations-0", {6: {"Latitude": -22.93, "Name": shapes.HOSTILE}})
+    edit(app, "stations-0", {6: {"latitude": -22.93, "name": shapes.HOSTILE}})
     assert (work.plan.stations[6].y, work.plan.stations[6].name) == (-22.93, shapes.HOSTILE)
     assert work.plan.radius > before.radius
     press(app, "Undo")
@@ -103,7 +103,7 @@ def follow_link(app, plan):
 def test_a_link_opens_once_and_keeps_the_plan_that_it_replaces(app):
     work = app.session_state["workspace"]
     example = work.plan
-    edit(app, "stations-0", {6: {"Latitude": -22.93}})
+    edit(app, "stations-0", {6: {"latitude": -22.93}})
     for _ in range(2):
         follow_link(app, example)
     assert (work.plan.stations, dict(app.query_params)) == (example.stations, {})
@@ -121,7 +121,7 @@ def test_a_link_asks_before_it_replaces_rules_that_no_plan_holds(app):
 
 def test_work_that_is_not_saved_is_said_to_be_so_at_once(app, monkeypatch):
     monkeypatch.setenv("ERB_WORK_MB", "0.001")
-    edit(app, "stations-0", {6: {"Latitude": -22.93}})
+    edit(app, "stations-0", {6: {"latitude": -22.93}})
     assert "not saved" in app.warning[0].value
 
 

@@ -26,9 +26,16 @@ window.erbDraw = function (group, packed) {
     if (item.url) (window.erbTiles ??= L.tileLayer(item.url, { attribution: item.credit, opacity: 0.6, maxZoom: 19 })).addTo(window.erbMap);
     else window.erbTiles?.remove();
   };
+  const titleZoom = (item) => {
+    for (const way of ["in", "out"]) {
+      const button = window.erbMap.getContainer().querySelector(".leaflet-control-zoom-" + way);
+      for (const attribute of ["title", "aria-label"]) button?.setAttribute(attribute, item[way]);
+    }
+  };
+  const settings = { tiles: showTiles, zoom: titleZoom };
   for (const item of JSON.parse(atob(packed))) {
-    if (item.kind === "tiles") {
-      showTiles(item);
+    if (item.kind in settings) {
+      settings[item.kind](item);
       continue;
     }
     const layer = makers[item.kind](item);

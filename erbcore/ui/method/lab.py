@@ -13,6 +13,7 @@ from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.sampling import sample_points
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.model.literals import Sampling
 from erbcore.model.paper import PaperParameters
@@ -24,6 +25,7 @@ from erbcore.ui import words
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
 from erbcore.ui.map_view import show_map
+from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import BLUE, ORANGE, bound, choice
 from erbcore.ui.workspace import Workspace
 
@@ -36,7 +38,7 @@ _SYMBOLS = {
 }  # fmt: skip
 _MOST_POINTS = 100_000
 _MOST_DRAWN = 8000
-_METHODS = {"paper": "The paper's", "tuned": "Tuned (quick)"}
+_METHODS = {"paper": say("The paper's"), "tuned": say("Tuned (quick)")}
 
 
 @dataclass
@@ -51,17 +53,38 @@ class MethodLab:
 
     def show_controls(self, work: Workspace) -> None:
         left, right = st.columns(2)
-        bound(left.number_input, "Stations", self, "stations", min_value=1)
-        bound(right.number_input, "Sample points", self, "points", min_value=10, max_value=_MOST_POINTS, step=1000)
-        choice(st.radio, "Points lie", self, "sampling", {"grid": "On a grid", "random": "At random"}, horizontal=True)
+        bound(left.number_input, tell("Stations"), self, "stations", min_value=1)
+        bound(
+            right.number_input,
+            words.input_label("points"),
+            self,
+            "points",
+            min_value=10,
+            max_value=_MOST_POINTS,
+            step=1000,
+        )
+        choice(
+            st.radio,
+            words.input_label("sampling"),
+            self,
+            "sampling",
+            {"grid": tell("On a grid"), "random": tell("At random")},
+            horizontal=True,
+        )
         if work.rules:
-            bound(st.checkbox, "Apply my rules (M1 to M3)", self, "with_rules")
-        with st.expander("Parameters (the paper's Table 2)"):
+            bound(st.checkbox, tell("Apply my rules (M1 to M3)"), self, "with_rules")
+        with st.expander(tell("Parameters (the paper's Table 2)")):
             columns = st.columns(3)
             for position, (name, symbol) in enumerate(_SYMBOLS.items()):
                 bound(columns[position % 3].number_input, symbol, self.parameters, name, format="%.4g")
-        st.button("Run both methods", type="primary", on_click=self._start, args=(work,), disabled=self.task.running)
-        self.task.show("Running the paper's method, then the tuned one", "stop-method")
+        st.button(
+            tell("Run both methods"),
+            type="primary",
+            on_click=voiced(self._start),
+            args=(work,),
+            disabled=self.task.running,
+        )
+        self.task.show(tell("Running the paper's method, then the tuned one"), "stop-method")
 
     def _inputs(self, work: Workspace) -> object:
         return self.stations, self.points, self.sampling, self.with_rules and work.rules, repr(self.parameters)
@@ -72,7 +95,7 @@ class MethodLab:
             question = Question(self.stations, None, "anywhere", work.rules if self.with_rules else Rules())
             parameters = PaperParameters(**vars(self.parameters))
         except ErbError as error:
-            self.task.error = str(error)
+            self.task.error = error.message
             return
 
         def run(job: Job) -> "Study":
@@ -88,66 +111,95 @@ class MethodLab:
         surface, drawing = surface_of(work.region), Drawing(work.region)
         points = sample_points(surface.shape, Settings(points=self.points, sampling=self.sampling))
         shown = points[np.random.default_rng(0).permutation(len(points))[:_MOST_DRAWN]]
-        meaning = "sample point" if len(shown) == len(points) else f"{len(shown):,} of the sample points"
+        meaning = (
+            say("sample point")
+            if len(shown) == len(points)
+            else say("{count:,} of the sample points", count=len(shown))
+        )
         drawing.dots(surface.to_places(shown), "#777", 1.2, meaning)
         if self.with_rules:
             draw_rules(drawing, work.rules)
         with st.container():
             if study is None or not study.stages:
-                words.headline(f"The paper's method sees {work.region.name} as {len(points):,} points.")
-                st.caption("Press **Run both methods** to see its stations move, and what falls between the points.")
+                words.headline(
+                    say_n(
+                        "The paper's method sees {region} as {n:,} points.",
+                        "The paper's method sees {region} as {n:,} points.",
+                        len(points),
+                        region=work.region.name,
+                    )
+                )
+                st.caption(
+                    tell("Press **Run both methods** to see its stations move, and what falls between the points.")
+                )
             else:
                 paper, tuned = (units.radius(study.plans[method].radius) for method in _METHODS)
-                words.headline(f"The paper's method truly needs {paper}; the tuned one needs {tuned}.")
+                words.headline(
+                    tell(
+                        "The paper's method truly needs {paper}; the tuned one needs {tuned}.", paper=paper, tuned=tuned
+                    )
+                )
                 levels = list(range(1, len(study.stages) + 1))
-                _draw_level(drawing, study, st.select_slider("Level of smoothing", levels, levels[-1]))
+                _draw_level(drawing, study, st.select_slider(tell("Level of smoothing"), levels, levels[-1]))
         show_map(drawing, "method-map", 440)
         if study and study.stages:
             st.dataframe(_comparison(study), hide_index=True)
-            st.caption("As in the paper, stations may stand outside the boundary here.")
+            st.caption(tell("As in the paper, stations may stand outside the boundary here."))
             st.altair_chart(_convergence(study))
 
 
 def _draw_level(drawing: Drawing, study: "Study", level: int) -> None:
     stages = study.stages[:level]
+    tip = tell("Level {level}, τ₁ = {tau:.3g}", level=level, tau=stages[-1].tau)
     for number, place in enumerate(stages[-1].places):
         drawing.line([stage.places[number] for stage in stages], "erb-link")
         drawing.disc(place, stages[-1].grid_radius, "erb-disc")
-        drawing.marker(place, str(number + 1), "erb-station", f"Level {level}, τ₁ = {stages[-1].tau:.3g}")
-    drawing.legend |= {"radius on the points": ("◯", BLUE), "path from level to level": ("╍", "gray")}
+        drawing.marker(place, str(number + 1), "erb-station", tip)
+    drawing.legend |= {say("radius on the points"): ("◯", BLUE), say("path from level to level"): ("╍", "gray")}
 
 
 def _comparison(study: "Study") -> pd.DataFrame:
     rows = [
-        (_METHODS[key], units.radius(study.grid_radii[key]), units.radius(plan.radius), f"{plan.seconds:.2f} s")
+        (
+            text(_METHODS[key]),
+            text(units.radius(study.grid_radii[key])),
+            text(units.radius(plan.radius)),
+            tell("{seconds:.2f} s", seconds=plan.seconds),
+        )
         for key, plan in study.plans.items()
     ]
-    return pd.DataFrame(rows, columns=["Method", "Radius on the points", "True radius", "Time"])
+    return pd.DataFrame(rows, columns=[tell("Method"), tell("Radius on the points"), tell("True radius"), tell("Time")])
 
 
 def _convergence(study: "Study") -> alt.Chart:
     surface = surface_of(study.plans["paper"].region)
+    on_points, true, smoothed = tell("Radius on the points"), tell("True radius"), tell("z, the smoothed radius")
     rows = [
         (level, measure, metres / 1000)
         for level, stage in enumerate(study.stages, 1)
         for measure, metres in (
-            ("z, the smoothed radius", stage.z),
-            ("Radius on the points", stage.grid_radius),
-            ("True radius", exact_radius(surface, stage.places).radius),
+            (smoothed, stage.z),
+            (on_points, stage.grid_radius),
+            (true, exact_radius(surface, stage.places).radius),
         )
     ]
     return (
-        alt.Chart(pd.DataFrame(rows, columns=["Level", "Measure", "Radius (km)"]), title="Convergence", height=380)
+        alt.Chart(pd.DataFrame(rows, columns=["level", "measure", "km"]), title=tell("Convergence"), height=380)
         .mark_line(point=True)
         .encode(
-            alt.X("Level:O", axis=alt.Axis(labelAngle=0)),
-            alt.Y("Radius (km):Q", scale=alt.Scale(zero=False)),
+            alt.X("level:O", title=tell("Level"), axis=alt.Axis(labelAngle=0)),
+            alt.Y("km:Q", title=tell("Radius (km)"), scale=alt.Scale(zero=False)),
             alt.Color(
-                "Measure:N",
-                scale=alt.Scale(range=[BLUE, ORANGE, "gray"]),
+                "measure:N",
+                # Without a domain, the colours would follow the alphabet of the visitor's language.
+                scale=alt.Scale(domain=[on_points, true, smoothed], range=[BLUE, ORANGE, "gray"]),
                 legend=alt.Legend(orient="bottom", title=None),
             ),
-            tooltip=["Level", "Measure", alt.Tooltip("Radius (km):Q", format=".3f")],
+            tooltip=[
+                alt.Tooltip("level:O", title=tell("Level")),
+                alt.Tooltip("measure:N", title=tell("Measure")),
+                alt.Tooltip("km:Q", title=tell("Radius (km)"), format=".3f"),
+            ],
         )
     )
 

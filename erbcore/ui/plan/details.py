@@ -9,33 +9,39 @@ import streamlit as st
 
 from erbcore.geometry import edits
 from erbcore.language import units
+from erbcore.language.message import Message, say, tell, text
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan, places_of
-from erbcore.outputs.tables import outcomes_table, readable_stations
+from erbcore.outputs.tables import STATION_HEADINGS, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
+from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.ui.workspace import Workspace, kept
 
-_EDITABLE = {"Name": "name", "Latitude": "y", "Longitude": "x", "Pinned": "pinned"}
+_EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
+_HEADINGS = STATION_HEADINGS | {"pinned": say("Pinned"), "remove": say("Remove")}
+_FAILURE_HEADINGS = (say("No."), say("Name"), say("Land lost (km²)"), say("Range that the others would need"))
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
     if plan.outcomes:
-        st.markdown("**Rules**")
+        st.markdown(tell("**Rules**"))
         st.dataframe(outcomes_table(plan), hide_index=True)
-    st.markdown("**Stations.** Typing a position here does the same as dragging.")
-    table = readable_stations(plan)
-    table["Longitude"], table["Latitude"] = places_of(plan.stations).T
-    table = table.assign(Pinned=[station.pinned for station in plan.stations], Remove=False)
-    columns: dict[str, Any] = {name: {"disabled": True} for name in table if name not in (*_EDITABLE, "Remove")}
-    columns["Latitude"] = st.column_config.NumberColumn(format="%.6f", min_value=-90.0, max_value=90.0, required=True)
-    columns["Longitude"] = st.column_config.NumberColumn(
-        format="%.6f", min_value=-180.0, max_value=180.0, required=True
-    )
+    st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
+    table = station_cells(plan)
+    table["longitude"], table["latitude"] = places_of(plan.stations).T
+    table = table.assign(pinned=[station.pinned for station in plan.stations], remove=False)
+    columns: dict[str, Any] = {
+        key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in (*_EDITABLE, "remove")) for key in table
+    }
+    for key, most in (("latitude", 90.0), ("longitude", 180.0)):
+        columns[key] = st.column_config.NumberColumn(
+            text(_HEADINGS[key]), format="%.6f", min_value=-most, max_value=most, required=True
+        )
     editable_table(
-        table, "stations", columns, lambda cells: work.edit(partial(_typed, cells=cells), "Edited the table.")
+        table, "stations", columns, lambda cells: work.edit(partial(_typed, cells=cells), say("Edited the table."))
     )
     download_buttons(plan, (".geojson", ".csv"))
     kept("failures", _Failures).show(plan)
@@ -44,13 +50,15 @@ def plan_details(work: Workspace, plan: Plan) -> None:
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:
     for station, changed in [(plan.stations[row], changed) for row, changed in cells.items()]:
         values = {_EDITABLE[name]: value for name, value in changed.items() if name in _EDITABLE and value is not None}
-        if "Name" in changed:
-            values["name"] = as_text(changed["Name"]) or f"Station {station.id}"
+        if "name" in changed:
+            values["name"] = as_text(changed["name"]) or f"Station {station.id}"
         if abs(values.get("x", 0)) > 180 or abs(values.get("y", 0)) > 90:
-            raise InputError(f"Station {station.id} needs a latitude from -90 to 90 and a longitude from -180 to 180.")
+            raise InputError(
+                say("Station {id} needs a latitude from -90 to 90 and a longitude from -180 to 180.", id=station.id)
+            )
         plan = (
             edits.without_station(plan, station.id)
-            if changed.get("Remove")
+            if changed.get("remove")
             else edits.with_change(plan, station.id, **values)
         )
     return plan
@@ -64,22 +72,22 @@ class _Failures:
     def show(self, plan: Plan) -> None:
         def start() -> None:
             self.plan, self.task.result = plan, None
-            self.task.start(partial(_failure_table, plan))
+            self.task.start(partial(_failure_rows, plan))
 
-        st.button("What if one station fails?", on_click=start, disabled=self.task.running)
-        self.task.show("Taking each station out in turn", "stop-failures")
+        st.button(tell("What if one station fails?"), on_click=voiced(start), disabled=self.task.running)
+        self.task.show(tell("Taking each station out in turn"), "stop-failures")
         if self.plan is plan and self.task.result is not None:
-            st.caption("If a station fails while the others keep their range. The worst loss comes first.")
-            st.dataframe(self.task.result, hide_index=True)
+            st.caption(tell("If a station fails while the others keep their range. The worst loss comes first."))
+            rows = [(*cells, text(needed)) for *cells, needed in self.task.result]
+            st.dataframe(pd.DataFrame(rows, columns=[text(heading) for heading in _FAILURE_HEADINGS]), hide_index=True)
 
 
-def _failure_table(plan: Plan, job: Job) -> pd.DataFrame:
+def _failure_rows(plan: Plan, job: Job) -> list[tuple[int, str, float, Message]]:
     rows = []
     for failure in edits.failures(plan):
-        needed = "No other station" if failure.radius_needed is None else units.radius(failure.radius_needed)
+        needed = say("No other station") if failure.radius_needed is None else units.radius(failure.radius_needed)
         rows.append((failure.station.id, failure.station.name, round(failure.area_lost / 1e6, 3), needed))
         job.share = len(rows) / len(plan.stations)
         if job.stop.is_set():
             break
-    table = pd.DataFrame(rows, columns=["No.", "Name", "Land lost (km²)", "Range that the others would need"])
-    return table.sort_values("Land lost (km²)", ascending=False)
+    return sorted(rows, key=lambda row: row[2], reverse=True)

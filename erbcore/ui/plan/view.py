@@ -7,6 +7,7 @@ import streamlit as st
 
 from erbcore.geometry import edits
 from erbcore.language import units
+from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
@@ -15,15 +16,16 @@ from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.jobs import Job
 from erbcore.ui.map_view import MapEvent, show_map
-from erbcore.ui.widgets import bound, choice
+from erbcore.ui.voice import voiced
+from erbcore.ui.widgets import choice
 from erbcore.ui.workspace import Workspace, kept
 
-_TOOLS = {"move": "Move", "add": "Add", "remove": "Remove", "pin": "Pin"}
+_TOOLS = {"move": say("Move"), "add": say("Add"), "remove": say("Remove"), "pin": say("Pin")}
 _HINTS = {
-    "move": "Drag a station to try another place.",
-    "add": "Click the map to add a station.",
-    "remove": "Click a station to remove it.",
-    "pin": "Click a station to pin or unpin it.",
+    "move": say("Drag a station to try another place."),
+    "add": say("Click the map to add a station."),
+    "remove": say("Click a station to remove it."),
+    "pin": say("Click a station to pin or unpin it."),
 }
 
 
@@ -38,12 +40,20 @@ def plan_on_map(work: Workspace) -> None:
     with st.container():
         if work.search:
             plan = _best_so_far(work.search)
-            words.headline(f"So far: {plan.summary}" if plan else f"Planning {work.region.name}…")
-            st.caption("The map shows the best plan so far. Stop whenever it is good enough.")
-            show_progress(work.search, "Searching for better places", "stop", partial(_has_improved, work.search, plan))
+            words.headline(
+                tell("So far: {summary}", summary=plan.summary)
+                if plan
+                else tell("Planning {region}…", region=work.region.name)
+            )
+            st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
+            show_progress(
+                work.search, tell("Searching for better places"), "stop", partial(_has_improved, work.search, plan)
+            )
         elif plan is None:
-            words.headline(f"{work.region.name} has no plan yet.")
-            st.caption(f"{_whereabouts(work.region)} If that is right, press **Find the best places**.")
+            words.headline(tell("{region} has no plan yet.", region=work.region.name))
+            st.caption(
+                text(joined([_whereabouts(work.region), say("If that is right, press **Find the best places**.")]))
+            )
         else:
             _state_result(work, plan, view)
             _toolbar(work, view)
@@ -72,25 +82,30 @@ def _has_improved(search: Job, shown: Plan | None) -> bool:
 
 
 def _state_result(work: Workspace, plan: Plan, view: _View) -> None:
-    words.headline(f"Out of date: {plan.summary}" if work.is_stale else plan.summary)
+    words.headline(tell("Out of date: {summary}", summary=plan.summary) if work.is_stale else plan.summary)
     if work.is_stale:
-        st.caption(":orange[The question or the rules have changed. Press **Find the best places** for a new plan.]")
+        caution = tell("The question or the rules have changed. Press **Find the best places** for a new plan.")
+        st.caption(words.coloured("orange", caution))
         return
-    broken = [f":red[**Broken:** {words.plain(outcome.describe(False))}.]" for outcome in plan.broken_rules[:3]]
-    st.caption(
-        " ".join([words.plain(f"{work.project.steps[-1].change or plan.assurance} {_HINTS[view.tool]}"), *broken])
-    )
+    broken = [
+        words.coloured("red", tell("**Broken:** {outcome}.", outcome=words.plain(outcome.describe(False))))
+        for outcome in plan.broken_rules[:3]
+    ]
+    state = joined([work.project.steps[-1].change or plan.assurance, _HINTS[view.tool]])
+    st.caption(" ".join([words.plain(state), *broken]))
 
 
 def _toolbar(work: Workspace, view: _View) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        choice(st.segmented_control, "Edit", view, "tool", _TOOLS, required=True, label_visibility="collapsed")
-        st.button("Undo", icon=":material/undo:", disabled=len(work.project.steps) < 2, on_click=work.undo)
-        hint = "Searches again from these places. Pinned stations stay."
-        st.button("Improve from here", on_click=work.start_search, args=(True,), help=hint)
-        with st.popover("Layers"):
-            labels = {"streets": "Street map"} | LAYERS
-            bound(st.pills, "Show", view, "layers", list(labels), selection_mode="multi", format_func=labels.get)
+        choice(st.segmented_control, tell("Edit"), view, "tool", _TOOLS, required=True, label_visibility="collapsed")
+        st.button(
+            tell("Undo"), icon=":material/undo:", disabled=len(work.project.steps) < 2, on_click=voiced(work.undo)
+        )
+        hint = tell("Searches again from these places. Pinned stations stay.")
+        st.button(tell("Improve from here"), on_click=voiced(work.start_search), args=(True,), help=hint)
+        with st.popover(tell("Layers")):
+            labels = {"streets": say("Street map")} | LAYERS
+            choice(st.pills, tell("Show"), view, "layers", labels, selection_mode="multi")
 
 
 def _apply(work: Workspace, view: _View, event: MapEvent) -> None:
@@ -99,18 +114,30 @@ def _apply(work: Workspace, view: _View, event: MapEvent) -> None:
         return
     x, y = event.place
     if event.action == "drag" and station:
-        work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), f"Moved station {station.id}.")
+        work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), say("Moved station {id}.", id=station.id))
     elif view.tool == "add" and station is None:
-        work.edit(lambda plan: edits.with_station(plan, event.place), "Added a station.")
+        work.edit(lambda plan: edits.with_station(plan, event.place), say("Added a station."))
     elif view.tool == "remove" and station:
-        work.edit(lambda plan: edits.without_station(plan, station.id), f"Removed station {station.id}.")
+        work.edit(lambda plan: edits.without_station(plan, station.id), say("Removed station {id}.", id=station.id))
     elif view.tool == "pin" and station:
-        said = f"{'Unpinned' if station.pinned else 'Pinned'} station {station.id}."
+        said = (
+            say("Unpinned station {id}.", id=station.id)
+            if station.pinned
+            else say("Pinned station {id}.", id=station.id)
+        )
         work.edit(lambda plan: edits.with_change(plan, station.id, pinned=not station.pinned), said)
 
 
 def _whereabouts(region: Region) -> str:
     lon, lat = region.centre
     lon = (lon + 180) % 360 - 180
-    position = f"{abs(lat):.2f}° {'N' if lat >= 0 else 'S'}, {abs(lon):.2f}° {'E' if lon >= 0 else 'W'}"
-    return f"{units.area(region.area)} in {units.count(region.parts, 'part')}, around {position}."
+    latitude = say("{degrees:.2f}° N", degrees=abs(lat)) if lat >= 0 else say("{degrees:.2f}° S", degrees=abs(lat))
+    longitude = say("{degrees:.2f}° E", degrees=abs(lon)) if lon >= 0 else say("{degrees:.2f}° W", degrees=abs(lon))
+    return say_n(
+        "{area} in {n:,} part, around {latitude}, {longitude}.",
+        "{area} in {n:,} parts, around {latitude}, {longitude}.",
+        region.parts,
+        area=units.area(region.area),
+        latitude=latitude,
+        longitude=longitude,
+    )

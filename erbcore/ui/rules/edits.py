@@ -10,6 +10,7 @@ import shapely
 
 from erbcore.geometry import sampling
 from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say, say_n, tell
 from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
@@ -54,7 +55,7 @@ def with_site(rules: Rules, index: int, place: Place) -> Rules:
 def zone_from(corners: list[Place], region: Region) -> NoBuild:
     shape = earth.repaired(shapely.Polygon(earth.longitudes_near(corners, region.centre[0])))
     if shape.is_empty:
-        raise InputError("These corners enclose no area. Start again, and click around the zone.")
+        raise InputError(say("These corners enclose no area. Start again, and click around the zone."))
     return NoBuild(shape)
 
 
@@ -69,7 +70,14 @@ def from_file(located: Located, kind: str, least: float, most: float, set_column
     if kind == "no_build":
         zones = [NoBuild(earth.repaired(shape), name) for shape, name in zip(located.shapes, names, strict=True)]
         if flat := sum(zone.shape.is_empty for zone in zones):
-            raise InputError(f"{flat} of the file's {len(zones)} rows are not polygons. Upload the zones' areas alone.")
+            raise InputError(
+                say_n(
+                    "{n} of the file's {rows} rows are not polygons. Upload the zones' areas alone.",
+                    "{n} of the file's {rows} rows are not polygons. Upload the zones' areas alone.",
+                    flat,
+                    rows=len(zones),
+                )
+            )
         return list(zones)
     sets = defaultdict(list)
     for row, place in enumerate(places):
@@ -85,12 +93,12 @@ def example(kind: str, region: Region) -> Rule:
     points = points[np.argsort(-shapely.distance(surface.shape.boundary, shapely.points(points)))][:20]
     spots = [(x, y) for x, y in np.resize(surface.to_places(points), (20, 2)).round(6).tolist()]
     makers: dict[str, Callable[[], Rule]] = {
-        "existing": lambda: Existing(spots[8], "Made-up tower"),
-        "near": lambda: Near(spots[5], 0.08 * width, 0.02 * width, "Made-up hospital"),
-        "groups": lambda: Group(3, 0.3 * width, "Made-up group"),
-        "candidate_sets": lambda: CandidateSet(tuple(spots[12:15]), "Made-up rooftops"),
+        "existing": lambda: Existing(spots[8], tell("Made-up tower")),
+        "near": lambda: Near(spots[5], 0.08 * width, 0.02 * width, tell("Made-up hospital")),
+        "groups": lambda: Group(3, 0.3 * width, tell("Made-up group")),
+        "candidate_sets": lambda: CandidateSet(tuple(spots[12:15]), tell("Made-up rooftops")),
         "no_build": lambda: NoBuild(
-            earth.repaired(earth.covering_discs(spots[0], 0.1 * width, sides=6)[0]), "Made-up park"
+            earth.repaired(earth.covering_discs(spots[0], 0.1 * width, sides=6)[0]), tell("Made-up park")
         ),
     }
     return makers[kind]()

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from erbcore.language.message import say, tell, text
 from erbcore.model import earth
 from erbcore.model.rules import Rules
 from erbcore.readers.text import as_text
@@ -15,32 +16,32 @@ from erbcore.ui.widgets import editable_table
 from erbcore.ui.workspace import Workspace
 
 _TITLES = {
-    "existing": "Existing stations",
-    "near": "Places that need a station nearby",
-    "groups": "Groups of stations that stay close together",
-    "candidate_sets": "Sets of sites: one station stands on one site of each set",
-    "no_build": "No-build zones",
+    "existing": say("Existing stations"),
+    "near": say("Places that need a station nearby"),
+    "groups": say("Groups of stations that stay close together"),
+    "candidate_sets": say("Sets of sites: one station stands on one site of each set"),
+    "no_build": say("No-build zones"),
 }
 
 
 def rule_tables(work: Workspace) -> None:
     number = st.column_config.NumberColumn
     columns = {
-        "number": number("No.", disabled=True, width=50),
-        "name": st.column_config.TextColumn("Name"),
-        "lat": number("Latitude", format="%.6f", min_value=-90.0, max_value=90.0, required=True),
-        "lon": number("Longitude", format="%.6f", min_value=-180.0, max_value=180.0, required=True),
-        "min_m": number("At least (m)", min_value=0.0, required=True),
-        "max_m": number("At most (m)", min_value=0.0, required=True),
-        "size": number("Stations", min_value=1, step=1, required=True),
-        "max_spacing_m": number("Apart at most (m)", min_value=0.0, required=True),
-        "area": number("Area (km²)", format="%.2f", disabled=True),
-        "group": number("In group no.", min_value=1, step=1),
-        "delete": st.column_config.CheckboxColumn("Delete"),
+        "number": number(tell("No."), disabled=True, width=50),
+        "name": st.column_config.TextColumn(tell("Name")),
+        "lat": number(tell("Latitude"), format="%.6f", min_value=-90.0, max_value=90.0, required=True),
+        "lon": number(tell("Longitude"), format="%.6f", min_value=-180.0, max_value=180.0, required=True),
+        "min_m": number(tell("At least (m)"), min_value=0.0, required=True),
+        "max_m": number(tell("At most (m)"), min_value=0.0, required=True),
+        "size": number(tell("Stations"), min_value=1, step=1, required=True),
+        "max_spacing_m": number(tell("Apart at most (m)"), min_value=0.0, required=True),
+        "area": number(tell("Area (km²)"), format="%.2f", disabled=True),
+        "group": number(tell("In group no."), min_value=1, step=1),
+        "delete": st.column_config.CheckboxColumn(tell("Delete")),
     }
     for kind, title in _TITLES.items():
         if rows := table_rows(work.rules, kind):
-            st.markdown(f"**{title}**")
+            st.markdown(f"**{text(title)}**")
             table = pd.DataFrame([shown for _, _, shown in rows])
             table = table.astype({"group": "Int64"}) if "group" in table else table
             editable_table(table, f"rules-{kind}", columns, partial(_store, work, kind))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from erbcore.language import units
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.model.rules import Existing, Group, Near, Place, Rules
 from erbcore.outputs.drawing import Drawing
@@ -16,22 +16,23 @@ from erbcore.ui import words
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.point_upload import PointUpload
 from erbcore.ui.rules import edits
+from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import bound, choice, take_upload
 from erbcore.ui.workspace import Workspace
 
 _KINDS = {
-    "existing": "A station that is already built",
-    "near": "A place that needs a station nearby",
-    "candidate_sets": "A choice of sites for one station",
-    "no_build": "A zone where nothing may be built",
-    "groups": "A group that stays close together",
+    "existing": say("A station that is already built"),
+    "near": say("A place that needs a station nearby"),
+    "candidate_sets": say("A choice of sites for one station"),
+    "no_build": say("A zone where nothing may be built"),
+    "groups": say("A group that stays close together"),
 }
 _HOW = {
-    "existing": "Click the map where the station stands.",
-    "near": "Set the distances, then click the map on the place, such as a hospital.",
-    "candidate_sets": "Click the map on each site that the station may use.",
-    "no_build": "Click the map on each corner of the zone, then press Finish zone.",
-    "groups": "Set the group's size and spacing, then press Add group. The search chooses where it goes.",
+    "existing": say("Click the map where the station stands."),
+    "near": say("Set the distances, then click the map on the place, such as a hospital."),
+    "candidate_sets": say("Click the map on each site that the station may use."),
+    "no_build": say("Click the map on each corner of the zone, then press Finish zone."),
+    "groups": say("Set the group's size and spacing, then press Add group. The search chooses where it goes."),
 }
 
 
@@ -53,40 +54,50 @@ class RuleTools:
         with st.container():
             self._show_tool(work)
         if self.kind != "groups":
-            with st.expander("Add many from a file"):
+            with st.expander(tell("Add many from a file")):
                 self._show_upload(work)
 
     def _show_tool(self, work: Workspace) -> None:
-        choice(st.radio, "Add a rule", self, "kind", _KINDS)
+        choice(st.radio, tell("Add a rule"), self, "kind", _KINDS)
         if self.kind in ("existing", "near"):
-            bound(st.text_input, "Name (optional)", self, "name")
+            bound(st.text_input, tell("Name (optional)"), self, "name")
         left, right = st.columns(2)
         if self.kind == "near":
-            bound(left.number_input, "At least (m)", self, "least", min_value=0, step=100)
-            bound(right.number_input, "At most (m)", self, "most", min_value=0, step=100)
+            bound(left.number_input, tell("At least (m)"), self, "least", min_value=0, step=100)
+            bound(right.number_input, tell("At most (m)"), self, "most", min_value=0, step=100)
         elif self.kind == "groups":
-            bound(left.number_input, "Stations", self, "size", min_value=2)
-            bound(right.number_input, "Apart at most (m)", self, "spacing", min_value=0, step=100)
-            st.button("Add group", type="primary", on_click=self._add_group, args=(work,))
+            bound(left.number_input, tell("Stations"), self, "size", min_value=2)
+            bound(right.number_input, tell("Apart at most (m)"), self, "spacing", min_value=0, step=100)
+            st.button(tell("Add group"), type="primary", on_click=voiced(self._add_group), args=(work,))
         elif self.kind == "candidate_sets":
             count = len(work.rules.candidate_sets)
             self.site_set = min(self.site_set, count)
-            sets = {index: f"Set {index + 1}" for index in range(count)} | {count: "A new set"}
-            choice(st.selectbox, "Clicked sites go to", self, "site_set", sets)
+            sets = {index: tell("Set {number}", number=index + 1) for index in range(count)} | {
+                count: tell("A new set")
+            }
+            choice(st.selectbox, tell("Clicked sites go to"), self, "site_set", sets)
         elif self.kind == "no_build":
             left.button(
-                "Finish zone", type="primary", disabled=len(self.corners) < 3, on_click=self._finish, args=(work,)
+                tell("Finish zone"),
+                type="primary",
+                disabled=len(self.corners) < 3,
+                on_click=voiced(self._finish),
+                args=(work,),
             )
-            right.button("Start again", disabled=not self.corners, on_click=self.corners.clear)
-        st.button("Add a made-up example", on_click=self._add_example, args=(work,))
+            right.button(tell("Start again"), disabled=not self.corners, on_click=self.corners.clear)
+        st.button(tell("Add a made-up example"), on_click=voiced(self._add_example), args=(work,))
         if self.problem:
             words.error(self.problem)
             self.problem = None
 
     def show_map(self, work: Workspace) -> None:
-        count = units.count(len(work.rules), "rule") if work.rules else "no rules yet"
-        words.headline(f"{work.region.name} has {count}.")
-        st.caption(_HOW[self.kind])
+        if work.rules:
+            words.headline(
+                say_n("{region} has {n:,} rule.", "{region} has {n:,} rules.", len(work.rules), region=work.region.name)
+            )
+        else:
+            words.headline(tell("{region} has no rules yet.", region=work.region.name))
+        st.caption(text(_HOW[self.kind]))
         drawing = Drawing(work.region)
         draw_rules(drawing, work.rules)
         if work.plan and not work.is_stale:
@@ -94,7 +105,7 @@ class RuleTools:
         if self.kind == "no_build" and self.corners:
             drawing.line([*self.corners, self.corners[0]], "erb-zone")
             for corner in self.corners:
-                drawing.marker(corner, "▪", "erb-place", "Corner")
+                drawing.marker(corner, "▪", "erb-place", tell("Corner"))
         show_map(drawing, "rules-map", on_event=lambda event: self._click(work, event))
 
     def _click(self, work: Workspace, event: MapEvent) -> None:
@@ -120,19 +131,27 @@ class RuleTools:
         try:
             work.change_rules(edits.added(work.rules, edits.zone_from(self.corners, work.region)))
         except ErbError as error:
-            self.problem = str(error)
+            self.problem = error.message
         self.corners.clear()
 
     def _show_upload(self, work: Workspace) -> None:
-        self.upload.show("Towers, places, sites or zones", "rule-points", work.region)
+        self.upload.show(tell("Towers, places, sites or zones"), "rule-points", work.region)
         located = self.upload.located
         if located is None:
             return
         words.notes(located.notes)
         if self.kind == "candidate_sets":
-            columns, hint = list(located.table.columns), "None: all are one set"
+            columns, hint = list(located.table.columns), tell("None: all are one set")
             self.set_column = self.set_column if self.set_column in columns else None
-            bound(st.selectbox, "Column that names the set", self, "set_column", columns, index=None, placeholder=hint)
+            bound(
+                st.selectbox,
+                tell("Column that names the set"),
+                self,
+                "set_column",
+                columns,
+                index=None,
+                placeholder=hint,
+            )
 
         def add() -> None:
             try:
@@ -140,24 +159,27 @@ class RuleTools:
                 work.change_rules(edits.added(work.rules, *new))
                 self.upload.clear()
             except ErbError as error:
-                self.problem = str(error)
+                self.problem = error.message
 
-        st.button(f"Add its {units.count(len(located.shapes), 'row')}", type="primary", on_click=add)
+        label = say_n("Add its {n:,} row", "Add its {n:,} rows", len(located.shapes))
+        st.button(text(label), type="primary", on_click=voiced(add))
 
 
 def rules_file(work: Workspace) -> None:
     """Open, download, undo and clear the rules as a whole."""
-    with st.expander("Open a rules file"):
-        for name, data in take_upload("Rules (JSON)", "rules-json", "It replaces the rules that are here.").items():
+    with st.expander(tell("Open a rules file")):
+        for name, data in take_upload(
+            tell("Rules (JSON)"), "rules-json", tell("It replaces the rules that are here.")
+        ).items():
             try:
                 work.change_rules(run_isolated(rules_in_upload, name, data))
             except ErbError as error:
-                words.error(str(error))
+                words.error(error.message)
     with st.container(horizontal=True, gap="xsmall"):
-        text = json.dumps(work.rules.to_dict(), indent=1, ensure_ascii=False)
-        st.download_button("Download", text, "rules.json", "application/json", disabled=not work.rules)
-        st.button("Undo", disabled=len(work.project.rule_steps) < 2, on_click=work.undo_rules)
-        st.button("Clear", disabled=not work.rules, on_click=work.change_rules, args=(Rules(),))
+        document = json.dumps(work.rules.to_dict(), indent=1, ensure_ascii=False)
+        st.download_button(tell("Download"), document, "rules.json", "application/json", disabled=not work.rules)
+        st.button(tell("Undo"), disabled=len(work.project.rule_steps) < 2, on_click=voiced(work.undo_rules))
+        st.button(tell("Clear"), disabled=not work.rules, on_click=voiced(work.change_rules), args=(Rules(),))
 
 
 def rule_problems(work: Workspace) -> None:

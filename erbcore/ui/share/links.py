@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
+from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.outputs.scenario import scenario_bytes
@@ -15,6 +16,7 @@ from erbcore.readers.scenario import scenario_from
 from erbcore.ui import words
 from erbcore.ui.browser import run_script
 from erbcore.ui.project import MadeLink
+from erbcore.ui.voice import voiced
 from erbcore.ui.workspace import Workspace
 
 _PARAMETER = "plan"
@@ -26,17 +28,17 @@ def open_linked_plan(work: Workspace) -> None:
     if link_id is None:
         return
     try:
-        plan = scenario_from(LinkStore.default().get(link_id), "The linked plan")
+        plan = scenario_from(LinkStore.default().get(link_id), say("The linked plan"))
         _make_room(work, plan)
         work.open_plan(plan)
     except ErbError as error:
         # The example must not pass for the plan that was sent.
-        words.error(str(error))
-        st.button("Open the planner anyway", on_click=st.query_params.clear)
+        words.error(error.message)
+        st.button(tell("Open the planner anyway"), on_click=st.query_params.clear)
         st.stop()
     # Left in the address, the link would open again over the visitor's changes on a reload.
     del st.query_params[_PARAMETER]
-    st.toast("This is your own copy of a shared plan. Changing it leaves the link as it is.")
+    st.toast(tell("This is your own copy of a shared plan. Changing it leaves the link as it is."))
 
 
 def _make_room(work: Workspace, linked: Plan) -> None:
@@ -45,18 +47,20 @@ def _make_room(work: Workspace, linked: Plan) -> None:
     if own is None:
         return
     if own.is_ahead_of_plan and not st.session_state.get("open-link"):
-        words.headline(f"This link would replace your own rules, sites or people for {own.region.name}.")
-        st.caption("To have both, go back and find a plan with yours. Then open the link again.")
+        words.headline(
+            tell("This link would replace your own rules, sites or people for {region}.", region=own.region.name)
+        )
+        st.caption(tell("To have both, go back and find a plan with yours. Then open the link again."))
         with st.container(horizontal=True):
-            st.button("Back to my work", type="primary", on_click=st.query_params.clear)
-            st.button("Replace them and open the link", key="open-link")
+            st.button(tell("Back to my work"), type="primary", on_click=st.query_params.clear)
+            st.button(tell("Replace them and open the link"), key="open-link")
         st.stop()
     if not own.steps:
         return
     plan = own.steps[-1].plan
     if not any(_are_alike(plan, other) for other in (linked, *work.kept_plans.values())):
         work.keep("", plan)
-        st.toast("Your own plan for this area is now among the kept plans, on the Compare page.", duration="long")
+        st.toast(tell("Your own plan for this area is now among the kept plans, on the Compare page."), duration="long")
 
 
 def _are_alike(plan: Plan, other: Plan) -> bool:
@@ -81,14 +85,14 @@ def _url(link: Link) -> str:
 
 
 def link_maker(work: Workspace, plan: Plan) -> None:
-    if st.button("Copy link", type="primary", icon=":material/link:"):
+    if st.button(tell("Copy link"), type="primary", icon=":material/link:"):
         try:
             made = next((made for made in work.links if made.plan is plan), None)
             if made is None:
                 made = MadeLink(LinkStore.default().put(scenario_bytes(plan)), plan.summary, plan)
                 work.links.append(made)
         except ErbError as error:
-            words.error(str(error))
+            words.error(error.message)
         else:
             # Browsers allow this only on secure pages, so the link is also shown with a button of its own.
             run_script("navigator.clipboard?.writeText(link).catch(() => {});", link=_url(made.link))
@@ -97,23 +101,29 @@ def link_maker(work: Workspace, plan: Plan) -> None:
 
 def made_links(work: Workspace) -> None:
     if work.links and is_local(public_address()):
-        st.warning("This link works only on this computer. To reach a colleague, send the report below instead.")
+        st.warning(tell("This link works only on this computer. To reach a colleague, send the report below instead."))
     for made in reversed(work.links):
         link = made.link
         with st.container(border=True):
             st.caption(words.plain(made.summary))
             st.code(_url(link), language=None, wrap_lines=True)
             st.caption(
-                "Anyone with the link can open it. To withdraw it from another browser, keep this code to yourself:"
+                tell(
+                    "Anyone with the link can open it. To withdraw it from another browser, keep this code to yourself:"
+                )
             )
             st.code(link.key, language=None, wrap_lines=True)
-            st.button("Withdraw this link", key=f"withdraw-{link.id}", on_click=_withdraw, args=(work, link.key))
+            st.button(
+                tell("Withdraw this link"), key=f"withdraw-{link.id}", on_click=voiced(_withdraw), args=(work, link.key)
+            )
 
 
 def withdrawal_form(work: Workspace) -> None:
-    with st.expander("Withdraw an earlier link"), st.form("withdraw", clear_on_submit=True, border=False):
-        st.text_input("Withdrawal code", key="withdrawal-code")
-        st.form_submit_button("Withdraw", on_click=lambda: _withdraw(work, st.session_state["withdrawal-code"]))
+    with st.expander(tell("Withdraw an earlier link")), st.form("withdraw", clear_on_submit=True, border=False):
+        st.text_input(tell("Withdrawal code"), key="withdrawal-code")
+        st.form_submit_button(
+            tell("Withdraw"), on_click=voiced(lambda: _withdraw(work, st.session_state["withdrawal-code"]))
+        )
 
 
 def _withdraw(work: Workspace, key: str) -> None:
@@ -121,10 +131,10 @@ def _withdraw(work: Workspace, key: str) -> None:
         LinkStore.default().withdraw(key)
     except UnknownCodeError as error:
         # It may have been withdrawn from another browser, and must not stay on the list for ever.
-        st.toast(words.plain(str(error)), icon=":material/error:", duration="long")
+        st.toast(words.plain(error.message), icon=":material/error:", duration="long")
     except ErbError as error:
-        st.toast(words.plain(str(error)), icon=":material/error:", duration="long")
+        st.toast(words.plain(error.message), icon=":material/error:", duration="long")
         return
     else:
-        st.toast("The link is withdrawn.")
+        st.toast(tell("The link is withdrawn."))
     work.links = [made for made in work.links if made.link.key != key.strip()]

@@ -10,21 +10,30 @@ import pandas as pd
 import streamlit as st
 
 from erbcore.language import units
+from erbcore.language.message import Message, say, tell
 from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.errors import ErbError
 from erbcore.radio import link
 from erbcore.radio.path_loss import MODELS
 from erbcore.ui import words
 from erbcore.ui.shell import switch_page
-from erbcore.ui.widgets import BLUE, ORANGE, bound, choice
+from erbcore.ui.voice import voiced
+from erbcore.ui.widgets import BLUE, ORANGE, bound, choice, labeller
 from erbcore.ui.workspace import Workspace
 
 PRESETS = {
-    "City, 850 MHz, indoors": Equipment(),
-    "City, 1800 MHz, indoors": Equipment(model="cost231-small-city", frequency_mhz=1800.0, station_gain_db=18.0),
-    "Countryside, 700 MHz": Equipment(model="hata-open", frequency_mhz=700.0, power_dbm=40.0, sensitivity_dbm=-90.0),
-    "City 5G, 3.5 GHz, outdoors": Equipment(
-        model="uma-nlos", frequency_mhz=3500.0, mast_m=25.0, losses_db=6.0, sensitivity_dbm=-95.0
+    "city-850": (say("City, 850 MHz, indoors"), Equipment()),
+    "city-1800": (
+        say("City, 1800 MHz, indoors"),
+        Equipment(model="cost231-small-city", frequency_mhz=1800.0, station_gain_db=18.0),
+    ),
+    "countryside": (
+        say("Countryside, 700 MHz"),
+        Equipment(model="hata-open", frequency_mhz=700.0, power_dbm=40.0, sensitivity_dbm=-90.0),
+    ),
+    "city-5g": (
+        say("City 5G, 3.5 GHz, outdoors"),
+        Equipment(model="uma-nlos", frequency_mhz=3500.0, mast_m=25.0, losses_db=6.0, sensitivity_dbm=-95.0),
     ),
 }
 _IN_VIEW = ("frequency_mhz", "power_dbm", "mast_m")
@@ -49,30 +58,44 @@ class SignalView:
 
         def load_preset() -> None:
             if name := st.session_state["preset"]:
-                self._load(PRESETS[name])
+                self._load(PRESETS[name][1])
                 adopt()
 
         st.session_state["preset"] = next(
-            (n for n, preset in PRESETS.items() if asdict(preset) == vars(self.values)), None
+            (n for n, (_, preset) in PRESETS.items() if asdict(preset) == vars(self.values)), None
         )
-        hint = "Typical values, not those of any product. Use your own data sheet where you can."
+        hint = tell("Typical values, not those of any product. Use your own data sheet where you can.")
         st.selectbox(
-            "Typical values",
+            tell("Typical values"),
             list(PRESETS),
             None,
+            format_func=labeller({name: label for name, (label, _) in PRESETS.items()}),
             key="preset",
-            on_change=load_preset,
+            on_change=voiced(load_preset),
             help=hint,
-            placeholder="Your own",
+            placeholder=tell("Your own"),
         )
         choice(
-            st.selectbox, "Surroundings", self.values, "model", {key: m.title for key, m in MODELS.items()}, after=adopt
+            st.selectbox,
+            tell("Surroundings"),
+            self.values,
+            "model",
+            {key: m.title for key, m in MODELS.items()},
+            after=adopt,
         )
-        in_view, more = st.container(), st.expander("The rest of the link budget")
+        in_view, more = st.container(), st.expander(tell("The rest of the link budget"))
         for key, (label, unit) in LABELS.items():
             if key not in ("building_m", "street_m") or self.values.model.startswith("rma"):
                 widget = (in_view if key in _IN_VIEW else more).number_input
-                bound(widget, f"{label} ({unit})", self.values, key, step=1.0, format="%.10g", after=adopt)
+                bound(
+                    widget,
+                    tell("{label} ({unit})", label=label, unit=unit),
+                    self.values,
+                    key,
+                    step=1.0,
+                    format="%.10g",
+                    after=adopt,
+                )
 
     def _load(self, equipment: Equipment) -> None:
         vars(self.values).update(
@@ -85,13 +108,15 @@ class SignalView:
             equipment = Equipment(**vars(self.values))
             reach = link.signal_range(equipment)
         except ErbError as error:
-            words.error(str(error))
+            words.error(error.message)
             return
-        words.headline(f"This equipment reaches {units.length(reach, rounding=math.floor)}.")
+        words.headline(tell("This equipment reaches {range}.", range=units.length(reach, rounding=math.floor)))
         st.caption(
-            "Terrain and buildings are not modelled: this is a typical range over flat ground, the same all round."
+            tell(
+                "Terrain and buildings are not modelled: this is a typical range over flat ground, the same all round."
+            )
         )
-        if st.button("Use this range in the plan", type="primary"):
+        if st.button(tell("Use this range in the plan"), type="primary"):
             work.equipment = self.shown = equipment
             work.form.range, work.form.ask = (
                 float(max(1, math.floor(reach))),
@@ -101,25 +126,39 @@ class SignalView:
         warnings = link.validity_warnings(equipment, reach)
         if work.plan:
             needs = units.power(link.least_power_dbm(equipment, work.plan.radius))
-            which = "out-of-date" if work.is_stale else "current"
-            plan = f"To cover everything, the {which} plan needs {units.radius(work.plan.radius)}"
-            st.markdown(f"{plan}, which takes a transmit power of at least **{needs}**.")
-            warnings += [text for text in link.validity_warnings(equipment, work.plan.radius) if text not in warnings]
+            st.markdown(_power_needed(units.radius(work.plan.radius), needs, work.is_stale))
+            warnings += [more for more in link.validity_warnings(equipment, work.plan.radius) if more not in warnings]
         for warning in warnings:
             st.warning(words.plain(warning))
         st.altair_chart(_signal_chart(equipment, reach))
 
 
+def _power_needed(radius: Message, power: Message, is_stale: bool) -> str:
+    if is_stale:
+        return tell(
+            "To cover everything, the out-of-date plan needs {range}, "
+            "which takes a transmit power of at least **{power}**.",
+            range=radius,
+            power=power,
+        )
+    return tell(
+        "To cover everything, the current plan needs {range}, which takes a transmit power of at least **{power}**.",
+        range=radius,
+        power=power,
+    )
+
+
 def _signal_chart(equipment: Equipment, reach: float) -> alt.LayerChart:
+    signal, least = tell("Signal"), tell("Least that works")
     metres = np.linspace(reach / 25, 2 * reach, 100)
-    rows = [(m / 1000, link.signal_dbm(equipment, m), "Signal") for m in metres]
-    rows += [(m / 1000, equipment.least_signal_dbm, "Least that works") for m in metres[[0, -1]]]
+    rows = [(m / 1000, link.signal_dbm(equipment, m), signal) for m in metres]
+    rows += [(m / 1000, equipment.least_signal_dbm, least) for m in metres[[0, -1]]]
     legend = alt.Legend(orient="top", title=None, labelLimit=300)
     lines = alt.Chart(pd.DataFrame(rows, columns=["km", "dBm", "line"]), height=420).mark_line()
     lines = lines.encode(
-        alt.X("km:Q", title="Distance (km)"),
-        alt.Y("dBm:Q", title="Signal (dBm)", scale=alt.Scale(zero=False)),
-        alt.Color("line:N", scale=alt.Scale(range=[ORANGE, BLUE]), legend=legend),
+        alt.X("km:Q", title=tell("Distance (km)")),
+        alt.Y("dBm:Q", title=tell("Signal (dBm)"), scale=alt.Scale(zero=False)),
+        alt.Color("line:N", scale=alt.Scale(domain=[least, signal], range=[ORANGE, BLUE]), legend=legend),
     )
     end = alt.Chart(pd.DataFrame({"km": [reach / 1000]})).mark_rule(strokeDash=[4, 4], color="gray").encode(x="km:Q")
     return lines + end

@@ -6,8 +6,10 @@ import threading
 from collections.abc import Callable
 from weakref import WeakSet, WeakValueDictionary
 
+from erbcore.language.message import say
 from erbcore.model.errors import ErbError
 from erbcore.outputs.work_store import WorkStore
+from erbcore.ui.voice import voiced
 from erbcore.ui.work.saved_entries import CURRENT, Entry, entries_of, entry_bytes, entry_from, restore
 from erbcore.ui.workspace import Workspace, first_visit
 
@@ -38,6 +40,7 @@ class Keeper:
         self.left_out: list[str] = []
         self.has_restored = self.is_erased = False
         self._is_open = is_open
+        self._entry_bytes = voiced(entry_bytes)
         self._untouched = entries_of(self.work)
         self._writer: threading.Thread | None = None
         with _desks_lock:
@@ -54,13 +57,13 @@ class Keeper:
         try:
             documents = WorkStore.default().read(self.owner)
         except ErbError as error:
-            documents, self.problem = {}, str(error)
+            documents, self.problem = {}, error.message
         entries = {}
         for key, document in documents.items():
             try:
                 entries[key] = self._read(key, document)
             except ErbError as error:
-                self.left_out.append(str(error))
+                self.left_out.append(error.message)
         restore(self.work, entries)
         self.has_restored = bool(entries)
         self._saved = self._tried = self._latest = entries_of(self.work)
@@ -78,6 +81,8 @@ class Keeper:
 
     def save(self) -> None:
         """Start saving beside the page, if anything has changed."""
+        # Entries are written on other threads, in the voice that the visitor has now.
+        self._entry_bytes = voiced(entry_bytes)
         if search := self.work.search:
             search.on_end = self.save_now
         self._latest = entries_of(self.work)
@@ -103,10 +108,10 @@ class Keeper:
                 self._store(latest)
                 self._saved, self.problem = latest, None
             except ErbError as error:
-                self.problem = str(error)
+                self.problem = error.message
             except Exception:
                 logging.getLogger(__name__).exception("Saving a visitor's work failed")
-                self.problem = "Saving failed through a fault in the program. Please report it."
+                self.problem = say("Saving failed through a fault in the program. Please report it.")
             self._tried = latest
 
     def _store(self, latest: dict[str, Entry]) -> None:
@@ -115,7 +120,7 @@ class Keeper:
         saved = self._saved if store.used_mb(self.owner) else self._untouched
         # The tab that changed last is the one that a reload comes back to.
         changed = {
-            key: entry_bytes(entry) for key, entry in latest.items() if key == CURRENT or entry != saved.get(key)
+            key: self._entry_bytes(entry) for key, entry in latest.items() if key == CURRENT or entry != saved.get(key)
         }
         gone = dict.fromkeys(saved.keys() - latest.keys())
         store.write(self.owner, gone | changed)

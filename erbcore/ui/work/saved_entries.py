@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from pydantic import TypeAdapter
 
+from erbcore.language.message import say, text
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
@@ -96,13 +97,13 @@ def entry_bytes(entry: Entry) -> bytes:
     if isinstance(entry, _Current):
         body = {"kind": "current", **asdict(entry)}
     elif isinstance(entry, MadeLink):
-        body = {"kind": "link", **asdict(entry.link), "summary": entry.summary}
+        body = {"kind": "link", **asdict(entry.link), "summary": text(entry.summary)}
     elif isinstance(entry, KeptPlan):
         body, plan = {"kind": "kept", "id": entry.id}, entry.plan
     else:
         body, plan = {"kind": "project", "rules": entry.rules.to_dict()}, entry.step.plan if entry.step else None
         if entry.step:
-            body |= {"change": entry.step.change, "unedited_range": entry.step.unedited_range}
+            body |= {"change": text(entry.step.change), "unedited_range": entry.step.unedited_range}
         for name, (layout, _) in _PARTS.items():
             part = getattr(entry, name)
             if plan is None or part is not _part_of(plan, name):
@@ -118,11 +119,16 @@ def entry_from(data: bytes) -> Entry:
             return _entry(document)
     except (ErbError, *MALFORMED):
         raise InputError(
-            "A part of your saved work cannot be read, and was left out. Open it from a scenario file, if you have one."
+            say(
+                "A part of your saved work cannot be read, and was left out. "
+                "Open it from a scenario file, if you have one."
+            )
         ) from None
     raise InputError(
-        "A part of your work was saved by a newer version of ERB Planner, and was left out. "
-        "Ask the host to update this one."
+        say(
+            "A part of your work was saved by a newer version of ERB Planner, and was left out. "
+            "Ask the host to update this one."
+        )
     )
 
 
@@ -131,7 +137,7 @@ def _entry(document: dict[str, Any]) -> Entry:
         return TypeAdapter(_Current).validate_python(document)
     if document["kind"] == "link":
         return MadeLink(Link(document["id"], document["key"]), document["summary"])
-    plan = scenario_from(_json(document["scenario"]), "The saved plan") if "scenario" in document else None
+    plan = scenario_from(_json(document["scenario"]), say("The saved plan")) if "scenario" in document else None
     if document["kind"] == "kept" and plan:
         return KeptPlan(plan, document["id"])
     # A part that is left out is the plan's own. Were it read twice, the plan would seem out of date.

@@ -3,6 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.outputs.work_store import WorkStore
 from erbcore.ui import words
@@ -20,11 +21,11 @@ def open_keeper(user: str) -> Keeper:
     run_on_reconnecting()
     with st.empty():
         if _KEEPER not in st.session_state:
-            with st.spinner("Bringing back your work"):
+            with st.spinner(tell("Bringing back your work")):
                 keeper = st.session_state[_KEEPER] = Keeper(key, user, session_check())
             st.session_state["workspace"] = keeper.work
             if keeper.has_restored and not st.query_params:
-                st.toast("Your work is back as you left it. To start afresh, open **Your work** above.")
+                st.toast(tell("Your work is back as you left it. To start afresh, open **Your work** above."))
     if st.session_state[_KEEPER].is_erased:
         # Only a new page is rid of the files in its upload boxes.
         run_script('location.replace("./");')
@@ -36,8 +37,10 @@ def show_problems(keeper: Keeper, slot: DeltaGenerator) -> None:
     lines = list(dict.fromkeys(keeper.left_out))
     if keeper.problem:
         lines += [
-            "Your latest changes are not saved, and a reload would lose them. "
-            "To be safe, download the scenario on the Share page.",
+            tell(
+                "Your latest changes are not saved, and a reload would lose them. "
+                "To be safe, download the scenario on the Share page."
+            ),
             keeper.problem,
         ]
     if lines:
@@ -60,39 +63,50 @@ def show_terms() -> None:
         store = WorkStore.default()
         used = store.used_mb(keeper.owner)
     except ErbError:
-        words.headline("Your work cannot be saved at present.")
+        words.headline(tell("Your work cannot be saved at present."))
         return
-    words.headline("Not all of your work is saved." if keeper.problem else "Your work is saved as you go.")
-    st.markdown(
+    words.headline(tell("Not all of your work is saved.") if keeper.problem else tell("Your work is saved as you go."))
+    opening = tell(
         "Close the tab whenever you like. In this browser, your boundaries, rules, sites, people, equipment, plans "
-        "and links will be here when you return. Only the steps behind **Undo** are not saved.\n\n"
-        f"- It is saved for **{store.days:,g} days** after your last visit.\n"
-        f"- It may take up to **{store.owner_mb:,g} MB**, and now takes {used:,.2f} MB.\n"
-        "- It is stored on the computer that runs the planner. The page's address does not show it to anyone.\n"
-        "- Clearing this browser's cookies loses it. To hold on to a plan, download its scenario on the Share page."
+        "and links will be here when you return. Only the steps behind **Undo** are not saved."
     )
+    terms = [
+        say_n(
+            "It is saved for **{n:,g} days** after your last visit.",
+            "It is saved for **{n:,g} days** after your last visit.",
+            store.days,
+        ),
+        say("It may take up to **{most:,g} MB**, and now takes {used:,.2f} MB.", most=store.owner_mb, used=used),
+        say("It is stored on the computer that runs the planner. The page's address does not show it to anyone."),
+        say("Clearing this browser's cookies loses it. To hold on to a plan, download its scenario on the Share page."),
+    ]
+    st.markdown(f"{opening}\n" + "".join(f"\n- {text(term)}" for term in terms))
 
 
 def show_contents(work: Workspace) -> None:
-    st.markdown("**What you have here**")
+    st.markdown(tell("**What you have here**"))
     lines = [
-        project.steps[-1].plan.summary if project.steps else f"{project.region.name} has no plan yet."
+        project.steps[-1].plan.summary
+        if project.steps
+        else say("{region} has no plan yet.", region=project.region.name)
         for project in reversed(work.projects)
     ]
-    lines += [f"Kept plans: {len(work.kept)}.", f"Links made: {len(work.links)}."]
+    lines += [say("Kept plans: {count}.", count=len(work.kept)), say("Links made: {count}.", count=len(work.links))]
     st.markdown("\n".join(f"- {words.plain(line)}" for line in lines))
 
 
 def start_afresh() -> None:
-    with st.popover("Start afresh", icon=":material/restart_alt:"):
+    with st.popover(tell("Start afresh"), icon=":material/restart_alt:"):
         st.markdown(
-            "This deletes all your work in this browser, and cannot be undone. Links that you made go on working, "
-            "so first note their withdrawal codes on the Share page."
+            tell(
+                "This deletes all your work in this browser, and cannot be undone. Links that you made go on working, "
+                "so first note their withdrawal codes on the Share page."
+            )
         )
-        if st.button("Delete my work", type="primary"):
+        if st.button(tell("Delete my work"), type="primary"):
             try:
                 st.session_state[_KEEPER].erase()
             except ErbError as error:
-                words.error(str(error))
+                words.error(error.message)
             else:
                 st.rerun()
