@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.literals import Effort, Method, Placement, Sampling
@@ -52,7 +53,11 @@ def solve(
     for given, kind in ((sites, Sites), (demand, Demand), (equipment, Equipment), (start, Plan)):
         if given is not None and not isinstance(given, kind):
             raise InputError(
-                f"Expected {kind.__name__}, not {type(given).__name__}. Read it first, with one of the read_ functions."
+                say(
+                    "Expected {wanted}, not {given}. Read it first, with one of the read_ functions.",
+                    wanted=kind.__name__,
+                    given=type(given).__name__,
+                )
             )
     question = Question(stations, range_for(stations, range, equipment), placement, Rules(), sites, demand, equipment)
     question = replace(question, rules=rules_for(region, question, rules))
@@ -73,7 +78,7 @@ def radius_curve(
     """A plan for each number of stations, in rising order. The radius never rises along the list."""
     region = region if isinstance(region, Region) else read_region(region)
     if not isinstance(stations, Iterable):
-        raise InputError("The curve needs several numbers of stations, such as range(5, 15).")
+        raise InputError(say("The curve needs several numbers of stations, such as range(5, 15)."))
     counts = sorted(set(stations))
     question = Question(min(counts, default=None), None, placement)
     question = replace(question, rules=rules_for(region, question, rules))

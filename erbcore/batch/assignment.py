@@ -13,6 +13,8 @@ from scipy.cluster.hierarchy import linkage
 from erbcore.batch.local_question import local_question
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
+from erbcore.language.message import joined, say
+from erbcore.language.voice import Voice, current_voice, speaking
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
@@ -28,7 +30,10 @@ _FAR_APART_M = 5000
 
 @dataclass(frozen=True)
 class Assignment:
-    """`features` are the rows that share `value`. `earlier` is the scenario that a previous run left, if any."""
+    """`features` are the rows that share `value`. `earlier` is the scenario that a previous run left, if any.
+
+    `voice` is the one that the batch was started in, which a worker does not inherit.
+    """
 
     value: str
     features: Layer
@@ -38,6 +43,7 @@ class Assignment:
     question: Question
     settings: Settings
     earlier: bytes | None
+    voice: Voice = field(default_factory=current_voice)
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,11 @@ class Result:
 
 
 def carry_out(assignment: Assignment) -> Result:
+    with speaking(assignment.voice):
+        return _result(assignment)
+
+
+def _result(assignment: Assignment) -> Result:
     try:
         region = _region(assignment)
         question = local_question(assignment.question, region)
@@ -63,15 +74,15 @@ def carry_out(assignment: Assignment) -> Result:
             scenario = scenario_bytes(plan)
         return Result(None, scenario, _figures(plan), layers_of(plan))
     except ErbError as error:
-        return Result(str(error))
+        return Result(error.message)
     except Exception as error:  # one municipality must not end a state's run
         logging.getLogger(__name__).exception("Planning %r failed", assignment.value)
-        return Result(f"A fault in the program ({error!r}). Please report it.")
+        return Result(say("A fault in the program ({error}). Please report it.", error=repr(error)))
 
 
 def _region(assignment: Assignment) -> Region:
     if not assignment.value:
-        raise InputError("These features have no value in the --by column. Fill it in.")
+        raise InputError(say("These features have no value in the {@by} column. Fill it in."))
     rows = np.ones(len(assignment.features.table), dtype=bool)
     region = region_from(
         assignment.features, rows, assignment.crs, assignment.planar, assignment.source, assignment.value
@@ -81,9 +92,10 @@ def _region(assignment: Assignment) -> Region:
         first, second = np.triu_indices(len(parts), 1)
         gap = linkage(shapely.distance(parts[first], parts[second]), "single")[-1, 2]
         if gap > max(np.sqrt(region.area), 0 if region.planar else _FAR_APART_M):
-            note = (
-                f"Its features lie far apart ({units.length(gap, region.planar)}). If they are different places of "
-                "one name, use a column of codes for --by."
+            note = say(
+                "Its features lie far apart ({distance}). "
+                "If they are different places of one name, use a column of codes for {@by}.",
+                distance=units.length(gap, region.planar),
             )
             return replace(region, notes=(*region.notes, note))
     return region
@@ -113,5 +125,5 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "stations": len(plan.stations),
         **{key: facts[key] for key in keys},
         "area_km2": None if plan.region.planar else plan.region.area / 1e6,
-        "warnings": " ".join(facts["warnings"]),
+        "warnings": joined(facts["warnings"]),
     }

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from erbcore.batch.engines import Pool
+from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
 
 _CONNECT_SECONDS = 15
@@ -22,11 +23,19 @@ def dask_cluster(address: str, warn: Callable[[str], None], patience: float = _P
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"') from None
+        raise InputError(
+            say('{@scheduler} needs Dask. In the project\'s folder, run: pip install ".[cluster]"')
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start it, or check the address.") from None
+        raise InputError(
+            say(
+                "No Dask scheduler answers at {address} ({error}). Start it, or check the address.",
+                address=address,
+                error=str(error),
+            )
+        ) from None
     watch = _Watch(client, address, warn, patience)
     with _without_dask_logs():
         try:
@@ -65,18 +74,29 @@ class _Watch:
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = time.monotonic()
-            self.warn(f"The cluster has no workers. The batch waits up to {self.patience:g} seconds for one.")
+            self.warn(
+                say(
+                    "The cluster has no workers. The batch waits up to {seconds:g} seconds for one.",
+                    seconds=self.patience,
+                )
+            )
         elif time.monotonic() - self._empty_since > self.patience:
             raise InputError(
-                f'The scheduler at {self.address} has no workers. Start one with "dask worker {self.address}", '
-                "and run the batch again. The plans that are finished are kept."
+                say(
+                    'The scheduler at {address} has no workers. Start one with "dask worker {address}", and run the '
+                    "batch again. The plans that are finished are kept.",
+                    address=self.address,
+                )
             )
         return count
 
     def scheduler_lost(self) -> InputError:
         return InputError(
-            f"The connection to the Dask scheduler at {self.address} was lost. Start the scheduler or mend the "
-            "network, and run the batch again. The plans that are finished are kept."
+            say(
+                "The connection to the Dask scheduler at {address} was lost. Start the scheduler or mend the "
+                "network, and run the batch again. The plans that are finished are kept.",
+                address=self.address,
+            )
         )
 
 

@@ -10,6 +10,8 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import NamedTuple, TypeVar
 
+from erbcore.language.message import say
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -101,7 +103,11 @@ def run_in_order(
             error = future.exception()
             if error:
                 pool.check()  # the task is not to blame if the whole pool is gone
-            yield lost(f"Its worker failed ({error!r}). Run the batch again.") if error else future.result()
+            yield (
+                lost(say("Its worker failed ({error}). Run the batch again.", error=repr(error)))
+                if error
+                else future.result()
+            )
 
 
 def _broke_pool(future: Future[Result] | None, pool: Pool) -> bool:

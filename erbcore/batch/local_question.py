@@ -7,7 +7,9 @@ import shapely
 
 from erbcore.geometry.relevance import use_of_sites
 from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
+from erbcore.model.kind import Goal, Stands
 from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
@@ -27,7 +29,8 @@ def local_question(question: Question, region: Region) -> Question:
         is_clear = np.ones(len(spots), dtype=bool) if question.sites.ranges is None else question.sites.ranges > 0
         is_clear[zones.query(spots, "dwithin", slack)[0]] = False
         away, farthest = use_of_sites(surface, question, np.flatnonzero(is_clear))
-        is_enough = len(np.unique(question.sites.places[is_clear], axis=0)) >= (question.stations or 1)
+        needed = 1 if question.goal is Goal.FEWEST_STATIONS else question.count
+        is_enough = len(np.unique(question.sites.places[is_clear], axis=0)) >= needed
         question = replace(question, sites=_rows(question.sites, np.flatnonzero((away <= farthest) | (not is_enough))))
 
     labelled = question.rules.labelled()
@@ -35,7 +38,7 @@ def local_question(question: Question, region: Region) -> Question:
     places = [rule.places for rule in own.values()] + ([question.sites.places] if question.sites else [])
     ground = [region.geometry, *(shapely.multipoints(surface.beside(spots)) for spots in places if len(spots))]
     near = {f"no_build:{index}" for index in zones.query(ground, "dwithin", slack)[1]}
-    stands_anywhere = question.placement == "anywhere" and question.sites is None
+    stands_anywhere = question.placement == "anywhere" and question.kind.stands is Stands.FREELY
 
     def matters(label: str, rule: Rule) -> bool:
         is_in_the_way = label in near or (stands_anywhere and isinstance(rule, NoBuild))
@@ -51,7 +54,7 @@ def _own_people(demand: Demand, region: Region) -> Demand:
     spots = surface_of(region).beside(shapely.get_coordinates(shapely.point_on_surface(demand.shapes)))
     own = np.sort(shapely.STRtree(shapely.points(spots)).query(region.geometry, "intersects"))
     if not demand.weights[own].any():
-        raise InputError("The table of people has nobody in it. Add its people, or plan it without --demand.")
+        raise InputError(say("The table of people has nobody in it. Add its people, or plan it without {@demand}."))
     return Demand(demand.shapes[own], demand.weights[own])
 
 

@@ -13,6 +13,7 @@ import shapely
 from erbcore.batch.assignment import Assignment, Result, carry_out
 from erbcore.batch.engines import Engine, run_in_order
 from erbcore.batch.summaries import Summaries
+from erbcore.language.message import say
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.question import Question, Settings
@@ -100,5 +101,11 @@ def plan_state(
             report(value, result)
         summaries.close()
     except OSError as error:
-        raise InputError(f"The folder {folder} cannot be used: {error.strerror}. Choose another --out.") from None
+        raise InputError(
+            say(
+                "The folder {folder} cannot be used: {reason}. Choose another {@out}.",
+                folder=folder,
+                reason=error.strerror,
+            )
+        ) from None
     return summaries

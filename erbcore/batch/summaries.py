@@ -11,7 +11,9 @@ import pandas as pd
 import shapely
 
 from erbcore.batch.assignment import Result
+from erbcore.batch.spoken import spoken
 from erbcore.language import units
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.formats import refuse_if_held_open, write_atomically
@@ -69,7 +71,9 @@ class Summaries:
 
     def close(self) -> None:
         self._flush()
-        table = pd.DataFrame(self.rows, columns=_COLUMNS).astype({"stations": "Int64", "stations_needed": "Int64"})
+        table = pd.DataFrame(spoken(self.rows), columns=_COLUMNS).astype(
+            {"stations": "Int64", "stations_needed": "Int64"}
+        )
         write_atomically(self.folder / "summary.csv", csv_bytes(table.astype(object)))
         write_atomically(self.folder / "overview.html", self._overview())
         try:
@@ -85,10 +89,22 @@ class Summaries:
     @property
     def summary(self) -> str:
         planned = [row for row in self.rows if row["status"] == "planned"]
-        stations = units.count(sum(row["stations"] for row in planned), "station")
-        failed = f"; {len(self.failures):,} failed" if self.failures else ""
-        total = units.count(len(self.rows), "municipality", "municipalities")
-        return f"Planned {len(planned):,} of {total}, with {stations}{failed}."
+        stations = say_n("{n:,} station", "{n:,} stations", sum(row["stations"] for row in planned))
+        facts = {"planned": len(planned), "stations": stations}
+        if not self.failures:
+            return say_n(
+                "Planned {planned:,} of {n:,} municipality, with {stations}.",
+                "Planned {planned:,} of {n:,} municipalities, with {stations}.",
+                len(self.rows),
+                **facts,
+            )
+        return say_n(
+            "Planned {planned:,} of {n:,} municipality, with {stations}; {failed}.",
+            "Planned {planned:,} of {n:,} municipalities, with {stations}; {failed}.",
+            len(self.rows),
+            failed=say_n("{n:,} failed", "{n:,} failed", len(self.failures)),
+            **facts,
+        )
 
     def _overview(self) -> bytes:
         self._drawing.dots(np.vstack(self._stations), "#0072b2", 1.8, "station")
@@ -104,13 +120,22 @@ class Summaries:
             for r in self.rows
             if r["status"] == "planned"
         ]
+        headings = [
+            say("Municipality"),
+            say("Stations"),
+            say("Range needed"),
+            say("Land covered"),
+            say("File"),
+            say("Notes"),
+        ]
+        failed = [[row["name"], row["error"]] for row in self.failures]
         return render_page(
             "overview.html",
             self._drawing.bounds,
             self._drawing,
-            title=f"Base stations for {self.frame.name}",
-            summary=self.summary,
+            title=tell("Base stations for {region}", region=self.frame.name),
+            summary=text(self.summary),
             planar=self.frame.planar,
-            planned=[["Municipality", "Stations", "Range needed", "Land covered", "File", "Notes"], *planned],
-            failed=[["Municipality", "Reason"], *([row["name"], row["error"]] for row in self.failures)],
+            planned=spoken([headings, *planned]),
+            failed=spoken([[say("Municipality"), say("Reason")], *failed]),
         )

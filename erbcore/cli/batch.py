@@ -12,6 +12,7 @@ from erbcore.batch.engines import Engine, local_processes
 from erbcore.batch.state import plan_state, read_state
 from erbcore.cli import console, inputs
 from erbcore.cli.options import Asking, Reading, Searching
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Rules
@@ -22,7 +23,7 @@ from erbcore.solver.threads_and_stop import available_cores
 
 def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine:
     if scheduler and workers:
-        raise InputError("--workers counts local processes, and a cluster has its own. Leave one of the two out.")
+        raise InputError(say("--workers counts local processes, and a cluster has its own. Leave one of the two out."))
     if scheduler:
         return partial(dask_cluster, scheduler, lambda note: console.warn([note]))
     return partial(local_processes, min(tasks, workers or available_cores()))
@@ -48,25 +49,29 @@ def run_batch(
     console.warn(reading_notes(state.frame, sites, demand))
     if rules.existing or rules.near or rules.candidate_sets:
         console.warn(
-            ["A rule with a position applies to the municipality that holds it, and to none if it lies in none."]
+            [say("A rule with a position applies to the municipality that holds it, and to none if it lies in none.")]
         )
     counts = Counter(new=0, kept=0, failed=0)
 
-    with console.progress_bar("Starting the workers", plain_steps=20) as show:
+    with console.progress_bar(say("Starting the workers"), plain_steps=20) as show:
 
         def report(value: str, result: Result) -> None:
             counts["failed" if result.error else "new" if result.scenario else "kept"] += 1
-            show(counts.total() / len(state.rows), f"{counts.total():,} of {len(state.rows):,}: {value}")
+            done, total = counts.total(), len(state.rows)
+            show(done / total, say("{done:,} of {total:,}: {region}", done=done, total=total, region=value))
 
         summaries = plan_state(state, question, settings, out, engine_for(workers, scheduler, len(state.rows)), report)
 
-    console.warn(f"{row['name']}: {row['warnings']}" for row in summaries.rows if row.get("warnings"))
-    console.warn(f"{row['name']} failed: {row['error']}" for row in summaries.failures)
+    console.warn(joined([row["name"], row["warnings"]], ": ") for row in summaries.rows if row.get("warnings"))
+    console.warn(
+        say("{region} failed: {reason}", region=row["name"], reason=row["error"]) for row in summaries.failures
+    )
     if counts["failed"] == counts.total():
-        raise InfeasibleError(f"No municipality could be planned. The reasons are above, and in {out / 'summary.csv'}.")
+        raise InfeasibleError(
+            say("No municipality could be planned. The reasons are above, and in {path}.", path=out / "summary.csv")
+        )
     if as_json:
         console.print_json({**counts, "municipalities": summaries.rows})
     else:
-        console.say(
-            f"{summaries.summary} {counts['kept']:,} were kept from an earlier run. See {out / 'overview.html'}."
-        )
+        kept = say_n("{n:,} were kept from an earlier run.", "{n:,} were kept from an earlier run.", counts["kept"])
+        console.print_line(joined([summaries.summary, kept, say("See {path}.", path=out / "overview.html")]))

@@ -11,26 +11,34 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from erbcore.batch.spoken import spoken
+from erbcore.language.message import say, tell, text
+from erbcore.language.voice import current_voice
+
 if TYPE_CHECKING:
     from erbcore.model.plan import Plan
 
 
-def printable(text: str) -> str:
+def printable(words: str) -> str:
     """Names come from files, and must not steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in words)
 
 
-def say(text: str) -> None:
-    print(printable(text))
+def print_line(words: str) -> None:
+    print(printable(text(words)))
 
 
 def warn(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"Note: {printable(note)}", file=sys.stderr)
+        print(printable(tell("Note: {note}", note=note)), file=sys.stderr)
+
+
+def print_error(message: str) -> None:
+    print(printable(tell("Error: {error}", error=message)), file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False))
+    print(json.dumps(spoken(value), indent=2, allow_nan=False))
 
 
 def print_plan(plan: "Plan", as_json: bool) -> None:
@@ -42,30 +50,34 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     if as_json:
         print_json(plan.to_dict())
         return
-    say(plan.summary)
-    say(plan.assurance)
+    print_line(plan.summary)
+    print_line(plan.assurance)
     if plan.least_power_dbm is not None:
-        say(f"Covering everything takes a transmit power of {units.power(plan.least_power_dbm)}.")
-    say(readable_stations(plan).to_string(index=False))
+        print_line(
+            say("Covering everything takes a transmit power of {power}.", power=units.power(plan.least_power_dbm))
+        )
+    print_line(readable_stations(plan).to_string(index=False))
     if plan.outcomes:
-        say(outcomes_table(plan).to_string(index=False))
+        print_line(outcomes_table(plan).to_string(index=False))
 
 
 @contextmanager
 def progress_bar(title: str, plain_steps: int = 0) -> Iterator[Callable[[float, str], None]]:
     """Yields a function that takes the share done and a title. Off a terminal it prints `plain_steps` lines."""
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    printed = 0
+    # A search may report from another thread, which has no voice of its own.
+    printed, voice = 0, current_voice()
 
-    def show(share: float, text: str) -> None:
+    def show(share: float, words: str) -> None:
         nonlocal printed
-        bar.update(task, completed=share, description=printable(text))
+        line = printable(text(words, voice))
+        bar.update(task, completed=share, description=line)
         if bar.disable and int(share * plain_steps) > printed:
             printed = int(share * plain_steps)
-            print(printable(text), file=sys.stderr)
+            print(line, file=sys.stderr)
 
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task(title, total=1)
+        task = bar.add_task(text(title), total=1)
         yield show
 
 

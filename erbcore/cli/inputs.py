@@ -9,6 +9,7 @@ import shapely
 from erbcore.cli import console
 from erbcore.cli.options import Reading
 from erbcore.language import units
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, Sites
@@ -26,7 +27,12 @@ def conditions(reading: Reading) -> dict[str, list[str]]:
     for condition in reading.where or []:
         column, equals, value = condition.partition("=")
         if not equals:
-            raise InputError(f"--where {condition} has no '='. Write it as COLUMN=VALUE, such as name=Niterói.")
+            raise InputError(
+                say(
+                    "--where {condition} has no '='. Write it as COLUMN=VALUE, such as name=Niterói.",
+                    condition=condition,
+                )
+            )
         wanted[spelling.setdefault(folded(column), column.strip())].append(value)
     return dict(wanted)
 
@@ -43,9 +49,9 @@ def lists_of(reading: Reading, region: Region) -> tuple[Sites | None, Demand | N
         "height": reading.site_height,
     }
     if any(columns.values()) and not reading.sites:
-        raise InputError("--cost and the --site options name columns of the sites' file. Add --sites FILE.")
+        raise InputError(say("--cost and the --site options name columns of the sites' file. Add --sites FILE."))
     if reading.weight and not reading.demand:
-        raise InputError("--weight names a column of the people's file. Add --demand FILE.")
+        raise InputError(say("--weight names a column of the people's file. Add --demand FILE."))
     equipment = read_equipment(reading.equipment) if reading.equipment else None
     sites = (
         read_sites(reading.sites, region, equipment=equipment, crs=reading.points_crs, **columns)
@@ -72,19 +78,39 @@ def print_facts(region: Region, sites: Sites | None, demand: Demand | None, as_j
         "demand": None,
     }
     lines = [
-        f"{region.name}: {units.area(region.area, region.planar)} in {units.count(region.parts, 'part')}, "
-        f"{units.count(region.vertices, 'vertex', 'vertices')}, {region.crs or 'a bare plane'}."
+        say(
+            "{region}: {area} in {parts}, {vertices}, {crs}.",
+            region=region.name,
+            area=units.area(region.area, region.planar),
+            parts=say_n("{n:,} part", "{n:,} parts", region.parts),
+            vertices=say_n("{n:,} vertex", "{n:,} vertices", region.vertices),
+            crs=region.crs or say("a bare plane"),
+        )
     ]
     if sites:
         outside = count_outside(shapely.points(sites.places), region)
         facts["sites"] = {"read": len(sites), "skipped": sites.skipped, "outside": outside}
-        lines.append(f"Sites: {len(sites):,} read, {sites.skipped:,} skipped, {outside:,} outside.")
+        lines.append(
+            say(
+                "Sites: {read:,} read, {skipped:,} skipped, {outside:,} outside.",
+                read=len(sites),
+                skipped=sites.skipped,
+                outside=outside,
+            )
+        )
     if demand:
         outside = count_outside(demand.shapes, region)
         facts["demand"] = {"read": len(demand), "skipped": demand.skipped, "outside": outside, "total": demand.total}
-        lines.append(f"People: {demand.total:,.0f} in {len(demand):,} rows, {demand.skipped:,} skipped.")
+        lines.append(
+            say(
+                "People: {people:,.0f} in {rows:,} rows, {skipped:,} skipped.",
+                people=demand.total,
+                rows=len(demand),
+                skipped=demand.skipped,
+            )
+        )
     console.warn(facts["warnings"])
     if as_json:
         console.print_json(facts)
     else:
-        console.say("\n".join(lines))
+        console.print_line(joined(lines, "\n"))

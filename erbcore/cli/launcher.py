@@ -5,6 +5,7 @@ import socket
 from streamlit import config
 from streamlit.web import cli
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.paths import APP_SCRIPT
 from erbcore.readers import limits
@@ -28,7 +29,9 @@ def launch(host: str, port: int | None) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port or 0), family=family).close()
     except OSError as error:
-        raise InputError(f"The app cannot listen there: {error.strerror}. Choose another --port or --host.") from None
+        raise InputError(
+            say("The app cannot listen there: {reason}. Choose another --port or --host.", reason=error.strerror)
+        ) from None
     if port is not None:
         settings["server.port"] = str(port)
 
@@ -37,7 +40,9 @@ def launch(host: str, port: int | None) -> None:
         try:
             file_with_sign_in(config.get_option("secrets.files"))
         except SecretsError as error:
-            raise InputError(f"The app was not started. {error}\nThe file is {error.path}") from None
+            raise InputError(
+                say("The app was not started. {problem}\nThe file is {path}", problem=error.message, path=error.path)
+            ) from None
 
     # Where the secrets are is known only once Streamlit has read its settings, which it does before it listens.
     disconnect = config.on_config_parsed(check_secrets, force_connect=True)

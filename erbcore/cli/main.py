@@ -8,6 +8,8 @@ import typer
 
 from erbcore.cli import console
 from erbcore.cli import options as opt
+from erbcore.language.message import say
+from erbcore.language.voice import Voice, speaking
 from erbcore.model.errors import ErbError
 
 if TYPE_CHECKING:
@@ -28,9 +30,9 @@ def _print_version(asked: bool) -> None:
         from importlib.metadata import PackageNotFoundError, version
 
         try:
-            console.say(f"ERB Planner {version('erbcore')}")
+            console.print_line(f"ERB Planner {version('erbcore')}")
         except PackageNotFoundError:
-            raise ErbError("This copy is not installed, and so has no version. Run: pip install .") from None
+            raise ErbError(say("This copy is not installed, and so has no version. Run: pip install .")) from None
         raise typer.Exit
 
 
@@ -85,7 +87,7 @@ def solve(
     region = inputs.region_of(boundary, reading)
     sites, demand, equipment = inputs.lists_of(reading, region)
     with (
-        console.progress_bar("Preparing the solver (slow only the first time)") as show,
+        console.progress_bar(say("Preparing the solver (slow only the first time)")) as show,
         console.interruptible() as stop,
     ):
         plan = api.solve(
@@ -93,7 +95,7 @@ def solve(
             sites=sites,
             demand=demand,
             equipment=equipment,
-            progress=lambda progress: show(progress.share, "Searching (Ctrl-C keeps the best so far)"),
+            progress=lambda progress: show(progress.share, say("Searching (Ctrl-C keeps the best so far)")),
             stop=stop,
             **vars(asking),
             **vars(searching),
@@ -147,8 +149,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    try:
-        app()
-    except ErbError as error:
-        print(f"Error: {console.printable(str(error))}", file=sys.stderr)
-        sys.exit(2)
+    with speaking(Voice("shell")):
+        try:
+            app()
+        except ErbError as error:
+            console.print_error(error.message)
+            sys.exit(2)

@@ -26,6 +26,7 @@ INPUTS = {
     "crs": Input(marked("Coordinate system")),
     "points-crs": Input(marked("Coordinate system of this file"), "crs"),
     "by": Input(marked("Column")),
+    "scheduler": Input(marked("Dask scheduler")),
     "out": Input(marked("Share"), "path"),
 }
 

@@ -3,18 +3,28 @@
 import math
 from collections.abc import Sequence
 
-from erbcore.model.equipment import LABELS, Equipment
+from erbcore.language import units
+from erbcore.language.message import say
+from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.radio.path_loss import MODELS
 
 SHORTEST_M, LONGEST_M = 1.0, 1e7
 
-_INPUTS = LABELS | {"distance": ("Distance", "m")}
+# As the subject of a sentence, article and all, with the unit. Any input that a model limits needs a row.
+_INPUTS = {
+    "frequency_mhz": (say("The frequency"), "MHz"),
+    "mast_m": (say("The mast height"), "m"),
+    "terminal_m": (say("The terminal height"), "m"),
+    "building_m": (say("The building height"), "m"),
+    "street_m": (say("The street width"), "m"),
+    "distance": (say("The distance"), "m"),
+}
 
 
 def path_loss_db(equipment: Equipment, metres: float) -> float:
     if not 0 < metres < math.inf:
-        raise InputError(f"The distance must be a number of metres above 0, not {metres!r}.")
+        raise InputError(say("The distance must be a number of metres above 0, not {metres!r}.", metres=metres))
     return MODELS[equipment.model].loss(equipment, metres)
 
 
@@ -36,9 +46,11 @@ def signal_range(equipment: Equipment) -> float:
 
     shortest, longest = math.log(SHORTEST_M), math.log(LONGEST_M)
     if spare_db(shortest) < 0:
-        raise InputError("This equipment does not reach even 1 m. Raise the power; sensitivity is usually negative.")
+        raise InputError(
+            say("This equipment does not reach even 1 m. Raise the power; sensitivity is usually negative.")
+        )
     if spare_db(longest) > 0:
-        raise InputError("This equipment would reach beyond 10,000 km. Check the power, the gains and the model.")
+        raise InputError(say("This equipment would reach beyond 10,000 km. Check the power, the gains and the model."))
     return math.exp(brentq(spare_db, shortest, longest, xtol=1e-13))
 
 
@@ -49,15 +61,32 @@ def validity_warnings(equipment: Equipment, metres: float) -> list[str]:
 
 def warnings_for(variants: Sequence[Equipment], distances: Sequence[float]) -> list[str]:
     """For several sites that share a model: each input is named once, with its first value that is out."""
-    model, warnings = MODELS[variants[0].model], []
+    model = MODELS[variants[0].model]
+    warnings: list[str] = []
     for key, (least, most) in model.valid.items():
         values = distances if key == "distance" else [getattr(variant, key) for variant in variants]
         if outside := [value for value in values if not least <= value <= most]:
-            name, unit = _INPUTS[key]
-            span = f"{least:,g}" if least == most else f"{least:,g} to {most:,g}"
-            sites = f" (at {len(outside):,} of the sites)" if len(variants) > 1 else ""
-            warnings.append(
-                f'The {name.lower()}, {outside[0]:,.5g} {unit}{sites}, is outside what the model "{model.title}" '
-                f"was made for ({span} {unit}). Treat the result as rough."
+            what, unit = _INPUTS[key]
+            span = (
+                units.number(least, ",g") if least == most else say("{least:,g} to {most:,g}", least=least, most=most)
             )
+            facts = {"what": what, "value": outside[0], "unit": unit, "model": model.title, "span": span}
+            warnings.append(_outside_at_sites(len(outside), facts) if len(variants) > 1 else _outside(facts))
     return warnings
+
+
+def _outside(facts: dict[str, object]) -> str:
+    return say(
+        '{what}, {value:,.5g} {unit}, is outside what the model "{model}" was made for ({span} {unit}). '
+        "Treat the result as rough.",
+        **facts,
+    )
+
+
+def _outside_at_sites(count: int, facts: dict[str, object]) -> str:
+    return say(
+        '{what}, {value:,.5g} {unit} (at {count:,} of the sites), is outside what the model "{model}" '
+        "was made for ({span} {unit}). Treat the result as rough.",
+        count=count,
+        **facts,
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from math import hypot, log10, pi
 
+from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
 
 LIGHT_SPEED = 299_792_458.0
@@ -125,15 +126,15 @@ _UMA: dict[str, Span] = {
 }
 
 MODELS = {
-    "free-space": PathLossModel("Free space", _free_space, {}),
-    "hata-large-city": PathLossModel("Okumura-Hata, large city", partial(_hata, "large city"), _HATA),
-    "hata-small-city": PathLossModel("Okumura-Hata, small city", partial(_hata, "small city"), _HATA),
-    "hata-suburban": PathLossModel("Okumura-Hata, suburban", partial(_hata, "suburban"), _HATA),
-    "hata-open": PathLossModel("Okumura-Hata, open country", partial(_hata, "open country"), _HATA),
-    "cost231-large-city": PathLossModel("COST-231, large city", partial(_cost231, True), _COST231),
-    "cost231-small-city": PathLossModel("COST-231, small city", partial(_cost231, False), _COST231),
-    "rma-los": PathLossModel("3GPP rural, in sight", _rma_los, _RMA),
-    "rma-nlos": PathLossModel("3GPP rural, out of sight", _rma_nlos, _RMA | {"distance": (10, 5000)}),
-    "uma-los": PathLossModel("3GPP urban, in sight", _uma_los, _UMA),
-    "uma-nlos": PathLossModel("3GPP urban, out of sight", _uma_nlos, _UMA),
+    "free-space": PathLossModel(say("Free space"), _free_space, {}),
+    "hata-large-city": PathLossModel(say("Okumura-Hata, large city"), partial(_hata, "large city"), _HATA),
+    "hata-small-city": PathLossModel(say("Okumura-Hata, small city"), partial(_hata, "small city"), _HATA),
+    "hata-suburban": PathLossModel(say("Okumura-Hata, suburban"), partial(_hata, "suburban"), _HATA),
+    "hata-open": PathLossModel(say("Okumura-Hata, open country"), partial(_hata, "open country"), _HATA),
+    "cost231-large-city": PathLossModel(say("COST-231, large city"), partial(_cost231, True), _COST231),
+    "cost231-small-city": PathLossModel(say("COST-231, small city"), partial(_cost231, False), _COST231),
+    "rma-los": PathLossModel(say("3GPP rural, in sight"), _rma_los, _RMA),
+    "rma-nlos": PathLossModel(say("3GPP rural, out of sight"), _rma_nlos, _RMA | {"distance": (10, 5000)}),
+    "uma-los": PathLossModel(say("3GPP urban, in sight"), _uma_los, _UMA),
+    "uma-nlos": PathLossModel(say("3GPP urban, out of sight"), _uma_nlos, _UMA),
 }

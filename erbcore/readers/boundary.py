@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
@@ -19,9 +19,9 @@ from erbcore.readers import crs as systems
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
-from erbcore.readers.selection import Where, matching_rows, name_column, named_layer, only_layer
+from erbcore.readers.selection import Where, layer_names, matching_rows, name_column, named_layer
 from erbcore.readers.tables.positions import wkt_positions
-from erbcore.readers.text import as_text, some
+from erbcore.readers.text import as_text
 
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
@@ -57,7 +57,9 @@ def layers_of(source: Readable | pd.DataFrame) -> list[Layer]:
         return [Layer("the region", table.astype(object), source.geometry.to_numpy(), source.crs)]
     if isinstance(source, pd.DataFrame):
         return [Layer("the table", source.reset_index(drop=True).rename(columns=str).astype(object), None)]
-    raise InputError(f"A {type(source).__name__} cannot be read. Give a path, a GeoDataFrame or a shapely geometry.")
+    raise InputError(
+        say("A {type} cannot be read. Give a path, a GeoDataFrame or a shapely geometry.", type=type(source).__name__)
+    )
 
 
 def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:
@@ -73,12 +75,23 @@ def boundary_layer(layers: list[Layer], name: str | None) -> Layer:
     candidates = boundary_candidates(layers if name is None else [named_layer(layers + _folders(layers), name)])
     if not candidates:
         raise _no_polygon(name or layers[0].name)
-    chosen = only_layer(candidates, "polygons", "Say which is the boundary (--layer).")
+    if len(candidates) > 1:
+        raise InputError(
+            say(
+                "Several layers hold polygons: {names}. Say which is the boundary ({@layer}).",
+                names=layer_names(candidates),
+            )
+        )
+    chosen = candidates[0]
     if name is None and len(layers) > 1:
-        chosen.notes.append(f"Of {len(layers)} layers, {chosen.name} is the one with the boundary.")
+        chosen.notes.append(
+            say("Of {count} layers, {layer} is the one with the boundary.", count=len(layers), layer=chosen.name)
+        )
     folders = boundary_candidates(_folders([chosen])) if name is None else []
     if len(folders) > 1:
-        chosen.notes.append(f"The areas of several folders were taken together: {some([f.name for f in folders])}.")
+        chosen.notes.append(
+            say("The areas of several folders were taken together: {names}.", names=layer_names(folders))
+        )
     return chosen
 
 
@@ -94,8 +107,11 @@ def _folders(layers: list[Layer]) -> list[Layer]:
 
 def _no_polygon(name: str) -> InputError:
     return InputError(
-        f"There is no polygon or closed outline in {name}, so it is not a boundary. "
-        "Use the file that holds the municipality's area."
+        say(
+            "There is no polygon or closed outline in {name}, so it is not a boundary. "
+            "Use the file that holds the municipality's area.",
+            name=name,
+        )
     )
 
 
@@ -115,12 +131,12 @@ def region_from(
     if not shapely.get_num_coordinates(features).sum():
         raise _no_polygon(layer.name)
     if not np.isfinite(shapely.get_coordinates(features)).all():
-        raise InputError(f"{layer.name} has coordinates that are not numbers. Export it again.")
+        raise InputError(say("{layer} has coordinates that are not numbers. Export it again.", layer=layer.name))
     if not planar:
         # Stray points have no say in the coordinate system.
         parts = earth.single_parts(features)
         outlines = parts[shapely.get_dimensions(parts) > 0]
-        system, guessed = systems.settle_crs(layer, outlines if len(outlines) else parts, crs, "--crs")
+        system, guessed = systems.settle_crs(layer, outlines if len(outlines) else parts, crs, say("{@crs:EPSG:...}"))
         features, strayed = systems.to_lonlat(features, system, layer.name)
         features, label = systems.in_one_piece(features), systems.crs_label(system)
         notes += guessed + strayed
@@ -130,7 +146,7 @@ def region_from(
     count = int((shapely.get_dimensions(features) > 0).sum())
     names = _names(layer, rows)
     if count > 1 and not (chosen and len(names) == count):
-        repairs.append(f"Merged {units.count(count, 'feature')} into one region.")
+        repairs.append(say_n("Merged {n:,} feature into one region.", "Merged {n:,} features into one region.", count))
     name = name or (" and ".join(names) if 0 < len(names) <= (3 if chosen else 1) else layer.name.replace("_", " "))
     return Region(merged(polygons), name, planar, source, label, count, tuple(notes + repairs))
 

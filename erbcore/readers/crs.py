@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.errors import InputError, MissingCrsError
@@ -23,14 +24,17 @@ _NAMES_A_FILE = re.compile(r"grids|parameterfile|geoidmodel|\b(init|file|model)\
 
 def parse_crs(text: object) -> pyproj.CRS:
     if isinstance(text, str) and _NAMES_A_FILE.search(text.replace("nadgrids=@null", "")):
-        raise MissingCrsError("The coordinate system refers to another file. Give its EPSG code instead (--crs).")
+        raise MissingCrsError(say("The coordinate system refers to another file. Give its EPSG code instead ({@crs})."))
     try:
         crs = pyproj.CRS.from_user_input(text).to_2d()
     except pyproj.exceptions.CRSError:
         crs = None
     if crs is None or not (crs.is_projected or crs.is_geographic):
         raise MissingCrsError(
-            f"{str(text)[:60]!r} is not a known coordinate system for maps. Give an EPSG code, such as EPSG:31983."
+            say(
+                "{text!r} is not a known coordinate system for maps. Give an EPSG code, such as EPSG:31983.",
+                text=str(text)[:60],
+            )
         )
     return crs
 
@@ -41,36 +45,72 @@ def crs_label(crs: pyproj.CRS) -> str:
 
 
 def settle_crs(layer: Layer, shapes: Geometries, given: object, option: str) -> tuple[pyproj.CRS, list[str]]:
-    """The coordinate system of the shapes: the given one, the stated one, or degrees if the numbers fit."""
+    """The coordinate system of the shapes: the given one, the stated one, or degrees if the numbers fit.
+
+    `option` names the input that gives one.
+    """
     west, south, east, north = shapely.total_bounds(shapes)
     if not np.isfinite([west, south, east, north]).all():
-        raise InputError(f"{layer.name} has coordinates that are not numbers. Export it again.")
+        raise InputError(say("{layer} has coordinates that are not numbers. Export it again.", layer=layer.name))
     fits = west >= -360 and east <= 360 and max(abs(south), abs(north)) <= 90
-    numbers = f"x runs from {west:,.8g} to {east:,.8g} and y from {south:,.8g} to {north:,.8g}"
-    cure = f"Say which coordinate system it is in ({option} EPSG:...)"
-    notes = []
+    numbers = say(
+        "x runs from {west:,.8g} to {east:,.8g} and y from {south:,.8g} to {north:,.8g}",
+        west=west,
+        east=east,
+        south=south,
+        north=north,
+    )
+    notes: list[str] = []
     if given is not None:
         crs = parse_crs(given)
         if layer.crs:
-            notes.append(f"{layer.name} was read as {crs_label(crs)}, as asked, in place of the system that it states.")
+            notes.append(
+                say(
+                    "{layer} was read as {crs}, as asked, in place of the system that it states.",
+                    layer=layer.name,
+                    crs=crs_label(crs),
+                )
+            )
     elif layer.crs:
         crs = parse_crs(layer.crs)
     elif fits:
         crs = WGS84
         if not layer.implied_lonlat:
-            notes.append(f"{layer.name} states no coordinate system. Its numbers were taken as longitude and latitude.")
+            notes.append(
+                say(
+                    "{layer} states no coordinate system. Its numbers were taken as longitude and latitude.",
+                    layer=layer.name,
+                )
+            )
     elif max(abs(west), abs(east)) <= 90 and max(abs(south), abs(north)) <= 180:
         raise MissingCrsError(
-            f"Latitude and longitude look swapped in {layer.name}: {numbers}. Export it with longitude first."
+            say(
+                "Latitude and longitude look swapped in {layer}: {numbers}. Export it with longitude first.",
+                layer=layer.name,
+                numbers=numbers,
+            )
         )
     else:
         raise MissingCrsError(
-            f"{layer.name} states no coordinate system, and its numbers are not longitude and latitude: {numbers}. "
-            f"{cure}, or add a shapefile's .prj file."
+            say(
+                "{layer} states no coordinate system, and its numbers are not longitude and latitude: {numbers}. "
+                "Say which coordinate system it is in ({option}), or add a shapefile's .prj file.",
+                layer=layer.name,
+                numbers=numbers,
+                option=option,
+            )
         )
     # A few metres around a projection's origin is no place on earth: these are degrees.
     if fits == crs.is_projected and (not fits or max(east - west, north - south) < 20):
-        raise MissingCrsError(f"The numbers of {layer.name} do not fit {crs.name}: {numbers}. {cure}.")
+        raise MissingCrsError(
+            say(
+                "The numbers of {layer} do not fit {crs}: {numbers}. Say which coordinate system it is in ({option}).",
+                layer=layer.name,
+                crs=crs.name,
+                numbers=numbers,
+                option=option,
+            )
+        )
     return crs, notes
 
 
@@ -87,14 +127,24 @@ def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometrie
     except (pyproj.exceptions.ProjError, shapely.errors.GEOSException):
         moved = None
     if moved is None or not np.isfinite(shapely.get_coordinates(moved)).all():
-        raise MissingCrsError(f"In {crs.name}, {name} lands nowhere on earth. Choose another coordinate system.")
+        raise MissingCrsError(
+            say("In {crs}, {name} lands nowhere on earth. Choose another coordinate system.", crs=crs.name, name=name)
+        )
     lon, lat = np.median(shapely.get_coordinates(moved), axis=0)
     use, slack = crs.area_of_use, _SLACK_DEGREES
     if use and not (
         use.south - slack <= lat <= use.north + slack
         and (lon - use.west + slack) % 360 <= ((use.east - use.west) % 360 or 360) + 2 * slack
     ):
-        return moved, [f"{name} lands at {lat:.2f}, {lon:.2f}, outside the area that {crs.name} is meant for."]
+        return moved, [
+            say(
+                "{name} lands at {lat:.2f}, {lon:.2f}, outside the area that {crs} is meant for.",
+                name=name,
+                lat=lat,
+                lon=lon,
+                crs=crs.name,
+            )
+        ]
     return moved, []
 
 

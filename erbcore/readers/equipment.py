@@ -3,6 +3,7 @@
 from dataclasses import fields
 from pathlib import Path
 
+from erbcore.language.message import joined, say
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.readers.files import PathLike, read_file
@@ -14,9 +15,13 @@ def read_equipment(path: PathLike) -> Equipment:
     label, keys = Path(path).name, [field.name for field in fields(Equipment)]
     document = json_document(read_file(path), label)
     if not isinstance(document, dict):
-        raise InputError(f"{label} must be one JSON object, with any of the keys {', '.join(keys)}.")
+        raise InputError(
+            say("{file} must be one JSON object, with any of the keys {keys}.", file=label, keys=", ".join(keys))
+        )
     if unknown := [
-        f"{key!r} is not a key of equipment. {suggestion(key, keys)}" for key in document if key not in keys
+        joined([say("{key!r} is not a key of equipment.", key=key), suggestion(key, keys)])
+        for key in document
+        if key not in keys
     ]:
         raise InputError(listed(unknown))
     return Equipment(**document)

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
 from erbcore.readers import limits
 
@@ -33,12 +34,15 @@ def run_isolated(reader: Callable[..., Result], *arguments: Any, seconds: float 
             )
         except subprocess.TimeoutExpired:
             raise InputError(
-                f"Reading the file took more than {seconds:g} seconds and was stopped. "
-                "Simplify it, or export only the municipality."
+                say(
+                    "Reading the file took more than {seconds:g} seconds and was stopped. "
+                    "Simplify it, or export only the municipality.",
+                    seconds=seconds,
+                )
             ) from None
         if child.returncode:
             raise InputError(
-                "The file could not be read: it is probably damaged. Export it again, or in another format."
+                say("The file could not be read: it is probably damaged. Export it again, or in another format.")
             )
         outcome = pickle.loads(answer.read_bytes())
     if isinstance(outcome, ErbError):

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Geometries
 
@@ -14,25 +14,35 @@ def land_of(features: Geometries) -> tuple[Geometries, list[str]]:
     """Valid polygons for the features, and a note for each repair or guess."""
     parts = earth.single_parts(features)
     dimensions = shapely.get_dimensions(parts)
-    polygons, notes = parts[dimensions == 2], []
+    polygons = parts[dimensions == 2]
+    notes: list[str] = []
     broken = np.flatnonzero(~shapely.is_valid(polygons))
     if len(broken):
         polygons[broken] = [earth.repaired(polygon) for polygon in polygons[broken]]
-        notes.append(f"Repaired {units.count(len(broken), 'invalid polygon')}, keeping all the land.")
+        notes.append(
+            say_n(
+                "Repaired {n:,} invalid polygon, keeping all the land.",
+                "Repaired {n:,} invalid polygons, keeping all the land.",
+                len(broken),
+            )
+        )
     polygons = earth.polygons_of(polygons)
     if (dimensions == 1).any():
         outlined, line_notes = _outlined(features, polygons)
         polygons, notes = np.concatenate([polygons, outlined]), notes + line_notes
     if (dimensions == 0).any():
-        notes.append(f"Ignored {units.count((dimensions == 0).sum(), 'stray point')}.")
+        notes.append(say_n("Ignored {n:,} stray point.", "Ignored {n:,} stray points.", (dimensions == 0).sum()))
     if blank := (shapely.is_missing(features) | shapely.is_empty(features)).sum():
-        notes.append(f"Ignored {units.count(blank, 'feature')} with no geometry.")
+        notes.append(
+            say_n("Ignored {n:,} feature with no geometry.", "Ignored {n:,} features with no geometry.", blank)
+        )
     return polygons, notes
 
 
 def _outlined(features: Geometries, polygons: Geometries) -> tuple[Geometries, list[str]]:
     """The land that lines enclose. Rings within one feature make holes; open pieces are joined end to end."""
-    areas, loose, notes = [], [], []
+    areas, loose = [], []
+    notes: list[str] = []
     for feature in features:
         parts = earth.single_parts(feature)
         lines = parts[shapely.get_dimensions(parts) == 1]
@@ -48,7 +58,7 @@ def _outlined(features: Geometries, polygons: Geometries) -> tuple[Geometries, l
         corners = shapely.get_coordinates(line)
         if len(corners) > 3 and np.hypot(*(corners[0] - corners[-1])) < _NEARLY_CLOSED * line.length:
             areas.append(earth.repaired(shapely.Polygon(corners)))
-            notes.append("Closed an outline whose ends did not quite meet.")
+            notes.append(say("Closed an outline whose ends did not quite meet."))
         else:
             ignored += 1
     found = earth.polygons_of(np.array(areas, dtype=object))
@@ -56,9 +66,17 @@ def _outlined(features: Geometries, polygons: Geometries) -> tuple[Geometries, l
     apart = ~shapely.relate_pattern(found, shapely.union_all(polygons), "T********") if len(polygons) else None
     kept = found if apart is None else found[apart]
     if len(kept):
-        notes.append(f"Took {units.count(len(kept), 'closed line')} for the outline.")
+        notes.append(
+            say_n("Took {n:,} closed line for the outline.", "Took {n:,} closed lines for the outline.", len(kept))
+        )
     if ignored := ignored + len(found) - len(kept):
-        notes.append(f"Ignored {units.count(ignored, 'line')} that outlined no further land.")
+        notes.append(
+            say_n(
+                "Ignored {n:,} line that outlined no further land.",
+                "Ignored {n:,} lines that outlined no further land.",
+                ignored,
+            )
+        )
     return kept, notes
 
 

@@ -1,5 +1,6 @@
 """How much a file may hold. docs/input.md lists these."""
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 
 MEGABYTE = 1_000_000
@@ -14,18 +15,109 @@ COLUMNS = 2000
 READ_SECONDS = 120
 
 
-def check(amount: float, limit: int, name: str, what: str, cure: str) -> None:
-    if amount > limit:
-        raise InputError(f"{name} is over the limit of {limit:,} {what}. {cure}")
+def check_size(size: int, name: str) -> None:
+    if size > FILE_MB * MEGABYTE:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} MB. Zip it, or export only the part that you need.",
+                name=name,
+                limit=FILE_MB,
+            )
+        )
+
+
+def check_unpacked(size: int, name: str) -> None:
+    if size > UNPACKED_MB * MEGABYTE:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} MB when unpacked. Zip only the boundary's own files.",
+                name=name,
+                limit=UNPACKED_MB,
+            )
+        )
+
+
+def check_zip_members(count: int, name: str) -> None:
+    if count > ZIP_MEMBERS:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} files in a zip. Zip only the boundary's own files.",
+                name=name,
+                limit=ZIP_MEMBERS,
+            )
+        )
+
+
+def check_zip_depth(depth: int, name: str) -> None:
+    if depth > ZIP_DEPTH:
+        raise InputError(
+            say("{name} is over the limit of {limit:,} zips within zips. Unpack it first.", name=name, limit=ZIP_DEPTH)
+        )
 
 
 def check_vertices(count: int, name: str) -> None:
-    check(count, VERTICES, name, "vertices", "Simplify it in a GIS program, or export only the municipality.")
+    if count > VERTICES:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} vertices. "
+                "Simplify it in a GIS program, or export only the municipality.",
+                name=name,
+                limit=VERTICES,
+            )
+        )
+
+
+def check_shape(count: int) -> None:
+    if count > VERTICES:
+        raise InputError(
+            say(
+                "A shape is over the limit of {limit:,} vertices. "
+                "Simplify it in a GIS program, or export only the municipality.",
+                limit=VERTICES,
+            )
+        )
+
+
+def check_elements(count: int, name: str) -> None:
+    if count > VERTICES:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} XML elements. Export only the part that you need.",
+                name=name,
+                limit=VERTICES,
+            )
+        )
 
 
 def check_rows(count: int, name: str) -> None:
-    check(count, ROWS, name, "rows", "Keep only the rows in or near the municipality.")
+    if count > ROWS:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} rows. Keep only the rows in or near the municipality.",
+                name=name,
+                limit=ROWS,
+            )
+        )
+
+
+def check_columns(count: int, name: str) -> None:
+    if count > COLUMNS:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} columns. Keep only the columns that you need.",
+                name=name,
+                limit=COLUMNS,
+            )
+        )
 
 
 def check_nesting(depth: int, name: str) -> None:
-    check(depth, NESTING, name, "levels of nesting", "No map file is nested so deep: export it again.")
+    if depth > NESTING:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} levels of nesting. "
+                "No map file is nested so deep: export it again.",
+                name=name,
+                limit=NESTING,
+            )
+        )

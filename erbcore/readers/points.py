@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.equipment import Equipment
@@ -64,9 +64,13 @@ def _site_ranges(
     if not own:
         return located.amounts(columns.range) if columns.range else (None, [])
     if columns.range:
-        raise InputError("A site's range comes from one column, or from its power and height. Choose one of the two.")
+        raise InputError(
+            say("A site's range comes from one column, or from its power and height. Choose one of the two.")
+        )
     if equipment is None:
-        raise InputError("A power or a height gives a range only with the rest of the equipment. Add --equipment.")
+        raise InputError(
+            say("A power or a height gives a range only with the rest of the equipment. Add {@equipment}.")
+        )
     read = {key: located.amounts(name, getattr(equipment, key), signed=True) for key, name in own.items()}
     variants, ranges = [], []
     for position, row in enumerate(located.table.index):
@@ -75,7 +79,7 @@ def _site_ranges(
             variants.append(replace(equipment, **values))
             ranges.append(link.signal_range(variants[-1]))
         except InputError as error:
-            raise InputError(f"Row {row} of the sites: {error}") from None
+            raise InputError(say("Row {row} of the sites: {problem}", row=row, problem=error.message)) from None
     return np.array(ranges), [note for _, notes in read.values() for note in notes] + link.warnings_for(
         variants, ranges
     )
@@ -86,16 +90,27 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
     ranges, range_notes = _site_ranges(located, columns, equipment)
     notes += range_notes
     if wide := (shapely.get_num_coordinates(located.shapes) > 1).sum():
-        notes.append(f"Took one point inside each of {units.count(wide, 'site')} given as more than a point.")
+        notes.append(
+            say_n(
+                "Took one point inside each of {n:,} site given as more than a point.",
+                "Took one point inside each of {n:,} sites given as more than a point.",
+                wide,
+            )
+        )
     if outside := count_outside(shapely.points(located.places), region):
         notes.append(
-            f"{outside:,} of the {len(located.shapes):,} sites lie outside the boundary. They may still be used."
+            say_n(
+                "{n:,} of the {total:,} sites lie outside the boundary. They may still be used.",
+                "{n:,} of the {total:,} sites lie outside the boundary. They may still be used.",
+                outside,
+                total=len(located.shapes),
+            )
         )
     return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes))
 
 
 def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
-    unweighted = np.ones(len(located.shapes)), ["No weight column was named, so each row counts as one person."]
+    unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
     weights, notes = located.amounts(weight, blank=0.0) if weight else unweighted
     shapes = located.shapes.copy()
     broken = np.flatnonzero(~shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == 2))
@@ -105,9 +120,20 @@ def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
     flat = shapely.area(shapes) == 0
     shapes[flat] = shapely.points(located.places[flat])
     if len(broken):
-        notes.append(f"Repaired {units.count(len(broken), 'invalid polygon')} of people.")
+        notes.append(
+            say_n(
+                "Repaired {n:,} invalid polygon of people.", "Repaired {n:,} invalid polygons of people.", len(broken)
+            )
+        )
     if outside := count_outside(shapes, region):
-        notes.append(f"{outside:,} of the {len(shapes):,} rows of people lie outside the boundary. They still count.")
+        notes.append(
+            say_n(
+                "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
+                "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
+                outside,
+                total=len(shapes),
+            )
+        )
     return Demand(shapes, weights, located.skipped, (*located.notes, *notes))
 
 

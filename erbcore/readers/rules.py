@@ -5,10 +5,12 @@ import os
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, TypeAlias
 
 from pydantic import TypeAdapter, ValidationError
 
+from erbcore.language.catalogues import marked
+from erbcore.language.message import joined, say
 from erbcore.model import earth
 from erbcore.model.errors import InputError, listed
 from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
@@ -19,13 +21,30 @@ from erbcore.readers.text import as_text, suggestion
 
 RulesSource: TypeAlias = PathLike | Mapping[str, Any]
 
+# What to say of a key whose value is wrong, and of one that is missing.
 _EXPECTED = {
-    "at": "[longitude, latitude]",
-    "sites": "a list of [longitude, latitude]",
-    "name": "text",
-    "group": "the index of a group, from 0",
-    "size": "a whole number",
+    "at": (
+        marked("{key!r} must be [longitude, latitude], not {found}."),
+        marked("{key!r} must be [longitude, latitude], and is missing."),
+    ),
+    "sites": (
+        marked("{key!r} must be a list of [longitude, latitude], not {found}."),
+        marked("{key!r} must be a list of [longitude, latitude], and is missing."),
+    ),
+    "name": (marked("{key!r} must be text, not {found}."), marked("{key!r} must be text, and is missing.")),
+    "group": (
+        marked("{key!r} must be the index of a group, from 0, not {found}."),
+        marked("{key!r} must be the index of a group, from 0, and is missing."),
+    ),
+    "size": (
+        marked("{key!r} must be a whole number, not {found}."),
+        marked("{key!r} must be a whole number, and is missing."),
+    ),
 }
+_METRES = (
+    marked("{key!r} must be a number of metres, not {found}."),
+    marked("{key!r} must be a number of metres, and is missing."),
+)
 
 
 def read_rules(source: RulesSource) -> Rules:
@@ -38,24 +57,28 @@ def read_rules(source: RulesSource) -> Rules:
 
 def rules_in_upload(name: str, data: bytes) -> Rules:
     document = json_document(data, name)
-    return read_rules(document if isinstance(document, Mapping) else _not_an_object(name))
-
-
-def _not_an_object(what: object) -> NoReturn:
-    raise InputError(f"{what} must be one JSON object, with any of the keys {', '.join(KINDS)}.")
+    if not isinstance(document, Mapping):
+        raise InputError(
+            say("{name} must be one JSON object, with any of the keys {keys}.", name=name, keys=", ".join(KINDS))
+        )
+    return read_rules(document)
 
 
 def parse_rules(source: RulesSource) -> tuple[dict[str, Rule | None], list[str]]:
     """Each rule under its label, None for one that cannot be read, and the problems met."""
     document = json_document(read_file(source), Path(source).name) if isinstance(source, str | os.PathLike) else source
     if not isinstance(document, Mapping):
-        _not_an_object("The rules")
-    problems = [f"{key!r} is not a kind of rule. {suggestion(key, KINDS)}" for key in document if key not in KINDS]
+        raise InputError(say("The rules must be one JSON object, with any of the keys {keys}.", keys=", ".join(KINDS)))
+    problems: list[str] = [
+        joined([say("{key!r} is not a kind of rule.", key=key), suggestion(key, KINDS)])
+        for key in document
+        if key not in KINDS
+    ]
     labelled: dict[str, Rule | None] = {}
     for kind, rule_class in KINDS.items():
         entries = [] if document.get(kind) is None else document[kind]
         if not isinstance(entries, list | tuple):
-            problems.append(f"{kind!r} must be a list. Put its entries in square brackets.")
+            problems.append(say("{kind!r} must be a list. Put its entries in square brackets.", kind=kind))
             continue
         for index, entry in enumerate(entries):
             label = f"{kind}:{index}"
@@ -72,8 +95,12 @@ def _adapter(rule_class: type[Rule]) -> TypeAdapter[Rule]:
 def _rule(rule_class: Any, entry: Any) -> tuple[Rule | None, list[str]]:
     keys = [field.name for field in dataclasses.fields(rule_class)]
     if not isinstance(entry, Mapping):
-        return None, [f"it must be an object with the keys {', '.join(keys)}."]
-    faults = [f"{key!r} is not one of its keys. {suggestion(key, keys)}" for key in entry if key not in keys]
+        return None, [say("it must be an object with the keys {keys}.", keys=", ".join(keys))]
+    faults: list[str] = [
+        joined([say("{key!r} is not one of its keys.", key=key), suggestion(key, keys)])
+        for key in entry
+        if key not in keys
+    ]
     known = {key: value for key, value in entry.items() if key in keys and value is not None}
     if isinstance(known.get("name"), str | int | float):
         known["name"] = as_text(known["name"])
@@ -85,8 +112,8 @@ def _rule(rule_class: Any, entry: Any) -> tuple[Rule | None, list[str]]:
     except ValidationError as error:
         wrong |= {str(detail["loc"][0]) for detail in error.errors()}
     for key in sorted(wrong):
-        found = f"not {str(known[key])[:60]}" if key in known else "and is missing"
-        faults.append(f"{key!r} must be {_EXPECTED.get(key, 'a number of metres')}, {found}.")
+        if_wrong, if_missing = _EXPECTED.get(key, _METRES)
+        faults.append(say(if_wrong, key=key, found=str(known[key])[:60]) if key in known else say(if_missing, key=key))
     return None if wrong else rule, faults
 
 
@@ -98,5 +125,5 @@ def _zone(entry: Any) -> tuple[Rule | None, list[str]]:
     except MALFORMED:
         shape = None
     if shape is None or shape.is_empty:
-        return None, ["it must be a GeoJSON Polygon or MultiPolygon with an area. Give it at least three corners."]
+        return None, [say("it must be a GeoJSON Polygon or MultiPolygon with an area. Give it at least three corners.")]
     return NoBuild(shape, name), []

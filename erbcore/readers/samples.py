@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.region import Region
@@ -16,6 +17,6 @@ SAMPLES = ("Niterói", "Belo Horizonte", "Itaboraí", "Nova Friburgo", "Rio de J
 def sample_region(name: str = SAMPLES[0]) -> Region:
     """Niterói, Belo Horizonte, Itaboraí, Nova Friburgo, Rio de Janeiro, São Gonçalo or São Paulo."""
     if folded(name) not in map(folded, SAMPLES):
-        raise InputError(f"There is no sample called {name!r}. {suggestion(name, SAMPLES)}")
+        raise InputError(joined([say("There is no sample called {name!r}.", name=name), suggestion(name, SAMPLES)]))
     region = read_region(SAMPLE_DATA / f"{folded(name).replace(' ', '_')}.geojson")
     return replace(region, source="IBGE municipal mesh")

@@ -11,9 +11,11 @@ from pydantic import ValidationError
 
 from erbcore.geometry.assess import assess
 from erbcore.language import units
+from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
+from erbcore.model.kind import Goal, Stands
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.proof import subject
@@ -37,37 +39,53 @@ def read_scenario(path: PathLike) -> Plan:
 def scenario_from(data: bytes, label: str) -> Plan:
     document = json_document(data, label)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"{label} is not a saved scenario. Use a .erb.json file from the Share page or from --out.")
+        raise InputError(
+            say("{file} is not a saved scenario. Use a .erb.json file from the Share page or from {@out}.", file=label)
+        )
     version = document.get("version")
     if type(version) is int and version > VERSION:
         raise InputError(
-            f"{label} was saved by a newer version of ERB Planner (format {version}; this one reads up to {VERSION}). "
-            "Update ERB Planner to open it."
+            say(
+                "{file} was saved by a newer version of ERB Planner (format {version}; this one reads up to "
+                "{newest}). Update ERB Planner to open it.",
+                file=label,
+                version=version,
+                newest=VERSION,
+            )
         )
     try:
         if type(version) is not int or version < 1:
-            raise InputError("It has no format version.")
+            raise InputError(say("It has no format version."))
         return _measured(Scenario.model_validate(document))
     except ValidationError as error:
-        detail = error.errors()[0]
-        cause = f"{'.'.join(map(str, detail['loc']))}: {detail['msg']}."
+        cause = _first_fault(error)
     except ErbError as error:
-        cause = str(error)
+        cause = error.message
     except MALFORMED:
-        cause = "Its coordinates cannot be read."
-    raise InputError(f"{label} is damaged. {cause} Ask for the file again, or save it anew.")
+        cause = say("Its coordinates cannot be read.")
+    raise InputError(
+        say("{file} is damaged. {cause} Ask for the file again, or save it anew.", file=label, cause=cause)
+    )
+
+
+def _first_fault(error: ValidationError) -> str:
+    detail = error.errors()[0]
+    place, own = ".".join(map(str, detail["loc"])), detail.get("ctx", {}).get("error")
+    if isinstance(own, ErbError):  # pydantic's own wording of it has lost the template
+        return say("{place}: Value error, {problem}.", place=place, problem=own.message)
+    return say("{place}: {problem}.", place=place, problem=detail["msg"])
 
 
 def _measured(saved: Scenario) -> Plan:
     region = _region(saved.region)
     stations = tuple(replace(Station(**vars(station)), name=as_text(station.name)) for station in saved.plan.stations)
     if len({station.id for station in stations}) < len(stations):
-        raise InputError("Two stations have the same id.")
+        raise InputError(say("Two stations have the same id."))
     if not region.planar and any(abs(station.x) > 360 or abs(station.y) > 90 for station in stations):
-        raise InputError("A station's position is not a longitude and a latitude.")
+        raise InputError(say("A station's position is not a longitude and a latitude."))
     sites, demand = _sites(saved.sites), _demand(saved.demand)
     if any(station.site is not None and station.site >= len(sites or ()) for station in stations):
-        raise InputError("A station names a site that is not in the list.")
+        raise InputError(say("A station names a site that is not in the list."))
     question = Question(
         **vars(saved.question), rules=_rules(saved.rules), sites=sites, demand=demand, equipment=saved.equipment
     )
@@ -76,13 +94,19 @@ def _measured(saved: Scenario) -> Plan:
     if not math.isclose(plan.radius, saved.plan.radius, rel_tol=1e-6):
         said, measured = (units.radius(radius, region.planar) for radius in (max(saved.plan.radius, 0), plan.radius))
         return replace(
-            plan, warnings=(*plan.warnings, f"The file stated a radius of {said}; its stations need {measured}.")
+            plan,
+            warnings=(
+                *plan.warnings,
+                say("The file stated a radius of {said}; its stations need {measured}.", said=said, measured=measured),
+            ),
         )
     if saved.version < 3:
         return _with_stated_proof(plan, saved.plan)
     proof = saved.plan.proof
     if proof and (proof.seal != saved.plan.seal or proof.about != subject(region, question)):
-        changed = "The file was changed after its search, so what was proven no longer holds. Search again for a proof."
+        changed = say(
+            "The file was changed after its search, so what was proven no longer holds. Search again for a proof."
+        )
         return replace(plan, warnings=(*plan.warnings, changed))
     return replace(plan, proof=proof)
 
@@ -90,11 +114,12 @@ def _measured(saved: Scenario) -> Plan:
 def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:
     """Versions 1 and 2 do not say what their proofs were about. What the plan itself contradicts is dropped."""
     question, needed = plan.question, saved.stations_needed
-    if question.stations or (plan.is_answer and (needed or 0) > len(plan.stations)):
+    on_a_list = question.kind.stands is Stands.ON_A_LIST
+    if question.goal is not Goal.FEWEST_STATIONS or (plan.is_answer and (needed or 0) > len(plan.stations)):
         needed = None
     # Without a list, only the least radius was ever proven among sites.
-    has_gap = plan.is_answer and (question.sites is not None or not question.has_range)
-    pins = tuple((s.x, s.y) for s in plan.stations if s.pinned and question.sites is not None)
+    has_gap = plan.is_answer and (on_a_list or question.goal is Goal.LEAST_RANGE)
+    pins = tuple((s.x, s.y) for s in plan.stations if s.pinned and on_a_list)
     gap = saved.gap if has_gap else None
     return plan.with_proof(radius=saved.lower_bound, stations=needed, gap=gap, pins=pins, hearsay=True)
 

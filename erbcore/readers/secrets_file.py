@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 
 _NEEDED = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
@@ -32,7 +33,9 @@ def file_with_sign_in(names: Iterable[str]) -> Path | None:
             return path
     for path, document in documents.items():
         if _ONLY_FOR_SIGN_IN.intersection(_keys(document)):
-            raise SecretsError("secrets.toml has sign-in settings, but no [auth] line above them. Add that line.", path)
+            raise SecretsError(
+                say("secrets.toml has sign-in settings, but no [auth] line above them. Add that line."), path
+            )
     return None
 
 
@@ -42,25 +45,29 @@ def _document(path: Path) -> dict[str, Any]:
     except OSError as error:
         if not isinstance(error, FileNotFoundError) or path.is_symlink():
             raise SecretsError(
-                f"secrets.toml cannot be opened ({error.strerror}). Let the app read it.", path
+                say("secrets.toml cannot be opened ({reason}). Let the app read it.", reason=error.strerror), path
             ) from None
         if (misnamed := path.with_name(f"{path.name}.txt")).exists():
-            raise SecretsError("secrets.toml was saved as secrets.toml.txt. Rename it.", misnamed) from None
+            raise SecretsError(say("secrets.toml was saved as secrets.toml.txt. Rename it."), misnamed) from None
         return {}
     if data.startswith(codecs.BOM_UTF8):
-        raise SecretsError('secrets.toml starts with a byte-order mark. Save it as "UTF-8", without BOM.', path)
+        raise SecretsError(say('secrets.toml starts with a byte-order mark. Save it as "UTF-8", without BOM.'), path)
     if b"\0" in data:
-        raise SecretsError('secrets.toml is saved as UTF-16. Save it as "UTF-8", without BOM.', path)
+        raise SecretsError(say('secrets.toml is saved as UTF-16. Save it as "UTF-8", without BOM.'), path)
     try:
         return tomllib.loads(data.decode())
     except UnicodeDecodeError:
-        raise SecretsError('secrets.toml is not UTF-8 text. Save it as "UTF-8", without BOM.', path) from None
+        raise SecretsError(say('secrets.toml is not UTF-8 text. Save it as "UTF-8", without BOM.'), path) from None
     except tomllib.TOMLDecodeError as error:
         # The parser's own words can quote the file.
         found = re.search(r"\(at line (\d+)", str(error))
         line = int(found[1]) if found else len(data.splitlines())
         raise SecretsError(
-            f"secrets.toml is not valid TOML at line {line}. Mend that line; each value needs straight quotes.", path
+            say(
+                "secrets.toml is not valid TOML at line {line}. Mend that line; each value needs straight quotes.",
+                line=line,
+            ),
+            path,
         ) from None
 
 
@@ -70,11 +77,15 @@ def _check_section(section: Any, path: Path) -> None:
         given = given | given["default"]
     if missing := [key for key in _NEEDED if not given.get(key)]:
         raise SecretsError(
-            f"The [auth] section of secrets.toml lacks these settings: {', '.join(missing)}. Add them.", path
+            say(
+                "The [auth] section of secrets.toml lacks these settings: {missing}. Add them.",
+                missing=", ".join(missing),
+            ),
+            path,
         )
     if not all(importlib.util.find_spec(package) for package in ("authlib", "httpx")):
         raise SecretsError(
-            'secrets.toml asks for sign-in, which is not installed. Run: pip install "streamlit[auth]"', path
+            say('secrets.toml asks for sign-in, which is not installed. Run: pip install "streamlit[auth]"'), path
         )
 
 

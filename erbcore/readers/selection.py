@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from erbcore.language import units
+from erbcore.language.message import joined, say
 from erbcore.model.arrays import Bools
 from erbcore.model.errors import InputError
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
-from erbcore.readers.text import as_text, folded, some, suggestion
+from erbcore.readers.text import as_text, folded, suggestion
 
 Where = Mapping[str, object]
 """For each column, one value or several."""
@@ -22,20 +24,20 @@ def named_layer(layers: list[Layer], name: str) -> Layer:
     matches = [layer for layer in layers if layer.name == name]
     matches = matches or [layer for layer in layers if folded(layer.name) == folded(name)]
     if not matches:
-        raise InputError(f"There is no layer {name!r}. {suggestion(name, [layer.name for layer in layers])}")
+        raise InputError(
+            joined([say("There is no layer {name!r}.", name=name), suggestion(name, [layer.name for layer in layers])])
+        )
     return matches[0]
 
 
-def only_layer(layers: list[Layer], what: str, cure: str) -> Layer:
-    if len(layers) > 1:
-        raise InputError(f"Several layers hold {what}: {some([layer.name for layer in layers])}. {cure}")
-    return layers[0]
+def layer_names(layers: list[Layer]) -> str:
+    return units.some([layer.name for layer in layers])
 
 
 def named_column(table: pd.DataFrame, name: str) -> str:
     matches = [name] if name in table.columns else [column for column in table if folded(column) == folded(name)]
     if not matches:
-        raise InputError(f"There is no column {name!r}. {suggestion(name, table.columns)}")
+        raise InputError(joined([say("There is no column {name!r}.", name=name), suggestion(name, table.columns)]))
     return matches[0]
 
 
@@ -48,10 +50,22 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
         values = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
         for value in values:
             if not (cells == folded(value)).any():
-                raise InputError(f"No feature has {column} = {value!r}. {suggestion(as_text(value), table[column])}")
+                raise InputError(
+                    joined(
+                        [
+                            say("No feature has {column} = {value!r}.", column=column, value=value),
+                            suggestion(as_text(value), table[column]),
+                        ]
+                    )
+                )
         keep &= cells.isin([folded(value) for value in values]).to_numpy()
     if where and not keep.any():
-        raise InputError(f"No feature matches {' and '.join(where)} at once. Leave one of the conditions out.")
+        raise InputError(
+            say(
+                "No feature matches {columns} at once. Leave one of the conditions out.",
+                columns=joined(where, say(" and ")),
+            )
+        )
     return keep
 
 

@@ -9,6 +9,9 @@ from collections.abc import Iterable
 
 import charset_normalizer
 
+from erbcore.language import units
+from erbcore.language.message import joined, say
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,12 +46,12 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
     with contextlib.suppress(UnicodeError):
         return data.decode(marked or "utf-8").lstrip("\ufeff"), []
     if marked and marked != "utf-8-sig":
-        return data.decode(marked, "replace"), ["Some characters of the text are damaged."]
+        return data.decode(marked, "replace"), [say("Some characters of the text are damaged.")]
     patchy = data.decode("utf-8-sig", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(patchy))
     if len(patchy) - len(patchy.encode("ascii", "ignore")) >= 2 * strays:
         mended = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), patchy)
-        return mended, ["The text mixes UTF-8 with another encoding. Check that the accents look right."]
+        return mended, [say("The text mixes UTF-8 with another encoding. Check that the accents look right.")]
     encoding, notes = legacy_encoding(data, declared)
     return data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace"), notes
 
@@ -68,7 +71,9 @@ def legacy_encoding(data: bytes, declared: str | None) -> tuple[str, list[str]]:
         # The sample has no ASCII words, so it can pass for UTF-16, which would garble the rest of the file.
         guesses = (match.encoding for match in charset_normalizer.from_bytes(sample))
         encoding = next((name for name in guesses if _ASCII.decode(name, "replace") == _ASCII.decode()), encoding)
-    return encoding, [f"The text is not UTF-8 and was read as {encoding}. Check that the accents look right."]
+    return encoding, [
+        say("The text is not UTF-8 and was read as {encoding}. Check that the accents look right.", encoding=encoding)
+    ]
 
 
 def looks_western(text: str) -> bool:
@@ -109,12 +114,7 @@ def suggestion(wanted: str, choices: Iterable[object]) -> str:
     nearest = difflib.get_close_matches(folded(wanted), by_fold, n=3, cutoff=0.6)
     nearest = nearest or [fold for fold in by_fold if folded(wanted) and folded(wanted) in fold][:3]
     if nearest:
-        return f"Did you mean {' or '.join(repr(by_fold[fold]) for fold in nearest)}?"
+        return say("Did you mean {names}?", names=joined((repr(by_fold[fold]) for fold in nearest), say(" or ")))
     if not by_fold:
-        return "There are none to choose from."
-    return f"Choose from: {some(list(by_fold.values()))}."
-
-
-def some(names: list[str], most: int = 12) -> str:
-    shown = ", ".join(name[:60] for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+        return say("There are none to choose from.")
+    return say("Choose from: {names}.", names=units.some(list(by_fold.values())))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from erbcore.language.message import say
 from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
@@ -50,7 +51,7 @@ def read_upload(files: Files, choice: Choice) -> Reading:
         layers = read_layers(sources_of(files))
         reading.layers = [layer.name for layer in boundary_candidates(layers)]
         if len(reading.layers) > 1 and choice.layer is None:
-            reading.problem = "This file has several layers of areas. Choose the one with the boundary."
+            reading.problem = say("This file has several layers of areas. Choose the one with the boundary.")
             return reading
         layer = boundary_layer(layers, choice.layer)
         reading.columns = list(layer.table.columns)
@@ -62,7 +63,7 @@ def read_upload(files: Files, choice: Choice) -> Reading:
         rows = matching_rows(layer.table, where)
         reading.region = region_from(layer, rows, choice.crs, source=source, chosen=bool(where))
     except ErbError as error:
-        reading.problem, reading.needs_crs = str(error), isinstance(error, MissingCrsError)
+        reading.problem, reading.needs_crs = error.message, isinstance(error, MissingCrsError)
     return reading
 
 

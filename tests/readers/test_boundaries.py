@@ -117,7 +117,7 @@ def test_several_shapefiles_in_one_zip(read, tmp_path):
     members |= shapes.shapefile_parts(tmp_path, [TOWN.centroid], ["x"], stem="seat")
     assert_area(read("a.zip", shapes.zipped(members)))
     members |= shapes.shapefile_parts(tmp_path, [WEST], ["x"], stem="parks")
-    with pytest.raises(erbcore.InputError, match=r"town, parks.*--layer"):
+    with pytest.raises(erbcore.InputError, match=r"town, parks.*layer="):
         read("a.zip", shapes.zipped(members))
     assert_area(read("a.zip", shapes.zipped(members), layer="TOWN"))
 
@@ -145,7 +145,7 @@ def test_no_prj(read, tmp_path):
         )
 
     assert has_note(read("a.zip", without_prj(4326)), "taken as longitude and latitude")
-    with pytest.raises(erbcore.InputError, match=r"no coordinate system.*--crs"):
+    with pytest.raises(erbcore.InputError, match=r"no coordinate system.*crs="):
         read("a.zip", without_prj(31983))
     assert_area(read("a.zip", without_prj(31983), crs="EPSG:31983"))
     for wrong, data in [("EPSG:31983", without_prj(4326)), ("EPSG:4326", without_prj(31983))]:

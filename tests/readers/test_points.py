@@ -84,7 +84,7 @@ def test_gis_files_keep_their_own_system(tmp_path, town, name):
 @pytest.mark.parametrize("spelling", [str, lambda v: f"{v:,.3f}".translate(str.maketrans(",.", ".,"))])
 def test_x_and_y_need_their_system(table, town, spelling):
     path = table("X;Y\n" + "".join(f"{spelling(point.x)};{spelling(point.y)}\n" for point in UTM))
-    with pytest.raises(erbcore.InputError, match="--points-crs"):
+    with pytest.raises(erbcore.InputError, match='crs="EPSG'):
         erbcore.read_sites(path, town)
     assert erbcore.read_sites(path, town, crs="EPSG:31983").places == pytest.approx(np.array(PLACES), abs=1e-7)
 

@@ -4,41 +4,53 @@ import io
 import lzma
 import zipfile
 import zlib
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
-from erbcore.readers.layer import Source
+from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.layer import Layer, Source
 from erbcore.readers.text import decode
 
-ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
-
+_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
 _UTF8_NAMES = 0x800
 
 
-@dataclass
-class Allowance:
-    """What one upload has unpacked so far, zips within zips included."""
-
-    size: int = 0
-    members: int = 0
+def is_zip(file: Candidate) -> bool:
+    return file.data.startswith(_MAGIC)
 
 
-def members(data: bytes, label: str, allowance: Allowance) -> list[Source]:
+def zip_with(name: str) -> Callable[[Candidate], bool]:
+    """Recognises a format that is a zip, by a member that it always has."""
+    return lambda file: is_zip(file) and any(member.name == name for member in file.once(_members))
+
+
+def zip_layers(file: Candidate) -> list[Layer]:
+    layers = file.layers_of(file.useful(file.once(_members)))
+    if len(layers) == 1 and layers[0].name == "doc":  # the fixed name inside a KMZ
+        layers[0].name = file.source.stem
+    return layers
+
+
+def _members(file: Candidate) -> list[Source]:
     """The files of a zip, without folders and without what macOS adds."""
-    cure = "Zip only the boundary's own files."
+    data, label, allowance = file.data, file.label, file.allowance
+    limits.check_zip_depth(file.depth + 1, label)
     # The directory is counted before it is parsed, which for millions of members would take long.
-    limits.check(allowance.members + data.count(b"PK\x01\x02"), limits.ZIP_MEMBERS, label, "files in a zip", cure)
+    limits.check_zip_members(allowance.members + data.count(b"PK\x01\x02"), label)
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except _DAMAGED:
-        raise InputError(f"{label} is a zip file that is cut off or damaged. Download or zip it again.") from None
+        raise InputError(
+            say("{file} is a zip file that is cut off or damaged. Download or zip it again.", file=label)
+        ) from None
     entries = archive.infolist()
     allowance.members += len(entries)
     allowance.size += sum(entry.file_size for entry in entries)
-    limits.check(allowance.size / limits.MEGABYTE, limits.UNPACKED_MB, label, "MB when unpacked", cure)
+    limits.check_unpacked(allowance.size, label)
     sources = [Source(_name(entry), partial(_read, archive, entry, label)) for entry in entries if not entry.is_dir()]
     return [source for source in sources if "__MACOSX/" not in source.name and not source.label.startswith(".")]
 
@@ -50,12 +62,16 @@ def _name(entry: zipfile.ZipInfo) -> str:
 
 def _read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> bytes:
     if entry.flag_bits & 1:
-        raise InputError(f"{label} is protected by a password. Zip it again without one.")
+        raise InputError(say("{file} is protected by a password. Zip it again without one.", file=label))
     # The other methods unpack without bound in one step, whatever size the member claims.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError(f"{label} uses an unusual compression method. Unpack it, or zip it again with Deflate.")
+        raise InputError(
+            say("{file} uses an unusual compression method. Unpack it, or zip it again with Deflate.", file=label)
+        )
     try:
         with archive.open(entry) as member:
             return member.read(entry.file_size)
     except _DAMAGED:
-        raise InputError(f"{_name(entry)} in {label} is damaged. Download or zip it again.") from None
+        raise InputError(
+            say("{member} in {file} is damaged. Download or zip it again.", member=_name(entry), file=label)
+        ) from None

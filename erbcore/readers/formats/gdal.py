@@ -17,11 +17,14 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from erbcore.language import units
+from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.formats import sqlite_schema
+from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.layer import Layer, Source
-from erbcore.readers.text import decode, legacy_encoding, some
+from erbcore.readers.text import decode, legacy_encoding
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MAGIC = b"SQLite format 3\x00"
@@ -35,10 +38,18 @@ def shapefile_layer(parts: dict[str, Source]) -> Layer:
     name = next(iter(parts.values())).stem
     if missing := [ending for ending in (".shp", ".shx") if ending not in parts]:
         raise InputError(
-            f"The shapefile {name} lacks its {' and '.join(missing)} file. A shapefile is several files: give its "
-            ".shp, .shx, .dbf and .prj together, or a zip that holds them."
+            say(
+                "The shapefile {name} lacks its {missing} file. "
+                "A shapefile is several files: give its .shp, .shx, .dbf and .prj together, or a zip that holds them.",
+                name=name,
+                missing=joined(missing, say(" and ")),
+            )
         )
-    notes = [] if ".dbf" in parts else [f"The shapefile {name} has no .dbf file, so its names and columns are missing."]
+    notes = (
+        []
+        if ".dbf" in parts
+        else [say("The shapefile {name} has no .dbf file, so its names and columns are missing.", name=name)]
+    )
     with tempfile.TemporaryDirectory(prefix="erb-") as scratch:
         for ending in parts.keys() & {".shp", ".shx", ".dbf"}:
             data = parts[ending].read()
@@ -59,9 +70,13 @@ def _check_shapefile_part(data: bytes, source: Source) -> None:
     elif data.startswith(SHAPEFILE_MAGIC):
         expected = max(100, 2 * int.from_bytes(data[24:28], "big"))
     else:
-        raise InputError(f"{source.label} is not part of a shapefile, whatever its name says. Export the layer again.")
+        raise InputError(
+            say("{file} is not part of a shapefile, whatever its name says. Export the layer again.", file=source.label)
+        )
     if len(data) < expected:
-        raise InputError(f"{source.label} is cut off or damaged. Download or export the shapefile again.")
+        raise InputError(
+            say("{file} is cut off or damaged. Download or export the shapefile again.", file=source.label)
+        )
     limits.check_vertices(len(data) // 40 if source.ending == ".shp" else 0, source.label)
 
 
@@ -84,11 +99,11 @@ def _redecoded(table: pd.DataFrame, declared: str) -> tuple[pd.DataFrame, list[s
     return table.map(lambda cell: decoded.get(cell, cell)).astype(object).rename(columns=decoded), notes
 
 
-def geopackage_layers(data: bytes, label: str) -> list[Layer]:
-    layers = []
+def geopackage_layers(file: Candidate) -> list[Layer]:
+    layers, label = [], file.label
     with tempfile.TemporaryDirectory(prefix="erb-") as scratch:
         path = Path(scratch, "layers.gpkg")
-        path.write_bytes(data)
+        path.write_bytes(file.data)
         tables, notes = _feature_tables(path, label)
         for name in tables:
             table, shapes, crs, mended = _read(f'GPKG:"{path}"', label, layer=name)
@@ -106,9 +121,11 @@ def _feature_tables(path: Path, label: str) -> tuple[list[str], list[str]]:
             plain = _plain_tables(schema, label)
             listed = [row[0] for row in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
     except sqlite3.Error:
-        raise InputError(f"{label} is not a GeoPackage with features, or is damaged. Export it again.") from None
+        raise InputError(
+            say("{file} is not a GeoPackage with features, or is damaged. Export it again.", file=label)
+        ) from None
     views = [str(name) for name in listed if sqlite_schema.name_key(name) not in plain]
-    notes = [f"Layers that are SQL views were not read: {some(views)}."] * bool(views)
+    notes: list[str] = [say("Layers that are SQL views were not read: {names}.", names=units.some(views))] * bool(views)
     return [name for name in listed if sqlite_schema.name_key(name) in plain], notes
 
 
@@ -125,7 +142,9 @@ def _plain_tables(schema: list[tuple[Any, ...]], label: str) -> set[str]:
         else:
             is_computed = kind == "view" and name.startswith(("gpkg", "rtree"))
         if is_computed or (kind != "trigger" and sqlite_schema.may_open_files(words)):
-            raise InputError(f"{label} has a table that is computed from elsewhere. Export its layer again.")
+            raise InputError(
+                say("{file} has a table that is computed from elsewhere. Export its layer again.", file=label)
+            )
     return plain
 
 
@@ -143,11 +162,13 @@ def _read(path: str, label: str, **options: Any) -> tuple[pd.DataFrame, Any, str
     except InputError:
         raise
     except (*_UNREADABLE, TypeError):
-        raise InputError(f"{label} is damaged and cannot be read. Download or export it again.") from None
+        raise InputError(
+            say("{file} is damaged and cannot be read. Download or export it again.", file=label)
+        ) from None
     table = pd.DataFrame(dict(zip(meta["fields"], columns, strict=True)), index=range(len(shapes))).astype(object)
     return (
         table,
         shapes,
         meta["crs"],
-        [f"Closed the open rings of {len(unclosed)} of the features."] * bool(len(unclosed)),
+        [say("Closed the open rings of {count} of the features.", count=len(unclosed))] * bool(len(unclosed)),
     )

@@ -2,25 +2,57 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from erbcore.language.catalogues import marked
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.scenario import FORMAT
 from erbcore.readers import limits
+from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.shapes import ShapeBuilder, gathered
 from erbcore.readers.layer import Layer
 from erbcore.readers.text import decode, looks_western
 
 MALFORMED = (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError, shapely.errors.GEOSException)
+IS_A_SCENARIO = marked("{file} is a saved scenario, not a boundary. Open it with `erb export`.")
+IS_ESRI_JSON = marked("{file} is Esri JSON, not GeoJSON. Export it as GeoJSON (f=geojson) or as a shapefile.")
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _CRS_CODE = re.compile(r".*\b(EPSG|ESRI|IGNF|OGC)\b.*?[:/#](\w+)$", re.IGNORECASE)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+
+
+def is_json(file: Candidate) -> bool:
+    return bool(re.match(r"\{|\[\s*[\[{\]]", file.head))
+
+
+def json_of(file: Candidate) -> tuple[Any, list[str]]:
+    """The file's value, and notes on its encoding."""
+    return file.once(_parsed)
+
+
+def _parsed(file: Candidate) -> tuple[Any, list[str]]:
+    text, notes = decode(file.data)
+    return parse_json(text, file.label), notes
+
+
+def json_where(test: Callable[[dict[str, Any]], bool]) -> Callable[[Candidate], bool]:
+    """Recognises a format that is one JSON object, by its members. `test` gets their keys in lower case."""
+    return lambda file: is_json(file) and isinstance(top := json_of(file)[0], dict) and test(lower_keys(top))
+
+
+def is_scenario(member: dict[str, Any]) -> bool:
+    return member.get("format") == FORMAT
+
+
+def is_esri(member: dict[str, Any]) -> bool:
+    return "geometrytype" in member or "spatialreference" in member
 
 
 def parse_json(text: str, name: str) -> Any:
@@ -44,28 +76,43 @@ def parse_json(text: str, name: str) -> Any:
     except json.JSONDecodeError as error:
         unclosed = 2 * opens.sum() > len(opens)
         if unclosed and (error.pos >= len(text) - 8 or error.msg.startswith("Unterminated")):
-            raise InputError(f"{name} is cut off before its end. Download or export it again.") from None
+            raise InputError(say("{name} is cut off before its end. Download or export it again.", name=name)) from None
         raise InputError(
-            f"{name} is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
-            "Mend that place, or export the file again."
+            say(
+                "{name} is not valid JSON at line {line}, column {column} ({reason}). "
+                "Mend that place, or export the file again.",
+                name=name,
+                line=error.lineno,
+                column=error.colno,
+                reason=error.msg,
+            )
         ) from None
     except ValueError:
-        raise InputError(f"{name} holds a number too long to read. Export the file again.") from None
+        raise InputError(say("{name} holds a number too long to read. Export the file again.", name=name)) from None
 
 
 def json_document(data: bytes, label: str) -> Any:
     """The value in one of our own files. They carry no notes, so a doubtful encoding is refused."""
     text, doubts = decode(data)
     if not text.strip():
-        raise InputError(f"{label} is empty. Download or save it again.")
+        raise InputError(say("{file} is empty. Download or save it again.", file=label))
     document = parse_json(text, label)
     if doubts and not looks_western(text):
-        raise InputError(f"{label} is not UTF-8 text, so the names in it cannot be read for sure. Save it as UTF-8.")
+        raise InputError(
+            say("{file} is not UTF-8 text, so the names in it cannot be read for sure. Save it as UTF-8.", file=label)
+        )
     return document
 
 
 def lower_keys(member: Any) -> dict[str, Any]:
     return {key.lower(): value for key, value in member.items()}
+
+
+def geojson_layers(file: Candidate) -> list[Layer]:
+    document, notes = json_of(file)
+    layer = geojson_layer(document, file.source.stem, file.label)
+    layer.notes += notes
+    return [layer]
 
 
 def geojson_layer(document: Any, name: str, label: str) -> Layer:
@@ -80,8 +127,12 @@ def geojson_layer(document: Any, name: str, label: str) -> Layer:
         raise
     except MALFORMED:
         raise InputError(
-            f"Feature {len(rows) + 1} of {label} is malformed: its coordinates are missing or are not pairs of "
-            "numbers. Export the file again as GeoJSON."
+            say(
+                "Feature {number} of {file} is malformed: its coordinates are missing or are not pairs of numbers. "
+                "Export the file again as GeoJSON.",
+                number=len(rows) + 1,
+                file=label,
+            )
         ) from None
     crs, notes = stated_crs(document)
     return Layer(name, attribute_table(rows, label), np.array(shapes, dtype=object), crs, True, notes + builder.notes)
@@ -90,7 +141,7 @@ def geojson_layer(document: Any, name: str, label: str) -> Layer:
 def attribute_table(rows: list[dict[str, Any]], label: str) -> pd.DataFrame:
     limits.check_rows(len(rows), label)
     columns = {key for row in rows for key in row}
-    limits.check(len(columns), limits.COLUMNS, label, "columns", "Keep only the columns that you need.")
+    limits.check_columns(len(columns), label)
     return pd.DataFrame(rows, index=range(len(rows)), dtype=object)
 
 
@@ -104,7 +155,7 @@ def stated_crs(document: Any) -> tuple[str | None, list[str]]:
     name = f"EPSG:{details['code']}" if "code" in details else str(details.get("name", ""))
     if match := _CRS_CODE.match(name.strip()[:200]):
         return f"{match[1].upper()}:{match[2]}", []
-    return None, ["The file's `crs` member is a link or has no EPSG code, and was not used."]
+    return None, [say("The file's `crs` member is a link or has no EPSG code, and was not used.")]
 
 
 def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
@@ -113,10 +164,11 @@ def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
             yield from _features(item, label)
         return
     member = lower_keys(node) if isinstance(node, dict) else {}
-    if member.get("format") == FORMAT:
-        raise InputError(f"{label} is a saved scenario, not a boundary. Open it with `erb export`.")
-    if "geometrytype" in member or "spatialreference" in member:
-        raise InputError(f"{label} is Esri JSON, not GeoJSON. Export it as GeoJSON (f=geojson) or as a shapefile.")
+    # The table of formats sees only the top of a document, and these can also come in a list.
+    if is_scenario(member):
+        raise InputError(say(IS_A_SCENARIO, file=label))
+    if is_esri(member):
+        raise InputError(say(IS_ESRI_JSON, file=label))
     if "features" in member:
         yield from _features(member["features"] or [], label)
     elif "geometry" in member or str(member.get("type")).lower() == "feature":
@@ -126,7 +178,9 @@ def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
     elif "coordinates" in member or "geometries" in member:
         yield {}, member
     elif node is not None:
-        raise InputError(f"{label} is JSON, but holds no GeoJSON feature or polygon. Export the boundary as GeoJSON.")
+        raise InputError(
+            say("{file} is JSON, but holds no GeoJSON feature or polygon. Export the boundary as GeoJSON.", file=label)
+        )
 
 
 def geometry_from(node: Any, builder: ShapeBuilder) -> shapely.Geometry | None:

@@ -9,8 +9,10 @@ from xml.parsers import expat
 import numpy as np
 import shapely
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
+from erbcore.readers.formats.candidate import Candidate, OnlyLinksError
 from erbcore.readers.formats.geojson import MALFORMED, attribute_table
 from erbcore.readers.formats.shapes import ShapeBuilder, gathered
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
@@ -20,17 +22,20 @@ _DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
 
 
-class OnlyLinksError(InputError):
-    """The file holds no placemark of its own."""
+def is_xml(file: Candidate) -> bool:
+    return file.head.startswith("<")
 
 
-def kml_layer(data: bytes, name: str, label: str) -> Layer:
+def kml_layers(file: Candidate) -> list[Layer]:
     """All folders as one layer, with each placemark's folder in a column."""
+    data, label = file.data, file.label
     declared = _DECLARED.search(data[:200])
     text, notes = decode(data, declared[1].decode() if declared else None)
     root = _parse(text.strip(), label)
     if root.tag not in ("kml", "Document", "Folder", "Placemark"):
-        raise InputError(f"{label} is XML but not KML, and may only point at other files. Use the data file itself.")
+        raise InputError(
+            say("{file} is XML but not KML, and may only point at other files. Use the data file itself.", file=label)
+        )
     builder = ShapeBuilder()
     rows: list[dict[str, Any]] = []
     shapes = []
@@ -39,16 +44,22 @@ def kml_layer(data: bytes, name: str, label: str) -> Layer:
             shapes.append(_geometry(placemark, builder))
         except MALFORMED:
             raise InputError(
-                f"Placemark {len(rows) + 1} of {label} has coordinates that are not longitude,latitude pairs. "
-                "Export the file again."
+                say(
+                    "Placemark {number} of {file} has coordinates that are not longitude,latitude pairs. "
+                    "Export the file again.",
+                    number=len(rows) + 1,
+                    file=label,
+                )
             ) from None
         rows.append(_attributes(placemark) | {FOLDER_COLUMN: folder})
     if root.find(".//NetworkLink") is not None:
         if not rows:
-            raise OnlyLinksError(f"{label} only links to another file. In Google Earth, save the linked place as KML.")
-        notes.append("The file's links to other files were not followed.")
+            raise OnlyLinksError(
+                say("{file} only links to another file. In Google Earth, save the linked place as KML.", file=label)
+            )
+        notes.append(say("The file's links to other files were not followed."))
     table = attribute_table(rows, label)
-    return Layer(name, table, np.array(shapes, dtype=object), None, True, notes + builder.notes)
+    return [Layer(file.source.stem, table, np.array(shapes, dtype=object), None, True, notes + builder.notes)]
 
 
 def _parse(text: str, label: str) -> Element:
@@ -59,7 +70,7 @@ def _parse(text: str, label: str) -> Element:
         nonlocal depth, elements
         depth, elements = depth + 1, elements + 1
         limits.check_nesting(depth, label)
-        limits.check(elements, limits.VERTICES, label, "XML elements", "Export only the part that you need.")
+        limits.check_elements(elements, label)
         tree.start(tag.rpartition(":")[2], attributes)
 
     def end(tag: str) -> None:
@@ -68,7 +79,7 @@ def _parse(text: str, label: str) -> Element:
         tree.end(tag.rpartition(":")[2])
 
     def refuse_entity(*_: object) -> None:
-        raise InputError(f"{label} defines XML entities, which KML does not use. Export it again.")
+        raise InputError(say("{file} defines XML entities, which KML does not use. Export it again.", file=label))
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, tree.data
@@ -77,7 +88,11 @@ def _parse(text: str, label: str) -> Element:
         parser.Parse(_BARE_AMPERSAND.sub("&amp;", text), True)
     except expat.ExpatError as error:
         raise InputError(
-            f"{label} is cut off or damaged at line {error.lineno}. Download or export it again."
+            say(
+                "{file} is cut off or damaged at line {line}. Download or export it again.",
+                file=label,
+                line=error.lineno,
+            )
         ) from None
     return tree.close()
 
@@ -113,7 +128,7 @@ def _geometry(element: Element, builder: ShapeBuilder) -> shapely.Geometry | Non
 
 def _positions(coordinates: Element) -> list[tuple[float, float]]:
     tuples = ",".join(part.strip() for part in (coordinates.text or "").split(",")).split()
-    limits.check_vertices(len(tuples), "A shape")
+    limits.check_shape(len(tuples))
     positions = []
     for position in tuples:
         x, y, *height = position.rstrip(",").split(",")

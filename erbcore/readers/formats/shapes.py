@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from erbcore.language import units
+from erbcore.language.message import say_n
 from erbcore.model.arrays import Floats
 
 
@@ -18,8 +18,14 @@ class ShapeBuilder:
 
     @property
     def notes(self) -> list[str]:
-        closed = [f"Closed {units.count(self._closed, 'open ring')}."]
-        dropped = [f"Left out {units.count(self._dropped, 'ring')} with fewer than three corners."]
+        closed: list[str] = [say_n("Closed {n:,} open ring.", "Closed {n:,} open rings.", self._closed)]
+        dropped: list[str] = [
+            say_n(
+                "Left out {n:,} ring with fewer than three corners.",
+                "Left out {n:,} rings with fewer than three corners.",
+                self._dropped,
+            )
+        ]
         return closed * bool(self._closed) + dropped * bool(self._dropped)
 
     def point(self, position: Any) -> shapely.Geometry:

@@ -12,31 +12,40 @@ from typing import Any
 
 import pandas as pd
 
+from erbcore.language import units
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
+from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import names_a_position
-from erbcore.readers.text import as_text, decode, some
+from erbcore.readers.text import as_text, decode
 
 _DELIMITERS = "\t;,|"
 _HEADER_WITHIN = 40
 _TOTAL = re.compile(r"(grand )?(totals?|totais|soma|sum)( geral)?:?", re.IGNORECASE)
 
 
-def csv_layer(data: bytes, name: str, label: str) -> Layer:
-    text, notes = decode(data)
+def is_text(file: Candidate) -> bool:
+    return "\x00" not in file.head[:16] and file.head.count("\x00") < len(file.head) / 4
+
+
+def csv_layers(file: Candidate) -> list[Layer]:
+    text, notes = decode(file.data)
     text = text.replace("\x00", "")
     # A cell of WKT can hold a whole neighbourhood's outline.
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
     stated = re.match(r"\"?sep=(.)\"?\s", text, re.IGNORECASE)
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda mark: _fitness(text, mark))
     try:
-        layer = _layer(name, label, _rows(text, delimiter))
+        layer = _layer(file.source.stem, file.label, _rows(text, delimiter))
     except csv.Error:
-        raise InputError(f"{label} has a broken line. Open it in a spreadsheet and save it again as CSV.") from None
+        raise InputError(
+            say("{file} has a broken line. Open it in a spreadsheet and save it again as CSV.", file=file.label)
+        ) from None
     layer.notes += notes
-    return layer
+    return [layer]
 
 
 def _rows(text: str, delimiter: str) -> Iterable[list[str]]:
@@ -50,21 +59,23 @@ def _fitness(text: str, delimiter: str) -> tuple[bool, int]:
     return any(map(names_a_position, rows)), max(widths.values(), default=0)
 
 
-def xlsx_layers(data: bytes, label: str) -> list[Layer]:
+def xlsx_layers(file: Candidate) -> list[Layer]:
     import openpyxl
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which are of no interest here
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
             layers = []
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                layers.append(_layer(sheet.title, label, sheet.iter_rows(values_only=True)))
+                layers.append(_layer(sheet.title, file.label, sheet.iter_rows(values_only=True)))
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(f"{label} is a damaged workbook. Open it in a spreadsheet and save it again.") from None
+        raise InputError(
+            say("{file} is a damaged workbook. Open it in a spreadsheet and save it again.", file=file.label)
+        ) from None
     return layers
 
 
@@ -87,24 +98,28 @@ def _layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
     ]
     header_line = (headers or first)[0]
     header = filled[header_line]
-    limits.check(len(header), limits.COLUMNS, label, "columns", "Keep only the columns that you need.")
+    limits.check_columns(len(header), label)
     body = {line: cells for line, cells in filled.items() if line > header_line and cells != header}
     limits.check_rows(len(body), label)
     layer = Layer(name, pd.DataFrame(), None)
     if len(body) > 2 and _is_total(*reversed(body.values())):
         last = max(body)
         del body[last]
-        layer.notes.append(f"Line {last} is a row of totals, and was left out.")
+        layer.notes.append(say("Line {line} is a row of totals, and was left out.", line=last))
     # A surplus cell may have pushed numbers into the wrong columns.
     if shifted := [line for line, cells in body.items() if len(cells) > len(header)]:
-        lines = some([str(line) for line in shifted], 5)
+        lines = units.some([str(line) for line in shifted], 5)
         if headers and names_a_position(header) and 2 * len(shifted) > len(body):
             raise InputError(
-                f"{label} has more cells than headings (line {lines}), so its coordinates may be split in two. "
-                "Give every column a heading, and with decimal commas separate the columns by semicolons."
+                say(
+                    "{file} has more cells than headings (line {lines}), so its coordinates may be split in two. "
+                    "Give every column a heading, and with decimal commas separate the columns by semicolons.",
+                    file=label,
+                    lines=lines,
+                )
             )
         body |= {line: [] for line in shifted}
-        layer.notes.append(f"Rows with more cells than there are headings were skipped: line {lines}.")
+        layer.notes.append(say("Rows with more cells than there are headings were skipped: line {lines}.", lines=lines))
     padded = [cells + [None] * (len(header) - len(cells)) for cells in body.values()]
     layer.table = pd.DataFrame(padded, index=list(body), columns=_distinct(header), dtype=object)
     return layer

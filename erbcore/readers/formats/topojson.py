@@ -4,15 +4,23 @@ from typing import Any
 
 import numpy as np
 
+from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
-from erbcore.readers.formats.geojson import MALFORMED, geojson_layer
+from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.geojson import MALFORMED, geojson_layer, is_json, json_of
 from erbcore.readers.layer import Layer
 
 _ARC_DEPTH = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 
 
-def topojson_layers(topology: dict[str, Any], label: str) -> list[Layer]:
+def is_topology(file: Candidate) -> bool:
+    document = json_of(file)[0] if is_json(file) else None
+    return isinstance(document, dict) and str(document.get("type")).lower() == "topology"
+
+
+def topojson_layers(file: Candidate) -> list[Layer]:
+    (topology, notes), label = json_of(file), file.label
     try:
         arcs = _Arcs(topology, label)
         documents = {
@@ -22,10 +30,13 @@ def topojson_layers(topology: dict[str, Any], label: str) -> list[Layer]:
     except InputError:
         raise
     except MALFORMED:
-        raise InputError(f"{label} is TopoJSON with missing or malformed arcs. Export it again.") from None
+        raise InputError(
+            say("{file} is TopoJSON with missing or malformed arcs. Export it again.", file=label)
+        ) from None
     layers = [geojson_layer(document, name, label) for name, document in documents.items()]
     for layer in layers:
         layer.implied_lonlat = False
+        layer.notes += notes
     return layers
 
 

@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from erbcore.language.message import say
 from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
 from erbcore.readers.text import as_text, folded
@@ -88,7 +89,8 @@ def number(cell: object, mark: str) -> float:
 
 def amounts(cells: pd.Series, file_mark: str | None) -> tuple[Floats, list[str]]:
     """A column of costs, weights or the like, with NaN for blanks. `file_mark` is the coordinates' decimal mark."""
-    mark, notes = decimal_mark(cells), []
+    mark = decimal_mark(cells)
+    notes: list[str] = []
     doubtful = [
         (row, cell) for row, cell in cells.items() if isinstance(cell, str) and _THOUSANDS.fullmatch(_bare(cell))
     ]
@@ -97,16 +99,33 @@ def amounts(cells: pd.Series, file_mark: str | None) -> tuple[Floats, list[str]]
         used = "." if "." in cell else ","
         if file_mark is None or (used == file_mark and len(doubtful) < sum(not is_blank(c) for c in cells)):
             raise InputError(
-                f"{cell!r} in column {cells.name}, row {row}, could have a decimal mark or a thousands separator. "
-                "Save the column without thousands separators, or with another number of decimals."
+                say(
+                    "{cell!r} in column {column}, row {row}, could have a decimal mark or a thousands separator. "
+                    "Save the column without thousands separators, or with another number of decimals.",
+                    cell=cell,
+                    column=cells.name,
+                    row=row,
+                )
             )
         mark = file_mark
-        notes.append(f"In column {cells.name}, {cell!r} was read as {number(cell, mark):g}, and others alike.")
+        notes.append(
+            say(
+                "In column {column}, {cell!r} was read as {number:g}, and others alike.",
+                column=cells.name,
+                cell=cell,
+                number=number(cell, mark),
+            )
+        )
     values = np.array([number(cell, mark or ".") for cell in cells], dtype=float)
     for position in np.flatnonzero(~np.isfinite(values)):
         if not is_blank(cells.iloc[position]):
             raise InputError(
-                f"{as_text(cells.iloc[position])[:40]!r} in column {cells.name}, row {cells.index[position]}, is not a "
-                "number. Mend that cell, or choose another column."
+                say(
+                    "{cell!r} in column {column}, row {row}, is not a number. "
+                    "Mend that cell, or choose another column.",
+                    cell=as_text(cells.iloc[position])[:40],
+                    column=cells.name,
+                    row=cells.index[position],
+                )
             )
     return values, notes

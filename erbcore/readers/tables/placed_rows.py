@@ -8,16 +8,17 @@ import pandas as pd
 import shapely
 
 from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, Geometries
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import crs as systems
 from erbcore.readers.layer import Layer
-from erbcore.readers.selection import name_column, named_column, only_layer
+from erbcore.readers.selection import layer_names, name_column, named_column
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.positions import Positions, has_positions, no_positions, table_positions
-from erbcore.readers.text import as_text, some
+from erbcore.readers.text import as_text
 
 
 @dataclass(frozen=True)
@@ -54,15 +55,35 @@ class Located:
         values, notes = numbers.amounts(self.table[column], self.decimal_mark)
         empty = np.isnan(values)
         if empty.any() and blank is None:
-            raise InputError(f"Column {column} is empty in row {self._rows(empty)}. Fill it in, or remove the row.")
+            raise InputError(
+                say(
+                    "Column {column} is empty in row {rows}. Fill it in, or remove the row.",
+                    column=column,
+                    rows=self._rows(empty),
+                )
+            )
         if empty.any():
-            notes.append(f"Column {column} is empty in {units.count(empty.sum(), 'row')}, taken as {blank:g}.")
+            notes.append(
+                say_n(
+                    "Column {column} is empty in {n:,} row, taken as {blank:g}.",
+                    "Column {column} is empty in {n:,} rows, taken as {blank:g}.",
+                    empty.sum(),
+                    column=column,
+                    blank=blank,
+                )
+            )
         if not signed and (values < 0).any():
-            raise InputError(f"Column {column} is negative in row {self._rows(values < 0)}. Use numbers of 0 or more.")
+            raise InputError(
+                say(
+                    "Column {column} is negative in row {rows}. Use numbers of 0 or more.",
+                    column=column,
+                    rows=self._rows(values < 0),
+                )
+            )
         return np.where(empty, blank or 0.0, values), notes
 
     def _rows(self, which: Bools) -> str:
-        return some([str(row) for row in self.table.index[which]], 5)
+        return units.some([str(row) for row in self.table.index[which]], 5)
 
 
 def locate(layers: list[Layer], region: Region, crs: object = None) -> Located:
@@ -77,12 +98,22 @@ def locate(layers: list[Layer], region: Region, crs: object = None) -> Located:
     # Databases write 0, 0 for a position that nobody entered.
     usable = np.isfinite(bounds).all(1) & (bounds.any(1) | region.planar)
     if not usable.any():
-        raise InputError(f"No row of {layer.name} has usable coordinates. Fill in its latitude and longitude.")
+        raise InputError(
+            say("No row of {layer} has usable coordinates. Fill in its latitude and longitude.", layer=layer.name)
+        )
     table = layer.table if layer.shapes is None else layer.table.set_axis(range(1, len(shapes) + 1))
     notes += layer.notes + found.notes
     if not usable.all():
-        rows = some([str(row) for row in table.index[~usable]], 5)
-        notes.append(f"Skipped {units.count((~usable).sum(), 'row')} of {layer.name} with no position: row {rows}.")
+        rows = units.some([str(row) for row in table.index[~usable]], 5)
+        notes.append(
+            say_n(
+                "Skipped {n:,} row of {layer} with no position: row {rows}.",
+                "Skipped {n:,} rows of {layer} with no position: row {rows}.",
+                (~usable).sum(),
+                layer=layer.name,
+                rows=rows,
+            )
+        )
     table, shapes = table[usable], shapes[usable]
     if not region.planar:
         stated = replace(layer, crs=found.crs, implied_lonlat=found.in_degrees)
@@ -96,8 +127,17 @@ def _point_layer(layers: list[Layer]) -> tuple[Layer, list[str]]:
     if not candidates:
         raise no_positions(layers[0])
     points = [c for c in candidates if c.shapes is None or shapely.get_dimensions(c.shapes).max() == 0]
-    chosen = only_layer(points or candidates, "positions", "Save the one that you mean as a file of its own.")
-    return chosen, [f"Of {len(candidates)} layers, {chosen.name} was read."] * (len(candidates) > 1)
+    chosen, *others = points or candidates
+    if others:
+        raise InputError(
+            say(
+                "Several layers hold positions: {names}. Save the one that you mean as a file of its own.",
+                names=layer_names([chosen, *others]),
+            )
+        )
+    return chosen, [say("Of {count} layers, {layer} was read.", count=len(candidates), layer=chosen.name)] * (
+        len(candidates) > 1
+    )
 
 
 def _in_degrees(layer: Layer, shapes: Geometries, region: Region, given: object) -> tuple[Geometries, list[str]]:
@@ -106,16 +146,26 @@ def _in_degrees(layer: Layer, shapes: Geometries, region: Region, given: object)
     swapped = near_if_swapped & ~near
     if 2 * swapped.sum() > len(places):
         raise InputError(
-            f"Latitude and longitude look swapped in {layer.name}: only the other way round do its rows land near "
-            f"{region.name}. Swap the two headings."
+            say(
+                "Latitude and longitude look swapped in {layer}: only the other way round do its rows land near "
+                "{region}. Swap the two headings.",
+                layer=layer.name,
+                region=region.name,
+            )
         )
-    notes = [f"Latitude and longitude look swapped in {units.count(swapped.sum(), 'row')}."] * bool(swapped.any())
+    notes = [
+        say_n(
+            "Latitude and longitude look swapped in {n:,} row.",
+            "Latitude and longitude look swapped in {n:,} rows.",
+            swapped.sum(),
+        )
+    ] * bool(swapped.any())
     if not near.any() and any(region.is_near(places * signs).any() for signs in ((-1, 1), (1, -1), (-1, -1))):
-        notes.append(f"The coordinates of {layer.name} seem to have lost a minus sign.")
+        notes.append(say("The coordinates of {layer} seem to have lost a minus sign.", layer=layer.name))
     # One option serves two files, and only one of them may be in metres.
     is_degrees = (layer.implied_lonlat and np.abs(places).max() <= 360) or near.any()
     if layer.crs or (is_degrees and given is not None and systems.parse_crs(given).is_projected):
         given = None
-    system, guessed = systems.settle_crs(layer, shapes, given, "--points-crs")
+    system, guessed = systems.settle_crs(layer, shapes, given, say("{@points-crs:EPSG:...}"))
     shapes, strayed = systems.to_lonlat(shapes, system, layer.name)
     return shapely.transform(shapes, lambda places: earth.longitudes_near(places, 0.0)), notes + guessed + strayed

@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 
 from erbcore.language import units
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables import columns, numbers
-from erbcore.readers.text import as_text, some
+from erbcore.readers.text import as_text
 
-_MANGLED_CURE = "Export the table again from its source, without opening and saving it in a spreadsheet."
+_MANGLED_CURE = say("Export the table again from its source, without opening and saving it in a spreadsheet.")
 
 
 @dataclass
@@ -39,11 +40,16 @@ def has_positions(layer: Layer) -> bool:
 def no_positions(layer: Layer) -> InputError:
     cells = [*layer.table.columns, *layer.table.iloc[:50].to_numpy().ravel()]
     mangled = next(filter(numbers.has_lost_its_decimal_mark, cells), None)
-    return InputError(
-        f"No coordinates were found in {layer.name}, whose first row has: {some(list(layer.table.columns), 8)}. "
-        "Put a row of headings on top, with latitude and longitude, X and Y, or a column of WKT."
-        + (f" Also, {mangled} looks like a coordinate that a spreadsheet has mangled. {_MANGLED_CURE}" * bool(mangled))
+    problem = say(
+        "No coordinates were found in {layer}, whose first row has: {names}. "
+        "Put a row of headings on top, with latitude and longitude, X and Y, or a column of WKT.",
+        layer=layer.name,
+        names=units.some(list(layer.table.columns), 8),
     )
+    if not mangled:
+        return InputError(problem)
+    also = say("Also, {cell} looks like a coordinate that a spreadsheet has mangled.", cell=str(mangled))
+    return InputError(joined([problem, also, _MANGLED_CURE]))
 
 
 def wkt_positions(table: pd.DataFrame) -> Positions | None:
@@ -73,7 +79,7 @@ def table_positions(layer: Layer, projected: bool, planar: bool) -> Positions:
     filled = np.array([not (numbers.is_blank(a) or numbers.is_blank(b)) for a, b in zip(x, y, strict=True)], dtype=bool)
     plausible = (np.abs(angles) <= 360).all(1) & (np.abs(angles) <= 90).any(1)
     named_degrees = bool(degrees) or not grid
-    notes = []
+    notes: list[str] = []
     if not planar and (2 * plausible.sum() >= filled.sum() or (named_degrees and not projected)):
         values = np.where(plausible[:, None], angles, np.nan)
         grouped = np.array(
@@ -82,19 +88,33 @@ def table_positions(layer: Layer, projected: bool, planar: bool) -> Positions:
         mangled = np.flatnonzero(~plausible & (grouped | np.isfinite(angles).all(1)))
         if len(mangled):
             row = mangled[0]
-            example = f"row {table.index[row]} has {as_text(y.iloc[row])}, {as_text(x.iloc[row])}"
-            trouble = f"latitude and longitude that a spreadsheet seems to have mangled ({example})"
-            if 2 * len(mangled) > filled.sum():
-                raise InputError(
-                    f"{layer.name} has {trouble}. {_MANGLED_CURE} If they are metres, give their coordinate system."
-                )
-            notes.append(f"Skipped {units.count(len(mangled), 'row')} with {trouble}.")
+            example = {"row": table.index[row], "y": as_text(y.iloc[row]), "x": as_text(x.iloc[row])}
+            notes.append(_mangled_note(layer.name, len(mangled), int(filled.sum()), example))
     else:
         values = np.array([[numbers.number(cell, mark or ".") for cell in column] for column in (x, y)]).T
         named_degrees = False
     shapes = shapely.points(values)
     shapes[~np.isfinite(values).all(1)] = None
     return Positions(shapes, named_degrees, None, mark, notes)
+
+
+def _mangled_note(name: str, count: int, filled: int, example: dict[str, object]) -> str:
+    """Refuses the table if most of its rows are mangled."""
+    if 2 * count > filled:
+        problem = say(
+            "{layer} has latitude and longitude that a spreadsheet seems to have mangled (row {row} has {y}, {x}).",
+            layer=name,
+            **example,
+        )
+        raise InputError(joined([problem, _MANGLED_CURE, say("If they are metres, give their coordinate system.")]))
+    return say_n(
+        "Skipped {n:,} row with latitude and longitude that a spreadsheet seems to have mangled "
+        "(row {row} has {y}, {x}).",
+        "Skipped {n:,} rows with latitude and longitude that a spreadsheet seems to have mangled "
+        "(row {row} has {y}, {x}).",
+        count,
+        **example,
+    )
 
 
 def _joined(table: pd.DataFrame, parts: list[str]) -> pd.Series:

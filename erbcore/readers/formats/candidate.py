@@ -1,0 +1,55 @@
+"""A file whose format is not yet known: what each row of the table of formats gets to look at, and to read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+from erbcore.model.errors import InputError
+from erbcore.readers.layer import Layer, Source
+from erbcore.readers.text import marked_encoding
+
+Parsed = TypeVar("Parsed")
+
+
+class OnlyLinksError(InputError):
+    """The file holds nothing of its own. Among several files, it is passed over."""
+
+
+@dataclass
+class Allowance:
+    """What one upload has unpacked so far, archives within archives included."""
+
+    size: int = 0
+    members: int = 0
+
+
+@dataclass
+class Candidate:
+    """`depth` is how many archives it lies in.
+
+    An archive's reader hands its members to `layers_of`. If they may be of all sorts, `useful` picks among them first.
+    """
+
+    source: Source
+    data: bytes
+    allowance: Allowance
+    depth: int
+    useful: Callable[[Sequence[Source]], list[Source]]
+    layers_of: Callable[[Sequence[Source]], list[Layer]]
+    _parsed: dict[object, Any] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return self.source.label
+
+    @cached_property
+    def head(self) -> str:
+        """How it starts, taken as text."""
+        return self.data[:65536].decode(marked_encoding(self.data) or "latin-1", "ignore").lstrip("\ufeff\x1e \t\r\n")
+
+    def once(self, parse: Callable[["Candidate"], Parsed]) -> Parsed:
+        """Formats that share a wrapping, such as JSON or zip, share one parsing of it."""
+        if parse not in self._parsed:
+            self._parsed[parse] = parse(self)
+        return self._parsed[parse]

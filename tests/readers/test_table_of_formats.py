@@ -1,0 +1,48 @@
+"""A format is one row, and what the readers say can still be put in another voice."""
+
+import gzip
+import json
+import pickle
+import zipfile
+
+import pytest
+
+import erbcore
+from erbcore.language.message import text
+from erbcore.language.voice import Voice
+from erbcore.readers.formats import table
+from erbcore.readers.layer import Source
+from erbcore.readers.upload import Choice, read_upload
+
+
+def square(size):
+    return json.dumps({"type": "Polygon", "coordinates": [[[0, 0], [size, 0], [size, size], [0, size], [0, 0]]]})
+
+
+def test_a_new_row_is_read_alone_in_a_folder_and_in_a_zip(tmp_path, monkeypatch):
+    def unpacked(file):
+        return file.layers_of([Source(file.source.stem, lambda: gzip.decompress(file.data))])
+
+    row = table.Format("gzip", (".gz",), lambda file: file.data.startswith(b"\x1f\x8b"), unpacked)
+    monkeypatch.setattr(table, "FORMATS", (row, *table.FORMATS))
+    path = tmp_path / "folder" / "town.geojson.gz"
+    path.parent.mkdir()
+    path.write_bytes(gzip.compress(square(0.1).encode()))
+    with zipfile.ZipFile(tmp_path / "packed.zip", "w") as packed:
+        packed.write(path, path.name)
+    for source in (path, path.parent, tmp_path / "packed.zip"):
+        assert erbcore.read_region(source).name == "town"
+    assert "gzip" in table.offered(table.Holds.MAPS)
+
+
+def test_an_unknown_file_is_offered_the_formats_of_the_table():
+    problem = read_upload({"town.bin": bytes(100)}, Choice()).problem
+    assert problem.endswith("Use GeoJSON, a shapefile, GeoPackage, KML, KMZ or TopoJSON; for points, also CSV or xlsx.")
+
+
+@pytest.mark.parametrize(
+    ("edge", "name"), [("shell", "(--crs EPSG:...)"), ("python", '(crs="EPSG:...")'), ("page", "(“Coordinate system”)")]
+)
+def test_a_problem_from_a_child_process_names_its_input_as_the_edge_does(edge, name):
+    reading = pickle.loads(pickle.dumps(read_upload({"town.json": square(5000).encode()}, Choice())))
+    assert name in text(reading.problem, Voice(edge))
