@@ -11,9 +11,9 @@ import pandas as pd
 import shapely
 
 from erbcore.batch.assignment import Result
-from erbcore.batch.spoken import spoken
 from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
+from erbcore.language.spoken import spoken
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.formats import refuse_if_held_open, write_atomically

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from erbcore.batch.spoken import spoken
 from erbcore.language.message import say, tell, text
+from erbcore.language.spoken import spoken
 from erbcore.language.voice import current_voice
 
 if TYPE_CHECKING:

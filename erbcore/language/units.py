@@ -63,9 +63,5 @@ def some(names: Sequence[str], most: int = 12) -> Message:
     return say("{names} and {more:,} more", names=shown, more=len(names) - most) if len(names) > most else shown
 
 
-def count(number: float, noun: str, plural: str = "") -> str:
-    return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"
-
-
 def _rounded(value: float, digits: int, rounding: Callable[[float], int]) -> float:
     return rounding(round(value * 10**digits, 9)) / 10**digits

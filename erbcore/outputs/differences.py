@@ -6,7 +6,8 @@ from scipy.spatial import KDTree
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
 
 _SAME_SPOT_M = 25.0
 

@@ -18,7 +18,8 @@ from erbcore.language.message import say, text
 from erbcore.model import earth
 from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
 
 _CELL_EDGE_M = 500
 _SHAPEFILE_TEXT_BYTES = 254

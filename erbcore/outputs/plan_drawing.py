@@ -11,9 +11,10 @@ from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, tell
 from erbcore.model import earth
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading
+from erbcore.model.station import places_of
 from erbcore.outputs.drawing import Drawing
 
 LAYERS = {

@@ -16,8 +16,9 @@ from erbcore.language.message import Message, joined, say, say_n, tell, text
 from erbcore.language.voice import current_voice
 from erbcore.model import wording
 from erbcore.model.equipment import LABELS, Equipment
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
 from erbcore.model.region import Region
+from erbcore.model.station import places_of
 from erbcore.outputs import maps, tables
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import plan_drawing

@@ -16,34 +16,34 @@ from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, Save
 def scenario_bytes(plan: Plan) -> bytes:
     proof = plan.standing_proof
     stations = [asdict(station) for station in plan.stations]
-    answer = _fields(SavedPlan, plan, stations=stations, proof=proof and asdict(proof), seal=proof and proof.seal)
+    answer = saved_fields(SavedPlan, plan, stations=stations, proof=proof and asdict(proof), seal=proof and proof.seal)
     head = {"format": FORMAT, "version": VERSION, "name": plan.name, "plan": answer}
-    return _json(head | _inputs(plan.region, plan.question, plan.settings))
+    return json_bytes(head | _inputs(plan.region, plan.question, plan.settings))
 
 
 def inputs_json(region: Region, question: Question, settings: Settings) -> bytes:
     """The part of a scenario that says what was asked."""
-    return _json(_inputs(region, question, settings))
+    return json_bytes(_inputs(region, question, settings))
 
 
 def _inputs(region: Region, question: Question, settings: Settings) -> dict[str, Any]:
     return {
-        "question": _fields(SavedQuestion, question),
+        "question": saved_fields(SavedQuestion, question),
         "settings": asdict(settings),
         "rules": question.rules.to_dict(),
         "equipment": question.equipment and asdict(question.equipment),
-        "region": _fields(SavedRegion, region),
-        "sites": question.sites and _fields(SavedSites, question.sites),
-        "demand": question.demand and _fields(SavedDemand, question.demand),
+        "region": saved_fields(SavedRegion, region),
+        "sites": question.sites and saved_fields(SavedSites, question.sites),
+        "demand": question.demand and saved_fields(SavedDemand, question.demand),
     }
 
 
-def _json(document: dict[str, Any]) -> bytes:
+def json_bytes(document: dict[str, Any]) -> bytes:
     text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_plain)
     return text.encode("utf-8", "replace")
 
 
-def _fields(layout: type[BaseModel], source: object, **given: Any) -> dict[str, Any]:
+def saved_fields(layout: type[BaseModel], source: object, **given: Any) -> dict[str, Any]:
     return {name: given[name] if name in given else getattr(source, name) for name in layout.model_fields}
 
 

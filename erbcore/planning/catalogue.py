@@ -9,6 +9,7 @@ from erbcore.geometry.relevance import within_use
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Bools, Floats, Ints, as_points
 from erbcore.model.errors import InputError
+from erbcore.model.kind import Reaches
 from erbcore.model.question import Question
 from erbcore.model.station import Station
 from erbcore.planning.misplaced import FARTHEST_KM
@@ -64,7 +65,8 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
         raise InputError(
             say("None of the sites can be used. {reasons} Add sites, or shrink the zones.", reasons=joined(warnings))
         )
-    if len(existing) and sites.ranges is not None and question.range is None:
+    built_range = question.range or 0.0
+    if len(existing) and question.kind.reaches is Reaches.OWN_DISC and not built_range:
         raise InputError(
             say("The sites have ranges of their own, but the existing stations have none. Give it ({@range}).")
         )
@@ -73,7 +75,7 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
         np.vstack([existing, sites.places[usable]]),
         np.concatenate([np.full(len(existing), -1), usable]),
         np.concatenate([built * (sites.costs is None), costs[usable]]),
-        np.concatenate([built * (question.range or 0.0), ranges[usable]]) if question.has_range else None,
+        np.concatenate([built * built_range, ranges[usable]]) if question.has_range else None,
         np.concatenate([built > 0, np.isin(usable, pinned)]),
         tuple(warnings),
     )

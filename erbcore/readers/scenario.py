@@ -40,7 +40,7 @@ def scenario_from(data: bytes, label: str) -> Plan:
     document = json_document(data, label)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
-            say("{file} is not a saved scenario. Use a .erb.json file from the Share page or from {@out}.", file=label)
+            say("{file} is not a saved scenario. Use a .erb.json file that the planner saved.", file=label)
         )
     version = document.get("version")
     if type(version) is int and version > VERSION:
@@ -77,13 +77,13 @@ def _first_fault(error: ValidationError) -> str:
 
 
 def _measured(saved: Scenario) -> Plan:
-    region = _region(saved.region)
+    region = region_from_saved(saved.region)
     stations = tuple(replace(Station(**vars(station)), name=as_text(station.name)) for station in saved.plan.stations)
     if len({station.id for station in stations}) < len(stations):
         raise InputError(say("Two stations have the same id."))
     if not region.planar and any(abs(station.x) > 360 or abs(station.y) > 90 for station in stations):
         raise InputError(say("A station's position is not a longitude and a latitude."))
-    sites, demand = _sites(saved.sites), _demand(saved.demand)
+    sites, demand = sites_from_saved(saved.sites), demand_from_saved(saved.demand)
     if any(station.site is not None and station.site >= len(sites or ()) for station in stations):
         raise InputError(say("A station names a site that is not in the list."))
     question = Question(
@@ -124,21 +124,21 @@ def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:
     return plan.with_proof(radius=saved.lower_bound, stations=needed, gap=gap, pins=pins, hearsay=True)
 
 
-def _region(saved: SavedRegion) -> Region:
+def region_from_saved(saved: SavedRegion) -> Region:
     geometry = shapely.MultiPolygon(list(earth.polygons_of(geometry_from(saved.geometry, ShapeBuilder()))))
     return Region(
         geometry, as_text(saved.name), saved.planar, as_text(saved.source), saved.crs, saved.features, saved.notes
     )
 
 
-def _sites(saved: SavedSites | None) -> Sites | None:
+def sites_from_saved(saved: SavedSites | None) -> Sites | None:
     if saved is None:
         return None
     costs, ranges = (None if column is None else np.array(column) for column in (saved.costs, saved.ranges))
     return Sites(as_points(saved.places), tuple(map(as_text, saved.names)), costs, ranges, saved.skipped, saved.notes)
 
 
-def _demand(saved: SavedDemand | None) -> Demand | None:
+def demand_from_saved(saved: SavedDemand | None) -> Demand | None:
     if saved is None:
         return None
     shapes = np.array([geometry_from(shape, ShapeBuilder()) for shape in saved.shapes], dtype=object)

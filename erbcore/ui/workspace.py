@@ -142,7 +142,7 @@ class Workspace:
         except ErbError as error:
             self.problem = error.message
             return
-        if plan.question.goal is not Goal.FEWEST_STATIONS and self.form.count == step.plan.question.stations:
+        if plan.question.goal is not Goal.FEWEST_STATIONS and self.form.count == step.plan.question.count:
             self.form.stations = plan.question.count
         self.project.steps.append(Step(plan, joined([what, radius_change(step.plan, plan)]), step.unedited_range))
 

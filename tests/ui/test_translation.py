@@ -37,6 +37,7 @@ _NOT_WORDS = re.compile(
     "|".join(
         [
             r"⟦[^⟦⟧]*⟧",
+            r"(?<=\(⟧)[a-z_]+(:\d+)?(?=⟦\))",  # a rule's label in the JSON
             r":material/\w+:|:(red|orange)\[",
             r"\b(" + "|".join(map(re.escape, sorted(_NAMES, key=len, reverse=True))) + r")\b",
         ]

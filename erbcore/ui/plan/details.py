@@ -11,7 +11,8 @@ from erbcore.geometry import edits
 from erbcore.language import units
 from erbcore.language.message import Message, say, tell, text
 from erbcore.model.errors import InputError
-from erbcore.model.plan import Plan, places_of
+from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
 from erbcore.outputs.tables import STATION_HEADINGS, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task

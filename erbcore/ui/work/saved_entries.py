@@ -14,11 +14,11 @@ from erbcore.model.points import Demand, Sites
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.scenario import SavedDemand, SavedRegion, SavedSites
-from erbcore.outputs.scenario import _fields, _json, scenario_bytes
+from erbcore.outputs.scenario import json_bytes, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
 from erbcore.readers.rules import read_rules
-from erbcore.readers.scenario import _demand, _region, _sites, scenario_from
+from erbcore.readers.scenario import demand_from_saved, region_from_saved, scenario_from, sites_from_saved
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 from erbcore.ui.workspace import Workspace
 
@@ -27,9 +27,9 @@ VERSION = 1
 CURRENT = "current"
 
 _PARTS: dict[str, Any] = {
-    "region": (SavedRegion, _region),
-    "sites": (SavedSites, _sites),
-    "demand": (SavedDemand, _demand),
+    "region": (SavedRegion, region_from_saved),
+    "sites": (SavedSites, sites_from_saved),
+    "demand": (SavedDemand, demand_from_saved),
 }
 
 
@@ -107,8 +107,8 @@ def entry_bytes(entry: Entry) -> bytes:
         for name, (layout, _) in _PARTS.items():
             part = getattr(entry, name)
             if plan is None or part is not _part_of(plan, name):
-                body[name] = part and _fields(layout, part)
-    head = _json({"format": FORMAT, "version": VERSION} | body)
+                body[name] = part and saved_fields(layout, part)
+    head = json_bytes({"format": FORMAT, "version": VERSION} | body)
     return head[:-1] + b',"scenario":' + scenario_bytes(plan) + b"}" if plan else head
 
 
@@ -137,7 +137,7 @@ def _entry(document: dict[str, Any]) -> Entry:
         return TypeAdapter(_Current).validate_python(document)
     if document["kind"] == "link":
         return MadeLink(Link(document["id"], document["key"]), document["summary"])
-    plan = scenario_from(_json(document["scenario"]), say("The saved plan")) if "scenario" in document else None
+    plan = scenario_from(json_bytes(document["scenario"]), say("The saved plan")) if "scenario" in document else None
     if document["kind"] == "kept" and plan:
         return KeptPlan(plan, document["id"])
     # A part that is left out is the plan's own. Were it read twice, the plan would seem out of date.
