@@ -35,6 +35,11 @@ def say(template: str, /, **values: Any) -> Message:
     return Message(template, None, values)
 
 
+def say_marked(template: str, /, **values: Any) -> Message:
+    """For a template that is kept in a table, where `marked` shows it to the extractor."""
+    return Message(template, None, values)
+
+
 def say_n(singular: str, plural: str, n: float, /, **values: Any) -> Message:
     """The form that the reader's language uses for `n`, which the templates can show as {n}."""
     return Message(singular, plural, values | {"n": n})

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from erbcore.language.catalogues import marked
-from erbcore.language.message import joined, say
+from erbcore.language.message import joined, say, say_marked
 from erbcore.model import earth
 from erbcore.model.errors import InputError, listed
 from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
@@ -113,7 +113,7 @@ def _rule(rule_class: Any, entry: Any) -> tuple[Rule | None, list[str]]:
         wrong |= {str(detail["loc"][0]) for detail in error.errors()}
     for key in sorted(wrong):
         if_wrong, if_missing = _EXPECTED.get(key, _METRES)
-        faults.append(say(if_wrong, key=key, found=str(known[key])[:60]) if key in known else say(if_missing, key=key))
+        faults.append(say_marked(if_wrong if key in known else if_missing, key=key, found=str(known.get(key))[:60]))
     return None if wrong else rule, faults
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from erbcore.language.inputs import INPUTS
-from erbcore.language.message import Message, text
+from erbcore.language.message import Message, say_marked, text
 
 
 def plain(words: str) -> str:
@@ -36,4 +36,4 @@ def coloured(colour: str, markdown: str) -> str:
 
 def input_label(name: str) -> Message:
     """The label by which messages name this control."""
-    return Message(INPUTS[name].label, None, {})
+    return say_marked(INPUTS[name].label)

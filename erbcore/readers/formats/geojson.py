@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from erbcore.language.catalogues import marked
-from erbcore.language.message import say
+from erbcore.language.message import say, say_marked
 from erbcore.model.errors import InputError
 from erbcore.model.scenario import FORMAT
 from erbcore.readers import limits
@@ -166,9 +166,9 @@ def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
     member = lower_keys(node) if isinstance(node, dict) else {}
     # The table of formats sees only the top of a document, and these can also come in a list.
     if is_scenario(member):
-        raise InputError(say(IS_A_SCENARIO, file=label))
+        raise InputError(say_marked(IS_A_SCENARIO, file=label))
     if is_esri(member):
-        raise InputError(say(IS_ESRI_JSON, file=label))
+        raise InputError(say_marked(IS_ESRI_JSON, file=label))
     if "features" in member:
         yield from _features(member["features"] or [], label)
     elif "geometry" in member or str(member.get("type")).lower() == "feature":

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NoReturn
 
 from erbcore.language.catalogues import marked
-from erbcore.language.message import joined, say
+from erbcore.language.message import joined, say, say_marked
 from erbcore.model.errors import InputError
 from erbcore.readers.formats import archive, gdal, geojson, kml, sheets, topojson
 from erbcore.readers.formats.candidate import Candidate
@@ -44,7 +44,7 @@ def _starts(magic: bytes) -> Callable[[Candidate], bool]:
 
 def _refusal(template: str) -> Callable[[Candidate], NoReturn]:
     def refuse(file: Candidate) -> NoReturn:
-        raise InputError(say(template, file=file.label))
+        raise InputError(say_marked(template, file=file.label))
 
     return refuse
 
