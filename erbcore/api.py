@@ -9,7 +9,7 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.literals import Effort, Method, Placement, Sampling
 from erbcore.model.plan import Plan
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
@@ -32,6 +32,9 @@ def solve(
     sites: Sites | None = None,
     demand: Demand | None = None,
     equipment: Equipment | None = None,
+    existing: ExistingStations | None = None,
+    add: int | None = None,
+    target: float | None = None,
     effort: Effort = "balanced",
     time_limit: float | None = None,
     seed: int = 0,
@@ -50,7 +53,13 @@ def solve(
     from that list. `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
     region = region if isinstance(region, Region) else read_region(region)
-    for given, kind in ((sites, Sites), (demand, Demand), (equipment, Equipment), (start, Plan)):
+    for given, kind in (
+        (sites, Sites),
+        (demand, Demand),
+        (equipment, Equipment),
+        (existing, ExistingStations),
+        (start, Plan),
+    ):
         if given is not None and not isinstance(given, kind):
             raise InputError(
                 say(
@@ -59,7 +68,18 @@ def solve(
                     given=type(given).__name__,
                 )
             )
-    question = Question(stations, range_for(stations, range, equipment), placement, Rules(), sites, demand, equipment)
+    question = Question(
+        stations,
+        range_for(add if stations is None else stations, range, equipment),
+        placement,
+        Rules(),
+        sites,
+        demand,
+        equipment,
+        existing,
+        add,
+        target,
+    )
     question = replace(question, rules=rules_for(region, question, rules))
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)

@@ -2,23 +2,31 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from erbcore.geometry import shares
 from erbcore.geometry.bounds import simple_bound
 from erbcore.geometry.checks import outcomes
 from erbcore.geometry.corners import exact_radius
+from erbcore.geometry.least_reach import least_reach
 from erbcore.geometry.surface import surface_of
+from erbcore.geometry.survey import Surveyor
 from erbcore.model.equipment import Equipment
+from erbcore.model.kind import Counts, Goal
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.station import Station, own_range, places_of
+from erbcore.model.station import Station, places_of
 from erbcore.radio import link
 
 
 def assess(region: Region, question: Question, settings: Settings, stations: tuple[Station, ...]) -> Plan:
     surface, places = surface_of(region), places_of(stations)
     reach = exact_radius(surface, places)
-    own = [own_range(question, station) or 0.0 for station in stations]
+    own = [question.own_range(station) or 0.0 for station in stations]
+    needed = reach.radius
+    if question.goal is Goal.LEAST_RANGE and question.kind.counts is not Counts.ALL_LAND:
+        needed = least_reach(surface, question, places, reach.radius)
     plan = Plan(
         region,
         question,
@@ -26,12 +34,15 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
         stations,
         radius=reach.radius,
         hardest_spot=reach.spot,
-        range=float(max(own) if all(own) else question.range or max(own) or reach.radius),
+        range=float(max(own) if all(own) else question.range or max(own) or needed),
         plain_bound=simple_bound(surface, len(stations)),
         covered_area_share=1.0,
+        surveyor=Surveyor,
         outcomes=outcomes(surface, question, stations),
     )
-    covered = shares.footprints(surface, question, places, plan.ranges)
+    # A range that was found changes with every move, so there is nothing to remember.
+    exists = np.array([station.exists for station in stations]) if question.has_range else None
+    covered = shares.footprints(surface, question, places, plan.ranges, exists)
     if plan.ranges.min() < reach.radius:
         plan = replace(plan, covered_area_share=covered.land_share)
     if (demand := question.demand) is not None:

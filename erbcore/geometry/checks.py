@@ -1,5 +1,7 @@
 """Whether stations keep the rules, measured on the ground and without the solver's help."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from erbcore.geometry.surface import Surface
@@ -12,12 +14,25 @@ from erbcore.model.station import Station, places_of
 
 def outcomes(surface: Surface, question: Question, stations: tuple[Station, ...]) -> tuple[Outcome, ...]:
     """One outcome for each rule, and one more if a station stands where the question does not allow."""
-    found = [_outcome(surface, label, rule, stations) for label, rule in question.rules.labelled().items()]
+    bound: dict[str, tuple[Station, ...]] = defaultdict(tuple)
+    for station in stations:
+        for label in station.rules:
+            bound[label] += (station,)
+    # Of thousands of listed stations, only those that were moved or removed have anything to report.
+    listed = {
+        label: rule
+        for label, rule in question.listed_existing.items()
+        if [(station.x, station.y) for station in bound[label]] != [getattr(rule, "at", None)]
+    }
+    found = [
+        _outcome(surface, label, rule, stations if rule.stations_bound is None else bound[label])
+        for label, rule in (question.rules.labelled() | listed).items()
+    ]
     placed = tuple(station for station in stations if not station.answers_to("existing", "candidate_sets"))
     if question.sites is not None and placed:
-        listed = question.sites.places
+        sites = question.sites.places
         gaps = np.array(
-            [surface.distance((s.x, s.y), listed if s.site is None else listed[s.site]).min() for s in placed]
+            [surface.distance((s.x, s.y), sites if s.site is None else sites[s.site]).min() for s in placed]
         )
         found += _strays(surface, placed, gaps, "sites", say("The list of sites"), say("stations on listed sites"))
     elif question.placement == "inside" and placed:

@@ -10,10 +10,9 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry.corners import chord_within, worst_shortfall
-from erbcore.geometry.pieces import overlaps
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
-from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.arrays import Bools, Floats, Geometries
 
 _SIDES = 256
 _STATIONS_AT_ONCE = 256
@@ -28,6 +27,14 @@ class Discs:
     surface: Surface
     places: Floats
     ranges: Floats
+    beside: "Discs | None" = None
+
+    def reached(self, spots: Floats) -> Bools:
+        if np.ptp(self.ranges):
+            own = np.diff(self.reaching(spots).indptr) > 0
+        else:
+            own = nearest_distances(self.surface, spots, self.places) <= self.ranges[0] * (1 + 1e-12)
+        return own | self.beside.reached(spots) if self.beside else own
 
     def reaching(self, spots: Floats) -> sparse.csr_array:
         surface, places, ranges = self.surface, self.places, self.ranges
@@ -59,24 +66,29 @@ class Discs:
         return shapely.union_all(self.polygons)
 
     @cached_property
+    def covered(self) -> shapely.Geometry:
+        union = self._union | self.beside.covered if self.beside else self._union
+        # A polygon falls a hair short of its circle in places, which must not uncover land that is covered.
+        return union | self.surface.shape if self._cover_all else union
+
+    @cached_property
     def _cover_all(self) -> bool:
-        return worst_shortfall(self.surface, self.places, self.ranges)[0] <= 1 + 1e-9
+        both = [self, self.beside] if self.beside else [self]
+        places, ranges = np.vstack([part.places for part in both]), np.concatenate([part.ranges for part in both])
+        return worst_shortfall(self.surface, places, ranges)[0] <= 1 + 1e-9
 
     @cached_property
     def uncovered_land(self) -> shapely.Geometry:
-        return shapely.Polygon() if self._cover_all else self.surface.shape - self._union
+        if self._cover_all:
+            return shapely.Polygon()
+        return (self.beside.uncovered_land if self.beside else self.surface.shape) - self._union
 
-    @property
+    @cached_property
     def land_share(self) -> float:
         if self._cover_all:
             return 1.0
-        return min(max(0.0, 1 - self.surface.ground_area(self.uncovered_land) / self.surface.area), ALMOST_ALL)
-
-    def shares_of(self, shapes: Geometries) -> Floats:
-        # A polygon falls a hair short of its circle in places, which must not uncover land that is covered.
-        covered = self._union | self.surface.shape if self._cover_all else self._union
-        rows, _, parts = overlaps(shapes, shapely.get_parts(covered))
-        return np.bincount(rows, parts, len(shapes)).round(9).clip(0, 1)
+        share = min(max(0.0, 1 - self.surface.ground_area(self.uncovered_land) / self.surface.area), ALMOST_ALL)
+        return max(share, self.beside.land_share) if self.beside else share
 
     def faces(self) -> tuple[Geometries, sparse.csr_array] | None:
         stations = KDTree(self.surface.lift(self.places))
@@ -86,3 +98,10 @@ class Discs:
         faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(rims)))
         disc, face = shapely.STRtree(shapely.point_on_surface(faces)).query(self.polygons, "contains")
         return faces, sparse.csr_array((np.ones(len(face)), (face, disc)), shape=(len(faces), len(self.places)))
+
+
+def nearest_distances(surface: Surface, spots: Floats, places: Floats) -> Floats:
+    """From each spot to the nearest of the places, over the ground."""
+    if not len(spots):
+        return np.empty(0)
+    return surface.distance(spots, places[KDTree(surface.lift(places)).query(surface.lift(spots))[1]])

@@ -40,8 +40,8 @@ def _on_a_site(plan: Plan, station: Station) -> Station:
 
 
 def with_station(plan: Plan, place: tuple[float, float]) -> Plan:
-    if len(plan.stations) >= MAX_STATIONS:
-        raise InputError(say("A plan holds at most {limit:,} stations. Remove one first.", limit=MAX_STATIONS))
+    if len(plan.new_stations) >= MAX_STATIONS:
+        raise InputError(say("A plan holds at most {limit:,} new stations. Remove one first.", limit=MAX_STATIONS))
     number = max(station.id for station in plan.stations) + 1
     return _remeasured(plan, (*plan.stations, _on_a_site(plan, Station(number, f"Station {number}", *place))))
 

@@ -6,9 +6,13 @@ import numpy as np
 import shapely
 
 from erbcore.geometry.surface import Surface
+from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries, Ints
 from erbcore.model.points import Demand
 from erbcore.model.region import EDGE_DEGREES
+
+_TILE_VERTICES = 4000
+_MOST_CUTS = 24
 
 
 def cells_of(surface: Surface, places: Floats, as_far_as: float = 0.0) -> Geometries:
@@ -53,3 +57,21 @@ def overlaps(shapes: Geometries, pieces: Geometries) -> tuple[Ints, Ints, Floats
     inside = shapely.area(shapely.intersection(shapes[shape[cut]], pieces[piece[cut]]))
     parts[cut] = inside / np.maximum(shapely.area(shapes[shape[cut]]), 1e-300)
     return shape, piece, parts
+
+
+def tiles(shape: shapely.Geometry) -> Geometries:
+    """The shape cut into polygons with few vertices, against which other shapes are quickly clipped."""
+    found, waiting = [], earth.polygons_of(shape)
+    for _ in range(_MOST_CUTS):
+        is_small = shapely.get_num_coordinates(waiting) <= _TILE_VERTICES
+        found.append(waiting[is_small])
+        waiting = waiting[~is_small]
+        west, south, east, north = shapely.bounds(waiting).reshape(-1, 4).T
+        is_wide = east - west > north - south
+        x, y = (west + east) / 2, (south + north) / 2
+        first = shapely.box(west, south, np.where(is_wide, x, east), np.where(is_wide, north, y))
+        second = shapely.box(np.where(is_wide, x, west), np.where(is_wide, south, y), east, north)
+        waiting = earth.polygons_of(np.concatenate([shapely.intersection(waiting, half) for half in (first, second)]))
+        if not len(waiting):
+            break
+    return np.concatenate([*found, waiting])

@@ -1,11 +1,19 @@
-"""Which sites of a long list can matter to a region."""
+"""Which sites and stations of a long list can matter to a region."""
+
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from erbcore.geometry.surface import Surface
+from erbcore.geometry.pieces import cells_of, flat_shapes
+from erbcore.geometry.surface import Surface, surface_of
+from erbcore.language.message import say_n
 from erbcore.model.arrays import Floats, Ints
+from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.model.question import Question
+from erbcore.model.region import Region
+
+_PLANE_HOLDS_M = 6e6
 
 
 def within_use(surface: Surface, question: Question, usable: Ints) -> Ints:
@@ -19,14 +27,57 @@ def use_of_sites(surface: Surface, question: Question, usable: Ints) -> tuple[Fl
     assert question.sites is not None
     sites = question.sites
     away = surface.distance(sites.places, surface.centre)
-    size = float(surface.distance(surface.to_places(surface.hull), surface.centre).max())
-    spread = size
-    if question.demand is not None:
-        spread = max(
-            size, float(surface.distance(shapely.get_coordinates(question.demand.shapes), surface.centre).max())
-        )
+    spread = _spread(surface, question)
     reach = np.full(len(sites), question.range or 0.0) if sites.ranges is None else sites.ranges
     # A site that is farther from all the land than the nearest one is never needed, unless to make up the number.
     nearest = np.sort(away[usable[np.unique(sites.places[usable], axis=0, return_index=True)[1]]])
-    needed = nearest[: question.stations or 1].max() + 2 * size if len(nearest) else np.inf
+    needed = nearest[: question.total or 1].max() + 2 * spread if len(nearest) else np.inf
     return away, 1.01 * np.maximum(needed, spread + reach)
+
+
+def _spread(surface: Surface, question: Question) -> float:
+    """How far the land and the people reach from the region's centre."""
+    people = [] if question.demand is None else [shapely.get_coordinates(question.demand.shapes)]
+    return float(surface.distance(np.vstack([surface.to_places(surface.hull), *people]), surface.centre).max())
+
+
+def with_near_existing(region: Region, question: Question) -> Question:
+    """The question without the listed stations that are too far away to matter. Doing it twice changes nothing."""
+    existing = question.existing
+    if not existing:
+        return question
+    surface = surface_of(region)
+    key = "near", existing.fingerprint, question.range, question.demand and question.demand.fingerprint
+    (kept,) = surface.remembered(key, lambda: (_near(surface, question, existing.places),))
+    if not (far := len(existing) - len(kept)):
+        return question
+    note = say_n(
+        "Left out {n:,} existing station that is too far away to matter.",
+        "Left out {n:,} existing stations that are too far away to matter.",
+        far,
+    )
+    names = tuple(existing.names[k] for k in kept)
+    return replace(
+        question, existing=replace(existing, places=existing.places[kept], names=names, notes=(*existing.notes, note))
+    )
+
+
+def _near(surface: Surface, question: Question, places: Floats) -> Ints:
+    """With a range, those within it of land or people. Without, those that are the nearest to some."""
+    away, spread, reach = surface.distance(places, surface.centre), _spread(surface, question), question.range
+    limit = 1.01 * (spread + reach if reach else away.min() + 2 * spread)
+    near = np.flatnonzero(away <= (limit if surface.planar else min(limit, _PLANE_HOLDS_M)))
+    if not len(near):
+        return near
+    people = shapely.STRtree([] if question.demand is None else flat_shapes(surface, question.demand))
+    if not reach:
+        cells = cells_of(surface, places[near], 2 * spread)
+        matters = shapely.intersects(surface.prepared(), cells)
+        matters[np.flatnonzero(~matters)[people.query(cells[~matters], "intersects")[0]]] = True
+        return near[matters]
+    # The plane swells distances far from its centre.
+    reach *= 1.0001 * (1 if surface.planar else 1 + (away[near].max() / (1.8 * EARTH_RADIUS_M)) ** 2)
+    points = shapely.points(surface.to_plane(places[near]))
+    matters = shapely.dwithin(surface.prepared(), points, reach)
+    matters[np.flatnonzero(~matters)[people.query_nearest(points[~matters], reach, all_matches=False)[0]]] = True
+    return near[matters]

@@ -7,18 +7,20 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from erbcore.geometry import weights
-from erbcore.geometry.discs import Discs
-from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps
+from erbcore.geometry.discs import ALMOST_ALL, Discs
+from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps, tiles
 from erbcore.geometry.surface import Surface
-from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.arrays import Bools, Floats, Geometries, fingerprint
 from erbcore.model.kind import Reaches
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
 
 
 class Footprints(Protocol):
-    """What some stations reach, by one model of reach. Spots are places; shapes lie in the plane."""
+    """What some stations reach, by one model of reach. Spots are places; shapes lie in the plane.
+
+    Any stations that they stand beside count in what is covered, but have no column in a table.
+    """
 
     @property
     def surface(self) -> Surface: ...
@@ -31,13 +33,15 @@ class Footprints(Protocol):
         """Exactly 1 only if nothing is left."""
 
     @property
+    def covered(self) -> shapely.Geometry: ...
+
+    @property
     def uncovered_land(self) -> shapely.Geometry: ...
 
     def reaching(self, spots: Floats) -> sparse.csr_array:
         """A row for each spot and a column for each station, with 1 where the station reaches the spot."""
 
-    def shares_of(self, shapes: Geometries) -> Floats:
-        """The covered share of each polygon."""
+    def reached(self, spots: Floats) -> Bools: ...
 
     def faces(self) -> tuple[Geometries, sparse.csr_array] | None:
         """The pieces into which the footprints cut the plane, and who reaches each; None if there are too many."""
@@ -46,39 +50,38 @@ class Footprints(Protocol):
 _MODELS = {Reaches.ONE_DISC: Discs, Reaches.OWN_DISC: Discs}
 
 
-def footprints(surface: Surface, question: Question, places: Floats, ranges: Floats) -> Footprints:
-    return _MODELS[question.kind.reaches](surface, places, ranges)
+def footprints(
+    surface: Surface, question: Question, places: Floats, ranges: Floats, exists: Bools | None = None
+) -> Footprints:
+    """What the stations marked in `exists` cover is remembered, since it stays the same while the others move."""
+    model = _MODELS[question.kind.reaches]
+    if exists is None or not exists.any():
+        return model(surface, places, ranges)
+    old = places[exists], ranges[exists]
+    built = surface.remembered((model, fingerprint(*old)), lambda: model(surface, *old))
+    return built if exists.all() else model(surface, places[~exists], ranges[~exists], built)
 
 
 def rows_covered(reach: Footprints, demand: Demand) -> Floats:
     """The share of each row of people that is covered. People in a polygon are spread evenly over it."""
     covered, is_area = np.zeros(len(demand)), demand.is_area
-    covered[~is_area] = np.diff(reach.reaching(demand.spots).indptr) > 0
+    covered[~is_area] = reach.reached(demand.spots)
     if is_area.any():
-        covered[is_area] = reach.shares_of(flat_shapes(reach.surface, demand)[is_area])
+        rows, _, parts = overlaps(flat_shapes(reach.surface, demand)[is_area], tiles(reach.covered))
+        covered[is_area] = np.bincount(rows, parts, is_area.sum()).round(9).clip(0, 1)
     return covered
 
 
 def people_share(demand: Demand, covered: Floats) -> float:
-    return 1 - float(demand.weights @ (1 - covered)) / demand.total
+    """Exactly 1 only if nobody is left."""
+    if not demand.weights @ (1 - covered):
+        return 1.0
+    return min(float(demand.weights @ covered) / demand.total, ALMOST_ALL)
 
 
-def weighted_table(reach: Footprints, demand: Demand | None) -> tuple[sparse.csr_array, Floats, bool]:
-    """Who reaches each piece of the people, or else of the land; each piece's weight; and whether that is exact."""
-    surface, radius = reach.surface, float(reach.ranges.mean())
-    spots, people = (
-        (np.empty((0, 2)), np.empty(0)) if demand is None else (demand.spots, demand.weights[~demand.is_area])
-    )
-    if demand is not None and not demand.is_area.any():
-        return reach.reaching(spots), people, True
-    if cut := reach.faces():
-        table = sparse.vstack([reach.reaching(spots), cut[1]], format="csr")
-        return table, np.append(people, weights.face_weights(surface, cut[0], demand)), True
-    if demand is None:
-        points = weights.land_points(surface.shape, radius, 1)
-        return reach.reaching(surface.to_places(points)), np.ones(len(points)), False
-    points, people = weights.people_points(surface, demand, radius)
-    return reach.reaching(surface.to_places(points)), people, False
+def share_of(reach: Footprints, demand: Demand | None) -> float:
+    """Of the people, or else of the land."""
+    return reach.land_share if demand is None else people_share(demand, rows_covered(reach, demand))
 
 
 def people_nearest(surface: Surface, demand: Demand, places: Floats) -> Floats:

@@ -1,6 +1,8 @@
 """A region laid out twice: flat for the solver, and in space for exact distances."""
 
+from collections.abc import Callable, Hashable
 from functools import cached_property
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import geopandas as gpd
@@ -18,6 +20,9 @@ from erbcore.model.region import EDGE_DEGREES, Region
 RULE_TOLERANCE_M = 0.08
 
 _LONLAT = "+proj=longlat +ellps=WGS84"
+_REMEMBERED = 6
+
+Made = TypeVar("Made")
 
 
 class Surface:
@@ -45,6 +50,15 @@ class Surface:
             flat = gpd.GeoSeries([outline], crs=_LONLAT).to_crs(self._projection.crs).iloc[0]
         self.shape = earth.repaired(flat)
         self.lifted = self.lift(self.places)
+        self._remembered: dict[Hashable, Any] = {}
+
+    def remembered(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """Keeps the last few things made, so that what the existing stations cover is not worked out on every drag."""
+        made = self._remembered.pop(key, None) or make()
+        self._remembered[key] = made
+        for oldest in list(self._remembered)[:-_REMEMBERED]:
+            self._remembered.pop(oldest, None)
+        return made
 
     def to_plane(self, places: ArrayLike) -> Floats:
         rows = as_points(places)

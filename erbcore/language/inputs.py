@@ -16,6 +16,11 @@ class Input:
 INPUTS = {
     "stations": Input(marked("Number of stations")),
     "range": Input(marked("Range (m)")),
+    "add": Input(marked("New stations")),
+    "target": Input(marked("Share to cover (%)")),
+    "existing": Input(marked("Stations that exist")),
+    "skip-islands": Input(marked("Leave out islands under (km²)")),
+    "exclude": Input(marked("Land to leave out")),
     "sites": Input(marked("Sites that may be built on")),
     "demand": Input(marked("People, as points or areas")),
     "equipment": Input(marked("Signal")),

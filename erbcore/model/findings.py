@@ -1,6 +1,8 @@
 """What stations were measured to achieve, and what may be claimed for them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +14,8 @@ from erbcore.model.kind import Counts, Goal
 from erbcore.model.proof import TOLERANCE, Proof, subject
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.station import Station, own_range
+from erbcore.model.station import Station
+from erbcore.model.survey import Before, Survey
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ class Findings:
     range: float
     plain_bound: float
     covered_area_share: float
+    surveyor: Callable[["Findings"], Survey]
     covered_demand_share: float | None = None
     outcomes: tuple[Outcome, ...] = ()
     people_nearest: tuple[float, ...] | None = None
@@ -82,7 +86,24 @@ class Findings:
         """Whether the stations do all that the question demands, however well or badly."""
         if self.broken_rules or not self.question.allows(len(self.stations)):
             return False
-        return self.question.goal is Goal.GREATEST_SHARE or self.share >= 1
+        return self.question.is_met_by(self.share)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A plan that is sent to another process is surveyed anew there."""
+        return {name: value for name, value in vars(self).items() if name != "survey"}
+
+    @cached_property
+    def survey(self) -> Survey:
+        return self.surveyor(self)
+
+    @property
+    def before(self) -> Before | None:
+        """What the existing stations achieve alone, if there are any."""
+        return self.survey.before
+
+    @cached_property
+    def new_stations(self) -> tuple[Station, ...]:
+        return tuple(station for station in self.stations if not station.exists)
 
     @property
     def share(self) -> float:
@@ -92,10 +113,10 @@ class Findings:
 
     @property
     def achieved(self) -> float:
-        """The goal's own measure: the radius, the cost or count, or the share."""
+        """The goal's own measure: the range, the cost or count, or the share."""
         if self.question.goal is Goal.FEWEST_STATIONS:
             return len(self.stations) if self.cost is None else self.cost
-        return self.share if self._seeks_most else self.radius
+        return self.share if self._seeks_most else self.range
 
     @property
     def _seeks_most(self) -> bool:
@@ -159,7 +180,7 @@ class Findings:
         """Empty for any plan that a search returns; a plan edited by hand may have some."""
         return tuple(outcome for outcome in self.outcomes if not outcome.met)
 
-    @property
+    @cached_property
     def ranges(self) -> Floats:
         """The radius of each station's disc."""
-        return np.array([own_range(self.question, station) or self.range for station in self.stations])
+        return np.array([self.question.own_range(station) or self.range for station in self.stations])

@@ -1,14 +1,19 @@
 """The answer, in the forms that a caller reads: sentences, frames and JSON."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 import shapely
 
 from erbcore.model import earth, wording
 from erbcore.model.findings import Findings
 from erbcore.model.station import places_of
+from erbcore.model.survey import Gap
+
+GAPS_LISTED = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +33,11 @@ class Plan(Findings):
         """What is proven about how good the plan is, as a sentence."""
         return wording.assurance(self)
 
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        """The pieces of land that are not covered, largest first."""
+        return self.survey.gaps
+
     def stations_frame(self) -> gpd.GeoDataFrame:
         """One point a station."""
         columns: dict[str, Any] = {
@@ -36,6 +46,10 @@ class Plan(Findings):
             "range": self.ranges,
             "rules": [" ".join(station.rules) for station in self.stations],
         }
+        if self.before:
+            columns["existing"] = [station.exists for station in self.stations]
+        columns["order"] = pd.array([turn and turn.order for turn in self.survey.turns], dtype="Int64")
+        columns["gain"] = [turn.gain if turn else math.nan for turn in self.survey.turns]
         if self.people_nearest:
             columns["people"] = self.people_nearest
         if self.broken_rules:
@@ -72,8 +86,19 @@ class Plan(Findings):
             "rule_outcomes": [vars(outcome) | {"stations": list(outcome.stations)} for outcome in self.outcomes],
             "seconds": self.seconds,
             "warnings": wording.all_warnings(self),
+            "target": self.question.target,
+            "left_out_area": self.region.left_out_area if self.region.whole else None,
+            "before": self.before and asdict(self.before),
+            "gap_count": len(self.gaps),
+            "gaps": [
+                {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people} for g in self.gaps[:GAPS_LISTED]
+            ],
             "stations": [
-                asdict(station) | {"rules": list(station.rules), "range": reach, "people_nearest": nearest}
-                for station, reach, nearest in zip(self.stations, self.ranges.tolist(), people, strict=True)
+                vars(station)
+                | {"rules": list(station.rules), "range": reach, "people_nearest": nearest}
+                | {"order": turn and turn.order, "gain": turn and turn.gain}
+                for station, reach, nearest, turn in zip(
+                    self.stations, self.ranges.tolist(), people, self.survey.turns, strict=True
+                )
             ],
         }

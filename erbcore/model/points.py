@@ -1,4 +1,4 @@
-"""Lists that come with a question: sites that may be built on, and people to cover."""
+"""Lists that come with a question: stations that exist, sites that may be built on, and people to cover."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +9,35 @@ import shapely
 from erbcore.language.message import say
 from erbcore.model.arrays import Bools, Floats, Geometries, fingerprint
 from erbcore.model.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExistingStations:
+    """Stations that are built, in the region's coordinates. `read_existing` makes them, from `read` rows."""
+
+    places: Floats
+    names: tuple[str, ...]
+    read: int = 0
+    skipped: int = 0
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
+            raise InputError(say("The list of existing stations is damaged. Read it again from its file."))
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __eq__(self, other: object) -> bool:
+        """By position, since each question makes its own cut of a long list."""
+        return isinstance(other, ExistingStations) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.places)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

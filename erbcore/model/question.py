@@ -1,6 +1,7 @@
 """What is asked, and how hard to search for the answer."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral, Real
@@ -12,10 +13,13 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.kind import Counts, Goal, Kind, Reaches, Stands
 from erbcore.model.literals import Effort, Method, Placement, Sampling
-from erbcore.model.points import Demand, Sites
-from erbcore.model.rules import Rules
+from erbcore.model.points import Demand, ExistingStations, Sites
+from erbcore.model.rules import Existing, Rule, Rules
+from erbcore.model.station import Station
 
 MAX_STATIONS = 5000
+"""New ones."""
+MAX_EXISTING = 20_000
 MAX_RANGE_KM = 5000
 MAX_POINTS = 1_000_000
 DEFAULT_POINTS = 6000
@@ -23,7 +27,11 @@ DEFAULT_POINTS = 6000
 
 @dataclass(frozen=True)
 class Question:
-    """A number of stations asks for the least radius, a range for the fewest stations, and both for the most cover."""
+    """A number of stations asks for the least range, a range for the fewest stations, and both for the most cover.
+
+    `stations` counts the existing ones too, and `add` only new ones. With a `target`, in percent, that share of the
+    people, or else of the land, stands in for all the land.
+    """
 
     stations: int | None = None
     range: float | None = None
@@ -33,38 +41,62 @@ class Question:
     demand: Demand | None = None
     # It does not steer the search, so changing it makes no plan stale.
     equipment: Equipment | None = field(default=None, compare=False)
+    existing: ExistingStations | None = None
+    add: int | None = None
+    target: float | None = None
 
     def __post_init__(self) -> None:
-        problems = [
-            *_whole(say("The number of stations"), self.stations, 1, MAX_STATIONS),
-            *_positive(say("The range"), self.range, say("metres")),
-            *_one_of(say("The placement"), self.placement, Placement),
-        ]
-        if self.stations is None and self.range is None and self.kind.reaches is Reaches.ONE_DISC:
-            problems.append(say("Say how many stations ({@stations}), what range ({@range}), or both."))
-        if problems:
+        if problems := list(self._problems()):
             raise InputError(listed(problems))
+
+    def _problems(self) -> Iterator[str]:
+        yield from _whole(say("The number of stations"), self.stations, 1, MAX_STATIONS + self.existing_count)
+        yield from _whole(say("The number of stations to add"), self.add, 0, MAX_STATIONS)
+        yield from _positive(say("The range"), self.range, say("metres"))
+        yield from _one_of(say("The placement"), self.placement, Placement)
+        target = self.target
+        if target is not None and (isinstance(target, bool) or not isinstance(target, Real) or not 0 < target <= 100):
+            yield say("The target ({@target}) must be a percentage above 0 and up to 100, not {value!r}.", value=target)
+        if self.stations is not None and self.add is not None:
+            yield say("{@stations} counts all stations, and {@add} only the new ones. Give one of the two.")
+        elif self.goal is Goal.GREATEST_SHARE and target is not None:
+            yield say(
+                "With both a number of stations and a range, the share is the answer, and cannot be a target. "
+                "Leave out one of the three."
+            )
+        elif self.goal is Goal.FEWEST_STATIONS and self.range is None and self.kind.reaches is Reaches.ONE_DISC:
+            yield say("Say how many stations ({@stations}), what range ({@range}), or both.")
 
     @cached_property
     def kind(self) -> Kind:
         """The one place where what was left out says what is asked."""
         stands = Stands.FREELY if self.sites is None else Stands.ON_A_LIST
         reaches = Reaches.ONE_DISC if self.sites is None or self.sites.ranges is None else Reaches.OWN_DISC
-        if self.stations is None:
-            return Kind(Goal.FEWEST_STATIONS, Counts.ALL_LAND, stands, reaches)
+        share = Counts.LAND if self.demand is None else Counts.PEOPLE
+        counts = Counts.ALL_LAND if self.target is None or (self.target, share) == (100, Counts.LAND) else share
+        if self.stations is None and self.add is None:
+            return Kind(Goal.FEWEST_STATIONS, counts, stands, reaches)
         if self.range is None and reaches is Reaches.ONE_DISC:
-            return Kind(Goal.LEAST_RANGE, Counts.ALL_LAND, stands, reaches)
-        return Kind(Goal.GREATEST_SHARE, Counts.LAND if self.demand is None else Counts.PEOPLE, stands, reaches)
+            return Kind(Goal.LEAST_RANGE, counts, stands, reaches)
+        return Kind(Goal.GREATEST_SHARE, share, stands, reaches)
 
     @property
     def goal(self) -> Goal:
         return self.kind.goal
 
     @property
+    def existing_count(self) -> int:
+        return len(self.rules.existing) + len(self.existing or ())
+
+    @property
+    def total(self) -> int | None:
+        """The number of stations, existing ones included, if the goal has one."""
+        return self.stations if self.add is None else self.existing_count + self.add
+
+    @property
     def count(self) -> int:
-        """The number of stations, for a goal that has one."""
-        assert self.stations is not None
-        return self.stations
+        assert self.total is not None
+        return self.total
 
     @property
     def reach(self) -> float:
@@ -76,17 +108,51 @@ class Question:
     def has_range(self) -> bool:
         return self.goal is not Goal.LEAST_RANGE
 
+    @property
+    def builds_on_today(self) -> bool:
+        """Whether the answer is best told as before and after."""
+        return self.existing is not None or self.add is not None
+
+    @property
+    def least_share(self) -> float:
+        """What an answer must cover of what counts."""
+        return 0.0 if self.goal is Goal.GREATEST_SHARE else (self.target or 100) / 100
+
+    def is_met_by(self, share: float) -> bool:
+        # A share that equals the target as a fraction may differ from it in the last bit.
+        return share >= self.least_share - 4e-16 * (self.least_share < 1)
+
     def allows(self, count: int) -> bool:
-        return self.stations in (None, count)
+        return self.total in (None, count)
 
     def recounted(self, count: int) -> "Question":
-        """The same question, for a plan that was edited to this many stations."""
-        return self if self.allows(count) else replace(self, stations=count)
+        """The same question, for this many stations in all."""
+        if self.allows(count):
+            return self
+        if self.add is not None and count >= self.existing_count:
+            return replace(self, add=count - self.existing_count)
+        return replace(self, stations=count, add=None)
+
+    def own_range(self, station: Station) -> float | None:
+        """The range that the list of sites gives to the station's site."""
+        if self.sites is None or self.sites.ranges is None or station.site is None:
+            return None
+        return float(self.sites.ranges[station.site])
+
+    @cached_property
+    def listed_existing(self) -> dict[str, Rule]:
+        """The listed stations as the rules that they are, under labels that go on from the written ones."""
+        listed = zip(self.existing.places.tolist(), self.existing.names, strict=True) if self.existing else ()
+        first = len(self.rules.existing)
+        return {f"existing:{k}": Existing((x, y), name) for k, ((x, y), name) in enumerate(listed, first)}
 
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two questions that have the same answers. Saved proofs name their question by it."""
         lists = [part.fingerprint if part is not None else "" for part in (self.rules, self.sites, self.demand)]
+        # Parts that a question lacks are left out, so that a later part does not change earlier fingerprints.
+        later = {"add": self.add, "target": self.target, "existing": self.existing.places if self.existing else None}
+        lists += [f"{name} {fingerprint(part)}" for name, part in later.items() if part is not None]
         return " ".join([fingerprint(self.stations, self.range), self.placement, *lists])
 
 

@@ -23,6 +23,7 @@ class Region:
 
     `geometry` is in longitude and latitude, or in bare units when `planar`. Across the antimeridian its
     longitudes run on past 180. `crs` and `features` describe the source; `notes` lists each guess and repair.
+    Where land was left out, `whole` is the region as it was before.
     """
 
     geometry: shapely.MultiPolygon
@@ -32,6 +33,7 @@ class Region:
     crs: str | None = "EPSG:4326"
     features: int = 1
     notes: tuple[str, ...] = ()
+    whole: "Region | None" = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.geometry, shapely.MultiPolygon) or not self.geometry.is_valid or not self.geometry.area:
@@ -75,6 +77,14 @@ class Region:
     def area(self) -> float:
         """Square metres on the ellipsoid, or square units when planar."""
         return earth.area(self.with_short_edges(self.geometry), self.planar)
+
+    @cached_property
+    def left_out(self) -> shapely.MultiPolygon:
+        return earth.repaired(self.whole.geometry - self.geometry) if self.whole else shapely.MultiPolygon()
+
+    @property
+    def left_out_area(self) -> float:
+        return max(0.0, self.whole.area - self.area) if self.whole else 0.0
 
     @cached_property
     def fingerprint(self) -> str:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from erbcore.model.equipment import Equipment
 from erbcore.model.literals import Placement
 from erbcore.model.proof import Proof
-from erbcore.model.question import MAX_STATIONS, Settings
+from erbcore.model.question import MAX_EXISTING, MAX_STATIONS, Settings
 
 FORMAT = "erb-scenario"
 VERSION = 3
@@ -26,12 +26,15 @@ class SavedRegion(_Part):
     features: int
     notes: tuple[str, ...]
     geometry: Any
+    whole: Any = None
 
 
 class SavedQuestion(_Part):
     stations: int | None
     range: float | None
     placement: Placement
+    add: int | None = None
+    target: float | None = None
 
 
 class SavedStation(_Part):
@@ -45,7 +48,7 @@ class SavedStation(_Part):
 
 
 class SavedPlan(_Part):
-    stations: Annotated[list[SavedStation], Field(min_length=1, max_length=MAX_STATIONS)]
+    stations: Annotated[list[SavedStation], Field(min_length=1, max_length=MAX_STATIONS + MAX_EXISTING)]
     radius: float
     lower_bound: float
     stations_needed: int | None
@@ -54,6 +57,14 @@ class SavedPlan(_Part):
     warnings: tuple[str, ...]
     proof: Proof | None = None
     seal: str | None = None
+
+
+class SavedExisting(_Part):
+    places: list[tuple[float, float]]
+    names: tuple[str, ...]
+    read: int
+    skipped: int
+    notes: tuple[str, ...]
 
 
 class SavedSites(_Part):
@@ -86,3 +97,4 @@ class Scenario(_Part):
     equipment: Equipment | None = None
     sites: SavedSites | None = None
     demand: SavedDemand | None = None
+    existing: SavedExisting | None = None

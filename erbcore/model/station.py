@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from erbcore.model.arrays import Floats, as_points
-from erbcore.model.question import Question
 
 
 @dataclass(frozen=True)
@@ -29,15 +28,12 @@ class Station:
     def renumbered(self, number: int) -> "Station":
         return replace(self, id=number, name=self.name if self.has_own_name else f"Station {number}")
 
+    @property
+    def exists(self) -> bool:
+        return self.answers_to("existing")
+
     def answers_to(self, *kinds: str) -> bool:
         return any(label.partition(":")[0] in kinds for label in self.rules)
-
-
-def own_range(question: Question, station: Station) -> float | None:
-    """The range that the list of sites gives to the station's site."""
-    if question.sites is None or question.sites.ranges is None or station.site is None:
-        return None
-    return float(question.sites.ranges[station.site])
 
 
 def places_of(stations: tuple[Station, ...]) -> Floats:

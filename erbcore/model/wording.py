@@ -5,12 +5,83 @@ import math
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.findings import Findings
-from erbcore.model.kind import Goal, Stands
-from erbcore.model.points import Demand, Sites
+from erbcore.model.kind import Counts, Goal, Stands
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
+from erbcore.model.survey import NO_GAIN, Before
+
+_IN_WORDS = {
+    1: say("One"), 2: say("Two"), 3: say("Three"), 4: say("Four"), 5: say("Five"),
+    6: say("Six"), 7: say("Seven"), 8: say("Eight"), 9: say("Nine"), 10: say("Ten"),
+}  # fmt: skip
 
 
 def summary(plan: Findings) -> str:
+    before = plan.before if plan.question.builds_on_today else None
+    return joined([_from_nothing(plan) if before is None else _from_today(plan, before), _left_out(plan.region)])
+
+
+def _left_out(region: Region) -> str:
+    if region.whole is None:
+        return ""
+    return say(
+        "This leaves out {area} ({share:.2g}% of the land).",
+        area=units.area(region.left_out_area, region.planar),
+        share=100 * region.left_out_area / region.whole.area,
+    )
+
+
+def _from_today(plan: Findings, before: Before) -> str:
+    new = len(plan.new_stations)
+    count = _IN_WORDS.get(new) or units.number(new)
+    today, change = (_range_then_and_now if plan.question.goal is Goal.LEAST_RANGE else _share_then_and_now)(
+        plan, before
+    )
+    if not new:
+        return _sentence(plan, today)
+    if not change:
+        clause = say_n("{count} more station gains nothing", "{count} more stations gain nothing", new, count=count)
+    else:
+        clause = say_n(
+            "{count} more station brings it to {value}",
+            "{count} more stations bring it to {value}",
+            new,
+            count=count,
+            value=change,
+        )
+    return joined([joined([today, "."], ""), _sentence(plan, clause)])
+
+
+def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
+    """How things stand today, and the figure after; that is empty if nothing is gained."""
+    if plan.question.kind.counts is Counts.PEOPLE:
+        then = before.covered_demand_share or 0.0
+        today = say(
+            "Today {share} of the people of {region} are covered", share=units.share(then), region=plan.region.name
+        )
+    else:
+        then = before.covered_area_share
+        today = say("Today {share} of {region} is covered", share=units.share(then), region=plan.region.name)
+    return today, units.share(plan.share) if plan.share > then + NO_GAIN else ""
+
+
+def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
+    question, planar = plan.question, plan.region.planar
+    values = {
+        "share": units.number(question.least_share * 100, ".10g"),
+        "region": plan.region.name,
+        "length": units.radius(before.range, planar),
+    }
+    if question.kind.counts is Counts.ALL_LAND:
+        today = say("Today covering all of {region} takes a range of {length}", **values)
+    elif question.kind.counts is Counts.LAND:
+        today = say("Today covering {share}% of {region} takes a range of {length}", **values)
+    else:
+        today = say("Today covering {share}% of the people of {region} takes a range of {length}", **values)
+    return today, units.radius(plan.range, planar) if plan.range < before.range * (1 - 1e-6) else ""
+
+
+def _from_nothing(plan: Findings) -> str:
     count, values = len(plan.stations), {"covered": _covered(plan), "ranges": _ranges(plan)}
     if plan.question.kind.stands is Stands.ON_A_LIST:
         clause = say_n(
@@ -69,16 +140,26 @@ def _ranges(plan: Findings) -> str:
 
 
 def assurance(plan: Findings) -> str:
-    if plan.question.goal is Goal.LEAST_RANGE:
-        return joined([_claim_on_range(plan), *_provisos(plan)])
-    enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, plan.region.planar))
-    return joined([_claim_at_a_range(plan), enough, *_provisos(plan)])
+    question, planar = plan.question, plan.region.planar
+    enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, planar))
+    if question.goal is Goal.LEAST_RANGE:
+        parts = [_claim_on_range(plan), "" if question.kind.counts is Counts.ALL_LAND else enough]
+    elif question.builds_on_today and plan.before:
+        parts = [say("This is with {ranges}.", ranges=_ranges(plan)), _claim_at_a_range(plan), enough]
+    else:
+        parts = [_claim_at_a_range(plan), enough]
+    return joined([*parts, *_provisos(plan)])
 
 
 def _claim_on_range(plan: Findings) -> str:
+    if plan.question.builds_on_today and not plan.new_stations:
+        return ""
     if plan.gap == 0:
         return say("This is proven to be the best choice of sites.")
-    room = min(1 - plan.lower_bound / plan.radius, 1.0 if plan.gap is None else plan.gap)
+    by_radius = 1 - plan.lower_bound / plan.radius if plan.question.kind.counts is Counts.ALL_LAND else 1.0
+    room = min(by_radius, 1.0 if plan.gap is None else plan.gap)
+    if room >= 1:
+        return say("This is the shortest range that the search found; it is not proven best.")
     return say("No plan with as many stations can beat this by more than {percent:g}%.", percent=_percent(room))
 
 
@@ -86,7 +167,20 @@ def _claim_at_a_range(plan: Findings) -> str:
     if plan.stations_needed is not None:
         if plan.proven_optimal:
             return say("It is proven that no fewer stations can do.")
-        return say("At least {count:,} are proven necessary.", count=plan.stations_needed)
+        if plan.question.builds_on_today and plan.before:
+            new = plan.stations_needed - plan.before.stations
+            return (
+                say_n(
+                    "At least {n:,} new one is proven necessary.", "At least {n:,} new ones are proven necessary.", new
+                )
+                if new > 0
+                else ""
+            )
+        return (
+            say("At least {count:,} are proven necessary.", count=plan.stations_needed)
+            if plan.stations_needed > 1
+            else ""
+        )
     if plan.gap is None:
         return ""
     if plan.gap > 0:
@@ -115,14 +209,16 @@ def _percent(share: float) -> float:
     return math.ceil(1000 * max(share, 0)) / 10
 
 
-def reading_notes(region: Region, sites: Sites | None, demand: Demand | None) -> list[str]:
+def reading_notes(
+    region: Region, sites: Sites | None, demand: Demand | None, existing: ExistingStations | None = None
+) -> list[str]:
     """What was guessed or repaired in reading the files."""
-    return [note for read in (region, sites, demand) if read for note in read.notes]
+    return [note for read in (region, existing, sites, demand) if read is not None for note in read.notes]
 
 
 def all_warnings(plan: Findings) -> list[str]:
     """The readers' notes, the search's warnings, and last any broken rule."""
-    notes = reading_notes(plan.region, plan.question.sites, plan.question.demand)
+    notes = reading_notes(plan.region, plan.question.sites, plan.question.demand, plan.question.existing)
     provisos = [proviso for proviso in _provisos(plan) if proviso not in plan.warnings]
     broken = [
         say("Broken: {outcome} ({label}).", outcome=outcome.describe(plan.region.planar), label=outcome.rule)

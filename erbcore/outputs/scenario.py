@@ -10,7 +10,16 @@ from pydantic import BaseModel
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, SavedQuestion, SavedRegion, SavedSites
+from erbcore.model.scenario import (
+    FORMAT,
+    VERSION,
+    SavedDemand,
+    SavedExisting,
+    SavedPlan,
+    SavedQuestion,
+    SavedRegion,
+    SavedSites,
+)
 
 
 def scenario_bytes(plan: Plan) -> bytes:
@@ -33,6 +42,7 @@ def _inputs(region: Region, question: Question, settings: Settings) -> dict[str,
         "rules": question.rules.to_dict(),
         "equipment": question.equipment and asdict(question.equipment),
         "region": saved_fields(SavedRegion, region),
+        "existing": None if question.existing is None else saved_fields(SavedExisting, question.existing),
         "sites": question.sites and saved_fields(SavedSites, question.sites),
         "demand": question.demand and saved_fields(SavedDemand, question.demand),
     }
@@ -48,5 +58,6 @@ def saved_fields(layout: type[BaseModel], source: object, **given: Any) -> dict[
 
 
 def _plain(value: Any) -> Any:
-    """shapely's geometries, and numpy's numbers and arrays."""
+    """shapely's geometries, numpy's numbers and arrays, and the whole of a region that has land left out."""
+    value = value.geometry if isinstance(value, Region) else value
     return value.__geo_interface__ if isinstance(value, shapely.Geometry) else value.tolist()

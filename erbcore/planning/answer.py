@@ -7,15 +7,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from erbcore.geometry.assess import assess
-from erbcore.language.message import joined, say
+from erbcore.geometry.relevance import with_near_existing
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError, bulleted, listed
-from erbcore.model.kind import Stands
+from erbcore.model.kind import Goal, Stands
 from erbcore.model.plan import Plan
-from erbcore.model.question import MAX_RANGE_KM, Question, Settings
+from erbcore.model.question import MAX_EXISTING, MAX_RANGE_KM, Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
 from erbcore.planning import catalogue
-from erbcore.planning.binding import Binding
+from erbcore.planning.binding import Binding, first_places
 from erbcore.planning.earlier_plan import with_identities
 from erbcore.planning.planners import table
 from erbcore.planning.run import Progress, Run
@@ -35,15 +36,18 @@ def answer(
         raise InputError(
             say("The paper's method starts from random stations. Leave out the start, or use the tuned method.")
         )
+    question = with_near_existing(region, question)
     with running(region, question, settings, progress, stop) as run:
         planner = table.planner_for(question, settings.method)
         assert planner is not None
-        plan = checked(_no_worse(run, planner.plan(run, start), start))
+        plan = checked(_measured(run) if question.add == 0 else _no_worse(run, planner.plan(run, start), start))
         was_stopped = run.pace.halted and stop is not None and stop.is_set()
     if start and question.kind.stands is Stands.FREELY:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
         plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
     warnings = [*run.binding.warnings, *plan.warnings]
+    if idle := _idle(plan):
+        warnings.append(idle)
     if was_stopped:
         warnings.append(say("The search was interrupted. This is its best plan so far."))
     if settings.method == "tuned" and (settings.points or settings.sampling != "grid"):
@@ -51,6 +55,25 @@ def answer(
             say("{@points} and {@sampling} belong to {@method:paper}; the tuned method chooses its own points.")
         )
     return replace(plan, seconds=time.perf_counter() - run.began, warnings=tuple(warnings))
+
+
+def _measured(run: Run) -> Plan:
+    """The existing stations alone."""
+    return run.plan(run.stations_at(first_places(run.binding.slots)))
+
+
+def _idle(plan: Plan) -> str | None:
+    """Says so if only some of the new stations gain anything. If none does, the summary says it."""
+    if not plan.question.builds_on_today or plan.question.goal is not Goal.GREATEST_SHARE:
+        return None
+    idle = sum(not turn.gain for turn in plan.survey.turns if turn)
+    if not 0 < idle < len(plan.new_stations):
+        return None
+    return say_n(
+        "{n:,} of the new stations gains nothing. Fewer would do.",
+        "{n:,} of the new stations gain nothing. Fewer would do.",
+        idle,
+    )
 
 
 def _no_worse(run: Run, found: Plan, start: tuple[Station, ...]) -> Plan:
@@ -73,8 +96,10 @@ def running(
 ) -> Iterator[Run]:
     """Refuses what can be known to be impossible, then starts the clock and the threads."""
     began = time.perf_counter()
-    binding = Binding(region, question.placement, question.rules.labelled())
-    problems = binding.problems_with(question.stations, question.kind.stands is Stands.FREELY)
+    binding = Binding(region, question.placement, question.rules.labelled(), question.listed_existing)
+    problems = binding.problems_with(question.total, question.kind.stands is Stands.FREELY) + _existing_problems(
+        question
+    )
     problems += table.refusals(question, settings.method)
     if not region.planar and (question.range or 0) > 1000 * MAX_RANGE_KM:
         problems.append(say("The range is above the limit of {limit:,} km. Give it in metres.", limit=MAX_RANGE_KM))
@@ -83,14 +108,30 @@ def running(
         raise InputError(listed(problems))
     # Compiling is no part of the question, and would leave a first search no time at all.
     began -= time.perf_counter()
-    warm_up(*planner.kernels)
+    if question.add != 0:
+        warm_up(*planner.kernels)
     began += time.perf_counter()
     deadline = None
     if settings.time_limit is not None:
         # Measuring the final plan is part of the time.
-        deadline = began + settings.time_limit - (0.004 + 1e-6 * region.vertices + 2e-5 * (question.stations or 0))
+        deadline = began + settings.time_limit - (0.004 + 1e-6 * region.vertices + 2e-5 * (question.total or 0))
     with paced(settings.threads, deadline, stop) as pace:
         yield Run(region, question, settings, binding, pace, began, progress)
+
+
+def _existing_problems(question: Question) -> list[str]:
+    if question.existing_count > MAX_EXISTING:
+        return [
+            say(
+                "{count:,} existing stations are near enough to matter, and the limit is {limit:,}. "
+                "Keep one operator's, or plan a smaller area.",
+                count=question.existing_count,
+                limit=MAX_EXISTING,
+            )
+        ]
+    if question.total == 0:
+        return [say("There is no existing station near enough to measure. Give some ({@existing}), or add new ones.")]
+    return []
 
 
 def checked(plan: Plan) -> Plan:

@@ -1,7 +1,8 @@
 """Rules bound to one region: the solver's constraints, and all that can be known to be impossible."""
 
+import copy
 import itertools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
-from erbcore.model.arrays import Floats
+from erbcore.model.arrays import Floats, as_points
 from erbcore.model.literals import Placement
 from erbcore.model.region import Region
 from erbcore.model.rules import Place, Rule, complaint, group_label, heading
@@ -31,12 +32,28 @@ class Slot:
     ring: Ring | None = None
     room: shapely.Geometry | None = field(default=None, repr=False)
 
+    @property
+    def exists(self) -> bool:
+        return bool(self.labels) and self.labels[0].startswith("existing")
+
+
+def first_places(slots: Sequence[Slot]) -> Floats:
+    """For slots that have one place each."""
+    return as_points([slot.places[0] for slot in slots if slot.places is not None])
+
 
 class Binding:
     """Implements `Needs`. Slot k is station k of the solver; the stations after the slots are free."""
 
-    def __init__(self, region: Region, placement: Placement, labelled: Mapping[str, Rule | None]) -> None:
+    def __init__(
+        self,
+        region: Region,
+        placement: Placement,
+        labelled: Mapping[str, Rule | None],
+        listed: Mapping[str, Rule] | None = None,
+    ) -> None:
         self.region, self.surface, self.placement = region, surface_of(region), placement
+        self.aside: list[Slot] = []
         self.slots: list[Slot] = []
         self.problems: list[str] = []
         self.warnings: list[str] = []
@@ -48,6 +65,29 @@ class Binding:
             self._label, rule = label, labelled[label]
             if rule and self._is_sound(rule):
                 rule.constrain(self)
+        # Listed stations were checked as they were read, and may be thousands.
+        self._listed = len(listed or ())
+        self.slots += [Slot([label], rule.name, rule.places) for label, rule in (listed or {}).items()]
+
+    @cached_property
+    def built(self) -> list[int]:
+        """The slots of existing stations that no other rule needs."""
+        return [k for k, slot in enumerate(self.slots) if slot.exists and len(slot.labels) == 1]
+
+    @cached_property
+    def built_places(self) -> Floats:
+        return first_places([self.slots[k] for k in self.built])
+
+    def setting_aside(self, slots: Collection[int]) -> "Binding":
+        """The same, with some of the `built` left out of the search. They still belong to every plan."""
+        narrowed, gone = copy.copy(self), set(slots)
+        for cached in ("built", "built_places"):
+            vars(narrowed).pop(cached, None)
+        index = {old: new for new, old in enumerate(k for k in range(len(self.slots)) if k not in gone)}
+        narrowed.slots = [self.slots[k] for k in index]
+        narrowed.aside = [*self.aside, *(self.slots[k] for k in sorted(gone))]
+        narrowed.groups = [([index[k] for k in members], most) for members, most in self.groups]
+        return narrowed
 
     def _refuse(self, problem: str) -> None:
         self.problems.append(complaint(self._label, self._labelled[self._label], problem))
@@ -153,6 +193,18 @@ class Binding:
         zones = shapely.union_all([self.surface.flat_zone(zone) for zone in self._zones])
         return earth.repaired(allowed.difference(zones.buffer(self.surface.tolerance / 4, join_style="mitre")))
 
+    def on_ground(self, points: Floats) -> Floats:
+        """The nearest points of the plane where a new station may stand: the same array, if all may."""
+        if self.ground is None:
+            return points
+        ground = shapely.transform(self.ground, lambda corners: corners)  # a copy, to prepare for this thread
+        shapely.prepare(ground)
+        if not (off := ~shapely.intersects_xy(ground, *points.T)).any():
+            return points
+        moved = points.copy()
+        moved[off] = shapely.get_coordinates(shapely.shortest_line(ground, shapely.points(points[off])))[::2]
+        return moved
+
     @property
     def has_ground(self) -> bool:
         return self.ground is None or not self.ground.is_empty
@@ -160,7 +212,7 @@ class Binding:
     def problems_with(self, count: int | None, needs_ground: bool = True) -> list[str]:
         """All that is known to be impossible, for this many stations or for any number."""
         problems = list(self.problems)
-        asked = max(len(self.slots), _stations_asked(self._labelled))
+        asked = max(len(self.slots), _stations_asked(self._labelled) + self._listed)
         if count is not None and asked > count:
             problems.append(
                 say(

@@ -7,7 +7,7 @@ import numpy as np
 
 from erbcore.geometry.relevance import within_use
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.arrays import Bools, Floats, Ints, as_points
+from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InputError
 from erbcore.model.kind import Reaches
 from erbcore.model.question import Question
@@ -18,7 +18,7 @@ from erbcore.planning.run import Run
 
 @dataclass(frozen=True)
 class Catalogue:
-    """The existing stations come first, with -1 for their `site`. They are `forced` into any choice."""
+    """The existing stations that are not set aside come first, with -1 for their `site`. They are `forced`."""
 
     places: Floats
     site: Ints
@@ -31,14 +31,14 @@ class Catalogue:
         """The forced entries, and those on which the stations stand."""
         entry_at = {(x, y): entry for entry, (x, y) in reversed(list(enumerate(self.places.tolist())))}
         forced = set(map(tuple, self.places[self.forced].tolist()))
-        found = [entry_at[at] for s in stations if (at := (s.x, s.y)) in entry_at and at not in forced]
+        found = [entry_at[at] for s in stations if not s.exists and (at := (s.x, s.y)) in entry_at and at not in forced]
         return np.union1d(np.flatnonzero(self.forced), found).astype(np.int64)
 
 
 def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     question, sites = run.question, run.question.sites
     assert sites is not None
-    existing = as_points([rule.at for rule in question.rules.existing])
+    existing = run.binding.built_places
     costs = np.ones(len(sites)) if sites.costs is None else sites.costs
     ranges = np.full(len(sites), question.range or 1.0) if sites.ranges is None else sites.ranges
     far = run.surface.distance(sites.places, run.region.centre) > (np.inf if run.region.planar else 1000 * FARTHEST_KM)
@@ -61,12 +61,12 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     # Of twins on one spot, only the cheapest can matter.
     usable = usable[np.lexsort((costs[usable], ~np.isin(usable, pinned)))]
     usable = np.sort(usable[np.unique(np.column_stack([sites.places, ranges])[usable], axis=0, return_index=True)[1]])
-    if not len(usable) + len(existing):
+    if not len(usable) + question.existing_count:
         raise InputError(
             say("None of the sites can be used. {reasons} Add sites, or shrink the zones.", reasons=joined(warnings))
         )
     built_range = question.range or 0.0
-    if len(existing) and question.kind.reaches is Reaches.OWN_DISC and not built_range:
+    if question.existing_count and question.kind.reaches is Reaches.OWN_DISC and not built_range:
         raise InputError(
             say("The sites have ranges of their own, but the existing stations have none. Give it ({@range}).")
         )

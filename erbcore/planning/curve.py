@@ -1,10 +1,12 @@
-"""The least radius for each of several numbers of stations."""
+"""A plan for each of several numbers of stations: the share at a range, or else the least range."""
 
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from erbcore.geometry.assess import assess
+from erbcore.geometry.relevance import with_near_existing
+from erbcore.model.kind import Goal
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
@@ -12,23 +14,34 @@ from erbcore.model.station import Station
 from erbcore.planning.answer import answer
 
 
+def curve_question(question: Question, count: int) -> Question:
+    """The question behind one point of the curve. `count` is of new stations if the question builds on today."""
+    target = question.target if question.goal is Goal.LEAST_RANGE else None
+    if question.builds_on_today:
+        return replace(question, stations=None, add=count, target=target)
+    return replace(question, stations=count, target=target)
+
+
 def curve_plans(
     region: Region, question: Question, settings: Settings, counts: Iterable[int], stop: threading.Event | None = None
 ) -> Iterator[Plan]:
-    """A plan for each count, in rising order. Each starts from the one before, and none has a larger radius."""
-    sites = question.sites and (
-        question.sites if question.sites.ranges is None else replace(question.sites, ranges=None)
-    )
-    questions = [replace(question, stations=count, range=None, sites=sites) for count in sorted(set(counts))]
-    previous = None
-    for asked in questions:
+    """A plan for each count, in rising order. Each starts from the one before, and none is worse."""
+    question, previous = with_near_existing(region, question), None
+    for asked in [curve_question(question, count) for count in sorted(set(counts))]:
         if stop and stop.is_set():
             return
         plan = answer(region, asked, settings, previous.stations if previous else (), stop=stop)
-        # The search compares in the plane, where a tie can come out a hair worse on the ellipsoid.
-        if previous and plan.radius > previous.radius:
+        # The search compares in the plane and on samples, where a tie can come out a hair worse.
+        if previous and plan.rank[:2] > previous.rank[:2]:
             kept = assess(region, asked, settings, _filled_up(previous, plan))
-            plan = replace(kept, radius=previous.radius, range=previous.radius, proof=plan.proof, seconds=plan.seconds)
+            radius, reach = min(kept.radius, previous.radius), min(kept.range, previous.range)
+            plan = replace(
+                kept,
+                radius=radius,
+                range=kept.range if asked.has_range else reach,
+                proof=plan.proof,
+                seconds=plan.seconds,
+            )
         yield (previous := plan)
 
 

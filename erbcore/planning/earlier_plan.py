@@ -1,5 +1,6 @@
 """An earlier plan as the start of a search, also for more or fewer stations, or under other rules."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,13 +40,18 @@ class WarmStart:
 
 
 def warm_start(binding: Binding, stations: tuple[Station, ...], count: int) -> WarmStart:
-    loose, seated = list(stations), {}
+    """`count` is of the stations that the solver sees."""
+    waiting: dict[tuple[str, ...], list[Station]] = defaultdict(list)
+    for station in stations:
+        waiting[station.rules].append(station)
+    seated = {}
     for index, slot in enumerate(binding.slots):
-        own = next((station for station in loose if list(station.rules) == slot.labels), None)
-        if own:
-            loose.remove(own)
+        if waiting[tuple(slot.labels)]:
+            own = waiting[tuple(slot.labels)].pop(0)
             # Where the rule leaves one place, that place outranks a pin.
             seated[index] = replace(own, pinned=False) if slot.places is not None and len(slot.places) == 1 else own
+    # An existing station that the solver does not see is no start for a new one.
+    loose = [station for own in waiting.values() for station in own if not station.exists]
     pinned = [station for station in loose if station.pinned]
     if len(binding.slots) + len(pinned) > count:
         raise InputError(
@@ -59,14 +65,22 @@ def warm_start(binding: Binding, stations: tuple[Station, ...], count: int) -> W
 
 
 def with_identities(surface: Surface, found: tuple[Station, ...], earlier: tuple[Station, ...]) -> tuple[Station, ...]:
-    """Each station takes the pin and the given name of the earlier one nearest to it; with as many, its number too."""
+    """Each new station takes the pin and the given name of the nearest earlier one; with as many, its number too."""
+    built, found, earlier = (
+        [s for s in found if s.exists],
+        tuple(s for s in found if not s.exists),
+        tuple(s for s in earlier if not s.exists),
+    )
+    if not (found and earlier):
+        return (*built, *found)
+    is_alike = {s.id for s in found} == {s.id for s in earlier} or (not built and len(found) == len(earlier))
     moves = cdist(surface.lift(places_of(found)), surface.lift(places_of(earlier)))
     mismatch = np.array([[new.rules != old.rules for old in earlier] for new in found])
     pins = np.array([old.pinned for old in earlier]) & (moves == 0)
     stations = list(found)
     for new, old in zip(*linear_sum_assignment(moves + (mismatch - 2.0 * pins) * (2 * moves.max() + 1)), strict=True):
         before, station = earlier[old], stations[new]
-        number = before.id if len(found) == len(earlier) else station.id
+        number = before.id if is_alike else station.id
         names = [s.name for s in (station, before) if s.has_own_name and (s is station or s.rules == station.rules)]
         stations[new] = replace(station, id=number, name=(*names, f"Station {number}")[0], pinned=bool(pins[new, old]))
-    return tuple(sorted(stations, key=lambda station: station.id))
+    return tuple(sorted([*built, *stations], key=lambda station: station.id))

@@ -37,20 +37,13 @@ def _honeycomb(run: Run, reach: float) -> Floats:
 
 
 def _on_ground(run: Run, points: Floats) -> Floats:
-    """The nearest places where a station may stand."""
-    if run.binding.ground is not None:
-        ground = shapely.transform(run.binding.ground, lambda corners: corners)
-        shapely.prepare(ground)
-        off = ~shapely.contains_xy(ground, *points.T)
-        points = points.copy()
-        points[off] = shapely.get_coordinates(shapely.shortest_line(ground, shapely.points(points[off])))[::2]
-    return run.surface.to_places(points)
+    return run.surface.to_places(run.binding.on_ground(points))
 
 
 def _filled(run: Run, reach: float, places: Floats) -> Floats | None:
     surface = run.surface
     for _ in range(_ROUNDS):
-        if not 0 < len(places) <= MAX_STATIONS:
+        if not 0 < len(places) <= MAX_STATIONS + run.question.existing_count:
             break
         corners = cell_corners(surface, places)
         bare = np.flatnonzero(corners.chord > chord_within(surface, reach) * (1 - 1e-6))

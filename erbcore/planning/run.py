@@ -1,25 +1,31 @@
 """One search under way: what is asked, its pace, and who follows it."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from erbcore.geometry.assess import assess
+from erbcore.geometry.checks import outcomes
+from erbcore.geometry.remainder import Remainder
+from erbcore.geometry.shares import Footprints, footprints, share_of
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.station import Station
-from erbcore.planning.binding import Binding, Slot
+from erbcore.model.station import Station, places_of
+from erbcore.planning.binding import Binding, Slot, first_places
 from erbcore.solver.cover.search import WORK_PER_SECOND
 from erbcore.solver.threads_and_stop import Pace
 
 # Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
 _WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}
 _PROOF_SECONDS = {"quick": 2.0, "balanced": 9.0, "thorough": 60.0}
+
+
+Stations = tuple[Station, ...]
 
 
 @dataclass(frozen=True)
@@ -44,9 +50,42 @@ class Run:
     def surface(self) -> Surface:
         return self.binding.surface
 
+    def setting_aside(self, slots: Collection[int]) -> "Run":
+        return replace(self, binding=self.binding.setting_aside(slots))
+
+    @cached_property
+    def for_a_share(self) -> "Run":
+        """At a given range, existing stations only take away from what is left to cover."""
+        return self.setting_aside(self.binding.built)
+
+    def own(self, count: int) -> int:
+        """How many of so many stations the solver sees."""
+        return count - len(self.binding.aside)
+
+    def footprints(self, stations: Stations, reach: float) -> Footprints:
+        ranges = np.array([self.question.own_range(station) or reach for station in stations])
+        exists = np.array([station.exists for station in stations])
+        return footprints(self.surface, self.question, places_of(stations), ranges, exists)
+
+    def share(self, stations: Stations, reach: float) -> float:
+        """Of the people or else the land, just as the plan will state it."""
+        return share_of(self.footprints(stations, reach), self.question.demand) if stations else 0.0
+
+    def keeps_rules(self, stations: Stations) -> bool:
+        return all(outcome.met for outcome in outcomes(self.surface, self.question, stations))
+
+    def remainder(self, reach: float) -> Remainder:
+        """What the stations that are set aside leave to cover."""
+        places = first_places(self.binding.aside)
+        ranges, exists = np.full(len(places), reach), np.ones(len(places), dtype=bool)
+        built = footprints(self.surface, self.question, places, ranges, exists) if len(places) else None
+        return Remainder(self.surface, self.question.demand, built)
+
     def work(self, count: int) -> float:
+        """For a search among so many stations in all."""
         if self.settings.time_limit:
             return self.settings.time_limit * WORK_PER_SECOND
+        count = min(self.own(count), max(count - self.question.existing_count, 150))
         # A few stations have few arrangements; beyond 150, each needs the same attention.
         return _WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
 
@@ -75,16 +114,22 @@ class Run:
         places = self.surface.to_places(points)
         for k, slot in enumerate(self.binding.slots):
             if slot.places is not None:
-                places[k] = slot.places[np.hypot(*(self.surface.to_plane(slot.places) - points[k]).T).argmin()]
+                away = np.hypot(*(self.surface.to_plane(slot.places) - points[k]).T) if len(slot.places) > 1 else [0]
+                places[k] = slot.places[np.argmin(away)]
         for k, place in (pinned or {}).items():
             places[k] = place
         return places
 
     def stations_at(self, places: Floats, pinned: Collection[int] = ()) -> tuple[Station, ...]:
         """Stations for places in slot order, numbered with the existing ones first and then from north to south."""
-        slots = self.binding.slots + [Slot([])] * (len(places) - len(self.binding.slots))
-        is_new = [not any(label.startswith("existing") for label in slot.labels) for slot in slots]
-        order = sorted(range(len(places)), key=lambda k: (is_new[k], -places[k, 1] * is_new[k]))
+        aside = self.binding.aside
+        slots = self.binding.slots + [Slot([])] * (len(places) - len(self.binding.slots)) + aside
+        places = np.vstack([places, first_places(aside)])
+        ranks = [
+            (0, int(slot.labels[0].partition(":")[2])) if slot.exists else (1, -north)
+            for slot, north in zip(slots, places[:, 1].tolist(), strict=True)
+        ]
+        order = sorted(range(len(places)), key=ranks.__getitem__)
         return tuple(
             Station(
                 n,

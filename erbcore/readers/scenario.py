@@ -17,12 +17,21 @@ from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.kind import Goal, Stands
 from erbcore.model.plan import Plan
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.proof import subject
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
-from erbcore.model.scenario import FORMAT, VERSION, SavedDemand, SavedPlan, SavedRegion, SavedSites, Scenario
+from erbcore.model.scenario import (
+    FORMAT,
+    VERSION,
+    SavedDemand,
+    SavedExisting,
+    SavedPlan,
+    SavedRegion,
+    SavedSites,
+    Scenario,
+)
 from erbcore.model.station import Station
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
@@ -87,7 +96,12 @@ def _measured(saved: Scenario) -> Plan:
     if any(station.site is not None and station.site >= len(sites or ()) for station in stations):
         raise InputError(say("A station names a site that is not in the list."))
     question = Question(
-        **vars(saved.question), rules=_rules(saved.rules), sites=sites, demand=demand, equipment=saved.equipment
+        **vars(saved.question),
+        rules=_rules(saved.rules),
+        sites=sites,
+        demand=demand,
+        equipment=saved.equipment,
+        existing=existing_from_saved(saved.existing),
     )
     plan = assess(region, question, saved.settings, stations)
     plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=saved.plan.warnings)
@@ -125,10 +139,18 @@ def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:
 
 
 def region_from_saved(saved: SavedRegion) -> Region:
-    geometry = shapely.MultiPolygon(list(earth.polygons_of(geometry_from(saved.geometry, ShapeBuilder()))))
-    return Region(
-        geometry, as_text(saved.name), saved.planar, as_text(saved.source), saved.crs, saved.features, saved.notes
-    )
+    def land(geometry: Any) -> shapely.MultiPolygon:
+        return shapely.MultiPolygon(list(earth.polygons_of(geometry_from(geometry, ShapeBuilder()))))
+
+    facts = as_text(saved.name), saved.planar, as_text(saved.source), saved.crs, saved.features, saved.notes
+    return Region(land(saved.geometry), *facts, Region(land(saved.whole), *facts) if saved.whole else None)
+
+
+def existing_from_saved(saved: SavedExisting | None) -> ExistingStations | None:
+    if saved is None:
+        return None
+    names = tuple(map(as_text, saved.names))
+    return ExistingStations(as_points(saved.places), names, saved.read, saved.skipped, saved.notes)
 
 
 def sites_from_saved(saved: SavedSites | None) -> Sites | None:

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from erbcore.solver import paper
 from erbcore.solver.choice.swaps import swap_cover
+from erbcore.solver.choice.weighted_table import Coverage
 from erbcore.solver.cover.outline import signed_distance
 from erbcore.solver.cover.polish import settled
 from erbcore.solver.cover.problem import Problem, Roles
@@ -17,6 +18,7 @@ from erbcore.solver.cover.smoothing import smooth
 from erbcore.solver.hyperbolic import penalty
 from erbcore.solver.proof.disc_weights import count_bound
 from erbcore.solver.share import smoothed_miss
+from erbcore.solver.threads_and_stop import paced
 
 _SQUARE = shapely.box(0, 0, 1, 1)
 _STATIONS = np.array([[0.2, 0.3], [0.9, 0.8]])
@@ -25,7 +27,7 @@ _lock = threading.Lock()
 
 
 def warm_up(*parts: str) -> None:
-    """The main search, and any of "paper", "sites" and "budget"."""
+    """The main search, and any of "paper", "sites", "tables" and "budget"."""
     with _lock:
         for part in ("main", *parts):
             _load(part)
@@ -47,6 +49,11 @@ def _load(part: str) -> None:
         swap_cover(
             sparse.eye_array(2, format="csr"), np.ones(2), np.zeros(2, dtype=bool), near[0], 2, 1, 0, problem.halt
         )
+    elif part == "tables":
+        table, none = Coverage(sparse.eye_array(3, format="csr"), np.ones(3)), np.zeros(3, dtype=bool)
+        with paced(1, None, None) as pace:
+            table.most(1, none, near[0], 1.0, 0, pace)
+            table.cheapest(np.ones(3), none, 3.0, 1.0, 0, pace)
     elif part == "budget":
         smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), near, 0.1, limits)
         signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)

@@ -31,6 +31,7 @@ WORDS = {
     Reaches.ONE_DISC: "one range",
     Reaches.OWN_DISC: "own ranges",
     table.PEOPLE: "people",
+    table.TARGET: "target",
 } | {kind: f"`{kind}`" for kind in KINDS}
 
 
@@ -52,7 +53,18 @@ def test_the_parts(asked, kind):
 
 def test_each_question_has_one_planner_or_is_refused_by_name():
     rules = [read_rules(r) for r in ({}, {"groups": [{"size": 2, "max_spacing_m": 1}]}, {"existing": [{"at": [0, 0]}]})]
-    options = [None, 2], [None, 5], ["inside"], rules, [None, LIST, OWN_RANGES], [None, PEOPLE]
+    options = (
+        [None, 2],
+        [None, 5],
+        ["inside"],
+        rules,
+        [None, LIST, OWN_RANGES],
+        [None, PEOPLE],
+        [None],
+        [None],
+        [None, 1],
+        [None, 90, 100],
+    )
     for method, values in itertools.product(["tuned", "paper"], itertools.product(*options)):
         try:
             question = Question(*values)

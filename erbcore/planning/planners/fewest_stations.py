@@ -20,9 +20,10 @@ from erbcore.model.question import MAX_STATIONS
 from erbcore.model.region import Region
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.first_cover import first_cover
+from erbcore.planning.lacking import Today
 from erbcore.planning.planners import least_range
 from erbcore.planning.planners.paper import paper_plan
-from erbcore.planning.run import Run
+from erbcore.planning.run import Run, Stations
 from erbcore.solver.proof.disc_weights import count_bound
 
 _PROBE_SHARE = 0.1
@@ -30,26 +31,36 @@ _LAST_TRY_SHARE = 0.5
 _RIM_POINTS = 4000
 
 
-def plan(run: Run, start: least_range.Stations) -> Plan:
+def plan(run: Run, start: Stations) -> Plan:
     surface, reach = run.surface, run.question.reach
+    built, land = len(run.binding.built), surface.shape
     needed = max(simple_count_bound(surface, reach), len(run.binding.slots), 1)
-    if needed > MAX_STATIONS:
-        raise _too_many(run, reach, needed)
+    if built:
+        # The polygons that stand for the discs are made to hold them, so this land is surely bare.
+        land = Today.of(run).beyond(1.01 * reach * surface.stretch[1])[0]
+        needed = max(needed, built + math.ceil(surface.ground_area(land) / (math.pi * reach**2)))
+    if needed > MAX_STATIONS + run.question.existing_count:
+        raise _too_many(run, reach, needed - run.question.existing_count)
+    if built == len(run.binding.slots) > 0 and not any(station.pinned for station in start):
+        if (today := run.plan(run.stations_at(run.binding.built_places))).is_answer:
+            return today.with_proof(stations=built)
+        needed = max(needed, built + 1)
     _refuse_unreachable(run, reach)
+    work = 0.03 * run.work(needed)
     proving = run.pace.submit(
-        lambda: count_bound(surface.shape, reach * surface.stretch[1], 0.03 * run.work(needed), run.pace.halt)
+        lambda: built + count_bound(land, reach * surface.stretch[1], work, run.pace.halt) if land.area else 0
     )
     if not run.settings.time_limit:
         needed = max(needed, proving.result())
 
     by_paper = run.settings.method == "paper"
 
-    def attempt(count: int, start: least_range.Stations, share: float) -> Plan:
+    def attempt(count: int, start: Stations, share: float) -> Plan:
         if by_paper:
             return paper_plan(replace(run, progress=None), count)
         return least_range.place(run, count, start, share * run.work(count), least_range.AIM * reach)
 
-    with_pins = max(warm_start(run.binding, start, MAX_STATIONS).pinned, default=0) + 1
+    with_pins = max(warm_start(run.binding, start, _most(run)).pinned, default=0) + 1
     best = _bisect(run, reach, max(needed, with_pins), start, attempt)
     count = len(best.stations)
     proof = least_range.start_proof(run, count)
@@ -60,15 +71,19 @@ def plan(run: Run, start: least_range.Stations) -> Plan:
     return best.with_proof(radius=proof.result(), stations=max(needed, proving.result()))
 
 
+def _most(run: Run) -> int:
+    return MAX_STATIONS + run.question.existing_count
+
+
 def _bisect(
     run: Run,
     reach: float,
     needed: int,
-    start: least_range.Stations,
-    attempt: Callable[[int, least_range.Stations, float], Plan],
+    start: Stations,
+    attempt: Callable[[int, Stations, float], Plan],
 ) -> Plan:
     """Counts up to `failed` fell short. The radius falls as the root of the count, which guides each guess."""
-    most = MAX_STATIONS if run.binding.has_ground else needed
+    most = _most(run) if run.binding.has_ground else needed
     failed, count, best, closest = needed - 1, needed, None, None
     steps = 0
     while best is None or (len(best.stations) > failed + 1 and not run.pace.halted):
@@ -86,9 +101,10 @@ def _bisect(
             if best is None and (run.pace.halted or count >= most or count > 2 * len(closest.stations) + 40):
                 return _without_a_search(run, reach, closest)
         run.report_plan(0.6 * (1 - 0.7**steps), best)
-        start, guess = plan.stations, count * min(4.0, (plan.radius / reach) ** 2)
+        start, new = plan.stations, count - len(run.binding.built)
         if best is None:
-            count = min(most, max(failed + 1, math.ceil(guess), math.ceil(count * (1 + 0.01 * steps**2))))
+            grown = max(new * min(4.0, (plan.radius / reach) ** 2), new * (1 + 0.01 * steps**2))
+            count = min(most, max(failed + 1, count - new + math.ceil(grown)))
         else:
             count = (failed + len(best.stations)) // 2
     while len(best.stations) > needed and not run.pace.halted and run.settings.method == "tuned":
@@ -122,7 +138,7 @@ def _too_many(run: Run, reach: float, count: int) -> InputError:
 
 
 def _out_of_reach(run: Run, reach: float, closest: Plan) -> Exception:
-    if len(closest.stations) >= MAX_STATIONS:
+    if len(closest.stations) >= _most(run):
         return InputError(
             say(
                 "No plan within the limit of {limit:,} stations was found for this range. "

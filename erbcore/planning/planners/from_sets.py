@@ -12,7 +12,7 @@ from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InfeasibleError
 from erbcore.model.plan import Plan
 from erbcore.model.station import Station
-from erbcore.planning.coverage import coverage_of, proven_share
+from erbcore.planning.menu import Menu
 from erbcore.planning.run import Run
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, set_cover
 from erbcore.solver.choice.least_radius import Selection, least_radius_choice
@@ -27,7 +27,7 @@ _TRIES_AFTER_A_STOP = 3000
 
 
 def is_choice(run: Run, count: int) -> bool:
-    return count == len(run.binding.slots) and all(slot.places is not None for slot in run.binding.slots)
+    return run.own(count) == len(run.binding.slots) and all(slot.places is not None for slot in run.binding.slots)
 
 
 class Sets:
@@ -56,8 +56,8 @@ class Sets:
         return run.plan(self._stations(best.chosen)), best.gap
 
     def most_covered(self, reach: float, known: Floats | None) -> Plan:
-        coverage, is_exact = coverage_of(self._run, self.sites, np.full(len(self.sites), reach))
-        return proven_share(self._run, coverage, is_exact, self._valid_choice(known), self._quotas(), self._stations)
+        menu = Menu(self._run, reach, self.sites, self._stations)
+        return menu.greatest_proven(self._valid_choice(known), self._quotas())
 
     def _stations(self, chosen: Ints) -> tuple[Station, ...]:
         return self._run.stations_at(self.sites[chosen])

@@ -1,5 +1,6 @@
 """Plans whose new stations come from a list of sites."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from erbcore.geometry import weights
+from erbcore.geometry import sampling
 from erbcore.geometry.bounds import simple_bound, simple_count_bound
 from erbcore.geometry.corners import chord_within, exact_radius, worst_shortfall
 from erbcore.geometry.witnesses import Witnesses
@@ -15,12 +16,14 @@ from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InfeasibleError, InputError
-from erbcore.model.kind import Goal
+from erbcore.model.kind import Counts, Goal
 from erbcore.model.plan import Plan
 from erbcore.model.station import Station
 from erbcore.planning.catalogue import Catalogue, catalogue_for, stations_of
-from erbcore.planning.coverage import coverage_of, proven_share
+from erbcore.planning.menu import Menu
+from erbcore.planning.narrowing import Narrowing
 from erbcore.planning.planners.fewest_stations import unreachable
+from erbcore.planning.planners.for_a_target import out_of_reach
 from erbcore.planning.run import Run
 from erbcore.solver.choice.full_cover import SiteSearch
 from erbcore.solver.choice.integer_programs import Quotas
@@ -33,16 +36,18 @@ def _on_the_list(choose: Callable[[Run, Catalogue, Ints], Plan]) -> Callable[[Ru
     """A planner, from a function that chooses among the catalogue's entries and may start from some."""
 
     def plan(run: Run, start: tuple[Station, ...]) -> Plan:
+        run = run if run.question.kind.counts is Counts.ALL_LAND else run.for_a_share
         catalogue = catalogue_for(run, start)
         if run.question.goal is not Goal.FEWEST_STATIONS:
-            _check_count(catalogue, run.question.count)
+            _check_count(catalogue, run.question.count, len(run.binding.aside))
         return _with_provisos(choose(run, catalogue, catalogue.entries_of(start)), catalogue)
 
     return plan
 
 
-def _check_count(catalogue: Catalogue, count: int) -> None:
-    if not catalogue.forced.sum() <= count <= len(catalogue.places):
+def _check_count(catalogue: Catalogue, count: int, aside: int) -> None:
+    least, most = aside + catalogue.forced.sum(), aside + len(catalogue.places)
+    if not least <= count <= most:
         raise InputError(
             say_n(
                 "{n:,} station was asked for, but the distinct usable sites, with those existing or pinned, "
@@ -50,8 +55,8 @@ def _check_count(catalogue: Catalogue, count: int) -> None:
                 "{n:,} stations were asked for, but the distinct usable sites, with those existing or pinned, "
                 "allow from {least:,} to {most:,}. Ask for a number between.",
                 count,
-                least=max(1, catalogue.forced.sum()),
-                most=len(catalogue.places),
+                least=max(1, least),
+                most=most,
             )
         )
 
@@ -120,7 +125,7 @@ def least_range(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
 def _filled(run: Run, catalogue: Catalogue, chosen: Ints, count: int) -> Ints:
     """The choice, and then each time the site nearest to the worst served of some points of the region."""
     surface, picked = run.surface, list(chosen)
-    points = np.vstack([weights.land_points(surface.shape, np.inf, 1), surface.hull])
+    points = np.vstack([sampling.triangular_points(surface.shape, math.sqrt(surface.shape.area / 4000)), surface.hull])
     sites = surface.to_plane(catalogue.places)
     gaps = KDTree(sites[chosen]).query(points)[0] if len(chosen) else np.full(len(points), np.inf)
     while len(picked) < count:
@@ -132,14 +137,47 @@ def _filled(run: Run, catalogue: Catalogue, chosen: Ints, count: int) -> Ints:
     return np.array(picked, dtype=np.int64)
 
 
+def _menu(run: Run, catalogue: Catalogue, reach: float) -> Menu:
+    stations = partial(stations_of, run, catalogue)
+    return Menu(run, reach, catalogue.places, stations, catalogue.ranges, catalogue.forced)
+
+
 @_on_the_list
 def greatest_share(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     count = run.question.count
-    assert catalogue.ranges is not None
-    coverage, is_exact = coverage_of(run, catalogue.places, catalogue.ranges)
-    rng, first = np.random.default_rng(run.settings.seed), start if len(start) <= count else None
-    chosen = coverage.searched(count, catalogue.forced, run.work(count) / 4, rng, run.pace.halt, first)
-    run.report(0.4, partial(stations_of, run, catalogue, chosen))
-    return proven_share(
-        run, coverage, is_exact, chosen, Quotas.forcing(catalogue.forced), partial(stations_of, run, catalogue)
-    )
+    if not run.own(count):
+        return run.plan(stations_of(run, catalogue, start)).with_proof(gap=0.0)
+    menu = _menu(run, catalogue, run.question.range or 0.0)
+    chosen = menu.most(run.own(count), start, run.work(count) / 4, run.settings.seed)
+    run.report(0.4, partial(menu.stations, chosen))
+    return menu.greatest_proven(chosen, Quotas.forcing(catalogue.forced))
+
+
+@_on_the_list
+def cheapest_for_a_target(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
+    reach, aside = run.question.range or 0.0, len(run.binding.aside)
+    forced = stations_of(run, catalogue, np.flatnonzero(catalogue.forced))
+    if run.question.is_met_by(run.share(forced, reach)):
+        plan = run.plan(forced)
+        return plan.with_proof(gap=0.0, stations=len(forced) if plan.cost is None else None)
+    most = run.share(stations_of(run, catalogue, np.arange(len(catalogue.places))), reach)
+    if not run.question.is_met_by(most):
+        raise out_of_reach(run, most)
+    menu = _menu(run, catalogue, reach)
+    chosen, bound = menu.cheapest(catalogue.costs, run.work(aside + 150) / 3)
+    plan = run.plan(menu.stations(chosen))
+    if not menu.is_exact:
+        return menu.unproven(plan)
+    if plan.cost is not None:
+        return plan.with_proof(choice=bound)
+    return plan.with_proof(choice=aside + max(1, bound), stations=aside + max(1, int(bound)))
+
+
+@_on_the_list
+def least_range_for_a_target(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
+    if not run.own(run.question.count):
+        return run.plan(stations_of(run, catalogue, start)).with_proof(gap=0.0)
+    narrowing = Narrowing(run, partial(_menu, run, catalogue))
+    narrowing.search(stations_of(run, catalogue, start))
+    plan = run.plan(narrowing.best)
+    return plan.with_proof(choice=narrowing.bound) if narrowing.bound else plan

@@ -6,10 +6,10 @@ from concurrent.futures import Future
 from functools import partial
 
 from erbcore.model.plan import Plan
-from erbcore.model.station import Station
 from erbcore.planning.earlier_plan import warm_start
+from erbcore.planning.lacking import Lacking, Today, lacking
 from erbcore.planning.planners import from_sets
-from erbcore.planning.run import Run
+from erbcore.planning.run import Run, Stations
 from erbcore.solver.cover.polish import Layout
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.search import least_radius
@@ -18,8 +18,6 @@ from erbcore.solver.proof.disc_weights import radius_bound
 _BOUND_SHARE = 0.15
 AIM = 1 - 2e-4
 """A range is aimed at from a little below: the solver's own measure leaves out the smallest capes."""
-
-Stations = tuple[Station, ...]
 
 
 def plan(run: Run, start: Stations) -> Plan:
@@ -39,7 +37,11 @@ def plan(run: Run, start: Stations) -> Plan:
 
 def start_proof(run: Run, count: int) -> Future[float]:
     surface, work = run.surface, _BOUND_SHARE * run.work(count)
-    return run.pace.submit(lambda: radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
+    built = len(run.binding.built)
+    beside = Today.of(run).least_radius(count - built) if built else 0.0
+    return run.pace.submit(
+        lambda: max(beside, radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
+    )
 
 
 def place(run: Run, count: int, start: Stations, work: float, enough: float = 0.0) -> Plan:
@@ -56,9 +58,12 @@ def _placed(
     follow: Callable[[float, Callable[[], Stations] | None], None] | None,
 ) -> tuple[Plan, float | None]:
     """With the plan comes the gap in its radius, if it is a choice among sites."""
-    warm = warm_start(run.binding, start, count)
-    roles = run.binding.roles(count, warm.pinned)
-    sets = from_sets.Sets(run) if from_sets.is_choice(run, count) and not warm.pinned else None
+    is_choice = from_sets.is_choice(run, count)
+    where = Lacking(run, run.surface.shape) if is_choice else lacking(run, count)
+    run = where.run
+    warm = warm_start(run.binding, start, run.own(count))
+    roles = run.binding.roles(run.own(count), warm.pinned)
+    sets = from_sets.Sets(run) if is_choice and not warm.pinned else None
     if sets and sets.combinations <= from_sets.FEW:
         return sets.least_radius(None)
     if sets:
@@ -72,7 +77,7 @@ def _placed(
         if follow:
             follow(share, None if best.breach else partial(stations, best))
 
-    problem = Problem(run.surface.shape, roles, run.pace.halt)
+    problem = Problem(where.land, roles, run.pace.halt, cell=where.cell)
     first = warm.layout(run.surface, problem) if start else None
     layout = least_radius(problem, work, run.settings.seed, run.pace, first, enough * run.surface.stretch[0], report)
     if sets:

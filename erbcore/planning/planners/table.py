@@ -11,13 +11,14 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.rules import KINDS
 from erbcore.model.station import Station
-from erbcore.planning.planners import fewest_stations, from_sites, greatest_share, least_range, paper
+from erbcore.planning.planners import fewest_stations, for_a_target, from_sites, greatest_share, least_range, paper
 from erbcore.planning.run import Run
 
 Trait = Goal | Counts | Stands | Reaches | str
-"""A part of a question, a kind of rule that it has, or `PEOPLE`."""
+"""A part of a question, a kind of rule that it has, `PEOPLE` or `TARGET`."""
 
 PEOPLE = "a table of people"
+TARGET = "a target"
 
 
 @dataclass(frozen=True)
@@ -35,15 +36,23 @@ _LISTED = frozenset[Trait]({Stands.ON_A_LIST, Reaches.ONE_DISC, PEOPLE, "existin
 _AS_PUBLISHED = _FREELY - {PEOPLE, "no_build"}
 _LEAST_RANGE: set[Trait] = {Goal.LEAST_RANGE, Counts.ALL_LAND}
 _FEWEST: set[Trait] = {Goal.FEWEST_STATIONS, Counts.ALL_LAND}
-_GREATEST: set[Trait] = {Goal.GREATEST_SHARE, Counts.LAND, Counts.PEOPLE}
+_SHARE: set[Trait] = {Counts.LAND, Counts.PEOPLE}
+_GREATEST = _SHARE | {Goal.GREATEST_SHARE}
+_LEAST_RANGE_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.LEAST_RANGE, TARGET}
+_FEWEST_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.FEWEST_STATIONS, TARGET}
+_OWN_RANGES = _LISTED | {Reaches.OWN_DISC}
 
 PLANNERS = (
     Planner("tuned", _FREELY | _LEAST_RANGE, least_range.plan),
     Planner("tuned", _FREELY | _FEWEST, fewest_stations.plan),
-    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, ("budget",)),
+    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, ("budget", "tables")),
+    Planner("tuned", _FREELY | _LEAST_RANGE_FOR_A_TARGET, for_a_target.shortest_range, ("budget", "tables")),
+    Planner("tuned", _FREELY | _FEWEST_FOR_A_TARGET, for_a_target.fewest, ("budget", "tables")),
     Planner("tuned", _LISTED | _LEAST_RANGE, from_sites.least_range, ("sites",)),
-    Planner("tuned", _LISTED | _FEWEST | {Reaches.OWN_DISC}, from_sites.cheapest, ("sites",)),
-    Planner("tuned", _LISTED | _GREATEST | {Reaches.OWN_DISC}, from_sites.greatest_share, ("sites",)),
+    Planner("tuned", _OWN_RANGES | _FEWEST, from_sites.cheapest, ("sites",)),
+    Planner("tuned", _OWN_RANGES | _GREATEST, from_sites.greatest_share, ("tables",)),
+    Planner("tuned", _LISTED | _LEAST_RANGE_FOR_A_TARGET, from_sites.least_range_for_a_target, ("tables",)),
+    Planner("tuned", _OWN_RANGES | _FEWEST_FOR_A_TARGET, from_sites.cheapest_for_a_target, ("tables",)),
     Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, ("paper",)),
     Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, ("paper",)),
 )
@@ -53,13 +62,15 @@ _NAMES: dict[Trait, str] = {
     "no_build": say("no-build zones (no_build)"),
     Stands.ON_A_LIST: say("list of sites ({@sites})"),
     PEOPLE: say("people ({@demand})"),
+    TARGET: say("target ({@target})"),
     Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
 }
 
 
 def traits_of(question: Question) -> set[Trait]:
     rules = [kind for kind in KINDS if getattr(question.rules, kind)]
-    return {*question.kind, *rules, *[PEOPLE] * (question.demand is not None)}
+    has_target = question.goal is not Goal.GREATEST_SHARE and question.kind.counts is not Counts.ALL_LAND
+    return {*question.kind, *rules, *[PEOPLE] * (question.demand is not None), *[TARGET] * has_target}
 
 
 def planner_for(question: Question, method: Method) -> Planner | None:

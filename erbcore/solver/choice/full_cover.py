@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.solver.choice.integer_programs import Allowance, Quotas, Verdict, cheaper_cover, set_cover
+from erbcore.solver.choice.integer_programs import Allowance, Quotas, Verdict, cheaper_choice, cover_rows, set_cover
 from erbcore.solver.choice.least_radius import Selection, least_radius_choice
 from erbcore.solver.choice.needs import Needs
 from erbcore.solver.choice.swaps import swap_cover
@@ -79,7 +79,7 @@ class SiteSearch:
         quotas, bound, relaxed = self._start_proof(), 0.0, True
         while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
             covers, total = self.needs.covers(limit), costs[best].sum()
-            verdict = cheaper_cover(covers, costs, total, quotas, self._allowance, whole=not relaxed)
+            verdict = cheaper_choice(cover_rows(covers, quotas), costs, total, self._allowance, whole=not relaxed)
             bound = max(bound, verdict.bound)
             if verdict.chosen is not None and costs[verdict.chosen].sum() < total:
                 if self._covers_all(verdict.chosen, limit):

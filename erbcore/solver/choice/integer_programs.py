@@ -68,32 +68,30 @@ def run_program(
     return Verdict(None if values is None or not whole else np.flatnonzero(values[:sites] > 0.5), bound)
 
 
+def cover_rows(covers: sparse.csr_array, quotas: Quotas) -> list[Rows]:
+    return [(covers, 1, math.inf), quotas.as_rows(covers.shape[1])]
+
+
 def set_cover(
-    covers: sparse.csr_array,
-    costs: Floats,
-    quotas: Quotas,
-    allowance: Allowance,
-    whole: bool = True,
-    barred: Bools | None = None,
+    covers: sparse.csr_array, costs: Floats, quotas: Quotas, allowance: Allowance, whole: bool = True
 ) -> Verdict:
     """The cheapest sites (columns) that reach every point (row): Tutschku's model, or with costs Mateus's."""
     if not np.diff(covers.indptr).all():
         return Verdict(None, math.inf)
-    return run_program(costs, [(covers, 1, math.inf), quotas.as_rows(len(costs))], len(costs), allowance, whole, barred)
+    return run_program(costs, cover_rows(covers, quotas), len(costs), allowance, whole)
 
 
-def cheaper_cover(
-    covers: sparse.csr_array, costs: Floats, known: float, quotas: Quotas, allowance: Allowance, whole: bool
-) -> Verdict:
-    """A set cover, given that one at the cost `known` exists. The bound holds in any unit of cost.
+def cheaper_choice(rows: list[Rows], costs: Floats, known: float, allowance: Allowance, whole: bool = True) -> Verdict:
+    """The cheapest sites that keep the rows, given that some do at the cost `known`. The bound holds in any unit.
 
     HiGHS's tolerances are absolute, so costs are scaled to the known total, and dearer sites are barred.
     """
-    barred = costs > known
-    usable = np.where(barred, 0.0, costs)
+    padded = np.pad(costs.astype(float), (0, rows[0][0].shape[1] - len(costs)))
+    barred = padded > known
+    usable = np.where(barred, 0.0, padded)
     are_whole = bool((usable == usable.round()).all())
     unit = 1.0 if are_whole and known < 2**24 else 2.0 ** (math.floor(math.log2(known)) - 23)
-    verdict = set_cover(covers, usable / unit, quotas, allowance, whole, barred)
-    # "No cover" contradicts the known one, and so proves nothing.
+    verdict = run_program(usable / unit, rows, len(costs), allowance, whole, barred)
+    # "None" contradicts the known choice, and so proves nothing.
     bound = max(0.0, (verdict.bound - 1e-3) * unit) if verdict.bound < math.inf else 0.0
     return Verdict(verdict.chosen, float(math.ceil(bound)) if are_whole else bound)

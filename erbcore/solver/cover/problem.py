@@ -76,13 +76,21 @@ class Roles:
 class Problem:
     """The arrays that the kernels work on. They are shared between threads and never changed.
 
-    One unit of length is the radius of a hexagon with one station's share of the land. `rough` has a
-    simplified boundary, for searching; `fine` is for finishing. Stations stay within `reach`, which `room` widens.
+    One unit of length is the radius of a hexagon with one station's share of the land, unless `cell` is given.
+    `rough` has a simplified boundary, for searching; `fine` is for finishing.
+    Stations stay within `reach`, which `room` widens.
     """
 
-    def __init__(self, shape: shapely.Geometry, roles: Roles, halt: Ints | None = None, room: float = 0.0) -> None:
+    def __init__(
+        self,
+        shape: shapely.Geometry,
+        roles: Roles,
+        halt: Ints | None = None,
+        room: float = 0.0,
+        cell: float | None = None,
+    ) -> None:
         self.count = roles.count
-        self.cell = cell_size(shape, roles.count)
+        self.cell = cell or cell_size(shape, roles.count)
         self.roles = roles.divided(self.cell)
         self.halt = np.zeros(1, dtype=np.int64) if halt is None else halt
         self._exact = shapely.transform(shape, lambda points: points / self.cell)
@@ -119,7 +127,8 @@ class Problem:
         ground = self.roles.ground
         if ground is None or self._ground_is_land:
             return self.inner_points
-        return sampling.grid_points(ground.intersection(shapely.box(*[-self.reach] * 2, *[self.reach] * 2)), 400)
+        near = ground.intersection(shapely.box(*[-self.reach] * 2, *[self.reach] * 2))
+        return sampling.grid_points(near if near.area else ground, 400)
 
     def _land(self, shape: shapely.Geometry) -> Land:
         return land_of(sampling.short_segments(shape, _SEGMENT), outline_of(shape, 0.1))

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats
-from erbcore.solver.choice.most_covered import Coverage
+from erbcore.solver.choice.weighted_table import Coverage
 from erbcore.solver.cover.hops import rule_moves
 from erbcore.solver.cover.limits import violation
 from erbcore.solver.cover.outline import signed_distance
@@ -29,8 +29,10 @@ _LEVELS = (0.15, 0.05, 0.015)
 _STEPS = 12
 _NEIGHBOURS = 3
 _CANDIDATES = 2500
+_CANDIDATES_EACH = 60
 _RIM_POINTS = 24
 _CHAINS = 4
+_TABLE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -63,21 +65,24 @@ def centres_through(first: Floats, second: Floats, radius: float) -> Floats:
 
 
 class BudgetSearch:
-    """Lengths are in the problem's cell units. Weights are positive and add up to 1."""
+    """Lengths are in the problem's cell units. Weights are positive and add up to 1. `hints` are good places."""
 
-    def __init__(self, problem: Problem, points: Floats, weights: Floats, radius: float, seed: int, pace: Pace) -> None:
+    def __init__(
+        self, problem: Problem, points: Floats, weights: Floats, radius: float, seed: int, pace: Pace, hints: Floats
+    ) -> None:
         self._problem, self._points, self._weights, self._radius = problem, points, weights, radius
         self._seed, self._pace = seed, pace
         self._coarse = pooled(points, weights, radius / 7)
         self._limits = problem.fine().limits
-        self._spots = self._candidates(np.random.default_rng(seed))
+        self._spots = np.vstack([hints, self._candidates(np.random.default_rng(seed))])
+        self._hints, self.spent = np.arange(len(hints)), 0.0
         pairs = KDTree(self._coarse[0]).sparse_distance_matrix(KDTree(self._spots), radius, output_type="ndarray")
         shape = len(self._coarse[0]), len(self._spots)
         self._covers = sparse.csr_array((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape=shape)
 
     def _candidates(self, rng: np.random.Generator) -> Floats:
         points, weights = self._coarse
-        count = max(_CANDIDATES, 4 * self._problem.count)
+        count = max(_CANDIDATES, _CANDIDATES_EACH * min(self._problem.count, 300), 4 * self._problem.count)
         picks = rng.choice(len(points), count, p=weights / weights.sum())
         neighbours = KDTree(points).query(points[picks], k=min(len(points), 40), distance_upper_bound=2 * self._radius)[
             1
@@ -93,30 +98,39 @@ class BudgetSearch:
         outside, nx, ny = signed_distance(self._limits.ground, spot[0], spot[1], 0.0, 1e9)
         return spot - max(outside, 0.0) * np.array([nx, ny])
 
-    def run(self, work: float, starts: list[Floats], report: Callable[[float, Catch], None]) -> Catch:
+    def enough_spots(self, need: float, work: float) -> Floats:
+        """A few of the candidate places that have about this much weight, or all that they can reach."""
+        table, none = Coverage(self._covers, self._coarse[1]), np.zeros(len(self._spots), dtype=bool)
+        return self._spots[table.cheapest(np.ones(len(none)), none, need, work, self._seed, self._pace)]
+
+    def run(
+        self, work: float, starts: list[Floats], report: Callable[[float, Catch], None], enough: float = 1.0
+    ) -> Catch:
         """Rounds of a fixed number of tasks, so that the answer does not depend on the number of threads."""
         each = 25_000 + 3.0 * len(self._coarse[0]) + 3.5 * len(self._points) + 1500 * self._problem.count
-        rounds = math.ceil(work / (each * _CHAINS))
-        found = [self._measured(stations) for stations in (*starts, self._from_candidates(work / 10))]
+        rounds = math.ceil((1 - _TABLE_SHARE) * work / (each * _CHAINS))
+        table_work = min(_TABLE_SHARE * work, 0.3e6 * self._pace.seconds_left)
+        found = [self._measured(stations) for stations in (*starts, self._from_candidates(table_work, enough))]
         best = min(found, key=lambda catch: catch.rank)
         found = list(self._pace.map(lambda catch: self._fitted(self._smoothed(catch.stations)), found))
         for done in range(rounds + 1):
             best = min([best, *found], key=lambda catch: catch.rank)
             report(done / (rounds + 1), best)
-            if done == rounds or self._pace.halted or best.rank <= (0.0, -1 + 1e-12):
+            if done == rounds or self._pace.halted or best.rank <= (0.0, 1e-7 - min(1.0, enough)):
+                self.spent = table_work + (done + 0.5) * each * _CHAINS
                 break
             seeds = [[self._seed, done, chain] for chain in range(_CHAINS)]
             found = list(self._pace.map(partial(self._hopped, best), seeds))
         return best
 
-    def _from_candidates(self, work: float) -> Floats:
+    def _from_candidates(self, work: float, enough: float) -> Floats:
         rng, free = np.random.default_rng([self._seed, 1]), self._problem.roles.kinds == 0
         stations = fresh_layout(self._problem, rng)
         left = self._coarse[1] * self._missed(self._coarse[0], stations[~free])
         count = min(int(free.sum()), len(self._spots))
         if count:
             forced = np.zeros(len(self._spots), dtype=bool)
-            chosen = Coverage(self._covers, left).searched(count, forced, work, rng, self._pace.halt)
+            chosen = Coverage(self._covers, left).most(count, forced, self._hints, work, self._seed, self._pace, enough)
             stations[np.flatnonzero(free)[:count]] = self._spots[chosen]
         return stations
 

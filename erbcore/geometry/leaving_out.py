@@ -1,0 +1,59 @@
+"""A region without some of its land."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+import shapely
+
+from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say
+from erbcore.model import earth
+from erbcore.model.errors import InputError
+from erbcore.model.region import Region
+
+# A zone that was drawn along the boundary leaves hairs of land, each of which would have to be covered.
+_HAIR = 1e-6
+
+
+def without_islands(region: Region, km2: float) -> Region:
+    """Separate parts under that area go, but never the largest. On a bare plane the area is in square units."""
+    if isinstance(km2, bool) or not isinstance(km2, Real) or not 0 <= km2 < math.inf:
+        raise InputError(say("The size of islands ({@skip-islands}) must be 0 km² or more, not {value!r}.", value=km2))
+    parts = shapely.get_parts(region.geometry)
+    areas = np.array([earth.area(region.with_short_edges(part), region.planar) for part in parts])
+    return _only(region, parts[areas >= min(km2 * (1 if region.planar else 1e6), areas.max())])
+
+
+def without_part(region: Region, place: tuple[float, float]) -> Region:
+    """The separate part that is nearest to the place goes."""
+    parts = shapely.get_parts(region.geometry)
+    nearest = shapely.distance(parts, shapely.Point(surface_of(region).beside(place)[0])).argmin()
+    if nearest == shapely.area(parts).argmax():
+        raise InputError(say("That is the main part of {region}. Choose an island.", region=region.name))
+    return _only(region, np.delete(parts, nearest))
+
+
+def without_zone(region: Region, zone: shapely.Geometry) -> Region:
+    """`zone` is in the region's coordinates."""
+    zone = shapely.union_all(
+        [earth.repaired(shapely.transform(part, surface_of(region).beside)) for part in earth.polygons_of(zone)]
+    )
+    if not (region.geometry & zone).area:
+        return region
+    parts = earth.polygons_of(region.geometry - zone)
+    size = math.sqrt(region.geometry.area)
+    is_hair = shapely.dwithin(zone, parts, _HAIR * size) & (shapely.area(parts) < _HAIR * size * shapely.length(parts))
+    if is_hair.all():
+        raise InputError(
+            say("Leaving that out ({@exclude}) leaves nothing of {region}. Leave out less.", region=region.name)
+        )
+    return _only(region, parts[~is_hair])
+
+
+def _only(region: Region, parts: np.ndarray) -> Region:
+    land = shapely.MultiPolygon(list(parts))
+    return (
+        region if land.equals_exact(region.geometry) else replace(region, geometry=land, whole=region.whole or region)
+    )

@@ -1,0 +1,161 @@
+"""Freely placed stations that meet a target: the least range for a count, and the fewest for a range."""
+
+import math
+from functools import partial
+
+import numpy as np
+import shapely
+
+from erbcore.geometry.remainder import Remainder
+from erbcore.language import units
+from erbcore.language.message import say
+from erbcore.model.arrays import as_points
+from erbcore.model.errors import InfeasibleError, InputError
+from erbcore.model.plan import Plan
+from erbcore.model.question import MAX_STATIONS
+from erbcore.model.station import places_of
+from erbcore.planning import free_share
+from erbcore.planning.earlier_plan import warm_start
+from erbcore.planning.free_discs import disc_menu
+from erbcore.planning.narrowing import Narrowing
+from erbcore.planning.planners import greatest_share, least_range
+from erbcore.planning.run import Run, Stations
+
+_NEARLY_ALL = 0.98
+_ROUNDS = 25
+
+
+def shortest_range(whole: Run, start: Stations) -> Plan:
+    run, count = whole.for_a_share, whole.question.count
+    if not run.own(count):
+        return run.plan(run.stations_at(as_points([])))
+    narrowing = Narrowing(run, lambda reach: disc_menu(run, reach, start, run.own(count)))
+    if _is_nearly_all(run):
+        narrowing.offer(least_range.place(whole, count, start, 0.2 * run.work(count)).stations)
+    narrowing.search(narrowing.best or start)
+    return run.plan(narrowing.best)
+
+
+def _is_nearly_all(run: Run) -> bool:
+    """Such a target for an area is decided by slivers, which the search for a full cover sees best."""
+    demand = run.question.demand
+    return run.question.least_share >= _NEARLY_ALL and (demand is None or bool(demand.is_area.any()))
+
+
+def fewest(whole: Run, start: Stations) -> Plan:
+    run, reach = whole.for_a_share, whole.question.reach
+    bound = _bound_stations(run, start)
+    if run.question.is_met_by(run.share(bound, reach)):
+        return run.plan(bound).with_proof(stations=len(run.binding.aside) + len(run.binding.slots))
+    _refuse_unreachable(run)
+    menu = disc_menu(run, reach, start)
+    if menu and menu.meets(np.arange(len(menu.places))):
+        best = menu.stations(menu.cheapest(np.ones(len(menu.places)), run.work(len(bound) + 150) / 3)[0])
+    else:
+        best = _thinned(whole, _filled(run, bound), len(bound))
+    return run.plan(best).with_proof(stations=_needed(run))
+
+
+def _bound_stations(run: Run, start: Stations) -> Stations:
+    """Those that exist, are pinned or answer to a rule."""
+    pinned = warm_start(run.binding, start, len(run.binding.slots) + MAX_STATIONS).pinned
+    own = max(len(run.binding.slots), max(pinned, default=-1) + 1)
+    if not own:
+        return run.stations_at(as_points([]))
+    count, held = len(run.binding.aside) + own, tuple(station for station in start if station.pinned or station.rules)
+    return free_share.smoothed(run, count, run.question.reach, [held], run.work(count) / 4, run.settings.seed, True)[0]
+
+
+def _needed(run: Run) -> int:
+    """No fewer meet the target: a disc holds only so much land."""
+    short = run.question.least_share - run.remainder(run.question.reach).covered
+    new = (
+        short * run.surface.area / (math.pi * run.question.reach**2) * (1 - 1e-4) if run.question.demand is None else 0
+    )
+    return len(run.binding.aside) + max(len(run.binding.slots), math.ceil(new), int(short > 1e-12))
+
+
+def _refuse_unreachable(run: Run) -> None:
+    question, ground, surface = run.question, run.binding.ground, run.surface
+    if _needed(run) - question.existing_count > MAX_STATIONS:
+        raise _too_many()
+    if ground is None or (question.demand is None and not question.rules.no_build):
+        return
+    left = run.remainder(question.reach)
+    rooms = [ground, *(slot.room for slot in run.binding.slots if slot.room is not None)]
+    # The buffer is made to hold all that a station could reach, so the refusal is sure.
+    within = shapely.union_all(rooms).buffer(question.reach * surface.stretch[1] * 1.0004, 32)
+    points = shapely.intersects_xy(within, *surface.to_plane(left.spots).T)
+    most = left.covered + left.people[points].sum() + left.weights_in(shapely.get_parts(within)).sum()
+    if most < question.least_share - 1e-6:
+        raise out_of_reach(run, most)
+
+
+def out_of_reach(run: Run, most: float) -> InfeasibleError:
+    values = {"target": run.question.least_share * 100, "most": units.share(min(most, 0.9999))}
+    if run.question.demand is None:
+        problem = say("The target of {target:g}% cannot be met: at most {most} of the land can be covered.", **values)
+    else:
+        problem = say("The target of {target:g}% cannot be met: at most {most} of the people can be covered.", **values)
+    return InfeasibleError(
+        say("{problem} Lower the target, raise the range, or allow stations in more places.", problem=problem)
+    )
+
+
+def _too_many() -> InputError:
+    return InputError(
+        say(
+            "This target takes more than the limit of {limit:,} new stations. "
+            "The range is in metres: raise it, or lower the target.",
+            limit=MAX_STATIONS,
+        )
+    )
+
+
+def _filled(run: Run, bound: Stations) -> Stations:
+    """The bound stations, and enough others. Each round looks more closely at what the last one left."""
+    reach, stations = run.question.reach, bound
+    warm = warm_start(run.binding, bound, run.own(len(bound)))
+    places = places_of(tuple(warm.seated[index] for index in sorted(warm.seated)))
+    for _ in range(_ROUNDS):
+        left = Remainder(run.surface, run.question.demand, run.footprints(stations, reach) if stations else None)
+        if run.question.is_met_by(left.covered):
+            return stations
+        if not run.binding.has_ground:
+            break
+        places = np.vstack([places, free_share.more_places(run, left, reach, run.work(len(bound) + 150) / 8)])
+        if len(places) > MAX_STATIONS:
+            raise _too_many()
+        stations = run.stations_at(places, warm.pinned)
+    raise InfeasibleError(
+        say(
+            "The search could cover only {share}, short of the target. Lower the target, or raise the range.",
+            share=units.share(left.covered),
+        )
+    )
+
+
+def _thinned(whole: Run, best: Stations, least: int) -> Stations:
+    """Ever fewer stations, for as long as a search still meets the target with them."""
+    run, reach = whole.for_a_share, whole.question.reach
+    work = run.work(max(len(best), len(run.binding.aside) + 19))
+    stride, spent, is_last, start = math.ceil(0.03 * run.own(len(best))), 0.0, False, best
+    for attempt in range(MAX_STATIONS):
+        count = max(least + 1, len(best) - stride)
+        if count >= len(best) or run.pace.halted or (spent > 2 * work and not run.settings.time_limit):
+            break
+        run.report(min(0.95, spent / (2 * work)), partial(tuple, best))
+        share = 0.5 if is_last else 0.08
+        starts = [start]
+        if _is_nearly_all(run):
+            starts += [plan.stations for plan in greatest_share.full_cover(whole, count, reach, best, 0.1 * work)]
+        start, used = free_share.smoothed(run, count, reach, starts, share * work, run.settings.seed + attempt, True)
+        spent += used
+        met = [s for s in (start, *starts[1:]) if run.keeps_rules(s) and run.question.is_met_by(run.share(s, reach))]
+        if met:
+            best = start = met[0]
+        elif stride > 1:
+            stride, start = stride // 2, best
+        else:
+            is_last = True
+    return best
