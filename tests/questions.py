@@ -5,9 +5,12 @@ import pandas as pd
 import shapely
 
 import erbcore
+from erbcore.model.points import ExistingStations
 
 KINDS = ["count", "anywhere", "range", "budget", "people", "paper", "paper range", "sets", "sets budget"]
 KINDS += ["list count", "list range", "list budget"]
+KINDS += ["add", "add budget", "add range", "target count", "target range", "points count", "points range"]
+KINDS += ["list target count", "list target range"]
 
 
 def asked(kind, region, listed=300, in_a_set=40):
@@ -20,6 +23,7 @@ def asked(kind, region, listed=300, in_a_set=40):
     sets = [{"sites": sites.tolist(), "group": 0} for sites in np.split(places[: 3 * in_a_set], 3)]
     rules = {"candidate_sets": sets, "groups": [{"size": 3, "max_spacing_m": 3 * reach}]}
     sites, demand = erbcore.read_sites(table, region), erbcore.read_demand(table, region)
+    built = ExistingStations(places[:60], ("",) * 60)
     return {
         "count": {"stations": 20},
         "anywhere": {"stations": 20, "placement": "anywhere"},
@@ -33,4 +37,13 @@ def asked(kind, region, listed=300, in_a_set=40):
         "list count": {"stations": 12, "sites": sites},
         "list range": {"range": reach, "sites": sites},
         "list budget": {"stations": 8, "range": reach / 2, "sites": sites},
+        "add": {"add": 4, "existing": built},
+        "add budget": {"add": 4, "range": reach / 4, "existing": built},
+        "add range": {"range": reach / 2, "existing": built},
+        "target count": {"stations": 12, "target": 90},
+        "target range": {"range": reach, "target": 90},
+        "points count": {"stations": 12, "target": 100, "demand": demand, "placement": "anywhere"},
+        "points range": {"range": reach, "target": 95, "demand": demand, "placement": "anywhere"},
+        "list target count": {"stations": 12, "target": 90, "sites": sites},
+        "list target range": {"range": reach, "target": 90, "sites": sites},
     }[kind]

@@ -72,7 +72,7 @@ def _near(surface: Surface, question: Question, places: Floats) -> Ints:
     people = shapely.STRtree([] if question.demand is None else flat_shapes(surface, question.demand))
     if not reach:
         cells = cells_of(surface, places[near], 2 * spread)
-        matters = shapely.intersects(surface.prepared(), cells)
+        matters = shapely.intersects(surface.prepared(), cells) | surface.contains(surface.to_plane(places[near]))
         matters[np.flatnonzero(~matters)[people.query(cells[~matters], "intersects")[0]]] = True
         return near[matters]
     # The plane swells distances far from its centre.

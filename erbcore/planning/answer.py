@@ -15,7 +15,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_EXISTING, MAX_RANGE_KM, Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
-from erbcore.planning import catalogue
+from erbcore.planning import usable_sites
 from erbcore.planning.binding import Binding, first_places
 from erbcore.planning.earlier_plan import with_identities
 from erbcore.planning.planners import table
@@ -80,7 +80,7 @@ def _no_worse(run: Run, found: Plan, start: tuple[Station, ...]) -> Plan:
     """The start itself, if it answers the question better. The proof is about the question, and so holds for both."""
     if not start or not run.question.allows(len(start)):
         return found
-    earlier = catalogue.on_own_sites(run.question, start)
+    earlier = usable_sites.on_own_sites(run.question, start)
     if earlier is None or (before := run.plan(earlier)).rank >= found.rank or not before.is_answer:
         return found
     return replace(before, proof=found.proof, warnings=found.warnings)

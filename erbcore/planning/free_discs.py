@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling
 from erbcore.model.arrays import Floats, Ints
-from erbcore.planning.menu import Menu
+from erbcore.planning.menu_of_places import Menu
 from erbcore.planning.run import Run, Stations
 from erbcore.solver.share.fullest_discs import fullest_discs, smallest_circles
 

@@ -85,7 +85,8 @@ class Run:
         """For a search among so many stations in all."""
         if self.settings.time_limit:
             return self.settings.time_limit * WORK_PER_SECOND
-        count = min(self.own(count), max(count - self.question.existing_count, 150))
+        # Existing stations need attention only where they border on new ones.
+        count = min(self.own(count), max(12 * (count - self.question.existing_count), 150))
         # A few stations have few arrangements; beyond 150, each needs the same attention.
         return _WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
 

@@ -8,6 +8,7 @@ from tests.benchmarks.measure import MissingDataError
 BENCHMARKS = {
     "growth": ["efforts", "stations", "threads", "vertices", "time_limits", "large_lists", "whole_state"],
     "overruns": ["overruns"],
+    "many_towers": ["many_towers"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],
     "against_spopt": ["p_center", "health_units"],

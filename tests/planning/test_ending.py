@@ -26,7 +26,12 @@ def test_a_short_limit_on_awkward_land_gives_a_valid_plan(land, kind):
     points = shapes.dense_points(region.geometry, 40)
     assert shapes.nearest_distances(points, shapes.places(plan)).max() <= plan.radius
     assert not plan.broken_rules
-    assert len(plan.stations) == question["stations"] if "stations" in question else plan.radius <= question["range"]
+    assert len(plan.stations) == question.get("stations", len(plan.stations))
+    assert len(plan.new_stations) == question.get("add", len(plan.new_stations))
+    if "target" in question:
+        assert plan.share >= question["target"] / 100
+    elif not {"stations", "add"} & set(question):
+        assert plan.radius <= question["range"]
 
 
 def test_stations_placed_anywhere_among_specks_stay_near_them():

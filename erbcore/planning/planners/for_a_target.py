@@ -17,8 +17,8 @@ from erbcore.model.station import places_of
 from erbcore.planning import free_share
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.free_discs import disc_menu
-from erbcore.planning.narrowing import Narrowing
 from erbcore.planning.planners import greatest_share, least_range
+from erbcore.planning.range_for_a_target import Narrowing
 from erbcore.planning.run import Run, Stations
 
 _NEARLY_ALL = 0.98

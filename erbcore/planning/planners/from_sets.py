@@ -12,7 +12,7 @@ from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InfeasibleError
 from erbcore.model.plan import Plan
 from erbcore.model.station import Station
-from erbcore.planning.menu import Menu
+from erbcore.planning.menu_of_places import Menu
 from erbcore.planning.run import Run
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, set_cover
 from erbcore.solver.choice.least_radius import Selection, least_radius_choice

@@ -19,12 +19,12 @@ from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.plan import Plan
 from erbcore.model.station import Station
-from erbcore.planning.catalogue import Catalogue, catalogue_for, stations_of
-from erbcore.planning.menu import Menu
-from erbcore.planning.narrowing import Narrowing
+from erbcore.planning.menu_of_places import Menu
 from erbcore.planning.planners.fewest_stations import unreachable
 from erbcore.planning.planners.for_a_target import out_of_reach
+from erbcore.planning.range_for_a_target import Narrowing
 from erbcore.planning.run import Run
+from erbcore.planning.usable_sites import Catalogue, catalogue_for, stations_of
 from erbcore.solver.choice.full_cover import SiteSearch
 from erbcore.solver.choice.integer_programs import Quotas
 from erbcore.solver.choice.least_radius import Selection

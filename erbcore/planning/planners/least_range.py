@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from functools import partial
 
 from erbcore.model.plan import Plan
+from erbcore.planning.beside_towers import Lacking, Today, lacking
 from erbcore.planning.earlier_plan import warm_start
-from erbcore.planning.lacking import Lacking, Today, lacking
 from erbcore.planning.planners import from_sets
 from erbcore.planning.run import Run, Stations
 from erbcore.solver.cover.polish import Layout

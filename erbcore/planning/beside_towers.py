@@ -14,6 +14,7 @@ from erbcore.model.arrays import Bools, fingerprint
 from erbcore.planning.run import Run
 
 _FEW = 24
+_BUILT_FOR_EACH_NEW = 12
 _SPREAD_POINTS = 4000
 _QUARTER_SIDES = 8
 
@@ -54,16 +55,19 @@ class Today:
     def beyond(self, radius: float) -> tuple[shapely.Geometry, Bools]:
         """In the plane: the land farther than about this from every station, and the stations whose cells hold it."""
         surface, is_short = self._surface, self._needs > 0.97 * radius / self._surface.stretch[1]
-        discs = shapely.buffer(shapely.points(surface.to_plane(self._places[is_short])), radius, _QUARTER_SIDES)
-        bare = shapely.difference(cells_of(surface, self._places)[is_short], discs)
-        # Rounding leaves cracks between cells, which would pass for shores.
-        return earth.repaired(shapely.union_all(shapely.buffer(bare, 1e-7 * radius, 1)) & surface.shape), is_short
+        discs = shapely.buffer(shapely.points(surface.to_plane(self._places)), radius, quad_segs=_QUARTER_SIDES)
+        bare = shapely.difference(cells_of(surface, self._places)[is_short], discs[is_short])
+        # Cells only say where to look: on a grid of stations they come with cracks and spikes.
+        around = shapely.union_all(shapely.buffer(bare, 0.01 * radius, quad_segs=1)) & surface.shape
+        near = np.unique(shapely.STRtree(discs).query(shapely.get_parts(around), "intersects")[1])
+        return earth.repaired(around - shapely.union_all(discs[near])), is_short
 
 
 def lacking(run: Run, count: int) -> Lacking:
     """Land that the existing stations cover with less than any plan needs cannot decide the radius."""
     built = np.array(run.binding.built)
-    if len(built) <= _FEW:
+    # Many new stations are better started from an even spread over the whole region.
+    if len(built) <= max(_FEW, _BUILT_FOR_EACH_NEW * (count - len(built))):
         return Lacking(run, run.surface.shape)
     today = Today.of(run)
     floor = today.least_radius(count - len(built))

@@ -8,7 +8,7 @@ from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.least_reach import least_reach
 from erbcore.model.station import places_of
 from erbcore.planning import free_share
-from erbcore.planning.menu import Menu
+from erbcore.planning.menu_of_places import Menu
 from erbcore.planning.run import Run, Stations
 
 _FIRST_STRIDE = 0.03
