@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from erbcore.geometry.sampling import ring_segments
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, say_n
@@ -202,7 +203,9 @@ class Binding:
         if not (off := ~shapely.intersects_xy(ground, *points.T)).any():
             return points
         moved = points.copy()
-        moved[off] = shapely.get_coordinates(shapely.shortest_line(ground, shapely.points(points[off])))[::2]
+        edges, strays = shapely.linestrings(ring_segments(ground).reshape(-1, 2, 2)), shapely.points(points[off])
+        nearest = edges[shapely.STRtree(edges).nearest(strays)]
+        moved[off] = shapely.get_coordinates(shapely.shortest_line(nearest, strays))[::2]
         return moved
 
     @property
