@@ -1,4 +1,4 @@
-"""Sites and people, made from located rows."""
+"""Reading the three lists of points, and making sites and people from located rows."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,10 +12,12 @@ from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.radio import link
 from erbcore.readers.boundary import Readable, layers_of
+from erbcore.readers.existing import existing_from
+from erbcore.readers.selection import Where
 from erbcore.readers.tables.placed_rows import Located, locate
 
 
@@ -39,22 +41,44 @@ def read_sites(
     height: str | None = None,
     equipment: Equipment | None = None,
     crs: object = None,
+    where: Where | None = None,
 ) -> Sites:
-    """Read candidate sites. `crs` is for a file that states no coordinate system.
+    """Read candidate sites. `crs` is for a file that states no coordinate system; `where` keeps matching rows.
 
     `cost`, `range` (metres), `power` (dBm) and `height` (metres) name columns. The last two give each site a
     range of its own through the rest of the `equipment`.
     """
-    return sites_from(
-        locate(layers_of(source), region, crs), region, SiteColumns(cost, range, power, height), equipment
-    )
+    return sites_from(_rows(source, region, crs, where), region, SiteColumns(cost, range, power, height), equipment)
 
 
 def read_demand(
-    source: Readable | pd.DataFrame, region: Region, *, weight: str | None = None, crs: object = None
+    source: Readable | pd.DataFrame,
+    region: Region,
+    *,
+    weight: str | None = None,
+    crs: object = None,
+    where: Where | None = None,
+    inside: bool = False,
 ) -> Demand:
-    """Read people, as points or polygons. Without a `weight` column each row counts as one."""
-    return demand_from(locate(layers_of(source), region, crs), region, weight)
+    """Read people, as points or polygons. Without a `weight` column each row counts as one.
+
+    With `inside`, only people within the region count, and a polygon by its part within.
+    """
+    return demand_from(_rows(source, region, crs, where), region, weight, inside)
+
+
+def read_existing(
+    source: Readable | pd.DataFrame, region: Region, *, crs: object = None, where: Where | None = None
+) -> ExistingStations:
+    """Read the stations that are built. Rows within 10 m of one another are one station.
+
+    `where` keeps the rows that match, such as `{"operator": "Claro"}`.
+    """
+    return existing_from(_rows(source, region, crs, where), region)
+
+
+def _rows(source: Readable | pd.DataFrame, region: Region, crs: object, where: Where | None) -> Located:
+    return locate(layers_of(source), region, crs).where(where or {})
 
 
 def _site_ranges(
@@ -109,7 +133,7 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
     return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes))
 
 
-def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
+def demand_from(located: Located, region: Region, weight: str | None, inside: bool = False) -> Demand:
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
     weights, notes = located.amounts(weight, blank=0.0) if weight else unweighted
     shapes = located.shapes.copy()
@@ -125,6 +149,8 @@ def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
                 "Repaired {n:,} invalid polygon of people.", "Repaired {n:,} invalid polygons of people.", len(broken)
             )
         )
+    if inside:
+        return people_inside(Demand(shapes, weights, located.skipped, (*located.notes, *notes)), region)
     if outside := count_outside(shapes, region):
         notes.append(
             say_n(
@@ -137,7 +163,34 @@ def demand_from(located: Located, region: Region, weight: str | None) -> Demand:
     return Demand(shapes, weights, located.skipped, (*located.notes, *notes))
 
 
+def people_inside(demand: Demand, region: Region) -> Demand:
+    """People in a polygon are spread evenly over it, so one that the boundary cuts keeps that share of them."""
+    beside = _beside(demand.shapes, region)
+    rows = np.sort(shapely.STRtree(beside).query(region.geometry, "intersects"))
+    shapes, weights, beside = demand.shapes[rows], demand.weights[rows], beside[rows]
+    is_cut = demand.is_area[rows]
+    is_cut[shapely.STRtree(beside).query(region.geometry, "covers")] = False
+    shapes[is_cut] = [earth.repaired(part) for part in shapely.intersection(beside[is_cut], region.geometry)]
+    weights[is_cut] *= shapely.area(shapes[is_cut]) / shapely.area(beside[is_cut])
+    kept = ~shapely.is_empty(shapes)
+    if not weights.any():
+        raise InputError(
+            say("None of the people are inside {region}. Check that the file is of this place.", region=region.name)
+        )
+    note = say(
+        "Only the people inside the boundary count: {inside:,.0f} of {total:,.0f}.",
+        inside=weights.sum(),
+        total=demand.total,
+    )
+    is_whole = len(rows) == len(demand) and not is_cut.any()
+    return demand if is_whole else Demand(shapes[kept], weights[kept], demand.skipped, (*demand.notes, note))
+
+
+def _beside(shapes: Geometries, region: Region) -> Geometries:
+    if region.planar:
+        return shapes
+    return shapely.transform(shapes, lambda places: earth.longitudes_near(places, region.centre[0]))
+
+
 def count_outside(shapes: Geometries, region: Region) -> int:
-    if not region.planar:
-        shapes = shapely.transform(shapes, lambda places: earth.longitudes_near(places, region.centre[0]))
-    return len(shapes) - len(shapely.STRtree(shapes).query(region.geometry, "intersects"))
+    return len(shapes) - len(shapely.STRtree(_beside(shapes, region)).query(region.geometry, "intersects"))

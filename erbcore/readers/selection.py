@@ -16,6 +16,7 @@ from erbcore.readers.text import as_text, folded, suggestion
 Where = Mapping[str, object]
 """For each column, one value or several."""
 
+_LISTED_WHOLE = 12
 _NAME_LIKE = re.compile(r"name|nome|nombre|navn|^nm_|^no_|^nom|munic|cidade|city|commune|^lib|label|title")
 _CODE_LIKE = re.compile(r"^(cd|co|cod|id)(_|$)|code|codigo|geocod|(^|_)id$")
 
@@ -46,7 +47,7 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
     keep = np.ones(len(table), dtype=bool)
     for name, wanted in where.items():
         column = named_column(table, name)
-        cells = table[column].map(folded)
+        cells = folded_cells(table[column])
         values = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
         for value in values:
             if not (cells == folded(value)).any():
@@ -54,7 +55,7 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
                     joined(
                         [
                             say("No feature has {column} = {value!r}.", column=column, value=value),
-                            suggestion(as_text(value), table[column]),
+                            _values_on_offer(as_text(value), table[column]),
                         ]
                     )
                 )
@@ -67,6 +68,28 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
             )
         )
     return keep
+
+
+def folded_cells(cells: pd.Series) -> pd.Series:
+    """Each distinct text is folded once, since a long table repeats a few."""
+    texts = cells.map(as_text)
+    return texts.map({text: folded(text) for text in texts.unique()})
+
+
+def distinct_values(cells: pd.Series) -> list[str]:
+    """The commonest first, each in its commonest spelling."""
+    spellings: dict[str, str] = {}
+    for text in cells.map(as_text).value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
+        spellings.setdefault(folded(text), text)
+    return [text for text in spellings.values() if text]
+
+
+def _values_on_offer(wanted: str, cells: pd.Series) -> str:
+    """The nearest values, and all of them if they are few."""
+    values = distinct_values(cells)
+    nearest = suggestion(wanted, values)
+    every = suggestion("", values)
+    return joined([nearest, every]) if nearest != every and len(values) <= _LISTED_WHOLE else nearest
 
 
 def name_column(table: pd.DataFrame) -> str | None:

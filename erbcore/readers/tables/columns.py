@@ -1,4 +1,4 @@
-"""Which columns of a table hold the position, by their English or Portuguese headings."""
+"""Which columns of a table hold the position, the operator or a station's name, by their English or Portuguese headings."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -23,6 +23,17 @@ _ANGLE_PARTS = (
     {"hem", "hemisphere", "hemisferio", "dir", "direction", "ns", "ew"},
 )
 _BOTH = {"wkt", "geometry", "geometria", "geom", "coordinates", "coordenadas", "coords", "latlon", "latlng", "latlong"}
+# These match a heading's words run together, so that NumEstacao, NUMESTACAO and "Nº da estação" are one.
+_OPERATOR = re.compile(r"operador|operator|prestador|entidade|carrier|provider|licensee|empresa|company|owner|^mno$")
+_STATION = r"(estacao|station|site|erb|torre|tower|antena|antenna|enodeb|enb|cell|bts)"
+_NUMBER = r"(n|no|nr|num|numero|number|id|cod|codigo|code)"
+_OF = r"(d[aeo])?"
+_STATION_NAMES = (
+    rf"{_NUMBER}{_OF}{_STATION}|{_STATION}{_NUMBER}|e?cgi",
+    rf"(name|nome|nm|nombre){_OF}{_STATION}?|{_STATION}(name|nome)?|label|title",
+    r"(endereco|address|logradouro).*|.*address",
+    r"id|cod|codigo|code|ref",
+)
 
 
 def words_of(heading: object) -> list[str]:
@@ -77,3 +88,13 @@ def wkt_column(table: pd.DataFrame) -> str | None:
         if 2 * sum(bool(WKT.match(cell[:80])) for cell in cells) > len(cells):
             return column
     return None
+
+
+def names_an_operator(heading: object) -> bool:
+    return bool(_OPERATOR.search("".join(words_of(heading))))
+
+
+def station_name_columns(headings: Sequence[Any]) -> list[Any]:
+    """A station's number, its name, its address and last any code. Never what many share, such as their town."""
+    own = {heading: "".join(words_of(heading)) for heading in headings if not names_an_operator(heading)}
+    return [heading for pattern in _STATION_NAMES for heading in own if re.fullmatch(pattern, own[heading])]

@@ -15,10 +15,14 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import crs as systems
 from erbcore.readers.layer import Layer
-from erbcore.readers.selection import layer_names, name_column, named_column
+from erbcore.readers.selection import Where, distinct_values, layer_names, matching_rows, name_column, named_column
 from erbcore.readers.tables import numbers
+from erbcore.readers.tables.columns import names_an_operator, words_of
 from erbcore.readers.tables.positions import Positions, has_positions, no_positions, table_positions
 from erbcore.readers.text import as_text
+
+_FEW_VALUES = 30
+_FEW_OPERATORS = 500
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,35 @@ class Located:
         column = name_column(self.table)
         cells = [""] * len(self.table) if column is None else map(as_text, self.table[column])
         return tuple(cell or (fallback and f"{fallback} {number}") for number, cell in enumerate(cells, 1))
+
+    def where(self, conditions: Where) -> "Located":
+        """The rows with any of the values in each of the columns, whatever the case and accents."""
+        keep = matching_rows(self.table, conditions)
+        if keep.all():
+            return self
+        note = say_n(
+            "Kept {n:,} of {total:,} rows, by {columns}.",
+            "Kept {n:,} of {total:,} rows, by {columns}.",
+            keep.sum(),
+            total=len(keep),
+            columns=units.some([named_column(self.table, name) for name in conditions]),
+        )
+        return replace(self, table=self.table[keep], shapes=self.shapes[keep], notes=(*self.notes, note))
+
+    @cached_property
+    def filter_columns(self) -> dict[str, list[str]]:
+        """The columns with a few values in words, and those values. The likeliest to name the operator is first."""
+        found = {}
+        for column in self.table:
+            cells, is_operator = self.table[column], names_an_operator(column)
+            most = _FEW_OPERATORS if is_operator else min(_FEW_VALUES, len(cells) - 1)
+            if column in self.numeric_columns or cells.iloc[:1000].map(as_text).nunique() > 3 * most:
+                continue
+            values = distinct_values(cells)
+            splits = len(values) > 1 or (len(values) == 1 and not all(map(as_text, cells)))
+            if splits and len(values) <= most and not {"lat", "lon"} & {word[:3] for word in words_of(column)}:
+                found[column] = values
+        return dict(sorted(found.items(), key=lambda entry: not names_an_operator(entry[0])))
 
     @cached_property
     def numeric_columns(self) -> list[str]:

@@ -1,0 +1,70 @@
+"""Stations that are built, made from located rows. Regulators list a row for each carrier and sector."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say_n
+from erbcore.model.arrays import Floats, Ints
+from erbcore.model.points import ExistingStations
+from erbcore.model.region import Region
+from erbcore.readers.tables.columns import station_name_columns
+from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.text import as_text
+
+_ONE_STATION_M = 10
+
+
+def existing_from(located: Located, region: Region) -> ExistingStations:
+    """Every station of the file, however far away: which of them matter depends on the question."""
+    leaders = _leaders(located.places, region)
+    rows = np.unique(leaders)
+    notes = list(located.notes)
+    if len(rows) < len(leaders):
+        notes.append(_merging_note(len(leaders), len(rows), region.planar))
+    names = _names(located, leaders, rows)
+    return ExistingStations(located.places[rows], names, len(leaders), located.skipped, tuple(notes))
+
+
+def _leaders(places: Floats, region: Region) -> Ints:
+    """For each row, the row whose position its station takes."""
+    spots, first, spot_of, uses = np.unique(places, axis=0, return_index=True, return_inverse=True, return_counts=True)
+    leader = np.arange(len(spots))
+    if not region.planar:
+        tree = KDTree(surface_of(region).lift(spots))
+        is_waiting = np.isfinite(tree.query(tree.data, [2], distance_upper_bound=2 * _ONE_STATION_M)[0][:, 0])
+        # Rows join a leader and not each other, so a street of poles is no chain. The file's order has no say.
+        busiest_first = np.argsort(-uses, kind="stable")
+        for spot in busiest_first[is_waiting[busiest_first]].tolist():
+            if is_waiting[spot]:
+                for near in tree.query_ball_point(tree.data[spot], _ONE_STATION_M):
+                    if is_waiting[near]:
+                        leader[near], is_waiting[near] = spot, False
+    return first[leader[spot_of.ravel()]]
+
+
+def _names(located: Located, leaders: Ints, rows: Ints) -> tuple[str, ...]:
+    """The best column that any of a station's rows has filled in."""
+    names: dict[int, str] = {}
+    for column in station_name_columns(list(located.table)):
+        for leader, cell in zip(leaders.tolist(), located.table[column].tolist(), strict=True):
+            if leader not in names and (name := as_text(cell)):
+                names[leader] = name
+    return tuple(names.get(row) or f"Existing {number}" for number, row in enumerate(rows.tolist(), 1))
+
+
+def _merging_note(rows: int, stations: int, planar: bool) -> str:
+    if planar:
+        return say_n(
+            "Rows at one position are one station, so {rows:,} rows became {n:,} existing station.",
+            "Rows at one position are one station, so {rows:,} rows became {n:,} existing stations.",
+            stations,
+            rows=rows,
+        )
+    return say_n(
+        "Rows within {metres} m of one another are one station, so {rows:,} rows became {n:,} existing station.",
+        "Rows within {metres} m of one another are one station, so {rows:,} rows became {n:,} existing stations.",
+        stations,
+        rows=rows,
+        metres=_ONE_STATION_M,
+    )
