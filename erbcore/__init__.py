@@ -8,11 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from erbcore.api import radius_curve, solve
+    from erbcore.api import curve, radius_curve, solve
     from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan
-    from erbcore.model.points import Demand, Sites
+    from erbcore.model.points import Demand, ExistingStations, Sites
     from erbcore.model.region import Region
     from erbcore.model.rules import Rules
     from erbcore.model.station import Station
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from erbcore.planning.run import Progress
     from erbcore.radio.link import least_power_dbm, signal_range, validity_warnings
     from erbcore.readers.boundary import read_region
-    from erbcore.readers.points import read_demand, read_sites
+    from erbcore.readers.exclusion import leave_out
+    from erbcore.readers.points import read_demand, read_existing, read_sites
     from erbcore.readers.rules import read_rules
     from erbcore.readers.samples import sample_region
     from erbcore.readers.scenario import read_scenario
@@ -29,6 +30,7 @@ __all__ = [
     "Demand",
     "Equipment",
     "ErbError",
+    "ExistingStations",
     "InfeasibleError",
     "InputError",
     "Plan",
@@ -37,9 +39,12 @@ __all__ = [
     "Rules",
     "Sites",
     "Station",
+    "curve",
     "least_power_dbm",
+    "leave_out",
     "radius_curve",
     "read_demand",
+    "read_existing",
     "read_region",
     "read_rules",
     "read_scenario",
@@ -56,11 +61,12 @@ _HOMES = {
     "model.plan": ("Plan",),
     "model.station": ("Station",),
     "model.region": ("Region",),
-    "api": ("radius_curve", "solve"),
+    "api": ("curve", "radius_curve", "solve"),
     "planning.run": ("Progress",),
     "readers.boundary": ("read_region",),
-    "model.points": ("Demand", "Sites"),
-    "readers.points": ("read_demand", "read_sites"),
+    "model.points": ("Demand", "ExistingStations", "Sites"),
+    "readers.exclusion": ("leave_out",),
+    "readers.points": ("read_demand", "read_existing", "read_sites"),
     "model.rules": ("Rules",),
     "readers.rules": ("read_rules",),
     "outputs.formats": ("save",),

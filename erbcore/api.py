@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from numbers import Integral
 
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
@@ -50,7 +50,10 @@ def solve(
 
     `stations` alone asks for the least radius, `range` alone for the fewest stations, and both for the most people
     in `demand`, or else the most land. With neither, `equipment` gives the range. With `sites`, new stations come
-    from that list. `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
+    from that list. `add` counts only the stations beside the `existing` ones. `target` is the percentage of the people,
+    or else of the land, to cover in place of all the land.
+
+    `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
     region = region if isinstance(region, Region) else read_region(region)
     for given, kind in (
@@ -68,19 +71,12 @@ def solve(
                     given=type(given).__name__,
                 )
             )
-    question = Question(
-        stations,
-        range_for(add if stations is None else stations, range, equipment),
-        placement,
-        Rules(),
-        sites,
-        demand,
-        equipment,
-        existing,
-        add,
-        target,
+    reach = range_for(add if stations is None else stations, range, equipment)
+    question = _asked(
+        region,
+        rules,
+        lambda read: Question(stations, reach, placement, read, sites, demand, equipment, existing, add, target),
     )
-    question = replace(question, rules=rules_for(region, question, rules))
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)
 
@@ -97,24 +93,42 @@ def radius_curve(
 ) -> list[Plan]:
     """A plan for each number of stations, in rising order. The radius never rises along the list."""
     region = region if isinstance(region, Region) else read_region(region)
-    if not isinstance(stations, Iterable):
-        raise InputError(say("The curve needs several numbers of stations, such as range(5, 15)."))
-    counts = sorted(set(stations))
-    question = Question(min(counts, default=None), None, placement)
-    question = replace(question, rules=rules_for(region, question, rules))
+    counts = _counts(stations)
+    question = _asked(region, rules, lambda read: Question(min(counts), None, placement, read))
     return list(curve_plans(region, question, Settings(effort, None, seed, threads), counts))
+
+
+def curve(
+    plan: Plan, counts: Iterable[int], *, effort: Effort = "quick", seed: int = 0, threads: int | None = None
+) -> list[Plan]:
+    """The plan's question, answered for each count in rising order. No plan is worse than the one before.
+
+    With a range each covers the greatest share, and without one each has the least range. The counts are of new
+    stations if the plan was made with `existing` or `add`.
+    """
+    if not isinstance(plan, Plan):
+        raise InputError(say("The curve follows a plan's question. Give it a plan from solve, and the counts."))
+    return list(curve_plans(plan.region, plan.question, Settings(effort, None, seed, threads), _counts(counts)))
+
+
+def _counts(given: Iterable[int]) -> list[int]:
+    counts = list(given) if isinstance(given, Iterable) else []
+    if not counts or not all(isinstance(count, Integral) for count in counts):
+        raise InputError(say("The curve needs several numbers of stations, such as range(5, 15)."))
+    return counts
 
 
 def range_for(stations: int | None, range: float | None, equipment: Equipment | None) -> float | None:
     return signal_range(equipment) if equipment and stations is None and range is None else range
 
 
-def rules_for(region: Region, question: Question, source: Rules | RulesSource | None) -> Rules:
-    """The rules as read. If some are mistyped, what is impossible among the rest is reported with them."""
+def _asked(region: Region, source: Rules | RulesSource | None, ask: Callable[[Rules], Question]) -> Question:
+    """The question with its rules. If some are mistyped, what is impossible among the rest is reported with them."""
     if source is None or isinstance(source, Rules):
-        return source or Rules()
+        return ask(source or Rules())
     labelled, problems = parse_rules(source)
+    question = ask(rules_from({label: rule for label, rule in labelled.items() if rule}))
     if problems:
         binding = Binding(region, question.placement, labelled)
         raise InputError(listed(problems + binding.problems_with(question.stations)))
-    return rules_from(labelled)
+    return question

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import geopandas as gpd
@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from scipy.cluster.hierarchy import linkage
 
+from erbcore.batch.cuts import Cuts
 from erbcore.batch.local_question import local_question
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
@@ -19,6 +20,7 @@ from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
+from erbcore.model.survey import Before
 from erbcore.outputs.gis import layers_of
 from erbcore.outputs.scenario import inputs_json, scenario_bytes
 from erbcore.readers.boundary import region_from
@@ -41,6 +43,7 @@ class Assignment:
     planar: bool
     source: str
     question: Question
+    cuts: Cuts
     settings: Settings
     earlier: bytes | None
     voice: Voice = field(default_factory=current_voice)
@@ -63,8 +66,8 @@ def carry_out(assignment: Assignment) -> Result:
 
 def _result(assignment: Assignment) -> Result:
     try:
-        region = _region(assignment)
-        question = local_question(assignment.question, region)
+        region = assignment.cuts.land_of(_region(assignment))
+        question = local_question(assignment.question, region, assignment.cuts.people_outside)
         plan = _still_valid(assignment.earlier, region, question, assignment.settings)
         scenario = None
         if plan is None:
@@ -72,7 +75,7 @@ def _result(assignment: Assignment) -> Result:
 
             plan = answer(region, question, assignment.settings)
             scenario = scenario_bytes(plan)
-        return Result(None, scenario, _figures(plan), layers_of(plan))
+        return Result(None, scenario, _figures(plan), _layers(plan))
     except ErbError as error:
         return Result(error.message)
     except Exception as error:  # one municipality must not end a state's run
@@ -118,12 +121,24 @@ def _still_valid(earlier: bytes | None, region: Region, question: Question, sett
     return plan if same and plan.is_answer and not is_hearsay else None
 
 
+def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
+    """All municipalities share one table for each layer, so its fields must not depend on who has stations."""
+    layers = layers_of(plan)
+    for frame in layers.values():
+        if "order" in frame:
+            frame["existing"] = frame["order"].isna()
+    return layers
+
+
 def _figures(plan: Plan) -> dict[str, Any]:
     facts = plan.to_dict()
     keys = ("radius", "range", "lower_bound", "stations_needed", "covered_area_share", "covered_demand_share", "cost")
+    before = facts["before"] or {}
     return {
         "stations": len(plan.stations),
-        **{key: facts[key] for key in keys},
+        **{key: facts[key] for key in (*keys, "left_out_area")},
+        "new_stations": len(plan.new_stations),
+        **{f"before_{part.name}": before.get(part.name) for part in fields(Before)},
         "area_km2": None if plan.region.planar else plan.region.area / 1e6,
         "warnings": joined(facts["warnings"]),
     }

@@ -5,25 +5,29 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from erbcore.geometry.relevance import use_of_sites
+from erbcore.geometry.relevance import use_of_sites, with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.kind import Goal, Stands
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import NoBuild, Rule, rules_from
 from erbcore.planning.misplaced import misplaced
+from erbcore.readers.points import people_inside
 
 
-def local_question(question: Question, region: Region) -> Question:
+def local_question(question: Question, region: Region, only_inside: bool = False) -> Question:
     surface = surface_of(region)
     # Zones are compared here in the file's own coordinates, so with room to spare.
     slack = 1e-3 * float(np.ptp(np.reshape(region.geometry.bounds, (2, 2)), axis=0).max()) + 1e-4 * (not region.planar)
     zones = shapely.STRtree([shapely.transform(zone.shape, surface.beside) for zone in question.rules.no_build])
     if question.demand is not None:
-        question = replace(question, demand=_own_people(question.demand, region))
+        question = replace(question, demand=_own_people(question.demand, region, only_inside))
+    if (towers := with_near_existing(region, question).existing) is not None:
+        # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
+        question = replace(question, existing=ExistingStations(towers.places, towers.names))
     if question.sites is not None:
         spots = shapely.points(surface.beside(question.sites.places))
         is_clear = np.ones(len(spots), dtype=bool) if question.sites.ranges is None else question.sites.ranges > 0
@@ -50,9 +54,12 @@ def local_question(question: Question, region: Region) -> Question:
     )
 
 
-def _own_people(demand: Demand, region: Region) -> Demand:
+def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
+    if only_inside:
+        inside = people_inside(demand, region)
+        return Demand(inside.shapes, inside.weights)
     spots = surface_of(region).beside(shapely.get_coordinates(shapely.point_on_surface(demand.shapes)))
-    own = np.sort(shapely.STRtree(shapely.points(spots)).query(region.geometry, "intersects"))
+    own = np.sort(shapely.STRtree(shapely.points(spots)).query((region.whole or region).geometry, "intersects"))
     if not demand.weights[own].any():
         raise InputError(say("The table of people has nobody in it. Add its people, or plan it without {@demand}."))
     return Demand(demand.shapes[own], demand.weights[own])
@@ -65,4 +72,4 @@ def _rows(sites: Sites, rows: np.ndarray) -> Sites:
 
 def _lies_in(rule: Rule, region: Region) -> bool:
     spots = shapely.points(surface_of(region).beside(rule.places))
-    return not len(spots) or bool(shapely.intersects(region.geometry, spots).any())
+    return not len(spots) or bool(shapely.intersects((region.whole or region).geometry, spots).any())

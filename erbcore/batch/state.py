@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,11 +12,13 @@ import pandas as pd
 import shapely
 
 from erbcore.batch.assignment import Assignment, Result, carry_out
+from erbcore.batch.cuts import Cuts
 from erbcore.batch.engines import Engine, run_in_order
 from erbcore.batch.summaries import Summaries
+from erbcore.batch.surroundings import Surroundings
 from erbcore.language.message import say
-from erbcore.model.arrays import Ints
-from erbcore.model.errors import InputError, MissingCrsError
+from erbcore.model.arrays import Geometries, Ints
+from erbcore.model.errors import ErbError, InputError, MissingCrsError
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING
@@ -44,20 +47,19 @@ def read_state(path: Path, by: str, where: Where, layer_name: str | None, crs: s
     groups = values.groupby(values.to_numpy()).indices
     rows = {value: kept[groups[value]] for value in sorted(groups, key=lambda value: (folded(value), value))}
 
-    def box_around(shapes: np.ndarray) -> Region:
-        box = replace(
-            layer, table=pd.DataFrame(index=[0]), shapes=np.array([shapely.box(*shapely.total_bounds(shapes))])
-        )
-        return region_from(box, np.array([True]), crs, planar, path.name)
-
     shapes = layer.shapes[kept]
     try:
-        frame = box_around(shapes)
+        frame = _box_around(shapes, layer, crs, planar, path.name)
     except MissingCrsError:
         raise
     except InputError:  # wider than one region may be
-        frame = box_around(shapes[[np.nan_to_num(shapely.length(shapes)).argmax()]])
+        frame = _box_around(shapes[[np.nan_to_num(shapely.length(shapes)).argmax()]], layer, crs, planar, path.name)
     return State(replace(layer, notes=[]), rows, frame, crs)
+
+
+def _box_around(shapes: Geometries, layer: Layer, crs: str | None, planar: bool, source: str = "") -> Region:
+    box = replace(layer, table=pd.DataFrame(index=[0]), shapes=np.array([shapely.box(*shapely.total_bounds(shapes))]))
+    return region_from(box, np.array([True]), crs, planar, source)
 
 
 def file_names(values: list[str]) -> dict[str, str]:
@@ -71,22 +73,30 @@ def file_names(values: list[str]) -> dict[str, str]:
 def plan_state(
     state: State,
     question: Question,
+    cuts: Cuts,
     settings: Settings,
     folder: Path,
     engine: Engine,
     report: Callable[[str, Result], None],
 ) -> Summaries:
     """A scenario that is already in the folder is kept if it answers the same question."""
-    names = file_names(list(state.rows))
+    names, frame = file_names(list(state.rows)), state.frame
+    surroundings = Surroundings(frame, question, cuts)
+
+    def near(shapes: Geometries) -> tuple[Question, Cuts]:
+        if question.existing or question.demand or len(cuts.zones):
+            # Whatever is wrong with the features is for their own task to report.
+            with suppress(ErbError):
+                return surroundings.of(_box_around(shapes, state.layer, state.crs, frame.planar))
+        return question, cuts
 
     def assignments() -> Iterator[Assignment]:
         assert state.layer.shapes is not None
         for value, rows in state.rows.items():
             features = replace(state.layer, name=value, table=pd.DataFrame(index=rows), shapes=state.layer.shapes[rows])
             earlier = (folder / names[value]).read_bytes() if (folder / names[value]).is_file() else None
-            yield Assignment(
-                value, features, state.crs, state.frame.planar, state.frame.source, question, settings, earlier
-            )
+            asked, own_cuts = near(state.layer.shapes[rows])
+            yield Assignment(value, features, state.crs, frame.planar, frame.source, asked, own_cuts, settings, earlier)
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

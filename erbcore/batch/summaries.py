@@ -24,8 +24,10 @@ from erbcore.outputs.tables import csv_bytes
 _PLANS_PER_WRITE = 40
 _COLUMNS = [
     "name", "status", "stations", "radius", "range", "lower_bound", "stations_needed", "covered_area_share",
-    "covered_demand_share", "cost", "area_km2", "file", "warnings", "error",
+    "covered_demand_share", "cost", "area_km2", "file", "warnings", "error", "new_stations", "before_stations",
+    "before_radius", "before_range", "before_covered_area_share", "before_covered_demand_share", "left_out_area",
 ]  # fmt: skip
+_COUNTS = ("stations", "stations_needed", "new_stations", "before_stations")
 
 
 @dataclass
@@ -41,7 +43,7 @@ class Summaries:
         self._geopackage = self.folder / "plans.gpkg"
         refuse_if_held_open(self._geopackage)
         self._drawing = Drawing(self.frame)
-        self._stations = [np.empty((0, 2))]
+        self._new, self._existing = [np.empty((0, 2))], [np.empty((0, 2))]
         self._draft = self.folder / ".plans.part.gpkg"
         for leftover in self.folder.glob(f"{self._draft.name}*"):
             leftover.unlink()
@@ -49,6 +51,10 @@ class Summaries:
     @property
     def failures(self) -> list[dict[str, Any]]:
         return [row for row in self.rows if row["status"] == "failed"]
+
+    @property
+    def _has_before(self) -> bool:
+        return any(row.get("before_stations") for row in self.rows)
 
     def add(self, name: str, file_name: str, result: Result) -> None:
         if result.error:
@@ -59,7 +65,9 @@ class Summaries:
             self._pending[layer].append(frame.assign(region=name))
         boundary = result.layers["boundary"].iloc[0]
         self._drawing.shape(boundary.geometry, "erb-municipality", boundary["summary"], coarseness=5)
-        self._stations.append(shapely.get_coordinates(result.layers["stations"].geometry))
+        stations = result.layers["stations"]
+        self._new.append(shapely.get_coordinates(stations.geometry[~stations["existing"]]))
+        self._existing.append(shapely.get_coordinates(stations.geometry[stations["existing"]]))
         if len(self._pending["boundary"]) >= _PLANS_PER_WRITE:
             self._flush()
 
@@ -71,9 +79,7 @@ class Summaries:
 
     def close(self) -> None:
         self._flush()
-        table = pd.DataFrame(spoken(self.rows), columns=_COLUMNS).astype(
-            {"stations": "Int64", "stations_needed": "Int64"}
-        )
+        table = pd.DataFrame(spoken(self.rows), columns=_COLUMNS).astype(dict.fromkeys(_COUNTS, "Int64"))
         write_atomically(self.folder / "summary.csv", csv_bytes(table.astype(object)))
         write_atomically(self.folder / "overview.html", self._overview())
         try:
@@ -90,6 +96,9 @@ class Summaries:
     def summary(self) -> str:
         planned = [row for row in self.rows if row["status"] == "planned"]
         stations = say_n("{n:,} station", "{n:,} stations", sum(row["stations"] for row in planned))
+        if self._has_before:
+            # A tower near a border serves several municipalities, so a sum of all stations would count it twice.
+            stations = say_n("{n:,} new station", "{n:,} new stations", sum(row["new_stations"] for row in planned))
         facts = {"planned": len(planned), "stations": stations}
         if not self.failures:
             return say_n(
@@ -106,28 +115,31 @@ class Summaries:
             **facts,
         )
 
+    def _planned_table(self) -> list[list[Any]]:
+        rows, planar = [row for row in self.rows if row["status"] == "planned"], self.frame.planar
+
+        def shares(key: str) -> list[str]:
+            return [units.share(row[key] or 0) for row in rows]
+
+        has_before, has_people = self._has_before, any(row["covered_demand_share"] is not None for row in rows)
+        columns: list[tuple[bool, str, list[Any]]] = [
+            (True, say("Municipality"), [row["name"] for row in rows]),
+            (has_before, say("Existing stations"), [row["before_stations"] or 0 for row in rows]),
+            (True, say("New stations") if has_before else say("Stations"), [row["new_stations"] for row in rows]),
+            (True, say("Range needed"), [units.radius(row["radius"], planar) for row in rows]),
+            (has_before, say("Land covered today"), shares("before_covered_area_share")),
+            (True, say("Land covered"), shares("covered_area_share")),
+            (has_before and has_people, say("People covered today"), shares("before_covered_demand_share")),
+            (has_people, say("People covered"), shares("covered_demand_share")),
+            (True, say("File"), [row["file"] for row in rows]),
+            (True, say("Notes"), [row["warnings"] for row in rows]),
+        ]
+        shown = [[heading, *cells] for applies, heading, cells in columns if applies]
+        return [list(row) for row in zip(*shown, strict=True)]
+
     def _overview(self) -> bytes:
-        self._drawing.dots(np.vstack(self._stations), "#0072b2", 1.8, "station")
-        planned = [
-            [
-                r["name"],
-                r["stations"],
-                units.radius(r["radius"], self.frame.planar),
-                units.share(r["covered_area_share"]),
-                r["file"],
-                r["warnings"],
-            ]
-            for r in self.rows
-            if r["status"] == "planned"
-        ]
-        headings = [
-            say("Municipality"),
-            say("Stations"),
-            say("Range needed"),
-            say("Land covered"),
-            say("File"),
-            say("Notes"),
-        ]
+        self._drawing.dots(np.unique(np.vstack(self._existing), axis=0), "#666", 1.2, say("existing station"))
+        self._drawing.dots(np.vstack(self._new), "#0072b2", 1.8, say("new station"))
         failed = [[row["name"], row["error"]] for row in self.failures]
         return render_page(
             "overview.html",
@@ -136,6 +148,6 @@ class Summaries:
             title=tell("Base stations for {region}", region=self.frame.name),
             summary=text(self.summary),
             planar=self.frame.planar,
-            planned=spoken([headings, *planned]),
+            planned=spoken(self._planned_table()),
             failed=spoken([[say("Municipality"), say("Reason")], *failed]),
         )

@@ -8,6 +8,7 @@ from pathlib import Path
 from erbcore.api import range_for
 from erbcore.batch.assignment import Result
 from erbcore.batch.cluster import dask_cluster
+from erbcore.batch.cuts import Cuts
 from erbcore.batch.engines import Engine, local_processes
 from erbcore.batch.state import plan_state, read_state
 from erbcore.cli import console, inputs
@@ -15,8 +16,10 @@ from erbcore.cli.options import Asking, Reading, Searching
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.question import Question, Settings
+from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.wording import reading_notes
+from erbcore.readers.exclusion import read_exclusion, touches_nothing
 from erbcore.readers.rules import read_rules
 from erbcore.solver.threads_and_stop import available_cores
 
@@ -27,6 +30,16 @@ def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine
     if scheduler:
         return partial(dask_cluster, scheduler, lambda note: console.warn([note]))
     return partial(local_processes, min(tasks, workers or available_cores()))
+
+
+def _cuts(reading: Reading, frame: Region) -> Cuts:
+    cuts = Cuts(reading.skip_islands, people_outside=reading.demand_inside)
+    cuts.land_of(frame)  # a bad size is refused once, and not for each municipality
+    if reading.exclude is None:
+        return cuts
+    zones, notes = read_exclusion(reading.exclude, frame)
+    console.warn(notes)
+    return replace(cuts, zones=zones)
 
 
 def run_batch(
@@ -41,12 +54,24 @@ def run_batch(
     reading, asking, searching = options
     # The workers already fill the cores.
     settings = Settings(**vars(replace(searching, threads=searching.threads or 1)))
-    state = read_state(path, by, inputs.conditions(reading), reading.layer, reading.crs, reading.planar)
-    sites, demand, equipment = inputs.lists_of(reading, state.frame)
+    state = read_state(path, by, inputs.conditions(reading.where), reading.layer, reading.crs, reading.planar)
+    lists = inputs.lists_of(reading, state.frame, cut_people=False)
     rules = read_rules(asking.rules) if asking.rules else Rules()
-    reach = range_for(asking.stations, asking.range, equipment)
-    question = Question(asking.stations, reach, asking.placement, rules, sites, demand, equipment)
-    console.warn(reading_notes(state.frame, sites, demand))
+    reach = range_for(asking.add if asking.stations is None else asking.stations, asking.range, lists.equipment)
+    question = Question(
+        stations=asking.stations,
+        add=asking.add,
+        target=asking.target,
+        range=reach,
+        placement=asking.placement,
+        rules=rules,
+        existing=lists.existing,
+        sites=lists.sites,
+        demand=lists.demand,
+        equipment=lists.equipment,
+    )
+    console.warn(reading_notes(state.frame, lists.sites, lists.demand, lists.existing))
+    cuts = _cuts(reading, state.frame)
     if rules.existing or rules.near or rules.candidate_sets:
         console.warn(
             [say("A rule with a position applies to the municipality that holds it, and to none if it lies in none.")]
@@ -60,8 +85,11 @@ def run_batch(
             done, total = counts.total(), len(state.rows)
             show(done / total, say("{done:,} of {total:,}: {region}", done=done, total=total, region=value))
 
-        summaries = plan_state(state, question, settings, out, engine_for(workers, scheduler, len(state.rows)), report)
+        engine = engine_for(workers, scheduler, len(state.rows))
+        summaries = plan_state(state, question, cuts, settings, out, engine, report)
 
+    if reading.exclude and not summaries.failures and not any(row["left_out_area"] for row in summaries.rows):
+        console.warn([touches_nothing(state.frame)])
     console.warn(joined([row["name"], row["warnings"]], ": ") for row in summaries.rows if row.get("warnings"))
     console.warn(
         say("{region} failed: {reason}", region=row["name"], reason=row["error"]) for row in summaries.failures

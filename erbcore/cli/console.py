@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from erbcore.language.message import say, tell, text
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
 from erbcore.language.voice import current_voice
 
@@ -44,7 +44,7 @@ def print_json(value: Any) -> None:
 def print_plan(plan: "Plan", as_json: bool) -> None:
     from erbcore.language import units
     from erbcore.model import wording
-    from erbcore.outputs.tables import outcomes_table, readable_stations
+    from erbcore.outputs import tables
 
     warn(wording.all_warnings(plan))
     if as_json:
@@ -56,9 +56,25 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         print_line(
             say("Covering everything takes a transmit power of {power}.", power=units.power(plan.least_power_dbm))
         )
-    print_line(readable_stations(plan).to_string(index=False))
-    if plan.outcomes:
-        print_line(outcomes_table(plan).to_string(index=False))
+    if specks := plan.survey.specks:
+        print_line(
+            say_n(
+                "An islet decides the answer. --skip-islands {km2} leaves out {n:,} island, {share:.2g}% of the land.",
+                "An islet decides the answer. --skip-islands {km2} leaves out {n:,} islands, {share:.2g}% of the land.",
+                specks.count,
+                km2=f"{specks.km2:g}",
+                share=100 * specks.share,
+            )
+        )
+    for heading, table in (
+        (tables.stations_caption(plan), tables.readable_stations(plan)),
+        ("", tables.outcomes_table(plan)),
+        (tables.gaps_caption(plan), tables.readable_gaps(plan)),
+    ):
+        if heading:
+            print_line(heading)
+        if len(table):
+            print_line(table.to_string(index=False))
 
 
 @contextmanager

@@ -1,35 +1,46 @@
-"""The files that the reading options name, and what `erb inspect` says of them."""
+"""The files that the reading options name."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import shapely
-
-from erbcore.cli import console
 from erbcore.cli.options import Reading
-from erbcore.language import units
-from erbcore.language.message import joined, say, say_n
+from erbcore.language.message import joined, say
+from erbcore.model.arrays import Floats
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
-from erbcore.model.wording import reading_notes
-from erbcore.readers.boundary import read_region
+from erbcore.readers.boundary import layers_of, read_region
 from erbcore.readers.equipment import read_equipment
-from erbcore.readers.points import count_outside, read_demand, read_sites
-from erbcore.readers.text import folded
+from erbcore.readers.exclusion import leave_out
+from erbcore.readers.existing import existing_from
+from erbcore.readers.points import SiteColumns, demand_from, sites_from
+from erbcore.readers.tables.placed_rows import Located, locate
+from erbcore.readers.text import folded, suggestion
 
 
-def conditions(reading: Reading) -> dict[str, list[str]]:
+@dataclass(frozen=True)
+class Lists:
+    """`existing_rows` are the places of that file's rows, before they were merged into stations."""
+
+    existing: ExistingStations | None
+    existing_rows: Floats | None
+    sites: Sites | None
+    demand: Demand | None
+    equipment: Equipment | None
+
+
+def conditions(written: list[str] | None, option: str = "--where") -> dict[str, list[str]]:
     spelling: dict[str, str] = {}
     wanted = defaultdict(list)
-    for condition in reading.where or []:
+    for condition in written or []:
         column, equals, value = condition.partition("=")
         if not equals:
             raise InputError(
                 say(
-                    "--where {condition} has no '='. Write it as COLUMN=VALUE, such as name=Niterói.",
+                    "{option} {condition} has no '='. Write it as COLUMN=VALUE, such as name=Niterói.",
+                    option=option,
                     condition=condition,
                 )
             )
@@ -38,79 +49,44 @@ def conditions(reading: Reading) -> dict[str, list[str]]:
 
 
 def region_of(boundary: Path, reading: Reading) -> Region:
-    return read_region(boundary, where=conditions(reading), layer=reading.layer, crs=reading.crs, planar=reading.planar)
+    where = conditions(reading.where)
+    region = read_region(boundary, where=where, layer=reading.layer, crs=reading.crs, planar=reading.planar)
+    return leave_out(region, skip_islands=reading.skip_islands, exclude=reading.exclude)
 
 
-def lists_of(reading: Reading, region: Region) -> tuple[Sites | None, Demand | None, Equipment | None]:
-    columns = {
-        "cost": reading.cost,
-        "range": reading.site_range,
-        "power": reading.site_power,
-        "height": reading.site_height,
-    }
-    if any(columns.values()) and not reading.sites:
+def lists_of(reading: Reading, region: Region, cut_people: bool = True) -> Lists:
+    """A batch cuts the people to each municipality itself."""
+    columns = SiteColumns(reading.cost, reading.site_range, reading.site_power, reading.site_height)
+    if any(vars(columns).values()) and not reading.sites:
         raise InputError(say("--cost and the --site options name columns of the sites' file. Add --sites FILE."))
     if reading.weight and not reading.demand:
         raise InputError(say("--weight names a column of the people's file. Add --demand FILE."))
+    if reading.demand_inside and not reading.demand:
+        raise InputError(say("--demand-inside cuts the people's file to the boundary. Add --demand FILE."))
     equipment = read_equipment(reading.equipment) if reading.equipment else None
-    sites = (
-        read_sites(reading.sites, region, equipment=equipment, crs=reading.points_crs, **columns)
-        if reading.sites
-        else None
+    existing, sites, people = _rows(reading, region)
+    return Lists(
+        existing_from(existing, region) if existing else None,
+        None if existing is None else existing.places,
+        sites_from(sites, region, columns, equipment) if sites else None,
+        demand_from(people, region, reading.weight, reading.demand_inside and cut_people) if people else None,
+        equipment,
     )
-    demand = (
-        read_demand(reading.demand, region, weight=reading.weight, crs=reading.points_crs) if reading.demand else None
-    )
-    return sites, demand, equipment
 
 
-def print_facts(region: Region, sites: Sites | None, demand: Demand | None, as_json: bool) -> None:
-    facts: dict[str, Any] = {
-        "name": region.name,
-        "area_km2": None if region.planar else region.area / 1e6,
-        "area": region.area,
-        "parts": region.parts,
-        "vertices": region.vertices,
-        "features": region.features,
-        "crs": region.crs,
-        "warnings": reading_notes(region, sites, demand),
-        "sites": None,
-        "demand": None,
-    }
-    lines = [
-        say(
-            "{region}: {area} in {parts}, {vertices}, {crs}.",
-            region=region.name,
-            area=units.area(region.area, region.planar),
-            parts=say_n("{n:,} part", "{n:,} parts", region.parts),
-            vertices=say_n("{n:,} vertex", "{n:,} vertices", region.vertices),
-            crs=region.crs or say("a bare plane"),
-        )
+def _rows(reading: Reading, region: Region) -> list[Located | None]:
+    """The rows of the three files of points. A condition applies to each file that has its column."""
+    wanted = conditions(reading.points_where, "--points-where")
+    paths = reading.existing, reading.sites, reading.demand
+    if wanted and not any(paths):
+        raise InputError(say("--points-where filters a file of points. Add --existing, --sites or --demand."))
+    files = [locate(layers_of(path), region, reading.points_crs) if path else None for path in paths]
+    headings = [heading for rows in files if rows for heading in rows.table]
+    for column in wanted:
+        if folded(column) not in map(folded, headings):
+            missing = say("No file of points has a column {name!r}.", name=column)
+            raise InputError(joined([missing, suggestion(column, headings)]))
+    return [
+        rows and rows.where({name: wanted[name] for name in wanted if folded(name) in map(folded, rows.table)})
+        for rows in files
     ]
-    if sites:
-        outside = count_outside(shapely.points(sites.places), region)
-        facts["sites"] = {"read": len(sites), "skipped": sites.skipped, "outside": outside}
-        lines.append(
-            say(
-                "Sites: {read:,} read, {skipped:,} skipped, {outside:,} outside.",
-                read=len(sites),
-                skipped=sites.skipped,
-                outside=outside,
-            )
-        )
-    if demand:
-        outside = count_outside(demand.shapes, region)
-        facts["demand"] = {"read": len(demand), "skipped": demand.skipped, "outside": outside, "total": demand.total}
-        lines.append(
-            say(
-                "People: {people:,.0f} in {rows:,} rows, {skipped:,} skipped.",
-                people=demand.total,
-                rows=len(demand),
-                skipped=demand.skipped,
-            )
-        )
-    console.warn(facts["warnings"])
-    if as_json:
-        console.print_json(facts)
-    else:
-        console.print_line(joined(lines, "\n"))

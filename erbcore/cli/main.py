@@ -60,11 +60,10 @@ def open_app(
 @opt.with_groups
 def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False) -> None:
     """Say what the files hold, and what had to be guessed or repaired."""
-    from erbcore.cli import inputs
+    from erbcore.cli import facts, inputs
 
     region = inputs.region_of(boundary, reading)
-    sites, demand, _ = inputs.lists_of(reading, region)
-    inputs.print_facts(region, sites, demand, as_json)
+    facts.print_facts(region, inputs.lists_of(reading, region), as_json)
 
 
 @app.command()
@@ -85,16 +84,17 @@ def solve(
     for path in out or []:
         format_for(path, reading.planar)
     region = inputs.region_of(boundary, reading)
-    sites, demand, equipment = inputs.lists_of(reading, region)
+    lists = inputs.lists_of(reading, region)
     with (
         console.progress_bar(say("Preparing the solver (slow only the first time)")) as show,
         console.interruptible() as stop,
     ):
         plan = api.solve(
             region,
-            sites=sites,
-            demand=demand,
-            equipment=equipment,
+            existing=lists.existing,
+            sites=lists.sites,
+            demand=lists.demand,
+            equipment=lists.equipment,
             progress=lambda progress: show(progress.share, say("Searching (Ctrl-C keeps the best so far)")),
             stop=stop,
             **vars(asking),

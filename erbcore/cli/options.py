@@ -16,12 +16,19 @@ def _option(panel: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel)
 
 
+def _switch(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=text, rich_help_panel="Reading")
+
+
 @dataclass(frozen=True)
 class Reading:
     where: Annotated[list[str] | None, _option("Reading", "Keep matching features. Repeatable.", "COLUMN=VALUE")] = None
     layer: Annotated[str | None, _option("Reading", "The layer that holds the boundary.", "NAME")] = None
     crs: Annotated[str | None, _option("Reading", "The boundary's coordinate system: EPSG:31983, say.")] = None
-    planar: Annotated[bool, typer.Option("--planar", help="A plane with no unit.", rich_help_panel="Reading")] = False
+    planar: Annotated[bool, _switch("--planar", "A plane with no unit.")] = False
+    skip_islands: Annotated[float | None, _option("Reading", "Leave out separate parts under this area.", "KM2")] = None
+    exclude: Annotated[Path | None, _option("Reading", "Leave out this file's polygons.", "FILE")] = None
+    existing: Annotated[Path | None, _option("Reading", "Stations that are built.", "FILE")] = None
     sites: Annotated[Path | None, _option("Reading", "Candidate sites.", "FILE")] = None
     cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
     site_range: Annotated[str | None, _option("Reading", "Each site's range in metres.", "COLUMN")] = None
@@ -29,13 +36,19 @@ class Reading:
     site_height: Annotated[str | None, _option("Reading", "Each site's mast height in metres.", "COLUMN")] = None
     demand: Annotated[Path | None, _option("Reading", "People, as points or polygons.", "FILE")] = None
     weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
-    points_crs: Annotated[str | None, _option("Reading", "For sites and people that state none.", "CRS")] = None
+    demand_inside: Annotated[bool, _switch("--demand-inside", "Count only people inside the boundary.")] = False
+    points_where: Annotated[
+        list[str] | None, _option("Reading", "Keep matching stations, sites and people. Repeatable.", "COLUMN=VALUE")
+    ] = None
+    points_crs: Annotated[str | None, _option("Reading", "For files of points that state none.", "CRS")] = None
     equipment: Annotated[Path | None, _option("Reading", "A link budget, as JSON.", "FILE")] = None
 
 
 @dataclass(frozen=True)
 class Asking:
     stations: Annotated[int | None, _option("Question", "How many stations, existing ones included.", "N")] = None
+    add: Annotated[int | None, _option("Question", "How many new stations. 0 only measures.", "N")] = None
+    target: Annotated[float | None, _option("Question", "The share of people, or land, to cover.", "PERCENT")] = None
     range: Annotated[float | None, _option("Question", "How far one station reaches.", "METRES")] = None
     rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
     placement: Annotated[literals.Placement, _option("Question", "Where new stations may stand.")] = "inside"

@@ -6,22 +6,25 @@ from scipy.spatial import KDTree
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
+from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
+from erbcore.model.survey import NO_GAIN
 
 _SAME_SPOT_M = 25.0
 
 
 def radius_change(before: Plan, after: Plan) -> Message:
+    """The figure that the question turns on: with a range that is the share, and otherwise the range needed."""
+    if before.question.has_range and after.question.has_range:
+        return _share_change(before, after)
+    target = after.question.target
+    if target and target == before.question.target and before.question.kind == after.question.kind:
+        return _target_range_change(before, after)
     change = after.radius - before.radius
     if abs(change) < 1e-5 * before.radius:
         return say("The range needed to cover everything stays {range}.", range=units.radius(after.radius))
-    values = {
-        "change": units.length(abs(change)),
-        "share": abs(change) / before.radius,
-        "before": units.radius(before.radius),
-        "after": units.radius(after.radius),
-    }
+    values = _lengths(before.radius, after.radius)
     if change > 0:
         return say(
             "The range needed to cover everything rises by {change} ({share:.1%}), from {before} to {after}.", **values
@@ -31,18 +34,58 @@ def radius_change(before: Plan, after: Plan) -> Message:
     )
 
 
+def _target_range_change(before: Plan, after: Plan) -> Message:
+    if abs(after.range - before.range) <= 1e-5 * before.range:
+        return say("The range needed for the target stays {range}.", range=units.radius(after.range))
+    lengths = {"before": units.radius(before.range), "after": units.radius(after.range)}
+    if after.range > before.range:
+        return say("The range needed for the target rises from {before} to {after}.", **lengths)
+    return say("The range needed for the target falls from {before} to {after}.", **lengths)
+
+
+def _lengths(before: float, after: float) -> dict[str, object]:
+    return {
+        "change": units.length(abs(after - before)),
+        "share": abs(after - before) / before,
+        "before": units.radius(before),
+        "after": units.radius(after),
+    }
+
+
+def _share_change(before: Plan, after: Plan) -> Message:
+    if before.question.kind.counts is after.question.kind.counts is Counts.PEOPLE:
+        return _people_change(before, after) or say(
+            "The share of people covered stays {share}.", share=units.share(after.share)
+        )
+    return _land_change(before, after) or say(
+        "The share of land covered stays {share}.", share=units.share(after.covered_area_share)
+    )
+
+
+def _land_change(before: Plan, after: Plan) -> Message | None:
+    shares = _changed_shares(before.covered_area_share, after.covered_area_share)
+    return say("The share of land covered goes from {before} to {after}.", **shares) if shares else None
+
+
+def _people_change(before: Plan, after: Plan) -> Message | None:
+    shares = _changed_shares(before.covered_demand_share, after.covered_demand_share)
+    return say("The share of people covered goes from {before} to {after}.", **shares) if shares else None
+
+
 def differences(first: Plan, second: Plan) -> list[Message]:
     """What changes on going from the first plan to the second."""
     lines = [_count_change(len(second.stations) - len(first.stations)), radius_change(first, second)]
-    if shares := _changed_shares(first.covered_area_share, second.covered_area_share):
-        lines.append(say("The share of land covered goes from {before} to {after}.", **shares))
-    if shares := _changed_shares(first.covered_demand_share, second.covered_demand_share):
-        lines.append(say("The share of people covered goes from {before} to {after}.", **shares))
-    if first.region.fingerprint != second.region.fingerprint:
+    lines += [
+        line for line in (_land_change(first, second), _people_change(first, second)) if line and line not in lines
+    ]
+    if (first.region.whole or first.region).fingerprint != (second.region.whole or second.region).fingerprint:
         other = say(
             "It is for another boundary: {after}, not {before}.", before=first.region.name, after=second.region.name
         )
         return [other, *lines]
+    if first.region.fingerprint != second.region.fingerprint:
+        then, now = (units.area(plan.region.left_out_area, plan.region.planar) for plan in (first, second))
+        lines.append(say("It leaves out {after} of land, against {before}.", before=then, after=now))
     surface = surface_of(first.region)
     gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.stations)))[0]
     lines.append(
@@ -78,6 +121,9 @@ def _count_change(more: int) -> Message:
 
 
 def _changed_shares(before: float | None, after: float | None) -> dict[str, Message]:
-    if before is None or after is None or before == after:
+    if before is None or after is None or (abs(after - before) <= NO_GAIN and (before < 1) == (after < 1)):
         return {}
+    if units.share(before) == units.share(after):
+        # One station among hundreds changes only the later digits.
+        return {"before": units.number(before, ".4%"), "after": units.number(after, ".4%")}
     return {"before": units.share(before), "after": units.share(after)}

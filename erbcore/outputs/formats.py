@@ -14,6 +14,7 @@ from erbcore.model.plan import Plan
 from erbcore.outputs import gis, tables
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
+from erbcore.outputs.workbook import workbook_bytes
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ FORMATS = {
     ".gpkg": Format(say("GeoPackage"), "application/geopackage+sqlite3", gis.geopackage_bytes),
     ".zip": Format(say("Shapefile"), "application/zip", gis.shapefile_bytes),
     ".csv": Format(say("CSV"), "text/csv", lambda plan: tables.csv_bytes(tables.stations_table(plan))),
+    ".xlsx": Format(
+        say("Workbook"), "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes
+    ),
 }
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")

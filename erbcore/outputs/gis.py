@@ -6,44 +6,101 @@ import tempfile
 import warnings
 import zipfile
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from erbcore.geometry.pieces import cells_of
 from erbcore.geometry.surface import surface_of
-from erbcore.language.message import say, text
+from erbcore.language.message import say, tell, text
 from erbcore.model import earth
 from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
+from erbcore.outputs.cover_today import land_covered_today
 
-_CELL_EDGE_M = 500
+_EDGE_M = 500
+_MOST_EXISTING_DISCS = 1000
 _SHAPEFILE_TEXT_BYTES = 254
 # Line and fill, as KML writes colours: alpha, blue, green, red.
 _KML_COLOURS = {
     "discs": ("ffb27200", "30e9b456"),
     "cells": ("ff739e00", "00000000"),
     "boundary": ("ff222222", "00000000"),
+    "today": ("ff888888", "40888888"),
+    "gaps": ("ff005ed5", "60005ed5"),
+    "left_out": ("ff888888", "90dddddd"),
+    "existing_discs": ("80888888", "20888888"),
 }
 
 
 def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
-    stations, surface = plan.stations_frame(), surface_of(plan.region)
-    cells = shapely.intersection(cells_of(surface, places_of(plan.stations)), surface.shape)
-    cells = surface.unflatten(cells if plan.region.planar else shapely.segmentize(cells, _CELL_EDGE_M))
-    served = stations.set_geometry(_for_export(cells, plan), crs=stations.crs)
-    facts = {
-        "name": [plan.region.name],
-        "summary": [text(plan.summary)],
-        "radius": [plan.radius],
-        "source": [plan.region.source],
+    """A layer that would be empty is left out."""
+    region, stations = plan.region, plan.stations_frame()
+
+    def layer(shapes: list[shapely.Geometry], **fields: Any) -> gpd.GeoDataFrame:
+        return gpd.GeoDataFrame(fields, geometry=_for_export(np.array(shapes), plan), crs=stations.crs)
+
+    layers = {
+        "stations": stations,
+        "discs": _discs(plan, stations),
+        "cells": stations.set_geometry(_for_export(_cells(plan), plan), crs=stations.crs),
+        "boundary": layer(
+            [region.geometry],
+            name=[region.name],
+            summary=[text(plan.summary)],
+            radius=[plan.radius],
+            source=[region.source],
+        ),
     }
-    boundary = gpd.GeoDataFrame(facts, geometry=_for_export(np.array([plan.region.geometry]), plan), crs=stations.crs)
-    return {"stations": stations, "discs": plan.discs_frame(), "cells": served[~served.is_empty], "boundary": boundary}
+    if plan.question.builds_on_today and (before := plan.before):
+        layers["today"] = layer(
+            [_unflattened(land_covered_today(plan), plan)],
+            name=[tell("Covered today")],
+            stations=[before.stations],
+            share=[before.covered_area_share],
+        )
+    if gaps := plan.gaps:
+        ranks = range(1, len(gaps) + 1)
+        layers["gaps"] = layer(
+            [gap.shape for gap in gaps],
+            name=[tell("Gap {rank}", rank=rank) for rank in ranks],
+            rank=ranks,
+            area=[gap.area for gap in gaps],
+            **({} if plan.question.demand is None else {"people": [gap.people for gap in gaps]}),
+        )
+    if region.whole:
+        layers["left_out"] = layer([region.left_out], name=[tell("Land left out")], area=[region.left_out_area])
+    return {name: frame[~frame.is_empty].copy() for name, frame in layers.items() if not frame.is_empty.all()}
+
+
+def _discs(plan: Plan, stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Thousands of existing stations' discs would make a file that few programs open. The layer `today` has them."""
+    if len(plan.question.existing or ()) <= _MOST_EXISTING_DISCS:
+        return plan.discs_frame()
+    new = stations[[not station.exists for station in plan.stations]]
+    if new.empty:
+        return new
+    discs = earth.covering_discs(places_of(plan.new_stations), new["range"], plan.region.planar)
+    return new.set_geometry(_for_export(discs, plan), crs=new.crs)
+
+
+def _cells(plan: Plan) -> Geometries:
+    surface = surface_of(plan.region)
+    cells, land = cells_of(surface, places_of(plan.stations)), surface.prepared()
+    # Clipping is slow, and of thousands of cells only a few meet the boundary.
+    is_cut = ~shapely.contains(land, cells)
+    cells[is_cut] = shapely.intersection(cells[is_cut], land)
+    return _unflattened(cells, plan)
+
+
+def _unflattened(shapes: Any, plan: Plan) -> Any:
+    return surface_of(plan.region).unflatten(shapes if plan.region.planar else shapely.segmentize(shapes, _EDGE_M))
 
 
 def _for_export(shapes: Geometries, plan: Plan) -> Geometries:
@@ -52,7 +109,7 @@ def _for_export(shapes: Geometries, plan: Plan) -> Geometries:
 
 
 def geojson_bytes(plan: Plan) -> bytes:
-    """One collection; each feature's `kind` is station, disc, cell or boundary."""
+    """One collection; each feature's `kind` is the name of its layer, in the singular."""
     features = []
     for name, frame in layers_of(plan).items():
         # GDAL takes a property called id for the feature's own, which must not repeat.
@@ -88,6 +145,8 @@ def shapefile_bytes(plan: Plan) -> bytes:
         zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as out,
     ):
         for name, frame in layers_of(plan).items():
+            if "summary" in frame:
+                frame["summary"] = text(plan.summary).encode()[:_SHAPEFILE_TEXT_BYTES].decode(errors="ignore")
             write_layer(frame, Path(scratch, f"{name}.shp"), encoding="UTF-8")
         # Programs that open only one layer of a zip take the first.
         for path in sorted(Path(scratch).iterdir(), key=lambda path: (path.stem != "stations", path.name)):
@@ -103,19 +162,24 @@ def kml_bytes(plan: Plan) -> bytes:
         style = ElementTree.SubElement(document, "Style", id=name)
         _child(_child(style, "LineStyle"), "color", line)
         _child(_child(style, "PolyStyle"), "color", fill)
+    icon = _child(ElementTree.SubElement(document, "Style", id="existing_stations"), "IconStyle")
+    _child(icon, "color", "ff888888")
+    _child(icon, "scale", "0.6")
     for name, frame in layers_of(plan).items():
         folder = _child(document, "Folder")
         _child(folder, "name", name)
         for row in frame.to_dict("records"):
             placemark = _child(folder, "Placemark")
             _child(placemark, "name", row.pop("name"))
-            if name in _KML_COLOURS:
+            if row.get("existing") and name != "cells":
+                _child(placemark, "styleUrl", f"#existing_{name}")
+            elif name in _KML_COLOURS:
                 _child(placemark, "styleUrl", f"#{name}")
             geometry, data = row.pop("geometry"), _child(placemark, "ExtendedData")
             for key, value in row.items():
-                _child(
-                    ElementTree.SubElement(data, "Data", name="station" if key == "id" else key), "value", str(value)
-                )
+                if pd.notna(value):
+                    field = ElementTree.SubElement(data, "Data", name="station" if key == "id" else key)
+                    _child(field, "value", str(value))
             _kml_geometry(placemark, geometry)
     return ElementTree.tostring(root, "utf-8", xml_declaration=True)
 

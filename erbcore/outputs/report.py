@@ -6,11 +6,8 @@ from typing import Any
 
 import jinja2
 import pandas as pd
-import shapely
 from markupsafe import Markup
 
-from erbcore.geometry.sampling import simplified
-from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, say_n, tell, text
 from erbcore.language.voice import current_voice
@@ -18,16 +15,15 @@ from erbcore.model import wording
 from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.model.station import places_of
 from erbcore.outputs import maps, tables
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.outputs.sketch import sketch
 from erbcore.radio.path_loss import MODELS
 
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 # Under their own names, so that the catalogue's extractor finds the templates' calls too.
 _PAGES.globals.update(say=say, say_n=say_n, tell=tell, text=text)
-_SKETCH_SIZE = 1000
 
 
 def render_page(template: str, bounds: list[list[float]], drawing: Drawing, **values: Any) -> bytes:
@@ -64,14 +60,41 @@ def report_bytes(plan: Plan) -> bytes:
         planar=region.planar,
         facts=_facts(plan),
         stations=_rows(tables.readable_stations(plan)),
-        outcomes=_rows(tables.outcomes_table(plan)) if plan.outcomes else None,
+        stations_caption=tables.stations_caption(plan),
+        then_and_now=_then_and_now(plan),
+        gaps=_rows(tables.readable_gaps(plan)),
+        gaps_caption=tables.gaps_caption(plan),
+        outcomes=_rows(tables.outcomes_table(plan)),
         notes=wording.all_warnings(plan),
-        sketch=_sketch(plan),
+        sketch=sketch(plan),
     )
 
 
 def _rows(table: pd.DataFrame) -> list[list[str]]:
-    return [list(table.columns), *table.astype(str).to_numpy().tolist()]
+    return [list(table.columns), *table.astype(str).to_numpy().tolist()] if len(table) else []
+
+
+def _then_and_now(plan: Plan) -> list[list[str]]:
+    before, planar = plan.before, plan.region.planar
+    if before is None or not plan.new_stations:
+        return []
+    rows: list[list[str]] = [
+        ["", say("Today"), say("With the new stations")],
+        [say("Stations"), units.number(before.stations), units.number(len(plan.stations))],
+        [say("Land covered"), units.share(before.covered_area_share), units.share(plan.covered_area_share)],
+    ]
+    if before.covered_demand_share is not None and plan.covered_demand_share is not None:
+        rows.append(
+            [say("People covered"), *map(units.share, (before.covered_demand_share, plan.covered_demand_share))]
+        )
+    if not plan.question.has_range and plan.question.target:
+        rows.append(
+            [say("Range that meets the target"), *(units.radius(r, planar) for r in (before.range, plan.range))]
+        )
+    return [
+        *rows,
+        [say("Range that covers everything"), *(units.radius(r, planar) for r in (before.radius, plan.radius))],
+    ]
 
 
 def _facts(plan: Plan) -> list[tuple[str, str]]:
@@ -87,6 +110,17 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
         (say("Land covered"), units.share(plan.covered_area_share)),
         (say("New stations stand"), _placement(plan)),
     ]
+    if region.whole:
+        left_out = say(
+            "{area} of {whole}",
+            area=units.area(region.left_out_area, planar),
+            whole=units.area(region.whole.area, planar),
+        )
+        facts.insert(1, (say("Land left out"), left_out))
+    if plan.before:
+        facts.append((say("Existing stations"), units.number(plan.before.stations)))
+    if (target := plan.question.target) is not None:
+        facts.append((say("Target"), say("{share:.10g}%", share=target)))
     demand, equipment = plan.question.demand, plan.question.equipment
     if demand is not None and (share := plan.covered_demand_share) is not None:
         people = say(
@@ -125,27 +159,3 @@ def _link_budget(equipment: Equipment) -> Message:
         for key, (label, unit) in LABELS.items()
     )
     return joined(entries, "; ")
-
-
-def _sketch(plan: Plan) -> dict[str, Any]:
-    """A still map, for paper and for mail programs that run no scripts."""
-    surface = surface_of(plan.region)
-    west, south, east, north = surface.shape.bounds
-    scale = _SKETCH_SIZE / max(east - west, north - south)
-
-    def placed(points: Any) -> Any:
-        return ((points - (west, north)) * (scale, -scale)).round(1).tolist()
-
-    def path(shape: shapely.Geometry) -> str:
-        rings = shapely.get_rings(shapely.get_parts(simplified(shape, 0.5 / scale)))
-        return "".join("M" + " ".join(f"{x},{y}" for x, y in placed(shapely.get_coordinates(r))) + "Z" for r in rings)
-
-    centres = placed(surface.to_plane(places_of(plan.stations)))
-    return {
-        "box": f"-80 -80 {(east - west) * scale + 160:.0f} {(north - south) * scale + 160:.0f}",
-        "land": path(surface.shape),
-        "zones": [path(surface.flat_zone(zone.shape)) for zone in plan.question.rules.no_build],
-        "discs": list(zip(plan.stations, centres, (plan.ranges * scale).round(1).tolist(), strict=True)),
-        "hardest": placed(surface.to_plane(plan.hardest_spot))[0],
-        "dot": min(14.0, float(plan.ranges.min()) * scale / 2),
-    }

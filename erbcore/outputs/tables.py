@@ -1,13 +1,14 @@
-"""Tables of stations, and CSV that spreadsheets open safely."""
+"""Tables of stations and gaps, and CSV that spreadsheets open safely."""
 
 import csv
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from erbcore.language import units
-from erbcore.language.message import say, tell, text
+from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.plan import Plan
 
 STATION_HEADINGS = {
@@ -22,6 +23,8 @@ STATION_HEADINGS = {
     "people": say("People nearest"),
     "rules": say("Answers to"),
 }
+GAPS_REPORTED = 10
+_EXISTING_LISTED = 20
 _OUTCOME_HEADINGS = (say("Rule"), say("Asks for"), say("Reached"), say("Stations"), say("Outcome"))
 _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
 
@@ -44,6 +47,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def outcomes_table(plan: Plan) -> pd.DataFrame:
+    is_crowded = has_many_existing(plan)
     rows = [
         (
             text(outcome.title),
@@ -53,31 +57,105 @@ def outcomes_table(plan: Plan) -> pd.DataFrame:
             tell("Met") if outcome.met else tell("BROKEN"),
         )
         for outcome in plan.outcomes
+        if not (is_crowded and outcome.met and outcome.rule.startswith("existing"))
     ]
     return pd.DataFrame(rows, columns=[text(heading) for heading in _OUTCOME_HEADINGS])
 
 
+def has_many_existing(plan: Plan) -> bool:
+    """Whether they are better told as a count and an area than one by one."""
+    return len(plan.stations) - len(plan.new_stations) > _EXISTING_LISTED
+
+
+def building_order(plan: Plan) -> list[int]:
+    """The rows of the new stations."""
+    return [row for _, row in sorted((turn.order, row) for row, turn in enumerate(plan.survey.turns) if turn)]
+
+
+def gain_heading(plan: Plan) -> str:
+    return say("Land gained") if plan.question.demand is None else say("People gained")
+
+
+def stations_caption(plan: Plan) -> str:
+    order = say("New stations are in a good order of building, each with the share that it then adds.")
+    unlisted = say_n(
+        "The {n:,} existing station is not listed.",
+        "The {n:,} existing stations are not listed.",
+        len(plan.stations) - len(plan.new_stations),
+    )
+    return joined([order if plan.new_stations else "", unlisted if has_many_existing(plan) else ""])
+
+
 def readable_stations(plan: Plan) -> pd.DataFrame:
-    """For people rather than programs."""
-    return station_cells(plan).rename(columns=lambda key: text(STATION_HEADINGS[key]))
+    """For people rather than programs: new stations in order of building, then the existing ones if they are few."""
+    rows = building_order(plan)
+    if not has_many_existing(plan):
+        rows += [row for row, station in enumerate(plan.stations) if station.exists]
+    table = station_cells(plan, rows).rename(columns=lambda key: text(STATION_HEADINGS[key]))
+    turns = [plan.survey.turns[row] for row in rows]
+    table.insert(0, tell("Order"), [str(turn.order) if turn else tell("exists") for turn in turns])
+    table[text(gain_heading(plan))] = [_gain(turn.gain) if turn else "" for turn in turns]
+    return table
 
 
-def station_cells(plan: Plan) -> pd.DataFrame:
+def _gain(share: float) -> str:
+    return tell("under {share:.2%}", share=1e-4) if 0 < share < 1e-4 else _figure(share, "+.2%")
+
+
+def gaps_caption(plan: Plan) -> str:
+    if len(plan.gaps) > GAPS_REPORTED:
+        return say_n(
+            "The land that is not covered lies in {n:,} gap. These are the largest.",
+            "The land that is not covered lies in {n:,} gaps. These are the largest.",
+            len(plan.gaps),
+        )
+    count = len(plan.gaps)
+    every = say_n(
+        "The land that is not covered lies in {n:,} gap.", "The land that is not covered lies in {n:,} gaps.", count
+    )
+    return every if count else ""
+
+
+def readable_gaps(plan: Plan) -> pd.DataFrame:
+    """The largest: by people if there are any, else by area."""
+    gaps, planar = plan.gaps[:GAPS_REPORTED], plan.region.planar
+    columns = {tell("Gap"): [gap_letter(rank) for rank in range(len(gaps))]}
+    if plan.question.demand is not None:
+        columns[tell("People")] = [_figure(gap.people or 0, ",.0f") for gap in gaps]
+    columns[tell("Area")] = [text(units.area(gap.area, planar)) for gap in gaps]
+    places = _positions([gap.place for gap in gaps], planar)
+    return pd.DataFrame(columns | {text(STATION_HEADINGS[key]): cells for key, cells in places.items()})
+
+
+def gap_letter(rank: int) -> str:
+    """On a map, numbers are the stations'."""
+    return chr(ord("A") + rank)
+
+
+def station_cells(plan: Plan, rows: list[int] | None = None) -> pd.DataFrame:
     """The cells as people read them, under the keys of `STATION_HEADINGS`, which are the same in every language."""
     titles, planar = {outcome.rule: text(outcome.title) for outcome in plan.outcomes}, plan.region.planar
-    x, y, digits = ("x", "y", ".7g") if planar else ("longitude", "latitude", ".6f")
+    rows = list(range(len(plan.stations))) if rows is None else rows
+    stations = [plan.stations[row] for row in rows]
     table = pd.DataFrame(
-        {"id": s.id, "name": s.name, y: _figure(s.y, digits), x: _figure(s.x, digits)} for s in plan.stations
+        {"id": [s.id for s in stations], "name": [s.name for s in stations]}
+        | _positions([(s.x, s.y) for s in stations], planar)
     )
     if np.ptp(plan.ranges):
-        table["range"] = [text(units.length(reach, planar)) for reach in plan.ranges]
+        table["range"] = [text(units.length(reach, planar)) for reach in plan.ranges[rows]]
     if (sites := plan.question.sites) is not None and sites.costs is not None:
-        table["cost"] = ["" if s.site is None else _figure(sites.costs[s.site], ",.12g") for s in plan.stations]
+        table["cost"] = ["" if s.site is None else _figure(sites.costs[s.site], ",.12g") for s in stations]
     if plan.people_nearest:
-        table["people"] = [_figure(people, ",.0f") for people in plan.people_nearest]
+        table["people"] = [_figure(plan.people_nearest[row], ",.0f") for row in rows]
     if plan.question.rules:
-        table["rules"] = [", ".join(titles.get(label, label) for label in s.rules) for s in plan.stations]
+        titles = dict.fromkeys(plan.question.listed_existing, "") | titles
+        table["rules"] = [", ".join(titles.get(label, label) for label in s.rules) for s in stations]
     return table
+
+
+def _positions(places: list[tuple[float, float]], planar: bool) -> dict[str, list[Any]]:
+    x, y, digits = ("x", "y", ".7g") if planar else ("longitude", "latitude", ".6f")
+    return {y: [_figure(place[1], digits) for place in places], x: [_figure(place[0], digits) for place in places]}
 
 
 def _figure(value: float, spec: str) -> str:

@@ -165,13 +165,13 @@ def demand_from(located: Located, region: Region, weight: str | None, inside: bo
 
 def people_inside(demand: Demand, region: Region) -> Demand:
     """People in a polygon are spread evenly over it, so one that the boundary cuts keeps that share of them."""
-    beside = _beside(demand.shapes, region)
-    rows = np.sort(shapely.STRtree(beside).query(region.geometry, "intersects"))
-    shapes, weights, beside = demand.shapes[rows], demand.weights[rows], beside[rows]
+    moved = beside(demand.shapes, region)
+    rows = np.sort(shapely.STRtree(moved).query(region.geometry, "intersects"))
+    shapes, weights, moved = demand.shapes[rows], demand.weights[rows], moved[rows]
     is_cut = demand.is_area[rows]
-    is_cut[shapely.STRtree(beside).query(region.geometry, "covers")] = False
-    shapes[is_cut] = [earth.repaired(part) for part in shapely.intersection(beside[is_cut], region.geometry)]
-    weights[is_cut] *= shapely.area(shapes[is_cut]) / shapely.area(beside[is_cut])
+    is_cut[shapely.STRtree(moved).query(region.geometry, "covers")] = False
+    shapes[is_cut] = [earth.repaired(part) for part in shapely.intersection(moved[is_cut], region.geometry)]
+    weights[is_cut] *= shapely.area(shapes[is_cut]) / shapely.area(moved[is_cut])
     kept = ~shapely.is_empty(shapes)
     if not weights.any():
         raise InputError(
@@ -186,11 +186,12 @@ def people_inside(demand: Demand, region: Region) -> Demand:
     return demand if is_whole else Demand(shapes[kept], weights[kept], demand.skipped, (*demand.notes, note))
 
 
-def _beside(shapes: Geometries, region: Region) -> Geometries:
+def beside(shapes: Geometries, region: Region) -> Geometries:
+    """The shapes, written on the region's side of the antimeridian."""
     if region.planar:
         return shapes
     return shapely.transform(shapes, lambda places: earth.longitudes_near(places, region.centre[0]))
 
 
 def count_outside(shapes: Geometries, region: Region) -> int:
-    return len(shapes) - len(shapely.STRtree(_beside(shapes, region)).query(region.geometry, "intersects"))
+    return len(shapes) - len(shapely.STRtree(beside(shapes, region)).query(region.geometry, "intersects"))

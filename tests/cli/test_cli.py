@@ -29,7 +29,13 @@ def test_inspect(erb, town_file, tmp_path):
     facts = json.loads(done.stdout)
     assert facts["area_km2"] == pytest.approx(shapes.area_km2(shapes.town()), rel=1e-5)
     assert (facts["parts"], facts["vertices"], facts["features"], facts["crs"]) == (2, 16, 1, "EPSG:4326")
-    assert facts["sites"] == {"read": 2, "skipped": 1, "outside": 1}
+    assert facts["sites"] == {
+        "read": 2,
+        "skipped": 1,
+        "outside": 1,
+        "bounds": [-42.99, -21.99, -40, -20],
+        "longest_range": None,
+    }
     assert facts["demand"]["total"] == 100
 
 

@@ -212,3 +212,9 @@ def test_zones_of_any_width_anywhere_on_earth(town):
         shapely.box(179.9, -17, 180.1, -16.9), 1, rules={"no_build": [box(179.95, -18, -179.92, -16)]}, effort="quick"
     )
     assert across.stations[0].x == pytest.approx(179.95, abs=1e-4)
+
+
+def test_existing_rules_do_not_count_against_the_limit_on_stations():
+    rules = {"existing": [{"at": [0, 0]}] * 2}
+    with pytest.raises(erbcore.InputError, match="from 1 to 5,002"):
+        erbcore.solve(shapes.town(), 5003, rules=rules)

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the position, the operator or a station's name, by their English or Portuguese headings."""
+"""Which columns of a table hold the position, the operator or a station's name, in English or Portuguese."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,0 +1,73 @@
+"""What `erb inspect` says of the files."""
+
+from typing import Any
+
+import shapely
+
+from erbcore.cli import console
+from erbcore.cli.inputs import Lists
+from erbcore.language import units
+from erbcore.language.message import joined, say, say_n
+from erbcore.model.arrays import Geometries
+from erbcore.model.region import Region
+from erbcore.model.wording import reading_notes
+from erbcore.readers.points import count_outside
+
+
+def print_facts(region: Region, lists: Lists, as_json: bool) -> None:
+    facts = _facts(region, lists)
+    console.warn(facts["warnings"])
+    if as_json:
+        console.print_json(facts)
+    else:
+        console.print_line(joined(_lines(region, facts), "\n"))
+
+
+def _facts(region: Region, lists: Lists) -> dict[str, Any]:
+    def rows(shapes: Geometries, skipped: int, **more: Any) -> dict[str, Any]:
+        outside, bounds = count_outside(shapes, region), shapely.total_bounds(shapes).tolist()
+        return {"read": len(shapes), "skipped": skipped, "outside": outside, "bounds": bounds, **more}
+
+    existing, sites, demand = lists.existing, lists.sites, lists.demand
+    longest = None if sites is None or sites.ranges is None else float(sites.ranges.max())
+    return {
+        "name": region.name,
+        "area_km2": None if region.planar else region.area / 1e6,
+        "area": region.area,
+        "left_out_area": region.left_out_area if region.whole else None,
+        "parts": region.parts,
+        "vertices": region.vertices,
+        "features": region.features,
+        "crs": region.crs,
+        "warnings": reading_notes(region, sites, demand, existing),
+        "existing": existing and rows(shapely.points(lists.existing_rows), existing.skipped, stations=len(existing)),
+        "sites": sites and rows(shapely.points(sites.places), sites.skipped, longest_range=longest),
+        "demand": demand and rows(demand.shapes, demand.skipped, total=demand.total),
+    }
+
+
+def _lines(region: Region, facts: dict[str, Any]) -> list[str]:
+    lines: list[str] = [
+        say(
+            "{region}: {area} in {parts}, {vertices}, {crs}.",
+            region=region.name,
+            area=units.area(region.area, region.planar),
+            parts=say_n("{n:,} part", "{n:,} parts", region.parts),
+            vertices=say_n("{n:,} vertex", "{n:,} vertices", region.vertices),
+            crs=region.crs or say("a bare plane"),
+        )
+    ]
+    if region.whole:
+        lines.append(say("Left out: {area}.", area=units.area(region.left_out_area, region.planar)))
+    if existing := facts["existing"]:
+        lines.append(
+            say(
+                "Existing stations: {stations:,}. Rows: {read:,} read, {skipped:,} skipped, {outside:,} outside.",
+                **existing,
+            )
+        )
+    if sites := facts["sites"]:
+        lines.append(say("Sites: {read:,} read, {skipped:,} skipped, {outside:,} outside.", **sites))
+    if demand := facts["demand"]:
+        lines.append(say("People: {total:,.0f} in {read:,} rows, {skipped:,} skipped.", **demand))
+    return lines
