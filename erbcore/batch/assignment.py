@@ -122,10 +122,11 @@ def _still_valid(earlier: bytes | None, region: Region, question: Question, sett
 
 
 def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
-    """All municipalities share one table for each layer, so its fields must not depend on who has stations."""
+    """All municipalities share one table for each layer, so each needs the same fields, in the same order."""
     layers = layers_of(plan)
     for frame in layers.values():
         if "order" in frame:
+            frame.drop(columns="existing", errors="ignore", inplace=True)
             frame["existing"] = frame["order"].isna()
     return layers
 

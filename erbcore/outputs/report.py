@@ -51,6 +51,9 @@ def report_bytes(plan: Plan) -> bytes:
     region, drawing = plan.region, Drawing(plan.region)
     drawing.shape(region.geometry, "erb-boundary")
     plan_drawing(plan, drawing=drawing)
+    for rank, gap in enumerate(plan.gaps[: tables.GAPS_REPORTED]):
+        letter = tables.gap_letter(rank)
+        drawing.marker(gap.place, letter, "erb-hardest", say("Gap {letter}", letter=letter))
     return render_page(
         "report.html",
         drawing.bounds,

@@ -170,7 +170,9 @@ def people_inside(demand: Demand, region: Region) -> Demand:
     shapes, weights, moved = demand.shapes[rows], demand.weights[rows], moved[rows]
     is_cut = demand.is_area[rows]
     is_cut[shapely.STRtree(moved).query(region.geometry, "covers")] = False
-    shapes[is_cut] = [earth.repaired(part) for part in shapely.intersection(moved[is_cut], region.geometry)]
+    parts = [earth.repaired(part) for part in shapely.intersection(moved[is_cut], region.geometry)]
+    # A scenario reads a lone polygon back as one, and a batch compares the two.
+    shapes[is_cut] = [part.geoms[0] if len(part.geoms) == 1 else part for part in parts]
     weights[is_cut] *= shapely.area(shapes[is_cut]) / shapely.area(moved[is_cut])
     kept = ~shapely.is_empty(shapes)
     if not weights.any():
