@@ -8,7 +8,8 @@ from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.workspace import kept
 
 work = open_page()
-curve = kept(f"curve-{work.region.fingerprint}", lambda: CurveView.around(work.form.stations))
+curve = kept(f"curve-{work.project.key}", CurveView)
+curve.follow(work)
 
 controls, result = controls_and_result()
 with controls:

@@ -18,7 +18,7 @@ INPUTS = {
     "range": Input(marked("Range (m)")),
     "add": Input(marked("New stations")),
     "target": Input(marked("Share to cover (%)")),
-    "existing": Input(marked("Stations that exist")),
+    "existing": Input(marked("Towers that exist")),
     "skip-islands": Input(marked("Leave out islands under (km²)")),
     "exclude": Input(marked("Land to leave out")),
     "sites": Input(marked("Sites that may be built on")),

@@ -1,15 +1,45 @@
 """How one plan differs from another, in words."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
+from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
 
 _SAME_SPOT_M = 25.0
+
+
+def answer_change(before: Plan, after: Plan) -> Message:
+    """What a what-if did to the figure that the question is about."""
+    counts = after.question.kind.counts
+    if after.question.has_range:
+        return _share_change(before, after, counts is Counts.PEOPLE)
+    if counts is Counts.ALL_LAND:
+        return radius_change(before, after)
+    then, now = units.radius(before.range), units.radius(after.range)
+    if then == now:
+        return say("The range needed for the target stays {range}.", range=now)
+    return say("The range needed for the target goes from {before} to {after}.", before=then, after=now)
+
+
+def _share_change(before: Plan, after: Plan, of_people: bool) -> Message:
+    then, now = (
+        units.share((plan.covered_demand_share if of_people else plan.covered_area_share) or 0.0)
+        for plan in (before, after)
+    )
+    if of_people and then == now:
+        return say("The share of people covered stays {share}.", share=now)
+    if of_people:
+        return say("The share of people covered goes from {before} to {after}.", before=then, after=now)
+    if then == now:
+        return say("The share of land covered stays {share}.", share=now)
+    return say("The share of land covered goes from {before} to {after}.", before=then, after=now)
 
 
 def radius_change(before: Plan, after: Plan) -> Message:
@@ -33,28 +63,34 @@ def radius_change(before: Plan, after: Plan) -> Message:
 
 def differences(first: Plan, second: Plan) -> list[Message]:
     """What changes on going from the first plan to the second."""
-    lines = [_count_change(len(second.stations) - len(first.stations)), radius_change(first, second)]
+    lines = [_count_change(len(second.new_stations) - len(first.new_stations)), _range_change(first, second)]
+    before, after = first.question.existing_count, second.question.existing_count
+    if before != after:
+        lines.append(
+            say_n(
+                "It builds on {n:,} existing tower, against {before:,}.",
+                "It builds on {n:,} existing towers, against {before:,}.",
+                after,
+                before=before,
+            )
+        )
     if shares := _changed_shares(first.covered_area_share, second.covered_area_share):
         lines.append(say("The share of land covered goes from {before} to {after}.", **shares))
     if shares := _changed_shares(first.covered_demand_share, second.covered_demand_share):
         lines.append(say("The share of people covered goes from {before} to {after}.", **shares))
-    if first.region.fingerprint != second.region.fingerprint:
+    if (first.region.whole or first.region).fingerprint != (second.region.whole or second.region).fingerprint:
         other = say(
             "It is for another boundary: {after}, not {before}.", before=first.region.name, after=second.region.name
         )
         return [other, *lines]
-    surface = surface_of(first.region)
-    gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.stations)))[0]
-    lines.append(
-        say_n(
-            "{n:,} of its {count:,} stations stand where one stood before.",
-            "{n:,} of its {count:,} stations stand where one stood before.",
-            int(np.sum(gaps <= _SAME_SPOT_M)),
-            count=len(gaps),
-        )
-    )
-    if first.question.rules != second.question.rules:
-        before, after = len(first.question.rules), len(second.question.rules)
+    if first.region.fingerprint != second.region.fingerprint:
+        then, now = (units.area(plan.region.left_out_area) for plan in (first, second))
+        lines.append(say("It leaves out {after} of land, against {before}.", before=then, after=now))
+    if second.new_stations:
+        lines.append(_same_places(first, second))
+    old_rules, new_rules = (replace(plan.question.rules, existing=()) for plan in (first, second))
+    if old_rules != new_rules:
+        before, after = len(old_rules), len(new_rules)
         lines.append(say("Its rules differ: it has {after}, against {before}.", before=before, after=after))
     before, after = len(first.broken_rules), len(second.broken_rules)
     if before != after:
@@ -67,6 +103,26 @@ def differences(first: Plan, second: Plan) -> list[Message]:
             )
         )
     return lines
+
+
+def _range_change(first: Plan, second: Plan) -> Message:
+    if first.question.kind.counts is second.question.kind.counts is Counts.ALL_LAND:
+        return radius_change(first, second)
+    before, after = units.radius(first.range), units.radius(second.range)
+    if before == after:
+        return say("It has the same range, {range}.", range=after)
+    return say("The range goes from {before} to {after}.", before=before, after=after)
+
+
+def _same_places(first: Plan, second: Plan) -> Message:
+    surface = surface_of(first.region)
+    gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.new_stations)))[0]
+    return say_n(
+        "{n:,} of its {count:,} stations stand where one stood before.",
+        "{n:,} of its {count:,} stations stand where one stood before.",
+        int(np.sum(gaps <= _SAME_SPOT_M)),
+        count=len(gaps),
+    )
 
 
 def _count_change(more: int) -> Message:

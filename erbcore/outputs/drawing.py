@@ -1,6 +1,7 @@
 """What a map shows, as plain items for assets/draw.js."""
 
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,7 @@ from erbcore.model.arrays import Floats, as_points
 from erbcore.model.region import Region
 
 _DETAIL = 1 / 6000
+_NAMED_UP_TO = 3000
 
 
 @dataclass
@@ -33,7 +35,14 @@ class Drawing:
 
     @property
     def bounds(self) -> list[list[float]]:
-        return self._leaflet(np.reshape(self.region.geometry.bounds, (2, 2)))
+        """Land that is left out stays in view."""
+        return self._corners((self.region.whole or self.region).geometry)
+
+    def _corners(self, geometry: shapely.Geometry) -> list[list[float]]:
+        return self._leaflet(np.reshape(geometry.bounds, (2, 2)))
+
+    def _metres(self, radius: float) -> float:
+        return float(radius / self._size * np.radians(earth.EARTH_RADIUS_M) if self.region.planar else radius)
 
     def _degrees(self, places: ArrayLike) -> Floats:
         """A bare plane is drawn one degree wide, on the equator."""
@@ -58,8 +67,25 @@ class Drawing:
             self.shape(shapely.LineString(corners), style)
 
     def disc(self, place: ArrayLike, radius: float, style: str) -> None:
-        metres = radius / self._size * np.radians(earth.EARTH_RADIUS_M) if self.region.planar else radius
-        self.items.append({"kind": "disc", "at": self._leaflet(place)[0], "radius": float(metres), "style": style})
+        at = self._leaflet(place)[0]
+        self.items.append({"kind": "disc", "at": at, "radius": self._metres(radius), "style": style})
+
+    def area(self, places: ArrayLike, radii: Floats, colour: str, meaning: str) -> None:
+        """Discs that merge into one even tint, however many there are and however they overlap."""
+        if at := self._leaflet(places):
+            metres = (radii * self._metres(1)).round(2).tolist()
+            self.items.append({"kind": "area", "at": at, "radii": metres, "colour": colour})
+            self.legend[meaning] = "▰", colour
+
+    def squares(self, places: ArrayLike, names: Sequence[str]) -> None:
+        """For more places than markers could bear. Names travel with every redrawing, so not for very many."""
+        tips = [text(name) for name in names] if len(names) <= _NAMED_UP_TO else []
+        self.items.append({"kind": "squares", "at": self._leaflet(places), "names": tips})
+
+    def focus(self, geometry: shapely.Geometry | None, turn: int) -> None:
+        """Moves the view to a shape, or back to the whole. It moves once for each new `turn`."""
+        bounds = self.bounds if geometry is None else self._corners(geometry)
+        self.items.append({"kind": "focus", "bounds": bounds, "turn": turn})
 
     def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
         if at := self._leaflet(places):

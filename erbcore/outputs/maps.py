@@ -52,6 +52,7 @@ class Script(folium.MacroElement):
 
 def base_map(region: Region, leaflet_url: str) -> folium.Map:
     """The boundary alone. It is the same on every rerun, which is what keeps the pan and zoom."""
+    region = region.whole or region
     base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19)
     base.default_js = [("leaflet", f"{leaflet_url}/leaflet.js")]
     base.default_css = [("leaflet_css", f"{leaflet_url}/leaflet.css")]

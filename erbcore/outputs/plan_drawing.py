@@ -1,6 +1,6 @@
 """How a plan and its rules are drawn."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import shapely
@@ -11,9 +11,11 @@ from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, tell
 from erbcore.model import earth
+from erbcore.model.arrays import Floats, as_points
+from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
-from erbcore.model.rules import CandidateSet, Existing, Near, NoBuild, Rules, heading
+from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading
 from erbcore.model.station import places_of
 from erbcore.outputs.drawing import Drawing
 
@@ -28,7 +30,7 @@ LAYERS = {
 USUAL_LAYERS = tuple(layer for layer in LAYERS if layer != "cells")
 
 _NUMBERED_UP_TO = 150
-_EXISTING: dict[str, tuple[str, str]] = {say("existing station"): ("■", "inherit")}
+_TOWER_MARKERS_UP_TO = 50
 
 
 def plan_drawing(
@@ -41,9 +43,8 @@ def plan_drawing(
     """`rules` are drawn in place of the plan's own. A plan with no fixed range is shaded at `held_range`."""
     drawing, surface, places = drawing or Drawing(plan.region), surface_of(plan.region), places_of(plan.stations)
     if "discs" in layers:
-        for place, reach in zip(places, plan.ranges, strict=True):
-            drawing.disc(place, reach, "erb-disc")
-        drawing.legend[say("range")] = "◯", "#0072b2"
+        _draw_ranges(drawing, plan)
+    draw_left_out(drawing)
     if "cells" in layers:
         for cell in shapely.intersection(cells_of(surface, places), surface.shape):
             drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-cell")
@@ -59,6 +60,40 @@ def plan_drawing(
     )
     draw_stations(drawing, plan)
     return drawing
+
+
+def _draw_ranges(drawing: Drawing, plan: Plan) -> None:
+    places, exists = places_of(plan.stations), np.array([station.exists for station in plan.stations])
+    drawing.area(places[exists], plan.ranges[exists], "#7d8f9b", say("reached by existing towers"))
+    if len(plan.new_stations) > _NUMBERED_UP_TO:
+        drawing.area(places[~exists], plan.ranges[~exists], "#56b4e9", say("range"))
+    elif plan.new_stations:
+        for place, reach in zip(places[~exists], plan.ranges[~exists], strict=True):
+            drawing.disc(place, reach, "erb-disc" + " erb-added" * bool(exists.any()))
+        drawing.legend[say("range")] = "◯", "#0072b2"
+
+
+def draw_left_out(drawing: Drawing) -> None:
+    if drawing.region.whole:
+        drawing.shape(drawing.region.left_out, "erb-left-out")
+        drawing.legend[say("land left out")] = "▨", "#888"
+
+
+def draw_towers(drawing: Drawing, places: Floats, names: Sequence[str], style: str = "erb-existing") -> None:
+    if len(places) > _TOWER_MARKERS_UP_TO:
+        drawing.squares(places, names)
+    else:
+        for place, name in zip(places, names, strict=True):
+            drawing.marker(place, "", style, name)
+    if len(places):
+        drawing.legend[say("existing tower")] = "■", "inherit"
+
+
+def map_numbers(plan: Plan) -> dict[int, int]:
+    """The number on each new station, by its id. Beside existing ones, it is the place in the order of building."""
+    if len(plan.new_stations) == len(plan.stations):
+        return {station.id: station.id for station in plan.stations}
+    return {station.id: turn.order for station, turn in zip(plan.stations, plan.survey.turns, strict=True) if turn}
 
 
 def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, plan: Plan | None = None) -> None:
@@ -91,14 +126,15 @@ def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> N
     else:
         return
     surface = surface_of(plan.region)
-    land = shares.footprints(surface, plan.question, places_of(plan.stations), ranges).uncovered_land
+    exists = np.array([station.exists for station in plan.stations])
+    land = shares.footprints(surface, plan.question, places_of(plan.stations), ranges, exists).uncovered_land
     # Fainter under people, who are what matters then.
     drawing.shape(surface.unflatten(land), "erb-uncovered" + " erb-faint" * (plan.question.demand is not None))
     drawing.legend[meaning] = "▰", "#d55e00"
 
 
 def draw_stations(drawing: Drawing, plan: Plan) -> None:
-    size = " erb-small" * (len(plan.stations) > _NUMBERED_UP_TO)
+    size = " erb-small" * (len(plan.new_stations) > _NUMBERED_UP_TO)
     offenders = {station for outcome in plan.broken_rules for station in outcome.stations}
     for outcome in plan.outcomes:
         if outcome.rule.startswith("groups") and len(outcome.stations) > 1:
@@ -107,15 +143,19 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
             if hull.length:
                 drawing.shape(hull, "erb-link")
                 drawing.legend[say("group")] = "╍", "gray"
-    for station in plan.stations:
-        is_existing = station.answers_to("existing")
-        style = ("erb-existing" if is_existing else "erb-station") + size + " erb-broken" * (station.id in offenders)
-        style += " erb-pinned" * station.pinned
-        drawing.marker(
-            (station.x, station.y), str(station.id), style, station.name, id=station.id, drag=drawing.draggable
-        )
+    towers, numbers = tuple(station for station in plan.stations if station.exists), map_numbers(plan)
+    draw_towers(drawing, places_of(towers), [tower.name for tower in towers])
+    for station in plan.new_stations:
+        style = "erb-station" + size + " erb-broken" * (station.id in offenders) + " erb-pinned" * station.pinned
+        label = str(numbers[station.id])
+        drawing.marker((station.x, station.y), label, style, station.name, id=station.id, drag=drawing.draggable)
         drawing.legend |= {say("pinned"): ("◎", "#b8a800")} if station.pinned else {}
-        drawing.legend |= _EXISTING if is_existing else {say("new station"): ("●", "#0072b2")}
+        drawing.legend[say("new station, in order of building") if towers else say("new station")] = "●", "#0072b2"
+    if plan.question.kind.counts is Counts.ALL_LAND:
+        _draw_hardest_spot(drawing, plan)
+
+
+def _draw_hardest_spot(drawing: Drawing, plan: Plan) -> None:
     tip = say(
         "Hardest spot to reach: {distance} from the nearest station",
         distance=units.radius(plan.radius, plan.region.planar),
@@ -125,6 +165,8 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
 
 
 def draw_rules(drawing: Drawing, rules: Rules) -> None:
+    names = [heading(f"existing:{index}", tower) for index, tower in enumerate(rules.existing)]
+    draw_towers(drawing, as_points([tower.at for tower in rules.existing]), names, "erb-built")
     for label, rule in rules.labelled().items():
         tip = heading(label, rule)
         if isinstance(rule, NoBuild):
@@ -135,9 +177,6 @@ def draw_rules(drawing: Drawing, rules: Rules) -> None:
                 drawing.disc(rule.at, limit, "erb-ring")
             drawing.marker(rule.at, "✚", "erb-place", tip)
             drawing.legend[say("place and its ring")] = "✚", "#009e73"
-        elif isinstance(rule, Existing):
-            drawing.marker(rule.at, "", "erb-built" + " erb-small" * (len(rules.existing) > _NUMBERED_UP_TO), tip)
-            drawing.legend |= _EXISTING
         elif isinstance(rule, CandidateSet):
             mark = tell("S{number}", number=int(label.partition(":")[2]) + 1)
             for site in rule.sites:

@@ -24,9 +24,9 @@ class PointUpload:
     error: ErbError | None = None
     _read_with: tuple[str | None] | None = None
 
-    def show(self, label: str, key: str, region: Region) -> bool:
+    def show(self, label: str, key: str, region: Region, hint: str = _HINT) -> bool:
         """The uploader and what it may need to ask. Says whether `located` is new."""
-        if files := take_upload(label, key, _HINT):
+        if files := take_upload(label, key, hint):
             self.files, self.crs, self._read_with = files, None, None
         is_new = False
         if self.files and self._read_with != (self.crs,):

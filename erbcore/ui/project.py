@@ -1,12 +1,13 @@
 """The plain state that a workspace holds."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from erbcore.geometry.relevance import with_near_existing
 from erbcore.model.kind import Reaches
 from erbcore.model.literals import Effort, Placement
 from erbcore.model.plan import Plan
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
@@ -15,16 +16,16 @@ from erbcore.outputs.store import Link
 
 @dataclass
 class Form:
+    """Beside towers the count is `add`. Until that is set, `stations` is taken to include those placed by hand."""
+
     ask: str = "stations"
     stations: int = 12
     range: float = 2500.0
     placement: Placement = "inside"
     effort: Effort = "balanced"
     seed: int = 0
-
-    @property
-    def count(self) -> int | None:
-        return None if self.ask == "range" else self.stations
+    add: int | None = None
+    target: float | None = None
 
     @property
     def reach(self) -> float | None:
@@ -57,19 +58,47 @@ class MadeLink:
     plan: Plan | None = None
 
 
+def place_key(region: Region) -> str:
+    """The same for a municipality whatever land is left out of it."""
+    return (region.whole or region).fingerprint
+
+
 @dataclass
 class Project:
-    """All that belongs to one region. `steps` ends with the current plan, and `rule_steps` with the current rules."""
+    """All that belongs to one place. `steps` ends with the current plan, and `rule_steps` with the current rules.
+
+    `existing` is the whole list of towers, of which a plan holds only those that are near enough to matter.
+    """
 
     region: Region
     rule_steps: list[Rules] = field(default_factory=lambda: [Rules()])
     steps: list[Step] = field(default_factory=list)
     sites: Sites | None = None
     demand: Demand | None = None
+    existing: ExistingStations | None = None
+
+    @property
+    def key(self) -> str:
+        return place_key(self.region)
+
+    @property
+    def has_towers(self) -> bool:
+        return self.existing is not None or bool(self.rule_steps[-1].existing)
+
+    @property
+    def rule_count(self) -> int:
+        """Towers that were placed by hand are stored with the rules, but are none."""
+        return len(self.rule_steps[-1]) - len(self.rule_steps[-1].existing)
+
+    def shares_towers_with(self, plan: Plan) -> bool:
+        held = plan.question.existing
+        if self.existing is None or held is None or self.existing == held:
+            return self.existing == held
+        return with_near_existing(plan.region, replace(plan.question, existing=self.existing)).existing == held
 
     @property
     def has_work(self) -> bool:
-        return bool(self.steps or self.rule_steps[-1] or self.sites or self.demand)
+        return bool(self.steps or self.rule_steps[-1] or self.sites or self.demand or self.existing or self.region.whole)
 
     @property
     def has_own_ranges(self) -> bool:
@@ -78,8 +107,10 @@ class Project:
 
     @property
     def is_ahead_of_plan(self) -> bool:
-        """Whether it has rules, sites or people that its plan does not hold."""
+        """Whether it has rules, towers, sites, people or land left out that its plan does not hold."""
         if not self.steps:
             return self.has_work
-        asked = self.steps[-1].plan.question
+        plan, asked = self.steps[-1].plan, self.steps[-1].plan.question
+        if plan.region.fingerprint != self.region.fingerprint or not self.shares_towers_with(plan):
+            return True
         return (self.rule_steps[-1], self.sites, self.demand) != (asked.rules, asked.sites, asked.demand)

@@ -40,6 +40,15 @@ _STYLE = """<style>
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
   .st-key-answer-first > div > [data-testid="stHorizontalBlock"] { flex-wrap: wrap-reverse; }
 }
+/* However long the steps above it grow, the main button stays in the window. */
+.st-key-main-button { position: sticky; bottom: 0.5rem; z-index: 5; }
+[data-testid="stPopoverBody"]:has([data-testid="stFileUploader"]) { width: min(22rem, 92vw); min-width: 0; }
+.erb-step { margin: 0.3rem 0 0; font-weight: 600; }
+.erb-step b { display: inline-block; width: 1.5em; margin-right: 0.4em; border-radius: 50%; background: #8883; }
+.erb-step b { text-align: center; }
+.erb-figures { display: flex; flex-wrap: wrap; gap: 0.2rem 1.8rem; line-height: 1.3; font-size: 0.8rem; }
+.erb-figures b { font-size: 1.15rem; }
+.erb-figures span { opacity: 0.7; }
 [data-stale="true"] { opacity: 1 !important; }
 .st-key-erb-reconnect, [data-testid="stElementContainer"]:has(.erb-unseen),
 body:not(.erb-no-cookie) [data-testid="stElementContainer"]:has(.erb-cookie-warning) { display: none; }

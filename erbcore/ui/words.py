@@ -1,5 +1,6 @@
 """Text on a page. Streamlit reads most strings as Markdown, so any that holds a person's words passes through here."""
 
+import html
 import re
 from collections.abc import Iterable
 
@@ -19,6 +20,10 @@ def plain(words: str) -> str:
 
 def headline(words: str) -> None:
     st.markdown(f"#### {plain(words)}", anchors=False)
+
+
+def step(number: int, words: str) -> None:
+    st.html(f'<p class="erb-step"><b>{number}</b>{html.escape(text(words))}</p>')
 
 
 def error(words: str) -> None:

@@ -8,35 +8,42 @@ from typing import TypeVar
 import streamlit as st
 
 from erbcore.geometry.assess import with_equipment
+from erbcore.geometry.relevance import with_near_existing
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.kind import Goal, Reaches
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
+from erbcore.model.points import ExistingStations
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.wording import reading_notes
-from erbcore.outputs.differences import radius_change
+from erbcore.outputs.differences import answer_change
 from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
 from erbcore.ui.jobs import Job
-from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
+from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step, place_key
 
 State = TypeVar("State")
 
 _ASKS = {Goal.LEAST_RANGE: "stations", Goal.FEWEST_STATIONS: "range", Goal.GREATEST_SHARE: "both"}
+_USUAL_ADD = 3
+_USUAL_TOWER_RANGE_M = 1000.0
 
 
 @dataclass
 class Workspace:
+    """`unasked` is a job that a page began by itself. It gives way to the person's own search."""
+
     project: Project
     form: Form = field(default_factory=Form)
     kept: list[KeptPlan] = field(default_factory=list)
     links: list[MadeLink] = field(default_factory=list)
     equipment: Equipment | None = None
     search: Job | None = None
+    unasked: Job | None = None
     problem: str | None = None
     set_aside: dict[str, Project] = field(default_factory=dict)
 
@@ -70,30 +77,61 @@ class Workspace:
         return self.project.steps[-1].plan if self.project.steps else None
 
     @property
+    def new_count(self) -> int:
+        """How many stations the form asks to build."""
+        if not self.project.has_towers:
+            return self.form.stations
+        return max(self.form.stations - len(self.rules.existing), 0) if self.form.add is None else self.form.add
+
+    @new_count.setter
+    def new_count(self, count: int) -> None:
+        setattr(self.form, "add" if self.project.has_towers else "stations", count)
+
+    @property
     def is_stale(self) -> bool:
         if self.plan is None:
             return False
         try:
-            asked, answered = self.question(), self.plan.question
+            is_alike = _in_effect(self.question()) == _in_effect(self.plan.question)
         except ErbError:
             return True
-        # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
-        if asked.kind.reaches is Reaches.OWN_DISC and not asked.rules.existing:
-            return answered.kind.reaches is not Reaches.OWN_DISC or asked != replace(answered, range=None)
-        return asked != answered
+        return not is_alike or self.plan.region.fingerprint != self.region.fingerprint
+
+    @property
+    def has_other_towers(self) -> bool:
+        """Whether there is a list of towers that no plan has been made for."""
+        return self.project.existing is not None and not (self.plan and self.project.shares_towers_with(self.plan))
 
     @property
     def notes(self) -> list[str]:
         """What was guessed in reading the files, and what the search warned of."""
-        read = reading_notes(self.region, self.project.sites, self.project.demand)
-        return [*read, *(self.plan.warnings if self.plan else ())]
+        plan = None if self.has_other_towers else self.plan
+        towers = plan.question.existing if plan and self.project.existing is not None else self.project.existing
+        read = reading_notes(self.region, self.project.sites, self.project.demand, towers)
+        return list(dict.fromkeys([*read, *(plan.warnings if plan else ())]))
 
     def question(self) -> Question:
+        """As a search would take it: without the towers that are too far away to matter."""
         form, project = self.form, self.project
         # Sites with ranges of their own need the typed one only for stations that exist.
         has_own = project.has_own_ranges
-        reach = None if has_own and not self.rules.existing else form.range if has_own else form.reach
-        return Question(form.count, reach, form.placement, self.rules, project.sites, project.demand, self.equipment)
+        reach = None if has_own and not project.has_towers else form.range if has_own else form.reach
+        count = None if form.ask == "range" else self.new_count
+        stations, add = (None, count) if project.has_towers else (count, None)
+        is_budget = count is not None and (has_own or reach is not None)
+        asked = Question(
+            stations,
+            reach,
+            form.placement,
+            self.rules,
+            project.sites,
+            project.demand,
+            self.equipment,
+            existing=project.existing,
+            add=add,
+            target=None if is_budget else form.target,
+        )
+        return with_near_existing(self.region, asked)
 
     def plan_to_share(self) -> Plan:
         """The current plan, with the equipment now chosen."""
@@ -106,9 +144,24 @@ class Workspace:
         """The work on the region left behind waits for the person's return."""
         self.cancel_search()
         if self.project.has_work:
-            self.set_aside[self.region.fingerprint] = self.project
-        self.project = self.set_aside.pop(region.fingerprint, Project(region))
+            self.set_aside[self.project.key] = self.project
+        self.project, self.problem = self.set_aside.pop(place_key(region), Project(region)), None
+        if self.region.whole is None:
+            self.project.region = region
+
+    def use_land(self, region: Region) -> None:
+        """The same place with more or less of its land. All else stays, and the plan goes out of date."""
+        self.cancel_search()
         self.project.region, self.problem = region, None
+
+    def use_towers(self, towers: ExistingStations | None) -> None:
+        """A first list makes the question "where do the next three go?"."""
+        if towers is not None and self.project.existing is None:
+            if self.form.ask == "stations":
+                self.form.range = _USUAL_TOWER_RANGE_M
+            self.form.ask, self.form.add = "both", _USUAL_ADD
+        self.cancel_search()
+        self.project.existing, self.problem = towers, None
 
     def cancel_search(self) -> None:
         search, self.search = self.search, None
@@ -142,9 +195,9 @@ class Workspace:
         except ErbError as error:
             self.problem = error.message
             return
-        if plan.question.goal is not Goal.FEWEST_STATIONS and self.form.count == step.plan.question.count:
-            self.form.stations = plan.question.count
-        self.project.steps.append(Step(plan, joined([what, radius_change(step.plan, plan)]), step.unedited_range))
+        if self.form.ask != "range" and self.new_count == len(step.plan.new_stations):
+            self.new_count = len(plan.new_stations)
+        self.project.steps.append(Step(plan, joined([what, answer_change(step.plan, plan)]), step.unedited_range))
 
     def undo(self) -> None:
         if len(self.project.steps) > 1:
@@ -155,7 +208,15 @@ class Workspace:
     def _ask_as(self, plan: Plan) -> None:
         question = plan.question
         self.form.ask = _ASKS[question.goal]
-        self.form.stations, self.form.placement = len(plan.stations), question.placement
+        self.form.placement = question.placement
+        if question.existing is None:
+            self.form.stations = len(plan.stations)
+        self.form.add = len(plan.new_stations) if question.existing is not None or question.rules.existing else None
+        if question.goal is not Goal.GREATEST_SHARE:
+            self.form.target = question.target and float(question.target)
+        if not self.project.shares_towers_with(plan):
+            self.project.existing = question.existing
+        self.project.region = plan.region
         self.form.range = float(question.range or self.form.range)
         self.project.sites, self.project.demand = question.sites, question.demand
         self.equipment = question.equipment or self.equipment
@@ -165,6 +226,9 @@ class Workspace:
         plan = plan or self.plan
         assert plan is not None
         usual = say_n("{region}, {n} stations", "{region}, {n} stations", len(plan.stations), region=plan.region.name)
+        if plan.question.existing_count:
+            new = len(plan.new_stations)
+            usual = say_n("{region}, {n} new station", "{region}, {n} new stations", new, region=plan.region.name)
         base = name.strip() or text(usual)
         self.kept.append(KeptPlan(replace(plan, name=_free_name(base, self.kept_plans))))
 
@@ -174,7 +238,7 @@ class Workspace:
 
     def own_project(self, region: Region) -> Project | None:
         """The person's work on this land. The untouched example is nobody's work."""
-        project = next((p for p in self.projects if p.region.fingerprint == region.fingerprint and p.has_work), None)
+        project = next((p for p in self.projects if p.key == place_key(region) and p.has_work), None)
         if project and not project.is_ahead_of_plan and project.steps[-1].plan is _example():
             return None
         return project
@@ -192,10 +256,12 @@ class Workspace:
             from erbcore.planning.answer import answer
 
             plan = answer(region, question, settings, before.stations if before else (), job.follow, job.stop)
-            change = joined([say("Searched again."), radius_change(before, plan)]) if before else ""
+            change = joined([say("Searched again."), answer_change(before, plan)]) if before else ""
             return Step(plan, change, plan.range)
 
         self.cancel_search()
+        if self.unasked:
+            shared_pool().cancel(self.unasked)
         self.search = start_job(work)
 
     def collect(self) -> None:
@@ -204,6 +270,13 @@ class Workspace:
             if self.search.result:
                 self.project.steps.append(self.search.result)
             self.problem, self.search = self.search.error, None
+
+
+def _in_effect(question: Question) -> Question:
+    """The same for two ways of asking one thing."""
+    # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
+    is_idle = question.kind.reaches is Reaches.OWN_DISC and not question.existing_count
+    return replace(question, stations=question.total, add=None, range=None if is_idle else question.range)
 
 
 def _free_name(base: str, taken: dict[str, Plan]) -> str:

@@ -38,7 +38,7 @@ def drag():
             visitor.page.wait_for_function(f"document.body.innerText.includes('Moved station {number}.')")
             waits.append(time.perf_counter() - began)
         began = time.perf_counter()
-        Visitor(browser, server.url).map.locator(".erb-disc").first.wait_for()
+        Visitor(browser, server.url).map.locator(".erb-station").first.wait_for()
         rows.append(("Until the page shows them", f"{statistics.median(waits):.2f} s"))
         rows.append(("A new visitor's first map, once", f"{time.perf_counter() - began:.1f} s"))
     print_table(["Step", "Median"], rows)

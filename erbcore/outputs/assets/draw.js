@@ -2,13 +2,57 @@
 // ever sees a person's text; here it only becomes textContent.
 window.erbDraw = function (group, packed) {
   const text = (words) => Object.assign(document.createElement("span"), { textContent: words });
+  const map = window.erbMap;
+  // The land lies lowest, then what towers cover, then all the rest.
+  const pane = (name, zIndex) => {
+    if (!map.getPane(name)) map.createPane(name).style.zIndex = zIndex;
+    return name;
+  };
+  const canvas = (where) => {
+    const renderer = L.canvas({ pane: where });
+    group.on("remove", () => renderer.remove());
+    return renderer;
+  };
+  const Square = L.CircleMarker.extend({
+    _updatePath() {
+      if (!this._renderer._drawing || this._empty()) return;
+      const [pen, half] = [this._renderer._ctx, this._radius];
+      pen.beginPath();
+      pen.rect(this._point.x - half, this._point.y - half, 2 * half, 2 * half);
+      this._renderer._fillStroke(pen, this);
+    },
+  });
+  // A canvas that took the pointer would hide the shapes under it, so the map itself looks for the square.
+  const nameOnHover = (squares, names) => {
+    const tip = L.tooltip();
+    const follow = (event) => {
+      const near = squares.findIndex((square) => square._point?.distanceTo(event.layerPoint) < 6);
+      if (near < 0) tip.remove();
+      else tip.setLatLng(squares[near].getLatLng()).setContent(text(names[near])).addTo(map);
+    };
+    map.on("mousemove", follow);
+    group.on("remove", () => map.off("mousemove", follow).removeLayer(tip));
+  };
   const makers = {
-    shape: (item) => L.geoJSON(JSON.parse(item.geometry), { className: item.style, interactive: Boolean(item.tip) }),
+    shape: (item) => {
+      const where = item.style === "erb-boundary" ? pane("erbLand", 350) : "overlayPane";
+      return L.geoJSON(JSON.parse(item.geometry), { pane: where, className: item.style, interactive: Boolean(item.tip) });
+    },
+    // Opaque discs on a canvas that is see-through as a whole.
+    area: (item) => {
+      const look = { renderer: canvas(pane("erbArea", 380)), interactive: false, stroke: false, fillColor: item.colour, fillOpacity: 1 };
+      return L.layerGroup(item.at.map((at, k) => L.circle(at, { ...look, radius: item.radii[k] })));
+    },
+    squares: (item) => {
+      const few = item.at.length <= 1000;
+      const look = { renderer: canvas("overlayPane"), interactive: false, stroke: few, color: "#fff", weight: 0.8, fillColor: "#222", fillOpacity: 1 };
+      const squares = item.at.map((at) => new Square(at, { ...look, radius: few ? 2.6 : 0.8 }));
+      if (item.names.length) nameOnHover(squares, item.names);
+      return L.layerGroup(squares);
+    },
     disc: (item) => L.circle(item.at, { radius: item.radius, className: item.style, interactive: false }),
     dots: (item) => {
-      const renderer = L.canvas({ pane: "overlayPane" });
-      group.on("remove", () => renderer.remove());
-      const look = { renderer, interactive: false, color: item.colour, weight: 1.2, stroke: item.hollow, fill: !item.hollow, fillOpacity: 0.75 };
+      const look = { renderer: canvas("overlayPane"), interactive: false, color: item.colour, weight: 1.2, stroke: item.hollow, fill: !item.hollow, fillOpacity: 0.75 };
       return L.layerGroup(item.at.map((at) => L.circleMarker(at, { ...look, radius: item.size })));
     },
     marker: (item) => {
@@ -32,7 +76,12 @@ window.erbDraw = function (group, packed) {
       for (const attribute of ["title", "aria-label"]) button?.setAttribute(attribute, item[way]);
     }
   };
-  const settings = { tiles: showTiles, zoom: titleZoom };
+  const focus = (item) => {
+    if (window.erbFocus === item.turn) return;
+    [window.erbFocus, window.erbTouched] = [item.turn, true];
+    map.fitBounds(item.bounds, { padding: [22, 22], maxZoom: 16, animate: false });
+  };
+  const settings = { tiles: showTiles, zoom: titleZoom, focus };
   for (const item of JSON.parse(atob(packed))) {
     if (item.kind in settings) {
       settings[item.kind](item);

@@ -3,11 +3,10 @@ window.erbFit = function (map, bounds, packed) {
   window.erbMap = map;
   const box = map.getContainer();
   const fit = () => map.fitBounds(bounds, { padding: [22, 22], animate: false });
-  let touched = false;
-  for (const event of ["pointerdown", "wheel", "keydown"]) box.addEventListener(event, () => (touched = true), true);
+  for (const event of ["pointerdown", "wheel", "keydown"]) box.addEventListener(event, () => (window.erbTouched = true), true);
   new ResizeObserver(() => {
     map.invalidateSize({ animate: false });
-    if (!touched && box.clientWidth && box.clientHeight) fit();
+    if (!window.erbTouched && box.clientWidth && box.clientHeight) fit();
   }).observe(box);
   fit();
   window.erbDraw(L.layerGroup().addTo(map), packed);

@@ -1,23 +1,22 @@
-"""The curve of stations against range, filling in as it is computed."""
+"""The curve for the current question. It starts by itself, and fills in as it is computed."""
 
 import math
 from dataclasses import dataclass, field
 
-import altair as alt
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from erbcore.language import units
-from erbcore.language.message import tell, text
+from erbcore.language.message import tell
+from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS, Question, Settings
 from erbcore.ui import words
-from erbcore.ui.background import Task
+from erbcore.ui.background import Task, shared_pool
+from erbcore.ui.compare.curve_chart import counted, curve_chart, curve_title
 from erbcore.ui.jobs import Job
 from erbcore.ui.shell import switch_page
 from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import BLUE, bound
+from erbcore.ui.widgets import bound
 from erbcore.ui.workspace import Workspace
 
 _MOST_POINTS = 20
@@ -25,40 +24,55 @@ _MOST_POINTS = 20
 
 @dataclass
 class CurveView:
-    first: int
-    last: int
-    plans: list[Plan] = field(default_factory=list)
-    asked: Question | None = None
-    task: Task = field(default_factory=Task)
+    """`drawn_for` is all that the plans depend on. `span` is the one last proposed, which the person may change."""
 
-    @classmethod
-    def around(cls, count: int) -> "CurveView":
-        count = min(max(count, 1), MAX_STATIONS)
-        return cls(math.ceil(count / 2), min(MAX_STATIONS, count + max(4, count // 2)))
+    first: int = 1
+    last: int = 1
+    least: int = 1
+    span: tuple[int, int] | None = None
+    question: Question | None = None
+    problem: str = ""
+    plans: list[Plan] = field(default_factory=list)
+    drawn_for: object = None
+    task: Task = field(default_factory=Task)
 
     @property
     def counts(self) -> list[int]:
         return sorted(set(np.linspace(self.first, self.last, _MOST_POINTS).round().astype(int).tolist()))
 
+    def follow(self, work: Workspace) -> None:
+        """Start anew if the question has changed."""
+        from erbcore.planning.curve import curve_question
+
+        try:
+            self.question = question = work.question()
+        except ErbError as error:
+            self.question, self.problem = None, error.message
+            return
+        self.least = _least_count(work, question)
+        if self.span != (span := _span(work, question, self.least)):
+            self.span, (self.first, self.last) = span, span
+        self.first, self.last = max(self.first, self.least), max(self.last, self.least)
+        inputs = work.region.fingerprint, curve_question(question, 1), self.counts, work.form.seed
+        if inputs != self.drawn_for:
+            self.drawn_for = inputs
+            self._start(work, question)
+
     def show_controls(self, work: Workspace) -> None:
         st.markdown(tell("**How many stations are worth it?**"))
+        if self.question is None:
+            return
         left, right = st.columns(2)
-        bound(left.number_input, tell("From"), self, "first", min_value=1, max_value=MAX_STATIONS)
-        bound(right.number_input, tell("To"), self, "last", min_value=1, max_value=MAX_STATIONS)
-        st.button(
-            tell("Draw the curve"),
-            type="primary",
-            on_click=voiced(self._start),
-            args=(work,),
-            disabled=self.task.running,
-        )
+        bound(left.number_input, tell("From"), self, "first", min_value=self.least, max_value=MAX_STATIONS)
+        bound(right.number_input, tell("To"), self, "last", min_value=self.least, max_value=MAX_STATIONS)
         if abs(self.last - self.first) >= _MOST_POINTS:
-            st.caption(tell("{count} evenly spaced numbers of stations will be tried.", count=_MOST_POINTS))
+            st.caption(tell("{count} evenly spaced numbers of stations are tried.", count=_MOST_POINTS))
+        if not self.task.running and len(self.plans) < len(self.counts):
+            st.button(tell("Draw the whole curve"), on_click=voiced(self._start), args=(work, self.question))
 
-    def _start(self, work: Workspace) -> None:
+    def _start(self, work: Workspace, question: Question) -> None:
         plans: list[Plan] = []
-        region, counts = work.region, self.counts
-        question, settings = _base_question(work), Settings("quick", seed=work.form.seed)
+        region, counts, settings = work.region, self.counts, Settings("quick", seed=work.form.seed)
 
         def run(job: Job) -> None:
             from erbcore.planning.curve import curve_plans
@@ -67,47 +81,44 @@ class CurveView:
                 plans.append(plan)
                 job.share = len(plans) / len(counts)
 
-        self.plans, self.asked = plans, question
+        if work.unasked:
+            shared_pool().cancel(work.unasked)
+        self.plans = plans
         self.task.start(run)
+        work.unasked = self.task.job
 
     def show_chart(self, work: Workspace) -> None:
+        if self.question is None:
+            words.headline(tell("The curve needs a question. Mend it on the Plan page."))
+            st.caption(words.plain(self.problem))
+            return
         plans = list(self.plans)
-        stale = bool(plans) and self.asked != _base_question(work)
-        if stale:
-            words.headline(tell("Out of date: stations against range in {region}", region=work.region.name))
-        else:
-            words.headline(tell("Stations against range in {region}", region=work.region.name))
+        words.headline(curve_title(self.question, work.region))
         with st.container():
             self.task.show(tell("Planning each number of stations"), "stop-curve", lambda: len(self.plans) > len(plans))
         if not plans:
-            st.caption(
-                tell("Press **Draw the curve** to see how the range falls as stations are added, under your rules.")
-            )
             return
         st.caption(tell("Each point is a quick search. Click one to open its plan."))
-        picked = st.altair_chart(_curve(plans, self.counts), on_select="rerun", key=f"curve-{id(self.plans)}")
+        chart = curve_chart(self.question, plans, self.counts)
+        picked = st.altair_chart(chart, on_select="rerun", key=f"curve-{id(self.plans)}")
         for point in picked["selection"].get("point") or []:
-            work.open_plan(next(plan for plan in plans if len(plan.stations) == point["stations"]))
+            work.open_plan(next(plan for plan in plans if counted(plan) == point["stations"]))
             switch_page("plan")
 
 
-def _base_question(work: Workspace) -> Question:
-    return Question(1, None, work.form.placement, work.rules, work.project.sites, work.project.demand)
+def _least_count(work: Workspace, question: Question) -> int:
+    """Fewer could not keep the rules."""
+    from erbcore.planning.binding import Binding
+
+    slots = Binding(work.region, question.placement, question.rules.labelled()).slots
+    if not question.builds_on_today:
+        return max(1, len(slots))
+    return max(0 if question.existing_count else 1, sum(not slot.exists for slot in slots))
 
 
-def _curve(plans: list[Plan], counts: list[int]) -> alt.LayerChart:
-    rows = [(len(plan.stations), plan.radius / 1000, text(units.radius(plan.radius))) for plan in plans]
-    span = [min(*counts, rows[0][0]), max(*counts, rows[-1][0])]
-    chart = alt.Chart(pd.DataFrame(rows, columns=["stations", "km", "range"]), height=300).encode(
-        alt.X(
-            "stations:Q",
-            title=tell("Stations"),
-            scale=alt.Scale(domain=span, nice=False, padding=16),
-            axis=alt.Axis(tickMinStep=1, format="d"),
-        ),
-        alt.Y("km:Q", title=tell("Range needed (km)"), scale=alt.Scale(zero=False, padding=16)),
-    )
-    points = chart.mark_point(size=200, filled=True, color=BLUE, opacity=1, cursor="pointer").encode(
-        tooltip=[alt.Tooltip("stations:Q", title=tell("Stations")), alt.Tooltip("range:N", title=tell("Range"))]
-    )
-    return chart.mark_line(color=BLUE) + points.add_params(alt.selection_point("point", fields=["stations"]))
+def _span(work: Workspace, question: Question, least: int) -> tuple[int, int]:
+    """Around the number in hand. Beside towers, a short curve starts from today."""
+    count = counted(work.plan) if work.plan and not work.is_stale else work.new_count
+    first = 0 if question.builds_on_today and count <= _MOST_POINTS else math.ceil(count / 2)
+    last = min(count + max(5, count // 2), MAX_STATIONS, len(question.sites or ()) or MAX_STATIONS)
+    return max(least, min(first, last)), max(least, last)

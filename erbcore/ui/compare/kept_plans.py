@@ -20,8 +20,9 @@ from erbcore.ui.workspace import Workspace, kept
 _HEADINGS = (
     say("Name"),
     say("Municipality"),
-    say("Stations"),
-    say("Range needed"),
+    say("Existing towers"),
+    say("New stations"),
+    say("Range"),
     say("Land covered"),
     say("People covered"),
     say("Rules"),
@@ -55,8 +56,9 @@ def kept_table(work: Workspace) -> None:
         (
             name,
             plan.region.name,
-            len(plan.stations),
-            text(units.radius(plan.radius)),
+            plan.question.existing_count,
+            len(plan.new_stations),
+            text(units.radius(plan.range)),
             text(units.share(plan.covered_area_share)),
             "" if plan.covered_demand_share is None else text(units.share(plan.covered_demand_share)),
             text(_state_of_rules(plan)),
@@ -70,7 +72,7 @@ def kept_table(work: Workspace) -> None:
 def _state_of_rules(plan: Plan) -> str:
     if plan.broken_rules:
         return say_n("{n} broken", "{n} broken", len(plan.broken_rules))
-    return say("All met") if plan.outcomes else say("None")
+    return say("All met") if len(plan.question.rules) > len(plan.question.rules.existing) else say("None")
 
 
 def side_by_side(work: Workspace) -> None:

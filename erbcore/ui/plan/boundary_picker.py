@@ -14,6 +14,7 @@ from erbcore.readers.samples import SAMPLES, sample_region
 from erbcore.readers.text import folded
 from erbcore.readers.upload import Choice, Files, Reading, read_upload
 from erbcore.ui import words
+from erbcore.ui.project import place_key
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import bound, crs_list, labeller, take_upload
 from erbcore.ui.workspace import Workspace, kept
@@ -50,7 +51,7 @@ def pick_boundary(work: Workspace) -> None:
 
 def _sample_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
     def option(region: Region) -> str:
-        is_sample = region.name in SAMPLES and region.fingerprint == sample_region(region.name).fingerprint
+        is_sample = region.name in SAMPLES and place_key(region) == sample_region(region.name).fingerprint
         return region.name if is_sample else f"file:{region.name}"
 
     own = {option(region): region for region in work.regions if option(region) not in SAMPLES}
@@ -63,7 +64,7 @@ def _sample_list(work: Workspace, upload: _Upload, slot: st.delta_generator.Delt
 
     st.session_state["sample"] = option(work.region)
     slot.selectbox(
-        tell("Municipality"), list(labels), format_func=labeller(labels), key="sample", on_change=voiced(pick)
+        tell("Municipality"), list(labels), format_func=labeller(labels), key="sample", on_change=voiced(pick), label_visibility="collapsed",
     )
 
 

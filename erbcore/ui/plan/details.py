@@ -9,10 +9,11 @@ import streamlit as st
 
 from erbcore.geometry import edits
 from erbcore.language import units
-from erbcore.language.message import Message, say, tell, text
+from erbcore.language.message import Message, say, say_n, tell, text
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
+from erbcore.outputs.plan_drawing import map_numbers
 from erbcore.outputs.tables import STATION_HEADINGS, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
@@ -22,18 +23,43 @@ from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.ui.workspace import Workspace, kept
 
 _EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
-_HEADINGS = STATION_HEADINGS | {"pinned": say("Pinned"), "remove": say("Remove")}
+_OF_TOWERS = ("name", "latitude", "longitude", "people")
+_HEADINGS = STATION_HEADINGS | {"order": say("Order"), "gain": say("Gain"), "pinned": say("Pinned"), "remove": say("Remove")}
 _FAILURE_HEADINGS = (say("No."), say("Name"), say("Land lost (km²)"), say("Range that the others would need"))
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
-    if plan.outcomes:
+    is_rule = [not (outcome.met and outcome.rule.startswith("existing")) for outcome in plan.outcomes]
+    if any(is_rule):
         st.markdown(tell("**Rules**"))
-        st.dataframe(outcomes_table(plan), hide_index=True)
-    st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
-    table = station_cells(plan)
-    table["longitude"], table["latitude"] = places_of(plan.stations).T
-    table = table.assign(pinned=[station.pinned for station in plan.stations], remove=False)
+        st.dataframe(outcomes_table(plan)[is_rule], hide_index=True)
+    cells = station_cells(plan)
+    cells["longitude"], cells["latitude"] = places_of(plan.stations).T
+    if plan.new_stations:
+        _new_stations(work, plan, cells)
+    download_buttons(plan, (".geojson", ".csv"))
+    if any(exists := [station.exists for station in plan.stations]):
+        with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", sum(exists)))):
+            towers = cells.loc[exists, [key for key in _OF_TOWERS if key in cells]]
+            st.dataframe(towers.rename(columns=lambda key: text(_HEADINGS[key])), hide_index=True)
+    kept("failures", _Failures).show(plan)
+
+
+def _new_stations(work: Workspace, plan: Plan, cells: pd.DataFrame) -> None:
+    numbers = map_numbers(plan)
+    rows = [row for row, station in enumerate(plan.stations) if not station.exists]
+    table = cells.assign(pinned=[station.pinned for station in plan.stations], remove=False)
+    if not work.project.rule_count:
+        table = table.drop(columns="rules", errors="ignore")
+    if len(rows) < len(plan.stations):
+        st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
+        rows.sort(key=lambda row: numbers[plan.stations[row].id])
+        table = table.drop(columns=["id", "order", "gain", "existing"], errors="ignore")
+        table.insert(0, "order", [numbers.get(station.id, 0) for station in plan.stations])
+        table.insert(2, "gain", [text(_gain(plan, turn.gain)) if turn else "" for turn in plan.survey.turns])
+    else:
+        st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
+    table = table.iloc[rows].reset_index(drop=True)
     columns: dict[str, Any] = {
         key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in (*_EDITABLE, "remove")) for key in table
     }
@@ -41,11 +67,19 @@ def plan_details(work: Workspace, plan: Plan) -> None:
         columns[key] = st.column_config.NumberColumn(
             text(_HEADINGS[key]), format="%.6f", min_value=-most, max_value=most, required=True
         )
-    editable_table(
-        table, "stations", columns, lambda cells: work.edit(partial(_typed, cells=cells), say("Edited the table."))
-    )
-    download_buttons(plan, (".geojson", ".csv"))
-    kept("failures", _Failures).show(plan)
+
+    def store(edited: dict[int, dict[str, Any]]) -> None:
+        by_station = {rows[row]: changed for row, changed in edited.items()}
+        work.edit(partial(_typed, cells=by_station), say("Edited the table."))
+
+    editable_table(table, "stations", columns, store)
+
+
+def _gain(plan: Plan, share: float) -> Message:
+    if (demand := plan.question.demand) is None:
+        return say("{share:.1%} of the land ({area})", share=share, area=units.area(share * plan.region.area))
+    people = round(share * demand.total)
+    return say_n("{n:,} person ({share:.1%})", "{n:,} people ({share:.1%})", people, share=share)
 
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:

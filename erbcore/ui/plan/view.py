@@ -11,11 +11,14 @@ from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import LAYERS, USUAL_LAYERS, draw_lists, draw_rules, plan_drawing
+from erbcore.outputs.plan_drawing import LAYERS, USUAL_LAYERS, draw_left_out, draw_lists, draw_rules, map_numbers, plan_drawing
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.jobs import Job
 from erbcore.ui.map_view import MapEvent, show_map
+from erbcore.ui.plan import example, gaps, land
+from erbcore.ui.plan.figures import show_figures
+from erbcore.ui.plan.today import towers_alone
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import choice
 from erbcore.ui.workspace import Workspace, kept
@@ -27,6 +30,7 @@ _HINTS = {
     "remove": say("Click a station to remove it."),
     "pin": say("Click a station to pin or unpin it."),
 }
+_MAP_HEIGHT = 470
 
 
 @dataclass
@@ -37,7 +41,8 @@ class _View:
 
 def plan_on_map(work: Workspace) -> None:
     view, plan = kept("plan-view", _View), work.plan
-    with st.container():
+    today = towers_alone(work)
+    with st.container(gap="xsmall"):
         if work.search:
             plan = _best_so_far(work.search)
             words.headline(
@@ -49,15 +54,19 @@ def plan_on_map(work: Workspace) -> None:
             show_progress(
                 work.search, tell("Searching for better places"), "stop", partial(_has_improved, work.search, plan)
             )
+        elif today:
+            words.headline(today.summary)
+            show_figures(today)
+            _caption(work, tell("These are the towers alone. Press **Find the best places** to answer the question."))
         elif plan is None:
             words.headline(tell("{region} has no plan yet.", region=work.region.name))
-            st.caption(
-                text(joined([_whereabouts(work.region), say("If that is right, press **Find the best places**.")]))
-            )
+            prompt = say("If that is right, press **Find the best places**.")
+            _caption(work, text(joined([_whereabouts(work.region), prompt])))
         else:
             _state_result(work, plan, view)
             _toolbar(work, view)
-    editable = plan is not None and not work.search
+    editable = plan is not None and not work.search and not today
+    plan = plan or today if work.search else today or plan
     drawing = Drawing(work.region, draggable=editable)
     if plan:
         shown = plan.question
@@ -66,10 +75,21 @@ def plan_on_map(work: Workspace) -> None:
         held = work.project.steps[-1].unedited_range if editable else None
         plan_drawing(plan, layers, work.rules, held, drawing)
     else:
+        draw_left_out(drawing)
         draw_rules(drawing, work.rules)
     if not (plan and is_current):
         draw_lists(drawing, work.project.sites, work.project.demand)
-    show_map(drawing, "plan-map", 490, partial(_apply, work, view), "streets" in view.layers)
+    finished = None if work.search else plan
+    gaps.draw_chosen(drawing, finished)
+    show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), "streets" in view.layers)
+    with st.container():
+        gaps.list_gaps(finished)
+
+
+def _caption(work: Workspace, *markdown: str) -> None:
+    """One line under the answer, which also says what a click on the map would do if that is unusual."""
+    warnings = [words.coloured("orange", text(line)) for line in (example.caution(work), land.hint(work)) if line]
+    st.caption(" ".join([*warnings, *markdown]))
 
 
 def _best_so_far(search: Job) -> Plan | None:
@@ -84,15 +104,19 @@ def _has_improved(search: Job, shown: Plan | None) -> bool:
 def _state_result(work: Workspace, plan: Plan, view: _View) -> None:
     words.headline(tell("Out of date: {summary}", summary=plan.summary) if work.is_stale else plan.summary)
     if work.is_stale:
-        caution = tell("The question or the rules have changed. Press **Find the best places** for a new plan.")
-        st.caption(words.coloured("orange", caution))
+        caution = tell("The question has changed since. Press **Find the best places** for a new plan.")
+        _caption(work, words.coloured("orange", caution))
         return
+    steps = work.project.steps
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_figures(plan, steps[-2].plan if steps[-1].change and len(steps) > 1 else None)
+        land.offer(work, plan)
     broken = [
         words.coloured("red", tell("**Broken:** {outcome}.", outcome=words.plain(outcome.describe(False))))
         for outcome in plan.broken_rules[:3]
     ]
-    state = joined([work.project.steps[-1].change or plan.assurance, _HINTS[view.tool]])
-    st.caption(" ".join([words.plain(state), *broken]))
+    state = joined([steps[-1].change or plan.assurance, "" if land.hint(work) else _HINTS[view.tool]])
+    _caption(work, words.plain(state), *broken)
 
 
 def _toolbar(work: Workspace, view: _View) -> None:
@@ -109,22 +133,22 @@ def _toolbar(work: Workspace, view: _View) -> None:
 
 
 def _apply(work: Workspace, view: _View, event: MapEvent) -> None:
-    station = next((s for s in work.plan.stations if s.id == event.station), None) if work.plan else None
-    if work.search or not work.plan:
+    if event.action == "click" and land.take_click(work, event.place):
         return
-    x, y = event.place
-    if event.action == "drag" and station:
-        work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), say("Moved station {id}.", id=station.id))
-    elif view.tool == "add" and station is None:
-        work.edit(lambda plan: edits.with_station(plan, event.place), say("Added a station."))
-    elif view.tool == "remove" and station:
-        work.edit(lambda plan: edits.without_station(plan, station.id), say("Removed station {id}.", id=station.id))
-    elif view.tool == "pin" and station:
-        said = (
-            say("Unpinned station {id}.", id=station.id)
-            if station.pinned
-            else say("Pinned station {id}.", id=station.id)
-        )
+    if work.search or not work.plan or work.has_other_towers:
+        return
+    (x, y), station = event.place, next((s for s in work.plan.new_stations if s.id == event.station), None)
+    if station is None:
+        if view.tool == "add":
+            work.edit(lambda plan: edits.with_station(plan, event.place), say("Added a station."))
+        return
+    number = map_numbers(work.plan)[station.id]
+    if event.action == "drag":
+        work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), say("Moved station {id}.", id=number))
+    elif view.tool == "remove":
+        work.edit(lambda plan: edits.without_station(plan, station.id), say("Removed station {id}.", id=number))
+    elif view.tool == "pin":
+        said = say("Unpinned station {id}.", id=number) if station.pinned else say("Pinned station {id}.", id=number)
         work.edit(lambda plan: edits.with_change(plan, station.id, pinned=not station.pinned), said)
 
 

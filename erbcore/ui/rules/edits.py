@@ -63,8 +63,6 @@ def from_file(located: Located, kind: str, least: float, most: float, set_column
     """A rule for each row, or for sites one for each value of `set_column`."""
     places = [(x, y) for x, y in located.places.tolist()]
     names = located.names("")
-    if kind == "existing":
-        return [Existing(place, name) for place, name in zip(places, names, strict=True)]
     if kind == "near":
         return [Near(place, most, least, name) for place, name in zip(places, names, strict=True)]
     if kind == "no_build":

@@ -16,7 +16,7 @@ from erbcore.ui.widgets import editable_table
 from erbcore.ui.workspace import Workspace
 
 _TITLES = {
-    "existing": say("Existing stations"),
+    "existing": say("Towers placed by hand"),
     "near": say("Places that need a station nearby"),
     "groups": say("Groups of stations that stay close together"),
     "candidate_sets": say("Sets of sites: one station stands on one site of each set"),

@@ -5,30 +5,31 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from erbcore.language.message import say, say_n, tell, text
+from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.model.rules import Existing, Group, Near, Place, Rules
 from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import draw_rules, draw_stations
+from erbcore.outputs.plan_drawing import draw_left_out, draw_rules, draw_stations, draw_towers
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.rules import rules_in_upload
 from erbcore.ui import words
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.point_upload import PointUpload
 from erbcore.ui.rules import edits
+from erbcore.ui.towers import near_towers, pick_towers, towers_in_use
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import bound, choice, take_upload
 from erbcore.ui.workspace import Workspace
 
 _KINDS = {
-    "existing": say("A station that is already built"),
+    "existing": say("A tower that exists"),
     "near": say("A place that needs a station nearby"),
     "candidate_sets": say("A choice of sites for one station"),
     "no_build": say("A zone where nothing may be built"),
     "groups": say("A group that stays close together"),
 }
 _HOW = {
-    "existing": say("Click the map where the station stands."),
+    "existing": say("Click the map where the tower stands."),
     "near": say("Set the distances, then click the map on the place, such as a hospital."),
     "candidate_sets": say("Click the map on each site that the station may use."),
     "no_build": say("Click the map on each corner of the zone, then press Finish zone."),
@@ -55,10 +56,13 @@ class RuleTools:
             self._show_tool(work)
         if self.kind != "groups":
             with st.expander(tell("Add many from a file")):
-                self._show_upload(work)
+                if self.kind == "existing":
+                    pick_towers(work)
+                else:
+                    self._show_upload(work)
 
     def _show_tool(self, work: Workspace) -> None:
-        choice(st.radio, tell("Add a rule"), self, "kind", _KINDS)
+        choice(st.radio, tell("Add to the map"), self, "kind", _KINDS)
         if self.kind in ("existing", "near"):
             bound(st.text_input, tell("Name (optional)"), self, "name")
         left, right = st.columns(2)
@@ -91,17 +95,17 @@ class RuleTools:
             self.problem = None
 
     def show_map(self, work: Workspace) -> None:
-        if work.rules:
-            words.headline(
-                say_n("{region} has {n:,} rule.", "{region} has {n:,} rules.", len(work.rules), region=work.region.name)
-            )
-        else:
-            words.headline(tell("{region} has no rules yet.", region=work.region.name))
+        count, name = work.project.rule_count, work.region.name
+        rules = say_n("{region} has {n:,} rule.", "{region} has {n:,} rules.", count, region=name)
+        words.headline(joined([rules if count else say("{region} has no rules yet.", region=name), towers_in_use(work)]))
         st.caption(text(_HOW[self.kind]))
         drawing = Drawing(work.region)
+        draw_left_out(drawing)
         draw_rules(drawing, work.rules)
         if work.plan and not work.is_stale:
             draw_stations(drawing, work.plan)
+        elif towers := near_towers(work):
+            draw_towers(drawing, towers.places, towers.names)
         if self.kind == "no_build" and self.corners:
             drawing.line([*self.corners, self.corners[0]], "erb-zone")
             for corner in self.corners:
@@ -135,7 +139,7 @@ class RuleTools:
         self.corners.clear()
 
     def _show_upload(self, work: Workspace) -> None:
-        self.upload.show(tell("Towers, places, sites or zones"), "rule-points", work.region)
+        self.upload.show(tell("Places, sites or zones"), "rule-points", work.region)
         located = self.upload.located
         if located is None:
             return
@@ -189,6 +193,7 @@ def rule_problems(work: Workspace) -> None:
     from erbcore.planning.binding import Binding
 
     binding = Binding(work.region, work.form.placement, work.rules.labelled())
-    for problem in binding.problems_with(work.form.count, work.project.sites is None):
+    count = None if work.form.ask == "range" else work.new_count + len(work.rules.existing)
+    for problem in binding.problems_with(count, work.project.sites is None):
         words.error(problem)
     words.notes(binding.warnings)

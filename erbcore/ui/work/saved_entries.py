@@ -10,15 +10,15 @@ from erbcore.language.message import say, text
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
-from erbcore.model.scenario import SavedDemand, SavedRegion, SavedSites
+from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites
 from erbcore.outputs.scenario import json_bytes, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
 from erbcore.readers.rules import read_rules
-from erbcore.readers.scenario import demand_from_saved, region_from_saved, scenario_from, sites_from_saved
+from erbcore.readers.scenario import demand_from_saved, existing_from_saved, region_from_saved, scenario_from, sites_from_saved
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 from erbcore.ui.workspace import Workspace
 
@@ -30,6 +30,7 @@ _PARTS: dict[str, Any] = {
     "region": (SavedRegion, region_from_saved),
     "sites": (SavedSites, sites_from_saved),
     "demand": (SavedDemand, demand_from_saved),
+    "existing": (SavedExisting, existing_from_saved),
 }
 
 
@@ -42,12 +43,13 @@ class _Current:
 
 @dataclass(frozen=True)
 class _Project:
-    """A project without its history. Its large parts compare by identity, so that finding a change costs nothing."""
+    """A project without its history. Large parts compare by identity or fingerprint, so a change is found at once."""
 
     region: Region
     rules: Rules
     sites: Sites | None
     demand: Demand | None
+    existing: ExistingStations | None
     step: Step | None
 
 
@@ -61,28 +63,28 @@ def entries_of(work: Workspace) -> dict[str, Entry]:
     found = search.result if (search := work.search) else None
     for project in work.projects:
         step = (found if project is work.project else None) or next(reversed(project.steps), None)
-        saved = _Project(project.region, project.rule_steps[-1], project.sites, project.demand, step)
+        saved = _Project(project.region, project.rule_steps[-1], project.sites, project.demand, project.existing, step)
         # A bare boundary is saved under a key of its own, so that it never replaces another tab's work on it.
-        entries[f"project/{project.region.fingerprint}" if project.has_work or step else "boundary"] = saved
+        entries[f"project/{project.key}" if project.has_work or step else "boundary"] = saved
     entries |= {f"kept/{kept.id}": kept for kept in list(work.kept)}
     entries |= {f"link/{made.link.id}": made for made in list(work.links)}
-    return entries | {CURRENT: _Current(work.region.fingerprint, replace(work.form), work.equipment)}
+    return entries | {CURRENT: _Current(work.project.key, replace(work.form), work.equipment)}
 
 
 def restore(work: Workspace, entries: dict[str, Entry]) -> None:
     """Put saved entries into a new workspace."""
-    projects = {project.region.fingerprint: project for project in work.projects}
+    projects = {project.key: project for project in work.projects}
     for entry in entries.values():
         if isinstance(entry, _Project):
             steps = [entry.step] if entry.step else []
-            project = Project(entry.region, [entry.rules], steps, entry.sites, entry.demand)
-            if project.has_work or entry.region.fingerprint not in projects:
-                projects[entry.region.fingerprint] = project
+            project = Project(entry.region, [entry.rules], steps, entry.sites, entry.demand, entry.existing)
+            if project.has_work or project.key not in projects:
+                projects[project.key] = project
         elif isinstance(entry, KeptPlan):
             work.kept.append(entry)
         elif isinstance(entry, MadeLink):
             work.links.append(entry)
-    fingerprint, current = work.region.fingerprint, entries.get(CURRENT)
+    fingerprint, current = work.project.key, entries.get(CURRENT)
     if isinstance(current, _Current):
         work.equipment = current.equipment
         if current.fingerprint in projects:
@@ -107,7 +109,7 @@ def entry_bytes(entry: Entry) -> bytes:
         for name, (layout, _) in _PARTS.items():
             part = getattr(entry, name)
             if plan is None or part is not _part_of(plan, name):
-                body[name] = part and saved_fields(layout, part)
+                body[name] = None if part is None else saved_fields(layout, part)
     head = json_bytes({"format": FORMAT, "version": VERSION} | body)
     return head[:-1] + b',"scenario":' + scenario_bytes(plan) + b"}" if plan else head
 
@@ -144,7 +146,7 @@ def _entry(document: dict[str, Any]) -> Entry:
     parts = {
         name: _part_of(plan, name)
         if plan and name not in document
-        else document[name] and read(layout.model_validate(document[name]))
+        else document.get(name) and read(layout.model_validate(document[name]))
         for name, (layout, read) in _PARTS.items()
     }
     step = Step(plan, document["change"], document["unedited_range"]) if plan else None

@@ -67,8 +67,8 @@ def show_terms() -> None:
         return
     words.headline(tell("Not all of your work is saved.") if keeper.problem else tell("Your work is saved as you go."))
     opening = tell(
-        "Close the tab whenever you like. In this browser, your boundaries, rules, sites, people, equipment, plans "
-        "and links will be here when you return. Only the steps behind **Undo** are not saved."
+        "Close the tab whenever you like. In this browser, your boundaries, towers, rules, sites, people, equipment, "
+        "plans and links will be here when you return. Only the steps behind **Undo** are not saved."
     )
     terms = [
         say_n(

@@ -1,0 +1,46 @@
+"""The few figures under the answer, each beside what it was before."""
+
+import html
+
+import streamlit as st
+
+from erbcore.language import units
+from erbcore.language.message import Message, say, text
+from erbcore.model.plan import Plan
+
+_LABELS = (say("Stations"), say("Range"), say("People covered"), say("Land covered"))
+
+
+def show_figures(plan: Plan, earlier: Plan | None = None) -> None:
+    """Against the towers alone if there are any, and else against the `earlier` plan."""
+    cells = (
+        f"<div>{_safe(label)}<br><b>{_safe(value)}</b> <span>{_safe(before)}</span></div>"
+        for label, value, before in figures(plan, earlier)
+    )
+    st.html(f'<div class="erb-figures">{"".join(cells)}</div>', width="content")
+
+
+def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str]]:
+    now, then = _of(plan), _of(earlier or plan)
+    if before := plan.before:
+        then = _worded(plan, before.stations, before.range, before.covered_demand_share, before.covered_area_share)
+    return [
+        (label, value, say("was {value}", value=old) if old and old != value else "")
+        for label, value, old in zip(_LABELS, now, then, strict=True)
+        if value
+    ]
+
+
+def _of(plan: Plan) -> list[Message | None]:
+    return _worded(plan, len(plan.stations), plan.range, plan.covered_demand_share, plan.covered_area_share)
+
+
+def _worded(plan: Plan, count: int, reach: float, people: float | None, land: float) -> list[Message | None]:
+    length = (units.typed if plan.question.has_range else units.radius)(reach)
+    has_one_range = plan.ranges.min() == plan.ranges.max()
+    of_people = None if people is None else units.share(people)
+    return [units.number(count), length if has_one_range else None, of_people, units.share(land)]
+
+
+def _safe(words: str) -> str:
+    return html.escape(text(words))
