@@ -98,7 +98,9 @@ class Project:
 
     @property
     def has_work(self) -> bool:
-        return bool(self.steps or self.rule_steps[-1] or self.sites or self.demand or self.existing or self.region.whole)
+        return bool(
+            self.steps or self.rule_steps[-1] or self.sites or self.demand or self.existing or self.region.whole
+        )
 
     @property
     def has_own_ranges(self) -> bool:

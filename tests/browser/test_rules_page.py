@@ -13,7 +13,7 @@ def test_rules_made_by_clicking_are_met(visitor):
     visitor.go_to("Rules")
     visitor.type("Name (optional)", NAME)
     visitor.click_map(-43.05, -22.95)
-    visitor.sees("Niterói has 1 rule.")
+    visitor.sees("Niterói has no rules yet. 1 tower is there.")
     visitor.click("A place that needs a station nearby")
     visitor.type("At most (m)", 400)
     visitor.click_map(-43.09, -22.89)
@@ -21,15 +21,15 @@ def test_rules_made_by_clicking_are_met(visitor):
     for corner in [(-43.07, -22.93), (-43.03, -22.93), (-43.05, -22.90)]:
         visitor.click_map(*corner)
     visitor.press("Finish zone")
-    visitor.sees("Niterói has 3 rules.")
+    visitor.sees("Niterói has 2 rules.")
     rules = json.loads(visitor.download("Download"))
     assert rules["near"][0]["at"] == pytest.approx([-43.09, -22.89], abs=0.001)
 
     visitor.go_to("Plan")
     visitor.sees("Out of date")
     visitor.solve()
-    expect(visitor.headline).to_contain_text("12 stations cover all")
-    expect(visitor.page.get_by_role("gridcell", name="Met", exact=True, include_hidden=True)).to_have_count(3)
+    expect(visitor.headline).to_contain_text("11 more stations bring it to")
+    expect(visitor.page.get_by_role("gridcell", name="Met", exact=True, include_hidden=True)).to_have_count(2)
     features = json.loads(visitor.download("GeoJSON"))["features"]
     (near,) = (f for f in features if f["properties"]["kind"] == "station" and f["properties"]["rules"] == "near:0")
     assert shapes.metres(near["geometry"]["coordinates"], rules["near"][0]["at"])[0] <= 400.1

@@ -14,9 +14,10 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
     visitor.search_quickly()
     visitor.click("Their range")
     visitor.type("Range (m)", 6000)
-    visitor.click("Sites and people")
+    visitor.click("Sites")
     visitor.upload({"roofs.csv": f"nome;latitude;longitude;custo\n{rows}".encode()}, "Sites that may be built on")
     visitor.choose("Column with the cost", "custo")
+    visitor.click("Sites")
     visitor.solve()
     expect(visitor.headline).to_contain_text("from the list cover all of Niterói with a range of 6 km, at a cost of")
     visitor.sees("proven to be the cheapest")
@@ -24,8 +25,10 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
     for row in csv.DictReader(visitor.download("CSV").decode("utf-8-sig").splitlines()):
         assert [float(row["longitude"]), float(row["latitude"])] == places[int(row["name"].split()[1])].tolist()
 
+    visitor.click("People")
     visitor.upload({"people.csv": f"nome;latitude;longitude;pop\n{rows}".encode()}, "People, as points or areas")
     visitor.choose("Column with the number of people", "pop")
+    visitor.click("People")
     visitor.sees("1,180 people")
     visitor.click("Both: cover as much as possible")
     visitor.type("Number of stations", 2)

@@ -67,10 +67,9 @@ def test_keep_two_plans_compare_them_and_open_one_from_the_curve(visitor):
 
     visitor.type("From", 2)
     visitor.type("To", 4)
-    visitor.press("Draw the curve")
     points = visitor.page.locator('[aria-roledescription="point"][aria-label*="Stations"]')
     expect(points).to_have_count(3)
-    expect(visitor.page.get_by_role("button", name="Draw the curve")).to_be_enabled()
+    expect(visitor.page.get_by_role("progressbar")).to_have_count(0)
     visitor.settle()
     points.nth(1).click(force=True)
     expect(visitor.headline).to_contain_text("3 stations cover all of Niterói")

@@ -136,7 +136,7 @@ def upload(app, label, name, data):
 
 
 def test_rules_from_files(app):
-    work, label = app.session_state["workspace"], "Towers, places, sites or zones"
+    work, label = app.session_state["workspace"], "Places, sites or zones"
     app.switch_page("pages/rules.py").run()
     app.radio(key="RuleTools.kind").set_value("candidate_sets").run()
     upload(app, label, "a.csv", b"set;lat;lon\nA;-22,90;-43,05\nB;-22,91;-43,06\nA;-22,92;-43,04\n")

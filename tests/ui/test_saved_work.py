@@ -15,14 +15,16 @@ import shapely
 import erbcore
 from erbcore.geometry import edits
 from erbcore.geometry.assess import assess
+from erbcore.geometry.leaving_out import without_islands
 from erbcore.model.equipment import Equipment
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Existing, Near, Rules
 from erbcore.model.station import Station
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.outputs.work_store import WorkStore
+from erbcore.planning.answer import answer
 from erbcore.ui.jobs import JobPool
 from erbcore.ui.project import MadeLink, Step
 from erbcore.ui.work import keeper
@@ -95,6 +97,23 @@ def test_everything_comes_back(plan):
     back = after_restart()
     assert (back.left_out, scenario_bytes(back.work.plan)) == ([], scenario_bytes(tab.work.plan))
     check_filled(back.work)
+
+
+@pytest.mark.parametrize("has_plan", [False, True])
+def test_towers_the_target_and_land_left_out_come_back(town, has_plan):
+    tab = Keeper(BROWSER, "")
+    work = tab.work
+    work.use_region(town)
+    work.use_towers(ExistingStations(np.vstack([PLACES, [-40.0, -20.0]]), ("A", HOSTILE, "Far")))
+    work.use_land(without_islands(town, 1e4))
+    work.form.ask, work.form.add, work.form.target = "stations", 0, 90.0
+    if has_plan:
+        work.open_plan(answer(work.region, work.question(), Settings()))
+    tab.save_now()
+    back = after_restart().work
+    assert (back.question(), len(back.question().existing), len(back.project.existing)) == (work.question(), 2, 3)
+    assert (back.region.parts, back.region.whole.fingerprint) == (1, town.fingerprint)
+    assert (back.plan is not None, back.is_stale, back.has_other_towers) == (has_plan, False, not has_plan)
 
 
 def test_a_version_1_store_opens(folder, monkeypatch):

@@ -160,12 +160,13 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     look()
     run_until(app, lambda: work.search is None)
     look()
-    built = next(row for row, station in enumerate(work.plan.stations) if station.answers_to("near"))
-    edit(app, "stations-0", {built: {"latitude": -22.8, "pinned": True}})
+    turns = zip(work.plan.stations, work.plan.survey.turns, strict=True)
+    row = next(turn.order - 1 for station, turn in turns if station.answers_to("near"))
+    edit(app, "stations-0", {row: {"latitude": -22.8, "pinned": True}})
     assert work.plan.broken_rules
     press(app, "Keep this plan")
     press(app, "What if one station fails?")
-    run_until(app, lambda: len(app.dataframe) == 3)
+    run_until(app, lambda: len(app.dataframe) == 4)
     look("share")
     press(app, "Copy link")
     for page in PAGES:
@@ -183,11 +184,28 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     assert_translated(seen, source)
 
 
+def test_towers_gaps_and_land_left_out_are_worded_by_templates(app, seen):
+    work = app.session_state["workspace"]
+    work.form.effort = "quick"
+    press(app, "Leave them out")
+    press(app, "See an example with made-up towers")
+    run_until(app, lambda: work.search is None)
+    app.pills(key="_Chosen.index").set_value(0).run()
+    seen.extend(texts_on(app))
+    work.form.ask, work.form.target = "range", 90.0
+    work.use_towers(replace(work.project.existing, places=work.project.existing.places + 0.001))
+    for page in ("plan", "rules", "compare"):
+        seen.extend(texts_on(app.switch_page(f"pages/{page}.py").run()))
+    run_until(app, lambda: app.get("vega_lite_chart") or app.get("arrow_vega_lite_chart"))
+    seen.extend(texts_on(app))
+    work.unasked.stop.set()
+    assert_translated(seen, "Made-up tower")
+
+
 def test_the_results_of_a_page_s_own_jobs_are_worded_by_templates(app, seen):
     app.switch_page("pages/compare.py").run()
     app.number_input(key="CurveView.first").set_value(2)
     app.number_input(key="CurveView.last").set_value(3).run()
-    press(app, "Draw the curve")
     run_until(app, lambda: not app.get("progress"))
     seen.extend(texts_on(app))
     app.switch_page("pages/method.py").run()

@@ -64,7 +64,12 @@ def _sample_list(work: Workspace, upload: _Upload, slot: st.delta_generator.Delt
 
     st.session_state["sample"] = option(work.region)
     slot.selectbox(
-        tell("Municipality"), list(labels), format_func=labeller(labels), key="sample", on_change=voiced(pick), label_visibility="collapsed",
+        tell("Municipality"),
+        list(labels),
+        format_func=labeller(labels),
+        key="sample",
+        on_change=voiced(pick),
+        label_visibility="collapsed",
     )
 
 

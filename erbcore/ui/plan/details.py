@@ -24,7 +24,12 @@ from erbcore.ui.workspace import Workspace, kept
 
 _EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
 _OF_TOWERS = ("name", "latitude", "longitude", "people")
-_HEADINGS = STATION_HEADINGS | {"order": say("Order"), "gain": say("Gain"), "pinned": say("Pinned"), "remove": say("Remove")}
+_HEADINGS = STATION_HEADINGS | {
+    "order": say("Order"),
+    "gain": say("Gain"),
+    "pinned": say("Pinned"),
+    "remove": say("Remove"),
+}
 _FAILURE_HEADINGS = (say("No."), say("Name"), say("Land lost (km²)"), say("Range that the others would need"))
 
 

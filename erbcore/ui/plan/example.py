@@ -6,8 +6,7 @@ import streamlit as st
 
 from erbcore.language.message import say, tell
 from erbcore.model.paths import SAMPLE_DATA
-from erbcore.readers.existing import read_existing
-from erbcore.readers.points import read_demand
+from erbcore.readers.points import read_demand, read_existing
 from erbcore.readers.samples import sample_region
 from erbcore.ui.voice import voiced
 from erbcore.ui.workspace import Workspace

@@ -11,7 +11,15 @@ from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import LAYERS, USUAL_LAYERS, draw_left_out, draw_lists, draw_rules, map_numbers, plan_drawing
+from erbcore.outputs.plan_drawing import (
+    LAYERS,
+    USUAL_LAYERS,
+    draw_left_out,
+    draw_lists,
+    draw_rules,
+    map_numbers,
+    plan_drawing,
+)
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.jobs import Job

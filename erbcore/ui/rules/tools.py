@@ -97,7 +97,9 @@ class RuleTools:
     def show_map(self, work: Workspace) -> None:
         count, name = work.project.rule_count, work.region.name
         rules = say_n("{region} has {n:,} rule.", "{region} has {n:,} rules.", count, region=name)
-        words.headline(joined([rules if count else say("{region} has no rules yet.", region=name), towers_in_use(work)]))
+        words.headline(
+            joined([rules if count else say("{region} has no rules yet.", region=name), towers_in_use(work)])
+        )
         st.caption(text(_HOW[self.kind]))
         drawing = Drawing(work.region)
         draw_left_out(drawing)

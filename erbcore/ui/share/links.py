@@ -48,7 +48,9 @@ def _make_room(work: Workspace, linked: Plan) -> None:
         return
     if own.is_ahead_of_plan and not st.session_state.get("open-link"):
         words.headline(
-            tell("This link would replace your own towers, rules, sites or people for {region}.", region=own.region.name)
+            tell(
+                "This link would replace your own towers, rules, sites or people for {region}.", region=own.region.name
+            )
         )
         st.caption(tell("To have both, go back and find a plan with yours. Then open the link again."))
         with st.container(horizontal=True):

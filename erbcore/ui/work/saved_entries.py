@@ -18,7 +18,13 @@ from erbcore.outputs.scenario import json_bytes, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
 from erbcore.readers.rules import read_rules
-from erbcore.readers.scenario import demand_from_saved, existing_from_saved, region_from_saved, scenario_from, sites_from_saved
+from erbcore.readers.scenario import (
+    demand_from_saved,
+    existing_from_saved,
+    region_from_saved,
+    scenario_from,
+    sites_from_saved,
+)
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 from erbcore.ui.workspace import Workspace
 
@@ -143,7 +149,7 @@ def _entry(document: dict[str, Any]) -> Entry:
     if document["kind"] == "kept" and plan:
         return KeptPlan(plan, document["id"])
     # A part that is left out is the plan's own. Were it read twice, the plan would seem out of date.
-    parts = {
+    parts: dict[str, Any] = {
         name: _part_of(plan, name)
         if plan and name not in document
         else document.get(name) and read(layout.model_validate(document[name]))

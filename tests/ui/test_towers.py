@@ -1,0 +1,141 @@
+"""The planner's question on the pages: towers, a target, gaps and land left out."""
+
+import json
+import time
+
+import pytest
+import shapely
+
+from erbcore.geometry import edits
+from erbcore.model.rules import Existing, Near, Rules
+from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.ui.plan.figures import figures
+from tests import shapes
+from tests.ui.test_pages import app, edit, press, upload
+
+__all__ = ["app"]
+
+TOWERS = b"""operadora,latitude,longitude,4G
+Alfa,-22.90,-43.10,SIM
+Alfa,-22.90,-43.10,SIM
+Alfa,-22.93,-43.04,
+Alfa,-22.60,-42.50,SIM
+Beta,-22.88,-43.06,SIM
+"""
+
+
+@pytest.fixture
+def work(app):
+    work = app.session_state["workspace"]
+    work.form.effort = "quick"
+    return work
+
+
+def wait_for(app, is_done):
+    while not is_done():
+        time.sleep(0.1)
+        app.run()
+    assert not app.exception
+    assert not app.error
+
+
+def solve(app, work, label="Find the best places"):
+    press(app, label)
+    wait_for(app, lambda: work.search is None)
+
+
+def headline(app):
+    return next(block.value for block in app.markdown if block.value.startswith("####")).replace("\\", "")
+
+
+def test_a_list_of_towers_is_measured_at_once_and_filtered(app, work):
+    upload(app, "Towers that exist", "state.csv", TOWERS)
+    assert headline(app).startswith("#### Today")
+    assert (work.question().add, work.question().existing_count, len(work.rules)) == (3, 3, 0)
+    app.selectbox(key="_Towers.operator").select("Alfa").run()
+    assert work.question().existing_count == 2
+    app.selectbox(key="_Towers.column").select("4G").run()
+    app.multiselect(key="_Towers.values").select("SIM").run()
+    assert (work.question().existing_count, list(app.error)) == (1, [])
+    press(app, "Stop using the towers")
+    assert (work.question().stations, work.question().existing) == (12, None)
+
+
+def test_what_ifs_beside_towers(app, work):
+    upload(app, "Towers that exist", "state.csv", TOWERS)
+    solve(app, work)
+    plan = work.plan
+    assert ("Three more stations bring it to" in headline(app), work.is_stale) == (True, False)
+    assert figures(plan)[0] == ("Stations", "6", "was 3")
+    turns = {station.name: turn for station, turn in zip(plan.stations, plan.survey.turns, strict=True) if turn}
+    table = app.dataframe[0].value
+    assert [turns[name].order for name in table["name"]] == table["order"].tolist() == [1, 2, 3]
+    labels = {item["tip"]: item["label"] for item in plan_drawing(plan).items if item.get("id")}
+    assert labels == {name: str(turn.order) for name, turn in turns.items()}
+
+    edit(app, "stations-0", {0: {"remove": True}})
+    assert {station.name for station in work.plan.new_stations} == set(table["name"][1:])
+    assert "The share of land covered goes from" in work.project.steps[-1].change
+    assert (work.form.add, work.is_stale) == (2, False)
+    solve(app, work, "Improve from here")
+    assert (len(work.plan.new_stations), work.is_stale) == (2, False)
+    for _ in range(2):
+        press(app, "Undo")
+    assert (work.plan, work.form.add, len(work.project.existing), work.is_stale) == (plan, 3, 4, False)
+    work.edit(lambda plan: edits.with_station(plan, (-43.05, -22.95)), "")
+    assert (work.form.add, work.is_stale) == (4, False)
+
+
+def test_towers_placed_by_hand_exist_too(app, work):
+    work.change_rules(Rules(existing=(Existing((-43.05, -22.9)),)))
+    assert app.run().number_input(key="count-add").value == 11
+    assert (work.question().total, work.project.rule_count) == (12, 0)
+
+
+def test_the_curve_starts_by_itself_from_today_and_marks_the_target(app, work):
+    upload(app, "Towers that exist", "state.csv", TOWERS)
+    work.form.ask, work.form.add, work.form.target = "range", 0, 40.0
+    app.switch_page("pages/compare.py").run()
+    wait_for(app, lambda: work.unasked.done)
+    plans = app.run().session_state[f"curve-{work.project.key}"].plans
+    assert [len(plan.new_stations) for plan in plans] == list(range(6))
+    assert [plan.share for plan in plans] == sorted(plan.share for plan in plans)
+    assert "Target: 40%" in app.get("vega_lite_chart")[0].proto.spec
+
+
+def test_land_is_left_out_only_when_asked_and_the_work_stays(app, work):
+    plan, whole = work.plan, work.region
+    work.change_rules(Rules(near=(Near((-43.05, -22.9), 500.0),)))
+    press(app, "Leave them out")
+    assert (work.plan, len(work.rules), work.is_stale) == (plan, 1, True)
+    islands = work.region.left_out_area
+    lake = shapes.collection([(shapely.box(-43.03, -22.95, -43.02, -22.94), {})])
+    upload(app, "Land to leave out", "lake.geojson", json.dumps(lake).encode())
+    assert work.region.left_out_area > islands > 0
+    for name in ("Itaboraí", "Niterói"):
+        app.selectbox(key="sample").select(name).run()
+    assert work.region.left_out_area > islands
+    next(button for button in app.button if button.label.startswith("Put back")).click().run()
+    assert (work.region.fingerprint, work.region.whole, work.plan) == (whole.fingerprint, None, plan)
+
+
+def test_a_speck_that_decides_is_offered(app, work):
+    before = work.plan
+    solve(app, work, next(button.label for button in app.button if button.label.startswith("Plan without")))
+    assert ("This leaves out" in headline(app), work.plan.range < before.range) == (True, True)
+    press(app, "Undo")
+    assert (work.region.whole, work.is_stale) == (None, False)
+
+
+def test_the_example_says_that_it_is_made_up(app, work):
+    solve(app, work, "See an example with made-up towers")
+    assert "of the people of Niterói are covered. Three more stations" in headline(app)
+    assert any("made up" in caption.value for caption in app.caption)
+    assert "The towers are made up." in work.plan.to_dict()["warnings"]
+
+
+def test_only_the_people_inside_count_when_asked(app, work):
+    upload(app, "People, as points or areas", "state.csv", TOWERS)
+    assert work.project.demand.total == 5
+    app.checkbox(key="_Lists.inside").check().run()
+    assert work.project.demand.total == 4
