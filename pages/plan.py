@@ -63,11 +63,13 @@ with controls, st.container(gap="xsmall"):
         )
     with st.expander(tell("Keep to compare")):
         keep_form(work)
-    words.notes(work.notes)
 
 with result:
     plan_on_map(work)
 
+notes, details = controls_and_result()
+with notes:
+    words.notes(work.notes)
 if work.plan and not work.search and not work.has_other_towers:
-    with controls_and_result()[1]:
+    with details:
         plan_details(work, work.plan)

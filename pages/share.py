@@ -30,6 +30,8 @@ with controls:
     download_buttons(plan, (".html",))
     st.markdown(tell("**The scenario** holds everything. Upload it on the Plan page to go on."))
     download_buttons(plan, (".erb.json",))
+    st.markdown(tell("**The workbook** holds the summary, the stations and the gaps."))
+    download_buttons(plan, (".xlsx",))
     st.markdown(tell("**For GIS programs and spreadsheets**"))
     download_buttons(plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
     withdrawal_form(work)

@@ -1,5 +1,7 @@
 """How one plan differs from another, in words."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -74,7 +76,20 @@ def _people_change(before: Plan, after: Plan) -> Message | None:
 
 def differences(first: Plan, second: Plan) -> list[Message]:
     """What changes on going from the first plan to the second."""
-    lines = [_count_change(len(second.stations) - len(first.stations)), answer_change(first, second)]
+    lines = [_count_change(len(second.new_stations) - len(first.new_stations)), answer_change(first, second)]
+    before, after = first.question.existing_count, second.question.existing_count
+    if before != after:
+        lines.append(
+            say_n(
+                "It builds on {n:,} existing tower, against {before:,}.",
+                "It builds on {n:,} existing towers, against {before:,}.",
+                after,
+                before=before,
+            )
+        )
+    if first.question.has_range and second.question.has_range and first.range != second.range:
+        then, now = (units.typed(plan.range, plan.region.planar) for plan in (first, second))
+        lines.append(say("The range goes from {before} to {after}.", before=then, after=now))
     lines += [
         line for line in (_land_change(first, second), _people_change(first, second)) if line and line not in lines
     ]
@@ -86,18 +101,11 @@ def differences(first: Plan, second: Plan) -> list[Message]:
     if first.region.fingerprint != second.region.fingerprint:
         then, now = (units.area(plan.region.left_out_area, plan.region.planar) for plan in (first, second))
         lines.append(say("It leaves out {after} of land, against {before}.", before=then, after=now))
-    surface = surface_of(first.region)
-    gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.stations)))[0]
-    lines.append(
-        say_n(
-            "{n:,} of its {count:,} stations stand where one stood before.",
-            "{n:,} of its {count:,} stations stand where one stood before.",
-            int(np.sum(gaps <= _SAME_SPOT_M)),
-            count=len(gaps),
-        )
-    )
-    if first.question.rules != second.question.rules:
-        before, after = len(first.question.rules), len(second.question.rules)
+    if second.new_stations:
+        lines.append(_same_places(first, second))
+    old_rules, new_rules = (replace(plan.question.rules, existing=()) for plan in (first, second))
+    if old_rules != new_rules:
+        before, after = len(old_rules), len(new_rules)
         lines.append(say("Its rules differ: it has {after}, against {before}.", before=before, after=after))
     before, after = len(first.broken_rules), len(second.broken_rules)
     if before != after:
@@ -110,6 +118,17 @@ def differences(first: Plan, second: Plan) -> list[Message]:
             )
         )
     return lines
+
+
+def _same_places(first: Plan, second: Plan) -> Message:
+    surface = surface_of(first.region)
+    gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.new_stations)))[0]
+    return say_n(
+        "{n:,} of its {count:,} stations stand where one stood before.",
+        "{n:,} of its {count:,} stations stand where one stood before.",
+        int(np.sum(gaps <= _SAME_SPOT_M)),
+        count=len(gaps),
+    )
 
 
 def _count_change(more: int) -> Message:

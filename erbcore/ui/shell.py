@@ -47,6 +47,11 @@ _STYLE = """<style>
 .erb-step b { display: inline-block; width: 1.5em; margin-right: 0.4em; border-radius: 50%; background: #8883; }
 .erb-step b { text-align: center; }
 .erb-figures { display: flex; flex-wrap: wrap; gap: 0.2rem 1.8rem; line-height: 1.3; font-size: 0.8rem; }
+.erb-figures { margin-top: 0.4rem; }
+.erb-order { font-size: 0.875rem; line-height: 1.9; }
+.erb-order b { display: inline-block; width: 22px; margin-right: 0.5em; border-radius: 50%; line-height: 22px; }
+.erb-order b { text-align: center; color: #fff; background: #0072b2; }
+div:has(> .st-key-map-beside-lists) { min-width: min(100%, 24rem); }
 .erb-figures b { font-size: 1.15rem; }
 .erb-figures span { opacity: 0.7; }
 [data-stale="true"] { opacity: 1 !important; }

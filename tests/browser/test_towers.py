@@ -61,15 +61,17 @@ def test_add_three_to_one_operator_s_towers_and_send_the_link(visitor, new_visit
         expect(part).to_be_in_viewport(ratio=0.99)
 
     zoom = visitor.map_view()[0]
-    visitor.page.get_by_text("Gap 4:").click()
+    visitor.page.get_by_text("Gap D:").click()
     expect(visitor.map.locator(".erb-gap")).to_be_visible()
     assert visitor.map_view()[0] > zoom
 
     visitor.go_to("Share")
+    assert visitor.download("Workbook").startswith(b"PK")
     visitor.press("Copy link")
     colleague = new_visitor(visitor.page.locator("code").first.inner_text().strip())
     colleague.page.evaluate(WATCH_FOR_RED)
     expect(colleague.headline).to_have_text(answer)
+    colleague.sees("Build in this order")
     colleague.drag_station(1, 30, 30)
     colleague.sees("Moved station 1. The share of land covered")
     assert visitor.page.evaluate("red") == colleague.page.evaluate("red") == []

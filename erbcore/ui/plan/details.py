@@ -1,6 +1,6 @@
 """What lies below the map: the stations, the rules' outcomes, and what happens if a station fails."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -18,6 +18,7 @@ from erbcore.outputs.tables import STATION_HEADINGS, outcomes_table, station_cel
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
+from erbcore.ui.plan.figures import gain_of
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.ui.workspace import Workspace, kept
@@ -34,10 +35,10 @@ _FAILURE_HEADINGS = (say("No."), say("Name"), say("Land lost (km²)"), say("Rang
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
-    is_rule = [not (outcome.met and outcome.rule.startswith("existing")) for outcome in plan.outcomes]
-    if any(is_rule):
+    rules = tuple(outcome for outcome in plan.outcomes if not (outcome.met and outcome.rule.startswith("existing")))
+    if rules:
         st.markdown(tell("**Rules**"))
-        st.dataframe(outcomes_table(plan)[is_rule], hide_index=True)
+        st.dataframe(outcomes_table(replace(plan, outcomes=rules)), hide_index=True)
     cells = station_cells(plan)
     cells["longitude"], cells["latitude"] = places_of(plan.stations).T
     if plan.new_stations:
@@ -59,9 +60,9 @@ def _new_stations(work: Workspace, plan: Plan, cells: pd.DataFrame) -> None:
     if len(rows) < len(plan.stations):
         st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
         rows.sort(key=lambda row: numbers[plan.stations[row].id])
-        table = table.drop(columns=["id", "order", "gain", "existing"], errors="ignore")
+        table = table.drop(columns="id")
         table.insert(0, "order", [numbers.get(station.id, 0) for station in plan.stations])
-        table.insert(2, "gain", [text(_gain(plan, turn.gain)) if turn else "" for turn in plan.survey.turns])
+        table.insert(2, "gain", [text(gain_of(plan, turn.gain)) if turn else "" for turn in plan.survey.turns])
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
     table = table.iloc[rows].reset_index(drop=True)
@@ -78,13 +79,6 @@ def _new_stations(work: Workspace, plan: Plan, cells: pd.DataFrame) -> None:
         work.edit(partial(_typed, cells=by_station), say("Edited the table."))
 
     editable_table(table, "stations", columns, store)
-
-
-def _gain(plan: Plan, share: float) -> Message:
-    if (demand := plan.question.demand) is None:
-        return say("{share:.1%} of the land ({area})", share=share, area=units.area(share * plan.region.area))
-    people = round(share * demand.total)
-    return say_n("{n:,} person ({share:.1%})", "{n:,} people ({share:.1%})", people, share=share)
 
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:

@@ -1,13 +1,14 @@
-"""The few figures under the answer, each beside what it was before."""
+"""The few figures under the answer, each beside what it was before, and what each new station gains."""
 
 import html
 
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import Message, say, text
+from erbcore.language.message import Message, say, say_n, text
 from erbcore.model.plan import Plan
 
+_TURNS_SHOWN = 5
 _LABELS = (say("Stations"), say("Range"), say("People covered"), say("Land covered"))
 
 
@@ -40,6 +41,21 @@ def _worded(plan: Plan, count: int, reach: float, people: float | None, land: fl
     has_one_range = plan.ranges.min() == plan.ranges.max()
     of_people = None if people is None else units.share(people)
     return [units.number(count), length if has_one_range else None, of_people, units.share(land)]
+
+
+def gain_of(plan: Plan, share: float) -> Message:
+    if (demand := plan.question.demand) is None:
+        return say("+{area} ({share:.1%})", share=share, area=units.area(share * plan.region.area))
+    return say_n("+{n:,} person ({share:.1%})", "+{n:,} people ({share:.1%})", round(share * demand.total), share=share)
+
+
+def show_order(plan: Plan) -> None:
+    """The first few of the stations that are added to towers. The table below the map has them all."""
+    turns = sorted((turn for turn in plan.survey.turns if turn), key=lambda turn: turn.order) if plan.before else []
+    rows = (f"<div><b>{turn.order}</b>{_safe(gain_of(plan, turn.gain))}</div>" for turn in turns[:_TURNS_SHOWN])
+    if turns:
+        title = _safe(say("Build first") if len(turns) > _TURNS_SHOWN else say("Build in this order"))
+        st.html(f'<div class="erb-order"><strong>{title}</strong>{"".join(rows)}</div>')
 
 
 def _safe(words: str) -> str:

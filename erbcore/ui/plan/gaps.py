@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import Message, say, say_n, tell, text
+from erbcore.language.message import Message, say, say_n
 from erbcore.model.plan import Plan
 from erbcore.model.survey import Gap
 from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.tables import gap_letter
 from erbcore.ui.widgets import choice
 from erbcore.ui.workspace import kept
 
@@ -40,31 +41,21 @@ def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
         drawing.focus(shape, chosen.turn)
 
 
-def list_gaps(plan: Plan | None) -> None:
-    if plan is None or not plan.gaps:
+def list_gaps(plan: Plan) -> None:
+    if not plan.gaps:
         return
     chosen, count = kept("gap", _Chosen), len(plan.gaps)
-    st.markdown(
-        text(
-            say_n(
-                "**{n:,} gap is left.** Click it to see it on the map.",
-                "**{n:,} gaps are left.** These are the largest; click one to see it on the map.",
-                count,
-            )
-        )
+    title = say_n(
+        "**{n:,} gap is left.** Click to see it:", "**{n:,} gaps are left.** Click to see the largest:", count
     )
-    labels = {index: _label(index + 1, gap) for index, gap in enumerate(plan.gaps[:_LISTED])}
-    choice(st.pills, tell("Largest gaps"), chosen, "index", labels, after=chosen.move_map, label_visibility="collapsed")
+    labels = {rank: _label(gap_letter(rank), gap) for rank, gap in enumerate(plan.gaps[:_LISTED])}
+    choice(st.pills, title, chosen, "index", labels, after=chosen.move_map)
 
 
-def _label(number: int, gap: Gap) -> Message:
+def _label(letter: str, gap: Gap) -> Message:
     area = units.area(gap.area) if gap.area >= _LEAST_AREA_M2 else say("{area:,.0f} m²", area=gap.area)
     if gap.people is None:
-        return say("Gap {number}: {area}", number=number, area=area)
+        return say("Gap {letter}: {area}", letter=letter, area=area)
     return say_n(
-        "Gap {number}: {n:,} person, {area}",
-        "Gap {number}: {n:,} people, {area}",
-        round(gap.people),
-        number=number,
-        area=area,
+        "{letter}: {n:,} person, {area}", "{letter}: {n:,} people, {area}", round(gap.people), letter=letter, area=area
     )

@@ -25,7 +25,7 @@ from erbcore.ui.background import show_progress
 from erbcore.ui.jobs import Job
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.plan import example, gaps, land
-from erbcore.ui.plan.figures import show_figures
+from erbcore.ui.plan.figures import show_figures, show_order
 from erbcore.ui.plan.today import towers_alone
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import choice
@@ -39,6 +39,7 @@ _HINTS = {
     "pin": say("Click a station to pin or unpin it."),
 }
 _MAP_HEIGHT = 470
+_LISTS_WIDTH = 200
 
 
 @dataclass
@@ -65,7 +66,7 @@ def plan_on_map(work: Workspace) -> None:
         elif today:
             words.headline(today.summary)
             show_figures(today)
-            _caption(work, tell("These are the towers alone. Press **Find the best places** to answer the question."))
+            _caption(work, tell("These are the towers alone. Check the question, then press **Find the best places**."))
         elif plan is None:
             words.headline(tell("{region} has no plan yet.", region=work.region.name))
             prompt = say("If that is right, press **Find the best places**.")
@@ -89,9 +90,13 @@ def plan_on_map(work: Workspace) -> None:
         draw_lists(drawing, work.project.sites, work.project.demand)
     finished = None if work.search else plan
     gaps.draw_chosen(drawing, finished)
-    show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), "streets" in view.layers)
-    with st.container():
-        gaps.list_gaps(finished)
+    with st.container(horizontal=True):
+        with st.container(key="map-beside-lists", gap="xsmall"):
+            show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), "streets" in view.layers)
+        if finished and (finished.gaps or finished.before):
+            with st.container(width=_LISTS_WIDTH):
+                show_order(finished)
+                gaps.list_gaps(finished)
 
 
 def _caption(work: Workspace, *markdown: str) -> None:
