@@ -15,6 +15,7 @@ from erbcore.ui import sign_in, words
 from erbcore.ui.background import shared_pool
 from erbcore.ui.share.links import open_linked_plan
 from erbcore.ui.voice import voiced
+from erbcore.ui.widgets import count_completed_run
 from erbcore.ui.work import saved_work
 from erbcore.ui.workspace import Workspace
 
@@ -47,7 +48,7 @@ _STYLE = """<style>
 .erb-step b { display: inline-block; width: 1.5em; margin-right: 0.4em; border-radius: 50%; background: #8883; }
 .erb-step b { text-align: center; }
 .erb-figures { display: flex; flex-wrap: wrap; gap: 0.2rem 1.8rem; line-height: 1.3; font-size: 0.8rem; }
-.erb-figures { margin-top: 0.4rem; }
+[data-testid="stMainBlockContainer"] .st-key-answer h4 { padding-bottom: 0.7rem; }
 .erb-order { font-size: 0.875rem; line-height: 1.9; }
 .erb-order b { display: inline-block; width: 22px; margin-right: 0.5em; border-radius: 50%; line-height: 22px; }
 .erb-order b { text-align: center; color: #fff; background: #0072b2; }
@@ -83,6 +84,7 @@ def _run_page() -> None:
     st.session_state[_ROUTED] = True
     try:
         page.run()
+        count_completed_run()
     finally:
         # A page may also end by stopping, or by asking for another run.
         keeper.save()

@@ -17,6 +17,7 @@ from erbcore.readers.formats.gdal import SHAPEFILE_PARTS
 from erbcore.ui.voice import voiced
 
 BLUE, ORANGE = "#2b8ccb", "#d55e00"
+_RUNS, _LAST_DRAWN = "runs-completed", "widgets-last-drawn"
 
 
 def bound(
@@ -33,14 +34,26 @@ def bound(
     key = key or f"{type(owner).__name__}.{field}"
 
     def store() -> None:
+        if not _is_on_screen(key):
+            return
         setattr(owner, field, st.session_state[key])
         if after:
             after()
 
     # Setting it when nothing changed would wipe what the person is typing.
-    if key not in st.session_state or st.session_state[key] != getattr(owner, field):
+    if key not in st.session_state or not _is_on_screen(key) or st.session_state[key] != getattr(owner, field):
         st.session_state[key] = getattr(owner, field)
+    st.session_state.setdefault(_LAST_DRAWN, {})[key] = st.session_state.get(_RUNS, 0)
     return widget(text(label), *arguments, key=key, on_change=voiced(store), **options)
+
+
+def count_completed_run() -> None:
+    st.session_state[_RUNS] = st.session_state.get(_RUNS, 0) + 1
+
+
+def _is_on_screen(key: str) -> bool:
+    """A slow browser's polling can send the value of a widget that has gone, which Streamlit takes for a change."""
+    return st.session_state.get(_LAST_DRAWN, {}).get(key, -2) >= st.session_state.get(_RUNS, 0) - 1
 
 
 def take_upload(label: str, key: str, hint: str) -> dict[str, bytes]:

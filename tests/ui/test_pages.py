@@ -21,7 +21,10 @@ PAGES = ["plan", "rules", "signal", "compare", "share", "method", "work"]
 @pytest.fixture
 def app(tmp_path, monkeypatch):
     monkeypatch.setenv("ERB_DATA_DIR", str(tmp_path))
-    return AppTest.from_file(str(APP_SCRIPT), default_timeout=120).run()
+    app = AppTest.from_file(str(APP_SCRIPT), default_timeout=120).run()
+    yield app
+    if curve := app.session_state["workspace"].unasked:
+        curve.stop.set()
 
 
 def press(app, label):

@@ -181,6 +181,7 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     work.use_region(replace(work.region, geometry=shapely.MultiPolygon([work.region.geometry.convex_hull])))
     for page in PAGES:
         look(page)
+    work.unasked.stop.set()
     assert_translated(seen, source)
 
 

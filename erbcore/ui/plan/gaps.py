@@ -48,7 +48,8 @@ def list_gaps(plan: Plan) -> None:
     title = say_n(
         "**{n:,} gap is left.** Click to see it:", "**{n:,} gaps are left.** Click to see the largest:", count
     )
-    labels = {rank: _label(gap_letter(rank), gap) for rank, gap in enumerate(plan.gaps[:_LISTED])}
+    largest = [gap for gap in plan.gaps[:_LISTED] if gap.people] or plan.gaps[:_LISTED]
+    labels = {rank: _label(gap_letter(rank), gap) for rank, gap in enumerate(largest)}
     choice(st.pills, title, chosen, "index", labels, after=chosen.move_map)
 
 

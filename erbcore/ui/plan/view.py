@@ -51,7 +51,7 @@ class _View:
 def plan_on_map(work: Workspace) -> None:
     view, plan = kept("plan-view", _View), work.plan
     today = towers_alone(work)
-    with st.container(gap="xsmall"):
+    with st.container(key="answer", gap="xsmall"):
         if work.search:
             plan = _best_so_far(work.search)
             words.headline(
