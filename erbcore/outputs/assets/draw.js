@@ -16,7 +16,7 @@ window.erbDraw = function (group, packed) {
   const Square = L.CircleMarker.extend({
     _updatePath() {
       if (!this._renderer._drawing || this._empty()) return;
-      const [pen, half] = [this._renderer._ctx, this._radius];
+      const [pen, half] = [this._renderer._ctx, this.options.speck && map.getZoom() < 13 ? 0.5 : this._radius];
       pen.beginPath();
       pen.rect(this._point.x - half, this._point.y - half, 2 * half, 2 * half);
       this._renderer._fillStroke(pen, this);
@@ -45,8 +45,9 @@ window.erbDraw = function (group, packed) {
     },
     squares: (item) => {
       const few = item.at.length <= 1000;
-      const look = { renderer: canvas("overlayPane"), interactive: false, stroke: few, color: "#fff", weight: 0.8, fillColor: "#222", fillOpacity: 1 };
-      const squares = item.at.map((at) => new Square(at, { ...look, radius: few ? 2.6 : 0.8 }));
+      const look = { renderer: canvas("overlayPane"), interactive: false, stroke: few, color: "#fff", weight: 0.8, fillColor: "#222", fillOpacity: few ? 1 : 0.6 };
+      // From afar, thousands would blot out the gaps between them.
+      const squares = item.at.map((at) => new Square(at, { ...look, radius: 2.6, speck: !few }));
       if (item.names.length) nameOnHover(squares, item.names);
       return L.layerGroup(squares);
     },

@@ -13,8 +13,7 @@ from erbcore.language.message import Message, say, say_n, tell, text
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.outputs.plan_drawing import map_numbers
-from erbcore.outputs.tables import STATION_HEADINGS, outcomes_table, station_cells
+from erbcore.outputs.tables import STATION_HEADINGS, building_order, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
@@ -24,7 +23,7 @@ from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.ui.workspace import Workspace, kept
 
 _EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
-_OF_TOWERS = ("name", "latitude", "longitude", "people")
+_OF_TOWERS = ("name", "latitude", "longitude")
 _HEADINGS = STATION_HEADINGS | {
     "order": say("Order"),
     "gain": say("Gain"),
@@ -39,33 +38,30 @@ def plan_details(work: Workspace, plan: Plan) -> None:
     if rules:
         st.markdown(tell("**Rules**"))
         st.dataframe(outcomes_table(replace(plan, outcomes=rules)), hide_index=True)
-    cells = station_cells(plan)
-    cells["longitude"], cells["latitude"] = places_of(plan.stations).T
     if plan.new_stations:
-        _new_stations(work, plan, cells)
+        _new_stations(work, plan)
     download_buttons(plan, (".geojson", ".csv"))
-    if any(exists := [station.exists for station in plan.stations]):
-        with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", sum(exists)))):
-            towers = cells.loc[exists, [key for key in _OF_TOWERS if key in cells]]
-            st.dataframe(towers.rename(columns=lambda key: text(_HEADINGS[key])), hide_index=True)
+    if towers := [(station.name, station.y, station.x) for station in plan.stations if station.exists]:
+        with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", len(towers)))):
+            st.dataframe(pd.DataFrame(towers, columns=[text(_HEADINGS[key]) for key in _OF_TOWERS]), hide_index=True)
     kept("failures", _Failures).show(plan)
 
 
-def _new_stations(work: Workspace, plan: Plan, cells: pd.DataFrame) -> None:
-    numbers = map_numbers(plan)
-    rows = [row for row, station in enumerate(plan.stations) if not station.exists]
-    table = cells.assign(pinned=[station.pinned for station in plan.stations], remove=False)
+def _new_stations(work: Workspace, plan: Plan) -> None:
+    rows = building_order(plan) if plan.before else list(range(len(plan.stations)))
+    stations = tuple(plan.stations[row] for row in rows)
+    table = station_cells(plan, rows).assign(pinned=[station.pinned for station in stations], remove=False)
+    table["longitude"], table["latitude"] = places_of(stations).T
     if not work.project.rule_count:
         table = table.drop(columns="rules", errors="ignore")
-    if len(rows) < len(plan.stations):
+    if plan.before:
         st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
-        rows.sort(key=lambda row: numbers[plan.stations[row].id])
+        turns = [turn for row in rows if (turn := plan.survey.turns[row])]
         table = table.drop(columns="id")
-        table.insert(0, "order", [numbers.get(station.id, 0) for station in plan.stations])
-        table.insert(2, "gain", [text(gain_of(plan, turn.gain)) if turn else "" for turn in plan.survey.turns])
+        table.insert(0, "order", [turn.order for turn in turns])
+        table.insert(2, "gain", [text(gain_of(plan, turn.gain)) for turn in turns])
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
-    table = table.iloc[rows].reset_index(drop=True)
     columns: dict[str, Any] = {
         key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in (*_EDITABLE, "remove")) for key in table
     }
