@@ -15,6 +15,7 @@ from erbcore.ui import sign_in, words
 from erbcore.ui.background import shared_pool
 from erbcore.ui.share.links import open_linked_plan
 from erbcore.ui.voice import voiced
+from erbcore.ui.widgets import count_completed_run
 from erbcore.ui.work import saved_work
 from erbcore.ui.workspace import Workspace
 
@@ -40,6 +41,20 @@ _STYLE = """<style>
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
   .st-key-answer-first > div > [data-testid="stHorizontalBlock"] { flex-wrap: wrap-reverse; }
 }
+/* However long the steps above it grow, the main button stays in the window. */
+.st-key-main-button { position: sticky; bottom: 0.5rem; z-index: 5; }
+[data-testid="stPopoverBody"]:has([data-testid="stFileUploader"]) { width: min(22rem, 92vw); min-width: 0; }
+.erb-step { margin: 0.3rem 0 0; font-weight: 600; }
+.erb-step b { display: inline-block; width: 1.5em; margin-right: 0.4em; border-radius: 50%; background: #8883; }
+.erb-step b { text-align: center; }
+.erb-figures { display: flex; flex-wrap: wrap; gap: 0.2rem 1.8rem; line-height: 1.3; font-size: 0.8rem; }
+[data-testid="stMainBlockContainer"] .st-key-answer h4 { padding-bottom: 0.7rem; }
+.erb-order { font-size: 0.875rem; line-height: 1.9; }
+.erb-order b { display: inline-block; width: 22px; margin-right: 0.5em; border-radius: 50%; line-height: 22px; }
+.erb-order b { text-align: center; color: #fff; background: #0072b2; }
+div:has(> .st-key-map-beside-lists) { min-width: min(100%, 24rem); }
+.erb-figures b { font-size: 1.15rem; }
+.erb-figures span { opacity: 0.7; }
 [data-stale="true"] { opacity: 1 !important; }
 .st-key-erb-reconnect, [data-testid="stElementContainer"]:has(.erb-unseen),
 body:not(.erb-no-cookie) [data-testid="stElementContainer"]:has(.erb-cookie-warning) { display: none; }
@@ -69,6 +84,7 @@ def _run_page() -> None:
     st.session_state[_ROUTED] = True
     try:
         page.run()
+        count_completed_run()
     finally:
         # A page may also end by stopping, or by asking for another run.
         keeper.save()

@@ -21,7 +21,10 @@ PAGES = ["plan", "rules", "signal", "compare", "share", "method", "work"]
 @pytest.fixture
 def app(tmp_path, monkeypatch):
     monkeypatch.setenv("ERB_DATA_DIR", str(tmp_path))
-    return AppTest.from_file(str(APP_SCRIPT), default_timeout=120).run()
+    app = AppTest.from_file(str(APP_SCRIPT), default_timeout=120).run()
+    yield app
+    if curve := app.session_state["workspace"].unasked:
+        curve.stop.set()
 
 
 def press(app, label):
@@ -136,7 +139,7 @@ def upload(app, label, name, data):
 
 
 def test_rules_from_files(app):
-    work, label = app.session_state["workspace"], "Towers, places, sites or zones"
+    work, label = app.session_state["workspace"], "Places, sites or zones"
     app.switch_page("pages/rules.py").run()
     app.radio(key="RuleTools.kind").set_value("candidate_sets").run()
     upload(app, label, "a.csv", b"set;lat;lon\nA;-22,90;-43,05\nB;-22,91;-43,06\nA;-22,92;-43,04\n")

@@ -1,6 +1,6 @@
 """What lies below the map: the stations, the rules' outcomes, and what happens if a station fails."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -9,31 +9,59 @@ import streamlit as st
 
 from erbcore.geometry import edits
 from erbcore.language import units
-from erbcore.language.message import Message, say, tell, text
+from erbcore.language.message import Message, say, say_n, tell, text
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.outputs.tables import STATION_HEADINGS, outcomes_table, station_cells
+from erbcore.outputs.tables import STATION_HEADINGS, building_order, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
+from erbcore.ui.plan.figures import gain_of
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.ui.workspace import Workspace, kept
 
 _EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
-_HEADINGS = STATION_HEADINGS | {"pinned": say("Pinned"), "remove": say("Remove")}
+_OF_TOWERS = ("name", "latitude", "longitude")
+_HEADINGS = STATION_HEADINGS | {
+    "order": say("Order"),
+    "gain": say("Gain"),
+    "pinned": say("Pinned"),
+    "remove": say("Remove"),
+}
 _FAILURE_HEADINGS = (say("No."), say("Name"), say("Land lost (km²)"), say("Range that the others would need"))
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
-    if plan.outcomes:
+    rules = tuple(outcome for outcome in plan.outcomes if not (outcome.met and outcome.rule.startswith("existing")))
+    if rules:
         st.markdown(tell("**Rules**"))
-        st.dataframe(outcomes_table(plan), hide_index=True)
-    st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
-    table = station_cells(plan)
-    table["longitude"], table["latitude"] = places_of(plan.stations).T
-    table = table.assign(pinned=[station.pinned for station in plan.stations], remove=False)
+        st.dataframe(outcomes_table(replace(plan, outcomes=rules)), hide_index=True)
+    if plan.new_stations:
+        _new_stations(work, plan)
+    download_buttons(plan, (".geojson", ".csv"))
+    if towers := [(station.name, station.y, station.x) for station in plan.stations if station.exists]:
+        with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", len(towers)))):
+            st.dataframe(pd.DataFrame(towers, columns=[text(_HEADINGS[key]) for key in _OF_TOWERS]), hide_index=True)
+    kept("failures", _Failures).show(plan)
+
+
+def _new_stations(work: Workspace, plan: Plan) -> None:
+    rows = building_order(plan) if plan.before else list(range(len(plan.stations)))
+    stations = tuple(plan.stations[row] for row in rows)
+    table = station_cells(plan, rows).assign(pinned=[station.pinned for station in stations], remove=False)
+    table["longitude"], table["latitude"] = places_of(stations).T
+    if not work.project.rule_count:
+        table = table.drop(columns="rules", errors="ignore")
+    if plan.before:
+        st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
+        turns = [turn for row in rows if (turn := plan.survey.turns[row])]
+        table = table.drop(columns="id")
+        table.insert(0, "order", [turn.order for turn in turns])
+        table.insert(2, "gain", [text(gain_of(plan, turn.gain)) for turn in turns])
+    else:
+        st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
     columns: dict[str, Any] = {
         key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in (*_EDITABLE, "remove")) for key in table
     }
@@ -41,11 +69,12 @@ def plan_details(work: Workspace, plan: Plan) -> None:
         columns[key] = st.column_config.NumberColumn(
             text(_HEADINGS[key]), format="%.6f", min_value=-most, max_value=most, required=True
         )
-    editable_table(
-        table, "stations", columns, lambda cells: work.edit(partial(_typed, cells=cells), say("Edited the table."))
-    )
-    download_buttons(plan, (".geojson", ".csv"))
-    kept("failures", _Failures).show(plan)
+
+    def store(edited: dict[int, dict[str, Any]]) -> None:
+        by_station = {rows[row]: changed for row, changed in edited.items()}
+        work.edit(partial(_typed, cells=by_station), say("Edited the table."))
+
+    editable_table(table, "stations", columns, store)
 
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:

@@ -1,0 +1,62 @@
+"""The largest gaps in a plan's cover, each a click from the map."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from erbcore.language import units
+from erbcore.language.message import Message, say, say_n
+from erbcore.model.plan import Plan
+from erbcore.model.survey import Gap
+from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.tables import gap_letter
+from erbcore.ui.widgets import choice
+from erbcore.ui.workspace import kept
+
+_LISTED = 6
+_LEAST_AREA_M2 = 1e4
+
+
+@dataclass
+class _Chosen:
+    """`turn` counts the person's choices, so that the map moves for each and not on every redrawing."""
+
+    plan: Plan | None = None
+    index: int | None = None
+    turn: int = 0
+    is_due: bool = False
+
+    def move_map(self) -> None:
+        self.turn, self.is_due = self.turn + 1, True
+
+
+def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
+    chosen = kept("gap", _Chosen)
+    if chosen.plan is not plan:
+        chosen.plan, chosen.index, chosen.is_due = plan, None, False
+    shape = None if plan is None or chosen.index is None else plan.gaps[chosen.index].shape
+    if shape is not None:
+        drawing.shape(shape, "erb-gap")
+    if chosen.is_due:
+        drawing.focus(shape, chosen.turn)
+
+
+def list_gaps(plan: Plan) -> None:
+    if not plan.gaps:
+        return
+    chosen, count = kept("gap", _Chosen), len(plan.gaps)
+    title = say_n(
+        "**{n:,} gap is left.** Click to see it:", "**{n:,} gaps are left.** Click to see the largest:", count
+    )
+    largest = [gap for gap in plan.gaps[:_LISTED] if gap.people] or plan.gaps[:_LISTED]
+    labels = {rank: _label(gap_letter(rank), gap) for rank, gap in enumerate(largest)}
+    choice(st.pills, title, chosen, "index", labels, after=chosen.move_map)
+
+
+def _label(letter: str, gap: Gap) -> Message:
+    area = units.area(gap.area) if gap.area >= _LEAST_AREA_M2 else say("{area:,.0f} m²", area=gap.area)
+    if gap.people is None:
+        return say("Gap {letter}: {area}", letter=letter, area=area)
+    return say_n(
+        "{letter}: {n:,} person, {area}", "{letter}: {n:,} people, {area}", round(gap.people), letter=letter, area=area
+    )
