@@ -1,5 +1,6 @@
 """The one way from a question to a plan: refuse what is impossible, search, and check the result."""
 
+import itertools
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -7,7 +8,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from erbcore.geometry.assess import assess
+from erbcore.geometry.checks import outcomes
 from erbcore.geometry.relevance import with_near_existing
+from erbcore.geometry.surface import surface_of
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError, bulleted, listed
 from erbcore.model.kind import Goal, Stands
@@ -45,6 +48,8 @@ def answer(
     if start and question.kind.stands is Stands.FREELY:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
         plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
+    if question.builds_on_today and plan.before:
+        plan = _new_ones_first(plan)
     warnings = [*run.binding.warnings, *plan.warnings]
     if idle := _idle(plan):
         warnings.append(idle)
@@ -60,6 +65,14 @@ def answer(
 def _measured(run: Run) -> Plan:
     """The existing stations alone."""
     return run.plan(run.stations_at(first_places(run.binding.slots)))
+
+
+def _new_ones_first(plan: Plan) -> Plan:
+    """Numbered from 1 in order of building, so that the first to build is not Station 546."""
+    later = itertools.count(len(plan.new_stations) + 1)
+    numbers = [turn.order if turn else next(later) for turn in plan.survey.turns]
+    stations = tuple(station.renumbered(number) for station, number in zip(plan.stations, numbers, strict=True))
+    return replace(plan, stations=stations, outcomes=outcomes(surface_of(plan.region), plan.question, stations))
 
 
 def _idle(plan: Plan) -> str | None:

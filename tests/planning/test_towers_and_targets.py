@@ -189,7 +189,7 @@ def test_each_station_in_the_order_of_building_adds_the_most(plain, of_people):
     plan = erbcore.solve(plain, add=4, range=0.5, **case.asked)
     new = sorted((s for s in plan.to_dict()["stations"] if s["order"]), key=lambda station: station["order"])
     case.places, case.built = np.array([(s["x"], s["y"]) for s in new]), shapes.places(plan)[: plan.before.stations]
-    assert [station["order"] for station in new] == [1, 2, 3, 4]
+    assert [station["order"] for station in new] == [station["id"] for station in new] == [1, 2, 3, 4]
     for done, station in enumerate(new):
         gains = [case.share([*range(done), k], 0.5) - case.share(list(range(done)), 0.5) for k in range(done, 4)]
         assert station["gain"] == pytest.approx(gains[0], abs=2e-5) == pytest.approx(max(gains), abs=2e-5)
@@ -225,7 +225,7 @@ def test_a_rule_and_a_list_of_existing_stations_are_one_mechanism(town):
         for given in ({"rules": rules}, {"existing": towers(places)})
     )
     assert (by_rule.stations, by_rule.summary) == (by_list.stations, by_list.summary)
-    assert "breaks 1 rule" in edits.without_station(by_list, 1).summary
+    assert "breaks 1 rule" in edits.without_station(by_list, 4).summary
 
 
 def test_stations_that_gain_nothing_are_said_to(plain):
