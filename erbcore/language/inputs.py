@@ -27,6 +27,7 @@ INPUTS = {
     "method": Input(marked("Method")),
     "points": Input(marked("Sample points")),
     "sampling": Input(marked("Points lie")),
+    "where": Input(marked("Choose an area")),
     "layer": Input(marked("Layer")),
     "crs": Input(marked("Coordinate system")),
     "points-crs": Input(marked("Coordinate system of this file"), "crs"),

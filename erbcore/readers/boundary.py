@@ -100,7 +100,7 @@ def _folders(layers: list[Layer]) -> list[Layer]:
     return [
         replace(layer, name=str(folder), table=layer.table.iloc[rows], shapes=layer.shapes[rows])
         for layer in layers
-        if layer.shapes is not None and FOLDER_COLUMN in layer.table
+        if layer.shapes is not None and not layer.load and FOLDER_COLUMN in layer.table
         for folder, rows in layer.table.groupby(layer.table[FOLDER_COLUMN].map(as_text)).indices.items()
     ]
 
@@ -126,7 +126,7 @@ def region_from(
 ) -> Region:
     """The region of some rows of a layer. `chosen` says that the person picked them, so merging is no news."""
     assert layer.shapes is not None
-    features = shapely.force_2d(layer.shapes[rows])
+    features = shapely.force_2d(layer.shapes_of(np.flatnonzero(rows)))
     notes, label = list(layer.notes), None
     if not shapely.get_num_coordinates(features).sum():
         raise _no_polygon(layer.name)

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from erbcore.model.arrays import Geometries
+from erbcore.model.arrays import Geometries, Ints
 
 FOLDER_COLUMN = "folder"
 
@@ -36,7 +36,8 @@ class Layer:
     """Rows of attributes, each with a geometry or None. A plain table has no `shapes` at all.
 
     `crs` is the coordinate system as the file states it. `implied_lonlat` marks formats whose standard says
-    longitude and latitude, so that taking them so is no guess.
+    longitude and latitude, so that taking them so is no guess. With `load`, the `shapes` are only
+    each feature's box, and the real ones come from `shapes_of`.
     """
 
     name: str
@@ -45,3 +46,9 @@ class Layer:
     crs: str | None = None
     implied_lonlat: bool = False
     notes: list[str] = field(default_factory=list)
+    load: Callable[[Ints], Geometries] | None = None
+
+    def shapes_of(self, rows: Ints) -> Geometries:
+        """`rows` are positions in the table."""
+        assert self.shapes is not None
+        return self.load(rows) if self.load else self.shapes[rows]

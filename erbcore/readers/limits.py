@@ -13,6 +13,8 @@ VERTICES = 5_000_000
 ROWS = 1_000_000
 COLUMNS = 2000
 READ_SECONDS = 120
+READ_WHOLE_MB = 40
+"""No limit: beyond it, the shapes of a file of areas are read only as they are chosen."""
 
 
 def check_size(size: int, name: str) -> None:
@@ -61,6 +63,18 @@ def check_vertices(count: int, name: str) -> None:
             say(
                 "{name} is over the limit of {limit:,} vertices. "
                 "Simplify it in a GIS program, or export only the municipality.",
+                name=name,
+                limit=VERTICES,
+            )
+        )
+
+
+def check_kept_vertices(count: int, name: str) -> None:
+    if count > VERTICES:
+        raise InputError(
+            say(
+                "The areas taken from {name} are over the limit of {limit:,} vertices. "
+                "Pick one municipality ({@where}), or simplify them in a GIS program.",
                 name=name,
                 limit=VERTICES,
             )

@@ -13,7 +13,7 @@ from erbcore.language.message import tell, text
 from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, file_stem
 from erbcore.readers import limits
-from erbcore.readers.formats.gdal import SHAPEFILE_PARTS
+from erbcore.readers.formats.shapefile import SHAPEFILE_PARTS
 from erbcore.ui.voice import voiced
 
 BLUE, ORANGE = "#2b8ccb", "#d55e00"

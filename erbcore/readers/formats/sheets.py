@@ -1,11 +1,10 @@
-"""CSV and Excel sheets, as tables whose index is the line number that a person would see."""
+"""CSV, and the rows of any sheet, as tables whose index is the line number that a person would see."""
 
 import csv
 import io
 import itertools
 import math
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -39,7 +38,7 @@ def csv_layers(file: Candidate) -> list[Layer]:
     stated = re.match(r"\"?sep=(.)\"?\s", text, re.IGNORECASE)
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda mark: _fitness(text, mark))
     try:
-        layer = _layer(file.source.stem, file.label, _rows(text, delimiter))
+        layer = table_layer(file.source.stem, file.label, _rows(text, delimiter))
     except csv.Error:
         raise InputError(
             say("{file} has a broken line. Open it in a spreadsheet and save it again as CSV.", file=file.label)
@@ -59,27 +58,7 @@ def _fitness(text: str, delimiter: str) -> tuple[bool, int]:
     return any(map(names_a_position, rows)), max(widths.values(), default=0)
 
 
-def xlsx_layers(file: Candidate) -> list[Layer]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which are of no interest here
-            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
-            layers = []
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                layers.append(_layer(sheet.title, file.label, sheet.iter_rows(values_only=True)))
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(
-            say("{file} is a damaged workbook. Open it in a spreadsheet and save it again.", file=file.label)
-        ) from None
-    return layers
-
-
-def _layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
+def table_layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
     filled: dict[int, list[Any]] = {}
     for line, row in enumerate(rows, 1):
         limits.check_rows(max(len(filled) - _HEADER_WITHIN, line // 4), label)

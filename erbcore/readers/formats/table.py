@@ -8,7 +8,7 @@ from typing import NoReturn
 from erbcore.language.catalogues import marked
 from erbcore.language.message import joined, say, say_marked
 from erbcore.model.errors import InputError
-from erbcore.readers.formats import archive, gdal, geojson, kml, sheets, topojson
+from erbcore.readers.formats import archive, geojson, geopackage, kml, shapefile, sheets, topojson, workbooks
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.layer import Layer, Source
 
@@ -64,19 +64,19 @@ FORMATS = (
     Format("GeoJSON", (".geojson", ".json"), geojson.is_json, geojson.geojson_layers, broad=True),
     Format(
         say("a shapefile"),
-        gdal.SHAPEFILE_PARTS,
-        _starts(gdal.SHAPEFILE_MAGIC),
+        shapefile.SHAPEFILE_PARTS,
+        _starts(shapefile.SHAPEFILE_MAGIC),
         _refusal(marked("{file} is one part of a shapefile. Give it the ending .shp, beside its .shx, .dbf and .prj.")),
-        read_parts=gdal.shapefile_layer,
+        read_parts=shapefile.shapefile_layer,
         sidecars=(".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml", ".fix", ".cst"),
     ),
-    Format("GeoPackage", (".gpkg",), _starts(gdal.GEOPACKAGE_MAGIC), gdal.geopackage_layers),
+    Format("GeoPackage", (".gpkg",), _starts(geopackage.GEOPACKAGE_MAGIC), geopackage.geopackage_layers),
     Format("KML", (".kml",), kml.is_xml, kml.kml_layers, broad=True),
     Format("KMZ", (".kmz",), archive.zip_with("doc.kml"), archive.zip_layers, broad=True),
     Format("TopoJSON", (".topojson",), topojson.is_topology, topojson.topojson_layers),
     Format("zip", (".zip",), archive.is_zip, archive.zip_layers, broad=True, offered=False),
     Format("CSV", (".csv", ".tsv", ".txt"), _is_csv, sheets.csv_layers, Holds.TABLES, broad=True),
-    Format("xlsx", (".xlsx",), archive.zip_with("xl/workbook.xml"), sheets.xlsx_layers, Holds.TABLES),
+    Format("xlsx", (".xlsx",), archive.zip_with("xl/workbook.xml"), workbooks.xlsx_layers, Holds.TABLES),
     _refused("scenario", geojson.json_where(geojson.is_scenario), geojson.IS_A_SCENARIO),
     _refused("Esri JSON", geojson.json_where(geojson.is_esri), geojson.IS_ESRI_JSON),
     _refused("xls", _starts(b"\xd0\xcf\x11\xe0"), marked("{file} is an old Office file. Save it as .xlsx or CSV.")),

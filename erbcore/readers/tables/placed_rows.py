@@ -125,7 +125,7 @@ def locate(layers: list[Layer], region: Region, crs: object = None) -> Located:
     if layer.shapes is None:
         found = table_positions(layer, bool(given and given.is_projected), region.planar)
     else:
-        found = Positions(layer.shapes, layer.implied_lonlat, layer.crs)
+        found = Positions(layer.shapes_of(np.arange(len(layer.shapes))), layer.implied_lonlat, layer.crs)
     shapes = shapely.force_2d(found.shapes)
     bounds = shapely.bounds(shapes).reshape(-1, 4)
     # Databases write 0, 0 for a position that nobody entered.

@@ -1,0 +1,80 @@
+"""Shapefiles: several files of one stem."""
+
+import struct
+from dataclasses import replace
+
+import pandas as pd
+
+from erbcore.language.message import joined, say
+from erbcore.model.errors import InputError
+from erbcore.readers.formats.gdal import PrivateCopy
+from erbcore.readers.layer import Layer, Source
+from erbcore.readers.text import decode, legacy_encoding
+
+SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+def shapefile_layer(parts: dict[str, Source]) -> Layer:
+    """`parts` maps endings to the files of one shapefile."""
+    name = next(iter(parts.values())).stem
+    if missing := [ending for ending in (".shp", ".shx") if ending not in parts]:
+        raise InputError(
+            say(
+                "The shapefile {name} lacks its {missing} file. "
+                "A shapefile is several files: give its .shp, .shx, .dbf and .prj together, or a zip that holds them.",
+                name=name,
+                missing=joined(missing, say(" and ")),
+            )
+        )
+    notes = (
+        []
+        if ".dbf" in parts
+        else [say("The shapefile {name} has no .dbf file, so its names and columns are missing.", name=name)]
+    )
+    copy = PrivateCopy(parts[".shp"].label)
+    for ending in parts.keys() & {".shp", ".shx", ".dbf"}:
+        data = parts[ending].read()
+        _check_shapefile_part(data, parts[ending])
+        copy.write("layer" + ending, data)
+    layer = copy.layer(str(copy.folder / "layer.shp"), name, encoding="ISO-8859-1")
+    page = decode(parts[".cpg"].read()[:100])[0].strip().upper().removeprefix("ANSI ") if ".cpg" in parts else ""
+    declared = f"iso8859-{page[4:]}" if page.startswith("8859") else f"cp{page}" if page.isdigit() else page
+    table, guessed = _redecoded(layer.table, declared)
+    crs = decode(parts[".prj"].read())[0].strip() if ".prj" in parts else None
+    return replace(layer, table=table, crs=crs or None, notes=notes + layer.notes + guessed)
+
+
+def _check_shapefile_part(data: bytes, source: Source) -> None:
+    if source.ending == ".dbf":
+        rows, header, row_size = struct.unpack("<IHH", data[4:12]) if len(data) >= 32 else (0, 33, 0)
+        expected = header + rows * row_size
+    elif data.startswith(SHAPEFILE_MAGIC):
+        expected = max(100, 2 * int.from_bytes(data[24:28], "big"))
+    else:
+        raise InputError(
+            say("{file} is not part of a shapefile, whatever its name says. Export the layer again.", file=source.label)
+        )
+    if len(data) < expected:
+        raise InputError(
+            say("{file} is cut off or damaged. Download or export the shapefile again.", file=source.label)
+        )
+
+
+def _redecoded(table: pd.DataFrame, declared: str) -> tuple[pd.DataFrame, list[str]]:
+    """Text read byte for byte, decoded cell by cell: one table can mix encodings, and a .cpg can lie."""
+    texts = {cell for cell in (*table.columns, *table.to_numpy().ravel()) if isinstance(cell, str)}
+    decoded, legacy = {}, {}
+    for text in sorted(text for text in texts if not text.isascii()):
+        raw = text.encode("latin-1", "replace")
+        try:
+            decoded[text] = raw.decode("utf-8")
+        except UnicodeDecodeError as error:
+            # A fixed-width field can end in the middle of a character.
+            if error.reason == "unexpected end of data" and not raw[: error.start].isascii():
+                decoded[text] = raw[: error.start].decode("utf-8")
+            else:
+                legacy[text] = raw
+    encoding, notes = legacy_encoding(b" ".join(legacy.values()), declared) if legacy else ("", [])
+    decoded |= {text: raw.decode(encoding, "replace") for text, raw in legacy.items()}
+    return table.map(lambda cell: decoded.get(cell, cell)).astype(object).rename(columns=decoded), notes
