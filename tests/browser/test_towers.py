@@ -25,7 +25,7 @@ def made_up_state():
     random = np.random.default_rng(0)
     places = np.vstack(
         [
-            random.uniform((-43.14, -22.99), (-42.95, -22.85), (210, 2)),
+            random.uniform((-43.14, -22.99), (-42.95, -22.85), (300, 2)),
             random.uniform((-44, -22.6), (-42, -21), (900, 2)),
         ]
     )

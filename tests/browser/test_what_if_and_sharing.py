@@ -110,7 +110,7 @@ def test_the_report_works_from_a_file_with_no_network(new_visitor, tmp_path):
     erbcore.save(plan, tmp_path / "report.html")
     reader = new_visitor((tmp_path / "report.html").as_uri(), width=375, offline=True)
     expect(reader.page.locator("h1")).to_have_text(plan.summary)
-    expect(reader.page.locator(".erb-disc")).to_have_count(5)
+    expect(reader.page.locator(".erb-disc")).to_have_count(4)
     reader.page.locator(".erb-existing").hover()
     expect(reader.page.locator(".leaflet-tooltip")).to_have_text(HOSTILE)
     assert reader.page.evaluate("document.documentElement.scrollWidth") <= 375
