@@ -16,6 +16,7 @@ from erbcore.batch.cuts import Cuts
 from erbcore.batch.engines import Engine, run_in_order
 from erbcore.batch.summaries import Summaries
 from erbcore.batch.surroundings import Surroundings
+from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model.arrays import Geometries, Ints
 from erbcore.model.errors import ErbError, InputError, MissingCrsError
@@ -23,7 +24,8 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING
 from erbcore.outputs.formats import file_stem, write_atomically
-from erbcore.readers.boundary import boundary_layer, layers_of, region_from
+from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
+from erbcore.readers.brazil.municipalities import SOURCE, STATES, area_named, boundaries, is_a_place, municipality_named
 from erbcore.readers.layer import Layer
 from erbcore.readers.selection import Where, matching_rows, named_column
 from erbcore.readers.text import as_text, folded
@@ -39,8 +41,29 @@ class State:
     crs: str | None
 
 
-def read_state(path: Path, by: str, where: Where, layer_name: str | None, crs: str | None, planar: bool) -> State:
-    layer = boundary_layer(layers_of(path), layer_name)
+def _embedded(place: str) -> Layer:
+    """A state's or the country's municipalities. Their names differ within a state, but not between states."""
+    towns = area_named(place) or [municipality_named(place)]
+    is_country = len({town.state for town in towns}) > 1
+    rows = [(town.label if is_country else town.name, town.code, town.state) for town in towns]
+    name = "Brasil" if is_country else STATES[towns[0].code[:2]][1] if len(towns) > 1 else towns[0].name
+    table = pd.DataFrame(rows, columns=["name", "code", "state"], dtype=object)
+    return Layer(name, table, boundaries(towns), implied_lonlat=True)
+
+
+def read_state(
+    path: Path, by: str | None, where: Where, layer_name: str | None, crs: str | None, planar: bool
+) -> State:
+    if is_a_place(path):
+        layer, by, source = _embedded(str(path)), by or "name", SOURCE
+        refuse_file_options(layer.name, layer_name, crs, planar)
+    else:
+        layer, source = boundary_layer(layers_of(path), layer_name), path.name
+    if by is None:
+        columns = units.some(list(layer.table.columns))
+        raise InputError(
+            say("Say which column names each municipality ({@by}). The file has: {columns}.", columns=columns)
+        )
     assert layer.shapes is not None
     kept = np.flatnonzero(matching_rows(layer.table, where))
     values = layer.table[named_column(layer.table, by)].iloc[kept].map(as_text)
@@ -49,16 +72,18 @@ def read_state(path: Path, by: str, where: Where, layer_name: str | None, crs: s
 
     shapes = layer.shapes[kept]
     try:
-        frame = _box_around(shapes, layer, crs, planar, path.name)
+        frame = _box_around(shapes, layer, crs, planar, source)
     except MissingCrsError:
         raise
     except InputError:  # wider than one region may be
-        frame = _box_around(shapes[[np.nan_to_num(shapely.length(shapes)).argmax()]], layer, crs, planar, path.name)
+        frame = _box_around(shapes[[np.nan_to_num(shapely.length(shapes)).argmax()]], layer, crs, planar, source)
     return State(replace(layer, notes=[]), rows, frame, crs)
 
 
 def _box_around(shapes: Geometries, layer: Layer, crs: str | None, planar: bool, source: str = "") -> Region:
-    box = replace(layer, table=pd.DataFrame(index=[0]), shapes=np.array([shapely.box(*shapely.total_bounds(shapes))]))
+    box = replace(
+        layer, table=pd.DataFrame(index=[0]), load=None, shapes=np.array([shapely.box(*shapely.total_bounds(shapes))])
+    )
     return region_from(box, np.array([True]), crs, planar, source)
 
 
@@ -91,11 +116,11 @@ def plan_state(
         return question, cuts
 
     def assignments() -> Iterator[Assignment]:
-        assert state.layer.shapes is not None
         for value, rows in state.rows.items():
-            features = replace(state.layer, name=value, table=pd.DataFrame(index=rows), shapes=state.layer.shapes[rows])
+            shapes = state.layer.shapes_of(rows)
+            features = replace(state.layer, name=value, table=pd.DataFrame(index=rows), shapes=shapes, load=None)
             earlier = (folder / names[value]).read_bytes() if (folder / names[value]).is_file() else None
-            asked, own_cuts = near(state.layer.shapes[rows])
+            asked, own_cuts = near(shapes)
             yield Assignment(value, features, state.crs, frame.planar, frame.source, asked, own_cuts, settings, earlier)
 
     try:

@@ -44,7 +44,7 @@ def _cuts(reading: Reading, frame: Region) -> Cuts:
 
 def run_batch(
     path: Path,
-    by: str,
+    by: str | None,
     out: Path,
     options: tuple[Reading, Asking, Searching],
     workers: int | None,

@@ -15,7 +15,9 @@ from erbcore.model.errors import ErbError
 if TYPE_CHECKING:
     from erbcore.model.plan import Plan
 
-Boundary = Annotated[Path, typer.Argument(metavar="BOUNDARY", help="The file with the municipality's area.")]
+Boundary = Annotated[
+    Path, typer.Argument(metavar="BOUNDARY", help="A Brazilian municipality, or a file with its area.")
+]
 
 app = typer.Typer(
     help="Find where radio base stations should stand to cover a municipality.",
@@ -118,12 +120,16 @@ def export(
 @app.command()
 @opt.with_groups
 def batch(
-    boundaries: Annotated[Path, typer.Argument(metavar="BOUNDARIES", help="A file with many municipalities.")],
-    by: Annotated[str, typer.Option(metavar="COLUMN", help="Features with one value here form one region.")],
+    boundaries: Annotated[
+        Path, typer.Argument(metavar="BOUNDARIES", help="A file of municipalities, a state (RJ) or Brasil.")
+    ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the plans and the summaries go.")],
     reading: opt.Reading,
     asking: opt.Asking,
     searching: opt.Searching,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Features with one value here form one region.")
+    ] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Local processes. Default: all cores.")
     ] = None,

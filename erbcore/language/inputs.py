@@ -28,6 +28,7 @@ INPUTS = {
     "points": Input(marked("Sample points")),
     "sampling": Input(marked("Points lie")),
     "where": Input(marked("Choose an area")),
+    "planar": Input(marked("A bare plane")),
     "layer": Input(marked("Layer")),
     "crs": Input(marked("Coordinate system")),
     "points-crs": Input(marked("Coordinate system of this file"), "crs"),

@@ -16,6 +16,7 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import crs as systems
+from erbcore.readers.brazil.municipalities import is_a_place, municipality_named
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
@@ -37,9 +38,14 @@ def read_region(
 ) -> Region:
     """Read the land to cover from a file, a GeoDataFrame or a shapely geometry.
 
+    Where there is no such file, the source may name a Brazilian municipality: "Petrópolis, RJ", or an IBGE code.
     `where` keeps the features that match, such as `{"name": "Niterói"}`; all that are kept are merged. `layer`
     and `crs` settle what the file does not. With `planar` the coordinates are a plane with no unit.
     """
+    if isinstance(source, str | os.PathLike) and is_a_place(source):
+        region = municipality_named(os.fspath(source)).region()
+        refuse_file_options(region.name, where, layer, crs, planar)
+        return replace(region, name=name or region.name)
     label = Path(source).name if isinstance(source, str | os.PathLike) else ""
     chosen = boundary_layer(layers_of(source), layer)
     return region_from(chosen, matching_rows(chosen.table, where or {}), crs, planar, label, name, bool(where))
@@ -60,6 +66,17 @@ def layers_of(source: Readable | pd.DataFrame) -> list[Layer]:
     raise InputError(
         say("A {type} cannot be read. Give a path, a GeoDataFrame or a shapely geometry.", type=type(source).__name__)
     )
+
+
+def refuse_file_options(place: str, *options: object) -> None:
+    if any(options):
+        raise InputError(
+            say(
+                "{place} comes with the planner, and {@where}, {@layer}, {@crs} and {@planar} are for files. "
+                "Leave them out.",
+                place=place,
+            )
+        )
 
 
 def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:

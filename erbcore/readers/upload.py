@@ -32,6 +32,7 @@ class Reading:
     plan: Plan | None = None
     problem: str | None = None
     needs_crs: bool = False
+    awaits_names: bool = False
     layers: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     column: str | None = None
@@ -59,6 +60,9 @@ def read_upload(files: Files, choice: Choice) -> Reading:
         if reading.column is not None:
             reading.names = sorted(set(map(as_text, layer.table[reading.column])) - {""}, key=folded)
         where = {reading.column: choice.names} if reading.column and choice.names else {}
+        if layer.load and not where and len(reading.names) > 1:
+            reading.awaits_names = True
+            return reading
         source = min(files, key=lambda name: not name.lower().endswith(".shp"))
         rows = matching_rows(layer.table, where)
         reading.region = region_from(layer, rows, choice.crs, source=source, chosen=bool(where))

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -44,3 +45,11 @@ def test_bad_input_keeps_the_plan_and_a_stopped_search_keeps_the_view(visitor):
     expect(visitor.page.get_by_role("button", name="Find the best places")).to_be_enabled()
     expect(visitor.map.locator(".erb-disc")).to_have_count(40)
     assert visitor.map_view() == pytest.approx(view, abs=1e-3)
+
+
+def test_type_a_towns_name_and_get_a_plan(visitor):
+    visitor.choose("Municipality", "petropolis", re.compile("^Petrópolis, RJ"))
+    visitor.sees("Petrópolis has no plan yet")
+    visitor.search_quickly()
+    visitor.solve()
+    expect(visitor.headline).to_contain_text("12 stations cover all of Petrópolis")

@@ -1,16 +1,17 @@
-"""Choosing the land: a sample or an upload, and whatever the upload leaves open."""
+"""Choosing the land: a Brazilian municipality or an upload, and whatever the upload leaves open."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import streamlit as st
 
 from erbcore.language.message import say, say_n, tell
 from erbcore.model.errors import ErbError
-from erbcore.model.region import Region
 from erbcore.readers import limits
+from erbcore.readers.brazil.municipalities import Municipality, municipalities
+from erbcore.readers.formats.table import Holds, offered
 from erbcore.readers.isolated import run_isolated
-from erbcore.readers.samples import SAMPLES, sample_region
 from erbcore.readers.text import folded
 from erbcore.readers.upload import Choice, Files, Reading, read_upload
 from erbcore.ui import words
@@ -30,13 +31,14 @@ class _Upload:
 
 def pick_boundary(work: Workspace) -> None:
     upload = kept("boundary-upload", _Upload)
-    sample_slot = st.empty()
+    town_slot = st.empty()
     files = take_upload(
         tell("Or upload a boundary"),
         "boundary",
         tell(
-            "GeoJSON, a shapefile (zipped, or all its files together), GeoPackage, KML, KMZ or TopoJSON, up to "
-            "{most} MB. A saved scenario (.erb.json) opens here too.",
+            "{formats}, up to {most} MB. Give a shapefile zipped, or all its files together. "
+            "A saved scenario (.erb.json) opens here too.",
+            formats=offered(Holds.MAPS),
             most=limits.FILE_MB,
         ),
     )
@@ -44,31 +46,44 @@ def pick_boundary(work: Workspace) -> None:
         upload.files, upload.choice, upload.read_with = files, Choice(), ""
     if upload.files and upload.read_with != repr(upload.choice):
         _read(work, upload)
-    _sample_list(work, upload, sample_slot)
+    _town_list(work, upload, town_slot)
     if upload.files:
         _open_choices(upload)
 
 
-def _sample_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
-    def option(region: Region) -> str:
-        is_sample = region.name in SAMPLES and place_key(region) == sample_region(region.name).fingerprint
-        return region.name if is_sample else f"file:{region.name}"
+@cache
+def _towns() -> dict[str, Municipality]:
+    return {town.label: town for town in sorted(municipalities(), key=lambda town: folded(town.label))}
 
-    own = {option(region): region for region in work.regions if option(region) not in SAMPLES}
-    labels: dict[str, str] = {key: say("{region} (your file)", region=region.name) for key, region in own.items()}
-    labels |= {name: name for name in SAMPLES}
+
+@cache
+def _town_labels() -> dict[str, str]:
+    return {label: _searchable(label) for label in _towns()}
+
+
+def _town_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
+    """The person's own places come first, and the current one is always among them."""
+    own = {f"own:{place_key(region)}": region for region in work.regions}
+    labels: dict[str, str] = {
+        key: region.name if region.source.startswith("IBGE") else say("{region} (your file)", region=region.name)
+        for key, region in own.items()
+    }
+    labels |= _town_labels()
 
     def pick() -> None:
-        work.use_region(own.get(st.session_state["sample"]) or sample_region(st.session_state["sample"]))
-        upload.files = {}
+        key = st.session_state["town"]
+        if key in labels:
+            work.use_region(own.get(key) or _towns()[key].region())
+            upload.files = {}
 
-    st.session_state["sample"] = option(work.region)
+    st.session_state["town"] = f"own:{place_key(work.region)}"
     slot.selectbox(
         tell("Municipality"),
         list(labels),
         format_func=labeller(labels),
-        key="sample",
+        key="town",
         on_change=voiced(pick),
+        filter_mode="contains",
         label_visibility="collapsed",
     )
 
@@ -91,6 +106,8 @@ def _open_choices(upload: _Upload) -> None:
     reading, choice = upload.reading, upload.choice
     if reading.problem:
         words.error(reading.problem)
+    if reading.awaits_names:
+        words.notes([say("This file is large, so only its names were read. Choose your area below.")])
 
     def forget_names() -> None:
         choice.names = []
@@ -104,7 +121,7 @@ def _open_choices(upload: _Upload) -> None:
         crs_list(words.input_label("crs"), choice, "crs")
     if len(reading.names) > 1:
         label = say_n("Choose from the file's {n:,} area", "Choose from the file's {n:,} areas", len(reading.names))
-        hint = tell("All of them. Type a name")
+        hint = tell("Type a name") if reading.awaits_names else tell("All of them. Type a name")
         bound(st.multiselect, label, choice, "names", reading.names, format_func=_searchable, placeholder=hint)
     if len(reading.columns) > 1 and (reading.region is None or reading.region.features > 1 or choice.names):
         with st.expander(tell("Names come from another column")):

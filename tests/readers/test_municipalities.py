@@ -1,0 +1,90 @@
+"""Brazil's municipalities, by name or code."""
+
+import json
+
+import pytest
+import shapely
+
+import erbcore
+from erbcore.readers.brazil.municipalities import area_named, boundaries, municipalities, municipality_named
+from erbcore.readers.brazil.packing import packed, unpacked
+from tests import shapes
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Petrópolis",
+        "petropolis",
+        " PETROPOLIS, rj",
+        "Petrópolis - RJ",
+        "Petrópolis/RJ",
+        "Petrópolis (Rio de Janeiro)",
+        "3303906",
+        "330390",
+    ],
+)
+def test_the_ways_to_name_one(words):
+    region = erbcore.read_region(words)
+    assert (region.name, region.area / 1e6) == ("Petrópolis", pytest.approx(791.144, rel=1e-3))
+
+
+def test_each_is_found_by_its_own_label_and_code():
+    assert len(municipalities()) == 5570
+    assert [town for town in municipalities() if municipality_named(town.label) != town] == []
+    assert municipality_named("olho dagua das flores").code == "2705705"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("Bom Jesus", "PI, RN, PB, SC, RS"),
+        ("Petropoliz", 'Did you mean "Petrópolis, RJ"'),
+        ("Natal, RJ", '"Natal, RN"'),
+        ("Lagoa dos Patos, RS", "no Brazilian municipality"),
+        ("9999999", "no Brazilian municipality"),
+        ("RJ", "more than one municipality"),
+        ("Niterói.geojson", "no file at Niterói.geojson. Check"),
+        ("maps/Niterói", "no file at"),
+    ],
+)
+def test_what_names_none_or_several(words, message):
+    with pytest.raises(erbcore.InputError, match=message):
+        erbcore.read_region(words)
+
+
+def test_a_file_of_that_name_comes_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(erbcore.InputError, match="for files"):
+        erbcore.read_region("Natal", planar=True)
+    shapes.write_geojson(tmp_path / "Natal", [(shapes.town(), {})])
+    assert erbcore.read_region("Natal").geometry.equals(shapes.town())
+
+
+def test_states_and_the_country():
+    counts = [len(area_named(words) or ()) for words in ("rj", "Minas Gerais", "31", "Brasil", "São Paulo")]
+    assert counts == [92, 853, 853, 5570, 0]
+
+
+def test_packing_loses_nothing():
+    towns = [shapely.set_precision(shapes.town(-70 + k, 3 - 30 * k), 10.0**-digits) for k, digits in enumerate((5, 7))]
+    assert shapely.equals_exact(unpacked(packed(towns, (5, 7))), towns, 1e-12).all()
+
+
+@pytest.mark.slow
+def test_every_one_is_a_valid_region_with_its_sources_area():
+    towns = municipalities()
+    ratios = [
+        erbcore.Region(shape).area / 1e6 / town.source_km2 for town, shape in zip(towns, boundaries(towns), strict=True)
+    ]
+    assert 0.999 < min(ratios) <= max(ratios) < 1.001
+
+
+def test_a_batch_of_a_state_needs_no_file(erb, town_file, tmp_path):
+    words = "--range", 30_000, "--effort", "quick", "--out", tmp_path, "--json"
+    done = erb("batch", "RJ", "--where", "name=niteroi", "--where", "name=itaborai", *words)
+    rows = json.loads(done.stdout)["municipalities"]
+    assert [(row["name"], row["area_km2"]) for row in rows] == [
+        (name, pytest.approx(erbcore.read_region(name).area / 1e6)) for name in ("Itaboraí", "Niterói")
+    ]
+    assert "which column names each municipality (--by). The file has: name" in erb("batch", town_file, *words).stderr
