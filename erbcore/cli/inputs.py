@@ -80,7 +80,7 @@ def _rows(reading: Reading, region: Region) -> list[Located | None]:
     paths = reading.existing, reading.sites, reading.demand
     if wanted and not any(paths):
         raise InputError(say("--points-where filters a file of points. Add --existing, --sites or --demand."))
-    files = [locate(layers_of(path), region, reading.points_crs) if path else None for path in paths]
+    files = [locate(layers_of(path, region), region, reading.points_crs) if path else None for path in paths]
     headings = [heading for rows in files if rows for heading in rows.table]
     for column in wanted:
         if folded(column) not in map(folded, headings):

@@ -19,6 +19,7 @@ from erbcore.readers import crs as systems
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
+from erbcore.readers.parts import file_and_part
 from erbcore.readers.selection import Where, layer_names, matching_rows, name_column, named_layer
 from erbcore.readers.tables.positions import wkt_positions
 from erbcore.readers.text import as_text
@@ -45,9 +46,12 @@ def read_region(
     return region_from(chosen, matching_rows(chosen.table, where or {}), crs, planar, label, name, bool(where))
 
 
-def layers_of(source: Readable | pd.DataFrame) -> list[Layer]:
+def layers_of(source: Readable | pd.DataFrame, near: Region | None = None) -> list[Layer]:
+    """A path may end in `#NAME`, for one sheet, layer or KML folder. Points are wanted only `near` a region."""
     if isinstance(source, str | os.PathLike):
-        return read_layers(sources_at(source))
+        path, name = file_and_part(source)
+        layers = read_layers(sources_at(path), near)
+        return layers if name is None else [named_layer(layers + _folders(layers), name)]
     if isinstance(source, shapely.Geometry):
         return [Layer("the region", pd.DataFrame(index=[0]), np.array([source]), implied_lonlat=True)]
     if isinstance(source, gpd.GeoSeries):

@@ -11,6 +11,7 @@ import shapely
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
+from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.formats import table
 from erbcore.readers.formats.candidate import Allowance, Candidate, OnlyLinksError
@@ -58,9 +59,9 @@ def read_file(path: PathLike) -> bytes:
     return data
 
 
-def read_layers(sources: Sequence[Source]) -> list[Layer]:
+def read_layers(sources: Sequence[Source], near: Region | None = None) -> list[Layer]:
     try:
-        layers = _layers(sources, Allowance(), depth=0)
+        layers = _layers(sources, Allowance(), depth=0, near=near)
     except MemoryError:
         raise InputError(say("The file needs more memory than there is. Export only the part that you need.")) from None
     if not layers:
@@ -75,7 +76,7 @@ def read_layers(sources: Sequence[Source]) -> list[Layer]:
     return layers
 
 
-def _layers(sources: Sequence[Source], allowance: Allowance, depth: int) -> list[Layer]:
+def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
     """Among several files, one that cannot be read is an error too: it may be the one that was meant."""
     sets: dict[tuple[Format, str], dict[str, Source]] = defaultdict(dict)
     layers = []
@@ -84,7 +85,7 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int) -> list
             sets[several, source.name.lower().removesuffix(source.ending)][source.ending] = source
         elif len(sources) == 1 or not table.is_sidecar(source.ending):
             try:
-                layers += _file_layers(source, allowance, depth)
+                layers += _file_layers(source, allowance, depth, near)
             except OnlyLinksError:
                 # A KMZ's first file may do no more than link to the others in it.
                 if len(sources) == 1:
@@ -95,9 +96,9 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int) -> list
     return layers + [row.read_parts(parts) for (row, _), parts in wanted.items() if row.read_parts]
 
 
-def _file_layers(source: Source, allowance: Allowance, depth: int) -> list[Layer]:
-    read_members = partial(_layers, allowance=allowance, depth=depth + 1)
-    file = Candidate(source, source.read(), allowance, depth, partial(_useful, source.label), read_members)
+def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
+    read_members = partial(_layers, allowance=allowance, depth=depth + 1, near=near)
+    file = Candidate(source, source.read(), allowance, depth, partial(_useful, source.label), read_members, near)
     if not file.head:
         raise InputError(say("{file} is empty. Download or export it again.", file=source.label))
     if found := table.format_of(file):

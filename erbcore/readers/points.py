@@ -78,7 +78,7 @@ def read_existing(
 
 
 def _rows(source: Readable | pd.DataFrame, region: Region, crs: object, where: Where | None) -> Located:
-    return locate(layers_of(source), region, crs).where(where or {})
+    return locate(layers_of(source, region), region, crs).where(where or {})
 
 
 def _site_ranges(

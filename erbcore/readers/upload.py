@@ -68,4 +68,4 @@ def read_upload(files: Files, choice: Choice) -> Reading:
 
 
 def locate_upload(files: Files, region: Region, crs: str | None) -> Located:
-    return locate(read_layers(sources_of(files)), region, crs)
+    return locate(read_layers(sources_of(files), region), region, crs)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from erbcore.model.errors import InputError
+from erbcore.model.region import Region
 from erbcore.readers.layer import Layer, Source
 from erbcore.readers.text import marked_encoding
 
@@ -29,6 +30,7 @@ class Candidate:
     """`depth` is how many archives it lies in.
 
     An archive's reader hands its members to `layers_of`. If they may be of all sorts, `useful` picks among them first.
+    `near` is the region that points are wanted for: a reader may leave out what is too far from it to matter.
     """
 
     source: Source
@@ -37,6 +39,7 @@ class Candidate:
     depth: int
     useful: Callable[[Sequence[Source]], list[Source]]
     layers_of: Callable[[Sequence[Source]], list[Layer]]
+    near: Region | None = None
     _parsed: dict[object, Any] = field(default_factory=dict)
 
     @property
