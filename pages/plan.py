@@ -22,7 +22,7 @@ controls, result = controls_and_result(answer_first=True)
 with controls, st.container(gap="xsmall"):
     # Parts whose size varies get a container, so that what follows keeps its place and stays open.
     with st.container(gap="xsmall"):
-        words.step(1, tell("Where"))
+        words.step(1, tell("Where: type a town"))
         pick_boundary(work)
     leave_land_out(work)
     with st.container(gap="xsmall"):

@@ -1,6 +1,6 @@
 """One visitor's work, kept across pages. Each tab has its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TypeVar
@@ -65,7 +65,7 @@ class Workspace:
         """By name. Plans that were given the same name in two tabs are told apart by a number."""
         plans: dict[str, Plan] = {}
         for entry in self.kept:
-            plans[_free_name(entry.plan.name, plans)] = entry.plan
+            plans[free_name(entry.plan.name, plans)] = entry.plan
         return plans
 
     @property
@@ -230,7 +230,7 @@ class Workspace:
             new = len(plan.new_stations)
             usual = say_n("{region}, {n} new station", "{region}, {n} new stations", new, region=plan.region.name)
         base = name.strip() or text(usual)
-        self.kept.append(KeptPlan(replace(plan, name=_free_name(base, self.kept_plans))))
+        self.kept.append(KeptPlan(replace(plan, name=free_name(base, self.kept_plans))))
 
     def forget(self, name: str) -> None:
         plan = self.kept_plans.get(name)
@@ -279,7 +279,7 @@ def _in_effect(question: Question) -> Question:
     return replace(question, stations=question.total, add=None, range=None if is_idle else question.range)
 
 
-def _free_name(base: str, taken: dict[str, Plan]) -> str:
+def free_name(base: str, taken: Collection[str]) -> str:
     names = (base if copy == 1 else f"{base} ({copy})" for copy in range(1, len(taken) + 2))
     return next(name for name in names if name not in taken)
 

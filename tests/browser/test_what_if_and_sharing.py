@@ -125,7 +125,7 @@ def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
     visitors[-1].sees("Vila Nova has no plan yet")
     for number, visitor in enumerate(visitors):
         if number < len(SAMPLES):
-            visitor.choose("Municipality", names[number])
+            visitor.choose("Municipality", f"{names[number]}, ", re.compile(f"^{names[number]}, (RJ|MG|SP)"))
         visitor.type("Number of stations", 20 + number)
         visitor.click("More options")
         visitor.click("Thorough")
@@ -134,8 +134,9 @@ def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
     visitors[-1].sees("Waiting for a free turn")
     ninth = new_visitor(server.url)
     ninth.sees("12 stations cover all of Niterói")
-    ninth.page.get_by_role("combobox", name="Municipality").click()
-    expect(ninth.page.get_by_role("option")).to_have_text(list(SAMPLES))
+    ninth.page.get_by_role("combobox", name="Municipality").fill("Vila Nova")
+    expect(ninth.page.get_by_role("option").first).to_contain_text("Vila Nova")
+    expect(ninth.page.get_by_role("option").filter(has_text="your file")).to_have_count(0)
     for number, visitor in enumerate(visitors):
         visitor.sees(f"So far: {20 + number} stations")
         visitor.page.get_by_role("button", name="Stop").last.click()

@@ -11,6 +11,7 @@ from erbcore.model.paths import APP_SCRIPT
 from erbcore.model.rules import CandidateSet, Existing, Group, Rules
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import LinkStore
+from erbcore.ui.project import place_key
 from erbcore.ui.rules import edits
 from erbcore.ui.rules.tables import with_edit
 from tests import shapes
@@ -31,13 +32,19 @@ def press(app, label):
     next(button for button in app.button if button.label == label).click().run()
 
 
+def pick_town(app, label):
+    box = app.selectbox(key="town")
+    options = [*(f"own:{place_key(region)}" for region in app.session_state["workspace"].regions), label]
+    box.select(options[min(box.options.index(label), len(options) - 1)] if label in box.options else label).run()
+
+
 def edit(app, key, cells):
     app.session_state[key] = {"edited_rows": cells, "added_rows": [], "deleted_rows": []}
     app.run()
 
 
 def test_every_page_has_something_to_say_before_there_is_a_plan(app):
-    app.selectbox(key="sample").select("Itaboraí").run()
+    pick_town(app, "Itaboraí, RJ")
     for page in PAGES:
         app.switch_page(f"pages/{page}.py").run()
         assert not app.exception, page
@@ -47,9 +54,9 @@ def test_every_page_has_something_to_say_before_there_is_a_plan(app):
 def test_work_on_a_municipality_waits_for_the_return_to_it(app):
     work = app.session_state["workspace"]
     plan = work.plan
-    app.selectbox(key="sample").select("Itaboraí").run()
+    pick_town(app, "Itaboraí, RJ")
     assert work.plan is None
-    app.selectbox(key="sample").select("Niterói").run()
+    pick_town(app, "Niterói")
     assert work.plan is plan
 
 

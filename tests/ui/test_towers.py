@@ -11,7 +11,7 @@ from erbcore.model.rules import Existing, Near, Rules
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui.plan.figures import figures
 from tests import shapes
-from tests.ui.test_pages import app, edit, press, upload
+from tests.ui.test_pages import app, edit, pick_town, press, upload
 
 __all__ = ["app"]
 
@@ -112,8 +112,8 @@ def test_land_is_left_out_only_when_asked_and_the_work_stays(app, work):
     lake = shapes.collection([(shapely.box(-43.03, -22.95, -43.02, -22.94), {})])
     upload(app, "Land to leave out", "lake.geojson", json.dumps(lake).encode())
     assert work.region.left_out_area > islands > 0
-    for name in ("Itaboraí", "Niterói"):
-        app.selectbox(key="sample").select(name).run()
+    for name in ("Itaboraí, RJ", "Niterói"):
+        pick_town(app, name)
     assert work.region.left_out_area > islands
     next(button for button in app.button if button.label.startswith("Put back")).click().run()
     assert (work.region.fingerprint, work.region.whole, work.plan) == (whole.fingerprint, None, plan)

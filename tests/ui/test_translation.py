@@ -23,6 +23,8 @@ from erbcore.model.rules import KINDS
 from erbcore.outputs import maps
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
+from erbcore.readers.brazil.municipalities import municipalities
+from erbcore.readers.formats.table import FORMATS
 from erbcore.readers.samples import SAMPLES
 from erbcore.ui import voice
 from tests.ui.test_pages import PAGES, edit
@@ -32,7 +34,7 @@ MADE_UP = Voice("page", "made-up")
 _READ_FIELDS = {"label", "body", "help", "placeholder", "options", "captions", "content", "text", "title", "tip"}
 _READ_FIELDS |= {"in", "out"}
 _UNITS = {unit for _, unit in LABELS.values()}
-_NAMES = [*SAMPLES, "Station", "ERB Planner", "EPSG", *_UNITS]
+_NAMES = [*SAMPLES, "Station", "ERB Planner", "EPSG", *_UNITS, *(row.name for row in FORMATS if type(row.name) is str)]
 _NOT_WORDS = re.compile(
     "|".join(
         [
@@ -113,6 +115,8 @@ def texts_on(app):
             yield from (cell for cell in node.value.to_numpy().flat if isinstance(cell, str))
         elif "spec" in fields:
             yield from fields_of(json.loads(fields["spec"]))
+        elif node.type == "selectbox" and node.key == "town":
+            yield from fields_of(fields | {"options": fields["options"][: -len(municipalities())]})
         elif node.type not in ("code", "latex"):
             yield from fields_of(fields)
 

@@ -18,7 +18,7 @@ from erbcore.ui import words
 from erbcore.ui.project import place_key
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import bound, crs_list, labeller, take_upload
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.ui.workspace import Workspace, free_name, kept
 
 
 @dataclass
@@ -64,10 +64,10 @@ def _town_labels() -> dict[str, str]:
 def _town_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
     """The person's own places come first, and the current one is always among them."""
     own = {f"own:{place_key(region)}": region for region in work.regions}
-    labels: dict[str, str] = {
-        key: region.name if region.source.startswith("IBGE") else say("{region} (your file)", region=region.name)
-        for key, region in own.items()
-    }
+    labels: dict[str, str] = {}
+    for key, region in own.items():
+        name = region.name if region.source.startswith("IBGE") else tell("{region} (your file)", region=region.name)
+        labels[key] = free_name(name, labels.values())  # Streamlit tells options apart by their labels
     labels |= _town_labels()
 
     def pick() -> None:
