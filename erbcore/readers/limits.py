@@ -12,6 +12,8 @@ NESTING = 64
 VERTICES = 5_000_000
 ROWS = 1_000_000
 COLUMNS = 2000
+RASTER_SIDE = 2_000_000
+RASTER_BLOCK_MB = 256
 READ_SECONDS = 120
 READ_WHOLE_MB = 40
 """No limit: beyond it, the shapes of a file of areas are read only as they are chosen."""
@@ -133,5 +135,28 @@ def check_nesting(depth: int, name: str) -> None:
                 "No map file is nested so deep: export it again.",
                 name=name,
                 limit=NESTING,
+            )
+        )
+
+
+def check_raster_side(cells: int, name: str) -> None:
+    if cells > RASTER_SIDE:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} cells a side. Clip it to the municipality in a GIS program.",
+                name=name,
+                limit=RASTER_SIDE,
+            )
+        )
+
+
+def check_raster_block(size: int, name: str) -> None:
+    if size > RASTER_BLOCK_MB * MEGABYTE:
+        raise InputError(
+            say(
+                "{name} is stored in blocks over the limit of {limit:,} MB. "
+                "Clip it to the municipality, or export it as a tiled GeoTIFF.",
+                name=name,
+                limit=RASTER_BLOCK_MB,
             )
         )
