@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from erbcore.api import curve, radius_curve, solve
+    from erbcore.api import curve, measure_on_terrain, radius_curve, solve
     from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan
@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from erbcore.model.region import Region
     from erbcore.model.rules import Rules
     from erbcore.model.station import Station
+    from erbcore.model.terrain import Terrain
     from erbcore.outputs.formats import save
     from erbcore.planning.run import Progress
     from erbcore.radio.link import least_power_dbm, signal_range, validity_warnings
     from erbcore.readers.boundary import read_region
+    from erbcore.readers.elevation.terrain import read_terrain
     from erbcore.readers.exclusion import leave_out
     from erbcore.readers.points import read_demand, read_existing, read_sites
     from erbcore.readers.rules import read_rules
@@ -39,9 +41,11 @@ __all__ = [
     "Rules",
     "Sites",
     "Station",
+    "Terrain",
     "curve",
     "least_power_dbm",
     "leave_out",
+    "measure_on_terrain",
     "radius_curve",
     "read_demand",
     "read_existing",
@@ -49,6 +53,7 @@ __all__ = [
     "read_rules",
     "read_scenario",
     "read_sites",
+    "read_terrain",
     "sample_region",
     "save",
     "signal_range",
@@ -61,7 +66,7 @@ _HOMES = {
     "model.plan": ("Plan",),
     "model.station": ("Station",),
     "model.region": ("Region",),
-    "api": ("curve", "radius_curve", "solve"),
+    "api": ("curve", "measure_on_terrain", "radius_curve", "solve"),
     "planning.run": ("Progress",),
     "readers.boundary": ("read_region",),
     "model.points": ("Demand", "ExistingStations", "Sites"),
@@ -73,6 +78,8 @@ _HOMES = {
     "readers.scenario": ("read_scenario",),
     "model.equipment": ("Equipment",),
     "radio.link": ("least_power_dbm", "signal_range", "validity_warnings"),
+    "model.terrain": ("Terrain",),
+    "readers.elevation.terrain": ("read_terrain",),
     "readers.samples": ("sample_region",),
 }
 

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterable
 from numbers import Integral
 
+from erbcore.geometry.edits import on_terrain
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
@@ -13,6 +14,7 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
+from erbcore.model.terrain import Terrain
 from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
 from erbcore.planning.curve import curve_plans
@@ -35,6 +37,7 @@ def solve(
     existing: ExistingStations | None = None,
     add: int | None = None,
     target: float | None = None,
+    terrain: Terrain | None = None,
     effort: Effort = "balanced",
     time_limit: float | None = None,
     seed: int = 0,
@@ -51,7 +54,7 @@ def solve(
     `stations` alone asks for the least radius, `range` alone for the fewest stations, and both for the most people
     in `demand`, or else the most land. With neither, `equipment` gives the range. With `sites`, new stations come
     from that list. `add` counts only the stations beside the `existing` ones. `target` is the percentage of the people,
-    or else of the land, to cover in place of all the land.
+    or else of the land, to cover in place of all the land. With `terrain`, stations are placed over the real ground.
 
     `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
@@ -61,6 +64,7 @@ def solve(
         (demand, Demand),
         (equipment, Equipment),
         (existing, ExistingStations),
+        (terrain, Terrain),
         (start, Plan),
     ):
         if given is not None and not isinstance(given, kind):
@@ -71,11 +75,13 @@ def solve(
                     given=type(given).__name__,
                 )
             )
-    reach = range_for(add if stations is None else stations, range, equipment)
+    reach = range_for(add if stations is None else stations, range, equipment, terrain is not None)
     question = _asked(
         region,
         rules,
-        lambda read: Question(stations, reach, placement, read, sites, demand, equipment, existing, add, target),
+        lambda read: Question(
+            stations, reach, placement, read, sites, demand, equipment, existing, add, target, terrain
+        ),
     )
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)
@@ -118,8 +124,15 @@ def _counts(given: Iterable[int]) -> list[int]:
     return counts
 
 
-def range_for(stations: int | None, range: float | None, equipment: Equipment | None) -> float | None:
-    return signal_range(equipment) if equipment and stations is None and range is None else range
+def measure_on_terrain(plan: Plan, terrain: Terrain) -> Plan:
+    """The same stations, with the shares that they are estimated to serve over the real ground."""
+    if not (isinstance(plan, Plan) and isinstance(terrain, Terrain)):
+        raise InputError(say("Give a plan from solve, and the heights from read_terrain."))
+    return on_terrain(plan, terrain)
+
+
+def range_for(stations: int | None, range: float | None, equipment: Equipment | None, is_needed: bool) -> float | None:
+    return signal_range(equipment) if equipment and range is None and (is_needed or stations is None) else range
 
 
 def _asked(region: Region, source: Rules | RulesSource | None, ask: Callable[[Rules], Question]) -> Question:

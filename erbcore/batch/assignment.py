@@ -2,7 +2,8 @@
 
 import json
 import logging
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import geopandas as gpd
@@ -20,7 +21,7 @@ from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.survey import Before
+from erbcore.model.terrain import Terrain
 from erbcore.outputs.gis import layers_of
 from erbcore.outputs.scenario import inputs_json, scenario_bytes
 from erbcore.readers.boundary import region_from
@@ -47,6 +48,7 @@ class Assignment:
     settings: Settings
     earlier: bytes | None
     voice: Voice = field(default_factory=current_voice)
+    problem: str | None = None
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,22 @@ class Result:
     layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
 
 
+def with_terrain(assignment: Assignment, terrain_of: Callable[[Region], Terrain]) -> Assignment:
+    """A municipality for which there is none fails alone."""
+    try:
+        return replace(assignment, question=replace(assignment.question, terrain=terrain_of(_region(assignment))))
+    except ErbError as error:
+        return replace(assignment, problem=error.message)
+
+
 def carry_out(assignment: Assignment) -> Result:
     with speaking(assignment.voice):
         return _result(assignment)
 
 
 def _result(assignment: Assignment) -> Result:
+    if assignment.problem:
+        return Result(assignment.problem)
     try:
         region = assignment.cuts.land_of(_region(assignment))
         question = local_question(assignment.question, region, assignment.cuts.people_outside)
@@ -133,13 +145,15 @@ def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
 
 def _figures(plan: Plan) -> dict[str, Any]:
     facts = plan.to_dict()
-    keys = ("radius", "range", "lower_bound", "stations_needed", "covered_area_share", "covered_demand_share", "cost")
+    shares = "covered_area_share", "covered_demand_share"
+    keys = ("radius", "range", "lower_bound", "stations_needed", *shares, "cost")
     before = facts["before"] or {}
     return {
         "stations": len(plan.stations),
         **{key: facts[key] for key in (*keys, "left_out_area")},
         "new_stations": len(plan.new_stations),
-        **{f"before_{part.name}": before.get(part.name) for part in fields(Before)},
+        **{f"before_{key}": before.get(key) for key in ("stations", "radius", "range", *shares)},
+        **{f"terrain_{key}": (facts["terrain"] or {}).get(key) for key in ("area_share", "demand_share")},
         "area_km2": None if plan.region.planar else plan.region.area / 1e6,
         "warnings": joined(facts["warnings"]),
     }

@@ -66,8 +66,8 @@ def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
 
 
 def _rows(sites: Sites, rows: np.ndarray) -> Sites:
-    costs, ranges = (None if column is None else column[rows] for column in (sites.costs, sites.ranges))
-    return Sites(sites.places[rows], tuple(sites.names[row] for row in rows), costs, ranges)
+    costs, ranges, masts = (None if own is None else own[rows] for own in (sites.costs, sites.ranges, sites.masts))
+    return Sites(sites.places[rows], tuple(sites.names[row] for row in rows), costs, ranges, masts=masts)
 
 
 def _lies_in(rule: Rule, region: Region) -> bool:

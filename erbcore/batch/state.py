@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.batch.assignment import Assignment, Result, carry_out
+from erbcore.batch.assignment import Assignment, Result, carry_out, with_terrain
 from erbcore.batch.cuts import Cuts
 from erbcore.batch.engines import Engine, run_in_order
 from erbcore.batch.summaries import Summaries
@@ -23,6 +23,7 @@ from erbcore.model.errors import ErbError, InputError, MissingCrsError
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING
+from erbcore.model.terrain import Terrain
 from erbcore.outputs.formats import file_stem, write_atomically
 from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
 from erbcore.readers.brazil.municipalities import SOURCE, STATES, area_named, boundaries, is_a_place, municipality_named
@@ -103,6 +104,7 @@ def plan_state(
     folder: Path,
     engine: Engine,
     report: Callable[[str, Result], None],
+    terrain_of: Callable[[Region], Terrain] | None = None,
 ) -> Summaries:
     """A scenario that is already in the folder is kept if it answers the same question."""
     names, frame = file_names(list(state.rows)), state.frame
@@ -121,7 +123,10 @@ def plan_state(
             features = replace(state.layer, name=value, table=pd.DataFrame(index=rows), shapes=shapes, load=None)
             earlier = (folder / names[value]).read_bytes() if (folder / names[value]).is_file() else None
             asked, own_cuts = near(shapes)
-            yield Assignment(value, features, state.crs, frame.planar, frame.source, asked, own_cuts, settings, earlier)
+            task = Assignment(
+                value, features, state.crs, frame.planar, frame.source, asked, own_cuts, settings, earlier
+            )
+            yield with_terrain(task, terrain_of) if terrain_of else task
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

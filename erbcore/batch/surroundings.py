@@ -7,6 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from erbcore.batch.cuts import Cuts
+from erbcore.geometry.relevance import farthest_reach
 from erbcore.geometry.surface import Surface, surface_of
 from erbcore.model.arrays import Bools, Floats
 from erbcore.model.points import Demand, ExistingStations
@@ -43,7 +44,9 @@ class Surroundings:
         assert self._towers is not None
         (centre,) = self._frame.lift(surface.centre)
         spread = np.linalg.norm(self._frame.lift(np.vstack([surface.places, people])) - centre, axis=1).max()
-        reach = spread + max(self._question.range or 0, self._towers.query(centre)[0] + spread)
+        reach = spread + max(
+            farthest_reach(self._question, self._question.range) or 0, self._towers.query(centre)[0] + spread
+        )
         rows = self._towers.query_ball_point(centre, _TO_SPARE * reach, return_sorted=True)
         return ExistingStations(existing.places[rows], tuple(existing.names[row] for row in rows))
 

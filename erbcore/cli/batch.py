@@ -13,15 +13,16 @@ from erbcore.batch.engines import Engine, local_processes
 from erbcore.batch.state import plan_state, read_state
 from erbcore.cli import console, inputs
 from erbcore.cli.options import Asking, Reading, Searching
+from erbcore.compute.threads_and_stop import available_cores
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.wording import reading_notes
+from erbcore.readers.elevation.terrain import read_terrain
 from erbcore.readers.exclusion import read_exclusion, touches_nothing
 from erbcore.readers.rules import read_rules
-from erbcore.solver.threads_and_stop import available_cores
 
 
 def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine:
@@ -57,7 +58,8 @@ def run_batch(
     state = read_state(path, by, inputs.conditions(reading.where), reading.layer, reading.crs, reading.planar)
     lists = inputs.lists_of(reading, state.frame, cut_people=False)
     rules = read_rules(asking.rules) if asking.rules else Rules()
-    reach = range_for(asking.add if asking.stations is None else asking.stations, asking.range, lists.equipment)
+    count = asking.add if asking.stations is None else asking.stations
+    reach = range_for(count, asking.range, lists.equipment, bool(reading.terrain))
     question = Question(
         stations=asking.stations,
         add=asking.add,
@@ -76,6 +78,7 @@ def run_batch(
         console.warn(
             [say("A rule with a position applies to the municipality that holds it, and to none if it lies in none.")]
         )
+    terrain = partial(read_terrain, reading.terrain or [], margin=inputs.terrain_margin(reach, lists))
     counts = Counter(new=0, kept=0, failed=0)
 
     with console.progress_bar(say("Starting the workers"), plain_steps=20) as show:
@@ -86,7 +89,9 @@ def run_batch(
             show(done / total, say("{done:,} of {total:,}: {region}", done=done, total=total, region=value))
 
         engine = engine_for(workers, scheduler, len(state.rows))
-        summaries = plan_state(state, question, cuts, settings, out, engine, report)
+        summaries = plan_state(
+            state, question, cuts, settings, out, engine, report, terrain if reading.terrain else None
+        )
 
     if reading.exclude and not summaries.failures and not any(row["left_out_area"] for row in summaries.rows):
         console.warn([touches_nothing(state.frame)])

@@ -52,6 +52,8 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         return
     print_line(plan.summary)
     print_line(plan.assurance)
+    if not (plan.terrain or plan.region.planar):
+        print_line(say("This takes the ground to be flat, and hills may change it. Check with --terrain download."))
     if plan.least_power_dbm is not None:
         print_line(
             say("Covering everything takes a transmit power of {power}.", power=units.power(plan.least_power_dbm))

@@ -1,7 +1,9 @@
 """What `erb inspect` says of the files."""
 
+import math
 from typing import Any
 
+import numpy as np
 import shapely
 
 from erbcore.cli import console
@@ -10,12 +12,15 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Geometries
 from erbcore.model.region import Region
-from erbcore.model.wording import reading_notes
+from erbcore.model.terrain import Terrain
+from erbcore.model.wording import reading_notes, terrain_notes
 from erbcore.readers.points import count_outside
 
 
-def print_facts(region: Region, lists: Lists, as_json: bool) -> None:
+def print_facts(region: Region, lists: Lists, terrain: Terrain | None, as_json: bool) -> None:
     facts = _facts(region, lists)
+    facts["terrain"] = terrain and _ground(region, terrain)
+    facts["warnings"] += terrain_notes(terrain, 1 - facts["terrain"]["covered_share"], region) if terrain else []
     console.warn(facts["warnings"])
     if as_json:
         console.print_json(facts)
@@ -46,6 +51,19 @@ def _facts(region: Region, lists: Lists) -> dict[str, Any]:
     }
 
 
+def _ground(region: Region, terrain: Terrain) -> dict[str, Any]:
+    from erbcore.geometry.ground.lattice import Lattice
+    from erbcore.geometry.surface import surface_of
+
+    lattice, heights = Lattice(surface_of(region), math.inf), terrain.heights[terrain.grid.touched_by(region.geometry)]
+    return {
+        "covered_share": lattice.share(~terrain.lacks(lattice.places)),
+        "lowest_m": float(np.nanmin(heights)),
+        "highest_m": float(np.nanmax(heights)),
+        "source": terrain.source,
+    }
+
+
 def _lines(region: Region, facts: dict[str, Any]) -> list[str]:
     lines: list[str] = [
         say(
@@ -70,4 +88,9 @@ def _lines(region: Region, facts: dict[str, Any]) -> list[str]:
         lines.append(say("Sites: {read:,} read, {skipped:,} skipped, {outside:,} outside.", **sites))
     if demand := facts["demand"]:
         lines.append(say("People: {total:,.0f} in {read:,} rows, {skipped:,} skipped.", **demand))
+    if terrain := facts["terrain"]:
+        share = units.share(terrain["covered_share"])
+        lines.append(
+            say("Elevation: {lowest_m:,.0f} to {highest_m:,.0f} m, for {share} of the land.", share=share, **terrain)
+        )
     return lines

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+from erbcore.cli import console
 from erbcore.cli.options import Reading
 from erbcore.language.message import joined, say
 from erbcore.model.arrays import Floats
@@ -11,7 +12,10 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
+from erbcore.model.terrain import Terrain
+from erbcore.radio.link import signal_range
 from erbcore.readers.boundary import layers_of, read_region
+from erbcore.readers.elevation.terrain import MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
 from erbcore.readers.existing import existing_from
@@ -90,3 +94,16 @@ def _rows(reading: Reading, region: Region) -> list[Located | None]:
         rows and rows.where({name: wanted[name] for name in wanted if folded(name) in map(folded, rows.table)})
         for rows in files
     ]
+
+
+def terrain_margin(reach: float | None, lists: Lists) -> float:
+    own = None if lists.sites is None or lists.sites.ranges is None else float(lists.sites.ranges.max())
+    typical = signal_range(lists.equipment) if lists.equipment and not (own or reach) else None
+    return margin_for(own or reach or typical, lists.sites is not None or lists.existing is not None)
+
+
+def terrain_of(paths: list[Path] | None, region: Region, margin: float = MARGIN_M) -> Terrain | None:
+    if not paths:
+        return None
+    with console.progress_bar(title := say("Getting the elevation"), plain_steps=5) as show:
+        return read_terrain(paths, region, margin=margin, progress=lambda share: show(share, title))

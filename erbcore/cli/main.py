@@ -65,7 +65,7 @@ def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False)
     from erbcore.cli import facts, inputs
 
     region = inputs.region_of(boundary, reading)
-    facts.print_facts(region, inputs.lists_of(reading, region), as_json)
+    facts.print_facts(region, inputs.lists_of(reading, region), inputs.terrain_of(reading.terrain, region), as_json)
 
 
 @app.command()
@@ -84,9 +84,10 @@ def solve(
     from erbcore.outputs.formats import format_for
 
     for path in out or []:
-        format_for(path, reading.planar)
+        format_for(path, reading.planar, bool(reading.terrain))
     region = inputs.region_of(boundary, reading)
     lists = inputs.lists_of(reading, region)
+    terrain = inputs.terrain_of(reading.terrain, region, inputs.terrain_margin(asking.range, lists))
     with (
         console.progress_bar(say("Preparing the solver (slow only the first time)")) as show,
         console.interruptible() as stop,
@@ -97,6 +98,7 @@ def solve(
             sites=lists.sites,
             demand=lists.demand,
             equipment=lists.equipment,
+            terrain=terrain,
             progress=lambda progress: show(progress.share, say("Searching (Ctrl-C keeps the best so far)")),
             stop=stop,
             **vars(asking),
@@ -108,13 +110,19 @@ def solve(
 @app.command()
 def export(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A .erb.json file.")],
+    terrain: opt.Terrain = None,
     as_json: opt.Json = False,
     out: opt.Out = None,
 ) -> None:
     """Measure a saved scenario again and write it in other formats, with no new search."""
+    from erbcore.cli import inputs
+    from erbcore.geometry.edits import on_terrain
+    from erbcore.readers.elevation.terrain import margin_for
     from erbcore.readers.scenario import read_scenario
 
-    _deliver(read_scenario(scenario), as_json, out)
+    plan = read_scenario(scenario)
+    ground = inputs.terrain_of(terrain, plan.region, margin_for(plan.range, plan.question.has_lists))
+    _deliver(on_terrain(plan, ground) if ground else plan, as_json, out)
 
 
 @app.command()

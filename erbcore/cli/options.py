@@ -20,6 +20,9 @@ def _switch(flag: str, text: str) -> Any:
     return typer.Option(flag, help=text, rich_help_panel="Reading")
 
 
+Terrain = Annotated[list[Path] | None, _option("Reading", "Elevation, or the word download. Repeatable.", "FILE")]
+
+
 @dataclass(frozen=True)
 class Reading:
     where: Annotated[list[str] | None, _option("Reading", "Keep matching features. Repeatable.", "COLUMN=VALUE")] = None
@@ -42,6 +45,7 @@ class Reading:
     ] = None
     points_crs: Annotated[str | None, _option("Reading", "For files of points that state none.", "CRS")] = None
     equipment: Annotated[Path | None, _option("Reading", "A link budget, as JSON.", "FILE")] = None
+    terrain: Terrain = None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,9 @@ from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.least_reach import least_reach
 from erbcore.geometry.surface import surface_of
 from erbcore.geometry.survey import Surveyor
+from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
+from erbcore.model.errors import InputError
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
@@ -21,6 +23,8 @@ from erbcore.radio import link
 
 
 def assess(region: Region, question: Question, settings: Settings, stations: tuple[Station, ...]) -> Plan:
+    if question.terrain and region.planar:
+        raise InputError(say("A bare plane has no place on earth, and so no terrain. Leave out {@terrain}."))
     surface, places = surface_of(region), places_of(stations)
     reach = exact_radius(surface, places)
     own = [question.own_range(station) or 0.0 for station in stations]
@@ -42,7 +46,7 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
     )
     # A range that was found changes with every move, so there is nothing to remember.
     exists = np.array([station.exists for station in stations]) if question.has_range else None
-    covered = shares.footprints(surface, question, places, plan.ranges, exists)
+    covered = shares.footprints(surface, question.on_level_ground, places, plan.ranges, exists)
     if plan.ranges.min() < reach.radius:
         plan = replace(plan, covered_area_share=covered.land_share)
     if (demand := question.demand) is not None:
@@ -53,6 +57,13 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
             rows_covered=tuple(rows.tolist()),
             people_nearest=tuple(shares.people_nearest(surface, demand, places).tolist()),
         )
+    if question.terrain:
+        served, rows = shares.served(shares.footprints_of(surface, question, stations, plan.range), question)
+        if served.missing_share >= 1:
+            raise InputError(
+                say("The elevation has no heights in {region}. Read it for this place.", region=region.name)
+            )
+        plan = replace(plan, terrain=served, rows_covered=tuple(rows.tolist()))
     return with_equipment(plan, question.equipment)
 
 

@@ -10,9 +10,11 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry.corners import chord_within, worst_shortfall
+from erbcore.geometry.pieces import flat_shapes, overlaps, tiles
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, Geometries
+from erbcore.model.points import Demand
 
 _SIDES = 256
 _STATIONS_AT_ONCE = 256
@@ -52,6 +54,10 @@ class Discs:
             entries = spot[is_reached].astype(np.int32), station[is_reached].astype(np.int32)
             columns.append(sparse.coo_array((np.ones(len(entries[0])), entries), shape=(len(spots), len(sure[own]))))
         return sparse.hstack(columns, format="csr")
+
+    def areas_covered(self, demand: Demand) -> Floats:
+        rows, _, parts = overlaps(flat_shapes(self.surface, demand)[demand.is_area], tiles(self.covered))
+        return np.bincount(rows, parts, demand.is_area.sum()).round(9).clip(0, 1)
 
     @cached_property
     def polygons(self) -> Geometries:

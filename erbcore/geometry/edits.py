@@ -13,9 +13,11 @@ from erbcore.geometry.discs import Discs
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
+from erbcore.model.kind import Counts, Goal
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.model.station import Station, places_of
+from erbcore.model.terrain import Terrain
 
 
 def with_change(plan: Plan, number: int, **values: Any) -> Plan:
@@ -50,6 +52,19 @@ def without_station(plan: Plan, number: int) -> Plan:
     if len(plan.stations) == 1:
         raise InputError(say("A plan needs at least one station. Add another before removing this one."))
     return _remeasured(plan, tuple(station for station in plan.stations if station.id != number))
+
+
+def on_terrain(plan: Plan, terrain: Terrain, reach: float | None = None) -> Plan:
+    """The same stations, measured over the real ground at the plan's range or at `reach`."""
+    question = plan.question
+    if question.goal is Goal.LEAST_RANGE or question.kind.counts is Counts.ALL_LAND:
+        # Neither a least range nor all the land can be asked of hills, so it becomes a question of the share.
+        counted = replace(question, stations=question.total or len(plan.stations), add=None, target=None)
+        question = replace(counted, range=question.range if question.has_range else reach or plan.range)
+        if plan.question.builds_on_today:
+            question = replace(question, stations=None, add=len(plan.new_stations))
+    measured = assess(plan.region, replace(question, terrain=terrain), plan.settings, plan.stations)
+    return replace(measured, name=plan.name)
 
 
 def _remeasured(plan: Plan, stations: tuple[Station, ...]) -> Plan:

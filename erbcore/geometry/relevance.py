@@ -12,6 +12,7 @@ from erbcore.model.arrays import Floats, Ints
 from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.model.question import Question
 from erbcore.model.region import Region
+from erbcore.model.terrain import longest_path
 
 _PLANE_HOLDS_M = 6e6
 
@@ -32,7 +33,12 @@ def use_of_sites(surface: Surface, question: Question, usable: Ints) -> tuple[Fl
     # A site that is farther from all the land than the nearest one is never needed, unless to make up the number.
     nearest = np.sort(away[usable[np.unique(sites.places[usable], axis=0, return_index=True)[1]]])
     needed = nearest[: question.total or 1].max() + 2 * spread if len(nearest) else np.inf
-    return away, 1.01 * np.maximum(needed, spread + reach)
+    return away, 1.01 * np.maximum(needed, spread + (longest_path(reach) if question.terrain else reach))
+
+
+def farthest_reach(question: Question, reach: float | None) -> float | None:
+    """From a hill, a station reaches far beyond its range."""
+    return float(longest_path(reach)) if reach and question.terrain else reach
 
 
 def _spread(surface: Surface, question: Question) -> float:
@@ -47,7 +53,12 @@ def with_near_existing(region: Region, question: Question) -> Question:
     if not existing:
         return question
     surface = surface_of(region)
-    key = "near", existing.fingerprint, question.range, question.demand and question.demand.fingerprint
+    key = (
+        "near",
+        existing.fingerprint,
+        farthest_reach(question, question.range),
+        question.demand and question.demand.fingerprint,
+    )
     (kept,) = surface.remembered(key, lambda: (_near(surface, question, existing.places),))
     if not (far := len(existing) - len(kept)):
         return question
@@ -64,7 +75,11 @@ def with_near_existing(region: Region, question: Question) -> Question:
 
 def _near(surface: Surface, question: Question, places: Floats) -> Ints:
     """With a range, those within it of land or people. Without, those that are the nearest to some."""
-    away, spread, reach = surface.distance(places, surface.centre), _spread(surface, question), question.range
+    away, spread, reach = (
+        surface.distance(places, surface.centre),
+        _spread(surface, question),
+        farthest_reach(question, question.range),
+    )
     limit = 1.01 * (spread + reach if reach else away.min() + 2 * spread)
     near = np.flatnonzero(away <= (limit if surface.planar else min(limit, _PLANE_HOLDS_M)))
     if not len(near):

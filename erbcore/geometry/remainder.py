@@ -79,20 +79,12 @@ class Remainder:
             points = sampling.triangular_points(land, math.sqrt(land.area / min(wanted, max(_MOST_POINTS, 40 * count))))
             points = points if len(points) else sampling.grid_points(land, 1)
             return points, np.full(len(points), (1 - self.covered) * land.area / self.land.area / len(points))
-        # A polygon's people are shared among the grid points in it, or stand on one point if it holds none.
         shapes, density = self._areas
         areas = shapely.area(shapes)
         step = max(min(radius / 10, math.sqrt(areas.sum() / 1000)), math.sqrt(areas.sum() / _MOST_POINTS))
-        inner = {row: sampling.lattice_points(shapes[row], step, step) for row in np.flatnonzero(areas > 2 * step**2)}
-        inner = {row: points for row, points in inner.items() if len(points)}
-        whole, weights = np.setdiff1d(np.arange(len(shapes)), list(inner)), areas * density
-        spots = [self._surface.to_plane(self.spots), shapely.get_coordinates(shapely.point_on_surface(shapes[whole]))]
-        parts = [
-            self.people,
-            weights[whole],
-            *(np.full(len(own), weights[row] / len(own)) for row, own in inner.items()),
-        ]
-        return np.vstack([*spots, *inner.values()]), np.concatenate(parts)
+        points, rows = sampling.spread_points(shapes, step)
+        weights = (areas * density)[rows] / np.bincount(rows)[rows]
+        return np.vstack([self._surface.to_plane(self.spots), points]), np.concatenate([self.people, weights])
 
     def table(self, reach: Footprints) -> tuple[sparse.csr_array, Floats, bool]:
         """Who reaches each piece of what is left; each piece's weight; and whether that is exact."""

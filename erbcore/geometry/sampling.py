@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from erbcore.model.arrays import Floats
+from erbcore.model.arrays import Floats, Geometries, Ints
 from erbcore.model.question import DEFAULT_POINTS, Settings
 
 
@@ -47,6 +47,16 @@ def _whole_numbers_between(low: Floats, high: Floats) -> tuple[np.ndarray, Float
 def triangular_points(shape: shapely.Geometry, step: float) -> Floats:
     """As dense as a square grid of this step, with smaller gaps."""
     return lattice_points(shape, 1.075 * step, 0.93 * step, 0.5)
+
+
+def spread_points(shapes: Geometries, step: float, shift: tuple[float, float] = (0.5, 0.5)) -> tuple[Floats, Ints]:
+    """Grid points in each polygon, or one point if it holds none; and the polygon of each."""
+    large = np.flatnonzero(shapely.area(shapes) > 2 * step**2)
+    inner = {row: lattice_points(shapes[row], step, step, shift=shift) for row in large}
+    inner = {row: points for row, points in inner.items() if len(points)}
+    whole = np.setdiff1d(np.arange(len(shapes)), list(inner))
+    points = [shapely.get_coordinates(shapely.point_on_surface(shapes[whole])), *inner.values()]
+    return np.vstack(points), np.concatenate([whole, *(np.full(len(own), row) for row, own in inner.items())])
 
 
 def thinned(points: Floats, step: float) -> Floats:

@@ -1,6 +1,6 @@
 """How much land, and how many people, stations cover, however far each reaches. Overlap counts once."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import shapely
@@ -8,12 +8,14 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry.discs import ALMOST_ALL, Discs
-from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps, tiles
+from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Geometries, fingerprint
 from erbcore.model.kind import Reaches
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
+from erbcore.model.station import Station, places_of
+from erbcore.model.terrain import Served
 
 
 class Footprints(Protocol):
@@ -43,32 +45,68 @@ class Footprints(Protocol):
 
     def reached(self, spots: Floats) -> Bools: ...
 
+    def areas_covered(self, demand: Demand) -> Floats:
+        """The share of each of the rows that are polygons. Their people are spread evenly over them."""
+
     def faces(self) -> tuple[Geometries, sparse.csr_array] | None:
         """The pieces into which the footprints cut the plane, and who reaches each; None if there are too many."""
 
 
-_MODELS = {Reaches.ONE_DISC: Discs, Reaches.OWN_DISC: Discs}
-
-
 def footprints(
-    surface: Surface, question: Question, places: Floats, ranges: Floats, exists: Bools | None = None
+    surface: Surface,
+    question: Question,
+    places: Floats,
+    ranges: Floats,
+    exists: Bools | None = None,
+    masts: Floats | None = None,
 ) -> Footprints:
     """What the stations marked in `exists` cover is remembered, since it stays the same while the others move."""
-    model = _MODELS[question.kind.reaches]
-    if exists is None or not exists.any():
-        return model(surface, places, ranges)
-    old = places[exists], ranges[exists]
-    built = surface.remembered((model, fingerprint(*old)), lambda: model(surface, *old))
-    return built if exists.all() else model(surface, places[~exists], ranges[~exists], built)
+    masts = np.full(len(places), question.antennas.mast_m) if masts is None else masts
+    model: Any = surface
+    if question.kind.reaches is Reaches.TERRAIN:
+        from erbcore.geometry.ground.signal import Signal, ground_of  # only terrain needs numba
+
+        model = ground_of(surface, question)
+
+    def made(which: Any, beside: Any = None) -> Footprints:
+        if model is surface:
+            return Discs(surface, places[which], ranges[which], beside)
+        return Signal(model, places[which], ranges[which], masts[which], beside)
+
+    def remembered(which: Any, beside: Any = None) -> Footprints:
+        key = model, beside, fingerprint(places[which], ranges[which], masts[which])
+        return surface.remembered(key, lambda: made(which, beside))
+
+    exists = np.zeros(len(places), dtype=bool) if exists is None else exists
+    built = remembered(exists) if exists.any() else None
+    if built and exists.all():
+        return built
+    # Over terrain, the figures, the gaps and the map each ask for the same costly paths.
+    return made(~exists, built) if model is surface else remembered(~exists, built)
+
+
+def footprints_of(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Footprints:
+    """`reach` is for those that have no range of their own."""
+    ranges = np.array([question.own_range(station) or reach for station in stations])
+    masts = np.array([question.mast_of(station) for station in stations])
+    return footprints(surface, question, places_of(stations), ranges, np.array([s.exists for s in stations]), masts)
+
+
+def counted(surface: Surface, question: Question) -> Demand | None:
+    """The people whom the question counts, if any. Over terrain, land and polygons are counted as points."""
+    if question.kind.reaches is not Reaches.TERRAIN:
+        return question.demand
+    from erbcore.geometry.ground.signal import ground_of
+
+    return ground_of(surface, question).counted
 
 
 def rows_covered(reach: Footprints, demand: Demand) -> Floats:
-    """The share of each row of people that is covered. People in a polygon are spread evenly over it."""
+    """The share of each row of people that is covered."""
     covered, is_area = np.zeros(len(demand)), demand.is_area
     covered[~is_area] = reach.reached(demand.spots)
     if is_area.any():
-        rows, _, parts = overlaps(flat_shapes(reach.surface, demand)[is_area], tiles(reach.covered))
-        covered[is_area] = np.bincount(rows, parts, is_area.sum()).round(9).clip(0, 1)
+        covered[is_area] = reach.areas_covered(demand)
     return covered
 
 
@@ -82,6 +120,15 @@ def people_share(demand: Demand, covered: Floats) -> float:
 def share_of(reach: Footprints, demand: Demand | None) -> float:
     """Of the people, or else of the land."""
     return reach.land_share if demand is None else people_share(demand, rows_covered(reach, demand))
+
+
+def served(reach: Footprints, question: Question) -> tuple[Served, Floats]:
+    """The estimates over terrain, and the share of each row of people."""
+    from erbcore.geometry.ground.signal import ground_of
+
+    demand, missing = question.demand, ground_of(reach.surface, question).missing_share
+    rows = np.empty(0) if demand is None else rows_covered(reach, demand)
+    return Served(reach.land_share, None if demand is None else people_share(demand, rows), missing), rows
 
 
 def people_nearest(surface: Surface, demand: Demand, places: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Works out, when asked, how things stood before a plan, in which order to build it, and what it misses."""
 
 import heapq
+import itertools
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
 from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal
+from erbcore.model.question import Question
 from erbcore.model.station import places_of
 from erbcore.model.survey import NO_GAIN, Before, Gap, Specks, Turn
 
@@ -29,24 +31,24 @@ class Surveyor:
         self._plan, self._surface, self._places = plan, surface_of(plan.region), places_of(plan.stations)
         self._exists = np.array([station.exists for station in plan.stations])
 
-    def _footprints(self, which: np.ndarray) -> shares.Footprints:
-        plan = self._plan
-        return shares.footprints(
-            self._surface, plan.question, self._places[which], plan.ranges[which], self._exists[which]
-        )
+    def _footprints(self, which: np.ndarray, question: Question | None = None) -> shares.Footprints:
+        stations = tuple(itertools.compress(self._plan.stations, which))
+        return shares.footprints_of(self._surface, question or self._plan.question, stations, self._plan.range)
 
     @cached_property
     def before(self) -> Before | None:
         if not self._exists.any():
             return None
-        plan, built, places = self._plan, self._footprints(self._exists), self._places[self._exists]
+        plan, places = self._plan, self._places[self._exists]
+        built = self._footprints(self._exists, plan.question.on_level_ground)
         question, radius = plan.question, exact_radius(self._surface, places).radius
         reach = plan.range
         if question.goal is Goal.LEAST_RANGE and not self._exists.all():
             is_all = question.kind.counts is Counts.ALL_LAND
             reach = radius if is_all else least_reach(self._surface, question, places, radius)
         people = None if question.demand is None else shares.share_of(built, question.demand)
-        return Before(len(places), radius, built.land_share, people, reach)
+        served = shares.served(self._footprints(self._exists), question)[0] if question.terrain else None
+        return Before(len(places), radius, built.land_share, people, reach, served)
 
     @cached_property
     def turns(self) -> tuple[Turn | None, ...]:
@@ -55,7 +57,7 @@ class Surveyor:
         if self._exists.all():
             return tuple(turns)
         built = self._footprints(self._exists) if self._exists.any() else None
-        covers, weights, _ = Remainder(self._surface, self._plan.question.demand, built).table(
+        covers, weights, _ = Remainder(self._surface, shares.counted(self._surface, self._plan.question), built).table(
             self._footprints(~self._exists)
         )
         columns, left, new = covers.tocsc(), weights.copy(), np.flatnonzero(~self._exists)
@@ -74,13 +76,13 @@ class Surveyor:
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
         surface, demand = self._surface, self._plan.question.demand
-        if self._plan.covered_area_share >= 1:
+        if self._plan.land_share >= 1:
             return ()
         covered = self._footprints(np.ones(len(self._exists), dtype=bool))
         parts = earth.polygons_of(covered.uncovered_land)
         people, inside = np.zeros(len(parts)), shapely.get_coordinates(shapely.point_on_surface(parts))
         if demand is not None and len(parts):
-            left = Remainder(surface, demand, covered)
+            left = Remainder(surface, shares.counted(surface, self._plan.question), covered)
             points = surface.to_plane(left.spots)
             part, spot = shapely.STRtree(shapely.points(points)).query(parts, "intersects")
             people = demand.total * (np.bincount(part, left.people[spot], len(parts)) + left.weights_in(parts))

@@ -24,6 +24,7 @@ INPUTS = {
     "sites": Input(marked("Sites that may be built on")),
     "demand": Input(marked("People, as points or areas")),
     "equipment": Input(marked("Signal")),
+    "terrain": Input(marked("Elevation")),
     "method": Input(marked("Method")),
     "points": Input(marked("Sample points")),
     "sampling": Input(marked("Points lie")),

@@ -16,6 +16,7 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
 from erbcore.model.survey import Before, Survey
+from erbcore.model.terrain import Served
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ class Findings:
 
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs
     it. `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the
-    radius that needs no search. `proof` counts only while it is about this question and the plan keeps its rules.
+    radius that needs no search. The `covered_` shares are of discs, even where `terrain` has estimates beside them.
+    `proof` counts only while it is about this question and the plan keeps its rules.
     """
 
     region: Region
@@ -80,6 +82,7 @@ class Findings:
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
     name: str = ""
+    terrain: Served | None = None
 
     @property
     def is_answer(self) -> bool:
@@ -106,10 +109,19 @@ class Findings:
         return tuple(station for station in self.stations if not station.exists)
 
     @property
+    def land_share(self) -> float:
+        """By the question's own model of reach, like `people_share`."""
+        return self.terrain.area_share if self.terrain else self.covered_area_share
+
+    @property
+    def people_share(self) -> float | None:
+        return self.terrain.demand_share if self.terrain else self.covered_demand_share
+
+    @property
     def share(self) -> float:
         """How much is covered of what the question counts."""
-        people = self.covered_demand_share
-        return people if people is not None and self.question.kind.counts is Counts.PEOPLE else self.covered_area_share
+        people = self.people_share
+        return people if people is not None and self.question.kind.counts is Counts.PEOPLE else self.land_share
 
     @property
     def achieved(self) -> float:
@@ -126,7 +138,7 @@ class Findings:
     def rank(self) -> tuple[bool, float, float, float]:
         """Sorts the better of two plans for one question first."""
         achieved = -self.achieved if self._seeks_most else self.achieved
-        return not self.is_answer, achieved, -self.covered_area_share, self.radius
+        return not self.is_answer, achieved, -self.land_share, self.radius
 
     def with_proof(self, *, gap: float | None = None, **bounds: Any) -> Self:
         """The plan with bounds on its own question. `gap` is the share by which a choice might still be beaten."""
@@ -138,7 +150,7 @@ class Findings:
     @property
     def standing_proof(self) -> Proof | None:
         proof = self.proof
-        if proof is None or self.broken_rules or proof.about != subject(self.region, self.question):
+        if proof is None or self.broken_rules or self.terrain or proof.about != subject(self.region, self.question):
             return None
         return proof if set(proof.pins) <= {(s.x, s.y) for s in self.stations if s.pinned} else None
 

@@ -25,6 +25,8 @@ class Stands(Enum):
 class Reaches(Enum):
     ONE_DISC = auto()
     OWN_DISC = auto()
+    TERRAIN = auto()
+    """From one range or a site's own, as far as the ground lets it."""
 
 
 class Kind(NamedTuple):

@@ -89,6 +89,9 @@ class Plan(Findings):
             "target": self.question.target,
             "left_out_area": self.region.left_out_area if self.region.whole else None,
             "before": self.before and asdict(self.before),
+            "terrain": (terrain := self.question.terrain)
+            and self.terrain
+            and asdict(self.terrain) | {"source": terrain.source},
             "gap_count": len(self.gaps),
             "gaps": [
                 {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people} for g in self.gaps[:GAPS_LISTED]

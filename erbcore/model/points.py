@@ -50,6 +50,7 @@ class Sites:
     ranges: Floats | None = None
     skipped: int = 0
     notes: tuple[str, ...] = ()
+    masts: Floats | None = None
 
     def __post_init__(self) -> None:
         if not len(self) or self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
@@ -58,13 +59,15 @@ class Sites:
             raise InputError(say("Each site needs a cost of 0 or more. Mend the list of sites."))
         if self.ranges is not None and not _are_amounts(self.ranges, len(self)):
             raise InputError(say("Each site needs a range of 0 or more. Mend the list of sites."))
+        if self.masts is not None and not (_are_amounts(self.masts, len(self)) and self.masts.all()):
+            raise InputError(say("Each site needs a mast height above 0. Mend the list of sites."))
 
     def __len__(self) -> int:
         return len(self.places)
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.places, self.costs, self.ranges)
+        return fingerprint(self.places, self.costs, self.ranges, *([] if self.masts is None else [self.masts]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """What is asked, and how hard to search for the answer."""
 
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from erbcore.model.literals import Effort, Method, Placement, Sampling
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.rules import Existing, Rule, Rules
 from erbcore.model.station import Station
+from erbcore.model.terrain import Antennas, Terrain
 
 MAX_STATIONS = 5000
 """New ones."""
@@ -23,6 +25,7 @@ MAX_EXISTING = 20_000
 MAX_RANGE_KM = 5000
 MAX_POINTS = 1_000_000
 DEFAULT_POINTS = 6000
+_USUAL_EQUIPMENT = Equipment()
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Question:
     """A number of stations asks for the least range, a range for the fewest stations, and both for the most cover.
 
     `stations` counts the existing ones too, and `add` only new ones. With a `target`, in percent, that share of the
-    people, or else of the land, stands in for all the land.
+    people, or else of the land, stands in for all the land. With `terrain`, the range is that over level ground.
     """
 
     stations: int | None = None
@@ -39,11 +42,12 @@ class Question:
     rules: Rules = field(default_factory=Rules)
     sites: Sites | None = None
     demand: Demand | None = None
-    # It does not steer the search, so changing it makes no plan stale.
+    # Only its `antennas` steer a search, and only over terrain.
     equipment: Equipment | None = field(default=None, compare=False)
     existing: ExistingStations | None = None
     add: int | None = None
     target: float | None = None
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -64,19 +68,20 @@ class Question:
                 "With both a number of stations and a range, the share is the answer, and cannot be a target. "
                 "Leave out one of the three."
             )
-        elif self.goal is Goal.FEWEST_STATIONS and self.range is None and self.kind.reaches is Reaches.ONE_DISC:
+        elif self.goal is Goal.FEWEST_STATIONS and self.range is None and not self.has_own_ranges:
             yield say("Say how many stations ({@stations}), what range ({@range}), or both.")
 
     @cached_property
     def kind(self) -> Kind:
         """The one place where what was left out says what is asked."""
         stands = Stands.FREELY if self.sites is None else Stands.ON_A_LIST
-        reaches = Reaches.ONE_DISC if self.sites is None or self.sites.ranges is None else Reaches.OWN_DISC
+        reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_DISC if self.has_own_ranges else Reaches.ONE_DISC
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
-        counts = Counts.ALL_LAND if self.target is None or (self.target, share) == (100, Counts.LAND) else share
+        is_all = self.target is None or (self.target, share, self.terrain) == (100, Counts.LAND, None)
+        counts = Counts.ALL_LAND if is_all else share
         if self.stations is None and self.add is None:
             return Kind(Goal.FEWEST_STATIONS, counts, stands, reaches)
-        if self.range is None and reaches is Reaches.ONE_DISC:
+        if self.range is None and not self.has_own_ranges:
             return Kind(Goal.LEAST_RANGE, counts, stands, reaches)
         return Kind(Goal.GREATEST_SHARE, share, stands, reaches)
 
@@ -109,6 +114,27 @@ class Question:
         return self.goal is not Goal.LEAST_RANGE
 
     @property
+    def has_own_ranges(self) -> bool:
+        return self.sites is not None and self.sites.ranges is not None
+
+    @property
+    def has_lists(self) -> bool:
+        """Whether it lists places for stations, which may lie well outside the region."""
+        return self.sites is not None or self.existing_count > 0
+
+    @cached_property
+    def usual_range(self) -> float:
+        """The one range, or else a middling one of the sites' own."""
+        if self.sites is None or self.sites.ranges is None:
+            return self.reach
+        return self.range or statistics.median(self.sites.ranges[self.sites.ranges > 0].tolist() or [1.0])
+
+    @property
+    def antennas(self) -> Antennas:
+        equipment = self.equipment or _USUAL_EQUIPMENT
+        return Antennas(*(float(getattr(equipment, name)) for name in Antennas._fields))
+
+    @property
     def builds_on_today(self) -> bool:
         """Whether the answer is best told as before and after."""
         return self.existing is not None or self.add is not None
@@ -133,11 +159,20 @@ class Question:
             return replace(self, add=count - self.existing_count)
         return replace(self, stations=count, add=None)
 
+    @cached_property
+    def on_level_ground(self) -> "Question":
+        return replace(self, terrain=None) if self.terrain else self
+
     def own_range(self, station: Station) -> float | None:
         """The range that the list of sites gives to the station's site."""
         if self.sites is None or self.sites.ranges is None or station.site is None:
             return None
         return float(self.sites.ranges[station.site])
+
+    def mast_of(self, station: Station) -> float:
+        if self.sites is None or self.sites.masts is None or station.site is None:
+            return (self.equipment or _USUAL_EQUIPMENT).mast_m
+        return float(self.sites.masts[station.site])
 
     @cached_property
     def listed_existing(self) -> dict[str, Rule]:
@@ -153,6 +188,7 @@ class Question:
         # Parts that a question lacks are left out, so that a later part does not change earlier fingerprints.
         later = {"add": self.add, "target": self.target, "existing": self.existing.places if self.existing else None}
         lists += [f"{name} {fingerprint(part)}" for name, part in later.items() if part is not None]
+        lists += [f"terrain {self.terrain.fingerprint} {fingerprint(self.antennas)}"] if self.terrain else []
         return " ".join([fingerprint(self.stations, self.range), self.placement, *lists])
 
 

@@ -8,6 +8,7 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.literals import Placement
 from erbcore.model.proof import Proof
 from erbcore.model.question import MAX_EXISTING, MAX_STATIONS, Settings
+from erbcore.model.terrain import Grid
 
 FORMAT = "erb-scenario"
 VERSION = 3
@@ -74,6 +75,14 @@ class SavedSites(_Part):
     ranges: list[float] | None
     skipped: int
     notes: tuple[str, ...]
+    masts: list[float] | None = None
+
+
+class SavedTerrain(_Part):
+    grid: Grid
+    packed: str
+    source: str
+    notes: tuple[str, ...]
 
 
 class SavedDemand(_Part):
@@ -98,3 +107,4 @@ class Scenario(_Part):
     sites: SavedSites | None = None
     demand: SavedDemand | None = None
     existing: SavedExisting | None = None
+    terrain: SavedTerrain | None = None

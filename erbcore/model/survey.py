@@ -5,6 +5,8 @@ from typing import Protocol
 
 import shapely
 
+from erbcore.model.terrain import Served
+
 NO_GAIN = 1e-10
 """A share that is no more than rounding."""
 
@@ -18,6 +20,15 @@ class Before:
     covered_area_share: float
     covered_demand_share: float | None
     range: float
+    terrain: Served | None = None
+
+    @property
+    def land_share(self) -> float:
+        return self.terrain.area_share if self.terrain else self.covered_area_share
+
+    @property
+    def people_share(self) -> float | None:
+        return self.terrain.demand_share if self.terrain else self.covered_demand_share
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,17 @@
 
 import math
 
+import shapely
+
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
+from erbcore.model.station import places_of
 from erbcore.model.survey import NO_GAIN, Before
+from erbcore.model.terrain import Terrain
 
 _IN_WORDS = {
     1: say("One"), 2: say("Two"), 3: say("Three"), 4: say("Four"), 5: say("Five"),
@@ -54,14 +58,17 @@ def _from_today(plan: Findings, before: Before) -> str:
 
 def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
     """How things stand today, and the figure after; that is empty if nothing is gained."""
-    if plan.question.kind.counts is Counts.PEOPLE:
-        then = before.covered_demand_share or 0.0
-        today = say(
-            "Today {share} of the people of {region} are covered", share=units.share(then), region=plan.region.name
-        )
+    counts_people = plan.question.kind.counts is Counts.PEOPLE
+    then = before.people_share or 0.0 if counts_people else before.land_share
+    values = {"share": units.share(then), "region": plan.region.name}
+    if plan.terrain and counts_people:
+        today = say("Over the real ground, an estimated {share} of the people of {region} are served today", **values)
+    elif plan.terrain:
+        today = say("Over the real ground, an estimated {share} of {region} is served today", **values)
+    elif counts_people:
+        today = say("Today {share} of the people of {region} are covered", **values)
     else:
-        then = before.covered_area_share
-        today = say("Today {share} of {region} is covered", share=units.share(then), region=plan.region.name)
+        today = say("Today {share} of {region} is covered", **values)
     return today, units.share(plan.share) if plan.share > then + NO_GAIN else ""
 
 
@@ -83,7 +90,14 @@ def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
 
 def _from_nothing(plan: Findings) -> str:
     count, values = len(plan.stations), {"covered": _covered(plan), "ranges": _ranges(plan)}
-    if plan.question.kind.stands is Stands.ON_A_LIST:
+    if plan.terrain:
+        clause = say_n(
+            "Over the real ground, {n:,} station serves an estimated {covered}",
+            "Over the real ground, {n:,} stations serve an estimated {covered}",
+            count,
+            covered=_served(plan),
+        )
+    elif plan.question.kind.stands is Stands.ON_A_LIST:
         clause = say_n(
             "{n:,} station from the list covers {covered} with {ranges}",
             "{n:,} stations from the list cover {covered} with {ranges}",
@@ -121,6 +135,16 @@ def _covered(plan: Findings) -> str:
     return say("{people} and {land}", people=_of_people(people), land=land)
 
 
+def _served(plan: Findings) -> str:
+    """An estimate is never called "all"."""
+    land = say("{share} of {region}", share=units.share(plan.land_share), region=plan.region.name)
+    if plan.people_share is None:
+        return land
+    return say(
+        "{people} and {land}", people=say("{share} of the people", share=units.share(plan.people_share)), land=land
+    )
+
+
 def _of_land(share: float, region: Region) -> str:
     if share >= 1:
         return say("all of {region}", region=region.name)
@@ -135,12 +159,18 @@ def _ranges(plan: Findings) -> str:
     planar, least, most = plan.region.planar, plan.ranges.min(), plan.ranges.max()
     if least < most:
         return say("ranges from {least} to {most}", least=units.length(least, planar), most=units.length(most, planar))
-    shown = units.radius if plan.question.goal is Goal.LEAST_RANGE else units.typed
+    shown = units.radius if plan.question.goal is Goal.LEAST_RANGE or (plan.terrain and most % 1) else units.typed
     return say("a range of {length}", length=shown(most, planar))
 
 
 def assurance(plan: Findings) -> str:
     question, planar = plan.question, plan.region.planar
+    if plan.terrain:
+        level = say(
+            "On level ground they would cover {covered}, with {ranges}.", covered=_covered(plan), ranges=_ranges(plan)
+        )
+        caution = say("The estimate comes from a model that has not been checked in the field, and proves nothing.")
+        return joined([level, caution, _missing(plan.terrain.missing_share, plan.region)])
     enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, planar))
     if question.goal is Goal.LEAST_RANGE:
         parts = [_claim_on_range(plan), "" if question.kind.counts is Counts.ALL_LAND else enough]
@@ -216,6 +246,41 @@ def reading_notes(
     return [note for read in (region, existing, sites, demand) if read is not None for note in read.notes]
 
 
+def _missing(share: float, region: Region) -> str:
+    if share <= 0:
+        return ""
+    return say(
+        "The elevation lacks {share:.3g}% of {region}. There the ground is taken to be as high as the nearest known.",
+        share=100 * share,
+        region=region.name,
+    )
+
+
+def terrain_notes(terrain: Terrain, missing_share: float, region: Region) -> list[str]:
+    return [*terrain.notes, *filter(None, [_missing(missing_share, region)])]
+
+
+def terrain_warnings(plan: Findings) -> list[str]:
+    terrain = plan.question.terrain
+    if not (terrain and plan.terrain):
+        return []
+    notes = terrain_notes(terrain, plan.terrain.missing_share, plan.region)
+    if plan.ranges.min() < 1000 or plan.ranges.max() > 30_000:
+        notes.append(say("The terrain model was tried for ranges from 1 to 30 km. Outside those, treat it as rough."))
+    if off := int(terrain.lacks(places_of(plan.stations)).sum()):
+        notes.append(
+            say_n(
+                "{n:,} station stands where the elevation has no height, and was given the nearest known.",
+                "{n:,} stations stand where the elevation has no height, and were given the nearest known.",
+                off,
+            )
+        )
+    demand = plan.question.demand
+    if demand and not plan.terrain.missing_share and terrain.lacks(shapely.get_coordinates(demand.shapes)).any():
+        notes.append(say("Some of the people are beyond the elevation, and were given the nearest known height."))
+    return notes
+
+
 def all_warnings(plan: Findings) -> list[str]:
     """The readers' notes, the search's warnings, and last any broken rule."""
     notes = reading_notes(plan.region, plan.question.sites, plan.question.demand, plan.question.existing)
@@ -224,4 +289,4 @@ def all_warnings(plan: Findings) -> list[str]:
         say("Broken: {outcome} ({label}).", outcome=outcome.describe(plan.region.planar), label=outcome.rule)
         for outcome in plan.broken_rules
     ]
-    return [*notes, *plan.signal_warnings, *plan.warnings, *provisos, *broken]
+    return [*notes, *terrain_warnings(plan), *plan.signal_warnings, *plan.warnings, *provisos, *broken]

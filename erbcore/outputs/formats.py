@@ -11,7 +11,7 @@ from pathlib import Path
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
-from erbcore.outputs import gis, tables
+from erbcore.outputs import gis, signal_map, tables
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.workbook import workbook_bytes
@@ -22,6 +22,7 @@ class Format:
     label: str
     mime: str
     render: Callable[[Plan], bytes]
+    needs_terrain: bool = False
 
 
 FORMATS = {
@@ -35,12 +36,14 @@ FORMATS = {
     ".xlsx": Format(
         say("Workbook"), "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes
     ),
+    ".tif": Format(say("Signal (GeoTIFF)"), "image/tiff", signal_map.geotiff_bytes, needs_terrain=True),
+    ".kmz": Format(say("Signal (KMZ)"), "application/vnd.google-earth.kmz", signal_map.kmz_bytes, needs_terrain=True),
 }
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
-def format_for(path: Path, planar: bool) -> Format:
+def format_for(path: Path, planar: bool, has_terrain: bool) -> Format:
     """The format that the ending asks for. Refuses a path that cannot be written, before any search."""
     found = [chosen for ending, chosen in FORMATS.items() if path.name.lower().endswith(ending)]
     if not found:
@@ -54,6 +57,10 @@ def format_for(path: Path, planar: bool) -> Format:
     if planar and found[0] is FORMATS[".kml"]:
         raise InputError(
             say("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
+        )
+    if found[0].needs_terrain and not has_terrain:
+        raise InputError(
+            say("{file} would be a map of the signal, which needs elevation ({@terrain}).", file=path.name)
         )
     if not path.parent.is_dir():
         raise InputError(
@@ -81,7 +88,7 @@ def refuse_if_held_open(path: Path) -> None:
 
 def save(plan: Plan, path: str | os.PathLike[str]) -> None:
     """Write a plan in the format that the ending names. If that fails, an earlier file stays whole."""
-    write_atomically(Path(path), format_for(Path(path), plan.region.planar).render(plan))
+    write_atomically(Path(path), format_for(Path(path), plan.region.planar, plan.terrain is not None).render(plan))
 
 
 def write_atomically(path: Path, data: bytes) -> None:

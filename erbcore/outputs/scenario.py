@@ -19,6 +19,7 @@ from erbcore.model.scenario import (
     SavedQuestion,
     SavedRegion,
     SavedSites,
+    SavedTerrain,
 )
 
 
@@ -45,6 +46,7 @@ def _inputs(region: Region, question: Question, settings: Settings) -> dict[str,
         "existing": None if question.existing is None else saved_fields(SavedExisting, question.existing),
         "sites": question.sites and saved_fields(SavedSites, question.sites),
         "demand": question.demand and saved_fields(SavedDemand, question.demand),
+        "terrain": question.terrain and saved_fields(SavedTerrain, question.terrain),
     }
 
 

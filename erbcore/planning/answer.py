@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from erbcore.compute.threads_and_stop import paced
 from erbcore.geometry.assess import assess
 from erbcore.geometry.checks import outcomes
 from erbcore.geometry.relevance import with_near_existing
@@ -24,7 +25,6 @@ from erbcore.planning.earlier_plan import with_identities
 from erbcore.planning.planners import table
 from erbcore.planning.run import Progress, Run
 from erbcore.solver.kernel_loading import warm_up
-from erbcore.solver.threads_and_stop import paced
 
 
 def answer(

@@ -194,6 +194,10 @@ class Binding:
         zones = shapely.union_all([self.surface.flat_zone(zone) for zone in self._zones])
         return earth.repaired(allowed.difference(zones.buffer(self.surface.tolerance / 4, join_style="mitre")))
 
+    def allows(self, places: Floats) -> np.ndarray:
+        points = self.surface.to_plane(places)
+        return np.hypot(*(self.on_ground(points) - points).T) <= self.surface.tolerance / 4
+
     def on_ground(self, points: Floats) -> Floats:
         """The nearest points of the plane where a new station may stand: the same array, if all may."""
         if self.ground is None:

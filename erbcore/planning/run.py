@@ -6,19 +6,19 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.geometry.assess import assess
 from erbcore.geometry.checks import outcomes
 from erbcore.geometry.remainder import Remainder
-from erbcore.geometry.shares import Footprints, footprints, share_of
+from erbcore.geometry.shares import Footprints, footprints, footprints_of, share_of
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.station import Station, places_of
+from erbcore.model.station import Station
 from erbcore.planning.binding import Binding, Slot, first_places
 from erbcore.solver.cover.search import WORK_PER_SECOND
-from erbcore.solver.threads_and_stop import Pace
 
 # Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
 _WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}
@@ -63,9 +63,7 @@ class Run:
         return count - len(self.binding.aside)
 
     def footprints(self, stations: Stations, reach: float) -> Footprints:
-        ranges = np.array([self.question.own_range(station) or reach for station in stations])
-        exists = np.array([station.exists for station in stations])
-        return footprints(self.surface, self.question, places_of(stations), ranges, exists)
+        return footprints_of(self.surface, self.question, stations, reach)
 
     def share(self, stations: Stations, reach: float) -> float:
         """Of the people or else the land, just as the plan will state it."""

@@ -9,7 +9,6 @@ from erbcore.geometry.relevance import within_use
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InputError
-from erbcore.model.kind import Reaches
 from erbcore.model.question import Question
 from erbcore.model.station import Station
 from erbcore.planning.misplaced import FARTHEST_KM
@@ -26,6 +25,7 @@ class Catalogue:
     ranges: Floats | None
     forced: Bools
     warnings: tuple[str, ...]
+    masts: Floats
 
     def entries_of(self, stations: tuple[Station, ...]) -> Ints:
         """The forced entries, and those on which the stations stand."""
@@ -41,6 +41,7 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     existing = run.binding.built_places
     costs = np.ones(len(sites)) if sites.costs is None else sites.costs
     ranges = np.full(len(sites), question.range or 1.0) if sites.ranges is None else sites.ranges
+    masts = np.full(len(sites), question.antennas.mast_m) if sites.masts is None else sites.masts
     far = run.surface.distance(sites.places, run.region.centre) > (np.inf if run.region.planar else 1000 * FARTHEST_KM)
     blocked = np.zeros(len(sites), dtype=bool)
     blocked[~far] = run.binding.in_zones(sites.places[~far])
@@ -60,13 +61,15 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
     usable = np.union1d(within_use(run.surface, question, usable), pinned).astype(np.int64)
     # Of twins on one spot, only the cheapest can matter.
     usable = usable[np.lexsort((costs[usable], ~np.isin(usable, pinned)))]
-    usable = np.sort(usable[np.unique(np.column_stack([sites.places, ranges])[usable], axis=0, return_index=True)[1]])
+    usable = np.sort(
+        usable[np.unique(np.column_stack([sites.places, ranges, masts])[usable], axis=0, return_index=True)[1]]
+    )
     if not len(usable) + question.existing_count:
         raise InputError(
             say("None of the sites can be used. {reasons} Add sites, or shrink the zones.", reasons=joined(warnings))
         )
     built_range = question.range or 0.0
-    if question.existing_count and question.kind.reaches is Reaches.OWN_DISC and not built_range:
+    if question.existing_count and question.has_own_ranges and not built_range:
         raise InputError(
             say("The sites have ranges of their own, but the existing stations have none. Give it ({@range}).")
         )
@@ -78,6 +81,7 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
         np.concatenate([built * built_range, ranges[usable]]) if question.has_range else None,
         np.concatenate([built > 0, np.isin(usable, pinned)]),
         tuple(warnings),
+        np.concatenate([built * question.antennas.mast_m, masts[usable]]),
     )
 
 

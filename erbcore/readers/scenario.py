@@ -30,9 +30,11 @@ from erbcore.model.scenario import (
     SavedPlan,
     SavedRegion,
     SavedSites,
+    SavedTerrain,
     Scenario,
 )
 from erbcore.model.station import Station
+from erbcore.model.terrain import Terrain
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.formats.shapes import ShapeBuilder
@@ -102,7 +104,10 @@ def _measured(saved: Scenario) -> Plan:
         demand=demand,
         equipment=saved.equipment,
         existing=existing_from_saved(saved.existing),
+        terrain=terrain_from_saved(saved.terrain),
     )
+    if question.terrain and not question.has_range:
+        raise InputError(say("It has terrain, but no range."))
     plan = assess(region, question, saved.settings, stations)
     plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=saved.plan.warnings)
     if not math.isclose(plan.radius, saved.plan.radius, rel_tol=1e-6):
@@ -156,8 +161,15 @@ def existing_from_saved(saved: SavedExisting | None) -> ExistingStations | None:
 def sites_from_saved(saved: SavedSites | None) -> Sites | None:
     if saved is None:
         return None
-    costs, ranges = (None if column is None else np.array(column) for column in (saved.costs, saved.ranges))
-    return Sites(as_points(saved.places), tuple(map(as_text, saved.names)), costs, ranges, saved.skipped, saved.notes)
+    costs, ranges, masts = (None if row is None else np.array(row) for row in (saved.costs, saved.ranges, saved.masts))
+    names = tuple(map(as_text, saved.names))
+    return Sites(as_points(saved.places), names, costs, ranges, saved.skipped, saved.notes, masts)
+
+
+def terrain_from_saved(saved: SavedTerrain | None) -> Terrain | None:
+    if saved is None:
+        return None
+    return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), as_text(saved.source), saved.notes)
 
 
 def demand_from_saved(saved: SavedDemand | None) -> Demand | None:

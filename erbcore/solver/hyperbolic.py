@@ -6,8 +6,8 @@ through phi's inverse: the feasible set is the same, but a far point keeps pulli
 
 import math
 
+from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import inlined, kernel
 
 
 @inlined

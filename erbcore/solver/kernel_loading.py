@@ -8,6 +8,9 @@ import shapely
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
+from erbcore.compute.threads_and_stop import paced
+from erbcore.model.terrain import Antennas
+from erbcore.radio import over_ground
 from erbcore.solver import paper
 from erbcore.solver.choice.swaps import swap_cover
 from erbcore.solver.choice.weighted_table import Coverage
@@ -18,7 +21,6 @@ from erbcore.solver.cover.smoothing import smooth
 from erbcore.solver.hyperbolic import penalty
 from erbcore.solver.proof.disc_weights import count_bound
 from erbcore.solver.share import smoothed_miss
-from erbcore.solver.threads_and_stop import paced
 
 _SQUARE = shapely.box(0, 0, 1, 1)
 _STATIONS = np.array([[0.2, 0.3], [0.9, 0.8]])
@@ -27,9 +29,9 @@ _lock = threading.Lock()
 
 
 def warm_up(*parts: str) -> None:
-    """The main search, and any of "paper", "sites", "tables" and "budget"."""
+    """Any of "main", "paper", "sites", "tables", "budget" and "terrain"."""
     with _lock:
-        for part in ("main", *parts):
+        for part in parts:
             _load(part)
 
 
@@ -54,6 +56,15 @@ def _load(part: str) -> None:
         with paced(1, None, None) as pace:
             table.most(1, none, near[0], 1.0, 0, pace)
             table.cheapest(np.ones(3), none, 3.0, 1.0, 0, pace)
+    elif part == "terrain":
+        medium, ends = (
+            over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0)),
+            np.ones((1, 9)),
+        )
+        over_ground.level_loss_db(medium, 1.0, 1.0)
+        over_ground.fill_heights(medium.heights, ends)
+        over_ground.mark_served(medium, ends, ends, np.zeros((1, 1), dtype=bool), over_ground.profile_room())
+        over_ground.raise_margins(medium, ends, ends, np.zeros(1), near[0], 0.0, over_ground.profile_room())
     elif part == "budget":
         smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), near, 0.1, limits)
         signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
+from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.paper import PaperParameters
-from erbcore.solver.compiled import kernel
 from erbcore.solver.cover.problem import Roles
 from erbcore.solver.hyperbolic import cover_penalty, penalty, phi
 

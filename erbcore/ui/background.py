@@ -30,7 +30,7 @@ def shared_pool() -> JobPool:
 def _warm_up() -> None:
     from erbcore.solver.kernel_loading import warm_up
 
-    warm_up()
+    warm_up("main")
     # Streamlit collects garbage after every rerun, holding the GIL. This spares it all that the libraries loaded.
     gc.freeze()
     _warm.set()

@@ -4,11 +4,9 @@ import secrets
 from dataclasses import dataclass, field, replace
 
 from erbcore.geometry.relevance import with_near_existing
-from erbcore.model.kind import Reaches
 from erbcore.model.literals import Effort, Placement
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
-from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.outputs.store import Link
@@ -104,8 +102,7 @@ class Project:
 
     @property
     def has_own_ranges(self) -> bool:
-        """Whether its sites bring their own ranges. The form may hold no valid question yet, so any will do."""
-        return Question(1, sites=self.sites).kind.reaches is Reaches.OWN_DISC
+        return self.sites is not None and self.sites.ranges is not None
 
     @property
     def is_ahead_of_plan(self) -> bool:

@@ -12,7 +12,7 @@ from erbcore.geometry.relevance import with_near_existing
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
-from erbcore.model.kind import Goal, Reaches
+from erbcore.model.kind import Goal
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
 from erbcore.model.points import ExistingStations
@@ -275,7 +275,7 @@ class Workspace:
 def _in_effect(question: Question) -> Question:
     """The same for two ways of asking one thing."""
     # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
-    is_idle = question.kind.reaches is Reaches.OWN_DISC and not question.existing_count
+    is_idle = question.has_own_ranges and not question.existing_count
     return replace(question, stations=question.total, add=None, range=None if is_idle else question.range)
 
 

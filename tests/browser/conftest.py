@@ -14,7 +14,7 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, and ERB_CHROMIUM is not set")
     from playwright.sync_api import sync_playwright
 
-    warm_up()  # fills the disk cache, so that no test waits for a server to compile
+    warm_up("main")  # fills the disk cache, so that no test waits for a server to compile
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
 

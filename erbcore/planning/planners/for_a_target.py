@@ -78,7 +78,7 @@ def _needed(run: Run) -> int:
 def _refuse_unreachable(run: Run) -> None:
     question, ground, surface = run.question, run.binding.ground, run.surface
     if _needed(run) - question.existing_count > MAX_STATIONS:
-        raise _too_many()
+        raise too_many()
     if ground is None or (question.demand is None and not question.rules.no_build):
         return
     left = run.remainder(question.reach)
@@ -102,7 +102,7 @@ def out_of_reach(run: Run, most: float) -> InfeasibleError:
     )
 
 
-def _too_many() -> InputError:
+def too_many() -> InputError:
     return InputError(
         say(
             "This target takes more than the limit of {limit:,} new stations. "
@@ -125,7 +125,7 @@ def _filled(run: Run, bound: Stations) -> Stations:
             break
         places = np.vstack([places, free_share.more_places(run, left, reach, run.work(len(bound) + 150) / 8)])
         if len(places) > MAX_STATIONS:
-            raise _too_many()
+            raise too_many()
         stations = run.stations_at(places, warm.pinned)
     raise InfeasibleError(
         say(

@@ -32,7 +32,7 @@ from erbcore.solver.choice.least_radius import Selection
 _WITNESSES_PER_DISC = 12
 
 
-def _on_the_list(choose: Callable[[Run, Catalogue, Ints], Plan]) -> Callable[[Run, tuple[Station, ...]], Plan]:
+def on_the_list(choose: Callable[[Run, Catalogue, Ints], Plan]) -> Callable[[Run, tuple[Station, ...]], Plan]:
     """A planner, from a function that chooses among the catalogue's entries and may start from some."""
 
     def plan(run: Run, start: tuple[Station, ...]) -> Plan:
@@ -79,7 +79,7 @@ def _search(run: Run, catalogue: Catalogue, witnesses: Witnesses) -> SiteSearch:
     return SiteSearch(witnesses, catalogue.forced, work, run.proof_seconds, run.settings.seed, run.pace, report)
 
 
-@_on_the_list
+@on_the_list
 def cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     surface, ranges = run.surface, catalogue.ranges
     assert ranges is not None
@@ -107,7 +107,7 @@ def cheapest(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     return plan.with_proof(gap=best.gap, stations=max(1, int(best.bound)) if plan.cost is None else None)
 
 
-@_on_the_list
+@on_the_list
 def least_range(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     surface, count = run.surface, run.question.count
     first = _filled(run, catalogue, start if len(start) <= count else np.flatnonzero(catalogue.forced), count)
@@ -142,7 +142,7 @@ def _menu(run: Run, catalogue: Catalogue, reach: float) -> Menu:
     return Menu(run, reach, catalogue.places, stations, catalogue.ranges, catalogue.forced)
 
 
-@_on_the_list
+@on_the_list
 def greatest_share(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     count = run.question.count
     if not run.own(count):
@@ -153,7 +153,7 @@ def greatest_share(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     return menu.greatest_proven(chosen, Quotas.forcing(catalogue.forced))
 
 
-@_on_the_list
+@on_the_list
 def cheapest_for_a_target(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     reach, aside = run.question.range or 0.0, len(run.binding.aside)
     forced = stations_of(run, catalogue, np.flatnonzero(catalogue.forced))
@@ -173,7 +173,7 @@ def cheapest_for_a_target(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     return plan.with_proof(choice=aside + max(1, bound), stations=aside + max(1, int(bound)))
 
 
-@_on_the_list
+@on_the_list
 def least_range_for_a_target(run: Run, catalogue: Catalogue, start: Ints) -> Plan:
     if not run.own(run.question.count):
         return run.plan(stations_of(run, catalogue, start)).with_proof(gap=0.0)

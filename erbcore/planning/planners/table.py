@@ -11,7 +11,15 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.rules import KINDS
 from erbcore.model.station import Station
-from erbcore.planning.planners import fewest_stations, for_a_target, from_sites, greatest_share, least_range, paper
+from erbcore.planning.planners import (
+    fewest_stations,
+    for_a_target,
+    from_sites,
+    greatest_share,
+    least_range,
+    on_terrain,
+    paper,
+)
 from erbcore.planning.run import Run
 
 Trait = Goal | Counts | Stands | Reaches | str
@@ -28,7 +36,7 @@ class Planner:
     method: Method
     serves: frozenset[Trait]
     plan: Callable[[Run, tuple[Station, ...]], Plan]
-    kernels: tuple[str, ...] = ()
+    kernels: tuple[str, ...] = ("main",)
 
 
 _FREELY = frozenset[Trait]({Stands.FREELY, Reaches.ONE_DISC, PEOPLE, *KINDS})
@@ -41,20 +49,23 @@ _GREATEST = _SHARE | {Goal.GREATEST_SHARE}
 _LEAST_RANGE_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.LEAST_RANGE, TARGET}
 _FEWEST_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.FEWEST_STATIONS, TARGET}
 _OWN_RANGES = _LISTED | {Reaches.OWN_DISC}
+_ON_TERRAIN = frozenset[Trait]({*Stands, Reaches.TERRAIN, PEOPLE, "existing", "no_build"})
 
 PLANNERS = (
     Planner("tuned", _FREELY | _LEAST_RANGE, least_range.plan),
     Planner("tuned", _FREELY | _FEWEST, fewest_stations.plan),
-    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, ("budget", "tables")),
-    Planner("tuned", _FREELY | _LEAST_RANGE_FOR_A_TARGET, for_a_target.shortest_range, ("budget", "tables")),
-    Planner("tuned", _FREELY | _FEWEST_FOR_A_TARGET, for_a_target.fewest, ("budget", "tables")),
+    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, ("main", "budget", "tables")),
+    Planner("tuned", _FREELY | _LEAST_RANGE_FOR_A_TARGET, for_a_target.shortest_range, ("main", "budget", "tables")),
+    Planner("tuned", _FREELY | _FEWEST_FOR_A_TARGET, for_a_target.fewest, ("main", "budget", "tables")),
     Planner("tuned", _LISTED | _LEAST_RANGE, from_sites.least_range, ("sites",)),
     Planner("tuned", _OWN_RANGES | _FEWEST, from_sites.cheapest, ("sites",)),
     Planner("tuned", _OWN_RANGES | _GREATEST, from_sites.greatest_share, ("tables",)),
     Planner("tuned", _LISTED | _LEAST_RANGE_FOR_A_TARGET, from_sites.least_range_for_a_target, ("tables",)),
     Planner("tuned", _OWN_RANGES | _FEWEST_FOR_A_TARGET, from_sites.cheapest_for_a_target, ("tables",)),
-    Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, ("paper",)),
-    Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, ("paper",)),
+    Planner("tuned", _ON_TERRAIN | _GREATEST, on_terrain.greatest_share, ("tables", "terrain")),
+    Planner("tuned", _ON_TERRAIN | _FEWEST_FOR_A_TARGET, on_terrain.fewest, ("tables", "terrain")),
+    Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, ("main", "paper")),
+    Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, ("main", "paper")),
 )
 
 # In the order in which they are refused. A trait that only comes with another needs no name.
@@ -63,7 +74,16 @@ _NAMES: dict[Trait, str] = {
     Stands.ON_A_LIST: say("list of sites ({@sites})"),
     PEOPLE: say("people ({@demand})"),
     TARGET: say("target ({@target})"),
+    Reaches.TERRAIN: say("terrain ({@terrain})"),
     Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
+}
+_TERRAIN_NEEDS: dict[Trait, str] = {
+    Goal.LEAST_RANGE: say(
+        "Terrain corrects the range that a station has over level ground, so it needs that range. Give it ({@range})."
+    ),
+    Counts.ALL_LAND: say(
+        "Hills rarely let all the land be served. Give a target such as 95 ({@target}), or a number of stations."
+    ),
 }
 
 
@@ -83,6 +103,7 @@ def refusals(question: Question, method: Method) -> list[str]:
         return []
     traits = [trait for trait in dict.fromkeys([*KINDS, *_NAMES]) if trait in traits_of(question)]
     reasons = [_clash(*pair) for pair in itertools.combinations(traits, 2) if not _is_served("tuned", *pair)]
+    reasons += [cure for trait, cure in _TERRAIN_NEEDS.items() if {trait, Reaches.TERRAIN} <= traits_of(question)][:1]
     reasons += [
         say("The paper's method has no {what}. Leave that out, or use {@method:tuned}.", what=name)
         for trait, name in _NAMES.items()

@@ -102,11 +102,11 @@ def is_a_place(source: str | os.PathLike[str]) -> bool:
 
 
 def _readings(words: str) -> list[tuple[str, str]]:
-    """The words as a name alone, and as a name followed by a state; each with the start of its code."""
+    """A name and the start of its code. A name with a state comes first, or "Aracatu, BA" would be Araçatuba."""
     cuts = [(words[: gap.start()], _key(words[gap.end() :])) for gap in re.finditer(r"[\s,;/(–-]+", words)]
     return [
-        (_key(words), ""),
         *((_key(name), _state_codes()[state]) for name, state in cuts if state in _state_codes()),
+        (_key(words), ""),
     ]
 
 
@@ -154,7 +154,7 @@ def municipality_named(words: str) -> Municipality:
 
 def _nearest(words: str) -> list[Municipality]:
     """Those of the state that was given come first."""
-    name, state = _readings(words)[-1]
+    name, state = _readings(words)[0]
     close = difflib.get_close_matches(name, _by_name(), n=10, cutoff=0.75)
     close += [key for key in _by_name() if len(name) > 3 and key.startswith(name) and key not in close]
     return sorted(

@@ -35,6 +35,11 @@ def zip_layers(file: Candidate) -> list[Layer]:
     return layers
 
 
+def members_of(file: Candidate) -> list[Source] | None:
+    """None if it is no archive."""
+    return file.once(_members) if is_zip(file) else None
+
+
 def _members(file: Candidate) -> list[Source]:
     """The files of a zip, without folders and without what macOS adds."""
     data, label, allowance = file.data, file.label, file.allowance

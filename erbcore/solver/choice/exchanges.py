@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice.tally import BARE, OPERATIONS, STEP, USED, Tally, draw, raise_weight, toggle
-from erbcore.solver.compiled import inlined, kernel
 
 _RIVALS_FOR_A_COVER = 200
 _RIVALS_FOR_A_SHARE = 12

@@ -13,12 +13,12 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, Verdict, cheaper_choice, cover_rows, set_cover
 from erbcore.solver.choice.least_radius import Selection, least_radius_choice
 from erbcore.solver.choice.needs import Needs
 from erbcore.solver.choice.swaps import swap_cover
-from erbcore.solver.threads_and_stop import Pace
 
 _MEASURE_WORK = 12_000
 _PATIENCE = 0.12

@@ -6,6 +6,7 @@ HiGHS proves small cases, but on thousands of sites it is slow to find a good co
 import numpy as np
 from scipy import sparse
 
+from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice.tally import (
     BARE,
@@ -21,7 +22,6 @@ from erbcore.solver.choice.tally import (
     toggle,
     toggle_each,
 )
-from erbcore.solver.compiled import kernel
 
 
 def swap_cover(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import inlined, kernel
 
 USED, BARE, OPERATIONS, STEP, RANDOM = range(5)
 OPERATIONS_PER_WORK = 500

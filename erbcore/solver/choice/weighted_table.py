@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice import exchanges
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, Rows, Verdict, cheaper_choice, run_program
 from erbcore.solver.choice.tally import OPERATIONS, OPERATIONS_PER_WORK, Tally, empty_tally, toggle_each
-from erbcore.solver.threads_and_stop import Pace
 
 _PROVABLE_ENTRIES = 400_000
 _CHAINS = 2

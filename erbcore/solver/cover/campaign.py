@@ -10,12 +10,12 @@ from itertools import count
 
 import numpy as np
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats
 from erbcore.solver.cover.polish import Layout, polish, settled
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.smoothing import smooth
 from erbcore.solver.cover.starts import fresh_layout
-from erbcore.solver.threads_and_stop import Pace
 
 Report = Callable[[float, Layout], None]
 """Told the share of the work done, and the best layout so far in the plane's own units."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import inlined, kernel
 from erbcore.solver.cover.mesh import Mesh, around, nearest_station
 from erbcore.solver.cover.outline import Outline, signed_distance
 

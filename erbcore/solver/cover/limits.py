@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.solver.compiled import kernel
 from erbcore.solver.cover.outline import Outline, signed_distance
 
 # Each limit is tightened by this much, so that a search that ends a hair short still meets it.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import inlined, kernel
 
 
 class Mesh(NamedTuple):

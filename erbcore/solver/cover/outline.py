@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from erbcore.compute.compiled import inlined, kernel
 from erbcore.geometry.sampling import ring_segments
 from erbcore.model.arrays import Floats
-from erbcore.solver.compiled import inlined, kernel
 
 _LEAF = 4
 _RASTER_SIDE = 1024

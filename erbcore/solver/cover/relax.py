@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import kernel
 from erbcore.solver.cover.excess import Land, Tally, corner_excess
 from erbcore.solver.cover.limits import Limits, violation
 from erbcore.solver.cover.mesh import Mesh, empty_mesh, follow

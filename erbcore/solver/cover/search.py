@@ -2,6 +2,7 @@
 
 import math
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats
 from erbcore.solver.cover.campaign import Campaign, Report
 from erbcore.solver.cover.evolution import evolve
@@ -11,7 +12,6 @@ from erbcore.solver.cover.polish import Layout, polish, settled
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.starts import fresh_layout
 from erbcore.solver.cover.windows import anneal_windows, try_starts
-from erbcore.solver.threads_and_stop import Pace
 
 _WINDOWS_FROM = 150
 WORK_PER_SECOND = 1.6e6

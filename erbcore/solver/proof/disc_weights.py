@@ -12,9 +12,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from erbcore.compute.compiled import kernel
 from erbcore.geometry import sampling
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import kernel
 from erbcore.solver.cover.problem import HEXAGON_AREA, cell_size
 
 _WORK_PER_EVENT = 0.009

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats
 from erbcore.solver.choice.weighted_table import Coverage
 from erbcore.solver.cover.hops import rule_moves
@@ -23,7 +24,6 @@ from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.starts import fresh_layout
 from erbcore.solver.descent import descended
 from erbcore.solver.share.smoothed_miss import objective
-from erbcore.solver.threads_and_stop import Pace
 
 _LEVELS = (0.15, 0.05, 0.015)
 _STEPS = 12

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.compiled import kernel
 from erbcore.solver.cover.limits import Limits, violation
 from erbcore.solver.hyperbolic import phi
 

@@ -5,7 +5,7 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import Message, say, say_n, tell
 from erbcore.model.errors import ErbError
-from erbcore.model.kind import Counts, Goal, Reaches
+from erbcore.model.kind import Counts, Goal
 from erbcore.model.question import Question
 from erbcore.ui import words
 from erbcore.ui.widgets import bound, choice
@@ -68,7 +68,7 @@ def _target(work: Workspace) -> None:
 
 def question_sentence(question: Question) -> Message:
     has_towers, what = question.builds_on_today, _what_counts(question)
-    has_own = question.kind.reaches is Reaches.OWN_DISC
+    has_own = question.has_own_ranges
     reach = say("the sites' own ranges")
     if question.has_range and not has_own:
         reach = say("a range of {length}", length=units.typed(question.reach))

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 import numpy as np
@@ -42,6 +43,17 @@ class Pace:
         return self._pool.map(task, items)
 
 
+_current: ContextVar[Pace | None] = ContextVar("pace", default=None)
+
+
+def on_threads(task: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """On those of the search that this is a part of, and else on all cores."""
+    if pace := _current.get():
+        return list(pace.map(task, items))
+    with ThreadPoolExecutor(available_cores(), thread_name_prefix="erb-measure") as pool:
+        return list(pool.map(task, items))
+
+
 @contextmanager
 def paced(threads: int | None, deadline: float | None, stop: threading.Event | None) -> Iterator[Pace]:
     """`deadline` is on the clock of `time.perf_counter`."""
@@ -59,9 +71,11 @@ def paced(threads: int | None, deadline: float | None, stop: threading.Event | N
         pace.halt[0] = 1
     elif deadline is not None or stop is not None:
         threading.Thread(target=watch, daemon=True).start()
+    token = _current.set(pace)
     try:
         yield pace
     finally:
+        _current.reset(token)
         finished.set()
         pace.halt[0] = 1
         pool.shutdown(cancel_futures=True)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from erbcore.solver.kernel_cache import KernelCache
+from erbcore.compute.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

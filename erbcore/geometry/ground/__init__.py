@@ -1,0 +1,1 @@
+"""Estimates over the real ground."""

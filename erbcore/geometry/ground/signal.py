@@ -1,0 +1,117 @@
+"""The reach of stations over the real ground, as far as the model can tell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from erbcore.geometry.ground.lattice import Lattice, people_as_points
+from erbcore.geometry.ground.paths import Paths
+from erbcore.geometry.surface import Surface
+from erbcore.model import earth
+from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.model.points import Demand
+from erbcore.model.question import Question
+
+WEAKEST_DB = -10.0
+"""A map does not tell deeper shadows apart."""
+
+
+class Ground:
+    """What all the plans for one question share: its paths, and the points at which they are measured."""
+
+    def __init__(self, surface: Surface, question: Question) -> None:
+        assert question.terrain is not None
+        self.paths = Paths(surface, question.terrain, question.antennas)
+        self.lattice = Lattice(surface, question.usual_range)
+        self.land = self.paths.spots(self.lattice.places)
+        self.missing_share = self.lattice.share(question.terrain.lacks(self.lattice.places))
+        self.demand, self._reach = question.demand, question.usual_range
+
+    @cached_property
+    def people(self) -> tuple[Demand, Ints]:
+        assert self.demand is not None
+        return people_as_points(self.paths.surface, self.demand, self._reach)
+
+    @property
+    def counted(self) -> Demand:
+        """The people, or else the land, as points."""
+        return self.lattice.as_people if self.demand is None else self.people[0]
+
+
+def ground_of(surface: Surface, question: Question) -> Ground:
+    assert question.terrain is not None
+    people = question.demand and question.demand.fingerprint
+    key = Ground, question.terrain.fingerprint, question.antennas, question.usual_range, people
+    return surface.remembered(key, lambda: Ground(surface, question))
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Implements `Footprints`."""
+
+    ground: Ground
+    places: Floats
+    ranges: Floats
+    masts: Floats | None
+    beside: "Signal | None" = None
+
+    @property
+    def surface(self) -> Surface:
+        return self.ground.paths.surface
+
+    @cached_property
+    def stations(self) -> Floats:
+        return self.ground.paths.stations(self.places, self.ranges, self.masts)
+
+    def reaching(self, spots: Floats) -> sparse.csr_array:
+        return self.ground.paths.table(self.stations, self.ground.paths.spots(spots))
+
+    def reached(self, spots: Floats) -> Bools:
+        if self.ground.counted.spots is spots:
+            return self._counted_reached
+        return self._reached(self.ground.paths.spots(spots), self.beside.reached(spots) if self.beside else None)
+
+    def _reached(self, spots: Floats, already: Bools | None) -> Bools:
+        reached = np.zeros(len(spots), dtype=bool) if already is None else already.copy()
+        reached[~reached] = self.ground.paths.reached(self.stations, spots[~reached])
+        return reached
+
+    @cached_property
+    def _land_reached(self) -> Bools:
+        return self._reached(self.ground.land, self.beside._land_reached if self.beside else None)
+
+    @cached_property
+    def _counted_reached(self) -> Bools:
+        if self.ground.demand is None:
+            return self._land_reached
+        spots = self.ground.paths.spots(self.ground.counted.spots)
+        return self._reached(spots, self.beside._counted_reached if self.beside else None)
+
+    def areas_covered(self, demand: Demand) -> Floats:
+        points, rows = self.ground.people
+        return (np.bincount(rows, self.reached(points.spots)) / np.bincount(rows))[demand.is_area]
+
+    @cached_property
+    def land_share(self) -> float:
+        return self.ground.lattice.share(self._land_reached)
+
+    @cached_property
+    def covered(self) -> shapely.Geometry:
+        return earth.repaired(shapely.MultiPolygon(list(self.ground.lattice.polygons(self._land_reached))))
+
+    @cached_property
+    def uncovered_land(self) -> shapely.Geometry:
+        return shapely.MultiPolygon(list(self.ground.lattice.polygons(~self._land_reached)))
+
+    def faces(self) -> None:
+        return None
+
+    @cached_property
+    def margins(self) -> Floats:
+        """At each point of the lattice, by how many dB the best signal is above the least that serves."""
+        return self.ground.paths.best(
+            self.stations, self.ground.land, self.beside.margins if self.beside else WEAKEST_DB
+        )[0]

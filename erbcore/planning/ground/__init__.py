@@ -1,0 +1,1 @@
+"""Placing stations over the real ground."""

@@ -1,0 +1,1 @@
+"""Heights of the ground, from files or by download."""

@@ -1,0 +1,147 @@
+"""Copernicus GLO-90 tiles, fetched once into the user's cache."""
+
+import contextlib
+import hashlib
+import http.client
+import math
+import os
+import secrets
+import threading
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+import shapely
+
+from erbcore.language.message import say
+from erbcore.model.errors import ErbError, InputError
+from erbcore.model.region import Region
+from erbcore.readers.elevation.tiles import LONLAT, Box, Elsewhere, Patch, patches
+from erbcore.readers.formats.candidate import Allowance
+from erbcore.readers.formats.raster import open_raster
+from erbcore.readers.layer import Source
+
+# The licence asks for these words.
+CREDIT = (
+    "Produced using Copernicus WorldDEM-90 © DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018 "
+    "provided under COPERNICUS by the European Union and ESA; all rights reserved"
+)
+_URL = "https://copernicus-dem-90m.s3.amazonaws.com"
+_MOST_TILES, _MOST_MB, _MOST_SIDE = 100, 64, 3601
+_SILENT_SECONDS, _TILE_SECONDS = 20.0, 300.0
+_PAUSES = (1.0, 4.0)
+
+
+def source_url() -> str:
+    """Empty where the host has turned downloads off."""
+    return os.environ.get("ERB_TERRAIN_URL", _URL).strip().rstrip("/")
+
+
+def downloaded(
+    region: Region, box: Box, progress: Callable[[float], None] | None = None, stop: threading.Event | None = None
+) -> Iterator[Patch | Elsewhere]:
+    from rasterio import Affine
+
+    if not source_url().startswith(("http://", "https://")):
+        raise InputError(
+            say("Downloads of elevation are turned off here (ERB_TERRAIN_URL). Give a file instead ({@terrain}).")
+        )
+    columns, rows = (range(math.floor(box[k]), math.ceil(box[k + 2])) for k in (0, 1))
+    corners = [(west, south) for south in sorted(rows, key=abs) for west in columns]
+    if len(corners) > _MOST_TILES:
+        raise InputError(
+            say(
+                "{region} takes {count:,} tiles of elevation, and the limit is {limit:,}. Plan a smaller area.",
+                region=region.name,
+                count=len(corners),
+                limit=_MOST_TILES,
+            )
+        )
+    absent, has_land = [], False
+    for done, (west, south) in enumerate(corners):
+        if progress:
+            progress(done / len(corners))
+        name, is_land = _name(west, south), (region.geometry & shapely.box(west, south, west + 1, south + 1)).area > 0
+        if (data := _tile(name, stop or threading.Event())) is not None:
+            has_land |= is_land
+            yield from patches([Source(f"{name}.tif", lambda data=data: data)], box, Allowance())  # type: ignore[misc]
+        elif not is_land:
+            absent.append((west, south))
+    if not has_land:
+        raise ErbError(
+            say(
+                "The source of elevation has no tile for {region}. Check ERB_TERRAIN_URL, or give a file ({@terrain}).",
+                region=region.name,
+            )
+        )
+    # Open sea has no tile. Where the region has land, a tile that is absent stays a gap.
+    for west, south in absent:
+        yield Patch("", np.zeros((10, 10), dtype=np.float32), Affine(0.1, 0, west, 0, -0.1, south + 1), LONLAT)
+
+
+def _name(west: int, south: int) -> str:
+    west = (west + 180) % 360 - 180
+    return f"Copernicus_DSM_COG_30_{'NS'[south < 0]}{abs(south):02}_00_{'EW'[west < 0]}{abs(west):03}_00_DEM"
+
+
+def _tile(name: str, stop: threading.Event) -> bytes | None:
+    """None if the source has no such tile."""
+    source = hashlib.sha256(source_url().encode()).hexdigest()[:12]
+    path = platformdirs.user_cache_path("erb-planner", appauthor=False) / "terrain" / source / f"{name}.tif"
+    with contextlib.suppress(OSError, ErbError):
+        return _whole(path.read_bytes(), name)
+    for pause in (*_PAUSES, 0.0):
+        try:
+            data = _whole(_fetched(f"{source_url()}/{name}/{name}.tif", stop), name)
+        except (OSError, ValueError, http.client.HTTPException, ErbError) as error:
+            if isinstance(error, urllib.error.HTTPError) and error.code == 404:
+                return None
+            reason = say("it arrived damaged") if isinstance(error, ErbError) else str(error)
+        else:
+            _keep(path, data)
+            return data
+        if stop.wait(pause):
+            raise ErbError(say("The download was stopped. The tiles that had arrived are kept for next time."))
+    raise ErbError(
+        say(
+            "The elevation could not be downloaded ({reason}). "
+            "Check the connection and try again, or give a file ({@terrain}).",
+            reason=reason,
+        )
+    )
+
+
+def _fetched(url: str, stop: threading.Event) -> bytes:
+    data, deadline = bytearray(), time.monotonic() + _TILE_SECONDS
+    with urllib.request.urlopen(url, timeout=_SILENT_SECONDS) as answer:
+        while part := answer.read1(1 << 16):
+            data += part
+            if stop.is_set() or time.monotonic() > deadline:
+                raise TimeoutError("timed out")
+            if len(data) > _MOST_MB * 1e6:
+                raise OSError(f"> {_MOST_MB} MB")
+    return bytes(data)
+
+
+def _whole(data: bytes, name: str) -> bytes:
+    with open_raster(data, name, "GTiff") as dataset:
+        if max(dataset.shape) > _MOST_SIDE or not dataset.crs:
+            raise InputError(say("{file} is cut off or damaged. Download or export it again.", file=name))
+        dataset.read(1)
+    return data
+
+
+def _keep(path: Path, data: bytes) -> None:
+    """Whole or not at all. With no room for it, it is fetched again next time."""
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    with contextlib.suppress(OSError):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(data)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,66 @@
+"""The ground around a region, from files or from the public source."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from erbcore.language.message import say
+from erbcore.model.errors import InputError
+from erbcore.model.region import Region
+from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
+from erbcore.readers.elevation import download
+from erbcore.readers.elevation.mosaic import box_around, mosaic
+from erbcore.readers.elevation.tiles import ENDINGS, patches
+from erbcore.readers.files import PathLike, read_file
+from erbcore.readers.formats.candidate import Allowance
+from erbcore.readers.layer import Source
+
+DOWNLOAD = "download"
+MARGIN_M = 10_000.0
+
+
+def read_terrain(
+    source: PathLike | Sequence[PathLike],
+    region: Region,
+    *,
+    margin: float = MARGIN_M,
+    progress: Callable[[float], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Terrain:
+    """Read the heights within `margin` metres of a region: from GeoTIFF, `.asc` or `.hgt` files, zipped or not.
+
+    The word "download" fetches them instead. Then `progress` is told the share that is done, and `stop` ends it.
+    """
+    given = [source] if isinstance(source, str | os.PathLike) else source
+    if not isinstance(given, Sequence) or not all(isinstance(path, str | os.PathLike) for path in given):
+        raise InputError(say('Elevation is read from a path, a list of paths or the word "download".'))
+    if region.planar:
+        raise InputError(say("A bare plane has no place on earth, and so no terrain. Leave out {@terrain}."))
+    if not 0 <= margin <= LONGEST_PATH_M:
+        raise InputError(say("The margin must be from 0 to {most:,.0f} metres.", most=LONGEST_PATH_M))
+    if [os.fspath(path) for path in given] == [DOWNLOAD] and not Path(DOWNLOAD).is_file():
+        box = box_around(region, margin)
+        return mosaic(download.downloaded(region, box, progress, stop), region, box, download.CREDIT)
+    paths = [path for entry in given for path in _files_at(Path(entry))]
+    return terrain_from([Source(str(path), partial(read_file, path)) for path in paths], region, margin)
+
+
+def terrain_from(sources: Sequence[Source], region: Region, margin: float = MARGIN_M) -> Terrain:
+    box = box_around(region, margin)
+    # Each file that was named has an allowance of its own: a large town may take dozens of zipped tiles.
+    systems = [source for source in sources if source.ending == ".prj"]
+    sets = [[source, *systems] for source in sources if source.ending != ".prj"] or [systems]
+    return mosaic((patch for own in sets for patch in patches(own, box, Allowance())), region, box)
+
+
+def margin_for(reach: float | None, has_lists: bool) -> float:
+    """Listed towers and sites may stand as far outside as a path is long."""
+    return max(MARGIN_M, float(longest_path(reach or 0.0)) if has_lists else min(1.5 * (reach or 0), LONGEST_PATH_M))
+
+
+def _files_at(path: Path) -> list[Path]:
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        return [file for file in sorted(path.iterdir()) if file.suffix.lower() in (*ENDINGS, ".prj")]
+    return [path, *(prj for prj in (path.with_suffix(".prj"), path.with_suffix(".PRJ")) if os.path.lexists(prj))]
