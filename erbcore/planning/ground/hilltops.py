@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 import shapely
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling
 from erbcore.geometry.ground.paths import Paths
-from erbcore.model.arrays import Floats
+from erbcore.model.arrays import Bools, Floats
 from erbcore.planning.run import Run
 
 _MOST_POINTS = 300_000
 _RANGES_FROM_NEED = 1.5
+_NEIGHBOURS, _KEPT = 13, 0.25
 
 
 def allowed_ground(run: Run) -> shapely.Geometry:
@@ -36,7 +38,8 @@ def hilltops(run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, co
     if len(needy):
         away = KDTree(needy).query(points)[0]
         points = points[away <= away.min() + _RANGES_FROM_NEED * run.question.usual_range]
-    points = np.vstack([points, on_summits(paths, ground, points)])
+    centres = _on_centres(paths, points)
+    points = np.vstack([points, centres[shapely.contains_xy(ground, *centres.T)]])
     places = run.surface.to_places(points)
     blocks = points / (step * math.sqrt(max(1.0, len(points) / 2 / count)))
     # On a plain, the middle of a block is as good as any.
@@ -46,8 +49,30 @@ def hilltops(run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, co
     return np.random.default_rng(0).permutation(places[highest_first[tops]])
 
 
-def on_summits(paths: Paths, ground: shapely.Geometry, points: Floats) -> Floats:
-    """The nearest centres of cells, where they are allowed: between them the ground is never higher."""
+def promising(points: Floats, table: sparse.csr_array, weights: Floats) -> Bools:
+    """The places that serve more than most of their neighbours, and the best one for each spot of the table."""
+    worth = weights @ table
+    neighbours = KDTree(points).query(points, list(range(1, min(_NEIGHBOURS, len(points)) + 1)))[1]
+    is_promising = (worth[neighbours] > worth[:, None]).mean(1) <= _KEPT
+    is_promising[table.multiply(worth).argmax(1)] = True
+    return is_promising
+
+
+def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, each: int, seed: int) -> Floats:
+    """Allowed places about `step` from the given ones: for each, the higher ones of some that are drawn at random."""
+    surface, rng = paths.surface, np.random.default_rng(seed)
+    points = surface.to_plane(places)[:, None] + step * rng.normal(size=(len(places), 3 * each, 2))
+    # Between the centres of cells the ground is never higher than at them.
+    points[:, ::3] = _on_centres(paths, points[:, ::3].reshape(-1, 2)).reshape(len(places), each, 2)
+    trials = surface.to_places(points.reshape(-1, 2))
+    heights = np.where(shapely.contains_xy(ground, *points.reshape(-1, 2).T), paths.heights(trials), -np.inf)
+    best = (
+        np.argsort(-heights.reshape(len(places), -1), kind="stable")[:, :each]
+        + 3 * each * np.arange(len(places))[:, None]
+    )
+    return np.unique(trials[best[np.isfinite(heights[best])]], axis=0)
+
+
+def _on_centres(paths: Paths, points: Floats) -> Floats:
     grid, surface = paths.terrain.grid, paths.surface
-    centres = surface.to_plane(grid.places(grid.cells(surface.to_places(points)).round()))
-    return centres[shapely.contains_xy(ground, *centres.T)]
+    return surface.to_plane(grid.places(grid.cells(surface.to_places(points)).round()))

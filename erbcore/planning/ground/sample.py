@@ -12,7 +12,7 @@ from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.planning.binding import first_places
 from erbcore.planning.run import Run
 
-_FEWEST_POINTS, _MOST_POINTS = 30_000, 300_000
+_FEWEST_POINTS, _MOST_POINTS = 90_000, 300_000
 _POINTS_PER_DISC = 300
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -31,11 +31,12 @@ class Sample:
     def part(self, rows: Bools | Ints) -> "Sample":
         return Sample(self.points[rows], self.spots[rows], self.weights[rows])
 
-    def thinned(self, count: int) -> "Sample":
-        """About so many, drawn by their weight, with the same weight in all."""
-        if len(self) <= 1.5 * count:
+    def thinned(self, count: float, servers: Ints | None = None) -> "Sample":
+        """About so many, with the same weight in all. Those with few `servers` decide a choice, so more stay."""
+        if len(self) <= 1.2 * count:
             return self
-        chance = np.minimum(1.0, count * self.weights / self.weights.sum())
+        worth = self.weights if servers is None else self.weights / np.maximum(servers, 0.7) ** 1.3
+        chance = np.minimum(1.0, count * worth / worth.sum())
         # Unlike random numbers, multiples of the golden ratio leave no clumps.
         rows = np.flatnonzero(np.arange(len(self)) * _GOLDEN % 1 < chance)
         weights = self.weights[rows] / chance[rows]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -57,25 +58,27 @@ def greatest_share(siting: Siting) -> Choice:
         )
     if not count:
         return siting.choice(np.empty(0, dtype=np.int64))
-    return siting.most(count, siting.start, 1.0, lambda share, choice: run.report(share, lambda: choice.stations))
+    return siting.most(count, siting.start, lambda share, choice: run.report(share, lambda: choice.stations))
 
 
 @_among_places
 def fewest(siting: Siting) -> Choice:
-    run, best = siting.run, _first_to_meet(siting)
+    run, best = siting.run, (first := _first_to_meet(siting))
     least, stride = max(1, siting.forced.sum()), 1 + len(best.entries) // 30
     for attempt in range(_TRIES_WITH_FEWER if np.ptp(siting.costs) == 0 else 0):
-        run.report(0.4 + 0.6 * attempt / _TRIES_WITH_FEWER, lambda found=best: found.stations)  # type: ignore[misc]
+        run.report(0.4 + 0.6 * attempt / _TRIES_WITH_FEWER, partial(tuple, best.stations))
         count = max(least, len(best.entries) - stride)
         if count >= len(best.entries) or run.pace.halted:
             break
-        fewer = siting.most(count, np.unique(best.entries), 0.6, lambda *_: None)
+        fewer = siting.most(count, best.entries, lambda *_: None)
         if run.question.is_met_by(_share(run, fewer)):
             best = fewer
         elif stride == 1:
             break
         else:
             stride //= 2
+    if best is first and len(best.entries) and np.ptp(siting.costs) == 0 and not run.pace.halted:
+        return max(best, siting.most(len(best.entries), best.entries, lambda *_: None), key=partial(_share, run))
     return best
 
 
