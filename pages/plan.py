@@ -3,6 +3,7 @@ import streamlit as st
 from erbcore.language.message import say, tell
 from erbcore.ui import words
 from erbcore.ui.compare.kept_plans import keep_form
+from erbcore.ui.plan import hills
 from erbcore.ui.plan.boundary_picker import pick_boundary
 from erbcore.ui.plan.details import plan_details
 from erbcore.ui.plan.land import leave_land_out
@@ -17,6 +18,7 @@ PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}
 EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say("Thorough")}
 
 work = open_page()
+hills.collect(work)
 controls, result = controls_and_result(answer_first=True)
 
 with controls, st.container(gap="xsmall"):

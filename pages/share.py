@@ -34,6 +34,8 @@ with controls:
     download_buttons(plan, (".xlsx",))
     st.markdown(tell("**For GIS programs and spreadsheets**"))
     download_buttons(plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
+    if plan.terrain:
+        download_buttons(plan, (".tif", ".kmz"))
     withdrawal_form(work)
 
 with result:

@@ -9,6 +9,8 @@ import shapely
 import erbcore
 from tests import shapes
 
+os.environ["ERB_TERRAIN_URL"] = ""  # a test that downloads points this at a mock
+
 
 def pytest_itemcollected(item):
     if "browser" not in item.fixturenames and not item.get_closest_marker("slow"):

@@ -26,6 +26,7 @@ _COLUMNS = [
     "name", "status", "stations", "radius", "range", "lower_bound", "stations_needed", "covered_area_share",
     "covered_demand_share", "cost", "area_km2", "file", "warnings", "error", "new_stations", "before_stations",
     "before_radius", "before_range", "before_covered_area_share", "before_covered_demand_share", "left_out_area",
+    "terrain_area_share", "terrain_demand_share",
 ]  # fmt: skip
 _COUNTS = ("stations", "stations_needed", "new_stations", "before_stations")
 
@@ -122,6 +123,7 @@ class Summaries:
             return [units.share(row[key] or 0) for row in rows]
 
         has_before, has_people = self._has_before, any(row["covered_demand_share"] is not None for row in rows)
+        has_terrain = any(row["terrain_area_share"] is not None for row in rows)
         columns: list[tuple[bool, str, list[Any]]] = [
             (True, say("Municipality"), [row["name"] for row in rows]),
             (has_before, say("Existing stations"), [row["before_stations"] or 0 for row in rows]),
@@ -131,6 +133,8 @@ class Summaries:
             (True, say("Land covered"), shares("covered_area_share")),
             (has_before and has_people, say("People covered today"), shares("before_covered_demand_share")),
             (has_people, say("People covered"), shares("covered_demand_share")),
+            (has_terrain, say("Land served (estimate)"), shares("terrain_area_share")),
+            (has_terrain and has_people, say("People served (estimate)"), shares("terrain_demand_share")),
             (True, say("File"), [row["file"] for row in rows]),
             (True, say("Notes"), [row["warnings"] for row in rows]),
         ]

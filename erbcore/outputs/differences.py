@@ -55,28 +55,32 @@ def _lengths(before: float, after: float) -> dict[str, object]:
 
 
 def _share_change(before: Plan, after: Plan) -> Message:
+    if after.terrain and (shares := _changed_shares(before.share, after.share)):
+        return say("The estimated share served goes from {before} to {after}.", **shares)
     if before.question.kind.counts is after.question.kind.counts is Counts.PEOPLE:
         return _people_change(before, after) or say(
             "The share of people covered stays {share}.", share=units.share(after.share)
         )
     return _land_change(before, after) or say(
-        "The share of land covered stays {share}.", share=units.share(after.covered_area_share)
+        "The share of land covered stays {share}.", share=units.share(after.land_share)
     )
 
 
 def _land_change(before: Plan, after: Plan) -> Message | None:
-    shares = _changed_shares(before.covered_area_share, after.covered_area_share)
+    shares = _changed_shares(before.land_share, after.land_share)
     return say("The share of land covered goes from {before} to {after}.", **shares) if shares else None
 
 
 def _people_change(before: Plan, after: Plan) -> Message | None:
-    shares = _changed_shares(before.covered_demand_share, after.covered_demand_share)
+    shares = _changed_shares(before.people_share, after.people_share)
     return say("The share of people covered goes from {before} to {after}.", **shares) if shares else None
 
 
 def differences(first: Plan, second: Plan) -> list[Message]:
     """What changes on going from the first plan to the second."""
     lines = [_count_change(len(second.new_stations) - len(first.new_stations)), answer_change(first, second)]
+    if first.terrain or second.terrain:
+        lines.append(_estimates(first, second))
     before, after = first.question.existing_count, second.question.existing_count
     if before != after:
         lines.append(
@@ -118,6 +122,14 @@ def differences(first: Plan, second: Plan) -> list[Message]:
             )
         )
     return lines
+
+
+def _estimates(first: Plan, second: Plan) -> Message:
+    if first.terrain and second.terrain:
+        return say("The shares of both are estimates over the real ground.")
+    if second.terrain:
+        return say("Its shares are estimates over the real ground, and the first plan's are for flat land.")
+    return say("Its shares are for flat land, and the first plan's are estimates over the real ground.")
 
 
 def _same_places(first: Plan, second: Plan) -> Message:

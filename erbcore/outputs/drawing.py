@@ -77,6 +77,9 @@ class Drawing:
             self.items.append({"kind": "area", "at": at, "radii": metres, "colour": colour})
             self.legend[meaning] = "▰", colour
 
+    def picture(self, url: str, box: shapely.Geometry, style: str) -> None:
+        self.items.append({"kind": "picture", "url": url, "bounds": self._corners(box), "style": style})
+
     def squares(self, places: ArrayLike, names: Sequence[str]) -> None:
         """For more places than markers could bear. Names travel with every redrawing, so not for very many."""
         tips = [text(name) for name in names] if len(names) <= _NAMED_UP_TO else []

@@ -63,7 +63,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
             [_unflattened(land_covered_today(plan), plan)],
             name=[tell("Covered today")],
             stations=[before.stations],
-            share=[before.covered_area_share],
+            share=[before.land_share],
         )
     if gaps := plan.gaps:
         ranks = range(1, len(gaps) + 1)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import shapely
+from PIL import Image
 
 from erbcore.geometry import shares
 from erbcore.geometry.pieces import cells_of
@@ -17,7 +18,9 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading
 from erbcore.model.station import places_of
+from erbcore.model.terrain import Grid, Terrain
 from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.signal_map import STRENGTHS, data_url, relief_picture, resampled, signal_picture
 
 LAYERS = {
     "discs": say("Range"),
@@ -27,9 +30,13 @@ LAYERS = {
     "people": say("People"),
     "cells": say("Service areas"),
 }
-USUAL_LAYERS = tuple(layer for layer in LAYERS if layer != "cells")
+TERRAIN_LAYERS = {"relief": say("Hills"), "signal": say("Signal")} | {
+    layer: name for layer, name in LAYERS.items() if layer not in ("discs", "uncovered")
+}
+USUAL_LAYERS = tuple(layer for layer in LAYERS | TERRAIN_LAYERS if layer != "cells")
 
 _NUMBERED_UP_TO = 150
+_WIDEST_PICTURE = 2000
 _TOWER_MARKERS_UP_TO = 50
 
 
@@ -42,6 +49,13 @@ def plan_drawing(
 ) -> Drawing:
     """`rules` are drawn in place of the plan's own. A plan with no fixed range is shaded at `held_range`."""
     drawing, surface, places = drawing or Drawing(plan.region), surface_of(plan.region), places_of(plan.stations)
+    layers = set(layers) & set(TERRAIN_LAYERS if plan.terrain else LAYERS)
+    if "relief" in layers:
+        draw_relief(drawing, plan.question.terrain)
+    if "signal" in layers:
+        picture, grid = signal_picture(plan)
+        _draw_picture(drawing, picture, grid, "erb-signal")
+        drawing.legend |= {strength.meaning: ("▰", strength.colour) for strength in STRENGTHS}
     if "discs" in layers:
         _draw_ranges(drawing, plan)
     draw_left_out(drawing)
@@ -71,6 +85,21 @@ def _draw_ranges(drawing: Drawing, plan: Plan) -> None:
         for place, reach in zip(places[~exists], plan.ranges[~exists], strict=True):
             drawing.disc(place, reach, "erb-disc" + " erb-added" * bool(exists.any()))
         drawing.legend[say("range")] = "◯", "#0072b2"
+
+
+def draw_relief(drawing: Drawing, terrain: Terrain | None) -> None:
+    if terrain:
+        _draw_picture(drawing, relief_picture(terrain), terrain.grid, "erb-relief")
+
+
+def _draw_picture(drawing: Drawing, picture: Image.Image, grid: Grid, style: str) -> None:
+    """The map stretches a picture evenly in Mercator's projection, so its rows are laid out in that."""
+    west, south, east, north = grid.bounds
+    columns, rows = (np.minimum(size, _WIDEST_PICTURE) for size in picture.size)
+    top, bottom = np.arcsinh(np.tan(np.radians(np.clip([north, south], -89, 89))))
+    latitudes = np.degrees(np.arctan(np.sinh(top + (np.arange(rows) + 0.5) / rows * (bottom - top))))
+    places = np.dstack(np.meshgrid(west + (np.arange(columns) + 0.5) / columns * (east - west), latitudes))
+    drawing.picture(data_url(resampled(picture, grid.bounds, places)), shapely.box(*grid.bounds), style)
 
 
 def draw_left_out(drawing: Drawing) -> None:

@@ -16,6 +16,7 @@ from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs import maps, tables
+from erbcore.outputs.assumptions import assumptions
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.outputs.sketch import sketch
@@ -68,6 +69,7 @@ def report_bytes(plan: Plan) -> bytes:
         gaps=_rows(tables.readable_gaps(plan)),
         gaps_caption=tables.gaps_caption(plan),
         outcomes=_rows(tables.outcomes_table(plan)),
+        assumptions=assumptions(plan),
         notes=wording.all_warnings(plan),
         sketch=sketch(plan),
     )
@@ -84,12 +86,12 @@ def _then_and_now(plan: Plan) -> list[list[str]]:
     rows: list[list[str]] = [
         ["", say("Today"), say("With the new stations")],
         [say("Stations"), units.number(before.stations), units.number(len(plan.stations))],
-        [say("Land covered"), units.share(before.covered_area_share), units.share(plan.covered_area_share)],
+        *(
+            [label, units.share(then), units.share(now)]
+            for label, now, then in tables.shares_of(plan)
+            if then is not None
+        ),
     ]
-    if before.covered_demand_share is not None and plan.covered_demand_share is not None:
-        rows.append(
-            [say("People covered"), *map(units.share, (before.covered_demand_share, plan.covered_demand_share))]
-        )
     if not plan.question.has_range and plan.question.target:
         rows.append(
             [say("Range that meets the target"), *(units.radius(r, planar) for r in (before.range, plan.range))]
@@ -110,7 +112,7 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
         ),
         (say("Range that covers everything"), units.radius(plan.radius, planar)),
         (say("Hardest spot to reach"), units.place(plan.hardest_spot, planar)),
-        (say("Land covered"), units.share(plan.covered_area_share)),
+        *((label, units.share(now)) for label, now, _ in tables.shares_of(plan)),
         (say("New stations stand"), _placement(plan)),
     ]
     if region.whole:
@@ -125,14 +127,9 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
     if (target := plan.question.target) is not None:
         facts.append((say("Target"), say("{share:.10g}%", share=target)))
     demand, equipment = plan.question.demand, plan.question.equipment
-    if demand is not None and (share := plan.covered_demand_share) is not None:
-        people = say(
-            "{people:,.0f} of {total:,.0f} ({share})",
-            people=share * demand.total,
-            total=demand.total,
-            share=units.share(share),
-        )
-        facts.append((say("People covered"), people))
+    if demand is not None and (share := plan.people_share) is not None:
+        people = say("{people:,.0f} of {total:,.0f}", people=share * demand.total, total=demand.total)
+        facts.append((say("People in reach"), people))
     if equipment is not None and plan.least_power_dbm is not None:
         facts += [
             (say("Signal model"), MODELS[equipment.model].title),

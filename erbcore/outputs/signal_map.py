@@ -1,5 +1,6 @@
 """The estimated signal and the relief as pictures: for maps, and as files for GIS programs and Google Earth."""
 
+import base64
 import io
 import math
 import zipfile
@@ -13,6 +14,7 @@ from PIL import Image, ImageColor
 from erbcore.geometry import shares
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import joined, say, text
+from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import Grid, Terrain
 
@@ -65,6 +67,22 @@ def relief_picture(terrain: Terrain) -> Image.Image:
         picture.thumbnail((_WIDEST_RELIEF, _WIDEST_RELIEF))
         _reliefs[terrain] = picture
     return _reliefs[terrain]
+
+
+def resampled(picture: Image.Image, bounds: tuple[float, float, float, float], places: Floats) -> Image.Image:
+    """The picture's pixels at a grid of places, shaped (rows, columns, 2). Beyond its edge it is clear, or white."""
+    west, south, east, north = bounds
+    cells = np.floor((places - (west, north)) / (east - west, south - north) * picture.size).astype(np.int64)
+    framed = np.pad(np.asarray(picture), 1, constant_values=255 * (picture.mode == "L"))
+    columns, rows = np.moveaxis(cells.clip(-1, picture.size) + 1, -1, 0)
+    moved = picture.resize(columns.shape[::-1])
+    moved.frombytes(framed[rows, columns].tobytes())
+    return moved
+
+
+def data_url(picture: Image.Image) -> str:
+    data, kind = encoded(picture)
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
 
 
 def encoded(picture: Image.Image) -> tuple[bytes, str]:

@@ -10,6 +10,7 @@ import pandas as pd
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.plan import Plan
+from erbcore.model.survey import Before
 
 STATION_HEADINGS = {
     "id": say("No."),
@@ -60,6 +61,23 @@ def outcomes_table(plan: Plan) -> pd.DataFrame:
         if not (is_crowded and outcome.met and outcome.rule.startswith("existing"))
     ]
     return pd.DataFrame(rows, columns=[text(heading) for heading in _OUTCOME_HEADINGS])
+
+
+def shares_of(plan: Plan) -> list[tuple[str, float, float | None]]:
+    """Each share that the plan has: its name, its value, and what the existing stations achieve alone."""
+
+    def named(measured: Plan | Before) -> dict[str, float | None]:
+        flat = measured.covered_area_share, measured.covered_demand_share
+        if not measured.terrain:
+            return dict(zip((say("Land covered"), say("People covered")), flat, strict=True))
+        return {
+            say("Land served (estimate)"): measured.terrain.area_share,
+            say("People served (estimate)"): measured.terrain.demand_share,
+            **dict(zip((say("Land, if it were flat"), say("People, if the land were flat")), flat, strict=True)),
+        }
+
+    before = named(plan.before) if plan.before else {}
+    return [(name, share, before.get(name)) for name, share in named(plan).items() if share is not None]
 
 
 def has_many_existing(plan: Plan) -> bool:

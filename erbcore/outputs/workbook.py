@@ -13,7 +13,8 @@ from openpyxl.utils import get_column_letter
 from erbcore.language.message import say, text
 from erbcore.model import wording
 from erbcore.model.plan import Plan
-from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_heading
+from erbcore.outputs.assumptions import assumptions
+from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_heading, shares_of
 
 _SHARE, _WHOLE, _LENGTH, _AREA, _DEGREES, _AS_IT_IS = "0.00%", "#,##0", "#,##0.0", "#,##0.0000", "0.000000", "General"
 
@@ -66,8 +67,7 @@ def _summary(plan: Plan) -> list[list[Any]]:
     length = _AS_IT_IS if region.planar else _LENGTH
     figures: list[tuple[str, Any, Any, str]] = [
         (say("Stations"), len(plan.stations), before and before.stations, _WHOLE),
-        (say("Land covered"), plan.covered_area_share, before and before.covered_area_share, _SHARE),
-        (say("People covered"), plan.covered_demand_share, before and before.covered_demand_share, _SHARE),
+        *((*share, _SHARE) for share in shares_of(plan)),
         (_range_heading(plan), plan.range, None, length),
         (
             say("Range that covers everything") if region.planar else say("Range that covers everything (m)"),
@@ -92,6 +92,7 @@ def _summary(plan: Plan) -> list[list[Any]]:
         [say("Answer"), plan.summary],
         [say("How good it is"), plan.assurance],
         *([label, _Figure(now, form), _Figure(then, form)] for label, now, then, form in figures if now is not None),
+        *([say("Assumption"), line] for line in (assumptions(plan) if plan.terrain else [])),
         *([say("Note"), note] for note in wording.all_warnings(plan)),
     ]
 

@@ -7,7 +7,9 @@ from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.region import Region
+from erbcore.model.terrain import Terrain
 from erbcore.readers.boundary import read_region
+from erbcore.readers.elevation.terrain import read_terrain
 from erbcore.readers.text import folded, suggestion
 
 SAMPLES = ("Niterói", "Belo Horizonte", "Itaboraí", "Nova Friburgo", "Rio de Janeiro", "São Gonçalo", "São Paulo")
@@ -20,3 +22,14 @@ def sample_region(name: str = SAMPLES[0]) -> Region:
         raise InputError(joined([say("There is no sample called {name!r}.", name=name), suggestion(name, SAMPLES)]))
     region = read_region(SAMPLE_DATA / f"{folded(name).replace(' ', '_')}.geojson")
     return replace(region, source="IBGE municipal mesh")
+
+
+@cache
+def hilly_region() -> Region:
+    region = read_region(SAMPLE_DATA / "made_up_hills.geojson")
+    return replace(region, source="", notes=(say("The boundary is made up. The hills are real, in Tennessee."),))
+
+
+@cache
+def hilly_terrain() -> Terrain:
+    return replace(read_terrain(SAMPLE_DATA / "tennessee_hills.tif", hilly_region()), source="U.S. Geological Survey")

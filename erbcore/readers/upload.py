@@ -7,7 +7,9 @@ from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING, FORMAT
+from erbcore.model.terrain import Terrain
 from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
+from erbcore.readers.elevation.terrain import terrain_from
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Source
 from erbcore.readers.scenario import scenario_from
@@ -73,3 +75,7 @@ def read_upload(files: Files, choice: Choice) -> Reading:
 
 def locate_upload(files: Files, region: Region, crs: str | None) -> Located:
     return locate(read_layers(sources_of(files), region), region, crs)
+
+
+def terrain_upload(files: Files, region: Region, margin: float) -> Terrain:
+    return terrain_from(sources_of(files), region, margin)

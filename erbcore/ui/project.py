@@ -9,6 +9,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
+from erbcore.model.terrain import Terrain
 from erbcore.outputs.store import Link
 
 
@@ -74,6 +75,7 @@ class Project:
     sites: Sites | None = None
     demand: Demand | None = None
     existing: ExistingStations | None = None
+    terrain: Terrain | None = None
 
     @property
     def key(self) -> str:
@@ -96,8 +98,8 @@ class Project:
 
     @property
     def has_work(self) -> bool:
-        return bool(
-            self.steps or self.rule_steps[-1] or self.sites or self.demand or self.existing or self.region.whole
+        return any(
+            [self.steps, self.rule_steps[-1], self.sites, self.demand, self.existing, self.terrain, self.region.whole]
         )
 
     @property
@@ -106,10 +108,15 @@ class Project:
 
     @property
     def is_ahead_of_plan(self) -> bool:
-        """Whether it has rules, towers, sites, people or land left out that its plan does not hold."""
+        """Whether it has rules, towers, sites, people, hills or land left out that its plan does not hold."""
         if not self.steps:
             return self.has_work
         plan, asked = self.steps[-1].plan, self.steps[-1].plan.question
         if plan.region.fingerprint != self.region.fingerprint or not self.shares_towers_with(plan):
             return True
-        return (self.rule_steps[-1], self.sites, self.demand) != (asked.rules, asked.sites, asked.demand)
+        return (self.rule_steps[-1], self.sites, self.demand, self.terrain) != (
+            asked.rules,
+            asked.sites,
+            asked.demand,
+            asked.terrain,
+        )

@@ -1,5 +1,6 @@
 """One visitor's work, kept across pages. Each tab has its own."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -8,6 +9,7 @@ from typing import TypeVar
 import streamlit as st
 
 from erbcore.geometry.assess import with_equipment
+from erbcore.geometry.edits import on_terrain
 from erbcore.geometry.relevance import with_near_existing
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.model.equipment import Equipment
@@ -19,7 +21,8 @@ from erbcore.model.points import ExistingStations
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
-from erbcore.model.wording import reading_notes
+from erbcore.model.terrain import Antennas, Terrain
+from erbcore.model.wording import reading_notes, terrain_warnings
 from erbcore.outputs.differences import answer_change
 from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
@@ -108,7 +111,7 @@ class Workspace:
         plan = None if self.has_other_towers else self.plan
         towers = plan.question.existing if plan and self.project.existing is not None else self.project.existing
         read = reading_notes(self.region, self.project.sites, self.project.demand, towers)
-        return list(dict.fromkeys([*read, *(plan.warnings if plan else ())]))
+        return list(dict.fromkeys([*read, *([*terrain_warnings(plan), *plan.warnings] if plan else ())]))
 
     def question(self) -> Question:
         """As a search would take it: without the towers that are too far away to matter."""
@@ -130,13 +133,15 @@ class Workspace:
             existing=project.existing,
             add=add,
             target=None if is_budget else form.target,
+            terrain=project.terrain,
         )
         return with_near_existing(self.region, asked)
 
     def plan_to_share(self) -> Plan:
         """The current plan, with the equipment now chosen."""
         assert self.plan is not None
-        if self.equipment not in (None, self.plan.question.equipment):
+        # Over terrain, other antennas would change the figures.
+        if self.equipment not in (None, self.plan.question.equipment) and not (self.plan.terrain and self.is_stale):
             self.project.steps[-1] = replace(self.project.steps[-1], plan=with_equipment(self.plan, self.equipment))
         return self.plan
 
@@ -162,6 +167,20 @@ class Workspace:
             self.form.ask, self.form.add = "both", _USUAL_ADD
         self.cancel_search()
         self.project.existing, self.problem = towers, None
+
+    def use_terrain(self, terrain: Terrain | None) -> None:
+        """A plan that is up to date is measured on it at once."""
+        self.cancel_search()
+        plan, self.problem = None if self.is_stale or self.has_other_towers else self.plan, None
+        if terrain and plan:
+            # A range that was found becomes the one that the page showed for it.
+            reach = math.ceil(plan.range / 10) * 10.0 if plan.range > 999 else math.ceil(plan.range)
+            measured = on_terrain(self.plan_to_share(), terrain, reach)
+            self.project.steps.append(Step(measured, "", measured.range))
+            self._ask_as(measured)
+        self.project.terrain = terrain
+        if terrain and self.form.ask == "stations":
+            self.form.ask = "both"
 
     def cancel_search(self) -> None:
         search, self.search = self.search, None
@@ -218,7 +237,11 @@ class Workspace:
             self.project.existing = question.existing
         self.project.region = plan.region
         self.form.range = float(question.range or self.form.range)
-        self.project.sites, self.project.demand = question.sites, question.demand
+        self.project.sites, self.project.demand, self.project.terrain = (
+            question.sites,
+            question.demand,
+            question.terrain,
+        )
         self.equipment = question.equipment or self.equipment
         self.change_rules(question.rules)
 
@@ -272,11 +295,12 @@ class Workspace:
             self.problem, self.search = self.search.error, None
 
 
-def _in_effect(question: Question) -> Question:
+def _in_effect(question: Question) -> tuple[Question, Antennas | None]:
     """The same for two ways of asking one thing."""
     # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
     is_idle = question.has_own_ranges and not question.existing_count
-    return replace(question, stations=question.total, add=None, range=None if is_idle else question.range)
+    asked = replace(question, stations=question.total, add=None, range=None if is_idle else question.range)
+    return asked, question.antennas if question.terrain else None
 
 
 def free_name(base: str, taken: Collection[str]) -> str:

@@ -128,7 +128,7 @@ def test_a_speck_that_decides_is_offered(app, work):
 
 
 def test_the_example_says_that_it_is_made_up(app, work):
-    solve(app, work, "See an example with made-up towers")
+    solve(app, work, "Example: towers")
     assert "of the people of Niterói are covered. Three more stations" in headline(app)
     assert any("made up" in caption.value for caption in app.caption)
     assert "The towers are made up." in work.plan.to_dict()["warnings"]

@@ -193,7 +193,7 @@ def test_towers_gaps_and_land_left_out_are_worded_by_templates(app, seen):
     work = app.session_state["workspace"]
     work.form.effort = "quick"
     press(app, "Leave them out")
-    press(app, "See an example with made-up towers")
+    press(app, "Example: towers")
     run_until(app, lambda: work.search is None)
     app.pills(key="_Chosen.index").set_value(0).run()
     seen.extend(texts_on(app))

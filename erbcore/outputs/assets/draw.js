@@ -43,6 +43,7 @@ window.erbDraw = function (group, packed) {
       const look = { renderer: canvas(pane("erbArea", 380)), interactive: false, stroke: false, fillColor: item.colour, fillOpacity: 1 };
       return L.layerGroup(item.at.map((at, k) => L.circle(at, { ...look, radius: item.radii[k] })));
     },
+    picture: (item) => L.imageOverlay(item.url, item.bounds, { pane: pane("erbGround", 360), className: item.style }),
     squares: (item) => {
       const few = item.at.length <= 1000;
       const look = { renderer: canvas("overlayPane"), interactive: false, stroke: few, color: "#fff", weight: 0.8, fillColor: "#222", fillOpacity: few ? 1 : 0.6 };

@@ -18,6 +18,8 @@ def counted(plan: Plan) -> int:
 
 
 def curve_title(question: Question, region: Region) -> Message:
+    if question.terrain:
+        return say("How much of {region} each number of stations is estimated to serve", region=region.name)
     if question.has_range:
         return say("How much of {region} each number of stations covers", region=region.name)
     if question.kind.counts is Counts.ALL_LAND:

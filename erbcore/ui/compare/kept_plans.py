@@ -59,14 +59,19 @@ def kept_table(work: Workspace) -> None:
             plan.question.existing_count,
             len(plan.new_stations),
             text(units.radius(plan.range)),
-            text(units.share(plan.covered_area_share)),
-            "" if plan.covered_demand_share is None else text(units.share(plan.covered_demand_share)),
+            *(_share(plan, share) for share in (plan.land_share, plan.people_share)),
             text(_state_of_rules(plan)),
         )
         for name, plan in work.kept_plans.items()
     ]
     st.dataframe(pd.DataFrame(rows, columns=[text(heading) for heading in _HEADINGS]), hide_index=True)
     st.caption(tell("They are saved with your work in this browser. To send one, open it and use the Share page."))
+
+
+def _share(plan: Plan, share: float | None) -> str:
+    if share is None:
+        return ""
+    return tell("{share} (estimate)", share=units.share(share)) if plan.terrain else text(units.share(share))
 
 
 def _state_of_rules(plan: Plan) -> str:

@@ -10,6 +10,7 @@ from erbcore.model.plan import Plan
 
 _TURNS_SHOWN = 5
 _LABELS = (say("Stations"), say("Range"), say("People covered"), say("Land covered"))
+_OVER_TERRAIN = (*_LABELS[:2], say("People served (estimate)"), say("Land served (estimate)"))
 
 
 def show_figures(plan: Plan, earlier: Plan | None = None) -> None:
@@ -24,16 +25,16 @@ def show_figures(plan: Plan, earlier: Plan | None = None) -> None:
 def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str]]:
     now, then = _of(plan), _of(earlier or plan)
     if before := plan.before:
-        then = _worded(plan, before.stations, before.range, before.covered_demand_share, before.covered_area_share)
+        then = _worded(plan, before.stations, before.range, before.people_share, before.land_share)
     return [
         (label, value, say("was {value}", value=old) if old and old != value else "")
-        for label, value, old in zip(_LABELS, now, then, strict=True)
+        for label, value, old in zip(_OVER_TERRAIN if plan.terrain else _LABELS, now, then, strict=True)
         if value
     ]
 
 
 def _of(plan: Plan) -> list[Message | None]:
-    return _worded(plan, len(plan.stations), plan.range, plan.covered_demand_share, plan.covered_area_share)
+    return _worded(plan, len(plan.stations), plan.range, plan.people_share, plan.land_share)
 
 
 def _worded(plan: Plan, count: int, reach: float, people: float | None, land: float) -> list[Message | None]:

@@ -16,14 +16,18 @@ _ASKS = {
     "range": say("Their range"),
     "both": say("Both: cover as much as possible"),
 }
+_USUAL_TARGET = 95.0
 _ASKS_WITH_RANGES = {"range": say("How much must be covered"), "both": say("How many stations")}
 
 
 def ask_question(work: Workspace) -> None:
     form, has_ranges, has_towers = work.form, work.project.has_own_ranges, work.project.has_towers
-    if has_ranges and form.ask == "stations":
+    asks = _ASKS_WITH_RANGES if has_ranges or work.project.terrain else _ASKS
+    if form.ask not in asks:
         form.ask = "both"
-    choice(st.radio, tell("I know"), form, "ask", _ASKS_WITH_RANGES if has_ranges else _ASKS, key=f"ask-{has_ranges}")
+    if work.project.terrain and form.ask == "range" and form.target is None:
+        form.target = _USUAL_TARGET
+    choice(st.radio, tell("I know"), form, "ask", asks, key=f"ask-{len(asks)}")
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
         if form.ask != "range":
             name = "add" if has_towers else "stations"
@@ -72,6 +76,8 @@ def question_sentence(question: Question) -> Message:
     reach = say("the sites' own ranges")
     if question.has_range and not has_own:
         reach = say("a range of {length}", length=units.typed(question.reach))
+    if question.terrain:
+        reach = say("{reach}, over the real ground", reach=reach)
     if question.goal is Goal.FEWEST_STATIONS:
         if has_towers or question.existing_count:
             return say("How many more stations does it take to cover {what}, with {reach}?", what=what, reach=reach)

@@ -1,5 +1,6 @@
 """The plan as a sentence and a map. It follows the search while one runs, and takes edits when none does."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -13,9 +14,11 @@ from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import (
     LAYERS,
+    TERRAIN_LAYERS,
     USUAL_LAYERS,
     draw_left_out,
     draw_lists,
+    draw_relief,
     draw_rules,
     map_numbers,
     plan_drawing,
@@ -24,9 +27,10 @@ from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.jobs import Job
 from erbcore.ui.map_view import MapEvent, show_map
-from erbcore.ui.plan import example, gaps, land
+from erbcore.ui.plan import example, gaps, hills, land
 from erbcore.ui.plan.figures import show_figures, show_order
 from erbcore.ui.plan.today import towers_alone
+from erbcore.ui.shell import page_link
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import choice
 from erbcore.ui.workspace import Workspace, kept
@@ -42,10 +46,15 @@ _MAP_HEIGHT = 470
 _LISTS_WIDTH = 200
 
 
+def _usual(layers: Iterable[str]) -> list[str]:
+    return ["streets", *(layer for layer in layers if layer in USUAL_LAYERS)]
+
+
 @dataclass
 class _View:
     tool: str = "move"
-    layers: list[str] = field(default_factory=lambda: ["streets", *USUAL_LAYERS])
+    layers: list[str] = field(default_factory=lambda: _usual(LAYERS))
+    terrain_layers: list[str] = field(default_factory=lambda: _usual(TERRAIN_LAYERS))
 
 
 def plan_on_map(work: Workspace) -> None:
@@ -77,10 +86,13 @@ def plan_on_map(work: Workspace) -> None:
     editable = plan is not None and not work.search and not today
     plan = plan or today if work.search else today or plan
     drawing = Drawing(work.region, draggable=editable)
+    chosen = view.terrain_layers if plan and plan.terrain else view.layers
+    if not (plan and plan.terrain):
+        draw_relief(drawing, work.project.terrain)
     if plan:
         shown = plan.question
         is_current = shown.sites is work.project.sites and shown.demand is work.project.demand
-        layers = view.layers if is_current else set(view.layers) - {"sites", "people"}
+        layers = chosen if is_current else set(chosen) - {"sites", "people"}
         held = work.project.steps[-1].unedited_range if editable else None
         plan_drawing(plan, layers, work.rules, held, drawing)
     else:
@@ -92,7 +104,7 @@ def plan_on_map(work: Workspace) -> None:
     gaps.draw_chosen(drawing, finished)
     with st.container(horizontal=True):
         with st.container(key="map-beside-lists", gap="xsmall"):
-            show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), "streets" in view.layers)
+            show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), "streets" in chosen)
         if finished and (finished.gaps or finished.before):
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
@@ -133,7 +145,8 @@ def _state_result(work: Workspace, plan: Plan, view: _View) -> None:
 
 
 def _toolbar(work: Workspace, view: _View) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
+    has_terrain = bool(work.plan and work.plan.terrain)
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         choice(st.segmented_control, tell("Edit"), view, "tool", _TOOLS, required=True, label_visibility="collapsed")
         st.button(
             tell("Undo"), icon=":material/undo:", disabled=len(work.project.steps) < 2, on_click=voiced(work.undo)
@@ -141,8 +154,12 @@ def _toolbar(work: Workspace, view: _View) -> None:
         hint = tell("Searches again from these places. Pinned stations stay.")
         st.button(tell("Improve from here"), on_click=voiced(work.start_search), args=(True,), help=hint)
         with st.popover(tell("Layers")):
-            labels = {"streets": say("Street map")} | LAYERS
-            choice(st.pills, tell("Show"), view, "layers", labels, selection_mode="multi")
+            name, layers = ("terrain_layers", TERRAIN_LAYERS) if has_terrain else ("layers", LAYERS)
+            choice(st.pills, tell("Show"), view, name, {"streets": say("Street map")} | layers, selection_mode="multi")
+        if has_terrain:
+            page_link("signal", tell("See the ground along a path"))
+        elif not work.project.terrain:
+            hills.offer(work)
 
 
 def _apply(work: Workspace, view: _View, event: MapEvent) -> None:

@@ -111,11 +111,7 @@ class SignalView:
             words.error(error.message)
             return
         words.headline(tell("This equipment reaches {range}.", range=units.length(reach, rounding=math.floor)))
-        st.caption(
-            tell(
-                "Terrain and buildings are not modelled: this is a typical range over flat ground, the same all round."
-            )
-        )
+        st.caption(tell("This is a typical range over level ground. **Hills**, on the Plan page, corrects it."))
         if st.button(tell("Use this range in the plan"), type="primary"):
             work.equipment = self.shown = equipment
             work.form.range, work.form.ask = (

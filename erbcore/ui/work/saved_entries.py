@@ -13,7 +13,8 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
-from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites
+from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites, SavedTerrain
+from erbcore.model.terrain import Terrain
 from erbcore.outputs.scenario import json_bytes, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
@@ -24,6 +25,7 @@ from erbcore.readers.scenario import (
     region_from_saved,
     scenario_from,
     sites_from_saved,
+    terrain_from_saved,
 )
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 from erbcore.ui.workspace import Workspace
@@ -37,6 +39,7 @@ _PARTS: dict[str, Any] = {
     "sites": (SavedSites, sites_from_saved),
     "demand": (SavedDemand, demand_from_saved),
     "existing": (SavedExisting, existing_from_saved),
+    "terrain": (SavedTerrain, terrain_from_saved),
 }
 
 
@@ -56,6 +59,7 @@ class _Project:
     sites: Sites | None
     demand: Demand | None
     existing: ExistingStations | None
+    terrain: Terrain | None
     step: Step | None
 
 
@@ -69,7 +73,7 @@ def entries_of(work: Workspace) -> dict[str, Entry]:
     found = search.result if (search := work.search) else None
     for project in work.projects:
         step = (found if project is work.project else None) or next(reversed(project.steps), None)
-        saved = _Project(project.region, project.rule_steps[-1], project.sites, project.demand, project.existing, step)
+        saved = _Project(rules=project.rule_steps[-1], step=step, **{name: getattr(project, name) for name in _PARTS})
         # A bare boundary is saved under a key of its own, so that it never replaces another tab's work on it.
         entries[f"project/{project.key}" if project.has_work or step else "boundary"] = saved
     entries |= {f"kept/{kept.id}": kept for kept in list(work.kept)}
@@ -83,7 +87,7 @@ def restore(work: Workspace, entries: dict[str, Entry]) -> None:
     for entry in entries.values():
         if isinstance(entry, _Project):
             steps = [entry.step] if entry.step else []
-            project = Project(entry.region, [entry.rules], steps, entry.sites, entry.demand, entry.existing)
+            project = Project(rule_steps=[entry.rules], steps=steps, **{name: getattr(entry, name) for name in _PARTS})
             if project.has_work or project.key not in projects:
                 projects[project.key] = project
         elif isinstance(entry, KeptPlan):

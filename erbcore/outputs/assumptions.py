@@ -1,0 +1,46 @@
+"""What a plan takes for granted, in plain words."""
+
+from erbcore.language.message import say
+from erbcore.model.plan import Plan
+from erbcore.model.terrain import CLUTTER_M
+
+
+def assumptions(plan: Plan) -> list[str]:
+    lines = _over_terrain(plan) if plan.terrain else _on_a_plain(plan)
+    return [*lines, *[say("Existing stations are taken to reach as far as new ones.")] * bool(plan.before)]
+
+
+def _on_a_plain(plan: Plan) -> list[str]:
+    if plan.region.whole:
+        measured = say("Cover is computed for every point of the boundary, except the land that was left out.")
+    elif plan.region.planar:
+        measured = say("Cover is computed for every point of the boundary as given, islands included.")
+    else:
+        measured = say(
+            "Cover is computed for every point of the boundary as given, islands included, "
+            "in metres on the WGS84 ellipsoid."
+        )
+    return [
+        say("Each station covers a disc: it reaches equally far in every direction."),
+        say("The ground is taken to be flat, and hills may change the result. The planner can check it against them."),
+        say("Buildings and interference are not modelled."),
+        measured,
+    ]
+
+
+def _over_terrain(plan: Plan) -> list[str]:
+    assert plan.question.terrain is not None
+    return [
+        say(
+            "A place counts as served if the signal there is at least as strong as at the edge of the range over "
+            "level ground. Hills cast shadows, and from a height a station reaches farther."
+        ),
+        say(
+            "The signal follows Recommendation ITU-R P.1812, at {frequency_mhz:,g} MHz, for masts of {mast_m:g} m "
+            "unless a site has its own, a receiver at {terminal_m:g} m, and trees or buildings of {clutter:g} m.",
+            clutter=CLUTTER_M,
+            **plan.question.antennas._asdict(),
+        ),
+        say("These figures are estimates. The model has not been checked in the field, and knows no interference."),
+        say("Elevation: {source}", source=plan.question.terrain.source),
+    ]

@@ -1,0 +1,95 @@
+"""The signal over the real ground, and the ground along any path."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import altair as alt
+import pandas as pd
+import streamlit as st
+
+from erbcore.language import units
+from erbcore.language.message import Message, joined, say, tell
+from erbcore.model.plan import Plan
+from erbcore.outputs.plan_drawing import map_numbers, plan_drawing
+from erbcore.ui import words
+from erbcore.ui.map_view import MapEvent, show_map
+from erbcore.ui.widgets import BLUE, choice
+
+if TYPE_CHECKING:
+    from erbcore.geometry.ground.profile import Profile
+
+_BEST = 0
+
+
+@dataclass
+class GroundView:
+    """`station` is the id that the path starts from."""
+
+    place: tuple[float, float] | None = None
+    station: int = _BEST
+    region: str = ""
+
+    def show(self, plan: Plan, is_stale: bool) -> None:
+        from erbcore.geometry.ground.profile import profile_to
+
+        names = {_BEST: say("The best station there")} | {
+            station.id: _name(plan, station.id) for station in plan.new_stations
+        }
+        names |= {station.id: f"{station.name} ({station.id})" for station in plan.stations if station.exists}
+        if self.region != plan.region.fingerprint or self.station not in names:
+            self.place, self.station, self.region = None, _BEST, plan.region.fingerprint
+        profile = profile_to(plan, self.place, self.station or None) if self.place else None
+        words.headline(tell("Out of date: {summary}", summary=plan.summary) if is_stale else plan.summary)
+        drawing = plan_drawing(plan, ("relief", "signal"))
+        if profile and self.place:
+            drawing.line([(profile.station.x, profile.station.y), self.place], "erb-path")
+            drawing.marker(self.place, "✚", "erb-place", say("The chosen place"))
+        left, right = st.columns([3, 2])
+        with left:
+            show_map(drawing, "signal-map", 440, self._take)
+        with right:
+            choice(st.selectbox, tell("Path from"), self, "station", names)
+            if profile:
+                st.markdown(words.plain(_verdict(profile, names[profile.station.id])))
+                st.altair_chart(_chart(profile))
+            else:
+                st.markdown(tell("**Click the map** to see the ground between a station and that place."))
+        st.divider()
+
+    def _take(self, event: MapEvent) -> None:
+        if event.station is None:
+            self.place = event.place
+        else:
+            self.station = event.station
+
+
+def _name(plan: Plan, number: int) -> Message:
+    return say("Station {number}", number=map_numbers(plan)[number])
+
+
+def _verdict(profile: "Profile", station: str) -> Message:
+    values = {"station": station, "length": units.length(profile.metres[-1]), "margin": abs(profile.margin_db or 0)}
+    if profile.margin_db is None:
+        return say("Not served: {station} is {length} away, too far to count.", **values)
+    if profile.is_served:
+        verdict = say("Served by {station}, {length} away, with an estimated {margin:.0f} dB to spare.", **values)
+    else:
+        verdict = say("Not served by {station}, {length} away: an estimated {margin:.0f} dB too weak.", **values)
+    return joined([verdict, say("The ground blocks the direct line.") if profile.is_blocked else ""])
+
+
+def _chart(profile: "Profile") -> alt.LayerChart:
+    floor = float(profile.ground.min() - 0.1 * (profile.ray.max() - profile.ground.min()) - 5)
+    table = pd.DataFrame({"km": profile.metres / 1000, "ground": profile.ground, "ray": profile.ray, "floor": floor})
+    base = alt.Chart(table, height=280).encode(
+        alt.X("km:Q", title=tell("Distance from the station (km)"), scale=alt.Scale(nice=False))
+    )
+
+    def height(column: str) -> alt.Y:
+        return alt.Y(f"{column}:Q", title=tell("Height (m)"), scale=alt.Scale(zero=False, nice=False))
+
+    ground = base.mark_area(color="#8d7b68", opacity=0.8).encode(height("ground"), alt.Y2("floor:Q"))
+    mast = (
+        base.transform_filter("datum.km == 0").mark_rule(color=BLUE, size=4).encode(height("ground"), alt.Y2("ray:Q"))
+    )
+    return ground + base.mark_line(color=BLUE, strokeDash=[6, 3]).encode(height("ray")) + mast
