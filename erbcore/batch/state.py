@@ -27,18 +27,20 @@ from erbcore.outputs.formats import file_stem, write_atomically
 from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
 from erbcore.readers.brazil.municipalities import SOURCE, STATES, area_named, boundaries, is_a_place, municipality_named
 from erbcore.readers.layer import Layer
+from erbcore.readers.parts import shown_name
 from erbcore.readers.selection import Where, matching_rows, named_column
 from erbcore.readers.text import as_text, folded
 
 
 @dataclass(frozen=True)
 class State:
-    """`rows` gives the features of each value. `frame` is a box around them all."""
+    """`rows` gives the features of each value. `frame` is a box around them all, or if too wide around one."""
 
     layer: Layer
     rows: dict[str, Ints]
     frame: Region
     crs: str | None
+    frame_holds_all: bool = True
 
 
 def _embedded(place: str) -> Layer:
@@ -58,7 +60,7 @@ def read_state(
         layer, by, source = _embedded(str(path)), by or "name", SOURCE
         refuse_file_options(layer.name, layer_name, crs, planar)
     else:
-        layer, source = boundary_layer(layers_of(path), layer_name), path.name
+        layer, source = boundary_layer(layers_of(path), layer_name), shown_name(path)
     if by is None:
         columns = units.some(list(layer.table.columns))
         raise InputError(
@@ -77,6 +79,7 @@ def read_state(
         raise
     except InputError:  # wider than one region may be
         frame = _box_around(shapes[[np.nan_to_num(shapely.length(shapes)).argmax()]], layer, crs, planar, source)
+        return State(replace(layer, notes=[]), rows, frame, crs, frame_holds_all=False)
     return State(replace(layer, notes=[]), rows, frame, crs)
 
 

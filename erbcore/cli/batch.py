@@ -55,7 +55,7 @@ def run_batch(
     # The workers already fill the cores.
     settings = Settings(**vars(replace(searching, threads=searching.threads or 1)))
     state = read_state(path, by, inputs.conditions(reading.where), reading.layer, reading.crs, reading.planar)
-    lists = inputs.lists_of(reading, state.frame, cut_people=False)
+    lists = inputs.lists_of(reading, state.frame, cut_people=False, only_near=state.frame_holds_all)
     rules = read_rules(asking.rules) if asking.rules else Rules()
     reach = range_for(asking.add if asking.stations is None else asking.stations, asking.range, lists.equipment)
     question = Question(

@@ -24,9 +24,10 @@ def print_facts(region: Region, lists: Lists, as_json: bool) -> None:
 
 
 def _facts(region: Region, lists: Lists) -> dict[str, Any]:
-    def rows(shapes: Geometries, skipped: int, **more: Any) -> dict[str, Any]:
-        outside, bounds = count_outside(shapes, region), shapely.total_bounds(shapes).tolist()
-        return {"read": len(shapes), "skipped": skipped, "outside": outside, "bounds": bounds, **more}
+    def rows(name: str, shapes: Geometries, skipped: int, **more: Any) -> dict[str, Any]:
+        far, bounds = lists.far[name], shapely.total_bounds(shapes).tolist()
+        counts = {"read": len(shapes) + far, "skipped": skipped, "outside": count_outside(shapes, region) + far}
+        return {**counts, "far": far, "bounds": bounds, **more}
 
     existing, sites, demand = lists.existing, lists.sites, lists.demand
     longest = None if sites is None or sites.ranges is None else float(sites.ranges.max())
@@ -40,9 +41,10 @@ def _facts(region: Region, lists: Lists) -> dict[str, Any]:
         "features": region.features,
         "crs": region.crs,
         "warnings": reading_notes(region, sites, demand, existing),
-        "existing": existing and rows(shapely.points(lists.existing_rows), existing.skipped, stations=len(existing)),
-        "sites": sites and rows(shapely.points(sites.places), sites.skipped, longest_range=longest),
-        "demand": demand and rows(demand.shapes, demand.skipped, total=demand.total),
+        "existing": existing
+        and rows("existing", shapely.points(lists.existing_rows), existing.skipped, stations=len(existing)),
+        "sites": sites and rows("sites", shapely.points(sites.places), sites.skipped, longest_range=longest),
+        "demand": demand and rows("demand", demand.shapes, demand.skipped, total=demand.total),
     }
 
 
@@ -69,5 +71,11 @@ def _lines(region: Region, facts: dict[str, Any]) -> list[str]:
     if sites := facts["sites"]:
         lines.append(say("Sites: {read:,} read, {skipped:,} skipped, {outside:,} outside.", **sites))
     if demand := facts["demand"]:
-        lines.append(say("People: {total:,.0f} in {read:,} rows, {skipped:,} skipped.", **demand))
+        lines.append(
+            say(
+                "People: {total:,.0f} in {kept:,} rows, {skipped:,} skipped.",
+                kept=demand["read"] - demand["far"],
+                **demand,
+            )
+        )
     return lines

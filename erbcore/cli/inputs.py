@@ -16,19 +16,25 @@ from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
 from erbcore.readers.existing import existing_from
 from erbcore.readers.points import SiteColumns, demand_from, sites_from
-from erbcore.readers.tables.placed_rows import Located, locate
+from erbcore.readers.tables.locating import Wanted, columns_for_each, locate
+from erbcore.readers.tables.pins import as_masts
+from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import folded, suggestion
 
 
 @dataclass(frozen=True)
 class Lists:
-    """`existing_rows` are the places of that file's rows, before they were merged into stations."""
+    """`existing_rows` are the places of that file's rows, before they were merged into stations.
+
+    `far` counts, for each file, the rows of a long list that were left out as it was read.
+    """
 
     existing: ExistingStations | None
     existing_rows: Floats | None
     sites: Sites | None
     demand: Demand | None
     equipment: Equipment | None
+    far: dict[str, int]
 
 
 def conditions(written: list[str] | None, option: str = "--where") -> dict[str, list[str]]:
@@ -54,8 +60,8 @@ def region_of(boundary: Path, reading: Reading) -> Region:
     return leave_out(region, skip_islands=reading.skip_islands, exclude=reading.exclude)
 
 
-def lists_of(reading: Reading, region: Region, cut_people: bool = True) -> Lists:
-    """A batch cuts the people to each municipality itself."""
+def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_near: bool = True) -> Lists:
+    """A batch cuts the people to each municipality itself, and may reach beyond its `region`."""
     columns = SiteColumns(reading.cost, reading.site_range, reading.site_power, reading.site_height)
     if any(vars(columns).values()) and not reading.sites:
         raise InputError(say("--cost and the --site options name columns of the sites' file. Add --sites FILE."))
@@ -64,23 +70,33 @@ def lists_of(reading: Reading, region: Region, cut_people: bool = True) -> Lists
     if reading.demand_inside and not reading.demand:
         raise InputError(say("--demand-inside cuts the people's file to the boundary. Add --demand FILE."))
     equipment = read_equipment(reading.equipment) if reading.equipment else None
-    existing, sites, people = _rows(reading, region)
+    existing, sites, people = _rows(reading, region, only_near)
     return Lists(
         existing_from(existing, region) if existing else None,
-        None if existing is None else existing.places,
+        None if existing is None else as_masts(existing, region).places,
         sites_from(sites, region, columns, equipment) if sites else None,
         demand_from(people, region, reading.weight, reading.demand_inside and cut_people) if people else None,
         equipment,
+        {name: rows.far for name, rows in (("existing", existing), ("sites", sites), ("demand", people)) if rows},
     )
 
 
-def _rows(reading: Reading, region: Region) -> list[Located | None]:
+def _rows(reading: Reading, region: Region, only_near: bool) -> list[Located | None]:
     """The rows of the three files of points. A condition applies to each file that has its column."""
     wanted = conditions(reading.points_where, "--points-where")
     paths = reading.existing, reading.sites, reading.demand
     if wanted and not any(paths):
         raise InputError(say("--points-where filters a file of points. Add --existing, --sites or --demand."))
-    files = [locate(layers_of(path, region), region, reading.points_crs) if path else None for path in paths]
+    if reading.points_columns is not None and not any(paths):
+        raise InputError(
+            say("--points-columns names columns of a file of points. Add --existing, --sites or --demand.")
+        )
+    opened = [layers_of(path, region if only_near else None) if path else [] for path in paths]
+    chosen = columns_for_each(opened, reading.points_columns, region)
+    files = [
+        locate(layers, region, Wanted(reading.points_crs, columns, pins, wanted)) if layers else None
+        for layers, columns, pins in zip(opened, chosen, (True, True, False), strict=True)
+    ]
     headings = [heading for rows in files if rows for heading in rows.table]
     for column in wanted:
         if folded(column) not in map(folded, headings):

@@ -31,9 +31,11 @@ class Reading:
     existing: Annotated[Path | None, _option("Reading", "Stations that are built.", "FILE")] = None
     sites: Annotated[Path | None, _option("Reading", "Candidate sites.", "FILE")] = None
     cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
-    site_range: Annotated[str | None, _option("Reading", "Each site's range in metres.", "COLUMN")] = None
-    site_power: Annotated[str | None, _option("Reading", "Each site's power in dBm.", "COLUMN")] = None
-    site_height: Annotated[str | None, _option("Reading", "Each site's mast height in metres.", "COLUMN")] = None
+    site_range: Annotated[str | None, _option("Reading", "Each site's range: metres, or COLUMN:km.", "COLUMN")] = None
+    site_power: Annotated[str | None, _option("Reading", "Each site's power: dBm, or COLUMN:W.", "COLUMN")] = None
+    site_height: Annotated[
+        str | None, _option("Reading", "Each site's mast height: metres, or COLUMN:ft.", "COLUMN")
+    ] = None
     demand: Annotated[Path | None, _option("Reading", "People, as points or polygons.", "FILE")] = None
     weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
     demand_inside: Annotated[bool, _switch("--demand-inside", "Count only people inside the boundary.")] = False
@@ -41,6 +43,9 @@ class Reading:
         list[str] | None, _option("Reading", "Keep matching stations, sites and people. Repeatable.", "COLUMN=VALUE")
     ] = None
     points_crs: Annotated[str | None, _option("Reading", "For files of points that state none.", "CRS")] = None
+    points_columns: Annotated[
+        str | None, _option("Reading", "The columns of longitude and latitude, by heading or number.", "X,Y")
+    ] = None
     equipment: Annotated[Path | None, _option("Reading", "A link budget, as JSON.", "FILE")] = None
 
 

@@ -32,6 +32,7 @@ INPUTS = {
     "layer": Input(marked("Layer")),
     "crs": Input(marked("Coordinate system")),
     "points-crs": Input(marked("Coordinate system of this file"), "crs"),
+    "points-columns": Input(marked("Columns with the position"), "columns"),
     "by": Input(marked("Column")),
     "scheduler": Input(marked("Dask scheduler")),
     "out": Input(marked("Share"), "path"),

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeAlias
 
 import geopandas as gpd
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.errors import InputError
@@ -19,10 +19,11 @@ from erbcore.readers import crs as systems
 from erbcore.readers.brazil.municipalities import is_a_place, municipality_named
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
-from erbcore.readers.layer import FOLDER_COLUMN, Layer
-from erbcore.readers.parts import file_and_part
-from erbcore.readers.selection import Where, layer_names, matching_rows, name_column, named_layer
-from erbcore.readers.tables.positions import wkt_positions
+from erbcore.readers.layer import Layer
+from erbcore.readers.parts import file_and_part, folders_of, named_part, shown_name
+from erbcore.readers.selection import Where, layer_names, matching_rows, name_column
+from erbcore.readers.tables.cell_shapes import shapes_in
+from erbcore.readers.tables.layout import shape_column
 from erbcore.readers.text import as_text
 
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
@@ -47,7 +48,7 @@ def read_region(
         region = municipality_named(os.fspath(source)).region()
         refuse_file_options(region.name, where, layer, crs, planar)
         return replace(region, name=name or region.name)
-    label = Path(source).name if isinstance(source, str | os.PathLike) else ""
+    label = shown_name(source) if isinstance(source, str | os.PathLike) else ""
     chosen = boundary_layer(layers_of(source), layer)
     return region_from(chosen, matching_rows(chosen.table, where or {}), crs, planar, label, name, bool(where))
 
@@ -57,7 +58,7 @@ def layers_of(source: Readable | pd.DataFrame, near: Region | None = None) -> li
     if isinstance(source, str | os.PathLike):
         path, name = file_and_part(source)
         layers = read_layers(sources_at(path), near)
-        return layers if name is None else [named_layer(layers + _folders(layers), name)]
+        return layers if name is None else [named_part(layers, name)]
     if isinstance(source, shapely.Geometry):
         return [Layer("the region", pd.DataFrame(index=[0]), np.array([source]), implied_lonlat=True)]
     if isinstance(source, gpd.GeoSeries):
@@ -86,14 +87,16 @@ def refuse_file_options(place: str, *options: object) -> None:
 def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:
     """The layers with polygons or, failing those, with lines."""
     for layer in layers:
-        if layer.shapes is None and (wkt := wkt_positions(layer.table)):
-            layer.shapes, layer.crs = wkt.shapes, wkt.crs
+        if layer.shapes is None and (column := shape_column(layer.table)):
+            layer.shapes, layer.crs = shapes_in(layer.table[column], layer.name)
+            if lacking := [str(row) for row in layer.table.index[shapely.is_missing(layer.shapes)]]:
+                layer.notes.append(say("Rows with no shape were left out: row {rows}.", rows=units.some(lacking, 5)))
     highest = [-1 if layer.shapes is None else shapely.get_dimensions(layer.shapes).max(initial=-1) for layer in layers]
     return [layer for layer, dimension in zip(layers, highest, strict=True) if dimension == max([1, *highest])]
 
 
 def boundary_layer(layers: list[Layer], name: str | None) -> Layer:
-    candidates = boundary_candidates(layers if name is None else [named_layer(layers + _folders(layers), name)])
+    candidates = boundary_candidates(layers if name is None else [named_part(layers, name)])
     if not candidates:
         raise _no_polygon(name or layers[0].name)
     if len(candidates) > 1:
@@ -108,22 +111,12 @@ def boundary_layer(layers: list[Layer], name: str | None) -> Layer:
         chosen.notes.append(
             say("Of {count} layers, {layer} is the one with the boundary.", count=len(layers), layer=chosen.name)
         )
-    folders = boundary_candidates(_folders([chosen])) if name is None else []
+    folders = boundary_candidates(folders_of([chosen])) if name is None else []
     if len(folders) > 1:
         chosen.notes.append(
             say("The areas of several folders were taken together: {names}.", names=layer_names(folders))
         )
     return chosen
-
-
-def _folders(layers: list[Layer]) -> list[Layer]:
-    """Each KML folder as a layer of its own."""
-    return [
-        replace(layer, name=str(folder), table=layer.table.iloc[rows], shapes=layer.shapes[rows])
-        for layer in layers
-        if layer.shapes is not None and not layer.load and FOLDER_COLUMN in layer.table
-        for folder, rows in layer.table.groupby(layer.table[FOLDER_COLUMN].map(as_text)).indices.items()
-    ]
 
 
 def _no_polygon(name: str) -> InputError:

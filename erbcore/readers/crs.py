@@ -11,6 +11,7 @@ from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.errors import InputError, MissingCrsError
+from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
 
@@ -18,6 +19,7 @@ WGS84 = pyproj.CRS(4326)
 
 _EDGE_METRES = 1000
 _SLACK_DEGREES = 3
+_UTM_SAMPLE = 2000
 # Each of these makes PROJ open the file that follows it.
 _NAMES_A_FILE = re.compile(r"grids|parameterfile|geoidmodel|\b(init|file|model)\s*=(?!\s*epsg:)", re.IGNORECASE)
 
@@ -112,6 +114,24 @@ def settle_crs(layer: Layer, shapes: Geometries, given: object, option: str) -> 
             )
         )
     return crs, notes
+
+
+def local_utm(places: Floats, region: Region) -> pyproj.CRS | None:
+    """The one UTM zone that puts most of these eastings and northings in the region.
+
+    A town near a zone's edge is often mapped in the next zone, so those are tried too.
+    """
+    west, south, east, north = region.geometry.bounds
+    sample = places[:: 1 + len(places) // _UTM_SAMPLE]
+    zones = {zone % 60 + 1 for zone in range(int((west + 179) // 6), int((east + 181) // 6) + 1)}
+    codes = [base + zone for base, used in ((32600, north > 0), (32700, south < 0)) if used for zone in zones]
+    fitting = []
+    for crs in map(pyproj.CRS, codes):
+        moved = np.column_stack(pyproj.Transformer.from_crs(crs, WGS84, always_xy=True).transform(*sample.T))
+        moved = earth.longitudes_near(moved[np.isfinite(moved).all(1)], region.centre[0])
+        if 2 * shapely.intersects_xy((region.whole or region).geometry, *moved.T).sum() >= len(sample):
+            fitting.append(crs)
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometries, list[str]]:

@@ -13,7 +13,7 @@ from erbcore.model.region import Region
 from erbcore.readers.boundary import Readable, boundary_candidates, layers_of
 from erbcore.readers.land import land_of
 from erbcore.readers.points import beside
-from erbcore.readers.tables.placed_rows import locate
+from erbcore.readers.tables.locating import locate
 
 
 def leave_out(region: Region, *, skip_islands: float | None = None, exclude: Readable | None = None) -> Region:

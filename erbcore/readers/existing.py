@@ -9,6 +9,7 @@ from erbcore.model.arrays import Floats, Ints
 from erbcore.model.points import ExistingStations
 from erbcore.model.region import Region
 from erbcore.readers.tables.columns import station_name_columns
+from erbcore.readers.tables.pins import as_masts
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
 
@@ -17,13 +18,14 @@ _ONE_STATION_M = 10
 
 def existing_from(located: Located, region: Region) -> ExistingStations:
     """Every station of the file, however far away: which of them matter depends on the question."""
+    located = as_masts(located, region)
     leaders = _leaders(located.places, region)
     rows = np.unique(leaders)
     notes = list(located.notes)
     if len(rows) < len(leaders):
         notes.append(_merging_note(len(leaders), len(rows), region.planar))
     names = _names(located, leaders, rows)
-    return ExistingStations(located.places[rows], names, len(leaders), located.skipped, tuple(notes))
+    return ExistingStations(located.places[rows], names, len(leaders) + located.far, located.skipped, tuple(notes))
 
 
 def _leaders(places: Floats, region: Region) -> Ints:

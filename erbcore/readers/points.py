@@ -1,6 +1,7 @@
 """Reading the three lists of points, and making sites and people from located rows."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,16 @@ from erbcore.radio import link
 from erbcore.readers.boundary import Readable, layers_of
 from erbcore.readers.existing import existing_from
 from erbcore.readers.selection import Where
-from erbcore.readers.tables.placed_rows import Located, locate
+from erbcore.readers.tables.layout import ChosenColumns
+from erbcore.readers.tables.locating import Wanted, locate
+from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE
+from erbcore.readers.tables.pins import as_masts, as_people
+from erbcore.readers.tables.placed_rows import Located
 
 
 @dataclass
 class SiteColumns:
-    """Which columns hold each site's cost, and its range in metres or else its power in dBm and mast height."""
+    """Which columns hold each site's cost, and its range or else its power and mast height."""
 
     cost: str | None = None
     range: str | None = None
@@ -42,13 +47,16 @@ def read_sites(
     equipment: Equipment | None = None,
     crs: object = None,
     where: Where | None = None,
+    columns: ChosenColumns | None = None,
 ) -> Sites:
     """Read candidate sites. `crs` is for a file that states no coordinate system; `where` keeps matching rows.
 
-    `cost`, `range` (metres), `power` (dBm) and `height` (metres) name columns. The last two give each site a
-    range of its own through the rest of the `equipment`.
+    `cost`, `range`, `power` and `height` name columns. The last two give each site a range of its own through
+    the rest of the `equipment`. Their unit is the one in the heading, or after a colon ("power:W"), or else metres
+    and dBm. `columns` names those of longitude and latitude, or X and Y, by heading or by number from 1.
     """
-    return sites_from(_rows(source, region, crs, where), region, SiteColumns(cost, range, power, height), equipment)
+    rows = _rows(source, region, Wanted(crs, columns, True, where or {}))
+    return sites_from(rows, region, SiteColumns(cost, range, power, height), equipment)
 
 
 def read_demand(
@@ -58,35 +66,43 @@ def read_demand(
     weight: str | None = None,
     crs: object = None,
     where: Where | None = None,
+    columns: ChosenColumns | None = None,
     inside: bool = False,
 ) -> Demand:
     """Read people, as points or polygons. Without a `weight` column each row counts as one.
 
     With `inside`, only people within the region count, and a polygon by its part within.
     """
-    return demand_from(_rows(source, region, crs, where), region, weight, inside)
+    return demand_from(_rows(source, region, Wanted(crs, columns, False, where or {})), region, weight, inside)
 
 
 def read_existing(
-    source: Readable | pd.DataFrame, region: Region, *, crs: object = None, where: Where | None = None
+    source: Readable | pd.DataFrame,
+    region: Region,
+    *,
+    crs: object = None,
+    where: Where | None = None,
+    columns: ChosenColumns | None = None,
 ) -> ExistingStations:
     """Read the stations that are built. Rows within 10 m of one another are one station.
 
     `where` keeps the rows that match, such as `{"operator": "Claro"}`.
     """
-    return existing_from(_rows(source, region, crs, where), region)
+    return existing_from(_rows(source, region, Wanted(crs, columns, True, where or {})), region)
 
 
-def _rows(source: Readable | pd.DataFrame, region: Region, crs: object, where: Where | None) -> Located:
-    return locate(layers_of(source, region), region, crs).where(where or {})
+def _rows(source: Readable | pd.DataFrame, region: Region, wanted: Wanted) -> Located:
+    return locate(layers_of(source, region), region, wanted).where(wanted.where)
 
 
 def _site_ranges(
-    located: Located, columns: SiteColumns, equipment: Equipment | None
+    located: Located, columns: SiteColumns, equipment: Equipment | None, planar: bool
 ) -> tuple[Floats | None, list[str]]:
-    own = {key: name for key, name in (("power_dbm", columns.power), ("mast_m", columns.height)) if name}
-    if not own:
-        return located.amounts(columns.range) if columns.range else (None, [])
+    own = {"power_dbm": (columns.power, POWER), "mast_m": (columns.height, HEIGHT)}
+    if not (columns.power or columns.height):
+        if not columns.range:
+            return None, []
+        return located.amounts(columns.range) if planar else located.measures(columns.range, RANGE)
     if columns.range:
         raise InputError(
             say("A site's range comes from one column, or from its power and height. Choose one of the two.")
@@ -95,13 +111,15 @@ def _site_ranges(
         raise InputError(
             say("A power or a height gives a range only with the rest of the equipment. Add {@equipment}.")
         )
-    read = {key: located.amounts(name, getattr(equipment, key), signed=True) for key, name in own.items()}
-    variants, ranges = [], []
+    read = {
+        key: located.measures(name, measure, getattr(equipment, key)) for key, (name, measure) in own.items() if name
+    }
+    variants, ranges, range_of = [], [], cache(link.signal_range)
     for position, row in enumerate(located.table.index):
         values: dict[str, Any] = {key: float(column[position]) for key, (column, _) in read.items()}
         try:
             variants.append(replace(equipment, **values))
-            ranges.append(link.signal_range(variants[-1]))
+            ranges.append(range_of(variants[-1]))
         except InputError as error:
             raise InputError(say("Row {row} of the sites: {problem}", row=row, problem=error.message)) from None
     return np.array(ranges), [note for _, notes in read.values() for note in notes] + link.warnings_for(
@@ -110,8 +128,9 @@ def _site_ranges(
 
 
 def sites_from(located: Located, region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
+    located = as_masts(located, region)
     costs, notes = located.amounts(columns.cost) if columns.cost else (None, [])
-    ranges, range_notes = _site_ranges(located, columns, equipment)
+    ranges, range_notes = _site_ranges(located, columns, equipment, region.planar)
     notes += range_notes
     if wide := (shapely.get_num_coordinates(located.shapes) > 1).sum():
         notes.append(
@@ -135,7 +154,8 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
 
 def demand_from(located: Located, region: Region, weight: str | None, inside: bool = False) -> Demand:
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
-    weights, notes = located.amounts(weight, blank=0.0) if weight else unweighted
+    weights, notes = located.weights(weight) if weight else unweighted
+    located, weights = as_people(located, weights)
     shapes = located.shapes.copy()
     broken = np.flatnonzero(~shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == 2))
     mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)

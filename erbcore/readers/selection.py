@@ -42,13 +42,17 @@ def named_column(table: pd.DataFrame, name: str) -> str:
     return matches[0]
 
 
+def values_of(wanted: object) -> list[object]:
+    return list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+
+
 def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
     """Rows with any of the values in each of the columns."""
     keep = np.ones(len(table), dtype=bool)
     for name, wanted in where.items():
         column = named_column(table, name)
         cells = folded_cells(table[column])
-        values = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        values = values_of(wanted)
         for value in values:
             if not (cells == folded(value)).any():
                 raise InputError(

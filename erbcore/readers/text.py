@@ -3,9 +3,10 @@
 import codecs
 import contextlib
 import difflib
+import io
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import charset_normalizer
 
@@ -22,6 +23,9 @@ _MARKS = (
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _OTHER_LATIN = {"cp1250", "cp1254", "cp1257", "cp1258", "cp852", "iso8859-2", "iso8859-4", "iso8859-9", "iso8859-13"}
 _SURE_FIT = 0.9
+_PIECE_BYTES = 8_000_000
+_LINE_END = re.compile(rb"\r\n?|\n")
+_DAMAGED = say("Some characters of the text are damaged.")
 _ASCII = bytes(range(32, 127))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\xa0\ud800-\udfff\ufffe\uffff]")
@@ -46,14 +50,48 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
     with contextlib.suppress(UnicodeError):
         return data.decode(marked or "utf-8").lstrip("\ufeff"), []
     if marked and marked != "utf-8-sig":
-        return data.decode(marked, "replace"), [say("Some characters of the text are damaged.")]
+        return data.decode(marked, "replace"), [_DAMAGED]
+    read, notes = _fallback(data, declared)
+    return read(data.removeprefix(codecs.BOM_UTF8)), notes
+
+
+def decoded_pieces(data: bytes, notes: list[str]) -> Iterator[str]:
+    """The text in pieces of whole lines, so that a long one is never held twice. Guesses are added to `notes`."""
+    marked = marked_encoding(data)
+    if marked and marked != "utf-8-sig":
+        stream = io.TextIOWrapper(io.BytesIO(data), marked, "replace")
+        while text := stream.read(_PIECE_BYTES) + stream.readline():
+            notes += [_DAMAGED] * ("\ufffd" in text and _DAMAGED not in notes)
+            yield text.lstrip("\ufeff")
+        return
+    read, start = None, 0
+    while start < len(data):
+        line_end = _LINE_END.search(data, start + _PIECE_BYTES)
+        end = line_end.end() if line_end else len(data)
+        piece, start = data[start:end].removeprefix(codecs.BOM_UTF8), end
+        try:
+            text = piece.decode()
+        except UnicodeError:
+            if read is None:
+                read, guessed = _fallback(piece, None)
+                notes += guessed
+            text = read(piece)
+        yield text.lstrip("\ufeff")
+
+
+def _fallback(data: bytes, declared: str | None) -> tuple[Callable[[bytes], str], list[str]]:
+    """How to read bytes that are not all UTF-8."""
     patchy = data.decode("utf-8-sig", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(patchy))
     if len(patchy) - len(patchy.encode("ascii", "ignore")) >= 2 * strays:
-        mended = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), patchy)
-        return mended, [say("The text mixes UTF-8 with another encoding. Check that the accents look right.")]
+        return _mixed, [say("The text mixes UTF-8 with another encoding. Check that the accents look right.")]
     encoding, notes = legacy_encoding(data, declared)
-    return data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace"), notes
+    return lambda piece: piece.decode(encoding, "replace"), notes
+
+
+def _mixed(data: bytes) -> str:
+    patchy = data.decode("utf-8", "surrogateescape")
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), patchy)
 
 
 def legacy_encoding(data: bytes, declared: str | None) -> tuple[str, list[str]]:

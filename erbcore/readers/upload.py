@@ -12,7 +12,6 @@ from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Source
 from erbcore.readers.scenario import scenario_from
 from erbcore.readers.selection import matching_rows, name_column
-from erbcore.readers.tables.placed_rows import Located, locate
 from erbcore.readers.text import as_text, folded
 
 Files = dict[str, bytes]
@@ -69,7 +68,3 @@ def read_upload(files: Files, choice: Choice) -> Reading:
     except ErbError as error:
         reading.problem, reading.needs_crs = error.message, isinstance(error, MissingCrsError)
     return reading
-
-
-def locate_upload(files: Files, region: Region, crs: str | None) -> Located:
-    return locate(read_layers(sources_of(files), region), region, crs)

@@ -1,6 +1,6 @@
 """Uploading a table or GIS file of points or polygons that belong to the region."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
@@ -8,40 +8,93 @@ from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.isolated import run_isolated
+from erbcore.readers.point_upload import ALL_FOLDERS, PointChoice, PointReading, read_points
 from erbcore.readers.tables.placed_rows import Located
-from erbcore.readers.upload import Files, locate_upload
+from erbcore.readers.tables.positions import NoColumnsError
+from erbcore.readers.upload import Files
 from erbcore.ui import words
-from erbcore.ui.widgets import crs_list, take_upload
+from erbcore.ui.widgets import bound, choice, crs_list, take_upload
 
 _HINT = say("CSV or Excel with latitude and longitude columns (or X and Y, or WKT), or any GIS file.")
 
 
 @dataclass
 class PointUpload:
+    """`pins` says that the rows are masts. `readings` counts them, so that a caller can tell a new one."""
+
+    pins: bool = False
     files: Files = field(default_factory=dict)
-    crs: str | None = None
-    located: Located | None = None
-    error: ErbError | None = None
-    _read_with: tuple[str | None] | None = None
+    chosen: PointChoice = field(default_factory=PointChoice)
+    reading: PointReading = field(default_factory=PointReading)
+    readings: int = 0
+    _read_with: PointChoice | None = None
+
+    @property
+    def located(self) -> Located | None:
+        return self.reading.located
 
     def show(self, label: str, key: str, region: Region, hint: str = _HINT) -> bool:
         """The uploader and what it may need to ask. Says whether `located` is new."""
         if files := take_upload(label, key, hint):
-            self.files, self.crs, self._read_with = files, None, None
-        is_new = False
-        if self.files and self._read_with != (self.crs,):
-            try:
-                with st.spinner(tell("Reading the file")):
-                    self.located, self.error = run_isolated(locate_upload, self.files, region, self.crs), None
-                is_new = True
-            except ErbError as error:
-                self.error = error
-            self._read_with = (self.crs,)
-        if self.error:
-            words.error(self.error.message)
-        if self.files and (self.crs or isinstance(self.error, MissingCrsError)):
-            crs_list(words.input_label("points-crs"), self, "crs", key=f"{key}-crs")
-        return is_new
+            self.files, self.chosen, self._read_with = files, PointChoice(), None
+        is_read = bool(self.files) and self._read_with != self.chosen.complete()
+        if is_read:
+            self._read(region)
+        if self.reading.parts:
+            self._ask_for_part(key)
+        error = self.reading.error
+        if isinstance(error, MissingCrsError):
+            words.notes([error.message])
+        elif error and not (isinstance(error, NoColumnsError) and self.reading.preview is not None):
+            words.error(error.message)
+        if self.files and (self.chosen.crs or isinstance(error, MissingCrsError) or self.reading.has_guessed_crs):
+            crs_list(words.input_label("points-crs"), self.chosen, "crs", key=f"{key}-crs")
+        self._ask_for_columns(key)
+        return is_read and self.located is not None
 
     def clear(self) -> None:
-        self.files, self.located, self.error = {}, None, None
+        self.files, self.reading = {}, PointReading()
+
+    def _read(self, region: Region) -> None:
+        try:
+            with st.spinner(tell("Reading the file")):
+                self.reading = run_isolated(read_points, self.files, region, self.chosen, self.pins)
+        except ErbError as error:
+            self.reading = replace(self.reading, located=None, error=error)
+        self._read_with = self.chosen.complete()
+        self.readings += 1
+
+    def _ask_for_part(self, key: str) -> None:
+        has_folders = ALL_FOLDERS in self.reading.parts
+        choice(
+            st.selectbox,
+            say("Which folder of the file?") if has_folders else say("Which sheet or layer of the file?"),
+            self.chosen,
+            "part",
+            {part: part or say("All folders together") for part in self.reading.parts},
+            key=f"{key}-part",
+            index=None,
+            placeholder=tell("It has several. Choose one"),
+            after=self.chosen.forget_columns,
+        )
+
+    def _ask_for_columns(self, key: str) -> None:
+        if (preview := self.reading.preview) is None:
+            return
+        st.markdown(f"**{words.plain(words.input_label('points-columns'))}**")
+        if self.located is None:
+            st.caption(tell("These are the file's first rows. Choose the two columns that say where each one is."))
+        st.dataframe(preview, hide_index=True)
+        axes = {"y": say("Latitude, or Y"), "x": say("Longitude, or X")}
+        for place, (axis, label) in zip(st.columns(2), axes.items(), strict=True):
+            hint = tell("Found by itself") if self.located else tell("Choose a column")
+            bound(
+                place.selectbox,
+                label,
+                self.chosen,
+                axis,
+                list(preview),
+                key=f"{key}-{axis}",
+                index=None,
+                placeholder=hint,
+            )

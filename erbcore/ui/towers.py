@@ -21,7 +21,7 @@ from erbcore.ui.workspace import Workspace, kept
 class _Towers:
     """`made` is the list that the file last gave, and `made_from` the filter that gave it."""
 
-    upload: PointUpload = field(default_factory=PointUpload)
+    upload: PointUpload = field(default_factory=lambda: PointUpload(pins=True))
     operator: str | None = None
     column: str | None = None
     values: list[str] = field(default_factory=list)

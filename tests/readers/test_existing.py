@@ -8,7 +8,7 @@ import shapely
 
 import erbcore
 from erbcore.readers.boundary import layers_of
-from erbcore.readers.tables.placed_rows import locate
+from erbcore.readers.tables.locating import locate
 from tests import shapes
 
 MASTS = pd.DataFrame(

@@ -15,15 +15,6 @@ BRAZILIAN = CLEAN.replace(",", ";").replace(".", ",")
 UTM = gpd.GeoSeries(shapely.points(PLACES), crs=4326).to_crs(31983)
 
 
-@pytest.fixture
-def table(tmp_path):
-    def write(data, name="points.csv"):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return tmp_path / name
-
-    return write
-
-
 @pytest.mark.parametrize(
     "data",
     [
@@ -82,10 +73,11 @@ def test_gis_files_keep_their_own_system(tmp_path, town, name):
 
 
 @pytest.mark.parametrize("spelling", [str, lambda v: f"{v:,.3f}".translate(str.maketrans(",.", ".,"))])
-def test_x_and_y_need_their_system(table, town, spelling):
+def test_x_and_y_in_metres(table, town, spelling):
     path = table("X;Y\n" + "".join(f"{spelling(point.x)};{spelling(point.y)}\n" for point in UTM))
-    with pytest.raises(erbcore.InputError, match='crs="EPSG'):
-        erbcore.read_sites(path, town)
+    guessed = erbcore.read_sites(path, town)
+    assert guessed.places == pytest.approx(np.array(PLACES), abs=1e-7)
+    assert "UTM zone 23S" in " ".join(guessed.notes)
     assert erbcore.read_sites(path, town, crs="EPSG:31983").places == pytest.approx(np.array(PLACES), abs=1e-7)
 
 

@@ -93,12 +93,12 @@ def _state_codes() -> dict[str, str]:
 def is_a_place(source: str | os.PathLike[str]) -> bool:
     """Whether it is no file, and no path either: it has no ending and no folder, though a state may follow a slash."""
     words = os.fspath(source)
-    if os.path.lexists(words):
+    if "#" in words or os.path.lexists(words):
         return False
     name, slash, last = words.replace("\\", "/").rpartition("/")
     if slash:
         return bool(name) and "/" not in name and _key(last) in _state_codes()
-    return bool(_key(words)) and not re.search(r"\.\w+$|#", words)
+    return bool(_key(words)) and not re.search(r"\.\w+$", words)
 
 
 def _readings(words: str) -> list[tuple[str, str]]:

@@ -5,9 +5,8 @@ import io
 import itertools
 import math
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -17,12 +16,15 @@ from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.layer import Layer
-from erbcore.readers.tables import numbers
+from erbcore.readers.tables import long_tables, numbers
 from erbcore.readers.tables.columns import names_a_position
-from erbcore.readers.text import as_text, decode
+from erbcore.readers.tables.csv_rows import CsvRows
+from erbcore.readers.tables.header import WITHIN_ROWS, Header, header_among, trimmed
+from erbcore.readers.tables.long_tables import LongTable, NumberedRow
+from erbcore.readers.text import decoded_pieces
 
-_DELIMITERS = "\t;,|"
-_HEADER_WITHIN = 40
+Row = TypeVar("Row", bound=Sequence[Any])
+
 _TOTAL = re.compile(r"(grand )?(totals?|totais|soma|sum)( geral)?:?", re.IGNORECASE)
 
 
@@ -31,64 +33,76 @@ def is_text(file: Candidate) -> bool:
 
 
 def csv_layers(file: Candidate) -> list[Layer]:
-    text, notes = decode(file.data)
-    text = text.replace("\x00", "")
     # A cell of WKT can hold a whole neighbourhood's outline.
-    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
-    stated = re.match(r"\"?sep=(.)\"?\s", text, re.IGNORECASE)
-    delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda mark: _fitness(text, mark))
-    try:
-        layer = table_layer(file.source.stem, file.label, _rows(text, delimiter))
-    except csv.Error:
-        raise InputError(
-            say("{file} has a broken line. Open it in a spreadsheet and save it again as CSV.", file=file.label)
-        ) from None
-    layer.notes += notes
-    return [layer]
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(file.data) + 1, 2**31 - 1)))
+    lines = max(file.data.count(b"\n"), file.data.count(b"\r"))
+    notes: list[str] = []
+    header, body = _header_and_body(_csv_rows(file, notes), file.label)
 
+    def rows() -> Iterator[NumberedRow]:
+        notes.clear()
+        return _header_and_body(_csv_rows(file, notes), file.label)[1]
 
-def _rows(text: str, delimiter: str) -> Iterable[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    def layer_of(rows: Iterable[NumberedRow]) -> Layer:
+        layer = _layer(file.source.stem, file.label, header, rows)
+        layer.notes += notes
+        return layer
 
-
-def _fitness(text: str, delimiter: str) -> tuple[bool, int]:
-    """Whether the delimiter brings out a header, and how many of the first rows it splits alike."""
-    rows = list(itertools.islice(_rows(text[:2_000_000], delimiter), _HEADER_WITHIN))
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    return any(map(names_a_position, rows)), max(widths.values(), default=0)
+    if file.near is None or file.near.planar or lines <= min(long_tables.LONG_ROWS, limits.ROWS):
+        return [layer_of(body)]
+    first = layer_of(itertools.islice(body, long_tables.BATCH_ROWS))
+    return [LongTable(first.name, first.table, None, lines=lines, rows=rows, layer_of=layer_of)]
 
 
 def table_layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
-    filled: dict[int, list[Any]] = {}
+    return _layer(name, label, *_header_and_body(rows, label))
+
+
+def _csv_rows(file: Candidate, notes: list[str]) -> Iterator[list[str]]:
+    """Adds to `notes` as it goes."""
+    pieces = (piece.replace("\x00", "").removesuffix("\x1a") for piece in decoded_pieces(file.data, notes))
+    ended = (piece if piece.endswith(("\n", "\r")) else piece + "\n" for piece in pieces)
+    rows = CsvRows(itertools.chain.from_iterable(io.StringIO(piece, newline=None) for piece in ended), file.label)
+    yield from rows
+    notes += rows.notes
+
+
+def _header_and_body(rows: Iterable[Row], label: str) -> tuple[Header, Iterator[tuple[int, Row]]]:
+    filled = _filled(rows, label)
+    first = dict(itertools.islice(filled, WITHIN_ROWS))
+    header = header_among(first, label) if first else Header(0, [])
+    limits.check_columns(len(header.cells), label)
+    # Printed reports, and files joined end to end, repeat their headings.
+    repeated = first.get(header.line) if any(header.cells) else None
+    body = itertools.chain(first.items(), filled)
+    return header, ((line, row) for line, row in body if line > header.line and row != repeated)
+
+
+def _filled(rows: Iterable[Row], label: str) -> Iterator[tuple[int, Row]]:
+    empty = 0
     for line, row in enumerate(rows, 1):
-        limits.check_rows(max(len(filled) - _HEADER_WITHIN, line // 4), label)
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
-        while cells and cells[-1] in ("", None):
-            cells.pop()
-        if cells:
-            filled[line] = cells
-    if not filled:
-        return Layer(name, pd.DataFrame(), None)
-    first = list(itertools.islice(filled, _HEADER_WITHIN))
-    widest = max(len(filled[line]) for line in first)
-    headers = [line for line in first if names_a_position(filled[line])]
-    headers = sorted(headers, key=lambda line: -len(filled[line])) or [
-        line for line in first if 2 * sum(cell not in ("", None) for cell in filled[line]) > widest
-    ]
-    header_line = (headers or first)[0]
-    header = filled[header_line]
-    limits.check_columns(len(header), label)
-    body = {line: cells for line, cells in filled.items() if line > header_line and cells != header}
-    limits.check_rows(len(body), label)
-    layer = Layer(name, pd.DataFrame(), None)
+        if (row and isinstance(row[0], str) and row[0].strip()) or trimmed(row):
+            yield line, row
+        else:
+            empty += 1
+            limits.check_rows(empty // 4, label)
+
+
+def _layer(name: str, label: str, header: Header, rows: Iterable[tuple[int, Sequence[Any]]]) -> Layer:
+    body: dict[int, list[Any]] = {}
+    for line, row in rows:
+        if (cells := trimmed(row)) != header.cells:
+            body[line] = cells
+        limits.check_rows(len(body), label)
+    notes, width = list(header.notes), len(header.cells)
     if len(body) > 2 and _is_total(*reversed(body.values())):
         last = max(body)
         del body[last]
-        layer.notes.append(say("Line {line} is a row of totals, and was left out.", line=last))
+        notes.append(say("Line {line} is a row of totals, and was left out.", line=last))
     # A surplus cell may have pushed numbers into the wrong columns.
-    if shifted := [line for line, cells in body.items() if len(cells) > len(header)]:
+    if shifted := [line for line, cells in body.items() if len(cells) > width]:
         lines = units.some([str(line) for line in shifted], 5)
-        if headers and names_a_position(header) and 2 * len(shifted) > len(body):
+        if names_a_position(header.cells) and 2 * len(shifted) > len(body):
             raise InputError(
                 say(
                     "{file} has more cells than headings (line {lines}), so its coordinates may be split in two. "
@@ -98,10 +112,11 @@ def table_layer(name: str, label: str, rows: Iterable[Sequence[Any]]) -> Layer:
                 )
             )
         body |= {line: [] for line in shifted}
-        layer.notes.append(say("Rows with more cells than there are headings were skipped: line {lines}.", lines=lines))
-    padded = [cells + [None] * (len(header) - len(cells)) for cells in body.values()]
-    layer.table = pd.DataFrame(padded, index=list(body), columns=_distinct(header), dtype=object)
-    return layer
+        notes.append(say("Rows with more cells than there are headings were skipped: line {lines}.", lines=lines))
+    for cells in body.values():
+        cells += [None] * (width - len(cells))
+    table = pd.DataFrame(list(body.values()), index=list(body), columns=header.names, dtype=object)
+    return Layer(name, table, None, notes=notes)
 
 
 def _is_total(last: list[Any], *others: list[Any]) -> bool:
@@ -112,11 +127,3 @@ def _is_total(last: list[Any], *others: list[Any]) -> bool:
     return any(
         total and math.isclose(numbers.angle(cell), total, rel_tol=1e-4) for cell, total in zip(last, sums, strict=True)
     )
-
-
-def _distinct(header: list[Any]) -> list[str]:
-    names: list[str] = []
-    for position, cell in enumerate(header, 1):
-        name = as_text(cell) or f"column {position}"
-        names.append(f"{name} ({position})" if name in names else name)
-    return names

@@ -2,26 +2,22 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import Any
 
-import pandas as pd
-
 from erbcore.readers.text import as_text, folded
-
-WKT = re.compile(
-    r"(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|POLYGON|LINESTRING)\s*Z?M?\s*\(.*)", re.IGNORECASE | re.DOTALL
-)
 
 _LONGITUDE = {"longitude", "lon", "long", "lng", "longitud"}
 _LATITUDE = {"latitude", "lat", "latitud"}
 _EAST = {"x", "easting", "east", "leste", "este", "xcoord", "coordx", "utmx", "utme"}
 _NORTH = {"y", "northing", "north", "norte", "ycoord", "coordy", "utmy", "utmn"}
-_ANGLE_PARTS = (
-    {"d", "deg", "degree", "degrees", "g", "grau", "graus"},
-    {"m", "min", "minute", "minutes", "minuto", "minutos"},
-    {"s", "sec", "second", "seconds", "seg", "segundo", "segundos"},
-    {"hem", "hemisphere", "hemisferio", "dir", "direction", "ns", "ew"},
-)
+_DEGREES = {"d", "dg", "deg", "degs", "degree", "degrees", "degres", "g", "gr", "grau", "graus", "grados", "grad"}
+_MINUTES = {"m", "mn", "min", "mins", "minute", "minutes", "minuto", "minutos", "minuten"}
+_SECONDS = {"s", "sc", "sg", "sec", "secs", "second", "seconds", "secondes", "seg", "segundo", "segundos", "sekunden"}
+_SIDES = {"h", "hem", "hemisphere", "hemisferio", "dir", "direction", "direcao", "ns", "ew", "we", "lo", "eo", "ref"}
+_PART_SIGNS = {"°": "deg", "º": "deg", "'": "min", "′": "min", '"': "sec", "''": "sec", "″": "sec"}
+_FRACTION = re.compile(r"\d\.\d\d")
+_AXES = (re.compile("longitude|longitud|long|lon|lng"), re.compile("latitude|latitud|lat"))
 _BOTH = {"wkt", "geometry", "geometria", "geom", "coordinates", "coordenadas", "coords", "latlon", "latlng", "latlong"}
 # These match a heading's words run together, so that NumEstacao, NUMESTACAO and "Nº da estação" are one.
 _OPERATOR = re.compile(r"operador|operator|prestador|entidade|carrier|provider|licensee|empresa|company|owner|^mno$")
@@ -47,16 +43,60 @@ def column_named(headings: Iterable[Any], names: set[str]) -> Any:
     return min(found, key=lambda heading: len(words_of(heading)), default=None)
 
 
+def unnamed(position: int) -> str:
+    return f"column {position}"
+
+
 def degree_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:
-    return _pair(headings, _LONGITUDE, _LATITUDE)
+    return _pair(headings, _LONGITUDE, _LATITUDE) or _twins(headings)
 
 
-def angle_parts(headings: Sequence[Any], column: Any) -> list[Any]:
-    """The column alone or, if it is one of those for degrees, minutes and seconds, all of them in order."""
-    axis = _LATITUDE if _LATITUDE & set(words_of(column)) else _LONGITUDE
-    own = [heading for heading in headings if axis & set(words_of(heading))]
-    parts = [column_named(own, names) for names in _ANGLE_PARTS]
-    return [part for part in parts if part is not None] if column in parts and None not in parts[:2] else [column]
+def _twins(headings: Sequence[Any]) -> tuple[Any, Any] | None:
+    """Headings such as Sitelng and Sitelat, which differ only in the axis. Either alone could be any word."""
+    across, up = (
+        {axis.sub("|", run, 1): heading for heading in headings[::-1] if axis.search(run := "".join(words_of(heading)))}
+        for axis in _AXES
+    )
+    rest = min((rest for rest in reversed(across) if rest in up), key=len, default=None)
+    return None if rest is None else (across[rest], up[rest])
+
+
+def _part_words(heading: object) -> set[str]:
+    """The words beside the axis, also where they are run together with it. Signs count as their words."""
+    signs = re.findall(r"''|[°º'′\"″]", as_text(heading))
+    words = _AXES[1].sub(" ", _AXES[0].sub(" ", " ".join(words_of(heading)))).split()
+    return {*words, *(_PART_SIGNS[sign] for sign in signs)}
+
+
+def is_angle_part(cell: object) -> bool:
+    words = _part_words(cell) if isinstance(cell, str) and len(cell) < 20 else set()
+    return bool(words) and words - {"o", "n", "e", "w", "l"} <= _DEGREES | _MINUTES | _SECONDS | _SIDES
+
+
+def angle_parts(headings: Sequence[str], column: str, other: str) -> tuple[str, list[str], list[str]]:
+    """The column of degrees, those that may hold its minutes and seconds, and those that may hold its hemisphere.
+
+    They name the same axis, or follow it under headings that name none. `other` is the other axis's column.
+    """
+
+    def axes(heading: str) -> list[bool]:
+        return [bool(axis.search("".join(words_of(heading)))) for axis in _AXES]
+
+    def first(among: list[str], names: set[str]) -> list[str]:
+        return [heading for heading in among if names & _part_words(heading)][:1]
+
+    own = [heading for heading in headings if any(axes(column)) and axes(heading) == axes(column)]
+    if len(own) > 1 and _part_words(column) & (_MINUTES | _SECONDS | _SIDES):
+        column = (first(own, _DEGREES) or [column])[0]
+    start = headings.index(column) + 1
+    following = list(takewhile(lambda heading: heading != other and not any(axes(heading)), headings[start:][:3]))
+    own = [heading for heading in own if heading != column]
+    nameless = [heading for k, heading in enumerate(following, start + 1) if heading == unnamed(k)]
+    bare = [heading for heading in following if is_angle_part(heading)]
+    minutes, seconds = first(own + bare, _MINUTES), first(own + bare, _SECONDS)
+    # Without any headings, every column is nameless.
+    finer = list(dict.fromkeys(minutes + seconds)) if minutes else nameless[:2] * any(axes(column))
+    return column, finer, own + bare + nameless
 
 
 def grid_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:
@@ -76,18 +116,10 @@ def joint_column(headings: Sequence[Any]) -> Any:
 
 
 def names_a_position(row: Sequence[Any]) -> bool:
-    cells = [cell for cell in row[:200] if isinstance(cell, str) and len(cell) <= 60]
+    cells = [cell for cell in row[:200] if isinstance(cell, str) and len(cell) <= 60 and not _FRACTION.search(cell)]
     if degree_columns(cells) or grid_columns(cells):
         return True
     return any(len(words := words_of(cell)) <= 2 and bool(_BOTH & set(words)) and cell.isidentifier() for cell in cells)
-
-
-def wkt_column(table: pd.DataFrame) -> str | None:
-    for column in table:
-        cells = [cell for cell in table[column].iloc[:200] if isinstance(cell, str) and cell]
-        if 2 * sum(bool(WKT.match(cell[:80])) for cell in cells) > len(cells):
-            return column
-    return None
 
 
 def names_an_operator(heading: object) -> bool:

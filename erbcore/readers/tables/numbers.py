@@ -2,25 +2,40 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cache
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from erbcore.language.message import say
-from erbcore.model.arrays import Floats
+from erbcore.model.arrays import Bools, Floats
 from erbcore.model.errors import InputError
-from erbcore.readers.text import as_text, folded
+from erbcore.readers.text import as_text
 
-_MISSING = {"", "-", "--", ".", "..", "...", "x", "na", "n/a", "#n/a", "#n/d", "n/d", "nd", "nan", "null", "none"}
+_MISSING = {
+    "", "-", "--", ".", "..", "...", "x", "na", "n/a", "#n/a", "#n/d", "n/d", "nd", "nan", "null", "none", "\\n",
+    "nodata", "no data", "no_data", "missing", "s/d", "s/i", "sem dado", "sem dados",
+}  # fmt: skip
 _LOOKALIKES = str.maketrans("−–－．，\u202f０１２３４５６７８９", "---., 0123456789")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+_DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _PART = r"(\d+(?:\.\d+)?)"
 _MARKS = r"[\s:°ºo˚dgm'′’´\"″”]+"
 _ANGLE = re.compile(rf"([NSEWLO]?)\s*([-+]?)\s*{_PART}(?:{_MARKS}{_PART})?(?:{_MARKS}{_PART})?(?:{_MARKS})?([NSEWLO]?)")
-_PACKED_ANGLE = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d)\.?(\d*)")
+_PACKED_ANGLES = (
+    re.compile(r"(?P<d>\d{1,3})(?P<side>[NSEWLO])(?P<m>\d\d)(?P<s>\d\d)\.?(?P<rest>\d*)"),
+    re.compile(r"(?P<d>\d{2,3})(?P<m>\d\d)(?P<s>\d\d)(?:\.(?P<rest>\d+))?\s*(?P<side>[NSEWLO])"),
+)
+_SIDE_AFTER_DEGREES = re.compile(r"(\d{1,3})[°º\s]*([NSEW])\s*(\d\d?\b.*)", re.IGNORECASE)
+_SIDE_WORD = re.compile(
+    r"(?<![a-z])(north|norte|nord|south|su[lrd]|east|l?este|est|west|oeste|ouest|[nsewlo](?=\.$))(?![a-z])\.?",
+    re.IGNORECASE,
+)
+# The ends of the integer types, which grids use for a cell with no value, and the GHSL population grid's mark.
+_NO_DATA = (-1, -200, -32767, -32768, 2**31 - 1, 2**32 - 1)
 
 
 def tidy(cell: object) -> str:
@@ -28,20 +43,30 @@ def tidy(cell: object) -> str:
 
 
 def is_blank(cell: object) -> bool:
-    return len(tidy(cell)) < 5 and folded(tidy(cell)) in _MISSING
+    return cell is None or (len(text := tidy(cell)) < 10 and text.lower() in _MISSING)
+
+
+def is_hemisphere(text: str) -> bool:
+    return bool(re.fullmatch("[NSEWLO]", text, re.IGNORECASE) or _SIDE_WORD.fullmatch(text))
 
 
 def angle(cell: object) -> float:
     """Degrees from decimal or degrees-minutes-seconds text, or NaN. L and O are Portuguese east and west."""
+    if isinstance(cell, str) and _DECIMAL.fullmatch(cell):
+        return float(cell.replace(",", "."))
     if isinstance(cell, Real):
         return float(cell)
-    text = tidy(cell).replace(",", ".")
-    if _PLAIN.fullmatch(text):
+    text = _SIDE_WORD.sub(lambda word: word[0][0].upper(), tidy(cell)[:60].replace(",", "."))
+    # Before plain numbers, since 2E0300 would pass for one.
+    if packed := next(filter(None, (form.fullmatch(text.upper()) for form in _PACKED_ANGLES)), None):
+        text = "{d} {m} {s}.{rest}0 {side}".format(**packed.groupdict(""))
+    elif _PLAIN.fullmatch(text):
         return float(text)
-    if packed := _PACKED_ANGLE.fullmatch(text):
-        text = "{0} {2} {3}.{4}0 {1}".format(*packed.groups())
-    text = re.sub(r"(m\s*[\d.]+)s", r'\1"', text[:60])  # after m for minutes, s is seconds and not south
-    match = _ANGLE.fullmatch(re.sub(r"[nsewl]$|^[nsewl]", lambda letter: letter[0].upper(), text[:60]))
+    elif inner := _SIDE_AFTER_DEGREES.fullmatch(text):
+        text = f"{inner[1]} {inner[3]} {inner[2]}"
+    text = text.lower() if re.search("[DGM]", text) else text
+    text = re.sub(r"(m\s*[\d.]+)s", r'\1"', text)  # after m for minutes, s is seconds and not south
+    match = _ANGLE.fullmatch(re.sub(r"[nsewlo]$|^[nsewlo]", lambda letter: letter[0].upper(), text))
     if not match:
         return math.nan
     before, sign, degrees, minutes, seconds, after = match.groups("0")
@@ -49,6 +74,31 @@ def angle(cell: object) -> float:
         return math.nan
     size = float(degrees) + float(minutes) / 60 + float(seconds) / 3600
     return -size if sign == "-" or (before or after) in ("S", "W", "O") else size
+
+
+def angles(cells: Iterable[object]) -> Floats:
+    """A text is read once, since lists repeat a mast's position for each of its antennas."""
+    read = cache(angle)
+    return np.array([read(cell) if isinstance(cell, str) else angle(cell) for cell in cells], dtype=float)
+
+
+def angle_from_parts(parts: Sequence[object]) -> str:
+    """Degrees, minutes, seconds and hemisphere as one text. Within a degree of 0, the sign is on a later part."""
+    if is_blank(parts[0]):
+        return ""
+    texts = [tidy(part) for part in parts]
+    sign = "-" if any(text.startswith("-") and len(text) > 1 for text in texts) else ""
+    sizes = ["0" if is_blank(text) else text.lstrip("-+") for text in texts]
+    while len(sizes) > 1 and sizes[-1] == "0":
+        sizes.pop()
+    return sign + " ".join(sizes)
+
+
+def are_no_data(values: Floats) -> Bools:
+    """The numbers that grids and censuses write for a missing value, such as -9999."""
+    odd = np.unique(values[values < 0])
+    repeated = [value for value in odd if re.fullmatch(r"-(9+|(\d)\2{2,})(\.9+)?", as_text(float(value)))]
+    return np.isin(values, [*_NO_DATA, *repeated]) | (values <= -1e9) | (values >= 1e30)
 
 
 def has_lost_its_decimal_mark(cell: object) -> bool:

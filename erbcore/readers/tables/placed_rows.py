@@ -9,16 +9,12 @@ import shapely
 
 from erbcore.language import units
 from erbcore.language.message import say, say_n
-from erbcore.model import earth
-from erbcore.model.arrays import Bools, Floats, Geometries
+from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.errors import InputError
-from erbcore.model.region import Region
-from erbcore.readers import crs as systems
-from erbcore.readers.layer import Layer
-from erbcore.readers.selection import Where, distinct_values, layer_names, matching_rows, name_column, named_column
+from erbcore.readers.selection import Where, distinct_values, matching_rows, name_column, named_column
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import names_an_operator, words_of
-from erbcore.readers.tables.positions import Positions, has_positions, no_positions, table_positions
+from erbcore.readers.tables.measures import Measure, measured, without_unit
 from erbcore.readers.text import as_text
 
 _FEW_VALUES = 30
@@ -27,17 +23,26 @@ _FEW_OPERATORS = 500
 
 @dataclass(frozen=True)
 class Located:
-    """The rows of a file that have a position, with their shapes in the region's coordinates."""
+    """The rows of a file that have a position, with their shapes in the region's coordinates.
+
+    `far` counts the rows of a long list that were left out as it was read.
+    """
 
     table: pd.DataFrame
     shapes: Geometries
     skipped: int
     notes: tuple[str, ...]
     decimal_mark: str | None
+    far: int = 0
+    has_guessed_crs: bool = False
 
     @cached_property
     def places(self) -> Floats:
         return shapely.get_coordinates(shapely.point_on_surface(self.shapes))
+
+    def with_shapes(self, rows: Ints, shapes: Geometries, notes: list[str]) -> "Located":
+        """`rows` are positions in the table, and may repeat."""
+        return replace(self, table=self.table.iloc[rows], shapes=shapes, notes=(*self.notes, *notes))
 
     def names(self, fallback: str) -> tuple[str, ...]:
         column = name_column(self.table)
@@ -79,13 +84,39 @@ class Located:
         return [
             column
             for column, cells in heads.items()
-            if cells and all(np.isfinite([numbers.number(cell, mark) for mark in ".,"]).any() for cell in cells)
+            if cells
+            and all(np.isfinite([numbers.number(without_unit(cell), mark) for mark in ".,"]).any() for cell in cells)
         ]
 
-    def amounts(self, name: str, blank: float | None = None, signed: bool = False) -> tuple[Floats, list[str]]:
-        """A numeric column. Empty cells become `blank`, or are refused."""
+    def amounts(self, name: str) -> tuple[Floats, list[str]]:
+        """A numeric column that every row must fill."""
+        column = named_column(self.table, name)
+        return self._checked(column, *numbers.amounts(self.table[column], self.decimal_mark))
+
+    def weights(self, name: str) -> tuple[Floats, list[str]]:
+        """A numeric column in which a missing value counts as 0."""
         column = named_column(self.table, name)
         values, notes = numbers.amounts(self.table[column], self.decimal_mark)
+        if (missing := numbers.are_no_data(values)).any():
+            notes.append(
+                say_n(
+                    "Column {column} has {mark:.10g}, a mark for missing data, in {n:,} row, taken as 0.",
+                    "Column {column} has {mark:.10g}, a mark for missing data, in {n:,} rows, taken as 0.",
+                    missing.sum(),
+                    column=column,
+                    mark=values[missing][0],
+                )
+            )
+        return self._checked(column, np.where(missing, 0.0, values), notes, blank=0.0)
+
+    def measures(self, name: str, measure: Measure, blank: float | None = None) -> tuple[Floats, list[str]]:
+        """A column in the measure's standard unit. Only one that has a `blank` to fall back on may be negative."""
+        return self._checked(*measured(self.table, name, measure, self.decimal_mark), blank, signed=blank is not None)
+
+    def _checked(
+        self, column: str, values: Floats, notes: list[str], blank: float | None = None, signed: bool = False
+    ) -> tuple[Floats, list[str]]:
+        """Missing values become `blank`, or are refused."""
         empty = np.isnan(values)
         if empty.any() and blank is None:
             raise InputError(
@@ -117,88 +148,3 @@ class Located:
 
     def _rows(self, which: Bools) -> str:
         return units.some([str(row) for row in self.table.index[which]], 5)
-
-
-def locate(layers: list[Layer], region: Region, crs: object = None) -> Located:
-    layer, notes = _point_layer(layers)
-    given = None if crs is None or region.planar else systems.parse_crs(crs)
-    if layer.shapes is None:
-        found = table_positions(layer, bool(given and given.is_projected), region.planar)
-    else:
-        found = Positions(layer.shapes_of(np.arange(len(layer.shapes))), layer.implied_lonlat, layer.crs)
-    shapes = shapely.force_2d(found.shapes)
-    bounds = shapely.bounds(shapes).reshape(-1, 4)
-    # Databases write 0, 0 for a position that nobody entered.
-    usable = np.isfinite(bounds).all(1) & (bounds.any(1) | region.planar)
-    if not usable.any():
-        raise InputError(
-            say("No row of {layer} has usable coordinates. Fill in its latitude and longitude.", layer=layer.name)
-        )
-    table = layer.table if layer.shapes is None else layer.table.set_axis(range(1, len(shapes) + 1))
-    notes += layer.notes + found.notes
-    if not usable.all():
-        rows = units.some([str(row) for row in table.index[~usable]], 5)
-        notes.append(
-            say_n(
-                "Skipped {n:,} row of {layer} with no position: row {rows}.",
-                "Skipped {n:,} rows of {layer} with no position: row {rows}.",
-                (~usable).sum(),
-                layer=layer.name,
-                rows=rows,
-            )
-        )
-    table, shapes = table[usable], shapes[usable]
-    if not region.planar:
-        stated = replace(layer, crs=found.crs, implied_lonlat=found.in_degrees)
-        shapes, remarks = _in_degrees(stated, shapes, region, given)
-        notes += remarks
-    return Located(table, shapes, int((~usable).sum()), tuple(notes), found.decimal_mark)
-
-
-def _point_layer(layers: list[Layer]) -> tuple[Layer, list[str]]:
-    candidates = [layer for layer in layers if has_positions(layer)]
-    if not candidates:
-        raise no_positions(layers[0])
-    points = [c for c in candidates if c.shapes is None or shapely.get_dimensions(c.shapes).max() == 0]
-    chosen, *others = points or candidates
-    if others:
-        raise InputError(
-            say(
-                "Several layers hold positions: {names}. Save the one that you mean as a file of its own.",
-                names=layer_names([chosen, *others]),
-            )
-        )
-    return chosen, [say("Of {count} layers, {layer} was read.", count=len(candidates), layer=chosen.name)] * (
-        len(candidates) > 1
-    )
-
-
-def _in_degrees(layer: Layer, shapes: Geometries, region: Region, given: object) -> tuple[Geometries, list[str]]:
-    places = shapely.get_coordinates(shapely.centroid(shapes))
-    near, near_if_swapped = region.is_near(places), region.is_near(places[:, ::-1])
-    swapped = near_if_swapped & ~near
-    if 2 * swapped.sum() > len(places):
-        raise InputError(
-            say(
-                "Latitude and longitude look swapped in {layer}: only the other way round do its rows land near "
-                "{region}. Swap the two headings.",
-                layer=layer.name,
-                region=region.name,
-            )
-        )
-    notes = [
-        say_n(
-            "Latitude and longitude look swapped in {n:,} row.",
-            "Latitude and longitude look swapped in {n:,} rows.",
-            swapped.sum(),
-        )
-    ] * bool(swapped.any())
-    if not near.any() and any(region.is_near(places * signs).any() for signs in ((-1, 1), (1, -1), (-1, -1))):
-        notes.append(say("The coordinates of {layer} seem to have lost a minus sign.", layer=layer.name))
-    # One option serves two files, and only one of them may be in metres.
-    is_degrees = (layer.implied_lonlat and np.abs(places).max() <= 360) or near.any()
-    if layer.crs or (is_degrees and given is not None and systems.parse_crs(given).is_projected):
-        given = None
-    system, guessed = systems.settle_crs(layer, shapes, given, say("{@points-crs:EPSG:...}"))
-    shapes, strayed = systems.to_lonlat(shapes, system, layer.name)
-    return shapely.transform(shapes, lambda places: earth.longitudes_near(places, 0.0)), notes + guessed + strayed

@@ -1,6 +1,5 @@
-"""The geometry of each row of a plain table, from WKT or from coordinate columns."""
+"""The geometry of each row of a plain table."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,13 +8,19 @@ import shapely
 
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.arrays import Geometries
-from erbcore.model.errors import InputError
+from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.readers.layer import Layer
-from erbcore.readers.tables import columns, numbers
+from erbcore.readers.tables import numbers
+from erbcore.readers.tables.cell_shapes import shapes_in
+from erbcore.readers.tables.layout import Form, Layout, sample_of
 from erbcore.readers.text import as_text
 
 _MANGLED_CURE = say("Export the table again from its source, without opening and saving it in a spreadsheet.")
+
+
+class NoColumnsError(InputError):
+    """Nothing says which columns hold the position."""
 
 
 @dataclass
@@ -29,84 +34,95 @@ class Positions:
     notes: list[str] = field(default_factory=list)
 
 
-def has_positions(layer: Layer) -> bool:
-    if layer.shapes is not None:
-        return bool(shapely.get_num_coordinates(layer.shapes).any())
-    headings = list(layer.table.columns)
-    named = columns.degree_columns(headings) or columns.grid_columns(headings) or columns.joint_column(headings)
-    return bool(named or columns.wkt_column(layer.table))
+@dataclass(frozen=True)
+class PositionReader:
+    """How a table's numbers are read. It is settled once, so that all parts of a long table are read alike.
+
+    `doubt` is for numbers that are too large for their headings: it stands unless they prove to be metres.
+    """
+
+    layout: Layout
+    in_metres: bool = False
+    decimal_mark: str | None = None
+    doubt: InputError | None = None
+
+    def read(self, table: pd.DataFrame, name: str) -> Positions:
+        if self.layout.form is Form.SHAPES:
+            shapes, crs = shapes_in(table[self.layout.x[0]], name)
+            return Positions(shapes, crs=crs, decimal_mark=None)
+        x, y = self.layout.cells(table)
+        notes = list(self.layout.notes)
+        if self.in_metres:
+            values = np.array([[numbers.number(cell, self.decimal_mark or ".") for cell in axis] for axis in (x, y)]).T
+        else:
+            values, mangled = _degrees(x, y)
+            notes += [_mangled_note(len(mangled), _example(table, x, y, mangled[0]))] if mangled else []
+            notes += [_whole_degrees_note(name)] if _are_whole(values) else []
+        shapes = np.full(len(table), None, dtype=object)
+        usable = np.isfinite(values).all(1)
+        shapes[usable] = shapely.points(values[usable])
+        in_degrees = not self.in_metres and self.layout.form is not Form.GRID
+        return Positions(shapes, in_degrees, None, self.decimal_mark, notes)
+
+
+def reader_for(layer: Layer, layout: Layout, projected: bool, planar: bool) -> PositionReader:
+    """`projected` says that the numbers may well be metres, even under the headings latitude and longitude."""
+    if layout.form is Form.SHAPES:
+        return PositionReader(layout)
+    sample = sample_of(layer.table)
+    x, y = layout.cells(sample)
+    mark = numbers.decimal_mark([*x, *y])
+    values, mangled = _degrees(x, y)
+    filled = sum(not (numbers.is_blank(a) or numbers.is_blank(b)) for a, b in zip(x, y, strict=True))
+    fit_degrees = 2 * np.isfinite(values).all(1).sum() >= filled
+    if planar or (not fit_degrees and (projected or layout.form is Form.GRID)):
+        return PositionReader(layout, True, mark)
+    if 2 * len(mangled) <= filled:
+        return PositionReader(layout, False, mark)
+    problem = say(
+        "{layer} has latitude and longitude that a spreadsheet seems to have mangled (row {row} has {y}, {x}).",
+        layer=layer.name,
+        **_example(sample, x, y, mangled[0]),
+    )
+    otherwise = say("If they are metres, give their coordinate system ({@points-crs:EPSG:...}).")
+    return PositionReader(layout, True, mark, MissingCrsError(joined([problem, _MANGLED_CURE, otherwise])))
 
 
 def no_positions(layer: Layer) -> InputError:
+    if not len(layer.table):
+        return InputError(say("No coordinates were found in {layer}, which has no rows of data.", layer=layer.name))
     cells = [*layer.table.columns, *layer.table.iloc[:50].to_numpy().ravel()]
     mangled = next(filter(numbers.has_lost_its_decimal_mark, cells), None)
     problem = say(
-        "No coordinates were found in {layer}, whose first row has: {names}. "
-        "Put a row of headings on top, with latitude and longitude, X and Y, or a column of WKT.",
+        "No coordinates were found in {layer}, whose columns are: {names}. "
+        "Say which hold longitude and latitude ({@points-columns:X,Y}), or give them those headings.",
         layer=layer.name,
         names=units.some(list(layer.table.columns), 8),
     )
     if not mangled:
-        return InputError(problem)
+        return NoColumnsError(problem)
     also = say("Also, {cell} looks like a coordinate that a spreadsheet has mangled.", cell=str(mangled))
     return InputError(joined([problem, also, _MANGLED_CURE]))
 
 
-def wkt_positions(table: pd.DataFrame) -> Positions | None:
-    column = columns.wkt_column(table)
-    if column is None:
-        return None
-    matches = [columns.WKT.match(as_text(cell)) for cell in table[column]]
-    shapes = shapely.from_wkt(np.array([match and match[2] for match in matches], dtype=object), on_invalid="ignore")
-    for row in np.flatnonzero(shapely.is_missing(shapes)):
-        shapes[row] = (match := matches[row]) and shapely.from_wkt(match[2], on_invalid="fix")
-    codes = [match[1] for match in matches if match and match[1]]
-    return Positions(shapes, crs=f"EPSG:{codes[0]}" if codes else None, decimal_mark=None)
-
-
-def table_positions(layer: Layer, projected: bool, planar: bool) -> Positions:
-    """`projected` says that the numbers may well be metres, even under the headings latitude and longitude."""
-    table, headings = layer.table, list(layer.table.columns)
-    degrees, grid, wkt = columns.degree_columns(headings), columns.grid_columns(headings), wkt_positions(table)
-    if wkt and (not degrees or (shapely.get_dimensions(wkt.shapes) == 2).any()):
-        return wkt
-    if pair := degrees or grid:
-        x, y = (_joined(table, columns.angle_parts(headings, column)) for column in pair)
-    else:
-        x, y = _split(table[columns.joint_column(headings)])
-    mark = numbers.decimal_mark([*x, *y])
-    angles = np.array([[numbers.angle(cell) for cell in column] for column in (x, y)]).T
-    filled = np.array([not (numbers.is_blank(a) or numbers.is_blank(b)) for a, b in zip(x, y, strict=True)], dtype=bool)
+def _degrees(x: list[object], y: list[object]) -> tuple[Floats, list[int]]:
+    """NaN for what cannot be degrees, and which of those rows look mangled."""
+    angles = np.column_stack([numbers.angles(x), numbers.angles(y)])
     plausible = (np.abs(angles) <= 360).all(1) & (np.abs(angles) <= 90).any(1)
-    named_degrees = bool(degrees) or not grid
-    notes: list[str] = []
-    if not planar and (2 * plausible.sum() >= filled.sum() or (named_degrees and not projected)):
-        values = np.where(plausible[:, None], angles, np.nan)
-        grouped = np.array(
-            [any(map(numbers.has_lost_its_decimal_mark, row)) for row in zip(x, y, strict=True)], dtype=bool
-        )
-        mangled = np.flatnonzero(~plausible & (grouped | np.isfinite(angles).all(1)))
-        if len(mangled):
-            row = mangled[0]
-            example = {"row": table.index[row], "y": as_text(y.iloc[row]), "x": as_text(x.iloc[row])}
-            notes.append(_mangled_note(layer.name, len(mangled), int(filled.sum()), example))
-    else:
-        values = np.array([[numbers.number(cell, mark or ".") for cell in column] for column in (x, y)]).T
-        named_degrees = False
-    shapes = shapely.points(values)
-    shapes[~np.isfinite(values).all(1)] = None
-    return Positions(shapes, named_degrees, None, mark, notes)
+    are_numbers = np.isfinite(angles[:, 0]) & np.isfinite(angles[:, 1])
+    mangled = [
+        row
+        for row in np.flatnonzero(~plausible).tolist()
+        if are_numbers[row] or numbers.has_lost_its_decimal_mark(x[row]) or numbers.has_lost_its_decimal_mark(y[row])
+    ]
+    return np.where(plausible[:, None], angles, np.nan), mangled
 
 
-def _mangled_note(name: str, count: int, filled: int, example: dict[str, object]) -> str:
-    """Refuses the table if most of its rows are mangled."""
-    if 2 * count > filled:
-        problem = say(
-            "{layer} has latitude and longitude that a spreadsheet seems to have mangled (row {row} has {y}, {x}).",
-            layer=name,
-            **example,
-        )
-        raise InputError(joined([problem, _MANGLED_CURE, say("If they are metres, give their coordinate system.")]))
+def _example(table: pd.DataFrame, x: list[object], y: list[object], row: int) -> dict[str, object]:
+    return {"row": table.index[row], "y": as_text(y[row])[:40], "x": as_text(x[row])[:40]}
+
+
+def _mangled_note(count: int, example: dict[str, object]) -> str:
     return say_n(
         "Skipped {n:,} row with latitude and longitude that a spreadsheet seems to have mangled "
         "(row {row} has {y}, {x}).",
@@ -117,22 +133,14 @@ def _mangled_note(name: str, count: int, filled: int, example: dict[str, object]
     )
 
 
-def _joined(table: pd.DataFrame, parts: list[str]) -> pd.Series:
-    """Degrees, minutes, seconds and hemisphere from columns of their own, as one text."""
-    if len(parts) == 1:
-        return table[parts[0]]
-    return pd.Series(
-        [" ".join(map(as_text, row)).strip() for row in table[parts].to_numpy()], table.index, dtype=object
-    )
+def _are_whole(values: Floats) -> bool:
+    known = values[np.isfinite(values)]
+    return len(known) > 2 and not (known % 1).any()
 
 
-def _split(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Cells such as "-22.9, -43.1". Latitude is first, as map sites write it, unless the heading says otherwise."""
-    halves = []
-    for text in (as_text(cell).strip("()[] ") for cell in cells):
-        splits = (re.split(separator, text) for separator in (r"\s*[;/]\s*", r",\s+", r"(?<=[NS])\s+", r"\s+", ","))
-        halves.append(next((parts for parts in splits if len(parts) == 2), ["", ""]))
-    first, second = (
-        pd.Series(half, index=cells.index, dtype=object) for half in np.reshape(halves, (-1, 2)).T.tolist()
+def _whole_degrees_note(name: str) -> str:
+    return say(
+        "The coordinates of {layer} are whole degrees, so they may be 100 km out. If minutes and seconds have "
+        "columns of their own, head them lat_min, lat_sec, lon_min and lon_sec.",
+        layer=name,
     )
-    return (first, second) if re.search(r"(lon|lng).*lat", str(cells.name), re.IGNORECASE) else (second, first)

@@ -15,6 +15,7 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.rules import KINDS, CandidateSet, Existing, Group, Near, NoBuild, Place, Rule, Rules
+from erbcore.readers.tables.pins import as_pins
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
 
@@ -61,6 +62,7 @@ def zone_from(corners: list[Place], region: Region) -> NoBuild:
 
 def from_file(located: Located, kind: str, least: float, most: float, set_column: str | None) -> list[Rule]:
     """A rule for each row, or for sites one for each value of `set_column`."""
+    located = located if kind == "no_build" else as_pins(located)
     places = [(x, y) for x, y in located.places.tolist()]
     names = located.names("")
     if kind == "near":

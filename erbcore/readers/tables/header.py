@@ -1,0 +1,85 @@
+"""Which of a sheet's first rows holds its headings, if any does."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from erbcore.language.message import say
+from erbcore.readers.tables.columns import is_angle_part, names_a_position, unnamed
+from erbcore.readers.tables.row_pattern import pattern_of
+from erbcore.readers.text import as_text
+
+WITHIN_ROWS = 40
+
+_RADIOS = {"GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT"}
+_OPENCELLID = (
+    "radio", "mcc", "net", "area", "cell", "unit", "lon", "lat",
+    "range", "samples", "changeable", "created", "updated", "averageSignal",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Header:
+    """The data starts after `line`."""
+
+    line: int
+    cells: list[Any]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        names: dict[str, None] = {}
+        for position, cell in enumerate(self.cells, 1):
+            name = as_text(cell) or unnamed(position)
+            while name in names:
+                name += f" ({position})"
+            names[name] = None
+        return list(names)
+
+
+def trimmed(row: Sequence[Any]) -> list[Any]:
+    cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+    while cells and cells[-1] in ("", None):
+        cells.pop()
+    return cells
+
+
+def header_among(first: Mapping[int, Sequence[Any]], label: str) -> Header:
+    """`first` has the first rows that are not empty, by their line."""
+    rows = {line: trimmed(row) for line, row in first.items()}
+    filled = {line: sum(cell not in ("", None) for cell in cells) for line, cells in rows.items()}
+    widest = max(map(len, rows.values()))
+    wide = [line for line in rows if 2 * filled[line] > widest] or list(rows)
+    pattern = pattern_of([first[line] for line in wide])
+    named = [line for line, cells in rows.items() if names_a_position(cells) and not pattern.is_data(cells)]
+    start = next((line for line in wide if pattern.is_data(rows[line])), None)
+    above = wide[:1] if start is None else [line for line in wide if line < start]
+    if named:
+        line = max(named, key=lambda line: len(rows[line]))
+    elif above:
+        line = max(above, key=filled.__getitem__)
+    else:
+        return _made_up(wide[0], [first[line] for line in wide], label)
+    below = rows.get(line + 1, [])
+    if sum(map(is_angle_part, below)) >= 4 and not pattern.is_data(below):
+        return Header(line + 1, _two_rows_as_one(rows[line], below))
+    return Header(line, rows[line])
+
+
+def _made_up(start: int, rows: list[Sequence[Any]], label: str) -> Header:
+    width = max(map(len, rows))
+    if len(_OPENCELLID) - 1 <= width <= len(_OPENCELLID) and all(as_text(row[0]).upper() in _RADIOS for row in rows):
+        note = say("{file} has no headings, and was read as an OpenCelliD list.", file=label)
+        return Header(start - 1, list(_OPENCELLID), (note,))
+    note = say("{file} has no headings, so its columns are numbered.", file=label)
+    return Header(start - 1, [None] * width, (note,))
+
+
+def _two_rows_as_one(upper: list[Any], lower: list[Any]) -> list[str]:
+    """Latitude, in a merged cell over degrees, minutes and seconds."""
+    cells, over = [], ""
+    for top, bottom in zip_longest(upper, lower):
+        over = as_text(top) or over
+        cells.append(f"{over} {as_text(bottom)}" if is_angle_part(bottom) else as_text(top) or as_text(bottom))
+    return cells

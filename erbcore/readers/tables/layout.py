@@ -1,0 +1,217 @@
+"""Where a plain table keeps its positions: by its headings, by what its cells hold, or as the person says."""
+
+import itertools
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+import pandas as pd
+
+from erbcore.language.message import say
+from erbcore.model.errors import InputError
+from erbcore.model.region import Region
+from erbcore.readers.selection import named_column
+from erbcore.readers.tables import columns, numbers
+from erbcore.readers.tables.cell_shapes import holds_shapes
+from erbcore.readers.text import as_text, folded
+
+ChosenColumns = str | Sequence[str | int]
+"""X and Y, or the one column that has both; by heading or by number from 1. One text may hold them as "X,Y"."""
+
+_SAMPLE_ROWS = 2000
+_SEPARATORS = [re.compile(mark) for mark in (r"\s*[;/|]\s*", r",\s+", r"(?<=[NSns]),?\s+", r"\s+", ",")]
+_LABELLED = re.compile(r"\b(lat|lon|lng)[a-z]*\W{1,4}?(-?\d+\.\d+)", re.IGNORECASE)
+_PRECISE = re.compile(r"\d[.,]\d{3}|[°º]")
+
+
+class Form(Enum):
+    SHAPES = auto()
+    PAIR = auto()
+    """Both coordinates in one cell."""
+    DEGREES = auto()
+    GRID = auto()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An axis has several columns if its degrees, minutes and seconds are apart. `notes` tell what was guessed."""
+
+    form: Form
+    x: tuple[str, ...]
+    y: tuple[str, ...] = ()
+    longitude_first: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(self.x + self.y))
+
+    def cells(self, table: pd.DataFrame) -> tuple[list[object], list[object]]:
+        """Each row's x and y, as written."""
+        if self.form is Form.PAIR:
+            halves = [_halves(cell, self.longitude_first) for cell in table[self.x[0]].to_numpy()]
+            return [x for x, _ in halves], [y for _, y in halves]
+        x, y = _joined(table, self.x), _joined(table, self.y)
+        # No latitude lies west, so there an o stands for the degree sign.
+        if any(isinstance(cell, str) and cell.endswith("o") and cell[-2:-1].isdigit() for cell in y[:100]):
+            x, y = ([c.removesuffix("o") if isinstance(c, str) else c for c in cells] for cells in (x, y))
+        return x, y
+
+
+def sample_of(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[:: 1 + len(table) // _SAMPLE_ROWS]
+
+
+def shape_column(table: pd.DataFrame) -> str | None:
+    return next((column for column in table if holds_shapes(table[column])), None)
+
+
+def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bool) -> Layout | None:
+    """`projected` says that metres are expected. A row with both a pin and an outline gives the outline for `areas`."""
+    headings, sample = list(table.columns), sample_of(table)
+    degrees, grid = columns.degree_columns(headings), columns.grid_columns(headings)
+    named = (degrees and _two_columns(sample, *degrees)) or None
+    metres = (grid and Layout(Form.GRID, (grid[0],), (grid[1],))) or None
+    pairs = [column for column in sample if _holds_pairs(sample[column])]
+    joint = _one_column(sample, columns.joint_column(pairs) or pairs[0], region) if pairs else None
+    outlines = shape_column(table)
+    drawn = None if outlines is None else Layout(Form.SHAPES, (outlines,))
+    if drawn and areas and any("POLYGON" in as_text(c).upper() for c in sample[outlines].iloc[:200]):
+        return drawn
+    order = (named, drawn, metres, joint) if projected or region.planar else (named, joint, drawn, metres)
+    layouts = [layout for layout in order if layout]
+    return next((layout for layout in layouts if _is_filled(sample, layout)), next(iter(layouts), None))
+
+
+def guessed_layout(table: pd.DataFrame, region: Region) -> Layout | None:
+    """The one pair of columns whose numbers land around the region."""
+    sample = sample_of(table)
+    precise = [column for column in sample.columns[:100] if _mostly(sample[column], _PRECISE.search)]
+    angles = {column: numbers.angles(sample[column].tolist()) for column in precise}
+    fitting = [
+        (x, y)
+        for x, y in itertools.permutations(precise, 2)
+        if not region.planar and region.is_near(np.column_stack([angles[x], angles[y]])).mean() >= 0.5
+    ]
+    if len(fitting) != 1:
+        return None
+    ((x, y),) = fitting
+    note = say(
+        "{x} was taken as longitude and {y} as latitude, since their numbers land around {region}.",
+        x=x,
+        y=y,
+        region=region.name,
+    )
+    return Layout(Form.DEGREES, (x,), (y,), notes=(note,))
+
+
+def chosen_layout(table: pd.DataFrame, chosen: ChosenColumns, region: Region) -> Layout:
+    x, *others = dict.fromkeys(chosen_columns(table, chosen))
+    if others:
+        layout = _two_columns(sample_of(table), x, others[0])
+        return layout if columns.degree_columns([x, *others]) else replace(layout, form=Form.GRID)
+    if holds_shapes(table[x]):
+        return Layout(Form.SHAPES, (x,))
+    if not any(np.isfinite(numbers.angles(_halves(cell, False))).all() for cell in sample_of(table)[x]):
+        raise InputError(
+            say("Column {column} does not hold both coordinates. Name two columns ({@points-columns:X,Y}).", column=x)
+        )
+    return _one_column(sample_of(table), x, region)
+
+
+def chosen_columns(table: pd.DataFrame, chosen: ChosenColumns) -> list[str]:
+    names = [as_text(name) for name in chosen] if isinstance(chosen, list | tuple) else _split(str(chosen), table)
+    if not 1 <= len(names) <= 2 or not all(names):
+        raise InputError(say("Name two columns, longitude or X first ({@points-columns:X,Y})."))
+    return [_column(table, name) for name in names]
+
+
+def _split(written: str, table: pd.DataFrame) -> list[str]:
+    """A heading may have a comma of its own."""
+    known = set(map(folded, table.columns))
+    cuts = [[written[: comma.start()], written[comma.end() :]] for comma in re.finditer(",", written)]
+    fitting = (names for names in ([written], *cuts) if known.issuperset(map(folded, names)))
+    return [name.strip() for name in next(fitting, written.split(","))]
+
+
+def _column(table: pd.DataFrame, name: str) -> str:
+    if not re.fullmatch("[0-9]{1,9}", name) or name in table.columns:
+        return named_column(table, name)
+    if not 1 <= int(name) <= len(table.columns):
+        raise InputError(
+            say("There is no column {name}: they are numbered from 1 to {count}.", name=name, count=len(table.columns))
+        )
+    return table.columns[int(name) - 1]
+
+
+def _two_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
+    return Layout(Form.DEGREES, _parts(sample, x, y), _parts(sample, y, x))
+
+
+def _parts(sample: pd.DataFrame, column: str, other: str) -> tuple[str, ...]:
+    """Headings only suggest the parts of an angle: lat_min may be a minimum, and lat_dir anything."""
+    degrees, finer, sides = columns.angle_parts(list(sample.columns), column, other)
+    parts = [degrees]
+    for part in finer:
+        if not _mostly(sample[parts[-1]], lambda text: numbers.angle(text).is_integer(), share=0.9):
+            break
+        if not _mostly(sample[part], lambda text: abs(numbers.angle(text)) <= 60):
+            break
+        parts.append(part)
+    return (*parts, *[side for side in sides if _mostly(sample[side], numbers.is_hemisphere)][:1])
+
+
+def _joined(table: pd.DataFrame, parts: tuple[str, ...]) -> list[object]:
+    if len(parts) == 1:
+        return table[parts[0]].tolist()
+    return [numbers.angle_from_parts(row) for row in table[list(parts)].to_numpy()]
+
+
+def _one_column(sample: pd.DataFrame, column: str, region: Region) -> Layout:
+    """Latitude is first, as map sites write it, unless the heading or the numbers say otherwise."""
+    stated = bool(re.search(r"(lon|lng).*lat|(\b|_)x\W?_?y\b", column, re.IGNORECASE))
+    layout = Layout(Form.PAIR, (column,), longitude_first=stated)
+    places = np.column_stack([numbers.angles(cells) for cells in layout.cells(sample)])
+
+    def fit(places: np.ndarray) -> tuple[int, int]:
+        return int(region.is_near(places).sum()), int((np.abs(places[:, 1]) <= 90).sum())
+
+    if region.planar or fit(places[:, ::-1]) <= fit(places):
+        return layout
+    note = say("The two numbers in column {column} were read in the order that fits the map.", column=column)
+    return replace(layout, longitude_first=not stated, notes=(note,))
+
+
+def _halves(cell: object, longitude_first: bool) -> tuple[str, str]:
+    """x and y of cells such as "-22.9, -43.1", alone or in brackets after an address."""
+    text = as_text(cell)[-200:]
+    if len(labelled := {name[:2].lower(): value for name, value in _LABELLED.findall(text)}) == 2 and "la" in labelled:
+        return labelled.get("lo") or labelled["ln"], labelled["la"]
+    text = text.rpartition("(")[2].strip(")[] ")
+    splits = (separator.split(text) for separator in _SEPARATORS)
+    first, second = next((parts for parts in splits if len(parts) == 2), ("", ""))
+    if second.upper().endswith(("N", "S")) != first.upper().endswith(("N", "S")):
+        longitude_first = second.upper().endswith(("N", "S"))
+    return (first, second) if longitude_first else (second, first)
+
+
+def _holds_pairs(cells: pd.Series) -> bool:
+    is_named = columns.joint_column([cells.name]) is not None
+
+    def is_pair(text: str) -> bool:
+        halves = _halves(text, False)
+        return all(abs(numbers.angle(half)) <= 360 and (is_named or _PRECISE.search(half)) for half in halves)
+
+    return _mostly(cells, is_pair, share=0.3) and not holds_shapes(cells)
+
+
+def _is_filled(sample: pd.DataFrame, layout: Layout) -> bool:
+    return all(_mostly(sample[axis[0]], bool) for axis in (layout.x, layout.y) if axis)
+
+
+def _mostly(cells: pd.Series, test: Callable[[str], object], share: float = 0.5) -> bool:
+    """Of the first cells that are filled."""
+    filled = list(itertools.islice((as_text(cell) for cell in cells.to_numpy() if not numbers.is_blank(cell)), 100))
+    return bool(filled) and sum(bool(test(text)) for text in filled) >= share * len(filled)
