@@ -92,7 +92,7 @@ def _rows(reading: Reading, region: Region, only_near: bool) -> list[Located | N
             say("--points-columns names columns of a file of points. Add --existing, --sites or --demand.")
         )
     opened = [layers_of(path, region if only_near else None) if path else [] for path in paths]
-    chosen = columns_for_each(opened, reading.points_columns, region)
+    chosen = columns_for_each(opened, reading.points_columns)
     files = [
         locate(layers, region, Wanted(reading.points_crs, columns, pins, wanted)) if layers else None
         for layers, columns, pins in zip(opened, chosen, (True, True, False), strict=True)

@@ -23,7 +23,7 @@ from erbcore.readers.layer import Layer
 from erbcore.readers.parts import file_and_part, folders_of, named_part, shown_name
 from erbcore.readers.selection import Where, layer_names, matching_rows, name_column
 from erbcore.readers.tables.cell_shapes import shapes_in
-from erbcore.readers.tables.layout import shape_column
+from erbcore.readers.tables.columns import wkt_column
 from erbcore.readers.text import as_text
 
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
@@ -87,7 +87,7 @@ def refuse_file_options(place: str, *options: object) -> None:
 def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:
     """The layers with polygons or, failing those, with lines."""
     for layer in layers:
-        if layer.shapes is None and (column := shape_column(layer.table)):
+        if layer.shapes is None and (column := wkt_column(layer.table)):
             layer.shapes, layer.crs = shapes_in(layer.table[column], layer.name)
             if lacking := [str(row) for row in layer.table.index[shapely.is_missing(layer.shapes)]]:
                 layer.notes.append(say("Rows with no shape were left out: row {rows}.", rows=units.some(lacking, 5)))

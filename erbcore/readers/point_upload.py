@@ -9,8 +9,9 @@ from erbcore.model.region import Region
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Layer
 from erbcore.readers.parts import folders_of, named_part
-from erbcore.readers.tables.locating import Wanted, has_positions, locate
+from erbcore.readers.tables.locating import Wanted, locate
 from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.tables.positions import has_positions
 from erbcore.readers.text import as_text
 from erbcore.readers.upload import Files, sources_of
 
@@ -55,27 +56,30 @@ def read_points(files: Files, region: Region, choice: PointChoice, pins: bool) -
     columns = (choice.x, choice.y) if choice.x and choice.y else None
     try:
         layers = read_layers(sources_of(files), region)
-        reading.parts = _parts(layers, region)
+        reading.parts = _parts(layers)
         if choice.part:
             layers = [named_part(layers, choice.part)]
         elif reading.parts and choice.part is None:
             return reading
-        layers = [layer for layer in layers if has_positions(layer, region)] or layers
+        layers = [layer for layer in layers if has_positions(layer)] or layers
         reading.located = locate(layers, region, Wanted(choice.crs, columns, pins))
     except ErbError as error:
         reading.error = error
-    table = max(layers, key=lambda layer: layer.table.size, default=None)
-    if table and table.shapes is None and (reading.error or columns or not has_positions(table, region)):
-        reading.preview = (
-            table.table.head(_PREVIEW_ROWS).map(lambda cell: as_text(cell)[:60]) if len(table.table) else None
-        )
+    if layers and (columns or reading.located is None or reading.located.has_guessed_columns):
+        reading.preview = _preview(max(layers, key=lambda layer: layer.table.size))
     return reading
 
 
-def _parts(layers: list[Layer], region: Region) -> list[str]:
-    """None if there is nothing to choose: a cover sheet beside one table is no choice."""
+def _preview(layer: Layer) -> pd.DataFrame | None:
+    if layer.shapes is not None or layer.table.empty:
+        return None
+    return layer.table.head(_PREVIEW_ROWS).map(lambda cell: as_text(cell)[:60])
+
+
+def _parts(layers: list[Layer]) -> list[str]:
+    """Empty if there is nothing to choose: a cover sheet beside one table is no choice."""
     filled = [layer for layer in layers if len(layer.table)]
-    candidates = [layer for layer in filled if has_positions(layer, region)] or filled
+    candidates = [layer for layer in filled if has_positions(layer)] or filled
     if len(candidates) > 1:
         return [layer.name for layer in candidates]
     folders = [folder.name for folder in folders_of(candidates)]

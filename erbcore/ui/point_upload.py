@@ -81,13 +81,12 @@ class PointUpload:
     def _ask_for_columns(self, key: str) -> None:
         if (preview := self.reading.preview) is None:
             return
-        st.markdown(f"**{words.plain(words.input_label('points-columns'))}**")
-        if self.located is None:
-            st.caption(tell("These are the file's first rows. Choose the two columns that say where each one is."))
-        st.dataframe(preview, hide_index=True)
+        is_asked = isinstance(self.reading.error, NoColumnsError)
+        heading = say("Which two columns say where each row is?") if is_asked else words.input_label("points-columns")
+        st.markdown(f"**{words.plain(heading)}**")
         axes = {"y": say("Latitude, or Y"), "x": say("Longitude, or X")}
         for place, (axis, label) in zip(st.columns(2), axes.items(), strict=True):
-            hint = tell("Found by itself") if self.located else tell("Choose a column")
+            hint = tell("Automatic") if self.located else tell("Choose")
             bound(
                 place.selectbox,
                 label,
@@ -98,3 +97,5 @@ class PointUpload:
                 index=None,
                 placeholder=hint,
             )
+        st.caption(tell("The first rows of the file:"))
+        st.dataframe(preview, hide_index=True)

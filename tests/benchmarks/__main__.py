@@ -9,6 +9,7 @@ BENCHMARKS = {
     "growth": ["efforts", "stations", "threads", "vertices", "time_limits", "large_lists", "whole_state"],
     "overruns": ["overruns"],
     "many_towers": ["many_towers"],
+    "national_list": ["national_list"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],
     "against_spopt": ["p_center", "health_units"],

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
+import pandas as pd
+
+from erbcore.readers.tables.cell_shapes import holds_shapes
 from erbcore.readers.text import as_text, folded
 
 _LONGITUDE = {"longitude", "lon", "long", "lng", "longitud"}
@@ -16,6 +19,7 @@ _MINUTES = {"m", "mn", "min", "mins", "minute", "minutes", "minuto", "minutos", 
 _SECONDS = {"s", "sc", "sg", "sec", "secs", "second", "seconds", "secondes", "seg", "segundo", "segundos", "sekunden"}
 _SIDES = {"h", "hem", "hemisphere", "hemisferio", "dir", "direction", "direcao", "ns", "ew", "we", "lo", "eo", "ref"}
 _PART_SIGNS = {"°": "deg", "º": "deg", "'": "min", "′": "min", '"': "sec", "''": "sec", "″": "sec"}
+_PLACE = re.compile(r"geo|gps|coord|point|ponto|punto|locat|locali[sz]|ubicac|posi[ct]|wgs")
 _FRACTION = re.compile(r"\d\.\d\d")
 _AXES = (re.compile("longitude|longitud|long|lon|lng"), re.compile("latitude|latitud|lat"))
 _BOTH = {"wkt", "geometry", "geometria", "geom", "coordinates", "coordenadas", "coords", "latlon", "latlng", "latlong"}
@@ -115,11 +119,20 @@ def joint_column(headings: Sequence[Any]) -> Any:
     return both[0] if both else column_named(headings, _BOTH)
 
 
+def hints_at_a_place(heading: object) -> bool:
+    return bool(_PLACE.search("".join(words_of(heading))))
+
+
 def names_a_position(row: Sequence[Any]) -> bool:
     cells = [cell for cell in row[:200] if isinstance(cell, str) and len(cell) <= 60 and not _FRACTION.search(cell)]
     if degree_columns(cells) or grid_columns(cells):
         return True
     return any(len(words := words_of(cell)) <= 2 and bool(_BOTH & set(words)) and cell.isidentifier() for cell in cells)
+
+
+def wkt_column(table: pd.DataFrame) -> str | None:
+    """The first column of shapes, which may also be written as GeoJSON."""
+    return next((column for column in table if holds_shapes(table[column])), None)
 
 
 def names_an_operator(heading: object) -> bool:

@@ -33,6 +33,7 @@ class CsvRows:
         self._waiting.extend(itertools.islice(lines, 4 * _SAMPLE_LINES))
         filled = [line[:-1][:_SAMPLE_LINE_LENGTH] + "\n" for line in self._waiting if line.strip()][:_SAMPLE_LINES]
         self._delimiter = delimiter or _likeliest_delimiter(filled, label)
+        self._dialect = csv.reader([], delimiter=self._delimiter, skipinitialspace=True).dialect
         mark = re.escape(self._delimiter)
         self._cell = re.compile(rf' *+"((?:[^"]++|"")*+)" *+{mark}|([^{mark}]*+){mark}')
         self._pattern = pattern_of([self._forgiving_cells(line) for line in filled])
@@ -69,7 +70,7 @@ class CsvRows:
     def _cells(self, lines: list[str]) -> list[str]:
         """The last cell ends in a newline if its quote is still open."""
         try:
-            return next(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True))
+            return next(csv.reader(lines, self._dialect))
         except csv.Error:
             raise InputError(
                 say("{file} has a broken line. Open it in a spreadsheet and save it again as CSV.", file=self._label)

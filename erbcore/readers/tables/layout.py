@@ -23,6 +23,7 @@ ChosenColumns = str | Sequence[str | int]
 _SAMPLE_ROWS = 2000
 _SEPARATORS = [re.compile(mark) for mark in (r"\s*[;/|]\s*", r",\s+", r"(?<=[NSns]),?\s+", r"\s+", ",")]
 _LABELLED = re.compile(r"\b(lat|lon|lng)[a-z]*\W{1,4}?(-?\d+\.\d+)", re.IGNORECASE)
+_FRACTION = re.compile(r"\d[.,]\d|[°º]")
 _PRECISE = re.compile(r"\d[.,]\d{3}|[°º]")
 
 
@@ -64,23 +65,30 @@ def sample_of(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[:: 1 + len(table) // _SAMPLE_ROWS]
 
 
-def shape_column(table: pd.DataFrame) -> str | None:
-    return next((column for column in table if holds_shapes(table[column])), None)
+def has_layout(table: pd.DataFrame) -> bool:
+    """Whether `found_layout` finds one, for any region."""
+    headings, sample = list(table.columns), sample_of(table)
+    named = columns.degree_columns(headings) or columns.grid_columns(headings) or columns.wkt_column(table)
+    return bool(named) or any(_holds_pairs(sample[column]) for column in sample)
 
 
 def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bool) -> Layout | None:
     """`projected` says that metres are expected. A row with both a pin and an outline gives the outline for `areas`."""
     headings, sample = list(table.columns), sample_of(table)
     degrees, grid = columns.degree_columns(headings), columns.grid_columns(headings)
-    named = (degrees and _two_columns(sample, *degrees)) or None
-    metres = (grid and Layout(Form.GRID, (grid[0],), (grid[1],))) or None
+    named = (degrees and _named_columns(sample, *degrees)) or None
+    gridded = (grid and Layout(Form.GRID, (grid[0],), (grid[1],))) or None
     pairs = [column for column in sample if _holds_pairs(sample[column])]
     joint = _one_column(sample, columns.joint_column(pairs) or pairs[0], region) if pairs else None
-    outlines = shape_column(table)
+    outlines = columns.wkt_column(table)
     drawn = None if outlines is None else Layout(Form.SHAPES, (outlines,))
     if drawn and areas and any("POLYGON" in as_text(c).upper() for c in sample[outlines].iloc[:200]):
         return drawn
-    order = (named, drawn, metres, joint) if projected or region.planar else (named, joint, drawn, metres)
+    # Metres need a system, so a cell of degrees beside them is the better source.
+    is_usable = grid and (
+        projected or region.planar or _mostly(sample[grid[0]], lambda x: abs(numbers.angle(x)) <= 360)
+    )
+    order = (named, drawn, gridded, joint) if is_usable else (named, joint, drawn, gridded)
     layouts = [layout for layout in order if layout]
     return next((layout for layout in layouts if _is_filled(sample, layout)), next(iter(layouts), None))
 
@@ -146,6 +154,24 @@ def _column(table: pd.DataFrame, name: str) -> str:
     return table.columns[int(name) - 1]
 
 
+def _named_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
+    """A list may give its town's centre as well as its mast, or an old position beside a new one."""
+    layout = _two_columns(sample, x, y)
+    other = columns.degree_columns([c for c in sample if c not in layout.columns and not columns.is_angle_part(c)])
+    if other is None or not _is_filled(sample, rival := _two_columns(sample, *other)):
+        return layout
+    if not _is_filled(sample, layout):
+        return rival
+    note = say(
+        "Positions were taken from {x} and {y}. To use {other_x} and {other_y}, choose them ({@points-columns:X,Y}).",
+        x=x,
+        y=y,
+        other_x=other[0],
+        other_y=other[1],
+    )
+    return replace(layout, notes=(note,))
+
+
 def _two_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
     return Layout(Form.DEGREES, _parts(sample, x, y), _parts(sample, y, x))
 
@@ -170,7 +196,7 @@ def _joined(table: pd.DataFrame, parts: tuple[str, ...]) -> list[object]:
 
 
 def _one_column(sample: pd.DataFrame, column: str, region: Region) -> Layout:
-    """Latitude is first, as map sites write it, unless the heading or the numbers say otherwise."""
+    """Latitude is first, as map sites write it, unless the heading or the numbers say otherwise. In metres, X is."""
     stated = bool(re.search(r"(lon|lng).*lat|(\b|_)x\W?_?y\b", column, re.IGNORECASE))
     layout = Layout(Form.PAIR, (column,), longitude_first=stated)
     places = np.column_stack([numbers.angles(cells) for cells in layout.cells(sample)])
@@ -178,6 +204,8 @@ def _one_column(sample: pd.DataFrame, column: str, region: Region) -> Layout:
     def fit(places: np.ndarray) -> tuple[int, int]:
         return int(region.is_near(places).sum()), int((np.abs(places[:, 1]) <= 90).sum())
 
+    if (np.abs(places) > 360).all(1).any() and not (np.abs(places) <= 360).any():
+        return replace(layout, longitude_first=not re.search(r"lat.*(lon|lng)", column, re.IGNORECASE))
     if region.planar or fit(places[:, ::-1]) <= fit(places):
         return layout
     note = say("The two numbers in column {column} were read in the order that fits the map.", column=column)
@@ -198,11 +226,15 @@ def _halves(cell: object, longitude_first: bool) -> tuple[str, str]:
 
 
 def _holds_pairs(cells: pd.Series) -> bool:
+    """The less the heading says, the more the numbers must look like coordinates."""
     is_named = columns.joint_column([cells.name]) is not None
+    proof = _FRACTION if columns.hints_at_a_place(cells.name) else _PRECISE
 
     def is_pair(text: str) -> bool:
         halves = _halves(text, False)
-        return all(abs(numbers.angle(half)) <= 360 and (is_named or _PRECISE.search(half)) for half in halves)
+        if is_named:
+            return bool(np.isfinite(numbers.angles(halves)).all())
+        return all(proof.search(half) and abs(numbers.angle(half)) <= 360 for half in halves)
 
     return _mostly(cells, is_pair, share=0.3) and not holds_shapes(cells)
 

@@ -29,7 +29,14 @@ from erbcore.readers.tables.layout import (
 )
 from erbcore.readers.tables.long_tables import LongTable, NearRows, near_rows
 from erbcore.readers.tables.placed_rows import Located
-from erbcore.readers.tables.positions import PositionReader, Positions, no_positions, reader_for
+from erbcore.readers.tables.positions import (
+    PositionReader,
+    Positions,
+    has_positions,
+    has_shapes,
+    no_positions,
+    reader_for,
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,8 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
         near = _rows_to_read(layer, reader, region, wanted)
         layer = near.layer
         found = reader.read(layer.table, layer.name)
-    shapes, usable = _usable(found, region)
+    shapes = shapely.force_2d(found.shapes)
+    usable = _are_usable(shapely.bounds(shapes).reshape(-1, 4), region)
     if not usable.any():
         raise (reader and reader.doubt) or InputError(
             say("No row of {layer} has usable coordinates. Fill in its latitude and longitude.", layer=layer.name)
@@ -87,26 +95,21 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
         notes += guessed + strayed
         is_guess = system.is_projected and not found.crs and wanted.crs is None
     skipped = near.skipped + int((~usable).sum())
-    return Located(table, shapes, skipped, tuple(notes), found.decimal_mark, near.far, is_guess)
+    return Located(
+        table, shapes, skipped, tuple(notes), found.decimal_mark, near.far, is_guess, bool(layout and layout.notes)
+    )
 
 
-def columns_for_each(
-    files: list[list[Layer]], chosen: ChosenColumns | None, region: Region
-) -> list[ChosenColumns | None]:
+def columns_for_each(files: list[list[Layer]], chosen: ChosenColumns | None) -> list[ChosenColumns | None]:
     """One choice of columns serves several files. It is for those that have the columns."""
     if chosen is None:
         return [None] * len(files)
     having = [any(_has_columns(layer, chosen) for layer in layers) for layers in files]
-    needing = [has and not _layouts(layers, region, Wanted()) for has, layers in zip(having, files, strict=True)]
+    needing = [has and not any(map(has_positions, layers)) for has, layers in zip(having, files, strict=True)]
     # Any table has a second and a third column, so numbers say nothing of which file is meant.
     by_number = all(name.strip().isdigit() for name in str(chosen).split(","))
     meant = needing if by_number and any(needing) else having
     return [chosen if is_meant or not any(meant) else None for is_meant in meant]
-
-
-def has_positions(layer: Layer, region: Region) -> bool:
-    """Without a guess, or a choice of columns."""
-    return bool(_layouts([layer], region, Wanted()))
 
 
 def _has_columns(layer: Layer, chosen: ChosenColumns) -> bool:
@@ -117,10 +120,6 @@ def _has_columns(layer: Layer, chosen: ChosenColumns) -> bool:
     return True
 
 
-def _has_shapes(layer: Layer) -> bool:
-    return layer.shapes is not None and bool(shapely.get_num_coordinates(layer.shapes).any())
-
-
 def _layouts(layers: list[Layer], region: Region, wanted: Wanted) -> list[tuple[Layer, Layout | None]]:
     """The layers that hold positions. One with shapes of its own needs no layout."""
     filled = [layer for layer in layers if len(layer.table)] or layers
@@ -129,7 +128,7 @@ def _layouts(layers: list[Layer], region: Region, wanted: Wanted) -> list[tuple[
         return [(layer, chosen_layout(layer.table, chosen, region)) for layer in fitting]
     projected, found = wanted.is_projected(region), list[tuple[Layer, Layout | None]]()
     for layer in filled:
-        if _has_shapes(layer):
+        if has_shapes(layer):
             found.append((layer, None))
         elif layout := found_layout(layer.table, region, projected, areas=not wanted.pins):
             found.append((layer, layout))
@@ -163,11 +162,9 @@ def _point_layer(layers: list[Layer], region: Region, wanted: Wanted) -> tuple[L
     return chosen, layout, notes
 
 
-def _usable(found: Positions, region: Region) -> tuple[Geometries, Bools]:
-    shapes = shapely.force_2d(found.shapes)
-    bounds = shapely.bounds(shapes).reshape(-1, 4)
+def _are_usable(bounds: Floats, region: Region) -> Bools:
     # Databases write 0, 0 for a position that nobody entered.
-    return shapes, (np.abs(bounds) < 1e100).all(1) & (bounds.any(1) | region.planar)
+    return (np.abs(bounds) < 1e100).all(1) & (bounds.any(1) | region.planar)
 
 
 def _rows_to_read(layer: Layer, reader: PositionReader, region: Region, wanted: Wanted) -> NearRows:
@@ -184,14 +181,14 @@ def _placer(layer: Layer, reader: PositionReader, region: Region, wanted: Wanted
 
     def places_of(table: pd.DataFrame) -> Floats:
         nonlocal to_degrees
-        found = reader.read(table, layer.name)
-        shapes, usable = _usable(found, region)
+        bounds = reader.bounds(table, layer.name)
+        usable = _are_usable(bounds, region)
         places = np.full((len(table), 2), np.nan)
         if usable.any():
             if to_degrees is None:
-                system, _ = _system(layer, replace(found, shapes=shapes[usable]), reader, region, wanted)
+                system, _ = _system(layer, reader.read(table[usable], layer.name), reader, region, wanted)
                 to_degrees = pyproj.Transformer.from_crs(system, systems.WGS84, always_xy=True)
-            west, south, east, north = shapely.bounds(shapes[usable]).T
+            west, south, east, north = bounds[usable].T
             x, y = to_degrees.transform(*region.centre, direction="INVERSE")
             places[usable] = np.column_stack(to_degrees.transform(np.clip(x, west, east), np.clip(y, south, north)))
         return places

@@ -1,7 +1,7 @@
 """A table too long to hold, such as a country's towers: it is read in batches, and the rows near the region kept."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -21,9 +21,9 @@ from erbcore.readers.text import folded
 
 LONG_ROWS = 200_000
 NEAR_KM = 50
-BATCH_ROWS = 5000
+BATCH_ROWS = 2000
 
-NumberedRow = tuple[int, list[str]]
+NumberedRow = tuple[int, Sequence[str]]
 
 
 @dataclass(kw_only=True)
@@ -59,7 +59,8 @@ def near_rows(
         is_placed = np.isfinite(places).all(1)
         is_near = is_placed & _are_near(np.nan_to_num(places), region)
         # A list repeats its few operators and towns, and one copy of each will do.
-        kept += [(batch[k][0], [texts.setdefault(c, c) for c in batch[k][1]]) for k in np.flatnonzero(is_near).tolist()]
+        for line, cells in itertools.compress(batch, is_near.tolist()):
+            kept.append((line, tuple(map(texts.setdefault, cells, cells))))
         limits.check_rows(len(kept), long.name)
         left_out = np.flatnonzero(is_placed & ~is_near).tolist()
         far += len(left_out)
@@ -98,7 +99,7 @@ def _are_near(places: Floats, region: Region) -> Bools:
     return (west - across <= x) & (x <= east + across) & (south - up <= y) & (y <= north + up)
 
 
-def _matcher(table: pd.DataFrame, where: Where) -> Callable[[list[str]], bool]:
+def _matcher(table: pd.DataFrame, where: Where) -> Callable[[Sequence[str]], bool]:
     """Conditions on columns that the table lacks are meant for another file."""
     headings, fold = list(table.columns), cache(folded)
     wanted = {

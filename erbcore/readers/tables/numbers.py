@@ -79,7 +79,8 @@ def angle(cell: object) -> float:
 def angles(cells: Iterable[object]) -> Floats:
     """A text is read once, since lists repeat a mast's position for each of its antennas."""
     read = cache(angle)
-    return np.array([read(cell) if isinstance(cell, str) else angle(cell) for cell in cells], dtype=float)
+    values = np.array([read(cell) if isinstance(cell, str) else angle(cell) for cell in cells], dtype=float)
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def angle_from_parts(parts: Sequence[object]) -> str:

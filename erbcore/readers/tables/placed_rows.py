@@ -35,6 +35,7 @@ class Located:
     decimal_mark: str | None
     far: int = 0
     has_guessed_crs: bool = False
+    has_guessed_columns: bool = False
 
     @cached_property
     def places(self) -> Floats:

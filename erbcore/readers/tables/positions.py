@@ -13,7 +13,7 @@ from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.cell_shapes import shapes_in
-from erbcore.readers.tables.layout import Form, Layout, sample_of
+from erbcore.readers.tables.layout import Form, Layout, has_layout, sample_of
 from erbcore.readers.text import as_text
 
 _MANGLED_CURE = say("Export the table again from its source, without opening and saving it in a spreadsheet.")
@@ -50,19 +50,38 @@ class PositionReader:
         if self.layout.form is Form.SHAPES:
             shapes, crs = shapes_in(table[self.layout.x[0]], name)
             return Positions(shapes, crs=crs, decimal_mark=None)
-        x, y = self.layout.cells(table)
-        notes = list(self.layout.notes)
-        if self.in_metres:
-            values = np.array([[numbers.number(cell, self.decimal_mark or ".") for cell in axis] for axis in (x, y)]).T
-        else:
-            values, mangled = _degrees(x, y)
-            notes += [_mangled_note(len(mangled), _example(table, x, y, mangled[0]))] if mangled else []
-            notes += [_whole_degrees_note(name)] if _are_whole(values) else []
+        values, notes = self._coordinates(table, name)
         shapes = np.full(len(table), None, dtype=object)
         usable = np.isfinite(values).all(1)
         shapes[usable] = shapely.points(values[usable])
         in_degrees = not self.in_metres and self.layout.form is not Form.GRID
         return Positions(shapes, in_degrees, None, self.decimal_mark, notes)
+
+    def bounds(self, table: pd.DataFrame, name: str) -> Floats:
+        """Each row's box, or NaN. For points this is far quicker than making their shapes."""
+        if self.layout.form is Form.SHAPES:
+            return shapely.bounds(self.read(table, name).shapes)
+        return np.tile(self._coordinates(table, name)[0], 2)
+
+    def _coordinates(self, table: pd.DataFrame, name: str) -> tuple[Floats, list[str]]:
+        x, y = self.layout.cells(table)
+        notes = list(self.layout.notes)
+        if self.in_metres:
+            mark = self.decimal_mark or "."
+            return np.array([[numbers.number(cell, mark) for cell in axis] for axis in (x, y)]).T, notes
+        values, mangled = _degrees(x, y)
+        notes += [_mangled_note(len(mangled), _example(table, x, y, mangled[0]))] if mangled else []
+        notes += [_whole_degrees_note(name)] if _are_whole(values) else []
+        return values, notes
+
+
+def has_shapes(layer: Layer) -> bool:
+    return layer.shapes is not None and bool(shapely.get_num_coordinates(layer.shapes).any())
+
+
+def has_positions(layer: Layer) -> bool:
+    """Without a guess, or a choice of columns."""
+    return has_shapes(layer) or has_layout(layer.table)
 
 
 def reader_for(layer: Layer, layout: Layout, projected: bool, planar: bool) -> PositionReader:

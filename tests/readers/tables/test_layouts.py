@@ -86,6 +86,13 @@ def test_angles(text, degrees):
     assert angle(text) == pytest.approx(degrees)
 
 
+def test_one_cell_with_few_decimals_or_in_metres(table, town):
+    assert erbcore.read_sites(table("id;geo_point\n1;-21.9, -42.9\n"), town).places.tolist() == [[-42.9, -21.9]]
+    spot = gpd.GeoSeries(shapely.points(PLACES), crs=4326).to_crs(31983)[0]
+    sites = erbcore.read_sites(table(f"id;coordenadas\n1;{spot.x}, {spot.y}\n"), town)
+    assert sites.places == pytest.approx(PLACES[:1])
+
+
 def test_minutes_that_were_not_found_get_a_note(table, town):
     sites = erbcore.read_sites(table("lat;a;lon;b\n-22;59;-43;58\n-22;55;-43;57\n"), town)
     assert "whole degrees" in " ".join(sites.notes)
@@ -114,6 +121,12 @@ def test_columns_by_heading_or_number(table, town, columns):
 def test_wrong_columns(table, town, columns, message):
     with pytest.raises(erbcore.InputError, match=message):
         erbcore.read_sites(table(TWO_PAIRS), town, columns=columns)
+
+
+def test_a_second_pair_of_headings_gets_a_note(table, town):
+    sites = erbcore.read_sites(table("lat;lon;lat_sede;lon_sede\n" + rows("{y};{x};-21.5;-42.5")), town)
+    assert sites.places == pytest.approx(PLACES)
+    assert "To use lon_sede and lat_sede" in " ".join(sites.notes)
 
 
 def test_two_pairs_that_fit_are_not_guessed_between(table, town):
