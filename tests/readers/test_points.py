@@ -97,6 +97,7 @@ def test_rows_without_a_position_are_counted_and_far_ones_kept(table, town):
         ("lat,lon\n-21,9875,-42,975\n", "more cells than headings"),
         ("a,b\n1,2\n", "No coordinates"),
         ("lat,lon\n", "No row"),
+        ("lat,lon\n21.9-,42.9-\n", "Row 2 has 42.9-, 21.9-"),
     ],
 )
 def test_doubtful_coordinates_are_named(table, town, data, message):

@@ -39,14 +39,15 @@ def holds_shapes(cells: pd.Series) -> bool:
 def shapes_in(cells: pd.Series, layer: str) -> tuple[Geometries, str | None]:
     """The shapes, and the coordinate system if they state one. A broken point is a row with no position."""
     shapes, crs, vertices = np.full(len(cells), None, dtype=object), None, 0
-    for position, cell in enumerate(cells.to_numpy()):
-        if not isinstance(cell, str) or not (kind := _kind(cell)):
+    for position, written in enumerate(cells.to_numpy()):
+        cell = written.replace("\xa0", " ").lstrip() if isinstance(written, str) else ""
+        if not (kind := _kind(cell)):
             continue
-        wkt = _WKT.match(cell.lstrip())
+        wkt = _WKT.match(cell)
         if wkt and wkt[1]:
             crs = crs or f"EPSG:{wkt[1]}"
         try:
-            shapes[position] = _from_wkt(cell.lstrip()[wkt.start(2) :]) if wkt else _from_geojson(cell)
+            shapes[position] = _from_wkt(cell[wkt.start(2) :]) if wkt else _from_geojson(cell)
         except InputError:
             raise
         except (*_MALFORMED, shapely.errors.ShapelyError):

@@ -99,8 +99,9 @@ def angle_parts(headings: Sequence[str], column: str, other: str) -> tuple[str, 
     bare = [heading for heading in following if is_angle_part(heading)]
     minutes, seconds = first(own + bare, _MINUTES), first(own + bare, _SECONDS)
     # Without any headings, every column is nameless.
-    finer = list(dict.fromkeys(minutes + seconds)) if minutes else nameless[:2] * any(axes(column))
-    return column, finer, own + bare + nameless
+    finer = list(dict.fromkeys(minutes + seconds)) if minutes else (own or nameless)[:2] * any(axes(column))
+    before = [heading for heading in headings[: start - 1][-1:] if is_angle_part(heading)]
+    return column, finer, own + bare + nameless + before
 
 
 def grid_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:

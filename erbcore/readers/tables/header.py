@@ -62,14 +62,16 @@ def header_among(first: Mapping[int, Sequence[Any]], label: str) -> Header:
     else:
         return _made_up(wide[0], [first[line] for line in wide], label)
     below = rows.get(line + 1, [])
-    if sum(map(is_angle_part, below)) >= 4 and not pattern.is_data(below):
+    parts = [cell for cell in below if is_angle_part(cell) and not any(map(str.isdigit, cell))]
+    if len(parts) >= 4 and not pattern.is_data(below):
         return Header(line + 1, _two_rows_as_one(rows[line], below))
     return Header(line, rows[line])
 
 
 def _made_up(start: int, rows: list[Sequence[Any]], label: str) -> Header:
     width = max(map(len, rows))
-    if len(_OPENCELLID) - 1 <= width <= len(_OPENCELLID) and all(as_text(row[0]).upper() in _RADIOS for row in rows):
+    radios = sum(as_text(row[0]).upper() in _RADIOS for row in rows)
+    if 2 * radios > len(rows) and 0 <= len(_OPENCELLID) - max(len(trimmed(row)) for row in rows) <= 1:
         note = say("{file} has no headings, and was read as an OpenCelliD list.", file=label)
         return Header(start - 1, list(_OPENCELLID), (note,))
     note = say("{file} has no headings, so its columns are numbered.", file=label)

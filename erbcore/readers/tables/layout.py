@@ -21,6 +21,7 @@ ChosenColumns = str | Sequence[str | int]
 """X and Y, or the one column that has both; by heading or by number from 1. One text may hold them as "X,Y"."""
 
 _SAMPLE_ROWS = 2000
+_SAME_DEGREES = 0.001
 _SEPARATORS = [re.compile(mark) for mark in (r"\s*[;/|]\s*", r",\s+", r"(?<=[NSns]),?\s+", r"\s+", ",")]
 _LABELLED = re.compile(r"\b(lat|lon|lng)[a-z]*\W{1,4}?(-?\d+\.\d+)", re.IGNORECASE)
 _FRACTION = re.compile(r"\d[.,]\d|[°º]")
@@ -162,6 +163,9 @@ def _named_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
         return layout
     if not _is_filled(sample, layout):
         return rival
+    ours, theirs = (np.array([numbers.angles(cells) for cells in one.cells(sample)]) for one in (layout, rival))
+    if not ((np.abs(ours - theirs) > _SAME_DEGREES) & (np.abs(theirs) <= 180)).any():
+        return layout
     note = say(
         "Positions were taken from {x} and {y}. To use {other_x} and {other_y}, choose them ({@points-columns:X,Y}).",
         x=x,
@@ -173,10 +177,10 @@ def _named_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
 
 
 def _two_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
-    return Layout(Form.DEGREES, _parts(sample, x, y), _parts(sample, y, x))
+    return Layout(Form.DEGREES, _parts(sample, x, y, "EWLO"), _parts(sample, y, x, "NS"))
 
 
-def _parts(sample: pd.DataFrame, column: str, other: str) -> tuple[str, ...]:
+def _parts(sample: pd.DataFrame, column: str, other: str, hemispheres: str) -> tuple[str, ...]:
     """Headings only suggest the parts of an angle: lat_min may be a minimum, and lat_dir anything."""
     degrees, finer, sides = columns.angle_parts(list(sample.columns), column, other)
     parts = [degrees]
@@ -186,7 +190,8 @@ def _parts(sample: pd.DataFrame, column: str, other: str) -> tuple[str, ...]:
         if not _mostly(sample[part], lambda text: abs(numbers.angle(text)) <= 60):
             break
         parts.append(part)
-    return (*parts, *[side for side in sides if _mostly(sample[side], numbers.is_hemisphere)][:1])
+    sides = [side for side in sides if _mostly(sample[side], lambda text: numbers.hemisphere(text) in set(hemispheres))]
+    return (*parts, *sides[:1])
 
 
 def _joined(table: pd.DataFrame, parts: tuple[str, ...]) -> list[object]:

@@ -35,6 +35,7 @@ from erbcore.readers.tables.positions import (
     has_positions,
     has_shapes,
     no_positions,
+    none_usable,
     reader_for,
 )
 
@@ -70,9 +71,7 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
     shapes = shapely.force_2d(found.shapes)
     usable = _are_usable(shapely.bounds(shapes).reshape(-1, 4), region)
     if not usable.any():
-        raise (reader and reader.doubt) or InputError(
-            say("No row of {layer} has usable coordinates. Fill in its latitude and longitude.", layer=layer.name)
-        )
+        raise (reader and reader.doubt) or none_usable(layer, layout)
     table = layer.table if layer.shapes is None else layer.table.set_axis(range(1, len(shapes) + 1))
     notes += layer.notes + found.notes
     if not usable.all():

@@ -23,6 +23,7 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _PART = r"(\d+(?:\.\d+)?)"
+_PART_SIGNS = "°º˚'′’´\"″” "
 _MARKS = r"[\s:°ºo˚dgm'′’´\"″”]+"
 _ANGLE = re.compile(rf"([NSEWLO]?)\s*([-+]?)\s*{_PART}(?:{_MARKS}{_PART})?(?:{_MARKS}{_PART})?(?:{_MARKS})?([NSEWLO]?)")
 _PACKED_ANGLES = (
@@ -46,8 +47,9 @@ def is_blank(cell: object) -> bool:
     return cell is None or (len(text := tidy(cell)) < 10 and text.lower() in _MISSING)
 
 
-def is_hemisphere(text: str) -> bool:
-    return bool(re.fullmatch("[NSEWLO]", text, re.IGNORECASE) or _SIDE_WORD.fullmatch(text))
+def hemisphere(text: str) -> str:
+    """The letter, if the text names one."""
+    return text[0].upper() if re.fullmatch("[NSEWLO]", text, re.IGNORECASE) or _SIDE_WORD.fullmatch(text) else ""
 
 
 def angle(cell: object) -> float:
@@ -87,9 +89,10 @@ def angle_from_parts(parts: Sequence[object]) -> str:
     """Degrees, minutes, seconds and hemisphere as one text. Within a degree of 0, the sign is on a later part."""
     if is_blank(parts[0]):
         return ""
-    texts = [tidy(part) for part in parts]
+    texts = [tidy(part).rstrip(_PART_SIGNS) for part in parts]
     sign = "-" if any(text.startswith("-") and len(text) > 1 for text in texts) else ""
     sizes = ["0" if is_blank(text) else text.lstrip("-+") for text in texts]
+    sizes = [f"{float(size):.9f}" if "e" in size.lower() and _PLAIN.fullmatch(size) else size for size in sizes]
     while len(sizes) > 1 and sizes[-1] == "0":
         sizes.pop()
     return sign + " ".join(sizes)

@@ -124,6 +124,19 @@ def no_positions(layer: Layer) -> InputError:
     return InputError(joined([problem, also, _MANGLED_CURE]))
 
 
+def none_usable(layer: Layer, layout: Layout | None) -> InputError:
+    problem = say("No row of {layer} has usable coordinates.", layer=layer.name)
+    for row, cells in layer.table[layout.columns].head(100).iterrows() if layout else ():
+        if not any(map(numbers.is_blank, cells)):
+            example = say(
+                "Row {row} has {cells}. Write them as numbers, such as -22.9 and -43.1.",
+                row=row,
+                cells=units.some([as_text(cell)[:40] for cell in cells]),
+            )
+            return InputError(joined([problem, example]))
+    return InputError(joined([problem, say("Fill in its latitude and longitude.")]))
+
+
 def _degrees(x: list[object], y: list[object]) -> tuple[Floats, list[int]]:
     """NaN for what cannot be degrees, and which of those rows look mangled."""
     angles = np.column_stack([numbers.angles(x), numbers.angles(y)])
@@ -154,7 +167,7 @@ def _mangled_note(count: int, example: dict[str, object]) -> str:
 
 def _are_whole(values: Floats) -> bool:
     known = values[np.isfinite(values)]
-    return len(known) > 2 and not (known % 1).any()
+    return len(known) > 0 and not (known % 1).any()
 
 
 def _whole_degrees_note(name: str) -> str:
