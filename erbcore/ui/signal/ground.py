@@ -32,7 +32,7 @@ class GroundView:
     def show(self, plan: Plan, is_stale: bool) -> None:
         from erbcore.geometry.ground.profile import profile_to
 
-        names = {_BEST: say("The best station there")} | {
+        names: dict[int, str] = {_BEST: say("The best station there")} | {
             station.id: _name(plan, station.id) for station in plan.new_stations
         }
         names |= {station.id: f"{station.name} ({station.id})" for station in plan.stations if station.exists}
