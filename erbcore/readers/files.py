@@ -9,14 +9,17 @@ from pathlib import Path
 
 import shapely
 
+from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.formats import table
-from erbcore.readers.formats.candidate import Allowance, Candidate, OnlyLinksError
+from erbcore.readers.formats.candidate import Allowance, Candidate, NothingToReadError
 from erbcore.readers.formats.table import Format, Holds
 from erbcore.readers.layer import Layer, Source
+from erbcore.readers.tables.columns import wkt_column
+from erbcore.readers.tables.positions import has_positions
 from erbcore.readers.text import marked_encoding
 
 PathLike = str | os.PathLike[str]
@@ -27,14 +30,18 @@ def sources_at(path: PathLike) -> list[Source]:
     given = Path(path)
     try:
         if given.is_dir():
-            paths = [p for p in sorted(given.iterdir()) if p.suffix.lower() in table.endings(Holds.MAPS)]
+            within = [given, *sorted(given.glob("*.[gG][dD][bB]/"))]
+            wanted = table.endings(Holds.MAPS) | table.endings(Holds.OTHER)
+            sources = [_source(path) for folder in within for path in sorted(folder.iterdir()) if path.is_file()]
+            sources = [source for source in sources if table.content_ending(source) in wanted]
         elif not given.exists():
             raise InputError(say("There is no file at {path}. Check the name and the folder.", path=given))
         elif several := table.format_with_part(given.suffix.lower()):
-            paths = [p for p in sorted(given.parent.iterdir()) if p.stem.lower() == given.stem.lower()]
-            paths = [p for p in paths if p.suffix.lower() in several.endings]
+            own = several.set_and_part(_source(given))[0]
+            sources = [_source(p) for p in sorted(given.parent.iterdir()) if p.suffix.lower() in several.endings]
+            sources = [source for source in sources if several.set_and_part(source)[0] == own]
         else:
-            paths = [given]
+            sources = [_source(given)]
     except OSError as error:
         raise InputError(
             say(
@@ -43,7 +50,12 @@ def sources_at(path: PathLike) -> list[Source]:
                 reason=error.strerror,
             )
         ) from None
-    return [Source(p.name, partial(read_file, p)) for p in paths if p == given or not p.name.startswith(".")]
+    return [source for source in sources if source.label == given.name or not source.label.startswith(".")]
+
+
+def _source(path: Path) -> Source:
+    """Its folder is part of its name, since a geodatabase is known by that."""
+    return Source(f"{path.absolute().parent.name or '.'}/{path.name}", partial(read_file, path))
 
 
 def read_file(path: PathLike) -> bytes:
@@ -79,21 +91,40 @@ def read_layers(sources: Sequence[Source], near: Region | None = None) -> list[L
 def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
     """Among several files, one that cannot be read is an error too: it may be the one that was meant."""
     sets: dict[tuple[Format, str], dict[str, Source]] = defaultdict(dict)
-    layers = []
+    layers: list[Layer] = []
+    others, empty = [], []
     for source in sources:
         if several := table.format_with_part(source.ending):
-            sets[several, source.name.lower().removesuffix(source.ending)][source.ending] = source
+            shared, part = several.set_and_part(source)
+            sets[several, shared][part] = source
+        elif len(sources) > 1 and table.content_ending(source) in table.endings(Holds.OTHER):
+            others.append(source)
         elif len(sources) == 1 or not table.is_sidecar(source.ending):
             try:
                 layers += _file_layers(source, allowance, depth, near)
-            except OnlyLinksError:
+            except NothingToReadError as error:
                 # A KMZ's first file may do no more than link to the others in it.
-                if len(sources) == 1:
-                    raise
+                empty.append(error)
     # Parts without their main file are worth an error only if there is nothing else.
-    whole = {(row, stem): parts for (row, stem), parts in sets.items() if row.endings[0] in parts}
-    wanted = whole if whole or layers else sets
-    return layers + [row.read_parts(parts) for (row, _), parts in wanted.items() if row.read_parts]
+    whole = {key: parts for key, parts in sets.items() if any(p.ending == key[0].endings[0] for p in parts.values())}
+    for (row, _), parts in (whole if whole or layers or others else sets).items():
+        layers += row.read_parts(parts, near) if row.read_parts else []
+    if others and not any(_is_of_use(layer, near) for layer in layers):
+        return [layer for source in others for layer in _file_layers(source, allowance, depth, near)]
+    if empty and not layers:
+        raise empty[-1]
+    for layer in layers if others else []:
+        layer.notes.append(say("These files were not read: {names}.", names=units.some([s.label for s in others], 5)))
+    return layers
+
+
+def _is_of_use(layer: Layer, near: Region | None) -> bool:
+    """Whether it has the points that are wanted near a region, or else an outline."""
+    if near is not None:
+        return has_positions(layer)
+    if layer.shapes is None:
+        return wkt_column(layer.table) is not None
+    return bool((shapely.get_dimensions(layer.shapes) > 0).any())
 
 
 def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
@@ -113,22 +144,33 @@ def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region 
 
 
 def _useful(label: str, members: Sequence[Source]) -> list[Source]:
-    """An archive's maps or, failing those, its tables."""
-    maps, tables = ([m for m in members if m.ending in table.endings(holds)] for holds in (Holds.MAPS, Holds.TABLES))
-    # Beside real map files, a .json is metadata and a .txt is a read-me.
-    maps = [member for member in maps if member.ending != ".json" or len(maps) == 1 or _holds_shapes(member)]
-    if not maps + tables:
+    """An archive's maps or, failing those, its tables; and what is opened only if these are of no use."""
+    maps, tables, others = (
+        [member for member in members if table.content_ending(member) in table.endings(holds)]
+        for holds in (Holds.MAPS, Holds.TABLES, Holds.OTHER)
+    )
+    # Beside real data, a .json is metadata and a .txt is a read-me.
+    data = [member for member in maps if member.ending != ".json" or _holds_positions(member)]
+    if data or others or any(member.ending != ".txt" for member in tables):
+        maps = data
+    # GML often goes by this ending.
+    found = (maps or tables) + others or [member for member in members if member.ending == ".xml"][:1]
+    if not found:
         raise InputError(
             say("{file} holds no boundary or table. Zip {maps}; for points, also {tables}.", file=label, **_offers())
         )
-    return maps or tables
+    return found
 
 
 def _offers() -> dict[str, str]:
     return {"maps": table.offered(Holds.MAPS), "tables": table.offered(Holds.TABLES)}
 
 
-def _holds_shapes(member: Source) -> bool:
+def _holds_positions(member: Source) -> bool:
     data = member.read()
     head = data[:1_000_000].decode(marked_encoding(data) or "latin-1", "ignore")
-    return bool(re.search(r'"(Topology|FeatureCollection|coordinates)"', head, re.IGNORECASE))
+    return bool(
+        re.search(
+            r'"(Topology|FeatureCollection|coordinates|rings|esriGeometry\w+)"|"lat(itude)?"\s*:', head, re.IGNORECASE
+        )
+    )

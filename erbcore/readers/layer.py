@@ -9,6 +9,8 @@ import pandas as pd
 from erbcore.model.arrays import Geometries, Ints
 
 FOLDER_COLUMN = "folder"
+# A grid has one value to a cell, so nobody need name it as the weight.
+PEOPLE_COLUMN = "people in the cell"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""How much a file may hold. docs/input.md lists these."""
+"""How much a file may hold. docs/input.md and docs/formats.md list these."""
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
@@ -12,6 +12,12 @@ NESTING = 64
 VERTICES = 5_000_000
 ROWS = 1_000_000
 COLUMNS = 2000
+CELLS = 100_000_000
+SCANNED_ROWS = 20_000_000
+WORKBOOK_MEMORY_MB = 1000
+WORKBOOK_TEXT_MB = 100
+RASTER_WINDOW = 1_000_000_000
+POPULATION_POINTS = 250_000
 RASTER_SIDE = 2_000_000
 RASTER_BLOCK_MB = 256
 READ_SECONDS = 120
@@ -116,6 +122,28 @@ def check_rows(count: int, name: str) -> None:
         )
 
 
+def check_scanned_rows(count: int, name: str) -> None:
+    if count > SCANNED_ROWS:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} rows to look through. Export only one state or region.",
+                name=name,
+                limit=SCANNED_ROWS,
+            )
+        )
+
+
+def check_cells(count: int, name: str) -> None:
+    if count > CELLS:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} cells. Keep only the rows and columns that you need.",
+                name=name,
+                limit=CELLS,
+            )
+        )
+
+
 def check_columns(count: int, name: str) -> None:
     if count > COLUMNS:
         raise InputError(
@@ -146,6 +174,17 @@ def check_raster_side(cells: int, name: str) -> None:
                 "{name} is over the limit of {limit:,} cells a side. Clip it to the municipality in a GIS program.",
                 name=name,
                 limit=RASTER_SIDE,
+            )
+        )
+
+
+def check_raster_window(cells: int, name: str) -> None:
+    if cells > RASTER_WINDOW:
+        raise InputError(
+            say(
+                "{name} is over the limit of {limit:,} cells around the boundary. Use a coarser grid.",
+                name=name,
+                limit=RASTER_WINDOW,
             )
         )
 

@@ -17,6 +17,7 @@ from erbcore.model.region import Region
 from erbcore.radio import link
 from erbcore.readers.boundary import Readable, layers_of
 from erbcore.readers.existing import existing_from
+from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.selection import Where
 from erbcore.readers.tables.placed_rows import Located, locate
 
@@ -134,6 +135,7 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
 
 
 def demand_from(located: Located, region: Region, weight: str | None, inside: bool = False) -> Demand:
+    weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
     weights, notes = located.amounts(weight, blank=0.0) if weight else unweighted
     shapes = located.shapes.copy()

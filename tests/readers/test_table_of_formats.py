@@ -1,6 +1,6 @@
 """A format is one row, and what the readers say can still be put in another voice."""
 
-import gzip
+import base64
 import json
 import pickle
 import zipfile
@@ -21,23 +21,24 @@ def square(size):
 
 def test_a_new_row_is_read_alone_in_a_folder_and_in_a_zip(tmp_path, monkeypatch):
     def unpacked(file):
-        return file.layers_of([Source(file.source.stem, lambda: gzip.decompress(file.data))])
+        return file.layers_of([Source(file.source.stem, lambda: base64.b64decode(file.data[4:]))])
 
-    row = table.Format("gzip", (".gz",), lambda file: file.data.startswith(b"\x1f\x8b"), unpacked)
+    row = table.Format("base64", (".b64",), lambda file: file.data.startswith(b"B64:"), unpacked)
     monkeypatch.setattr(table, "FORMATS", (row, *table.FORMATS))
-    path = tmp_path / "folder" / "town.geojson.gz"
+    path = tmp_path / "folder" / "town.geojson.b64"
     path.parent.mkdir()
-    path.write_bytes(gzip.compress(square(0.1).encode()))
+    path.write_bytes(b"B64:" + base64.b64encode(square(0.1).encode()))
     with zipfile.ZipFile(tmp_path / "packed.zip", "w") as packed:
         packed.write(path, path.name)
     for source in (path, path.parent, tmp_path / "packed.zip"):
         assert erbcore.read_region(source).name == "town"
-    assert "gzip" in table.offered(table.Holds.MAPS)
+    assert "base64" in table.offered(table.Holds.MAPS)
 
 
 def test_an_unknown_file_is_offered_the_formats_of_the_table():
     problem = read_upload({"town.bin": bytes(100)}, Choice()).problem
-    assert problem.endswith("Use GeoJSON, a shapefile, GeoPackage, KML, KMZ or TopoJSON; for points, also CSV or xlsx.")
+    assert "Use GeoJSON, a shapefile, GeoPackage, KML, " in problem
+    assert problem.endswith(" or GPX; for points, also CSV, xlsx, xls or ods.")
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import gzip
 import json
 import os
 import re
@@ -12,6 +13,9 @@ import tempfile
 import time
 
 import geopandas as gpd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pyproj
 import pytest
 import shapely
 
@@ -21,8 +25,10 @@ from erbcore.outputs.drawing import Drawing
 from erbcore.readers import limits
 from erbcore.readers.isolated import run_isolated
 from tests import shapes
+from tests.readers import made_files
 
 ENDINGS = [".geojson", ".json", ".topojson", ".gpkg", ".kml", ".kmz", ".shp", ".zip", ".csv", ".xlsx"]
+ENDINGS += [".parquet", ".fgb", ".gpx", ".osm", ".ods", ".xls", ".tif", ".gz", ".jsonl", ".gdbtable"]
 
 
 def pointers_to(path):
@@ -43,6 +49,35 @@ def test_a_file_that_points_at_another_is_refused(tmp_path, town_file, ending):
         for name in (f"trap{ending}", "wrapped.zip"):
             with pytest.raises(erbcore.InputError):
                 erbcore.read_region(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "start", [b"fgb\x03fgb\x01", b"fgb\x03fgb\x01\x20\0\0\0", b"PAR1\x15", b"II*\0", b"\x03\0\0\0"]
+)
+def test_the_first_bytes_of_a_format_do_not_let_a_pointer_through(tmp_path, town, town_file, start):
+    for pointer in pointers_to(town_file):
+        for data in (start + pointer, gzip.compress(start + pointer)):
+            (tmp_path / "trap").write_bytes(data)
+            with pytest.raises(erbcore.InputError):
+                erbcore.read_demand(tmp_path / "trap", town)
+
+
+def test_a_coordinate_system_that_is_an_address_is_not_fetched(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}/crs"
+        system = pyproj.CRS(4326).to_wkt().replace('ID["EPSG",4326]', f'ID["{"X" * len(address)}",4326]')
+        described = {"primary_column": "shape", "columns": {"shape": {"encoding": "WKB", "crs": address}}}
+        table = pa.table({"shape": [shapes.town().wkb]}, metadata={"geo": json.dumps(described)})
+        pq.write_table(table, tmp_path / "a.parquet")
+        flat = made_files.by_gdal(made_files.town_frame().set_crs(system, allow_override=True), "a.fgb")
+        (tmp_path / "a.fgb").write_bytes(flat.replace(b"X" * len(address), address.encode()))
+        (tmp_path / "a.json").write_text(json.dumps(made_files.esri_town() | {"spatialReference": {"wkt": address}}))
+        for path in tmp_path.iterdir():
+            with contextlib.suppress(erbcore.InputError):
+                erbcore.read_region(path)
+        listener.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            listener.accept()
 
 
 def test_a_linked_coordinate_system_is_not_fetched(tmp_path):

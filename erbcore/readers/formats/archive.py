@@ -2,6 +2,8 @@
 
 import io
 import lzma
+import struct
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -17,6 +19,7 @@ from erbcore.readers.text import decode
 _MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
 _UTF8_NAMES = 0x800
+_UNICODE_PATH = 0x7075
 
 
 def is_zip(file: Candidate) -> bool:
@@ -25,7 +28,11 @@ def is_zip(file: Candidate) -> bool:
 
 def zip_with(name: str) -> Callable[[Candidate], bool]:
     """Recognises a format that is a zip, by a member that it always has."""
-    return lambda file: is_zip(file) and any(member.name == name for member in file.once(_members))
+    return lambda file: member_named(file, name) is not None
+
+
+def member_named(file: Candidate, name: str) -> Source | None:
+    return next((member for member in file.once(_members) if member.name == name), None) if is_zip(file) else None
 
 
 def zip_layers(file: Candidate) -> list[Layer]:
@@ -36,13 +43,14 @@ def zip_layers(file: Candidate) -> list[Layer]:
 
 
 def _members(file: Candidate) -> list[Source]:
-    """The files of a zip, without folders and without what macOS adds."""
     data, label, allowance = file.data, file.label, file.allowance
     limits.check_zip_depth(file.depth + 1, label)
     # The directory is counted before it is parsed, which for millions of members would take long.
     limits.check_zip_members(allowance.members + data.count(b"PK\x01\x02"), label)
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about empty Unicode paths
+            archive = zipfile.ZipFile(io.BytesIO(data))
     except _DAMAGED:
         raise InputError(
             say("{file} is a zip file that is cut off or damaged. Download or zip it again.", file=label)
@@ -51,13 +59,32 @@ def _members(file: Candidate) -> list[Source]:
     allowance.members += len(entries)
     allowance.size += sum(entry.file_size for entry in entries)
     limits.check_unpacked(allowance.size, label)
-    sources = [Source(_name(entry), partial(_read, archive, entry, label)) for entry in entries if not entry.is_dir()]
-    return [source for source in sources if "__MACOSX/" not in source.name and not source.label.startswith(".")]
+    return without_clutter([Source(_name(entry), partial(_read, archive, entry, label)) for entry in entries])
+
+
+def without_clutter(members: list[Source]) -> list[Source]:
+    """Without folders, and without what macOS adds."""
+    files = [member for member in members if not member.name.endswith("/") and "__MACOSX/" not in member.name]
+    return [member for member in files if not member.label.startswith(".")]
 
 
 def _name(entry: zipfile.ZipInfo) -> str:
-    name = entry.filename if entry.flag_bits & _UTF8_NAMES else decode(entry.filename.encode("cp437"), "cp850")[0]
-    return name.replace("\\", "/")
+    """From the name as stored: `filename` takes the Unicode path field only in some versions of Python."""
+    name = entry.orig_filename
+    if not entry.flag_bits & _UTF8_NAMES:
+        stored = name.encode("cp437")
+        name = _unicode_path(entry.extra, stored) or decode(stored, "cp850")[0]
+    return name.partition("\x00")[0].replace("\\", "/")
+
+
+def _unicode_path(extra: bytes, stored: bytes) -> str | None:
+    """The field counts only while its checksum is that of the stored name."""
+    while len(extra) >= 4:
+        kind, size = struct.unpack_from("<HH", extra)
+        field, extra = extra[4 : 4 + size], extra[4 + size :]
+        if kind == _UNICODE_PATH and field[:5] == struct.pack("<BI", 1, zlib.crc32(stored)):
+            return field[5:].decode("utf-8", "replace")
+    return None
 
 
 def _read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> bytes:

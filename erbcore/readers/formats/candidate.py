@@ -13,8 +13,8 @@ from erbcore.readers.text import marked_encoding
 Parsed = TypeVar("Parsed")
 
 
-class OnlyLinksError(InputError):
-    """The file holds nothing of its own. Among several files, it is passed over."""
+class NothingToReadError(InputError):
+    """The file only links to another, or to a picture. Among several files, it is passed over."""
 
 
 @dataclass
@@ -56,3 +56,7 @@ class Candidate:
         if parse not in self._parsed:
             self._parsed[parse] = parse(self)
         return self._parsed[parse]
+
+
+def starts_with(*magic: bytes) -> Callable[[Candidate], bool]:
+    return lambda file: file.data.startswith(magic)

@@ -22,7 +22,10 @@ import shapely
 from erbcore.language.message import say
 from erbcore.model.arrays import Geometries, Ints
 from erbcore.model.errors import InputError
+from erbcore.model.region import Region
 from erbcore.readers import limits
+from erbcore.readers.formats import nearby
+from erbcore.readers.formats.deferred import stand_ins
 from erbcore.readers.layer import Layer
 
 _UNREADABLE = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
@@ -30,43 +33,82 @@ _FEATURES_AT_ONCE = 200
 
 
 class PrivateCopy:
-    """A scratch folder that lasts for as long as a layer may still load shapes from it."""
+    """A scratch folder that lasts for as long as a layer may still load shapes from it.
 
-    def __init__(self, label: str) -> None:
+    `packing` is how many times fewer bytes than a shapefile the format takes.
+    """
+
+    def __init__(self, label: str, near: Region | None, packing: int = 1) -> None:
         self.label, self.folder, self._size = label, Path(tempfile.mkdtemp(prefix="erb-")), 0
+        self._near, self._packing = near, packing
         weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
 
     def write(self, name: str, data: bytes) -> Path:
         """`name` must be our own."""
         path = self.folder / name
         path.parent.mkdir(exist_ok=True)
-        self._size += path.write_bytes(data)
+        self._size += path.write_bytes(data) * self._packing
         return path
 
-    def layer(self, path: str, name: str, **options: Any) -> Layer:
-        """Of a large file of areas, only the attributes and each feature's box are read for now."""
+    def layer_names(self, path: str) -> list[str]:
         with self._reading():
-            facts = pyogrio.read_info(path, **options)
-            limits.check_rows(facts["features"], self.label)
-            is_large = self._size > limits.READ_WHOLE_MB * limits.MEGABYTE and "Polygon" in str(facts["geometry_type"])
+            return [str(name) for name, _ in pyogrio.list_layers(path)]
+
+    def layer(self, path: str, name: str, crs: str | None = None, **options: Any) -> Layer:
+        """Of a large file of areas or lines, only the attributes and each feature's box are read for now."""
+        with self._reading():
+            facts = pyogrio.read_info(path, force_feature_count=True, **options)
+            kind = facts["geometry_type"]
+            crs = crs or (None if "undefined" in (facts["crs"] or "")[:60].lower() else facts["crs"])
+            within, count, notes = self._rows_to_read(path, facts, crs, options.get("layer"))
+            limits.check_rows(count, self.label)
+            limits.check_cells(count * len(facts["fields"]), self.label)
+            is_large = self._size > limits.READ_WHOLE_MB * limits.MEGABYTE and bool(kind) and "Point" not in kind
             meta, ids, wkb, columns = pyogrio.raw.read(
-                path, force_2d=True, datetime_as_string=True, read_geometry=not is_large, return_fids=True, **options
+                path,
+                force_2d=True,
+                datetime_as_string=True,
+                read_geometry=not is_large,
+                return_fids=True,
+                **within | options,
             )
             table = pd.DataFrame(dict(zip(meta["fields"], columns, strict=True)), index=range(len(ids))).astype(object)
+            if facts["driver"] == "FlatGeobuf" and len(ids) < count:  # its driver takes an early end for the end
+                raise ValueError("fewer features than it states")
+            if not kind:
+                return Layer(name, table.set_axis(table.index + 1), None)
             if is_large:
-                boxes = shapely.box(*pyogrio.read_bounds(path, layer=options.get("layer"))[1])
-                return Layer(name, table, boxes, meta["crs"], load=partial(self._shapes, path, options, ids))
+                bounds = pyogrio.read_bounds(path, layer=options.get("layer"), **within)[1].T.reshape(-1, 4)
+                load = partial(self._shapes, path, options, facts["capabilities"]["random_read"], ids)
+                return Layer(name, table, stand_ins(bounds, 1 if "Line" in kind else 2), crs, notes=notes, load=load)
             shapes, unclosed = _from_wkb(wkb)
-        notes: list[str] = [say("Closed the open rings of {count} of the features.", count=unclosed)] * bool(unclosed)
-        return Layer(name, table, shapes, meta["crs"], notes=notes)
+        notes += [say("Closed the open rings of {count} of the features.", count=unclosed)] * bool(unclosed)
+        return Layer(name, table, shapes, crs, notes=notes)
 
-    def _shapes(self, path: str, options: dict[str, Any], ids: Ints, rows: Ints) -> Geometries:
+    def _rows_to_read(
+        self, path: str, facts: dict[str, Any], crs: str | None, layer: str | None
+    ) -> tuple[dict[str, Any], int, list[str]]:
+        """Of too many rows, those near the region: the filter that keeps them, their number, and a note."""
+        total = facts["features"]
+        if total <= limits.ROWS or self._near is None or not facts["geometry_type"]:
+            return {}, total, []
+        limits.check_scanned_rows(total, self.label)
+        boxes = nearby.boxes_around(self._near, crs, nearby.ROWS_WITHIN_KM)
+        within = {"mask": shapely.union_all([shapely.box(*box) for box in boxes])}
+        count = len(pyogrio.read_bounds(path, layer=layer, **within)[0]) if boxes else 0
+        return within, count, [nearby.kept_rows_note(count, total, self._near, self.label)]
+
+    def _shapes(self, path: str, options: dict[str, Any], can_seek: bool, ids: Ints, rows: Ints) -> Geometries:
         """A few features at a time, so that too many are refused before they fill the memory."""
         found, vertices = [np.empty(0, dtype=object)], 0
         for first in range(0, len(rows), _FEATURES_AT_ONCE):
             with self._reading():
                 wanted = ids[rows[first : first + _FEATURES_AT_ONCE]]
-                wkb = pyogrio.raw.read(path, force_2d=True, columns=[], fids=wanted, **options)[2]
+                # Without an index, each feature asked for by itself would cost a pass through the file.
+                which = {"fids": wanted} if can_seek else {"where": f"FID IN ({','.join(map(str, wanted))})"}
+                _, got, wkb, _ = pyogrio.raw.read(path, force_2d=True, columns=[], return_fids=True, **which | options)
+                by_id = dict(zip(got, wkb, strict=True))
+                wkb = np.array([by_id[number] for number in wanted], dtype=object)
                 limits.check_kept_vertices(
                     vertices := vertices + sum(len(data or b"") for data in wkb) // 16, self.label
                 )
@@ -82,7 +124,7 @@ class PrivateCopy:
                 yield
         except InputError:
             raise
-        except (*_UNREADABLE, TypeError):
+        except (*_UNREADABLE, TypeError, LookupError, NotImplementedError):
             raise InputError(
                 say("{file} is damaged and cannot be read. Download or export it again.", file=self.label)
             ) from None

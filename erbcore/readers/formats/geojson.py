@@ -15,21 +15,25 @@ from erbcore.model.errors import InputError
 from erbcore.model.scenario import FORMAT
 from erbcore.readers import limits
 from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.json_based.partial import partial_notes
 from erbcore.readers.formats.shapes import ShapeBuilder, gathered
 from erbcore.readers.layer import Layer
 from erbcore.readers.text import decode, looks_western
 
 MALFORMED = (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError, shapely.errors.GEOSException)
 IS_A_SCENARIO = marked("{file} is a saved scenario, not a boundary. Open it with `erb export`.")
-IS_ESRI_JSON = marked("{file} is Esri JSON, not GeoJSON. Export it as GeoJSON (f=geojson) or as a shapefile.")
+HOLDS_NO_FEATURE = marked("{file} is JSON, but holds no GeoJSON feature or polygon. Export the boundary as GeoJSON.")
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _CRS_CODE = re.compile(r".*\b(EPSG|ESRI|IGNF|OGC)\b.*?[:/#](\w+)$", re.IGNORECASE)
+_NEXT_VALUE = re.compile(r"[^\s,\ufeff]")
+_DIGITS_ALIKE = bytes.maketrans(b"123456789", b"000000000")
+_TOO_LONG = b"0" * 309  # for a float
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def is_json(file: Candidate) -> bool:
-    return bool(re.match(r"\{|\[\s*[\[{\]]", file.head))
+    return bool(re.match(r"\{|\[\s*([\[{\]]|null\s*,)", file.head))
 
 
 def json_of(file: Candidate) -> tuple[Any, list[str]]:
@@ -51,13 +55,12 @@ def is_scenario(member: dict[str, Any]) -> bool:
     return member.get("format") == FORMAT
 
 
-def is_esri(member: dict[str, Any]) -> bool:
-    return "geometrytype" in member or "spatialreference" in member
-
-
 def parse_json(text: str, name: str) -> Any:
     """The JSON value of a text that is within the limits. One value a line is read as a list."""
-    brackets = _STRING.sub("", text).encode("utf-8", "replace").translate(None, _NOT_BRACKETS)
+    brackets = _STRING.sub("", text).encode("utf-8", "replace").translate(_DIGITS_ALIKE)
+    if _TOO_LONG in brackets:
+        raise InputError(say("{name} holds a number too long to read. Export the file again.", name=name))
+    brackets = brackets.translate(None, _NOT_BRACKETS)
     limits.check_vertices(brackets.count(b"[]"), name)
     limits.check_vertices(len(brackets) // 8, name)
     opens = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{"))
@@ -69,10 +72,7 @@ def parse_json(text: str, name: str) -> Any:
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            try:
-                return [json.loads(line) for line in text.splitlines() if line.strip()]
-            except ValueError:
-                raise error from None
+            return list(_values(text))
     except json.JSONDecodeError as error:
         unclosed = 2 * opens.sum() > len(opens)
         if unclosed and (error.pos >= len(text) - 8 or error.msg.startswith("Unterminated")):
@@ -87,8 +87,15 @@ def parse_json(text: str, name: str) -> Any:
                 reason=error.msg,
             )
         ) from None
-    except ValueError:
-        raise InputError(say("{name} holds a number too long to read. Export the file again.", name=name)) from None
+
+
+def _values(text: str) -> Iterator[Any]:
+    decoder, end = json.JSONDecoder(strict=False), 0
+    while start := _NEXT_VALUE.search(text, end):
+        if start[0] not in "[{":
+            raise json.JSONDecodeError("Extra data", text, start.start())
+        value, end = decoder.raw_decode(text, start.start())
+        yield value
 
 
 def json_document(data: bytes, label: str) -> Any:
@@ -111,7 +118,7 @@ def lower_keys(member: Any) -> dict[str, Any]:
 def geojson_layers(file: Candidate) -> list[Layer]:
     document, notes = json_of(file)
     layer = geojson_layer(document, file.source.stem, file.label)
-    layer.notes += notes
+    layer.notes += notes + partial_notes(document, len(layer.table), file.label)
     return [layer]
 
 
@@ -120,7 +127,7 @@ def geojson_layer(document: Any, name: str, label: str) -> Layer:
     rows: list[dict[str, Any]] = []
     shapes = []
     try:
-        for properties, geometry in _features(document, label):
+        for properties, geometry in features_of(document, label):
             shapes.append(geometry_from(geometry, builder))
             rows.append(properties)
     except InputError:
@@ -142,6 +149,7 @@ def attribute_table(rows: list[dict[str, Any]], label: str) -> pd.DataFrame:
     limits.check_rows(len(rows), label)
     columns = {key for row in rows for key in row}
     limits.check_columns(len(columns), label)
+    limits.check_cells(len(rows) * len(columns), label)
     return pd.DataFrame(rows, index=range(len(rows)), dtype=object)
 
 
@@ -158,19 +166,17 @@ def stated_crs(document: Any) -> tuple[str | None, list[str]]:
     return None, [say("The file's `crs` member is a link or has no EPSG code, and was not used.")]
 
 
-def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
+def features_of(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
     if isinstance(node, list):
         for item in node:
-            yield from _features(item, label)
+            yield from features_of(item, label)
         return
     member = lower_keys(node) if isinstance(node, dict) else {}
-    # The table of formats sees only the top of a document, and these can also come in a list.
+    # The table of formats sees only the top of a document, and a scenario can also come in a list.
     if is_scenario(member):
         raise InputError(say_marked(IS_A_SCENARIO, file=label))
-    if is_esri(member):
-        raise InputError(say_marked(IS_ESRI_JSON, file=label))
     if "features" in member:
-        yield from _features(member["features"] or [], label)
+        yield from features_of(member["features"] or [], label)
     elif "geometry" in member or str(member.get("type")).lower() == "feature":
         properties = member.get("properties")
         identity = {"id": member["id"]} if "id" in member else {}
@@ -178,9 +184,7 @@ def _features(node: Any, label: str) -> Iterator[tuple[dict[str, Any], Any]]:
     elif "coordinates" in member or "geometries" in member:
         yield {}, member
     elif node is not None:
-        raise InputError(
-            say("{file} is JSON, but holds no GeoJSON feature or polygon. Export the boundary as GeoJSON.", file=label)
-        )
+        raise InputError(say_marked(HOLDS_NO_FEATURE, file=label))
 
 
 def geometry_from(node: Any, builder: ShapeBuilder) -> shapely.Geometry | None:

@@ -17,13 +17,12 @@ GEOPACKAGE_MAGIC = b"SQLite format 3\x00"
 
 
 def geopackage_layers(file: Candidate) -> list[Layer]:
-    copy = PrivateCopy(file.label)
+    copy = PrivateCopy(file.label, file.near)
     path = copy.write("layers.gpkg", file.data)
     tables, notes = _feature_tables(path, file.label)
     layers = [copy.layer(f'GPKG:"{path}"', name, layer=name) for name in tables]
     for layer in layers:
         layer.notes[:0] = notes
-        layer.crs = None if "undefined" in (layer.crs or "")[:60].lower() else layer.crs
     return layers
 
 

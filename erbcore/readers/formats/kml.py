@@ -1,38 +1,29 @@
 """KML placemarks. Links to other files and addresses are never followed."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 import shapely
 
-from erbcore.language.message import say
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
-from erbcore.readers.formats.candidate import Candidate, OnlyLinksError
+from erbcore.readers.formats.candidate import Candidate, NothingToReadError
 from erbcore.readers.formats.geojson import MALFORMED, attribute_table
+from erbcore.readers.formats.markup.html_tables import attributes_in
+from erbcore.readers.formats.markup.tree import tree_of
 from erbcore.readers.formats.shapes import ShapeBuilder, gathered
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
-from erbcore.readers.text import decode
 
-_DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
-_BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
-
-
-def is_xml(file: Candidate) -> bool:
-    return file.head.startswith("<")
+_CONTAINERS = ("kml", "document", "folder")
 
 
 def kml_layers(file: Candidate) -> list[Layer]:
     """All folders as one layer, with each placemark's folder in a column."""
-    data, label = file.data, file.label
-    declared = _DECLARED.search(data[:200])
-    text, notes = decode(data, declared[1].decode() if declared else None)
-    root = _parse(text.strip(), label)
-    if root.tag not in ("kml", "Document", "Folder", "Placemark"):
+    (root, notes), label = tree_of(file), file.label
+    if root.tag not in (*_CONTAINERS, "placemark"):
         raise InputError(
             say("{file} is XML but not KML, and may only point at other files. Use the data file itself.", file=label)
         )
@@ -51,79 +42,73 @@ def kml_layers(file: Candidate) -> list[Layer]:
                     file=label,
                 )
             ) from None
-        rows.append(_attributes(placemark) | {FOLDER_COLUMN: folder})
-    if root.find(".//NetworkLink") is not None:
+        rows.append(_attributes(placemark, label) | {FOLDER_COLUMN: folder})
+    if root.find(".//networklink") is not None:
         if not rows:
-            raise OnlyLinksError(
+            raise NothingToReadError(
                 say("{file} only links to another file. In Google Earth, save the linked place as KML.", file=label)
             )
         notes.append(say("The file's links to other files were not followed."))
+    notes += _unplaced(root, rows, shapes, label)
     table = attribute_table(rows, label)
     return [Layer(file.source.stem, table, np.array(shapes, dtype=object), None, True, notes + builder.notes)]
 
 
-def _parse(text: str, label: str) -> Element:
-    """Prefixes are dropped rather than resolved, since real files use some that they never declare."""
-    tree, parser, depth, elements = TreeBuilder(), expat.ParserCreate(), 0, 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, elements
-        depth, elements = depth + 1, elements + 1
-        limits.check_nesting(depth, label)
-        limits.check_elements(elements, label)
-        tree.start(tag.rpartition(":")[2], attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        tree.end(tag.rpartition(":")[2])
-
-    def refuse_entity(*_: object) -> None:
-        raise InputError(say("{file} defines XML entities, which KML does not use. Export it again.", file=label))
-
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, tree.data
-    parser.EntityDeclHandler = refuse_entity
-    try:
-        parser.Parse(_BARE_AMPERSAND.sub("&amp;", text), True)
-    except expat.ExpatError as error:
-        raise InputError(
-            say(
-                "{file} is cut off or damaged at line {line}. Download or export it again.",
-                file=label,
-                line=error.lineno,
+def _unplaced(root: Element, rows: list[dict[str, Any]], shapes: list[Any], label: str) -> list[str]:
+    """Names what a map program would show, and yet has no coordinates."""
+    addressed = sum(shape is None and "address" in row for row, shape in zip(rows, shapes, strict=True))
+    cure = say("Open the file in Google Earth Pro, which looks addresses up, and save it again; or add coordinates.")
+    if all(shape is None for shape in shapes):
+        if addressed:
+            problem = say("The placemarks of {file} have only addresses, and no coordinates.", file=label)
+            raise InputError(joined([problem, cure]))
+        if root.find(".//groundoverlay") is not None:
+            raise NothingToReadError(
+                say(
+                    "{file} only lays a picture over the map. In Google Earth, draw a polygon over it and save that.",
+                    file=label,
+                )
             )
-        ) from None
-    return tree.close()
+    note = say_n("{n:,} placemark has only an address.", "{n:,} placemarks have only an address.", addressed)
+    return [joined([note, cure])] * bool(addressed)
 
 
 def _placemarks(element: Element, folder: str) -> Iterator[tuple[str, Element]]:
-    if element.tag == "Placemark":
+    if element.tag == "placemark":
         yield folder, element
-    elif element.tag in ("kml", "Document", "Folder"):
+    elif element.tag in _CONTAINERS:
         name = element.findtext("name", folder).strip()
         for child in element:
             yield from _placemarks(child, name)
 
 
-def _attributes(placemark: Element) -> dict[str, Any]:
-    row = {tag: text.strip() for tag in ("name", "description") if (text := placemark.findtext(tag))}
-    row |= {data.get("name", ""): data.findtext("value", "").strip() for data in placemark.iter("Data")}
-    return row | {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
+def _attributes(placemark: Element, label: str) -> dict[str, Any]:
+    row = {tag: text.strip() for tag in ("name", "description", "address") if (text := placemark.findtext(tag))}
+    description = placemark.find("description")
+    # Its HTML is meant to be escaped, but is also found as elements.
+    if description is not None and len(description):
+        row["description"] = tostring(description, "unicode")
+    if tabled := attributes_in(row.get("description", ""), label):
+        del row["description"]
+        row |= tabled
+    row |= {data.get("name", ""): data.findtext("value", "").strip() for data in placemark.iter("data")}
+    return row | {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("simpledata")}
 
 
 def _geometry(element: Element, builder: ShapeBuilder) -> shapely.Geometry | None:
-    if element.tag in ("Placemark", "MultiGeometry"):
+    if element.tag in ("placemark", "multigeometry", "multitrack", "multipolygon", "geometrycollection"):
         return gathered([_geometry(child, builder) for child in element])
-    if element.tag == "Polygon":
-        shells, holes = (element.findall(f"{side}BoundaryIs//coordinates") for side in ("outer", "inner"))
+    if element.tag == "polygon":
+        shells, holes = (element.findall(f"{side}boundaryis//coordinates") for side in ("outer", "inner"))
         return builder.polygon([_positions(ring) for ring in shells + holes])
+    if element.tag == "track":
+        return builder.line([(position.text or "").split()[:2] for position in element.findall("coord")])
     coordinates = element.find("coordinates")
     if coordinates is None or not len(positions := _positions(coordinates)):
         return None
-    if element.tag == "LinearRing":
+    if element.tag == "linearring":
         return builder.polygon([positions])
-    return builder.point(positions[0]) if element.tag == "Point" else builder.line(positions)
+    return builder.point(positions[0]) if element.tag == "point" else builder.line(positions)
 
 
 def _positions(coordinates: Element) -> list[tuple[float, float]]:

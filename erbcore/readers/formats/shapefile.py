@@ -7,6 +7,7 @@ import pandas as pd
 
 from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
+from erbcore.model.region import Region
 from erbcore.readers.formats.gdal import PrivateCopy
 from erbcore.readers.layer import Layer, Source
 from erbcore.readers.text import decode, legacy_encoding
@@ -15,7 +16,11 @@ SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
-def shapefile_layer(parts: dict[str, Source]) -> Layer:
+def stem_and_ending(source: Source) -> tuple[str, str]:
+    return source.name.lower().removesuffix(source.ending), source.ending
+
+
+def shapefile_layers(parts: dict[str, Source], near: Region | None) -> list[Layer]:
     """`parts` maps endings to the files of one shapefile."""
     name = next(iter(parts.values())).stem
     if missing := [ending for ending in (".shp", ".shx") if ending not in parts]:
@@ -32,17 +37,17 @@ def shapefile_layer(parts: dict[str, Source]) -> Layer:
         if ".dbf" in parts
         else [say("The shapefile {name} has no .dbf file, so its names and columns are missing.", name=name)]
     )
-    copy = PrivateCopy(parts[".shp"].label)
+    copy = PrivateCopy(parts[".shp"].label, near)
     for ending in parts.keys() & {".shp", ".shx", ".dbf"}:
         data = parts[ending].read()
         _check_shapefile_part(data, parts[ending])
         copy.write("layer" + ending, data)
-    layer = copy.layer(str(copy.folder / "layer.shp"), name, encoding="ISO-8859-1")
+    crs = decode(parts[".prj"].read())[0].strip() if ".prj" in parts else None
+    layer = copy.layer(str(copy.folder / "layer.shp"), name, crs or None, encoding="ISO-8859-1")
     page = decode(parts[".cpg"].read()[:100])[0].strip().upper().removeprefix("ANSI ") if ".cpg" in parts else ""
     declared = f"iso8859-{page[4:]}" if page.startswith("8859") else f"cp{page}" if page.isdigit() else page
     table, guessed = _redecoded(layer.table, declared)
-    crs = decode(parts[".prj"].read())[0].strip() if ".prj" in parts else None
-    return replace(layer, table=table, crs=crs or None, notes=notes + layer.notes + guessed)
+    return [replace(layer, table=table, notes=notes + layer.notes + guessed)]
 
 
 def _check_shapefile_part(data: bytes, source: Source) -> None:

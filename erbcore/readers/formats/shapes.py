@@ -45,6 +45,23 @@ class ShapeBuilder:
             kept.append(ring)
         return shapely.Polygon(kept[0], kept[1:]) if kept else shapely.Polygon()
 
+    def nested_rings(self, rings: Any) -> shapely.Geometry | None:
+        """Shells and holes in any order. A hole lies in a shell, and runs the other way or lies wholly within."""
+        faces = [face for ring in rings if not (face := self.polygon([ring])).is_empty]
+        faces.sort(key=lambda face: -face.area)
+        tree, is_anticlockwise = shapely.STRtree(faces), [face.exterior.is_ccw for face in faces]
+        shapely.prepare(faces)
+        holes: dict[int, list[Any]] = {}
+        for number, face in enumerate(faces):
+            inside = face.point_on_surface()
+            larger = np.sort(tree.query(inside))[::-1]
+            around = next((k for k in larger[larger < number] if faces[k].contains(inside)), -1)
+            if around in holes and (is_anticlockwise[around] != is_anticlockwise[number] or faces[around].covers(face)):
+                holes[around].append(face.exterior)
+            else:
+                holes[number] = []
+        return gathered([shapely.Polygon(faces[shell].exterior, within) for shell, within in holes.items()])
+
 
 def gathered(parts: list[shapely.Geometry | None]) -> shapely.Geometry | None:
     """One geometry for a feature's parts."""

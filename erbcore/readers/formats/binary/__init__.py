@@ -1,0 +1,1 @@
+"""Formats that a library unpacks for us, once their sizes are checked."""

@@ -1,0 +1,1 @@
+"""What servers send as JSON, other than GeoJSON and TopoJSON."""

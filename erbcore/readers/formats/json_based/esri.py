@@ -1,0 +1,141 @@
+"""Esri JSON, as an ArcGIS server or ArcGIS itself writes it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from erbcore.language.message import say
+from erbcore.model.errors import InputError
+from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.geojson import MALFORMED, attribute_table, is_json, json_of, lower_keys
+from erbcore.readers.formats.json_based.partial import partial_notes
+from erbcore.readers.formats.shapes import ShapeBuilder, gathered
+from erbcore.readers.layer import Layer
+
+_WRAPPERS = ("operationallayers", "featurecollection", "layers", "featureset", "value")
+_SHAPES = {"rings", "paths", "curverings", "curvepaths"}
+_FIRST_ESRI_CODE = 32768
+_WEB_MERCATOR = (102100, 102113, 900913)
+_PROBED = 20
+
+Member = dict[str, Any]
+
+
+def is_esri(file: Candidate) -> bool:
+    return is_json(file) and any(_sets(json_of(file)[0], ""))
+
+
+def _sets(node: Any, name: str) -> Iterator[tuple[str, Member]]:
+    """Each set of features, with its layer's name if it has one."""
+    if isinstance(node, list):
+        if _are_features(node):
+            yield name, {"features": node}
+        elif any(isinstance(item, dict) and {"features", *_WRAPPERS} & lower_keys(item).keys() for item in node[:1]):
+            yield from (found for item in node for found in _sets(item, name))
+        return
+    member = lower_keys(node) if isinstance(node, dict) else {}
+    features = member.get("features", member.get("results"))
+    if _are_features(features) or (not features and str(member.get("geometrytype")).startswith("esri")):
+        yield name, member | {"features": features}
+    elif _are_features([member]):
+        yield name, {"features": [member]}
+    else:
+        definition = member.get("layerdefinition")
+        title = definition.get("name") if isinstance(definition, dict) else member.get("title")
+        yield from (found for key in _WRAPPERS if key in member for found in _sets(member[key], str(title or name)))
+
+
+def _are_features(items: Any) -> bool:
+    for item in items[:_PROBED] if isinstance(items, list) else []:
+        member = lower_keys(item) if isinstance(item, dict) else {}
+        geometry = member.get("geometry", member)
+        keys = lower_keys(geometry).keys() if isinstance(geometry, dict) else set()
+        if "coordinates" in keys or "type" in member:
+            return False
+        if keys & _SHAPES or ("spatialreference" in keys and keys & {"x", "points", "xmin"}):
+            return True
+        if isinstance(member.get("attributes"), dict) and ("geometry" in member or len(member) == 1):
+            return True
+        if member.keys() == {"geometry"} and keys & {"x", "points"}:
+            return True
+    return False
+
+
+def esri_layers(file: Candidate) -> list[Layer]:
+    """Pages of one layer, saved together, are one layer."""
+    document, notes = json_of(file)
+    pages: dict[str, list[Member]] = {}
+    for name, page in _sets(document, file.source.stem):
+        pages.setdefault(name, []).append(page)
+    try:
+        layers = [_layer(name, own, file.label) for name, own in pages.items()]
+    except InputError:
+        raise
+    except MALFORMED:
+        raise InputError(
+            say("{file} is Esri JSON with missing or malformed coordinates. Export it again.", file=file.label)
+        ) from None
+    for layer in layers:
+        layer.notes += notes
+    return layers
+
+
+def _layer(name: str, pages: list[Member], label: str) -> Layer:
+    if all(page["features"] is None for page in pages):
+        raise InputError(
+            say(
+                "{file} describes an ArcGIS layer, and has none of its features. "
+                "Save what its address gives with /query?where=1=1&outFields=*&f=json added.",
+                file=label,
+            )
+        )
+    builder, rows, shapes, systems = ShapeBuilder(), [], [], set()
+    for page in pages:
+        if page.get("transform"):
+            raise InputError(
+                say("{file} has coordinates rounded for a screen. Ask for it without quantization.", file=label)
+            )
+        for feature in map(lower_keys, page["features"] or []):
+            geometry = lower_keys(feature.get("geometry", feature) or {})
+            rows.append(dict(feature.get("attributes") or {}))
+            shapes.append(_shape(geometry, builder, label))
+            systems.add(_crs(geometry.get("spatialreference") or page.get("spatialreference")))
+    if len(systems := systems - {None}) > 1:
+        raise InputError(say("{file} mixes several coordinate systems. Export it in one.", file=label))
+    notes = partial_notes(pages[-1], len(rows), label) + builder.notes
+    # A table on such a server has its positions, if any, among its attributes.
+    found = np.array(shapes, dtype=object) if any(shape is not None for shape in shapes) or not rows else None
+    table = attribute_table(rows, label)
+    return Layer(
+        name,
+        table if found is not None else table.set_axis(table.index + 1),
+        found,
+        next(iter(systems), None),
+        notes=notes,
+    )
+
+
+def _shape(geometry: Member, builder: ShapeBuilder, label: str) -> shapely.Geometry | None:
+    if geometry.keys() & {"curverings", "curvepaths"}:
+        raise InputError(
+            say("{file} has curves. Ask for it with returnTrueCurves=false, or export it as GeoJSON.", file=label)
+        )
+    if "rings" in geometry:
+        return builder.nested_rings(geometry["rings"] or [])
+    if "paths" in geometry:
+        return gathered([builder.line(path) for path in geometry["paths"] or []])
+    if "points" in geometry:
+        return gathered([builder.point(point) for point in geometry["points"] or []])
+    if geometry.get("xmin") is not None:
+        return shapely.box(*(float(geometry[side]) for side in ("xmin", "ymin", "xmax", "ymax")))
+    is_empty = str(geometry.get("x")).lower() in ("none", "nan")
+    return None if is_empty else builder.point([geometry["x"], geometry["y"]])
+
+
+def _crs(reference: Any) -> str | None:
+    stated = lower_keys(reference or {})
+    if code := int(stated.get("latestwkid") or stated.get("wkid") or 0):
+        return "EPSG:3857" if code in _WEB_MERCATOR else f"{'EPSG' if code < _FIRST_ESRI_CODE else 'ESRI'}:{code}"
+    return str(stated.get("wkt") or stated.get("wkt2") or "") or None

@@ -1,0 +1,177 @@
+"""JSON that is a table: a list of records, by itself, one to a line, or wrapped in a server's answer."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from erbcore.language.message import say, say_marked
+from erbcore.model.errors import InputError
+from erbcore.readers import limits
+from erbcore.readers.formats import geojson
+from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.json_based.partial import partial_notes
+from erbcore.readers.formats.shapes import ShapeBuilder
+from erbcore.readers.formats.sheets import table_layer
+from erbcore.readers.layer import Layer
+from erbcore.readers.tables.columns import names_a_position
+from erbcore.readers.tables.positions import has_positions
+
+_DEEPEST_WRAPPER = 4
+_MOST_TABLES = 50
+_PROBED = 20
+_HEADINGS = ("columns", "fields", "headers", "header")
+
+Record = dict[str, Any]
+
+
+def is_records(file: Candidate) -> bool:
+    return geojson.is_json(file) and not _is_geojson(geojson.json_of(file)[0])
+
+
+def _is_geojson(node: Any) -> bool:
+    if isinstance(node, list):
+        return not node or any(_is_geojson(item) for item in node[:_PROBED] if isinstance(item, dict | list) and item)
+    member = geojson.lower_keys(node) if isinstance(node, dict) else {}
+    is_feature = str(member.get("type")).lower() == "feature" or member.keys() >= {"geometry", "properties"}
+    is_collection = "features" in member and (not member["features"] or _is_geojson(member["features"]))
+    is_typed = str(member.get("type")).lower() == "featurecollection"
+    return is_feature or is_collection or is_typed or geojson.is_scenario(member) or _is_geometry(node)
+
+
+def _is_geometry(node: Any) -> bool:
+    member = geojson.lower_keys(node) if isinstance(node, dict) else {}
+    kind = str(member.get("type")).lower().removeprefix("multi")
+    return kind in ("point", "linestring", "polygon", "geometrycollection") and bool(
+        member.keys() & {"coordinates", "geometries"}
+    )
+
+
+def record_layers(file: Candidate) -> list[Layer]:
+    """The tables with positions; failing those the largest, whose columns may yet be named."""
+    document, notes = geojson.json_of(file)
+    tables = sorted(_tables(document, file.source.stem, 0), key=lambda table: -len(table[1]))[:_MOST_TABLES]
+    layers = [_layer(name, rows, wrapper, file.label) for name, rows, wrapper in tables]
+    placed = [layer for layer in layers if has_positions(layer)]
+    if not placed and (not layers or file.near is None):
+        raise InputError(_server_error(document, file.label) or say_marked(geojson.HOLDS_NO_FEATURE, file=file.label))
+    layers = placed or sorted(layers, key=lambda layer: -layer.table.size)[:1]
+    # In a bare record, a member called "total" is one of its own.
+    if any(wrapper for _, _, wrapper in tables):
+        notes = notes + partial_notes(document, sum(len(layer.table) for layer in layers), file.label)
+    for layer in layers:
+        layer.name = file.source.stem if len(layers) == 1 else layer.name
+        layer.notes += notes
+    return layers
+
+
+def _server_error(document: Any, label: str) -> str | None:
+    error = geojson.lower_keys(document).get("error") if isinstance(document, dict) else None
+    words = error.get("message") if isinstance(error, dict) else error
+    if not isinstance(words, str):
+        return None
+    return say(
+        "{file} is a server's error message, not data: {words!r}. Download it again.", file=label, words=words[:200]
+    )
+
+
+def _tables(node: Any, name: str, depth: int, wrapper: Any = None) -> Iterator[tuple[str, list[Any], Any]]:
+    """Each table's name and rows, and the object that it lies in."""
+    if isinstance(node, list):
+        rows = [row for row in node if row]
+        if rows and (all(isinstance(row, dict) for row in rows) or all(isinstance(row, list) for row in rows)):
+            inner = [table for row in rows[:1] for table in _tables(row, name, depth + 1) if _has_position(table[1])]
+            if isinstance(rows[0], dict) and inner and not _has_position(rows):  # pages, or groups
+                found = (table for row in rows for table in _tables(row, name, depth + 1) if table[0] == inner[0][0])
+                yield inner[0][0], [record for _, records, _ in found for record in records], rows[0]
+            else:
+                yield name, rows, wrapper
+    elif isinstance(node, dict) and node and depth <= _DEEPEST_WRAPPER:
+        values = list(node.values())
+        if names_a_position(list(node)) and (by_columns := _transposed(node)):
+            yield name, by_columns, wrapper
+        elif (
+            len(node) > 1
+            and all(isinstance(value, dict) for value in values)
+            and all(_has_position([value]) for value in values[:_PROBED])
+        ):
+            yield name, [{"key": key} | value for key, value in node.items()], wrapper
+        elif inner := [table for key, value in node.items() for table in _tables(value, key, depth + 1, node)]:
+            yield from inner
+        elif not depth and _has_position([node]):
+            yield name, [node], None
+
+
+def _has_position(rows: list[Any]) -> bool:
+    cells = [dict(_leaves(row, ())) for row in rows[:_PROBED] if isinstance(row, dict)]
+    return any(names_a_position([path[-1] for path in row]) or any(map(_is_geometry, row.values())) for row in cells)
+
+
+def _transposed(columns: Record) -> list[Record]:
+    """A list or an object for each column, as pandas and R write a table."""
+    cells = {name: dict(enumerate(column)) if isinstance(column, list) else column for name, column in columns.items()}
+    first = next(iter(cells.values()))
+    if not all(isinstance(column, dict) and column.keys() == first.keys() for column in cells.values()):
+        return []
+    return [{name: column[row] for name, column in cells.items()} for row in first]
+
+
+def _leaves(record: Record, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict) and not _is_geometry(value):
+            yield from _leaves(value, (*path, key))
+        elif not isinstance(value, list):
+            yield (*path, key), value
+        elif not any(isinstance(item, dict | list) for item in value):
+            yield (*path, key), ", ".join(map(str, value))
+
+
+def _layer(name: str, rows: list[Any], wrapper: Any, label: str) -> Layer:
+    limits.check_rows(len(rows), label)
+    if isinstance(rows[0], list):
+        cells = ([None if isinstance(cell, dict | list) else cell for cell in row] for row in rows)
+        return table_layer(name, label, [*_headings(wrapper), *cells])
+    records = [dict(_leaves(row, ())) for row in rows if isinstance(row, dict)]
+    shapes, notes = _shapes(records, label)
+    paths = {path for record in records for path, value in record.items() if value is not None}
+    uses = Counter(path[-1] for path in paths)
+    names = {path: path[-1] if uses[path[-1]] == 1 else ".".join(path) for path in paths}
+    flat = [
+        {names[path]: value for path, value in record.items() if path in names and not isinstance(value, dict)}
+        for record in records
+    ]
+    table = geojson.attribute_table(flat, label)
+    if shapes is None:
+        return Layer(name, table.where(table.notna(), None).set_axis(table.index + 1), None)
+    crs, doubts = geojson.stated_crs(wrapper)
+    return Layer(name, table, shapes, crs, True, notes + doubts)
+
+
+def _headings(wrapper: Any) -> list[list[Any]]:
+    """The row of headings that a server gives beside rows that are lists."""
+    member = geojson.lower_keys(wrapper or {})
+    found: list[Any] = next((member[key] for key in _HEADINGS if isinstance(member.get(key), list)), [])
+    return [[str(item.get("id", item.get("name")) if isinstance(item, dict) else item) for item in found]] * bool(found)
+
+
+def _shapes(records: list[dict[tuple[str, ...], Any]], label: str) -> tuple[Any, list[str]]:
+    """From the member that holds GeoJSON. An outline goes before the point that marks its middle."""
+    kinds = {
+        (path, "polygon" in str(geojson.lower_keys(value)["type"]).lower()): None
+        for record in records
+        for path, value in record.items()
+        if isinstance(value, dict)
+    }
+    if not kinds:
+        return None, []
+    path, builder = max(kinds, key=lambda kind: kind[1])[0], ShapeBuilder()
+    cells = (cell if isinstance(cell := record.get(path), dict) else None for record in records)
+    try:
+        return np.array([geojson.geometry_from(cell, builder) for cell in cells], dtype=object), builder.notes
+    except geojson.MALFORMED:
+        raise InputError(
+            say(
+                "{file} has a malformed shape under {key!r}. Export it again as GeoJSON.", file=label, key=path[-1][:60]
+            )
+        ) from None
