@@ -121,7 +121,7 @@ def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometrie
     longest = _EDGE_METRES / crs.axis_info[0].unit_conversion_factor if crs.is_projected else np.inf
     try:
         if crs.is_projected:
-            limits.check_vertices(int(np.nansum(shapely.length(shapes)) / longest), name)
+            limits.check_vertices(np.nansum(shapely.length(shapes)) / longest, name)
             shapes = shapely.segmentize(shapes, longest)
         moved = gpd.GeoSeries(shapes, crs=crs).to_crs(WGS84).to_numpy()
     except (pyproj.exceptions.ProjError, shapely.errors.GEOSException):

@@ -65,7 +65,7 @@ def check_zip_depth(depth: int, name: str) -> None:
         )
 
 
-def check_vertices(count: int, name: str) -> None:
+def check_vertices(count: float, name: str) -> None:
     if count > VERTICES:
         raise InputError(
             say(

@@ -33,7 +33,9 @@ def town_frame(crs=4326):
 
 
 def tower_frame(crs=4326):
-    return gpd.GeoDataFrame({"name": NAMES, "pop": PEOPLE}, geometry=shapely.points(PLACES), crs=4326).to_crs(crs)
+    return gpd.GeoDataFrame({"name": NAMES, "pop": np.int32(PEOPLE)}, geometry=shapely.points(PLACES), crs=4326).to_crs(
+        crs
+    )
 
 
 def as_json(value):

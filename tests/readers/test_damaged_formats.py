@@ -100,12 +100,12 @@ def long_way_many_times():
 
 
 BOMBS = {
-    "a.gz": (lambda: gzip.compress(bytes(10**7)) * 500, "1,000 MB when unpacked"),
+    "a.gz": (lambda: gzip.compress(bytes(10**7)) * 500, "when unpacked"),
     "nested.gz": (lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"{}")))), "3 zips within"),
     "a.tar": (lambda: made.tar({str(n): b"" for n in range(5001)}), "5,000 files"),
     "rows.parquet": (lambda: table_file({"a": pa.nulls(1_000_001, pa.int8())}), "1,000,000 rows"),
     "page.parquet": (page_that_claims_more, "when unpacked"),
-    "text.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 5000)}, write_statistics=False), "no polygon"),
+    "text.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 5000)}, write_statistics=False), "when unpacked"),
     "shapes.parquet": (lambda: table_file({"a": repeated(made.TOWN.segmentize(1e-4).wkb, 50_000)}), "when unpacked"),
     "deep.parquet": (lambda: table_file({"a": [struct.pack("<BII", 1, 7, 1) * 200_000]}), "64 levels"),
     "deep.wkt": (lambda: b"GEOMETRYCOLLECTION(" * 200_000 + b"POINT(1 1)" + b")" * 200_000, "64 levels"),
@@ -118,8 +118,10 @@ BOMBS = {
 }
 READ_AND_MEASURE = """
 import json, pathlib, sys
+from erbcore.readers import limits
 from erbcore.readers.upload import Choice, read_upload
 
+limits.UNPACKED_MB, limits.WORKBOOK_TEXT_MB = 100, 5
 found = {p.name: read_upload({p.name: p.read_bytes()}, Choice()).problem for p in pathlib.Path(sys.argv[1]).iterdir()}
 status = pathlib.Path("/proc/self/status").read_text()
 print(json.dumps([found, int(status.partition("VmHWM:")[2].split()[0])]))
@@ -147,6 +149,13 @@ def test_a_link_in_a_tar_is_not_followed(town_file):
         link.type, link.linkname = tarfile.SYMTYPE, str(town_file)
         archive.addfile(link)
     assert "holds no boundary" in read_upload({"a.tar": buffer.getvalue()}, Choice()).problem
+
+
+def test_damage_within_a_geodatabase_gives_only_clear_errors():
+    files, rng = made.geodatabase(a=made.town_frame()), random.Random(3)
+    for name in rng.choices([name for name in files if name.endswith(".gdbtable")], k=2 * ROUNDS):
+        reading = read_upload(files | {name: with_other_bytes(files[name], rng)}, Choice())
+        assert reading.region or reading.problem
 
 
 def test_a_table_of_a_geodatabase_that_is_something_else_is_refused():

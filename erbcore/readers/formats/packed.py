@@ -17,7 +17,7 @@ from erbcore.readers.text import decode
 
 GZIP_MAGIC = b"\x1f\x8b"
 GZIP_ENDINGS = (".gz", ".gzip", ".tgz")
-_STEP = 4 * 2**20
+_STEP = 2**17
 
 
 def name_unpacked(name: str) -> str:

@@ -127,9 +127,7 @@ def _vertices(cells: Geometries) -> Ints:
 
 def _give_shapes(layer: Layer, cells: Geometries, label: str) -> None:
     vertices = _vertices(cells)
-    # Rows that repeat one shape take no room until they are built.
-    limits.check_unpacked(size := int(vertices.sum()) * _VERTEX_BYTES, label)
-    if size > limits.READ_WHOLE_MB * limits.MEGABYTE:
+    if vertices.sum() * _VERTEX_BYTES > limits.READ_WHOLE_MB * limits.MEGABYTE:
         layer.shapes, layer.load = deferred(lambda rows: wkb.shapes_from(cells[rows], label), vertices, label)
     else:
         layer.shapes = wkb.shapes_from(cells, label)
@@ -168,7 +166,6 @@ def _near(columns: "Columns", geometry: str | None, crs: str | None, region: Reg
 
 def _bounds(cells: Geometries, label: str) -> Floats:
     vertices = _vertices(cells)
-    limits.check_unpacked(int(vertices.sum()) * _VERTEX_BYTES, label)
     limits.check_shape(int(vertices.max(initial=0)))
     batches = in_batches(lambda rows: wkb.shapes_from(cells[rows], label), vertices)
     return np.concatenate([shapely.bounds(shapes) for shapes in batches])

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from erbcore.model.arrays import Bools, Geometries
@@ -34,6 +35,7 @@ class Columns:
         ]
         self._reader = pq.ParquetFile(pa.BufferReader(file.data), read_dictionary=texts)
         self._largest_page: dict[str, int] = {}
+        self._sizes: dict[str, int] = {}
 
     def plain_paths(self) -> list[str]:
         """The columns with one value in a row. Those within a structure are named as `outer.inner`."""
@@ -50,8 +52,8 @@ class Columns:
             first += len(array)
             if keep is not None:
                 array = array.filter(keep[first - len(array) : first])
-            if self._is_delta(path):
-                limits.check_unpacked(size := size + array.nbytes, self._file.label)
+            self._sizes[path] = size = size + _size_in_full(array)
+            limits.check_unpacked(sum(self._sizes.values()), self._file.label)
             yield _objects(array)
 
     def nested(self, name: str) -> Any:
@@ -86,6 +88,13 @@ class Columns:
             limits.check_unpacked(self._file.allowance.size, self._file.label)
             self._largest_page[path] = max([1, *sizes])
         return self._largest_page[path]
+
+
+def _size_in_full(array: Any) -> int:
+    """With a value counted in each row that repeats it."""
+    if not pa.types.is_dictionary(array.type):
+        return array.nbytes
+    return pc.sum(pc.binary_length(array.dictionary).take(array.indices)).as_py() or 0
 
 
 def _objects(array: Any) -> Geometries:
