@@ -16,10 +16,9 @@ from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.formats import table
 from erbcore.readers.formats.candidate import Allowance, Candidate, NothingToReadError
+from erbcore.readers.formats.contents import seems_to_have_outlines, seems_to_have_positions
 from erbcore.readers.formats.table import Format, Holds
 from erbcore.readers.layer import Layer, Source
-from erbcore.readers.tables.columns import wkt_column
-from erbcore.readers.tables.positions import has_positions
 from erbcore.readers.text import marked_encoding
 
 PathLike = str | os.PathLike[str]
@@ -109,22 +108,13 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: R
     whole = {key: parts for key, parts in sets.items() if any(p.ending == key[0].endings[0] for p in parts.values())}
     for (row, _), parts in (whole if whole or layers or others else sets).items():
         layers += row.read_parts(parts, near) if row.read_parts else []
-    if others and not any(_is_of_use(layer, near) for layer in layers):
+    if others and not any(map(seems_to_have_positions if near else seems_to_have_outlines, layers)):
         return [layer for source in others for layer in _file_layers(source, allowance, depth, near)]
     if empty and not layers:
         raise empty[-1]
     for layer in layers if others else []:
         layer.notes.append(say("These files were not read: {names}.", names=units.some([s.label for s in others], 5)))
     return layers
-
-
-def _is_of_use(layer: Layer, near: Region | None) -> bool:
-    """Whether it has the points that are wanted near a region, or else an outline."""
-    if near is not None:
-        return has_positions(layer)
-    if layer.shapes is None:
-        return wkt_column(layer.table) is not None
-    return bool((shapely.get_dimensions(layer.shapes) > 0).any())
 
 
 def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:

@@ -237,6 +237,7 @@ def towns():
         "geom.osm": osm_xml(osm_town(inline=True)),
         "body.osm": osm_xml(osm_town(inline=False)),
         "records.json": as_json({"results": [outline]}),
+        "one_record.json": as_json({"name": NAMES[0], "geometry": TOWN.__geo_interface__}),
         "wrapped.json": as_json({"data": json.loads(geojson)}),
         "a.geojson.gz": gzip.compress(geojson),
         "a.tgz": gzip.compress(tar({"./x/a.geojson": geojson, "x/._a.geojson": b"\0", "x/readme.txt": b"hello"})),

@@ -106,6 +106,7 @@ BOMBS = {
     "rows.parquet": (lambda: table_file({"a": pa.nulls(1_000_001, pa.int8())}), "1,000,000 rows"),
     "page.parquet": (page_that_claims_more, "when unpacked"),
     "text.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 5000)}, write_statistics=False), "when unpacked"),
+    "long.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 900_000)}), "when unpacked"),
     "shapes.parquet": (lambda: table_file({"a": repeated(made.TOWN.segmentize(1e-4).wkb, 50_000)}), "when unpacked"),
     "deep.parquet": (lambda: table_file({"a": [struct.pack("<BII", 1, 7, 1) * 200_000]}), "64 levels"),
     "deep.wkt": (lambda: b"GEOMETRYCOLLECTION(" * 200_000 + b"POINT(1 1)" + b")" * 200_000, "64 levels"),

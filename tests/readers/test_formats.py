@@ -7,6 +7,7 @@ import zipfile
 import zlib
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
@@ -178,3 +179,10 @@ def test_placemarks_with_only_an_address_are_counted(saved, town):
     sites = erbcore.read_sites(saved("a.kml", data), town)
     assert np.allclose(sites.places, made.PLACES)
     assert "1 placemark has only an address" in " ".join(sites.notes)
+
+
+def test_a_long_parquet_table_is_read_as_a_dictionary(saved, town, monkeypatch):
+    monkeypatch.setattr("erbcore.readers.formats.binary.parquet_columns._FEW_BATCHES", 0)
+    frame = made.tower_frame().assign(empty=pd.Series([None] * 3, dtype="string"), name=["a", None, "b"])
+    sites = erbcore.read_sites(saved("a.parquet", made.parquet(frame, row_group_size=2)), town)
+    assert (list(sites.names), np.allclose(sites.places, made.PLACES)) == (["a", "Site 2", "b"], True)

@@ -53,7 +53,7 @@ def _layer(columns: "Columns", file: Candidate) -> Layer:
     (limits.check_scanned_rows if file.near else limits.check_rows)(columns.rows, file.label)
     layer = Layer(file.source.stem, pd.DataFrame(), None)
     geometry, encoding, layer.crs = _geometry_column(columns)
-    paths = [path for path in columns.plain_paths() if geometry not in (path, path.partition(".")[0])]
+    paths = [path for path in columns.plain_paths if geometry not in (path, path.partition(".")[0])]
     rows, keep = np.arange(columns.rows), None
     if file.near and columns.rows > limits.ROWS and (not geometry or encoding == "wkb"):
         keep = _near(columns, geometry, layer.crs, file.near, file.label)
@@ -153,9 +153,9 @@ def _near(columns: "Columns", geometry: str | None, crs: str | None, region: Reg
     """The rows around the region, if their positions can be told."""
     if geometry:
         bounds = (_bounds(cells, label) for cells in columns.batches(geometry))
-    elif pair := degree_columns(columns.plain_paths()):
-        batches = zip(*map(columns.batches, pair), strict=True)
-        bounds = (np.tile(np.column_stack([_degrees(x), _degrees(y)]), 2) for x, y in batches)
+    elif pair := degree_columns(columns.plain_paths):
+        places = np.column_stack([np.concatenate(list(map(_degrees, columns.batches(axis)))) for axis in pair])
+        bounds = (np.tile(some, 2) for some in np.array_split(places, 20))
     else:
         return None
     boxes = np.reshape(nearby.boxes_around(region, crs, nearby.ROWS_WITHIN_KM), (-1, 1, 4))

@@ -8,12 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from erbcore.language.message import say
 from erbcore.model.arrays import Bools, Geometries
+from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.formats.binary.parquet_pages import page_sizes
 from erbcore.readers.formats.candidate import Candidate
 
-_BATCH_BYTES = 100_000_000
+_BATCH_BYTES = 50_000_000
+_FEW_BATCHES = 10_000
 _BATCH_ROWS = 250_000
 _WIDEST_NUMBER = 32
 
@@ -21,31 +24,29 @@ _WIDEST_NUMBER = 32
 class Columns:
     def __init__(self, file: Candidate) -> None:
         self._file = file
-        # One path to a leaf for each stored column; a list or a structure has several.
-        plain = pq.ParquetFile(pa.BufferReader(file.data))
+        self._plain = plain = pq.ParquetFile(pa.BufferReader(file.data))
         self.metadata, self.schema = plain.metadata, plain.schema_arrow
         self.leaves = [plain.schema.column(k) for k in range(self.metadata.num_columns)]
         limits.check_columns(len(self.leaves), file.label)
         groups = [self.metadata.row_group(k) for k in range(self.metadata.num_row_groups)]
         self.rows = sum(group.num_rows for group in groups)
+        if len({leaf.path for leaf in self.leaves}) < len(self.leaves):
+            raise InputError(
+                say("{file} has two columns of one name. Rename one, and export it again.", file=file.label)
+            )
         self._chunks = {leaf.path: [group.column(k) for group in groups] for k, leaf in enumerate(self.leaves)}
-        # Text stays a dictionary, or one long value in every row would be copied for each.
-        texts = [
-            leaf.path for leaf in self.leaves if leaf.physical_type == "BYTE_ARRAY" and not self._is_delta(leaf.path)
-        ]
-        self._reader = pq.ParquetFile(pa.BufferReader(file.data), read_dictionary=texts)
+        # The columns with one value in a row. Those within a structure are named as `outer.inner`.
+        self.plain_paths = [k.path for k in self.leaves if not k.max_repetition_level and k.length <= _WIDEST_NUMBER]
         self._largest_page: dict[str, int] = {}
         self._sizes: dict[str, int] = {}
-
-    def plain_paths(self) -> list[str]:
-        """The columns with one value in a row. Those within a structure are named as `outer.inner`."""
-        return [leaf.path for leaf in self.leaves if not leaf.max_repetition_level and leaf.length <= _WIDEST_NUMBER]
 
     def values(self, path: str, keep: Bools | None = None) -> Geometries:
         return np.concatenate([np.empty(0, dtype=object), *self.batches(path, keep)])
 
     def batches(self, path: str, keep: Bools | None = None) -> Iterator[Geometries]:
         first, size = 0, 0
+        if path not in self.plain_paths:
+            raise ValueError("not one value in a row")
         for array in self._arrays(path):
             while pa.types.is_struct(array.type):
                 array = array.flatten()[0]
@@ -57,24 +58,31 @@ class Columns:
             yield _objects(array)
 
     def nested(self, name: str) -> Any:
-        """A column of lists, whole."""
+        """A column of lists of numbers, whole."""
         for path in self._paths_within(name):
+            if any(chunk.physical_type != "DOUBLE" for chunk in self._chunks[path]):
+                raise ValueError("not coordinates")
             limits.check_vertices(sum(chunk.num_values for chunk in self._chunks[path]) // 2, self._file.label)
         return pa.concat_arrays(list(self._arrays(name)))
 
     def _paths_within(self, name: str) -> list[str]:
         return [path for path in self._chunks if path == name or path.startswith(f"{name}.")]
 
-    def _is_delta(self, path: str) -> bool:
-        return any(name.startswith("DELTA_") for chunk in self._chunks.get(path, []) for name in chunk.encodings)
+    def _reader_for(self, name: str) -> tuple[Any, int]:
+        """And how many rows to take at once. A value can be as long as a page, and be repeated in every row."""
+        safe_rows = max(1, _BATCH_BYTES // max(map(self._checked, self._paths_within(name))))
+        chunks = self._chunks.get(name, [])
+        if not chunks or chunks[0].physical_type != "BYTE_ARRAY":
+            return self._plain, _BATCH_ROWS
+        if self.rows <= safe_rows * _FEW_BATCHES or any("DELTA" in way for chunk in chunks for way in chunk.encodings):
+            return self._plain, min(safe_rows, _BATCH_ROWS)
+        # As a dictionary, a repeated value is held once.
+        return pq.ParquetFile(pa.BufferReader(self._file.data), read_dictionary=[name]), _BATCH_ROWS
 
     def _arrays(self, name: str) -> Iterator[Any]:
-        largest = max(map(self._checked, self._paths_within(name)))
-        # Such a value may repeat the one before it for nothing, so each can be as long as its page.
-        is_repeating = any("DELTA_BYTE_ARRAY" in chunk.encodings for chunk in self._chunks.get(name, []))
-        rows = min(_BATCH_ROWS, max(1, _BATCH_BYTES // largest)) if is_repeating else _BATCH_ROWS
+        reader, rows = self._reader_for(name)
         for group in range(self.metadata.num_row_groups):
-            for batch in self._reader.iter_batches(rows, [group], [name], use_threads=False):
+            for batch in reader.iter_batches(rows, [group], [name], use_threads=False):
                 array = batch.column(0)
                 array = array.storage if isinstance(array, pa.ExtensionArray) else array
                 array.validate(full=True)

@@ -11,12 +11,12 @@ from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.formats import geojson
 from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.contents import seems_to_have_positions
 from erbcore.readers.formats.json_based.partial import partial_notes
 from erbcore.readers.formats.shapes import ShapeBuilder
 from erbcore.readers.formats.sheets import table_layer
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables.columns import names_a_position
-from erbcore.readers.tables.positions import has_positions
 
 _DEEPEST_WRAPPER = 4
 _MOST_TABLES = 50
@@ -53,9 +53,14 @@ def record_layers(file: Candidate) -> list[Layer]:
     document, notes = geojson.json_of(file)
     tables = sorted(_tables(document, file.source.stem, 0), key=lambda table: -len(table[1]))[:_MOST_TABLES]
     layers = [_layer(name, rows, wrapper, file.label) for name, rows, wrapper in tables]
-    placed = [layer for layer in layers if has_positions(layer)]
+    placed = [layer for layer in layers if seems_to_have_positions(layer)]
     if not placed and (not layers or file.near is None):
-        raise InputError(_server_error(document, file.label) or say_marked(geojson.HOLDS_NO_FEATURE, file=file.label))
+        no_records = say(
+            "{file} is JSON, but holds no features and no list of records. Export it as GeoJSON or CSV.",
+            file=file.label,
+        )
+        problem = no_records if file.near else say_marked(geojson.HOLDS_NO_FEATURE, file=file.label)
+        raise InputError(_server_error(document, file.label) or problem)
     layers = placed or sorted(layers, key=lambda layer: -layer.table.size)[:1]
     # In a bare record, a member called "total" is one of its own.
     if any(wrapper for _, _, wrapper in tables):
@@ -87,7 +92,7 @@ def _tables(node: Any, name: str, depth: int, wrapper: Any = None) -> Iterator[t
                 yield inner[0][0], [record for _, records, _ in found for record in records], rows[0]
             else:
                 yield name, rows, wrapper
-    elif isinstance(node, dict) and node and depth <= _DEEPEST_WRAPPER:
+    elif isinstance(node, dict) and node and depth <= _DEEPEST_WRAPPER and not _is_geometry(node):
         values = list(node.values())
         if names_a_position(list(node)) and (by_columns := _transposed(node)):
             yield name, by_columns, wrapper

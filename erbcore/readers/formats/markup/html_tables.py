@@ -8,10 +8,10 @@ from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.contents import seems_to_have_positions
 from erbcore.readers.formats.markup.tree import markup_text, rooted_in
 from erbcore.readers.formats.sheets import table_layer
 from erbcore.readers.layer import Layer
-from erbcore.readers.tables.positions import has_positions
 
 Rows = list[list[str]]
 # Each branch also ends where the text does, so that an unclosed one is not searched for again and again.
@@ -108,7 +108,7 @@ def html_layers(file: Candidate) -> list[Layer]:
     names = [file.source.stem] if len(tables) == 1 else [f"table {k}" for k in range(1, len(tables) + 1)]
     layers = [table_layer(name, file.label, rows) for name, rows in zip(names, tables, strict=True)]
     is_offered_as_a_sheet = file.source.ending in (".xls", ".xlsx", ".csv")
-    if not any(is_offered_as_a_sheet or has_positions(layer) for layer in layers):
+    if not any(is_offered_as_a_sheet or seems_to_have_positions(layer) for layer in layers):
         raise InputError(
             say(
                 "{file} is a web page (HTML), with no table of positions. "

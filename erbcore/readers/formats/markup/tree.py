@@ -14,7 +14,7 @@ from erbcore.readers.text import decode
 _DECLARED = re.compile(rb"<(?:\?xml|meta)[^<>]*(?:encoding|charset)=[\"']?([\w-]+)", re.IGNORECASE)
 # Character data is matched too, so as to be stepped over.
 _BARE_AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)", re.DOTALL)
-_ROOT = re.compile(r"(?:\s++|<!--.*?-->|<[?!][^>]*+>)*+<(?:[\w.-]++:)?([\w.-]+)", re.DOTALL)
+_ROOT = re.compile(r"(?:\s++|<!--.*?(?:-->|\Z)|<[?!][^>]*+>)*+<(?:[\w.-]++:)?([\w.-]+)", re.DOTALL)
 
 
 def is_xml(file: Candidate) -> bool:
