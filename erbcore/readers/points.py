@@ -18,6 +18,7 @@ from erbcore.model.region import Region
 from erbcore.radio import link
 from erbcore.readers.boundary import Readable, layers_of
 from erbcore.readers.existing import existing_from
+from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.selection import Where
 from erbcore.readers.tables.layout import ChosenColumns
 from erbcore.readers.tables.locating import Wanted, locate
@@ -153,6 +154,7 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
 
 
 def demand_from(located: Located, region: Region, weight: str | None, inside: bool = False) -> Demand:
+    weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
     weights, notes = located.weights(weight) if weight else unweighted
     located, weights = as_people(located, weights)
