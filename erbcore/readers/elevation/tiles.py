@@ -14,7 +14,7 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.terrain import HIGHEST_M, LOWEST_M, MOST_CELLS
 from erbcore.readers.crs import parse_crs
-from erbcore.readers.formats import archive
+from erbcore.readers.formats import packed
 from erbcore.readers.formats.candidate import Allowance, Candidate
 from erbcore.readers.formats.raster import TIFF_MAGIC, open_raster
 from erbcore.readers.layer import Source
@@ -22,7 +22,7 @@ from erbcore.readers.text import decode
 
 Box = tuple[float, float, float, float]
 
-ENDINGS = (".tif", ".tiff", ".asc", ".hgt", ".zip", ".gz")
+ENDINGS = (".tif", ".tiff", ".asc", ".hgt", ".zip", ".tar", *packed.GZIP_ENDINGS)
 LONLAT = pyproj.CRS(4326)
 _MOST_CELLS_READ = 250_000_000
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"BM", b"%PDF")
@@ -55,7 +55,7 @@ def patches(sources: Sequence[Source], box: Box, allowance: Allowance, depth: in
         raise InputError(say("There are no heights in what was given. Use a GeoTIFF, an .asc grid or an SRTM .hgt."))
     for source in wanted:
         file = Candidate(source, source.read(), allowance, depth, list, lambda _: [])
-        if (members := archive.members_of(file)) is not None:
+        if (members := packed.members_of(file)) is not None:
             yield from patches(members, box, allowance, depth + 1)
         elif file.data.startswith(TIFF_MAGIC):
             yield _raster(file, "GTiff", box, systems.get(source.name.lower().removesuffix(source.ending)))

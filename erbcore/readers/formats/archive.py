@@ -32,22 +32,17 @@ def zip_with(name: str) -> Callable[[Candidate], bool]:
 
 
 def member_named(file: Candidate, name: str) -> Source | None:
-    return next((member for member in file.once(_members) if member.name == name), None) if is_zip(file) else None
+    return next((member for member in file.once(zip_members) if member.name == name), None) if is_zip(file) else None
 
 
 def zip_layers(file: Candidate) -> list[Layer]:
-    layers = file.layers_of(file.useful(file.once(_members)))
+    layers = file.layers_of(file.useful(file.once(zip_members)))
     if len(layers) == 1 and layers[0].name == "doc":  # the fixed name inside a KMZ
         layers[0].name = file.source.stem
     return layers
 
 
-def members_of(file: Candidate) -> list[Source] | None:
-    """None if it is no archive."""
-    return file.once(_members) if is_zip(file) else None
-
-
-def _members(file: Candidate) -> list[Source]:
+def zip_members(file: Candidate) -> list[Source]:
     data, label, allowance = file.data, file.label, file.allowance
     limits.check_zip_depth(file.depth + 1, label)
     # The directory is counted before it is parsed, which for millions of members would take long.

@@ -10,7 +10,7 @@ from functools import partial
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
-from erbcore.readers.formats.archive import without_clutter
+from erbcore.readers.formats.archive import is_zip, without_clutter, zip_members
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.layer import Layer, Source
 from erbcore.readers.text import decode
@@ -26,6 +26,19 @@ def name_unpacked(name: str) -> str:
 
 
 def gzip_layers(file: Candidate) -> list[Layer]:
+    return file.layers_of([_gunzipped(file)])
+
+
+def members_of(file: Candidate) -> list[Source] | None:
+    """What a zip, gzip or tar file holds. None for any other file."""
+    if is_zip(file):
+        return file.once(zip_members)
+    if file.data.startswith(GZIP_MAGIC):
+        return [_gunzipped(file)]
+    return _tar_members(file) if is_tar(file) else None
+
+
+def _gunzipped(file: Candidate) -> Source:
     """It is measured before any of it is kept, since the size that it states may be false."""
     limits.check_zip_depth(file.depth + 1, file.label)
     content = io.BytesIO()
@@ -38,7 +51,7 @@ def gzip_layers(file: Candidate) -> list[Layer]:
         raise InputError(
             say("{file} is a gzip file that is cut off or damaged. Download it again.", file=file.label)
         ) from None
-    return file.layers_of([Source(name_unpacked(file.source.name), content.getvalue)])
+    return Source(name_unpacked(file.source.name), content.getvalue)
 
 
 def _pieces(data: bytes) -> Iterator[bytes]:
@@ -51,6 +64,10 @@ def is_tar(file: Candidate) -> bool:
 
 
 def tar_layers(file: Candidate) -> list[Layer]:
+    return file.layers_of(file.useful(_tar_members(file)))
+
+
+def _tar_members(file: Candidate) -> list[Source]:
     """Only plain files are read, never links."""
     limits.check_zip_depth(file.depth + 1, file.label)
     members = []
@@ -67,4 +84,4 @@ def tar_layers(file: Candidate) -> list[Layer]:
         raise
     except (tarfile.TarError, ValueError, IndexError, OverflowError, RecursionError):
         raise InputError(say("{file} is cut off or damaged. Download or export it again.", file=file.label)) from None
-    return file.layers_of(file.useful(without_clutter(members)))
+    return without_clutter(members)

@@ -163,7 +163,7 @@ def _point_layer(layers: list[Layer], region: Region, wanted: Wanted) -> tuple[L
 
 def _are_usable(bounds: Floats, region: Region) -> Bools:
     # Databases write 0, 0 for a position that nobody entered.
-    return (np.abs(bounds) < 1e100).all(1) & (bounds.any(1) | region.planar)
+    return (np.abs(bounds).max(1) < 1e100) & (bounds.any(1) | region.planar)
 
 
 def _rows_to_read(layer: Layer, reader: PositionReader, region: Region, wanted: Wanted) -> NearRows:

@@ -140,7 +140,8 @@ def none_usable(layer: Layer, layout: Layout | None) -> InputError:
 def _degrees(x: list[object], y: list[object]) -> tuple[Floats, list[int]]:
     """NaN for what cannot be degrees, and which of those rows look mangled."""
     angles = np.column_stack([numbers.angles(x), numbers.angles(y)])
-    plausible = (np.abs(angles) <= 360).all(1) & (np.abs(angles) <= 90).any(1)
+    sizes = np.abs(angles)
+    plausible = (sizes.max(1) <= 360) & (sizes.min(1) <= 90)
     are_numbers = np.isfinite(angles[:, 0]) & np.isfinite(angles[:, 1])
     mangled = [
         row
