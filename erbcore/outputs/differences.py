@@ -136,8 +136,8 @@ def _same_places(first: Plan, second: Plan) -> Message:
     surface = surface_of(first.region)
     gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.new_stations)))[0]
     return say_n(
-        "{n:,} of its {count:,} stations stand where one stood before.",
-        "{n:,} of its {count:,} stations stand where one stood before.",
+        "{n:,} of its {count:,} new stations stands where one stood before.",
+        "{n:,} of its {count:,} new stations stand where one stood before.",
         int(np.sum(gaps <= _SAME_SPOT_M)),
         count=len(gaps),
     )

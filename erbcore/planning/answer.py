@@ -14,7 +14,7 @@ from erbcore.geometry.relevance import with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError, bulleted, listed
-from erbcore.model.kind import Goal, Stands
+from erbcore.model.kind import Goal, Reaches, Stands
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_EXISTING, MAX_RANGE_KM, Question, Settings
 from erbcore.model.region import Region
@@ -116,6 +116,10 @@ def running(
     problems += table.refusals(question, settings.method)
     if not region.planar and (question.range or 0) > 1000 * MAX_RANGE_KM:
         problems.append(say("The range is above the limit of {limit:,} km. Give it in metres.", limit=MAX_RANGE_KM))
+    if question.sites and question.sites.masts is not None and question.kind.reaches is Reaches.ONE_DISC:
+        problems.append(
+            say("The sites' heights count only with equipment ({@equipment}) or hills ({@terrain}). Add one of these.")
+        )
     planner = table.planner_for(question, settings.method)
     if problems or planner is None:
         raise InputError(listed(problems))

@@ -1,4 +1,4 @@
-"""How much a file may hold. docs/input.md and docs/formats.md list these."""
+"""How much a file may hold. docs/formats.md lists these."""
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError

@@ -53,8 +53,9 @@ def read_sites(
     """Read candidate sites. `crs` is for a file that states no coordinate system; `where` keeps matching rows.
 
     `cost`, `range`, `power` and `height` name columns. The last two give each site a range of its own through
-    the rest of the `equipment`. Their unit is the one in the heading, or after a colon ("power:W"), or else metres
-    and dBm. `columns` names those of longitude and latitude, or X and Y, by heading or by number from 1.
+    the rest of the `equipment`; a height also counts over terrain. Their unit is the one in the heading, or after a
+    colon ("power:W"), or else metres and dBm. `columns` names those of longitude and latitude, or X and Y, by heading
+    or by number from 1.
     """
     rows = _rows(source, region, Wanted(crs, columns, True, where or {}))
     return sites_from(rows, region, SiteColumns(cost, range, power, height), equipment)
@@ -100,18 +101,14 @@ def _site_ranges(
     located: Located, columns: SiteColumns, equipment: Equipment | None, planar: bool
 ) -> tuple[Floats | None, list[str]]:
     own = {"power_dbm": (columns.power, POWER), "mast_m": (columns.height, HEIGHT)}
-    if not (columns.power or columns.height):
+    if not (columns.power or (columns.height and equipment and not columns.range)):
         if not columns.range:
             return None, []
         return located.amounts(columns.range) if planar else located.measures(columns.range, RANGE)
     if columns.range:
-        raise InputError(
-            say("A site's range comes from one column, or from its power and height. Choose one of the two.")
-        )
+        raise InputError(say("A site's range comes from one column, or from its power. Choose one of the two."))
     if equipment is None:
-        raise InputError(
-            say("A power or a height gives a range only with the rest of the equipment. Add {@equipment}.")
-        )
+        raise InputError(say("A power gives a range only with the rest of the equipment. Add {@equipment}."))
     read = {
         key: located.measures(name, measure, getattr(equipment, key)) for key, (name, measure) in own.items() if name
     }
@@ -132,7 +129,9 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
     located = as_masts(located, region)
     costs, notes = located.amounts(columns.cost) if columns.cost else (None, [])
     ranges, range_notes = _site_ranges(located, columns, equipment, region.planar)
-    notes += range_notes
+    usual_mast = (equipment or Equipment()).mast_m
+    masts, mast_notes = located.measures(columns.height, HEIGHT, usual_mast) if columns.height else (None, [])
+    notes = list(dict.fromkeys([*notes, *range_notes, *mast_notes]))
     if wide := (shapely.get_num_coordinates(located.shapes) > 1).sum():
         notes.append(
             say_n(
@@ -150,7 +149,7 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
                 total=len(located.shapes),
             )
         )
-    return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes))
+    return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes), masts)
 
 
 def demand_from(located: Located, region: Region, weight: str | None, inside: bool = False) -> Demand:

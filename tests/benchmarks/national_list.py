@@ -1,7 +1,8 @@
-"""Time and memory for one town's towers out of a made-up national list."""
+"""Time and memory for one town out of national files."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,7 +10,12 @@ import time
 import zipfile
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
+import shapely
+
+from erbcore.readers.brazil.municipalities import municipalities
+from tests.benchmarks.measure import run_erb
 
 MASTS, ROWS_EACH = 200_000, 10
 TOWN = "Niterói, RJ"
@@ -52,3 +58,19 @@ def national_list():
             archive.write(plain, plain.name)
         measure(plain)
         measure(packed)
+
+
+def national_mesh():
+    """Brazil's municipalities, with vertices added until they have as many as IBGE's own shapefile."""
+    towns = municipalities()
+    shapes = np.array([town.region().geometry for town in towns])
+    shapes = shapely.segmentize(shapes, shapely.length(shapes).sum() / 14e6)
+    shapes = shapely.transform(shapes, lambda corners: corners + 1e-9 * np.sin(1e7 * corners[:, ::-1]))
+    frame = gpd.GeoDataFrame({"NM_MUN": [town.name for town in towns]}, geometry=shapes, crs=4674)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "parts").mkdir()
+        frame.to_file(Path(folder, "parts", "BR.shp"))
+        packed = Path(shutil.make_archive(f"{folder}/BR", "zip", f"{folder}/parts"))
+        facts, seconds, memory = run_erb("inspect", packed, "--where", "NM_MUN=Petrópolis")
+        size, vertices = packed.stat().st_size / 1e6, shapely.get_num_coordinates(shapes).sum()
+    print(f"{size:.0f} MB, {vertices:,} vertices: {facts['area_km2']:.0f} km² in {seconds:.1f} s and {memory:.0f} MB")

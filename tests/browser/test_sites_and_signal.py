@@ -41,7 +41,7 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
 def test_take_a_range_from_the_signal_page_into_a_plan(visitor):
     visitor.search_quickly()
     visitor.go_to("Signal")
-    visitor.sees("Terrain and buildings are not modelled")
+    visitor.sees("This is a typical range over level ground")
     visitor.type("Mast height (m)", 25)
     visitor.sees("The mast height, 25 m, is outside")
     visitor.type("Transmit power (dBm)", 50)

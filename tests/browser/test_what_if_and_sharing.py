@@ -125,7 +125,7 @@ def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
     visitors[-1].sees("Vila Nova has no plan yet")
     for number, visitor in enumerate(visitors):
         if number < len(SAMPLES):
-            visitor.choose("Municipality", f"{names[number]}, ", re.compile(f"^{names[number]}, (RJ|MG|SP)"))
+            visitor.choose("Municipality", names[number].lower(), re.compile(f"^{names[number]}, (RJ|MG|SP)"))
         visitor.type("Number of stations", 20 + number)
         visitor.click("More options")
         visitor.click("Thorough")

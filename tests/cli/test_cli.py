@@ -33,6 +33,7 @@ def test_inspect(erb, town_file, tmp_path):
         "read": 2,
         "skipped": 1,
         "outside": 1,
+        "far": 0,
         "bounds": [-42.99, -21.99, -40, -20],
         "longest_range": None,
     }

@@ -59,4 +59,4 @@ def test_differences_in_words():
     lines = differences(edits.without_station(plan, 3), plan)
     assert lines[0] == "It has 1 station more."
     assert "falls by" in lines[1]
-    assert "5 of its 6 stations stand where one stood before." in lines
+    assert "4 of its 5 new stations stand where one stood before." in lines

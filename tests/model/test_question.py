@@ -30,6 +30,7 @@ WORDS = {
     Stands.ON_A_LIST: "on a list",
     Reaches.ONE_DISC: "one range",
     Reaches.OWN_DISC: "own ranges",
+    Reaches.TERRAIN: "terrain",
     table.PEOPLE: "people",
     table.TARGET: "target",
 } | {kind: f"`{kind}`" for kind in KINDS}

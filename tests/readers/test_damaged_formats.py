@@ -1,6 +1,5 @@
 """Files that are damaged at random, or that would fill the memory."""
 
-import contextlib
 import gzip
 import io
 import json
@@ -17,9 +16,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-import erbcore
 from erbcore.readers import limits
-from erbcore.readers.upload import Choice, locate_upload, read_upload
+from erbcore.readers.point_upload import PointChoice, read_points
+from erbcore.readers.upload import Choice, read_upload
 from tests import shapes
 from tests.readers import made_files as made
 
@@ -65,8 +64,8 @@ def test_damage_gives_only_clear_errors(name, town):
             reading = read_upload(files, Choice())
             assert reading.region or reading.problem
         else:
-            with contextlib.suppress(erbcore.InputError):
-                locate_upload(files, town, None)
+            points = read_points(files, town, PointChoice(), pins=False)
+            assert points.located or points.error or points.parts
 
 
 @pytest.mark.parametrize("name", ["a.parquet", "a.fgb", "a.geojson.gz", "a.tgz", "esri.json", "body.osm"])

@@ -11,6 +11,7 @@ import time
 import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +69,7 @@ def downloaded(
         name, is_land = _name(west, south), (region.geometry & shapely.box(west, south, west + 1, south + 1)).area > 0
         if (data := _tile(name, stop or threading.Event())) is not None:
             has_land |= is_land
-            yield from patches([Source(f"{name}.tif", lambda data=data: data)], box, Allowance())  # type: ignore[misc]
+            yield from patches([Source(f"{name}.tif", partial(bytes, data))], box, Allowance())
         elif not is_land:
             absent.append((west, south))
     if not has_land:

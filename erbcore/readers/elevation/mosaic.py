@@ -49,7 +49,7 @@ def _grid_for(patch: Patch, box: Box) -> tuple[Grid, list[str]]:
     west, south, east, north = box
     own = patch.transform
     to_degrees = pyproj.Transformer.from_crs(patch.crs, LONLAT, always_xy=True)
-    corners = np.column_stack(to_degrees.transform(*(own * (np.array([0.0, 0.0]), np.array([0.0, 1.0])))))
+    corners = np.column_stack(to_degrees.transform(*(own @ (np.array([0.0, 0.0]), np.array([0.0, 1.0])))))
     cell_m = float(np.nan_to_num(earth.distance(*corners)[0], nan=_FINEST_M))
     if patch.crs.is_geographic and not (own.b or own.d):
         left, top, width, height = own.c, own.f, abs(own.a), abs(own.e)

@@ -115,7 +115,7 @@ def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj:
         crs, notes = (parse_crs(stated).to_2d(), []) if stated else _guessed(file.label, extent, box)
         middle = (extent[0] + extent[2]) / 2, (extent[1] + extent[3]) / 2
         if crs.is_geographic:
-            transform = Affine.translation(360 * round(((box[0] + box[2]) / 2 - middle[0]) / 360), 0) * transform
+            transform = Affine.translation(360 * round(((box[0] + box[2]) / 2 - middle[0]) / 360), 0) @ transform
         left, top, right, bottom = np.nan_to_num(_box_of(~transform, _projected(box, crs)), posinf=-9, neginf=-9)
         left, top = max(0, math.floor(left) - 2), max(0, math.floor(top) - 2)
         columns, rows = (
@@ -138,7 +138,7 @@ def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj:
         unit = _FOOT_M if re.search(r"(?i)f(oo|ee)?t", dataset.units[0] or "") else 1.0
         with np.errstate(all="ignore"):
             heights = (read.astype(np.float32).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]) * unit
-    transform = transform * Affine.translation(left, top) * Affine.scale(columns / shape[1], rows / shape[0])
+    transform = transform @ Affine.translation(left, top) @ Affine.scale(columns / shape[1], rows / shape[0])
     return Patch(file.label, _plausible(heights.astype(np.float32)), transform, crs, tuple(notes))
 
 
@@ -170,7 +170,7 @@ def _projected(box: Box, crs: pyproj.CRS) -> Box:
 
 def _box_of(transform: Any, box: Box) -> Box:
     with np.errstate(all="ignore"):
-        x, y = transform * (np.array(box)[[0, 2, 0, 2]], np.array(box)[[1, 1, 3, 3]])
+        x, y = transform @ (np.array(box)[[0, 2, 0, 2]], np.array(box)[[1, 1, 3, 3]])
     return x.min(), y.min(), x.max(), y.max()
 
 

@@ -12,6 +12,7 @@ from erbcore.readers import limits
 from erbcore.readers.brazil.municipalities import Municipality, municipalities
 from erbcore.readers.formats.table import Holds, offered
 from erbcore.readers.isolated import run_isolated
+from erbcore.readers.samples import hilly_region
 from erbcore.readers.text import folded
 from erbcore.readers.upload import Choice, Files, Reading, read_upload
 from erbcore.ui import words
@@ -66,7 +67,8 @@ def _town_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaG
     own = {f"own:{place_key(region)}": region for region in work.regions}
     labels: dict[str, str] = {}
     for key, region in own.items():
-        name = region.name if region.source.startswith("IBGE") else tell("{region} (your file)", region=region.name)
+        is_ours = region.source.startswith("IBGE") or region.fingerprint == hilly_region().fingerprint
+        name = region.name if is_ours else tell("{region} (your file)", region=region.name)
         labels[key] = free_name(name, labels.values())  # Streamlit tells options apart by their labels
     labels |= _town_labels()
 

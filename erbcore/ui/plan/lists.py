@@ -55,7 +55,7 @@ def pick_sites(work: Workspace) -> None:
         asked = {name: _column_and_unit(lists, name, located, work.region.planar) for name in _MEASURED_COLUMNS}
         columns = replace(lists.columns, **asked)
         uses_equipment = columns.power or columns.height
-        if uses_equipment and work.equipment is None:
+        if columns.power and work.equipment is None:
             st.warning(tell("Choose the rest of the equipment on the Signal page first."))
         elif _has_changed(lists, "sites", (lists.sites.readings, columns, uses_equipment and work.equipment)):
             try:
