@@ -38,6 +38,7 @@ def solve(
     add: int | None = None,
     target: float | None = None,
     terrain: Terrain | None = None,
+    capacity: float | None = None,
     effort: Effort = "balanced",
     time_limit: float | None = None,
     seed: int = 0,
@@ -55,6 +56,7 @@ def solve(
     in `demand`, or else the most land. With neither, `equipment` gives the range. With `sites`, new stations come
     from that list. `add` counts only the stations beside the `existing` ones. `target` is the percentage of the people,
     or else of the land, to cover in place of all the land. With `terrain`, stations are placed over the real ground.
+    With a `capacity`, no station serves more people than that.
 
     `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
@@ -75,12 +77,14 @@ def solve(
                     given=type(given).__name__,
                 )
             )
-    reach = range_for(add if stations is None else stations, range, equipment, terrain is not None)
+    reach = range_for(
+        add if stations is None else stations, range, equipment, terrain is not None or capacity is not None
+    )
     question = _asked(
         region,
         rules,
         lambda read: Question(
-            stations, reach, placement, read, sites, demand, equipment, existing, add, target, terrain
+            stations, reach, placement, read, sites, demand, equipment, existing, add, target, terrain, capacity
         ),
     )
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)

@@ -59,12 +59,13 @@ def run_batch(
     lists = inputs.lists_of(reading, state.frame, cut_people=False, only_near=state.frame_holds_all)
     rules = read_rules(asking.rules) if asking.rules else Rules()
     count = asking.add if asking.stations is None else asking.stations
-    reach = range_for(count, asking.range, lists.equipment, bool(reading.terrain))
+    reach = range_for(count, asking.range, lists.equipment, bool(reading.terrain or asking.capacity))
     question = Question(
         stations=asking.stations,
         add=asking.add,
         target=asking.target,
         range=reach,
+        capacity=asking.capacity,
         placement=asking.placement,
         rules=rules,
         existing=lists.existing,

@@ -59,6 +59,7 @@ class Asking:
     add: Annotated[int | None, _option("Question", "How many new stations. 0 only measures.", "N")] = None
     target: Annotated[float | None, _option("Question", "The share of people, or land, to cover.", "PERCENT")] = None
     range: Annotated[float | None, _option("Question", "How far one station reaches.", "METRES")] = None
+    capacity: Annotated[float | None, _option("Question", "The most that one station serves.", "PEOPLE")] = None
     rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
     placement: Annotated[literals.Placement, _option("Question", "Where new stations may stand.")] = "inside"
 

@@ -37,3 +37,10 @@ def _compiled(function: Function, options: dict[str, Any]) -> Function:
     # A set's order differs from one process to the next.
     dispatcher._cache = KernelCache(function, json.dumps(options, default=sorted))
     return cast(Function, dispatcher)
+
+
+@inlined
+def draw_from(state: Any, at: int, below: int) -> int:
+    """A random whole number, of at most 23 bits, from the seed that is kept at that place in an array."""
+    state[at] = (state[at] * 1103515245 + 12345) % 2147483648
+    return (state[at] >> 8) % below

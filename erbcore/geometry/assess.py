@@ -9,6 +9,7 @@ from erbcore.geometry.bounds import simple_bound
 from erbcore.geometry.checks import outcomes
 from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.least_reach import least_reach
+from erbcore.geometry.loads import loads_of
 from erbcore.geometry.surface import surface_of
 from erbcore.geometry.survey import Surveyor
 from erbcore.language.message import say
@@ -64,6 +65,8 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
                 say("The elevation has no heights in {region}. Read it for this place.", region=region.name)
             )
         plan = replace(plan, terrain=served, rows_covered=tuple(rows.tolist()))
+    if question.capacity is not None:
+        plan = replace(plan, loads=loads_of(surface, question, stations, plan.range))
     return with_equipment(plan, question.equipment)
 
 

@@ -13,7 +13,7 @@ from erbcore.geometry.corners import chord_within, worst_shortfall
 from erbcore.geometry.pieces import flat_shapes, overlaps, tiles
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
-from erbcore.model.arrays import Bools, Floats, Geometries
+from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.points import Demand
 
 _SIDES = 256
@@ -54,6 +54,17 @@ class Discs:
             entries = spot[is_reached].astype(np.int32), station[is_reached].astype(np.int32)
             columns.append(sparse.coo_array((np.ones(len(entries[0])), entries), shape=(len(spots), len(sure[own]))))
         return sparse.hstack(columns, format="csr")
+
+    def servers(self, spots: Floats) -> Ints:
+        """The nearest, as a share of its range."""
+        lift, best = self.surface.lift, np.full(len(spots), -1)
+        if not np.ptp(self.ranges):
+            return np.where(self.reached(spots), KDTree(lift(self.places)).query(lift(spots))[1], best)
+        pairs = self.reaching(spots).tocoo()
+        away = np.linalg.norm(lift(spots)[pairs.row] - lift(self.places)[pairs.col], axis=1) / self.ranges[pairs.col]
+        nearest_last = np.argsort(-away, kind="stable")
+        best[pairs.row[nearest_last]] = pairs.col[nearest_last]
+        return best
 
     def areas_covered(self, demand: Demand) -> Floats:
         rows, _, parts = overlaps(flat_shapes(self.surface, demand)[demand.is_area], tiles(self.covered))
@@ -96,11 +107,11 @@ class Discs:
         share = min(max(0.0, 1 - self.surface.ground_area(self.uncovered_land) / self.surface.area), ALMOST_ALL)
         return max(share, self.beside.land_share) if self.beside else share
 
-    def faces(self) -> tuple[Geometries, sparse.csr_array] | None:
+    def faces(self, cells: Geometries | None = None) -> tuple[Geometries, sparse.csr_array] | None:
         stations = KDTree(self.surface.lift(self.places))
         if stations.count_neighbors(stations, 2 * self.ranges.max()) > 2 * _EXACT_UP_TO_OVERLAPS:
             return None
-        rims = shapely.union_all(shapely.boundary(self.polygons))
+        rims = shapely.union_all(shapely.boundary(self.polygons if cells is None else np.append(self.polygons, cells)))
         faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(rims)))
         disc, face = shapely.STRtree(shapely.point_on_surface(faces)).query(self.polygons, "contains")
         return faces, sparse.csr_array((np.ones(len(face)), (face, disc)), shape=(len(faces), len(self.places)))

@@ -15,7 +15,7 @@ from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.plan import Plan
-from erbcore.model.question import MAX_STATIONS
+from erbcore.model.question import MAX_STATIONS, Question
 from erbcore.model.station import Station, places_of
 from erbcore.model.terrain import Terrain
 
@@ -56,15 +56,27 @@ def without_station(plan: Plan, number: int) -> Plan:
 
 def on_terrain(plan: Plan, terrain: Terrain, reach: float | None = None) -> Plan:
     """The same stations, measured over the real ground at the plan's range or at `reach`."""
+    return _measured_as(plan, replace(_for_a_share(plan, reach), terrain=terrain))
+
+
+def with_capacity(plan: Plan, capacity: float | None, reach: float | None = None) -> Plan:
+    """The same stations, each with room for so many people."""
+    return _measured_as(plan, replace(_for_a_share(plan, reach), capacity=capacity))
+
+
+def _for_a_share(plan: Plan, reach: float | None) -> Question:
+    """Neither a least range nor all the land can be asked of hills or of full stations, so it becomes the share."""
     question = plan.question
-    if question.goal is Goal.LEAST_RANGE or question.kind.counts is Counts.ALL_LAND:
-        # Neither a least range nor all the land can be asked of hills, so it becomes a question of the share.
-        counted = replace(question, stations=question.total or len(plan.stations), add=None, target=None)
-        question = replace(counted, range=question.range if question.has_range else reach or plan.range)
-        if plan.question.builds_on_today:
-            question = replace(question, stations=None, add=len(plan.new_stations))
-    measured = assess(plan.region, replace(question, terrain=terrain), plan.settings, plan.stations)
-    return replace(measured, name=plan.name)
+    has_target = question.has_range and question.target and question.kind.counts is not Counts.ALL_LAND
+    if has_target or question.goal is Goal.GREATEST_SHARE:
+        return question
+    counted = replace(question, stations=question.total or len(plan.stations), add=None, target=None)
+    asked = replace(counted, range=question.range if question.has_range else reach or plan.range)
+    return replace(asked, stations=None, add=len(plan.new_stations)) if question.builds_on_today else asked
+
+
+def _measured_as(plan: Plan, question: Question) -> Plan:
+    return replace(assess(plan.region, question, plan.settings, plan.stations), name=plan.name)
 
 
 def _remeasured(plan: Plan, stations: tuple[Station, ...]) -> Plan:

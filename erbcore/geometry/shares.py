@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from erbcore.geometry.discs import ALMOST_ALL, Discs
 from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps
 from erbcore.geometry.surface import Surface
-from erbcore.model.arrays import Bools, Floats, Geometries, fingerprint
+from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
 from erbcore.model.kind import Reaches
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
@@ -45,11 +45,14 @@ class Footprints(Protocol):
 
     def reached(self, spots: Floats) -> Bools: ...
 
+    def servers(self, spots: Floats) -> Ints:
+        """For each spot, the station that reaches it best, or -1."""
+
     def areas_covered(self, demand: Demand) -> Floats:
         """The share of each of the rows that are polygons. Their people are spread evenly over them."""
 
-    def faces(self) -> tuple[Geometries, sparse.csr_array] | None:
-        """The pieces into which the footprints cut the plane, and who reaches each; None if there are too many."""
+    def faces(self, cells: Geometries | None = None) -> tuple[Geometries, sparse.csr_array] | None:
+        """The pieces into which they and any cells cut the plane, and who reaches each; None if there are too many."""
 
 
 def footprints(
@@ -85,11 +88,14 @@ def footprints(
     return made(~exists, built) if model is surface else remembered(~exists, built)
 
 
-def footprints_of(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Footprints:
-    """`reach` is for those that have no range of their own."""
+def footprints_of(
+    surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, as_one: bool = False
+) -> Footprints:
+    """`reach` is for those that have no range of their own. With `as_one`, existing stations have columns too."""
     ranges = np.array([question.own_range(station) or reach for station in stations])
     masts = np.array([question.mast_of(station) for station in stations])
-    return footprints(surface, question, places_of(stations), ranges, np.array([s.exists for s in stations]), masts)
+    exists = np.array([station.exists and not as_one for station in stations])
+    return footprints(surface, question, places_of(stations), ranges, exists, masts)
 
 
 def counted(surface: Surface, question: Question) -> Demand | None:

@@ -2,22 +2,27 @@
 
 import heapq
 import itertools
+import math
 from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from erbcore.geometry import shares
 from erbcore.geometry.corners import cell_corners, exact_radius
 from erbcore.geometry.least_reach import least_reach
+from erbcore.geometry.loads import crowds_of, loads_of
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
+from erbcore.model.arrays import Floats
 from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.question import Question
 from erbcore.model.station import places_of
 from erbcore.model.survey import NO_GAIN, Before, Gap, Specks, Turn
+from erbcore.model.traffic import Loads
 
 _SPECK_SIZES_KM2 = (1.0, 0.1, 0.01)
 _MOST_IN_SPECKS = 0.03
@@ -48,30 +53,42 @@ class Surveyor:
             reach = radius if is_all else least_reach(self._surface, question, places, radius)
         people = None if question.demand is None else shares.share_of(built, question.demand)
         served = shares.served(self._footprints(self._exists), question)[0] if question.terrain else None
-        return Before(len(places), radius, built.land_share, people, reach, served)
+        towers = tuple(itertools.compress(plan.stations, self._exists))
+        within = loads_of(self._surface, question, towers, reach).served_share if plan.loads else None
+        return Before(len(places), radius, built.land_share, people, reach, served, within)
+
+    @cached_property
+    def loads(self) -> Loads:
+        plan = self._plan
+        return plan.loads or loads_of(self._surface, plan.question, plan.stations, plan.range)
 
     @cached_property
     def turns(self) -> tuple[Turn | None, ...]:
-        """Each time, the station that adds most."""
+        new = np.flatnonzero(~self._exists)
+        order, gains = (self._order_within_capacity if self._plan.loads else self._order)() if len(new) else ([], [])
         turns: list[Turn | None] = [None] * len(self._exists)
-        if self._exists.all():
-            return tuple(turns)
-        built = self._footprints(self._exists) if self._exists.any() else None
-        covers, weights, _ = Remainder(self._surface, shares.counted(self._surface, self._plan.question), built).table(
-            self._footprints(~self._exists)
-        )
-        columns, left, new = covers.tocsc(), weights.copy(), np.flatnonzero(~self._exists)
-        waiting = sorted((-gain, column) for column, gain in enumerate((columns.T @ left).tolist()))
-        while waiting:
-            column = heapq.heappop(waiting)[1]
-            rows = columns.indices[columns.indptr[column] : columns.indptr[column + 1]]
-            gain = float(left[rows].sum())
-            # Gains only fall, so one that still leads the list needs no other to be looked at again.
-            if waiting and gain < -waiting[0][0] * (1 - 1e-12):
-                heapq.heappush(waiting, (-gain, column))
-            else:
-                left[rows], turns[new[column]] = 0, Turn(len(new) - len(waiting), gain if gain > NO_GAIN else 0.0)
+        for place, (column, gain) in enumerate(zip(order, gains, strict=True), 1):
+            turns[new[column]] = Turn(place, gain if gain > NO_GAIN else 0.0)
         return tuple(turns)
+
+    def _order(self) -> tuple[list[int], list[float]]:
+        built = self._footprints(self._exists) if self._exists.any() else None
+        left = Remainder(self._surface, shares.counted(self._surface, self._plan.question), built)
+        covers, weights, _ = left.table(self._footprints(~self._exists))
+        return _greedy_order(covers.tocsc(), weights.copy())
+
+    def _order_within_capacity(self) -> tuple[list[int], list[float]]:
+        """A rough sharing out settles the order, and the flow then gives each true gain."""
+        from erbcore.compute.flows import gains_in_turn  # only this needs numba
+
+        plan, towers, new = self._plan, np.flatnonzero(self._exists), np.flatnonzero(~self._exists)
+        crowds = crowds_of(self._surface, plan.question, plan.stations, plan.range)
+        columns, left, room = crowds.covers.tocsc(), crowds.weights.copy(), plan.question.room
+        _greedy_order(columns[:, towers], left, room)
+        order = _greedy_order(columns[:, new], left, room)[0]
+        return order, gains_in_turn(columns, crowds.weights, np.append(towers, new[order]), room)[
+            len(towers) :
+        ].tolist()
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
@@ -114,3 +131,20 @@ class Surveyor:
             if is_speck[deciding].any() and areas[is_speck].sum() <= _MOST_IN_SPECKS * areas.sum():
                 return Specks(km2, int(is_speck.sum()), float(areas[is_speck].sum() / areas.sum()))
         return None
+
+
+def _greedy_order(columns: sparse.csc_array, left: Floats, room: float = math.inf) -> tuple[list[int], list[float]]:
+    """Each time, the column with the most that is `left`, of which it takes what it has room for."""
+    waiting, order, gains = sorted((-gain, column) for column, gain in enumerate((columns.T @ left).tolist())), [], []
+    while waiting:
+        column = heapq.heappop(waiting)[1]
+        rows = columns.indices[columns.indptr[column] : columns.indptr[column + 1]]
+        gain = float(left[rows].sum())
+        # Gains only fall, so one that still leads the list needs no other to be looked at again.
+        if waiting and gain < -waiting[0][0] * (1 - 1e-12):
+            heapq.heappush(waiting, (-gain, column))
+        else:
+            left[rows] *= 1 - room / max(gain, room) if room < math.inf else 0
+            order.append(column)
+            gains.append(gain)
+    return order, gains

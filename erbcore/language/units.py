@@ -44,6 +44,11 @@ def share(value: float) -> Message:
     return number(1, ".0%") if value >= 1 else number(min(_rounded(100 * value, 1, math.floor), 99.9) / 100, ".1%")
 
 
+def shortfall(value: float) -> Message:
+    """Of what is missed, so that a little is never shown as nothing."""
+    return say("under {share:.1%}", share=1e-3) if value < 5e-4 else number(value, ".1%")
+
+
 def power(dbm: float) -> Message:
     """Rounded up, like the radius that it comes from."""
     shown = _rounded(dbm, 1, math.ceil)

@@ -17,6 +17,7 @@ from erbcore.model.region import Region
 from erbcore.model.station import Station
 from erbcore.model.survey import Before, Survey
 from erbcore.model.terrain import Served
+from erbcore.model.traffic import Channels, Loads
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Findings:
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs
     it. `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the
     radius that needs no search. The `covered_` shares are of discs, even where `terrain` has estimates beside them.
+    `loads` are there under a capacity, and `channels` once they have been assigned.
     `proof` counts only while it is about this question and the plan keeps its rules.
     """
 
@@ -83,6 +85,8 @@ class Findings:
     warnings: tuple[str, ...] = ()
     name: str = ""
     terrain: Served | None = None
+    loads: Loads | None = None
+    channels: Channels | None = None
 
     @property
     def is_answer(self) -> bool:
@@ -115,6 +119,15 @@ class Findings:
 
     @property
     def people_share(self) -> float | None:
+        return self.loads.served_share if self.loads else self.reached_share
+
+    @property
+    def served_demand_share(self) -> float | None:
+        """Under a capacity: the most people who can be given to stations that reach them."""
+        return self.loads.served_share if self.loads else None
+
+    @property
+    def reached_share(self) -> float | None:
         return self.terrain.demand_share if self.terrain else self.covered_demand_share
 
     @property

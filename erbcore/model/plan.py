@@ -1,17 +1,20 @@
 """The answer, in the forms that a caller reads: sentences, frames and JSON."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 import shapely
 
+from erbcore.language.message import say
 from erbcore.model import earth, wording
+from erbcore.model.errors import InputError
 from erbcore.model.findings import Findings
 from erbcore.model.station import places_of
 from erbcore.model.survey import Gap
+from erbcore.model.traffic import Channels
 
 GAPS_LISTED = 20
 
@@ -38,6 +41,14 @@ class Plan(Findings):
         """The pieces of land that are not covered, largest first."""
         return self.survey.gaps
 
+    def with_channels(self, channels: Channels) -> "Plan":
+        """The plan with the channels that `assign_channels` gave it, so that they are saved with it."""
+        if not isinstance(channels, Channels) or [(s.x, s.y) for s in channels.stations] != [
+            (s.x, s.y) for s in self.stations
+        ]:
+            raise InputError(say("These channels are for other stations. Assign them again, for this plan."))
+        return replace(self, channels=channels)
+
     def stations_frame(self) -> gpd.GeoDataFrame:
         """One point a station."""
         columns: dict[str, Any] = {
@@ -52,6 +63,13 @@ class Plan(Findings):
         columns["gain"] = [turn.gain if turn else math.nan for turn in self.survey.turns]
         if self.people_nearest:
             columns["people"] = self.people_nearest
+        if self.question.demand is not None:
+            columns["load"] = self.survey.loads.people
+        if self.loads:
+            columns["overloaded"] = self.loads.is_overloaded
+        if self.channels:
+            columns["n_channels"] = [len(station.channels) for station in self.channels.stations]
+            columns["channels"] = [" ".join(map(str, station.channels)) for station in self.channels.stations]
         if self.broken_rules:
             columns["breaks"] = [
                 " ".join(o.rule for o in self.broken_rules if s.id in o.stations or not o.stations)
@@ -69,6 +87,7 @@ class Plan(Findings):
     def to_dict(self) -> dict[str, Any]:
         """What `erb solve --json` prints."""
         people = self.people_nearest or [None] * len(self.stations)
+        loads = self.loads.people if self.loads else [None] * len(self.stations)
         return {
             "summary": self.summary,
             "radius": self.radius,
@@ -77,6 +96,7 @@ class Plan(Findings):
             "placement": self.question.placement,
             "covered_area_share": self.covered_area_share,
             "covered_demand_share": self.covered_demand_share,
+            "served_demand_share": self.served_demand_share,
             "hardest_spot": list(self.hardest_spot),
             "stations_needed": self.stations_needed,
             "proven_optimal": self.proven_optimal,
@@ -87,6 +107,8 @@ class Plan(Findings):
             "seconds": self.seconds,
             "warnings": wording.all_warnings(self),
             "target": self.question.target,
+            "capacity": self.question.capacity,
+            "channels": self.channels and self.channels.to_dict(),
             "left_out_area": self.region.left_out_area if self.region.whole else None,
             "before": self.before and asdict(self.before),
             "terrain": (terrain := self.question.terrain)
@@ -98,10 +120,10 @@ class Plan(Findings):
             ],
             "stations": [
                 vars(station)
-                | {"rules": list(station.rules), "range": reach, "people_nearest": nearest}
+                | {"rules": list(station.rules), "range": reach, "people_nearest": nearest, "load": load}
                 | {"order": turn and turn.order, "gain": turn and turn.gain}
-                for station, reach, nearest, turn in zip(
-                    self.stations, self.ranges.tolist(), people, self.survey.turns, strict=True
+                for station, reach, nearest, load, turn in zip(
+                    self.stations, self.ranges.tolist(), people, loads, self.survey.turns, strict=True
                 )
             ],
         }

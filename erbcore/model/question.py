@@ -34,6 +34,7 @@ class Question:
 
     `stations` counts the existing ones too, and `add` only new ones. With a `target`, in percent, that share of the
     people, or else of the land, stands in for all the land. With `terrain`, the range is that over level ground.
+    With a `capacity`, people count only as far as stations that reach them have room.
     """
 
     stations: int | None = None
@@ -48,6 +49,7 @@ class Question:
     add: int | None = None
     target: float | None = None
     terrain: Terrain | None = None
+    capacity: float | None = None
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -58,6 +60,13 @@ class Question:
         yield from _whole(say("The number of stations to add"), self.add, 0, MAX_STATIONS)
         yield from _positive(say("The range"), self.range, say("metres"))
         yield from _one_of(say("The placement"), self.placement, Placement)
+        yield from _positive(say("The capacity"), self.capacity, say("people"))
+        if self.capacity is not None and self.demand is None:
+            yield say(
+                "A capacity ({@capacity}) is a number of people, so it needs to know where they live ({@demand})."
+            )
+        if self.capacity is not None and self.range is None and not self.has_own_ranges:
+            yield say("A capacity ({@capacity}) needs to know how far a station reaches. Give that ({@range}).")
         target = self.target
         if target is not None and (isinstance(target, bool) or not isinstance(target, Real) or not 0 < target <= 100):
             yield say("The target ({@target}) must be a percentage above 0 and up to 100, not {value!r}.", value=target)
@@ -68,7 +77,7 @@ class Question:
                 "With both a number of stations and a range, the share is the answer, and cannot be a target. "
                 "Leave out one of the three."
             )
-        elif self.goal is Goal.FEWEST_STATIONS and self.range is None and not self.has_own_ranges:
+        elif self.goal is Goal.FEWEST_STATIONS and self.range is None and not (self.has_own_ranges or self.capacity):
             yield say("Say how many stations ({@stations}), what range ({@range}), or both.")
 
     @cached_property
@@ -78,7 +87,7 @@ class Question:
         reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_DISC if self.has_own_ranges else Reaches.ONE_DISC
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
         is_all = self.target is None or (self.target, share, self.terrain) == (100, Counts.LAND, None)
-        counts = Counts.ALL_LAND if is_all else share
+        counts = Counts.ALL_LAND if is_all and self.capacity is None else share
         if self.stations is None and self.add is None:
             return Kind(Goal.FEWEST_STATIONS, counts, stands, reaches)
         if self.range is None and not self.has_own_ranges:
@@ -144,6 +153,11 @@ class Question:
         """What an answer must cover of what counts."""
         return 0.0 if self.goal is Goal.GREATEST_SHARE else (self.target or 100) / 100
 
+    @property
+    def room(self) -> float:
+        """The share of the people that one station can serve."""
+        return min(1.0, self.capacity / self.demand.total) if self.capacity and self.demand else 1.0
+
     def is_met_by(self, share: float) -> bool:
         # A share that equals the target as a fraction may differ from it in the last bit.
         return share >= self.least_share - 4e-16 * (self.least_share < 1)
@@ -187,6 +201,7 @@ class Question:
         lists = [part.fingerprint if part is not None else "" for part in (self.rules, self.sites, self.demand)]
         # Parts that a question lacks are left out, so that a later part does not change earlier fingerprints.
         later = {"add": self.add, "target": self.target, "existing": self.existing.places if self.existing else None}
+        later["capacity"] = self.capacity
         lists += [f"{name} {fingerprint(part)}" for name, part in later.items() if part is not None]
         lists += [f"terrain {self.terrain.fingerprint} {fingerprint(self.antennas)}"] if self.terrain else []
         return " ".join([fingerprint(self.stations, self.range), self.placement, *lists])

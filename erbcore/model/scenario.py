@@ -36,6 +36,7 @@ class SavedQuestion(_Part):
     placement: Placement
     add: int | None = None
     target: float | None = None
+    capacity: float | None = None
 
 
 class SavedStation(_Part):
@@ -92,6 +93,13 @@ class SavedDemand(_Part):
     notes: tuple[str, ...]
 
 
+class SavedChannels(_Part):
+    apart: dict[int, float]
+    erlangs_per_person: float | None
+    blocking: float
+    stations: list[tuple[Annotated[int, Field(ge=1, lt=2**31)], ...]]
+
+
 class Scenario(_Part):
     """What a later version adds has a default, which is how an earlier one opens."""
 
@@ -108,3 +116,4 @@ class Scenario(_Part):
     demand: SavedDemand | None = None
     existing: SavedExisting | None = None
     terrain: SavedTerrain | None = None
+    channels: SavedChannels | None = None

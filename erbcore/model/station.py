@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from erbcore.language.message import say
 from erbcore.model.arrays import Floats, as_points
 
 
@@ -20,6 +21,11 @@ class Station:
     rules: tuple[str, ...] = ()
     pinned: bool = False
     site: int | None = None
+
+    @property
+    def label(self) -> str:
+        """Its name for a reader, in whose language one that nobody chose is shown."""
+        return self.name if self.has_own_name else say("Station {id}", id=self.id)
 
     @property
     def has_own_name(self) -> bool:

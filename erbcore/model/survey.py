@@ -6,6 +6,7 @@ from typing import Protocol
 import shapely
 
 from erbcore.model.terrain import Served
+from erbcore.model.traffic import Loads
 
 NO_GAIN = 1e-10
 """A share that is no more than rounding."""
@@ -21,6 +22,7 @@ class Before:
     covered_demand_share: float | None
     range: float
     terrain: Served | None = None
+    served_demand_share: float | None = None
 
     @property
     def land_share(self) -> float:
@@ -28,6 +30,8 @@ class Before:
 
     @property
     def people_share(self) -> float | None:
+        if self.served_demand_share is not None:
+            return self.served_demand_share
         return self.terrain.demand_share if self.terrain else self.covered_demand_share
 
 
@@ -69,6 +73,10 @@ class Survey(Protocol):
     @property
     def gaps(self) -> tuple[Gap, ...]:
         """The largest first: by people if there are any, else by area."""
+
+    @property
+    def loads(self) -> Loads:
+        """For a plan with people. Without a capacity, each goes to the station that reaches them best."""
 
     @property
     def specks(self) -> Specks | None: ...

@@ -126,7 +126,7 @@ def running(
     # Compiling is no part of the question, and would leave a first search no time at all.
     began -= time.perf_counter()
     if question.add != 0:
-        warm_up(*planner.kernels)
+        warm_up(*planner.kernels, *["terrain"] * bool(question.terrain))
     began += time.perf_counter()
     deadline = None
     if settings.time_limit is not None:

@@ -12,6 +12,7 @@ from erbcore.compute.threads_and_stop import paced
 from erbcore.model.terrain import Antennas
 from erbcore.radio import over_ground
 from erbcore.solver import paper
+from erbcore.solver.choice.capacities import Crowding
 from erbcore.solver.choice.swaps import swap_cover
 from erbcore.solver.choice.weighted_table import Coverage
 from erbcore.solver.cover.outline import signed_distance
@@ -29,7 +30,7 @@ _lock = threading.Lock()
 
 
 def warm_up(*parts: str) -> None:
-    """Any of "main", "paper", "sites", "tables", "budget" and "terrain"."""
+    """Any of "main", "paper", "sites", "tables", "budget", "capacity" and "terrain"."""
     with _lock:
         for part in parts:
             _load(part)
@@ -56,6 +57,12 @@ def _load(part: str) -> None:
         with paced(1, None, None) as pace:
             table.most(1, none, near[0], 1.0, 0, pace)
             table.cheapest(np.ones(3), none, 3.0, 1.0, 0, pace)
+    elif part == "capacity":
+        crowding = Crowding(
+            sparse.eye_array(3, format="csr"), np.ones(3), 0.5, np.zeros(3, dtype=bool), near[[0] * 3], True
+        )
+        with paced(1, None, None) as pace:
+            crowding.improved(crowding.resized(np.arange(3), 1), (1.0, 1.0), 1.0, 0, pace, costs=np.ones(3))
     elif part == "terrain":
         medium, ends = (
             over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0)),

@@ -33,6 +33,7 @@ WORDS = {
     Reaches.TERRAIN: "terrain",
     table.PEOPLE: "people",
     table.TARGET: "target",
+    table.CAPACITY: "capacity",
 } | {kind: f"`{kind}`" for kind in KINDS}
 
 
@@ -65,13 +66,15 @@ def test_each_question_has_one_planner_or_is_refused_by_name():
         [None],
         [None, 1],
         [None, 90, 100],
+        [None],
+        [None, 10],
     )
     for method, values in itertools.product(["tuned", "paper"], itertools.product(*options)):
         try:
             question = Question(*values)
         except InputError:
             continue
-        rows = [row for row in table.PLANNERS if row.method == method and table.traits_of(question) <= row.serves]
+        rows = [row for row in table.PLANNERS if row.method == method and row.takes(table.traits_of(question))]
         reasons = table.refusals(question, method)
         assert (len(rows), bool(reasons)) in ((1, False), (0, True))
         assert "all be asked at once" not in " ".join(reasons)

@@ -11,7 +11,7 @@ from erbcore.geometry.ground.lattice import Lattice, people_as_points
 from erbcore.geometry.ground.paths import Paths
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
-from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
 
@@ -69,6 +69,9 @@ class Signal:
     def reaching(self, spots: Floats) -> sparse.csr_array:
         return self.ground.paths.table(self.stations, self.ground.paths.spots(spots))
 
+    def servers(self, spots: Floats) -> Ints:
+        return self.ground.paths.best(self.stations, self.ground.paths.spots(spots))[1]
+
     def reached(self, spots: Floats) -> Bools:
         if self.ground.counted.spots is spots:
             return self._counted_reached
@@ -106,7 +109,7 @@ class Signal:
     def uncovered_land(self) -> shapely.Geometry:
         return shapely.MultiPolygon(list(self.ground.lattice.polygons(~self._land_reached)))
 
-    def faces(self) -> None:
+    def faces(self, cells: Geometries | None = None) -> None:
         return None
 
     @cached_property

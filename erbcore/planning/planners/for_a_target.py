@@ -47,7 +47,7 @@ def fewest(whole: Run, start: Stations) -> Plan:
     bound = _bound_stations(run, start)
     if run.question.is_met_by(run.share(bound, reach)):
         return run.plan(bound).with_proof(stations=len(run.binding.aside) + len(run.binding.slots))
-    _refuse_unreachable(run)
+    refuse_unreachable(run)
     menu = disc_menu(run, reach, start)
     if menu and menu.meets(np.arange(len(menu.places))):
         best = menu.stations(menu.cheapest(np.ones(len(menu.places)), run.work(len(bound) + 150) / 3)[0])
@@ -75,7 +75,7 @@ def _needed(run: Run) -> int:
     return len(run.binding.aside) + max(len(run.binding.slots), math.ceil(new), int(short > 1e-12))
 
 
-def _refuse_unreachable(run: Run) -> None:
+def refuse_unreachable(run: Run) -> None:
     question, ground, surface = run.question, run.binding.ground, run.surface
     if _needed(run) - question.existing_count > MAX_STATIONS:
         raise too_many()

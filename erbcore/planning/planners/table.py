@@ -19,14 +19,16 @@ from erbcore.planning.planners import (
     least_range,
     on_terrain,
     paper,
+    with_capacity,
 )
 from erbcore.planning.run import Run
 
 Trait = Goal | Counts | Stands | Reaches | str
-"""A part of a question, a kind of rule that it has, `PEOPLE` or `TARGET`."""
+"""A part of a question, a kind of rule that it has, `PEOPLE`, `TARGET` or `CAPACITY`."""
 
 PEOPLE = "a table of people"
 TARGET = "a target"
+CAPACITY = "a capacity"
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,10 @@ class Planner:
     serves: frozenset[Trait]
     plan: Callable[[Run, tuple[Station, ...]], Plan]
     kernels: tuple[str, ...] = ("main",)
+
+    def takes(self, traits: set[Trait]) -> bool:
+        """One that shares people out is only for questions that ask for it."""
+        return traits <= self.serves and (CAPACITY in traits) == (CAPACITY in self.serves)
 
 
 _FREELY = frozenset[Trait]({Stands.FREELY, Reaches.ONE_DISC, PEOPLE, *KINDS})
@@ -50,6 +56,7 @@ _LEAST_RANGE_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.LEAST_RANGE, TARGET}
 _FEWEST_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.FEWEST_STATIONS, TARGET}
 _OWN_RANGES = _LISTED | {Reaches.OWN_DISC}
 _ON_TERRAIN = frozenset[Trait]({*Stands, Reaches.TERRAIN, PEOPLE, "existing", "no_build"})
+_CROWDED = frozenset[Trait]({*Stands, *Reaches, Counts.PEOPLE, CAPACITY, PEOPLE, "existing", "no_build"})
 
 PLANNERS = (
     Planner("tuned", _FREELY | _LEAST_RANGE, least_range.plan),
@@ -62,8 +69,10 @@ PLANNERS = (
     Planner("tuned", _OWN_RANGES | _GREATEST, from_sites.greatest_share, ("tables",)),
     Planner("tuned", _LISTED | _LEAST_RANGE_FOR_A_TARGET, from_sites.least_range_for_a_target, ("tables",)),
     Planner("tuned", _OWN_RANGES | _FEWEST_FOR_A_TARGET, from_sites.cheapest_for_a_target, ("tables",)),
-    Planner("tuned", _ON_TERRAIN | _GREATEST, on_terrain.greatest_share, ("tables", "terrain")),
-    Planner("tuned", _ON_TERRAIN | _FEWEST_FOR_A_TARGET, on_terrain.fewest, ("tables", "terrain")),
+    Planner("tuned", _ON_TERRAIN | _GREATEST, on_terrain.greatest_share, ("tables",)),
+    Planner("tuned", _ON_TERRAIN | _FEWEST_FOR_A_TARGET, on_terrain.fewest, ("tables",)),
+    Planner("tuned", _CROWDED | {Goal.GREATEST_SHARE}, with_capacity.greatest_share, ("capacity",)),
+    Planner("tuned", _CROWDED | {Goal.FEWEST_STATIONS, TARGET}, with_capacity.fewest, ("capacity",)),
     Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, ("main", "paper")),
     Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, ("main", "paper")),
 )
@@ -75,6 +84,7 @@ _NAMES: dict[Trait, str] = {
     PEOPLE: say("people ({@demand})"),
     TARGET: say("target ({@target})"),
     Reaches.TERRAIN: say("terrain ({@terrain})"),
+    CAPACITY: say("capacity ({@capacity})"),
     Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
 }
 _TERRAIN_NEEDS: dict[Trait, str] = {
@@ -90,11 +100,12 @@ _TERRAIN_NEEDS: dict[Trait, str] = {
 def traits_of(question: Question) -> set[Trait]:
     rules = [kind for kind in KINDS if getattr(question.rules, kind)]
     has_target = question.goal is not Goal.GREATEST_SHARE and question.kind.counts is not Counts.ALL_LAND
-    return {*question.kind, *rules, *[PEOPLE] * (question.demand is not None), *[TARGET] * has_target}
+    marks = {PEOPLE: question.demand is not None, TARGET: has_target, CAPACITY: question.capacity is not None}
+    return {*question.kind, *rules, *(trait for trait, is_there in marks.items() if is_there)}
 
 
 def planner_for(question: Question, method: Method) -> Planner | None:
-    return next((row for row in PLANNERS if row.method == method and traits_of(question) <= row.serves), None)
+    return next((row for row in PLANNERS if row.method == method and row.takes(traits_of(question))), None)
 
 
 def refusals(question: Question, method: Method) -> list[str]:

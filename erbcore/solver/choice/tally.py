@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from erbcore.compute.compiled import inlined, kernel
+from erbcore.compute.compiled import draw_from, inlined, kernel
 from erbcore.model.arrays import Floats, Ints
 
 USED, BARE, OPERATIONS, STEP, RANDOM = range(5)
@@ -65,9 +65,7 @@ def chosen_in(tally: Tally) -> Ints:
 
 @inlined
 def draw(tally: Tally, below: int) -> int:
-    """A random whole number, of at most 23 bits."""
-    tally.counts[RANDOM] = (tally.counts[RANDOM] * 1103515245 + 12345) % 2147483648
-    return (tally.counts[RANDOM] >> 8) % below
+    return draw_from(tally.counts, RANDOM, below)
 
 
 @inlined

@@ -23,15 +23,19 @@ _HEAT = (0.04, 0.0008)
 _ROUNDING = 1e-13
 
 
+def merged_rows(covers: sparse.csr_array, weights: Floats) -> tuple[sparse.csr_array, Floats]:
+    """Points that the same sites reach count as one. A random sum tells them apart."""
+    useful = np.flatnonzero((np.diff(covers.indptr) > 0) & (weights > 0))
+    keys = covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, covers.shape[1])
+    _, first, group = np.unique(keys[useful], return_index=True, return_inverse=True)
+    return covers[useful[first]], np.bincount(group, weights[useful]).astype(float)
+
+
 class Coverage:
     """Which sites (columns) reach which weighted points (rows). Weights are shares, and `spent` counts the work."""
 
     def __init__(self, covers: sparse.csr_array, weights: Floats) -> None:
-        # Points that the same sites reach count as one. A random sum tells them apart.
-        useful = np.flatnonzero((np.diff(covers.indptr) > 0) & (weights > 0))
-        keys = covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, covers.shape[1])
-        _, first, group = np.unique(keys[useful], return_index=True, return_inverse=True)
-        self.rows, self.weights = covers[useful[first]], np.bincount(group, weights[useful]).astype(float)
+        self.rows, self.weights = merged_rows(covers, weights)
         self._columns = self.rows.tocsc()
         self.reachable = float(self.weights.sum())
         self.spent = 2000 + 0.2 * covers.nnz

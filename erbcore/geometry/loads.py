@@ -1,0 +1,121 @@
+"""Which station serves whom: the best one, and under a capacity any that reaches them and has room."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from erbcore.geometry import shares
+from erbcore.geometry.discs import ALMOST_ALL
+from erbcore.geometry.pieces import cells_of, flat_shapes
+from erbcore.geometry.remainder import Remainder
+from erbcore.geometry.surface import Surface
+from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.model.question import Question
+from erbcore.model.station import Station, places_of
+from erbcore.model.traffic import Loads
+
+# scipy's flows are whole numbers of 32 bits. Scaled by a power of two, whole people stay whole.
+_MOST_UNITS = 2**30
+
+
+class Crowds(NamedTuple):
+    """Rows of people: the stations that reach each, its share of all, and its best station or -1."""
+
+    covers: sparse.csr_array
+    weights: Floats
+    best: Ints
+    is_exact: bool
+
+
+def loads_of(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Loads:
+    assert question.demand is not None
+    total, count = question.demand.total, len(stations)
+    if question.capacity is None:
+        footprints, left = _whole(surface, question, stations, reach)
+        spots, weights = _as_spots(surface, left, reach)
+        people: Floats = np.bincount(footprints.servers(spots) + 1, weights, count + 1)[1:].astype(float)
+        return Loads(tuple((total * people).tolist()), min(1.0, people.sum()), (False,) * count, left.is_points)
+    crowds = crowds_of(surface, question, stations, reach)
+    people, is_overloaded = _shared_out(crowds, total, question.capacity)
+    served = shares.share_of(shares.footprints_of(surface, question, stations, reach), question.demand)
+    if is_overloaded.any():
+        served = min(served, math.fsum(people) / total, ALMOST_ALL)
+    return Loads(tuple(people.tolist()), served, tuple(is_overloaded.tolist()), crowds.is_exact)
+
+
+def _whole(
+    surface: Surface, question: Question, stations: tuple[Station, ...], reach: float
+) -> tuple[shares.Footprints, Remainder]:
+    """The stations, existing ones among them, and all the people."""
+    footprints = shares.footprints_of(surface, question, stations, reach, as_one=True)
+    return footprints, Remainder(surface, shares.counted(surface, question))
+
+
+def _as_spots(surface: Surface, left: Remainder, reach: float) -> tuple[Floats, Floats]:
+    if left.is_points:
+        return left.spots, left.people
+    points, weights = left.sample(reach)
+    return surface.to_places(points), weights
+
+
+def crowds_of(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Crowds:
+    assert question.demand is not None
+    footprints, left = _whole(surface, question, stations, reach)
+    if not left.is_points:
+        extent = float(np.abs(shapely.total_bounds(flat_shapes(surface, question.demand))).max())
+        if cut := footprints.faces(cells_of(surface, places_of(stations), extent)):
+            inside = surface.to_places(shapely.get_coordinates(shapely.point_on_surface(cut[0])))
+            covers = sparse.vstack([footprints.reaching(left.spots), cut[1]], format="csr")
+            best = footprints.servers(np.vstack([left.spots, inside]))
+            return Crowds(covers, np.append(left.people, left.weights_in(cut[0])), _among(covers, best), True)
+    spots, weights = _as_spots(surface, left, reach)
+    covers = footprints.reaching(spots)
+    return Crowds(covers, weights, _among(covers, footprints.servers(spots)), left.is_points and not question.terrain)
+
+
+def _among(covers: sparse.csr_array, best: Ints) -> Ints:
+    """On a rim, the table has the last word on who reaches."""
+    rows = np.flatnonzero(np.diff(covers.indptr))
+    settled = np.full(len(best), -1)
+    if len(rows):
+        agrees = (best[rows] >= 0) & (covers[rows, best[rows].clip(min=0)] > 0)
+        settled[rows] = np.where(agrees, best[rows], covers.indices[covers.indptr[rows]])
+    return settled
+
+
+def _shared_out(crowds: Crowds, total: float, capacity: float) -> tuple[Floats, Bools]:
+    """Everyone starts at their best station. A maximum flow then carries each station's excess to those with room."""
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+    count, rows = crowds.covers.shape[1], np.flatnonzero(crowds.best >= 0)
+    keys = crowds.covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, count) + crowds.best
+    _, first, group = np.unique(keys[rows], return_index=True, return_inverse=True)
+    covers, home = crowds.covers[rows[first]].tocoo(), crowds.best[rows[first]]
+    scale = 2.0 ** math.floor(math.log2(_MOST_UNITS / total))
+    people = np.bincount(group, crowds.weights[rows] * total, len(first))
+    # Rounding the running sum, station by station, keeps the errors of many small rows from adding up.
+    order, units = np.argsort(home, kind="stable"), np.empty(len(home))
+    units[order] = np.diff(np.round(np.cumsum(people[order]) * scale), prepend=0)
+    limit = math.floor(min(capacity, 1.5 * total) * scale + 1e-3)
+    excess = np.bincount(home, units, count) - limit
+    if excess.max() <= 0:
+        return np.bincount(home, people, count).clip(max=capacity), np.zeros(count, dtype=bool)
+    stations, groups, source, sink = (
+        np.arange(count),
+        count + np.arange(len(home)),
+        count + len(home),
+        count + len(home) + 1,
+    )
+    is_away = covers.col != home[covers.row]
+    tails = np.concatenate([np.full(count, source), stations, home, groups[covers.row[is_away]]])
+    heads = np.concatenate([stations, np.full(count, sink), groups, covers.col[is_away]])
+    room = np.concatenate([excess.clip(min=0), (-excess).clip(min=0), units, units[covers.row[is_away]]])
+    network = sparse.csr_array((room.astype(np.int32), (tails, heads)), shape=(sink + 1, sink + 1))
+    flow = maximum_flow(network, source, sink).flow
+    # Those to which more excess could still be moved are all full: they are one side of the least cut.
+    reached = breadth_first_order((network - flow) > 0, source, return_predecessors=False)
+    spare = (-excess).clip(min=0) - flow[:count, [sink]].toarray().ravel()
+    return np.where(spare > 0, (limit - spare) / scale, capacity), np.isin(stations, reached)

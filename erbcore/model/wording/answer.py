@@ -1,0 +1,181 @@
+"""What a plan achieves, as a sentence."""
+
+from erbcore.language import units
+from erbcore.language.message import joined, say, say_n
+from erbcore.model.findings import Findings
+from erbcore.model.kind import Counts, Goal, Stands
+from erbcore.model.region import Region
+from erbcore.model.survey import NO_GAIN, Before
+from erbcore.model.wording.loads import not_served
+
+_IN_WORDS = {
+    1: say("One"), 2: say("Two"), 3: say("Three"), 4: say("Four"), 5: say("Five"),
+    6: say("Six"), 7: say("Seven"), 8: say("Eight"), 9: say("Nine"), 10: say("Ten"),
+}  # fmt: skip
+
+
+def summary(plan: Findings) -> str:
+    before = plan.before if plan.question.builds_on_today else None
+    answer = _from_nothing(plan) if before is None else _from_today(plan, before)
+    return joined([answer, not_served(plan), _left_out(plan.region)])
+
+
+def _left_out(region: Region) -> str:
+    if region.whole is None:
+        return ""
+    return say(
+        "This leaves out {area} ({share:.2g}% of the land).",
+        area=units.area(region.left_out_area, region.planar),
+        share=100 * region.left_out_area / region.whole.area,
+    )
+
+
+def _from_today(plan: Findings, before: Before) -> str:
+    new = len(plan.new_stations)
+    count = _IN_WORDS.get(new) or units.number(new)
+    today, change = (_range_then_and_now if plan.question.goal is Goal.LEAST_RANGE else _share_then_and_now)(
+        plan, before
+    )
+    if not new:
+        return _sentence(plan, today)
+    if not change:
+        clause = say_n("{count} more station gains nothing", "{count} more stations gain nothing", new, count=count)
+    else:
+        clause = say_n(
+            "{count} more station brings it to {value}",
+            "{count} more stations bring it to {value}",
+            new,
+            count=count,
+            value=change,
+        )
+    return joined([joined([today, "."], ""), _sentence(plan, clause)])
+
+
+def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
+    """How things stand today, and the figure after; that is empty if nothing is gained."""
+    counts_people = plan.question.kind.counts is Counts.PEOPLE
+    then = before.people_share or 0.0 if counts_people else before.land_share
+    values = {"share": units.share(then), "region": plan.region.name}
+    if plan.terrain and counts_people:
+        today = say("Over the real ground, an estimated {share} of the people of {region} are served today", **values)
+    elif plan.terrain:
+        today = say("Over the real ground, an estimated {share} of {region} is served today", **values)
+    elif plan.loads:
+        today = say("Today {share} of the people of {region} are served", **values)
+    elif counts_people:
+        today = say("Today {share} of the people of {region} are covered", **values)
+    else:
+        today = say("Today {share} of {region} is covered", **values)
+    return today, units.share(plan.share) if plan.share > then + NO_GAIN else ""
+
+
+def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
+    question, planar = plan.question, plan.region.planar
+    values = {
+        "share": units.number(question.least_share * 100, ".10g"),
+        "region": plan.region.name,
+        "length": units.radius(before.range, planar),
+    }
+    if question.kind.counts is Counts.ALL_LAND:
+        today = say("Today covering all of {region} takes a range of {length}", **values)
+    elif question.kind.counts is Counts.LAND:
+        today = say("Today covering {share}% of {region} takes a range of {length}", **values)
+    else:
+        today = say("Today covering {share}% of the people of {region} takes a range of {length}", **values)
+    return today, units.radius(plan.range, planar) if plan.range < before.range * (1 - 1e-6) else ""
+
+
+def _from_nothing(plan: Findings) -> str:
+    count, values = len(plan.stations), {"covered": what_is_covered(plan), "ranges": its_ranges(plan)}
+    if plan.loads:
+        clause = _within_capacity(plan)
+    elif plan.terrain:
+        clause = say_n(
+            "Over the real ground, {n:,} station serves an estimated {covered}",
+            "Over the real ground, {n:,} stations serve an estimated {covered}",
+            count,
+            covered=_served(plan),
+        )
+    elif plan.question.kind.stands is Stands.ON_A_LIST:
+        clause = say_n(
+            "{n:,} station from the list covers {covered} with {ranges}",
+            "{n:,} stations from the list cover {covered} with {ranges}",
+            count,
+            **values,
+        )
+    else:
+        clause = say_n(
+            "{n:,} station covers {covered} with {ranges}",
+            "{n:,} stations cover {covered} with {ranges}",
+            count,
+            **values,
+        )
+    return _sentence(plan, clause)
+
+
+def _within_capacity(plan: Findings) -> str:
+    count, values = len(plan.stations), {"capacity": plan.question.capacity, "share": units.share(plan.share)}
+    if plan.terrain:
+        return say_n(
+            "Over the real ground, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
+            "Over the real ground, {n:,} stations for {capacity:,.10g} people each serve an estimated {share} of the "
+            "people",
+            count,
+            **values,
+        )
+    return say_n(
+        "{n:,} station for {capacity:,.10g} people serves {share} of the people of {region}",
+        "{n:,} stations for {capacity:,.10g} people each serve {share} of the people of {region}",
+        count,
+        region=plan.region.name,
+        **values,
+    )
+
+
+def _sentence(plan: Findings, clause: str) -> str:
+    """The clause, with what it costs and what it breaks."""
+    if plan.cost is not None:
+        clause = say("{clause}, at a cost of {cost:,.12g}", clause=clause, cost=plan.cost)
+    if not plan.broken_rules:
+        return joined([clause, "."], "")
+    return say_n(
+        "{clause}, but the plan breaks {n:,} rule.",
+        "{clause}, but the plan breaks {n:,} rules.",
+        len(plan.broken_rules),
+        clause=clause,
+    )
+
+
+def what_is_covered(plan: Findings) -> str:
+    land, people = _of_land(plan.covered_area_share, plan.region), plan.covered_demand_share
+    if people is None or min(plan.covered_area_share, people) >= 1:
+        return land
+    return say("{people} and {land}", people=_of_people(people), land=land)
+
+
+def _served(plan: Findings) -> str:
+    """An estimate is never called "all"."""
+    land = say("{share} of {region}", share=units.share(plan.land_share), region=plan.region.name)
+    if plan.people_share is None:
+        return land
+    return say(
+        "{people} and {land}", people=say("{share} of the people", share=units.share(plan.people_share)), land=land
+    )
+
+
+def _of_land(share: float, region: Region) -> str:
+    if share >= 1:
+        return say("all of {region}", region=region.name)
+    return say("{share} of {region}", share=units.share(share), region=region.name)
+
+
+def _of_people(share: float) -> str:
+    return say("all of the people") if share >= 1 else say("{share} of the people", share=units.share(share))
+
+
+def its_ranges(plan: Findings) -> str:
+    planar, least, most = plan.region.planar, plan.ranges.min(), plan.ranges.max()
+    if least < most:
+        return say("ranges from {least} to {most}", least=units.length(least, planar), most=units.length(most, planar))
+    shown = units.radius if plan.question.goal is Goal.LEAST_RANGE or (plan.terrain and most % 1) else units.typed
+    return say("a range of {length}", length=shown(most, planar))
