@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from erbcore.api import curve, measure_on_terrain, radius_curve, solve
+    from erbcore.api import assign_channels, curve, measure_on_terrain, radius_curve, solve
     from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from erbcore.model.rules import Rules
     from erbcore.model.station import Station
     from erbcore.model.terrain import Terrain
+    from erbcore.model.traffic import Channels
     from erbcore.outputs.formats import save
     from erbcore.planning.run import Progress
     from erbcore.radio.link import least_power_dbm, signal_range, validity_warnings
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from erbcore.readers.scenario import read_scenario
 
 __all__ = [
+    "Channels",
     "Demand",
     "Equipment",
     "ErbError",
@@ -42,6 +44,7 @@ __all__ = [
     "Sites",
     "Station",
     "Terrain",
+    "assign_channels",
     "curve",
     "least_power_dbm",
     "leave_out",
@@ -66,7 +69,7 @@ _HOMES = {
     "model.plan": ("Plan",),
     "model.station": ("Station",),
     "model.region": ("Region",),
-    "api": ("curve", "measure_on_terrain", "radius_curve", "solve"),
+    "api": ("assign_channels", "curve", "measure_on_terrain", "radius_curve", "solve"),
     "planning.run": ("Progress",),
     "readers.boundary": ("read_region",),
     "model.points": ("Demand", "ExistingStations", "Sites"),
@@ -80,6 +83,7 @@ _HOMES = {
     "radio.link": ("least_power_dbm", "signal_range", "validity_warnings"),
     "model.terrain": ("Terrain",),
     "readers.elevation.terrain": ("read_terrain",),
+    "model.traffic": ("Channels",),
     "readers.samples": ("sample_region",),
 }
 

@@ -1,9 +1,12 @@
 """The public functions that join reading to planning."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 
+import pandas as pd
+
+from erbcore.geometry.channel_needs import Network
 from erbcore.geometry.edits import on_terrain
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
@@ -15,13 +18,18 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
 from erbcore.model.terrain import Terrain
+from erbcore.model.traffic import USUAL_BLOCKING, Channels, Demands, usual_apart
 from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
+from erbcore.planning.channels import channels_of
 from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
 from erbcore.radio.link import signal_range
 from erbcore.readers.boundary import Readable, read_region
 from erbcore.readers.rules import RulesSource, parse_rules
+from erbcore.readers.scenario import read_scenario
+from erbcore.readers.tables.layout import ChosenColumns
+from erbcore.readers.tables.network import is_scenario, read_network
 
 
 def solve(
@@ -133,6 +141,50 @@ def measure_on_terrain(plan: Plan, terrain: Terrain) -> Plan:
     if not (isinstance(plan, Plan) and isinstance(terrain, Terrain)):
         raise InputError(say("Give a plan from solve, and the heights from read_terrain."))
     return on_terrain(plan, terrain)
+
+
+def assign_channels(
+    stations: Plan | Readable | pd.DataFrame,
+    *,
+    apart: Mapping[int, float] | None = None,
+    needs: str | None = None,
+    erlangs_per_person: float | None = None,
+    blocking: float | None = None,
+    weight: str | None = None,
+    planar: bool = False,
+    crs: object = None,
+    columns: ChosenColumns | None = None,
+    effort: Effort = "balanced",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Channels:
+    """Give channels to the stations of a plan, a scenario or a table of points, in the narrowest span that is found.
+
+    `apart={2: 1500}` says that two channels used less than 1,500 m apart, at one station too, differ by at least 2.
+    For a plan it follows from the range. Each station gets one channel; or as many as the column `needs` says; or
+    enough for its people at `erlangs_per_person`, with `blocking` percent of calls lost, by default 2. A table has
+    the people in the column `weight`.
+    """
+    plan = stations if isinstance(stations, Plan) else read_scenario(str(stations)) if is_scenario(stations) else None
+    if needs and erlangs_per_person is not None:
+        raise InputError(say("The needs come from {@needs} or from {@erlangs-per-person}. Give one of the two."))
+    if plan and (needs or weight):
+        raise InputError(say("{@needs} and {@weight} name columns of a table. For a plan, give {@erlangs-per-person}."))
+    demands = Demands(
+        usual_apart(plan.range) if plan and apart is None else apart or {},
+        erlangs_per_person,
+        USUAL_BLOCKING if blocking is None else blocking,
+    )
+    if erlangs_per_person is None and (blocking is not None or weight):
+        raise InputError(say("{@blocking} and {@weight} are about traffic. Add {@erlangs-per-person}."))
+    settings = Settings(effort, time_limit, seed, threads)
+    network = (
+        Network.of(plan, demands) if plan else read_network(stations, demands, needs, weight, planar, crs, columns)
+    )
+    return channels_of(network, settings, progress, stop)
 
 
 def range_for(stations: int | None, range: float | None, equipment: Equipment | None, is_needed: bool) -> float | None:

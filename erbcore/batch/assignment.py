@@ -154,6 +154,8 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "new_stations": len(plan.new_stations),
         **{f"before_{key}": before.get(key) for key in ("stations", "radius", "range", *shares)},
         **{f"terrain_{key}": (facts["terrain"] or {}).get(key) for key in ("area_share", "demand_share")},
+        "served_demand_share": plan.served_demand_share,
+        "before_served_demand_share": before.get("served_demand_share"),
         "area_km2": None if plan.region.planar else plan.region.area / 1e6,
         "warnings": joined(facts["warnings"]),
     }

@@ -52,6 +52,10 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         return
     print_line(plan.summary)
     print_line(plan.assurance)
+    for line in filter(
+        None, (wording.busiest(plan), wording.overloaded(plan), plan.channels.summary if plan.channels else "")
+    ):
+        print_line(line)
     if not (plan.terrain or plan.region.planar):
         print_line(say("This takes the ground to be flat, and hills may change it. Check with --terrain download."))
     if plan.least_power_dbm is not None:

@@ -150,6 +150,20 @@ def batch(
     run_batch(boundaries, by, out, (reading, asking, searching), workers, scheduler, as_json)
 
 
+@app.command()
+@opt.with_groups
+def channels(
+    stations: Annotated[Path, typer.Argument(metavar="STATIONS", help="A scenario, or a table of points.")],
+    assigning: opt.Assigning,
+    as_json: opt.Json = False,
+    out: opt.Out = None,
+) -> None:
+    """Give each station its channels, in the narrowest band."""
+    from erbcore.cli.channels import run_channels
+
+    run_channels(stations, assigning, as_json, out or [])
+
+
 def _deliver(plan: "Plan", as_json: bool, out: list[Path] | None) -> None:
     """The plan is printed first, so that a file that cannot be written does not cost the search."""
     from erbcore.outputs.formats import save

@@ -20,6 +20,11 @@ def _switch(flag: str, text: str) -> Any:
     return typer.Option(flag, help=text, rich_help_panel="Reading")
 
 
+Planar = Annotated[bool, _switch("--planar", "A plane with no unit.")]
+PointsCrs = Annotated[str | None, _option("Reading", "For files of points that state none.", "CRS")]
+PointsColumns = Annotated[
+    str | None, _option("Reading", "The columns of longitude and latitude, by heading or number.", "X,Y")
+]
 Terrain = Annotated[list[Path] | None, _option("Reading", "Elevation, or the word download. Repeatable.", "FILE")]
 
 
@@ -28,7 +33,7 @@ class Reading:
     where: Annotated[list[str] | None, _option("Reading", "Keep matching features. Repeatable.", "COLUMN=VALUE")] = None
     layer: Annotated[str | None, _option("Reading", "The layer that holds the boundary.", "NAME")] = None
     crs: Annotated[str | None, _option("Reading", "The boundary's coordinate system: EPSG:31983, say.")] = None
-    planar: Annotated[bool, _switch("--planar", "A plane with no unit.")] = False
+    planar: Planar = False
     skip_islands: Annotated[float | None, _option("Reading", "Leave out separate parts under this area.", "KM2")] = None
     exclude: Annotated[Path | None, _option("Reading", "Leave out this file's polygons.", "FILE")] = None
     existing: Annotated[Path | None, _option("Reading", "Stations that are built.", "FILE")] = None
@@ -45,10 +50,8 @@ class Reading:
     points_where: Annotated[
         list[str] | None, _option("Reading", "Keep matching stations, sites and people. Repeatable.", "COLUMN=VALUE")
     ] = None
-    points_crs: Annotated[str | None, _option("Reading", "For files of points that state none.", "CRS")] = None
-    points_columns: Annotated[
-        str | None, _option("Reading", "The columns of longitude and latitude, by heading or number.", "X,Y")
-    ] = None
+    points_crs: PointsCrs = None
+    points_columns: PointsColumns = None
     equipment: Annotated[Path | None, _option("Reading", "A link budget, as JSON.", "FILE")] = None
     terrain: Terrain = None
 
@@ -65,11 +68,30 @@ class Asking:
 
 
 @dataclass(frozen=True)
-class Searching:
+class _Working:
     effort: Annotated[literals.Effort, _option("Search", "A fixed amount of work.")] = "balanced"
     time_limit: Annotated[float | None, _option("Search", "Search for this long instead.", "SECONDS")] = None
     seed: Annotated[int, _option("Search", "The same seed and effort give the same plan.", "N")] = 0
     threads: Annotated[int | None, _option("Search", "Default: all cores.", "N")] = None
+
+
+@dataclass(frozen=True)
+class Assigning(_Working):
+    apart: Annotated[
+        list[str] | None,
+        _option("Question", "Channels nearer than METRES differ by at least GAP. Repeatable.", "GAP:METRES"),
+    ] = None
+    needs: Annotated[str | None, _option("Question", "Each station's number of channels.", "COLUMN")] = None
+    erlangs_per_person: Annotated[float | None, _option("Question", "Traffic, to work out the needs.", "E")] = None
+    blocking: Annotated[float | None, _option("Question", "The calls that may be lost. Default: 2.", "PERCENT")] = None
+    weight: Annotated[str | None, _option("Reading", "The people at each station.", "COLUMN")] = None
+    planar: Planar = False
+    points_crs: PointsCrs = None
+    points_columns: PointsColumns = None
+
+
+@dataclass(frozen=True)
+class Searching(_Working):
     method: Annotated[literals.Method, _option("Search", "Ours, or the one published.")] = "tuned"
     points: Annotated[int | None, _option("Search", "Sample points of the paper's method.", "N")] = None
     sampling: Annotated[literals.Sampling, _option("Search", "How those points are laid out.")] = "grid"

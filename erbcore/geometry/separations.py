@@ -1,6 +1,7 @@
 """By how much the channels of two stations must differ; a check of that; and a span that no assignment beats."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from scipy import sparse
@@ -16,9 +17,9 @@ _SEEDS, _SEEDS_TIMES_PAIRS = 300, 3e8
 _PROGRAMS, _LARGEST_PROGRAM = 12, 80
 
 
-def gaps_between(places: Floats, planar: bool, apart: dict[int, float]) -> sparse.csr_array:
+def gaps_between(places: Floats, planar: bool, apart: Mapping[int, float]) -> sparse.csr_array:
     """For each two stations that are near enough, and for each with itself, the least difference."""
-    points, farthest = places if planar else _in_space(places), max(apart.values())
+    points, farthest = places if planar else earth.in_space(places), max(apart.values())
     tree = KDTree(points)
     if (tree.count_neighbors(tree, farthest) - len(places)) / 2 > MOST_PAIRS:
         raise InputError(
@@ -39,13 +40,6 @@ def gaps_between(places: Floats, planar: bool, apart: dict[int, float]) -> spars
         gaps[away < metres] = gap
     half = sparse.csr_array((gaps, (first, second)), shape=(len(places), len(places)))
     return (half + half.T + max(apart) * sparse.eye_array(len(places), dtype=np.int32)).tocsr()
-
-
-def _in_space(places: Floats) -> Floats:
-    import pyproj
-
-    to_space = pyproj.Transformer.from_crs(4979, 4978, always_xy=True)
-    return np.column_stack(to_space.transform(*earth.longitudes_near(places, 0.0).T, np.zeros(len(places))))
 
 
 def keeps_apart(gaps: sparse.csr_array, channels: list[Ints]) -> bool:
@@ -71,7 +65,10 @@ def least_span(gaps: sparse.csr_array, needs: Ints) -> int:
         best = max(best, gap * (int(needs[cliques[0]].sum()) - 1))
         for clique in cliques[:_PROGRAMS] if gap < gaps.data.max() else []:
             members = clique[np.argsort(-needs[clique], kind="stable")[:_LARGEST_PROGRAM]]
-            best = max(best, _shortest_path(gaps[members][:, members].toarray(), needs[members]))
+            among = gaps[members][:, members].toarray()
+            # A busy station's channels must be kept from those of its closest neighbours, but others can fill the room.
+            for kept in np.unique(np.vstack([among[:1] >= gap, among[:3] > gap]), axis=0):
+                best = max(best, _shortest_path(among[kept][:, kept], needs[members[kept]]))
     return best
 
 

@@ -89,10 +89,7 @@ class Surface:
         rows = as_points(places)
         if self.planar:
             return np.column_stack([rows - self.centre, np.zeros(len(rows))])
-        lon, lat = np.radians(rows).T
-        normal = earth.GEOD.a / np.sqrt(1 - earth.GEOD.es * np.sin(lat) ** 2)
-        across = normal * np.cos(lat)
-        return np.column_stack([across * np.cos(lon), across * np.sin(lon), normal * (1 - earth.GEOD.es) * np.sin(lat)])
+        return earth.in_space(rows)
 
     def drop(self, lifted: Floats) -> Floats:
         """The places of lifted points that lie on the ground."""

@@ -20,6 +20,14 @@ def distance(a: ArrayLike, b: ArrayLike, planar: bool = False) -> Floats:
     return np.array(GEOD.inv(*(column.tolist() for column in (*start.T, *end.T)))[2], dtype=float)
 
 
+def in_space(places: Floats) -> Floats:
+    """Earth-centred coordinates, in metres."""
+    lon, lat = np.radians(places).T
+    normal = GEOD.a / np.sqrt(1 - GEOD.es * np.sin(lat) ** 2)
+    across = normal * np.cos(lat)
+    return np.column_stack([across * np.cos(lon), across * np.sin(lon), normal * (1 - GEOD.es) * np.sin(lat)])
+
+
 def longitudes_near(points: ArrayLike, longitude: float) -> Floats:
     """The same places, written within 180 degrees of a longitude, so that no shape tears at the antimeridian."""
     moved = as_points(points).copy()

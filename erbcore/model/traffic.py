@@ -35,7 +35,7 @@ class Demands:
     With `erlangs_per_person`, the needs follow from the people and from `blocking`, in percent.
     """
 
-    apart: dict[int, float]
+    apart: Mapping[int, float]
     erlangs_per_person: float | None = None
     blocking: float = USUAL_BLOCKING
 

@@ -1,13 +1,26 @@
 """What a plan takes for granted, in plain words."""
 
-from erbcore.language.message import say
+from erbcore.language.message import joined, say
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import CLUTTER_M
+from erbcore.model.wording import busiest
 
 
 def assumptions(plan: Plan) -> list[str]:
     lines = _over_terrain(plan) if plan.terrain else _on_a_plain(plan)
-    return [*lines, *[say("Existing stations are taken to reach as far as new ones.")] * bool(plan.before)]
+    if plan.before:
+        lines.append(say("Existing stations are taken to reach as far as new ones."))
+    if capacity := plan.question.capacity:
+        lines.append(
+            say(
+                "No station serves more than {capacity:,.10g} people. Where the best one is full, people go to any "
+                "other that reaches them.",
+                capacity=capacity,
+            )
+        )
+    elif plan.question.demand is not None:
+        lines.append(joined([say("A station is taken to have room for everyone whom it reaches."), busiest(plan)]))
+    return [*lines, *(plan.channels.assumptions if plan.channels else ())]
 
 
 def _on_a_plain(plan: Plan) -> list[str]:

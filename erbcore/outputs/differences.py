@@ -57,6 +57,9 @@ def _lengths(before: float, after: float) -> dict[str, object]:
 def _share_change(before: Plan, after: Plan) -> Message:
     if after.terrain and (shares := _changed_shares(before.share, after.share)):
         return say("The estimated share served goes from {before} to {after}.", **shares)
+    if after.loads:
+        stays = say("The share of people served stays {share}.", share=units.share(after.share))
+        return _people_change(before, after) or stays
     if before.question.kind.counts is after.question.kind.counts is Counts.PEOPLE:
         return _people_change(before, after) or say(
             "The share of people covered stays {share}.", share=units.share(after.share)
@@ -73,6 +76,8 @@ def _land_change(before: Plan, after: Plan) -> Message | None:
 
 def _people_change(before: Plan, after: Plan) -> Message | None:
     shares = _changed_shares(before.people_share, after.people_share)
+    if shares and (before.loads or after.loads):
+        return say("The share of people served goes from {before} to {after}.", **shares)
     return say("The share of people covered goes from {before} to {after}.", **shares) if shares else None
 
 

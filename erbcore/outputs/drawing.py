@@ -53,13 +53,14 @@ class Drawing:
     def _leaflet(self, places: ArrayLike) -> list[list[float]]:
         return self._degrees(places)[:, ::-1].round(7).tolist()
 
-    def shape(self, geometry: shapely.Geometry, style: str, tip: str = "", coarseness: float = 1) -> None:
+    def shape(self, geometry: shapely.Geometry, style: str, tip: str = "", coarseness: float = 1, **extra: Any) -> None:
         if geometry.is_empty:
             return
         if shapely.get_num_coordinates(geometry) > 200 / coarseness**2:
             geometry = simplified(geometry, coarseness * _DETAIL * self._size)
         geometry = shapely.transform(geometry, lambda places: self._degrees(places).round(6))
-        self.items.append({"kind": "shape", "geometry": shapely.to_geojson(geometry), "style": style, "tip": text(tip)})
+        item = {"kind": "shape", "geometry": shapely.to_geojson(geometry), "style": style, "tip": text(tip)}
+        self.items.append(item | extra)
 
     def line(self, places: ArrayLike, style: str) -> None:
         corners = as_points(places)

@@ -22,7 +22,9 @@ from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
+from erbcore.outputs.channel_files import channels_frame
 from erbcore.outputs.cover_today import land_covered_today
+from erbcore.outputs.tables import csv_bytes
 
 _EDGE_M = 500
 _MOST_EXISTING_DISCS = 1000
@@ -145,12 +147,15 @@ def shapefile_bytes(plan: Plan) -> bytes:
         zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as out,
     ):
         for name, frame in layers_of(plan).items():
+            frame = frame.drop(columns="channels", errors="ignore")  # too long for a field, so it goes in a CSV
             if "summary" in frame:
                 frame["summary"] = text(plan.summary).encode()[:_SHAPEFILE_TEXT_BYTES].decode(errors="ignore")
             write_layer(frame, Path(scratch, f"{name}.shp"), encoding="UTF-8")
         # Programs that open only one layer of a zip take the first.
         for path in sorted(Path(scratch).iterdir(), key=lambda path: (path.stem != "stations", path.name)):
             out.write(path, path.name)
+        if plan.channels:
+            out.writestr("channels.csv", csv_bytes(channels_frame(plan.channels)))
     return buffer.getvalue()
 
 

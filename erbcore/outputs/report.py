@@ -17,6 +17,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs import maps, tables
 from erbcore.outputs.assumptions import assumptions
+from erbcore.outputs.channel_files import readable_channels
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.outputs.sketch import sketch
@@ -69,6 +70,8 @@ def report_bytes(plan: Plan) -> bytes:
         gaps=_rows(tables.readable_gaps(plan)),
         gaps_caption=tables.gaps_caption(plan),
         outcomes=_rows(tables.outcomes_table(plan)),
+        overloaded=wording.overloaded(plan),
+        channels=_rows(readable_channels(plan.channels)) if plan.channels else [],
         assumptions=assumptions(plan),
         notes=wording.all_warnings(plan),
         sketch=sketch(plan),
@@ -127,9 +130,9 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
     if (target := plan.question.target) is not None:
         facts.append((say("Target"), say("{share:.10g}%", share=target)))
     demand, equipment = plan.question.demand, plan.question.equipment
-    if demand is not None and (share := plan.people_share) is not None:
+    if demand is not None and (share := plan.reached_share) is not None:
         people = say("{people:,.0f} of {total:,.0f}", people=share * demand.total, total=demand.total)
-        facts.append((say("People in reach"), people))
+        facts.append((say("Number of people in reach"), people))
     if equipment is not None and plan.least_power_dbm is not None:
         facts += [
             (say("Signal model"), MODELS[equipment.model].title),

@@ -13,6 +13,7 @@ from erbcore.model.region import Region
 from erbcore.model.scenario import (
     FORMAT,
     VERSION,
+    SavedChannels,
     SavedDemand,
     SavedExisting,
     SavedPlan,
@@ -28,6 +29,10 @@ def scenario_bytes(plan: Plan) -> bytes:
     stations = [asdict(station) for station in plan.stations]
     answer = saved_fields(SavedPlan, plan, stations=stations, proof=proof and asdict(proof), seal=proof and proof.seal)
     head = {"format": FORMAT, "version": VERSION, "name": plan.name, "plan": answer}
+    if channels := plan.channels:
+        assigned = [station.channels for station in channels.stations]
+        apart = {int(gap): metres for gap, metres in channels.demands.apart.items()}
+        head["channels"] = saved_fields(SavedChannels, channels.demands, apart=apart, stations=assigned)
     return json_bytes(head | _inputs(plan.region, plan.question, plan.settings))
 
 

@@ -22,6 +22,7 @@ STATION_HEADINGS = {
     "range": say("Range"),
     "cost": say("Cost"),
     "people": say("People nearest"),
+    "load": say("People served"),
     "rules": say("Answers to"),
 }
 GAPS_REPORTED = 10
@@ -68,11 +69,14 @@ def shares_of(plan: Plan) -> list[tuple[str, float, float | None]]:
 
     def named(measured: Plan | Before) -> dict[str, float | None]:
         flat = measured.covered_area_share, measured.covered_demand_share
+        served = measured.served_demand_share
         if not measured.terrain:
-            return dict(zip((say("Land covered"), say("People covered")), flat, strict=True))
+            people = say("People covered") if served is None else say("People in reach")
+            return {say("Land covered"): flat[0], people: flat[1], say("People served"): served}
         return {
             say("Land served (estimate)"): measured.terrain.area_share,
-            say("People served (estimate)"): measured.terrain.demand_share,
+            say("People in reach (estimate)"): None if served is None else measured.terrain.demand_share,
+            say("People served (estimate)"): measured.people_share,
             **dict(zip((say("Land, if it were flat"), say("People, if the land were flat")), flat, strict=True)),
         }
 
@@ -156,14 +160,21 @@ def station_cells(plan: Plan, rows: list[int] | None = None) -> pd.DataFrame:
     rows = list(range(len(plan.stations))) if rows is None else rows
     stations = [plan.stations[row] for row in rows]
     table = pd.DataFrame(
-        {"id": [s.id for s in stations], "name": [s.name for s in stations]}
+        {"id": [s.id for s in stations], "name": [text(s.label) for s in stations]}
         | _positions([(s.x, s.y) for s in stations], planar)
     )
     if np.ptp(plan.ranges):
         table["range"] = [text(units.length(reach, planar)) for reach in plan.ranges[rows]]
     if (sites := plan.question.sites) is not None and sites.costs is not None:
         table["cost"] = ["" if s.site is None else _figure(sites.costs[s.site], ",.12g") for s in stations]
-    if plan.people_nearest:
+    if plan.loads:
+        people = [units.number(plan.loads.people[row], ",.0f") for row in rows]
+        is_overloaded = [plan.loads.is_overloaded[row] for row in rows]
+        table["load"] = [
+            tell("{people} (overloaded)", people=load) if is_over else text(load)
+            for load, is_over in zip(people, is_overloaded, strict=True)
+        ]
+    elif plan.people_nearest:
         table["people"] = [_figure(plan.people_nearest[row], ",.0f") for row in rows]
     if plan.question.rules:
         titles = dict.fromkeys(plan.question.listed_existing, "") | titles

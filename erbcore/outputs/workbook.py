@@ -1,73 +1,32 @@
-"""A plan as a workbook: its summary, its stations and its gaps."""
+"""A plan as a workbook: its summary, its stations, its gaps and any channels."""
 
-import io
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
-
-from erbcore.language.message import say, text
+from erbcore.language.message import say
 from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.outputs.assumptions import assumptions
+from erbcore.outputs.channel_files import channel_sheet
+from erbcore.outputs.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
 from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_heading, shares_of
 
-_SHARE, _WHOLE, _LENGTH, _AREA, _DEGREES, _AS_IT_IS = "0.00%", "#,##0", "#,##0.0", "#,##0.0000", "0.000000", "General"
-
-
-class _Figure(NamedTuple):
-    value: float | None
-    shown_as: str
+_LENGTH, _AREA, _DEGREES, _AS_IT_IS = "#,##0.0", "#,##0.0000", "0.000000", "General"
 
 
 def workbook_bytes(plan: Plan) -> bytes:
-    book = Workbook(write_only=True)
-    _add_sheet(book, say("Summary"), _summary(plan), [36, 70, 24][: 2 + bool(plan.before)])
+    sheets = [Sheet(say("Summary"), _summary(plan), [36, 70, 24][: 2 + bool(plan.before)])]
     for title, columns in ((say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
         widths = [30 if heading == STATION_HEADINGS["name"] else 18 for heading in columns]
-        _add_sheet(book, title, [list(columns), *zip(*columns.values(), strict=True)], widths)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def _add_sheet(book: Workbook, title: str, rows: Iterable[Sequence[Any]], widths: list[int]) -> None:
-    sheet = book.create_sheet(text(title))
-    sheet.freeze_panes = "A2"
-    for column, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    for number, row in enumerate(rows):
-        cells = [_cell(sheet, value) for value in row]
-        for cell in cells if number == 0 else ():
-            cell.font = Font(bold=True)
-        sheet.append(cells)
-
-
-def _cell(sheet: Any, value: Any) -> Any:
-    if isinstance(value, _Figure):
-        cell = WriteOnlyCell(sheet, value.value)
-        cell.number_format = value.shown_as
-        return cell
-    if not isinstance(value, str):
-        return value
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text(value)))
-    # openpyxl takes a leading "=" for a formula. The prefix keeps it text when someone edits the cell, too.
-    cell.data_type, cell.quotePrefix = "s", True
-    if len(value) > 60:
-        cell.alignment = Alignment(wrap_text=True, vertical="top")
-    return cell
+        sheets.append(Sheet(title, [list(columns), *zip(*columns.values(), strict=True)], widths))
+    return sheets_bytes([*sheets, channel_sheet(plan.channels)] if plan.channels else sheets)
 
 
 def _summary(plan: Plan) -> list[list[Any]]:
     region, before, demand = plan.region, plan.before, plan.question.demand
     length = _AS_IT_IS if region.planar else _LENGTH
     figures: list[tuple[str, Any, Any, str]] = [
-        (say("Stations"), len(plan.stations), before and before.stations, _WHOLE),
-        *((*share, _SHARE) for share in shares_of(plan)),
+        (say("Stations"), len(plan.stations), before and before.stations, WHOLE),
+        *((*share, SHARE) for share in shares_of(plan)),
         (_range_heading(plan), plan.range, None, length),
         (
             say("Range that covers everything") if region.planar else say("Range that covers everything (m)"),
@@ -75,10 +34,11 @@ def _summary(plan: Plan) -> list[list[Any]]:
             before and before.radius,
             length,
         ),
-        (say("New stations"), len(plan.new_stations), None, _WHOLE),
-        (say("Target"), plan.question.target and plan.question.least_share, None, _SHARE),
+        (say("New stations"), len(plan.new_stations), None, WHOLE),
+        (say("Target"), plan.question.target and plan.question.least_share, None, SHARE),
+        (say("Most people for one station"), plan.question.capacity, None, WHOLE),
         (say("Cost"), plan.cost, None, _AS_IT_IS),
-        (say("People"), demand and demand.total, None, _WHOLE),
+        (say("People"), demand and demand.total, None, WHOLE),
         (_area_heading(plan), _area(plan, region.area), None, _AREA),
         (
             say("Area left out") if region.planar else say("Area left out (km²)"),
@@ -91,8 +51,9 @@ def _summary(plan: Plan) -> list[list[Any]]:
         [plan.name or region.name, say("This plan"), *([say("Today")] if before else [])],
         [say("Answer"), plan.summary],
         [say("How good it is"), plan.assurance],
-        *([label, _Figure(now, form), _Figure(then, form)] for label, now, then, form in figures if now is not None),
-        *([say("Assumption"), line] for line in (assumptions(plan) if plan.terrain else [])),
+        *([[say("Channels"), plan.channels.summary]] if plan.channels else []),
+        *([label, Figure(now, form), Figure(then, form)] for label, now, then, form in figures if now is not None),
+        *([say("Assumption"), line] for line in assumptions(plan)),
         *([say("Note"), note] for note in wording.all_warnings(plan)),
     ]
 
@@ -104,17 +65,20 @@ def _stations(plan: Plan) -> dict[str, list[Any]]:
     exists, new = say("Existing"), say("New")
     columns: dict[str, list[Any]] = {
         STATION_HEADINGS["id"]: [station.id for station in stations],
-        STATION_HEADINGS["name"]: [station.name for station in stations],
+        STATION_HEADINGS["name"]: [station.label for station in stations],
         say("Status"): [exists if station.exists else new for station in stations],
         say("Order"): [turn and turn.order for turn in turns],
-        gain_heading(plan): [turn and _Figure(turn.gain, _SHARE) for turn in turns],
+        gain_heading(plan): [turn and Figure(turn.gain, SHARE) for turn in turns],
         **_positions(plan, [(station.x, station.y) for station in stations]),
-        _range_heading(plan): [_Figure(r, _AS_IT_IS if plan.region.planar else _LENGTH) for r in plan.ranges[rows]],
+        _range_heading(plan): [Figure(r, _AS_IT_IS if plan.region.planar else _LENGTH) for r in plan.ranges[rows]],
     }
     if (sites := plan.question.sites) is not None and sites.costs is not None:
         columns[STATION_HEADINGS["cost"]] = [None if s.site is None else sites.costs[s.site] for s in stations]
     if plan.people_nearest:
-        columns[STATION_HEADINGS["people"]] = [_Figure(plan.people_nearest[row], _WHOLE) for row in rows]
+        columns[STATION_HEADINGS["people"]] = [Figure(plan.people_nearest[row], WHOLE) for row in rows]
+        columns[STATION_HEADINGS["load"]] = [Figure(plan.survey.loads.people[row], WHOLE) for row in rows]
+    if plan.loads:
+        columns[say("Overloaded")] = [say("yes") if plan.loads.is_overloaded[row] else None for row in rows]
     return columns
 
 
@@ -122,17 +86,17 @@ def _gaps(plan: Plan) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {
         say("Gap"): list(range(1, len(plan.gaps) + 1)),
         **_positions(plan, [gap.place for gap in plan.gaps]),
-        _area_heading(plan): [_Figure(_area(plan, gap.area), _AREA) for gap in plan.gaps],
+        _area_heading(plan): [Figure(_area(plan, gap.area), _AREA) for gap in plan.gaps],
     }
     if plan.question.demand is not None:
-        columns[say("People")] = [_Figure(gap.people, _WHOLE) for gap in plan.gaps]
+        columns[say("People")] = [Figure(gap.people, WHOLE) for gap in plan.gaps]
     return columns
 
 
 def _positions(plan: Plan, places: list[tuple[float, float]]) -> dict[str, list[Any]]:
     axes = {"x": 0, "y": 1} if plan.region.planar else {"latitude": 1, "longitude": 0}
     form = _AS_IT_IS if plan.region.planar else _DEGREES
-    return {STATION_HEADINGS[key]: [_Figure(place[axis], form) for place in places] for key, axis in axes.items()}
+    return {STATION_HEADINGS[key]: [Figure(place[axis], form) for place in places] for key, axis in axes.items()}
 
 
 def _range_heading(plan: Plan) -> str:

@@ -21,7 +21,7 @@ from erbcore.planning.binding import Binding, Slot, first_places
 from erbcore.solver.cover.search import WORK_PER_SECOND
 
 # Microseconds of one core, roughly; and seconds for the integer programs, whose work cannot be counted.
-_WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}
+WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}
 _PROOF_SECONDS = {"quick": 2.0, "balanced": 9.0, "thorough": 60.0}
 
 
@@ -86,7 +86,7 @@ class Run:
         # Existing stations need attention only where they border on new ones.
         count = min(self.own(count), max(12 * (count - self.question.existing_count), 150))
         # A few stations have few arrangements; beyond 150, each needs the same attention.
-        return _WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
+        return WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
 
     @property
     def proof_seconds(self) -> float:

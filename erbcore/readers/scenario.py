@@ -10,6 +10,7 @@ import shapely
 from pydantic import ValidationError
 
 from erbcore.geometry.assess import assess
+from erbcore.geometry.channel_needs import Network
 from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model import earth
@@ -25,6 +26,7 @@ from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import (
     FORMAT,
     VERSION,
+    SavedChannels,
     SavedDemand,
     SavedExisting,
     SavedPlan,
@@ -35,6 +37,7 @@ from erbcore.model.scenario import (
 )
 from erbcore.model.station import Station
 from erbcore.model.terrain import Terrain
+from erbcore.model.traffic import Demands
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.formats.shapes import ShapeBuilder
@@ -110,6 +113,7 @@ def _measured(saved: Scenario) -> Plan:
         raise InputError(say("It has terrain, but no range."))
     plan = assess(region, question, saved.settings, stations)
     plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=saved.plan.warnings)
+    plan = _with_channels(plan, saved.channels) if saved.channels else plan
     if not math.isclose(plan.radius, saved.plan.radius, rel_tol=1e-6):
         said, measured = (units.radius(radius, region.planar) for radius in (max(saved.plan.radius, 0), plan.radius))
         return replace(
@@ -128,6 +132,14 @@ def _measured(saved: Scenario) -> Plan:
         )
         return replace(plan, warnings=(*plan.warnings, changed))
     return replace(plan, proof=proof)
+
+
+def _with_channels(plan: Plan, saved: SavedChannels) -> Plan:
+    network = Network.of(plan, Demands(saved.apart, saved.erlangs_per_person, saved.blocking))
+    if channels := network.checked([np.array(own, dtype=np.int64) for own in saved.stations]):
+        return plan.with_channels(channels)
+    dropped = say("The file's channels do not fit its stations, and were left out. Assign them again.")
+    return replace(plan, warnings=(*plan.warnings, dropped))
 
 
 def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:

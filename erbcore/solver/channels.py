@@ -17,7 +17,9 @@ from erbcore.model.arrays import Floats, Ints
 
 _OPERATIONS_PER_WORK = 700
 _CHAINS, _SLICES = 2, 16
-_MOST_CELLS = 20_000_000
+_MOST_CELLS = 12_000_000
+_OWN_PART, _BOLDEST, _MEMORY = 0.3, 0.2, 0.995
+_FIRST_WEIGHT, _BARRED_STEPS = 100, 10
 _OPERATIONS, _RANDOM, _SPAN, _MISSING, _STEP = range(5)
 
 
@@ -38,7 +40,6 @@ class _Chain(NamedTuple):
     best: Ints
     trial: Ints
     urgency: Floats
-    best_urgency: Floats
     around: Floats
     left: Ints
     free_from: Ints
@@ -49,9 +50,9 @@ class _Chain(NamedTuple):
 class _Band(NamedTuple):
     """By station and channel: the weight with which it is held, and that of all the holders that stand in its way."""
 
-    held: Ints
-    in_the_way: Ints
-    barred_until: Ints
+    held: np.ndarray
+    in_the_way: np.ndarray
+    barred_until: np.ndarray
     weight: Ints
     missing: Ints
 
@@ -108,18 +109,19 @@ def _learn(net: _Net, chain: _Chain, floor: int, until: int, halt: Ints) -> None
         is_over = chain.counts[_OPERATIONS] >= until or halt[0] or chain.counts[_SPAN] <= floor
         if is_over and chain.counts[_SPAN] < 2**62:
             break
-        span = _sweep(net, chain, OWN * _fraction(chain))
+        span = _sweep(net, chain, _OWN_PART * _fraction(chain))
         if span <= chain.counts[_SPAN]:
             chain.counts[_SPAN] = span
             for k in range(len(chain.best)):
                 chain.best[k] = chain.trial[k]
-        step, top = STEP * 0.02 ** _fraction(chain), 0.0
+        late = chain.counts[_SPAN] - 0.3 * (span - floor)
+        step, top = _BOLDEST * 0.02 ** _fraction(chain), 0.0
         for station in range(len(net.needs)):
-            if net.needs[station] and chain.trial[net.base[station + 1] - 1] >= chain.counts[_SPAN] - 0.3 * (span - floor):
+            if net.needs[station] and chain.trial[net.base[station + 1] - 1] >= late:
                 chain.urgency[station] *= 1 + step * _fraction(chain)
             top = max(top, chain.urgency[station])
         for station in range(len(net.needs)):
-            chain.urgency[station] = (chain.urgency[station] / top) ** DECAY
+            chain.urgency[station] = (chain.urgency[station] / top) ** _MEMORY
 
 
 @inlined
@@ -166,12 +168,14 @@ def _squeeze(net: _Net, band: _Band, chain: _Chain, width: Ints, floor: int, unt
         station = band.missing[turn]
         counts[_STEP] += 1
         counts[_OPERATIONS] += 50 + width[0]
-        band.weight[station] += BUMP
+        band.weight[station] += 1
         best, least, start = -1, 2**31, draw_from(counts, _RANDOM, width[0])
         for step in range(width[0]):
             channel = start + step - (width[0] if start + step >= width[0] else 0)
-            if band.in_the_way[station, channel] < least and not band.held[station, channel] and (
-                band.barred_until[station, channel] <= counts[_STEP] or not band.in_the_way[station, channel]
+            if (
+                band.in_the_way[station, channel] < least
+                and not band.held[station, channel]
+                and (band.barred_until[station, channel] <= counts[_STEP] or not band.in_the_way[station, channel])
             ):
                 best, least = channel, band.in_the_way[station, channel]
         if best < 0:
@@ -182,21 +186,18 @@ def _squeeze(net: _Net, band: _Band, chain: _Chain, width: Ints, floor: int, unt
             for near in range(max(0, best - net.gaps[k] + 1), min(width[0], best + net.gaps[k])):
                 if band.held[net.others[k], near]:
                     _hold(net, band, chain, net.others[k], near, 0)
-                    band.barred_until[net.others[k], near] = counts[_STEP] + 2 + draw_from(counts, _RANDOM, TENURE)
+                    band.barred_until[net.others[k], near] = (
+                        counts[_STEP] + 2 + draw_from(counts, _RANDOM, _BARRED_STEPS)
+                    )
         _hold(net, band, chain, station, best, band.weight[station])
-
-
-import os
-OWN, STEP, DECAY = (float(os.environ.get(k, v)) for k, v in dict(OWN=0.3, STEP=0.2, DECAY=0.995).items())
-BUMP, TENURE, START = (int(os.environ.get(k, v)) for k, v in dict(BUMP=1, TENURE=10, START=100).items())
 
 
 def assign(
     gaps: sparse.csr_array, needs: Ints, floor: int, work: float, seed: int, pace: Pace, report: Callable[[float], None]
 ) -> list[Ints]:
     """Each station's channels in rising order, from 1. The search ends early on reaching a span of `floor`."""
-    table = (part.astype(np.int32) for part in (gaps.indptr, gaps.indices, gaps.data))
-    net = _Net(*table, needs.astype(np.int64), np.append(0, np.cumsum(needs)).astype(np.int64))
+    first, others, least = (part.astype(np.int32) for part in (gaps.indptr, gaps.indices, gaps.data))
+    net = _Net(first, others, least, needs.astype(np.int64), np.append(0, np.cumsum(needs)).astype(np.int64))
     chains = [_chain(net, _CHAINS * seed + number) for number in range(_CHAINS)]
     # A small question is soon exhausted.
     operations = min(work * _OPERATIONS_PER_WORK / _CHAINS, 2e4 * int(needs.sum()) * gaps.nnz)
@@ -210,7 +211,6 @@ def assign(
                 break
 
     in_slices([partial(_learn, net, chain) for chain in chains], 0.0, 0.3)
-    print("swept", [int(c.counts[_SPAN]) for c in chains], end=" ")
     if (span := min(chain.counts[_SPAN] for chain in chains)) > floor and not pace.halted:
         if span * len(needs) > _MOST_CELLS:
             in_slices([partial(_learn, net, chain) for chain in chains], 0.3, 1.0)
@@ -222,17 +222,14 @@ def assign(
 
 def _chain(net: _Net, seed: int) -> _Chain:
     count, calls = len(net.needs), int(net.base[-1])
-    return _Chain(
-        np.array([0, seed % 2**31, 2**62, 0, 0]),
-        *np.zeros((2, calls), dtype=np.int64),
-        *np.ones((3, count)),
-        *np.zeros((3, count), dtype=np.int64),
-        np.zeros(count),
-    )
+    (best, trial), (left, free_from, ready) = np.zeros((2, calls), dtype=np.int64), np.zeros((3, count), dtype=np.int64)
+    urgency, around, keys = np.ones((3, count))
+    return _Chain(np.array([0, seed % 2**31, 2**62, 0, 0]), best, trial, urgency, around, left, free_from, ready, keys)
 
 
 def _squeezing(net: _Net, chain: _Chain) -> Callable[..., None]:
     width, count = int(chain.counts[_SPAN]) + 1, len(net.needs)
-    band = _Band(*np.zeros((3, count, width), dtype=np.int32), np.full(count, START), np.zeros(len(chain.best), dtype=np.int64))
+    held, in_the_way, barred_until = np.zeros((3, count, width), dtype=np.int32)
+    band = _Band(held, in_the_way, barred_until, np.full(count, _FIRST_WEIGHT), np.zeros_like(chain.best))
     _lay_out(net, band, chain)
     return partial(_squeeze, net, band, chain, np.array([width]))

@@ -12,6 +12,7 @@ from erbcore.compute.threads_and_stop import paced
 from erbcore.model.terrain import Antennas
 from erbcore.radio import over_ground
 from erbcore.solver import paper
+from erbcore.solver.channels import assign
 from erbcore.solver.choice.capacities import Crowding
 from erbcore.solver.choice.swaps import swap_cover
 from erbcore.solver.choice.weighted_table import Coverage
@@ -30,7 +31,7 @@ _lock = threading.Lock()
 
 
 def warm_up(*parts: str) -> None:
-    """Any of "main", "paper", "sites", "tables", "budget", "capacity" and "terrain"."""
+    """Any of "main", "paper", "sites", "tables", "budget", "capacity", "channels" and "terrain"."""
     with _lock:
         for part in parts:
             _load(part)
@@ -63,6 +64,9 @@ def _load(part: str) -> None:
         )
         with paced(1, None, None) as pace:
             crowding.improved(crowding.resized(np.arange(3), 1), (1.0, 1.0), 1.0, 0, pace, costs=np.ones(3))
+    elif part == "channels":
+        with paced(1, None, None) as pace:
+            assign(sparse.eye_array(1, format="csr"), np.array([2]), 0, 1.0, 0, pace, lambda _: None)
     elif part == "terrain":
         medium, ends = (
             over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0)),

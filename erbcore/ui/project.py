@@ -25,6 +25,7 @@ class Form:
     seed: int = 0
     add: int | None = None
     target: float | None = None
+    capacity: float | None = None
 
     @property
     def reach(self) -> float | None:

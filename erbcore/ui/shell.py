@@ -23,6 +23,7 @@ _PAGES = {
     "plan": (say("Plan"), "map"),
     "rules": (say("Rules"), "rule"),
     "signal": (words.input_label("equipment"), "cell_tower"),
+    "traffic": (say("Traffic"), "groups"),
     "compare": (say("Compare"), "compare"),
     "share": (words.input_label("out"), "share"),
     "method": (words.input_label("method"), "function"),

@@ -9,7 +9,7 @@ from typing import TypeVar
 import streamlit as st
 
 from erbcore.geometry.assess import with_equipment
-from erbcore.geometry.edits import on_terrain
+from erbcore.geometry.edits import on_terrain, with_capacity
 from erbcore.geometry.relevance import with_near_existing
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.model.equipment import Equipment
@@ -134,6 +134,7 @@ class Workspace:
             add=add,
             target=None if is_budget else form.target,
             terrain=project.terrain,
+            capacity=self.capacity,
         )
         return with_near_existing(self.region, asked)
 
@@ -169,18 +170,34 @@ class Workspace:
         self.project.existing, self.problem = towers, None
 
     def use_terrain(self, terrain: Terrain | None) -> None:
-        """A plan that is up to date is measured on it at once."""
-        self.cancel_search()
-        plan, self.problem = None if self.is_stale or self.has_other_towers else self.plan, None
-        if terrain and plan:
-            # A range that was found becomes the one that the page showed for it.
-            reach = math.ceil(plan.range / 10) * 10.0 if plan.range > 999 else math.ceil(plan.range)
-            measured = on_terrain(self.plan_to_share(), terrain, reach)
-            self.project.steps.append(Step(measured, "", measured.range))
-            self._ask_as(measured)
+        self._measure_again((lambda plan, reach: on_terrain(plan, terrain, reach)) if terrain else None)
         self.project.terrain = terrain
         if terrain and self.form.ask == "stations":
             self.form.ask = "both"
+
+    def use_capacity(self, capacity: float | None) -> None:
+        try:
+            self._measure_again(lambda plan, reach: with_capacity(plan, capacity, reach))
+        except ErbError as error:
+            self.problem = error.message
+        else:
+            self.form.capacity = capacity
+
+    def _measure_again(self, measure: Callable[[Plan, float], Plan] | None) -> None:
+        """A plan that is up to date is measured at once, so that the person sees what changes."""
+        self.cancel_search()
+        plan, self.problem = None if self.is_stale or self.has_other_towers else self.plan, None
+        if measure and plan:
+            # A range that was found becomes the one that the page showed for it.
+            reach = math.ceil(plan.range / 10) * 10.0 if plan.range > 999 else math.ceil(plan.range)
+            measured = measure(self.plan_to_share(), reach)
+            self.project.steps.append(Step(measured, "", measured.range))
+            self._ask_as(measured)
+
+    @property
+    def capacity(self) -> float | None:
+        """It waits in the form while there are no people."""
+        return None if self.project.demand is None else self.form.capacity
 
     def cancel_search(self) -> None:
         search, self.search = self.search, None
@@ -227,7 +244,7 @@ class Workspace:
     def _ask_as(self, plan: Plan) -> None:
         question = plan.question
         self.form.ask = _ASKS[question.goal]
-        self.form.placement = question.placement
+        self.form.placement, self.form.capacity = question.placement, question.capacity and float(question.capacity)
         if question.existing is None:
             self.form.stations = len(plan.stations)
         self.form.add = len(plan.new_stations) if question.existing is not None or question.rules.existing else None

@@ -11,6 +11,7 @@ BENCHMARKS = {
     "many_towers": ["many_towers"],
     "national_list": ["national_list", "national_mesh"],
     "terrain": ["signal_map", "hilly_plan"],
+    "traffic": ["capacity", "channels"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],
     "against_spopt": ["p_center", "health_units"],

@@ -36,7 +36,7 @@ window.erbDraw = function (group, packed) {
   const makers = {
     shape: (item) => {
       const where = item.style === "erb-boundary" ? pane("erbLand", 350) : "overlayPane";
-      return L.geoJSON(JSON.parse(item.geometry), { pane: where, className: item.style, interactive: Boolean(item.tip) });
+      return L.geoJSON(JSON.parse(item.geometry), { pane: where, className: item.style, fillColor: item.colour, interactive: Boolean(item.tip) });
     },
     // Opaque discs on a canvas that is see-through as a whole.
     area: (item) => {

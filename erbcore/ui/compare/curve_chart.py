@@ -35,6 +35,7 @@ def curve_chart(question: Question, plans: list[Plan], counts: list[int]) -> alt
     across = tell("New stations") if question.builds_on_today else tell("Stations")
     if question.has_range:
         up = tell("Land covered (%)") if question.demand is None else tell("People covered (%)")
+        up = tell("People served (%)") if question.capacity else up
         rows = [(counted(plan), 100 * plan.share, text(units.share(plan.share))) for plan in plans]
     else:
         up = tell("Range needed (km)")

@@ -26,9 +26,12 @@ def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str
     now, then = _of(plan), _of(earlier or plan)
     if before := plan.before:
         then = _worded(plan, before.stations, before.range, before.people_share, before.land_share)
+    labels = (
+        _OVER_TERRAIN if plan.terrain else (*_LABELS[:2], say("People served"), _LABELS[3]) if plan.loads else _LABELS
+    )
     return [
         (label, value, say("was {value}", value=old) if old and old != value else "")
-        for label, value, old in zip(_OVER_TERRAIN if plan.terrain else _LABELS, now, then, strict=True)
+        for label, value, old in zip(labels, now, then, strict=True)
         if value
     ]
 

@@ -22,10 +22,11 @@ _ASKS_WITH_RANGES = {"range": say("How much must be covered"), "both": say("How 
 
 def ask_question(work: Workspace) -> None:
     form, has_ranges, has_towers = work.form, work.project.has_own_ranges, work.project.has_towers
-    asks = _ASKS_WITH_RANGES if has_ranges or work.project.terrain else _ASKS
+    needs_range = work.project.terrain or work.capacity
+    asks = _ASKS_WITH_RANGES if has_ranges or needs_range else _ASKS
     if form.ask not in asks:
         form.ask = "both"
-    if work.project.terrain and form.ask == "range" and form.target is None:
+    if needs_range and form.ask == "range" and form.target is None:
         form.target = _USUAL_TARGET
     choice(st.radio, tell("I know"), form, "ask", asks, key=f"ask-{len(asks)}")
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
@@ -76,6 +77,8 @@ def question_sentence(question: Question) -> Message:
     reach = say("the sites' own ranges")
     if question.has_range and not has_own:
         reach = say("a range of {length}", length=units.typed(question.reach))
+    if question.capacity:
+        reach = say("{reach} and room for {capacity:,.10g} people each", reach=reach, capacity=question.capacity)
     if question.terrain:
         reach = say("{reach}, over the real ground", reach=reach)
     if question.goal is Goal.FEWEST_STATIONS:

@@ -9,6 +9,7 @@ import streamlit as st
 from erbcore.geometry import edits
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, tell, text
+from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
@@ -140,7 +141,8 @@ def _state_result(work: Workspace, plan: Plan, view: _View) -> None:
         words.coloured("red", tell("**Broken:** {outcome}.", outcome=words.plain(outcome.describe(False))))
         for outcome in plan.broken_rules[:3]
     ]
-    state = joined([steps[-1].change or plan.assurance, "" if land.hint(work) else _HINTS[view.tool]])
+    hint = "" if land.hint(work) else _HINTS[view.tool]
+    state = joined([steps[-1].change or plan.assurance, wording.busiest(plan), hint])
     _caption(work, words.plain(state), *broken)
 
 

@@ -1,0 +1,49 @@
+"""The channels command's wiring and its output."""
+
+from pathlib import Path
+from typing import Any
+
+from erbcore import api
+from erbcore.cli import console
+from erbcore.cli.options import Assigning
+from erbcore.language.message import say
+from erbcore.model.errors import InputError
+from erbcore.outputs import channel_files
+from erbcore.outputs.formats import format_for, save, write_atomically
+from erbcore.readers.scenario import read_scenario
+from erbcore.readers.tables.network import is_scenario
+
+
+def run_channels(source: Path, options: Assigning, as_json: bool, out: list[Path]) -> None:
+    plan = read_scenario(source) if is_scenario(source) else None
+    for path in out:
+        format_for(path, plan.region.planar if plan else options.planar, bool(plan and plan.terrain))
+    writers = [] if plan else [channel_files.writer_for(path) for path in out]
+    given: dict[str, Any] = vars(options) | {"apart": _separations(options.apart)}
+    given["crs"], given["columns"] = given.pop("points_crs"), given.pop("points_columns")
+    with console.progress_bar(title := say("Assigning channels")) as show, console.interruptible() as stop:
+        channels = api.assign_channels(plan or source, progress=lambda share: show(share, title), stop=stop, **given)
+    console.warn(channels.notes)
+    if as_json:
+        console.print_json(channels.to_dict())
+    else:
+        for line in (channels.summary, *channels.assumptions):
+            console.print_line(line)
+        console.print_line(channel_files.readable_channels(channels).to_string(index=False))
+    for number, path in enumerate(out):
+        if plan:
+            save(plan.with_channels(channels), path)
+        else:
+            write_atomically(path, writers[number](channels))
+
+
+def _separations(written: list[str] | None) -> dict[int, float] | None:
+    apart: dict[int, float] = {}
+    for entry in written or ():
+        gap, _, metres = entry.partition(":")
+        try:
+            apart[int(gap)] = max(float(metres), apart.get(int(gap), float(metres)))
+        except ValueError:
+            problem = say("--apart {entry} cannot be read. Write it as GAP:METRES, such as 2:1500.", entry=entry)
+            raise InputError(problem) from None
+    return apart or None

@@ -1,0 +1,89 @@
+"""From stations to what their channels must satisfy, and from assigned channels to a checked answer."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from erbcore.geometry import separations
+from erbcore.language import units
+from erbcore.language.message import say
+from erbcore.model.arrays import Floats, Ints
+from erbcore.model.errors import InputError
+from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
+from erbcore.model.traffic import MOST_AT_A_STATION, MOST_CHANNELS, Channels, Demands, StationChannels
+from erbcore.radio.erlang import channels_for
+
+
+@dataclass(frozen=True)
+class Network:
+    """Stations that need channels: as many as their `people` call for, or as `stated`, or else one each."""
+
+    names: tuple[str, ...]
+    places: Floats
+    planar: bool
+    demands: Demands
+    people: Floats | None = None
+    stated: Floats | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, plan: Plan, demands: Demands) -> "Network":
+        if demands.erlangs_per_person and plan.question.demand is None:
+            raise InputError(
+                say(
+                    "Traffic ({@erlangs-per-person}) comes from people, and this plan has none. Plan with {@demand}, "
+                    "or give each station one channel."
+                )
+            )
+        people = np.array(plan.survey.loads.people) if demands.erlangs_per_person else None
+        names = tuple(station.label for station in plan.stations)
+        return cls(names, places_of(plan.stations), plan.region.planar, demands, people)
+
+    @cached_property
+    def _traffic(self) -> tuple[Floats, Ints, Floats] | None:
+        """Each station's erlangs, its channels, and the share of calls that they block."""
+        if self.people is None or self.demands.erlangs_per_person is None:
+            return None
+        with np.errstate(over="ignore"):
+            erlangs = np.minimum(self.people * self.demands.erlangs_per_person, 1e12)
+        return erlangs, *channels_for(erlangs, self.demands.blocking / 100, MOST_AT_A_STATION)
+
+    @cached_property
+    def needs(self) -> Ints:
+        needs = self._traffic[1] if self._traffic else np.ones(len(self.names)) if self.stated is None else self.stated
+        if needs.max() > MOST_AT_A_STATION or needs.sum() > MOST_CHANNELS:
+            raise InputError(
+                say(
+                    "That is more than the limit of {each:,} channels at one station, or of {total:,} in all. "
+                    "The busiest is {name}. Check the needs, or lower the traffic for each person.",
+                    each=MOST_AT_A_STATION,
+                    total=MOST_CHANNELS,
+                    name=units.some([self.names[needs.argmax()]]),
+                )
+            )
+        if not needs.any():
+            raise InputError(say("No station needs a channel. Check the column of needs ({@needs})."))
+        return needs.astype(np.int64)
+
+    @cached_property
+    def gaps(self) -> sparse.csr_array:
+        return separations.gaps_between(self.places, self.planar, self.demands.apart)
+
+    @cached_property
+    def least_span(self) -> int:
+        return separations.least_span(self.gaps, self.needs)
+
+    def checked(self, channels: list[Ints]) -> Channels | None:
+        """None unless each station has what it needs and every separation holds."""
+        if list(map(len, channels)) != self.needs.tolist() or not separations.keeps_apart(self.gaps, channels):
+            return None
+        below, blank = min(own[0] for own in channels if len(own)) - 1, [None] * len(channels)
+        erlangs, blocking = (self._traffic[k].tolist() for k in (0, 2)) if self._traffic else (blank, blank)
+        rows = zip(self.names, self.places.tolist(), channels, erlangs, blocking, strict=True)
+        stations = (
+            StationChannels(name, x, y, tuple((own - below).tolist()), *rest) for name, (x, y), own, *rest in rows
+        )
+        return Channels(tuple(stations), self.least_span, self.demands, self.planar, self.notes)

@@ -1,0 +1,61 @@
+"""Rows of values as a workbook, in which text stays text."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from erbcore.language.message import text
+
+SHARE, WHOLE = "0.00%", "#,##0"
+
+
+class Figure(NamedTuple):
+    value: float | None
+    shown_as: str
+
+
+class Sheet(NamedTuple):
+    """The first row holds the headings."""
+
+    title: str
+    rows: Iterable[Sequence[Any]]
+    widths: list[int]
+
+
+def sheets_bytes(sheets: Iterable[Sheet]) -> bytes:
+    from openpyxl import Workbook  # slow to load, and seldom needed
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, buffer = Workbook(write_only=True), io.BytesIO()
+    for title, rows, widths in sheets:
+        sheet = book.create_sheet(text(title))
+        sheet.freeze_panes = "A2"
+        for column, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        for number, row in enumerate(rows):
+            cells = [_cell(sheet, value) for value in row]
+            for cell in cells if number == 0 else ():
+                cell.font = Font(bold=True)
+            sheet.append(cells)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment
+
+    if isinstance(value, Figure):
+        cell = WriteOnlyCell(sheet, value.value)
+        cell.number_format = value.shown_as
+        return cell
+    if not isinstance(value, str):
+        return value
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text(value)))
+    # openpyxl takes a leading "=" for a formula. The prefix keeps it text when someone edits the cell, too.
+    cell.data_type, cell.quotePrefix = "s", True
+    if 60 < len(value) < 2000:
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
+    return cell
