@@ -6,7 +6,6 @@ from numbers import Integral
 
 import pandas as pd
 
-from erbcore.geometry.channel_needs import Network
 from erbcore.geometry.edits import on_terrain
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
@@ -21,15 +20,12 @@ from erbcore.model.terrain import Terrain
 from erbcore.model.traffic import USUAL_BLOCKING, Channels, Demands, usual_apart
 from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
-from erbcore.planning.channels import channels_of
 from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
 from erbcore.radio.link import signal_range
 from erbcore.readers.boundary import Readable, read_region
 from erbcore.readers.rules import RulesSource, parse_rules
-from erbcore.readers.scenario import read_scenario
 from erbcore.readers.tables.layout import ChosenColumns
-from erbcore.readers.tables.network import is_scenario, read_network
 
 
 def solve(
@@ -168,6 +164,12 @@ def assign_channels(
     enough for its people at `erlangs_per_person`, with `blocking` percent of calls lost, by default 2. A table has
     the people in the column `weight`.
     """
+    # Loaded here, so that a plain search starts sooner.
+    from erbcore.geometry.channel_needs import Network
+    from erbcore.planning.channels import channels_of
+    from erbcore.readers.scenario import read_scenario
+    from erbcore.readers.tables.network import is_scenario, read_network
+
     plan = stations if isinstance(stations, Plan) else read_scenario(str(stations)) if is_scenario(stations) else None
     if needs and erlangs_per_person is not None:
         raise InputError(say("The needs come from {@needs} or from {@erlangs-per-person}. Give one of the two."))

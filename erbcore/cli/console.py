@@ -8,9 +8,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
 from erbcore.language.voice import current_voice
@@ -86,21 +83,25 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
 @contextmanager
 def progress_bar(title: str, plain_steps: int = 0) -> Iterator[Callable[[float, str], None]]:
     """Yields a function that takes the share done and a title. Off a terminal it prints `plain_steps` lines."""
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     # A search may report from another thread, which has no voice of its own.
     printed, voice = 0, current_voice()
 
-    def show(share: float, words: str) -> None:
+    def print_step(share: float, words: str) -> None:
         nonlocal printed
-        line = printable(text(words, voice))
-        bar.update(task, completed=share, description=line)
-        if bar.disable and int(share * plain_steps) > printed:
+        if int(share * plain_steps) > printed:
             printed = int(share * plain_steps)
-            print(line, file=sys.stderr)
+            print(printable(text(words, voice)), file=sys.stderr)
 
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+    if not sys.stderr.isatty():
+        yield print_step
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(text(title), total=1)
-        yield show
+        yield lambda share, words: bar.update(task, completed=share, description=printable(text(words, voice)))
 
 
 @contextmanager

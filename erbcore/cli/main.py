@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that --help and inspect start quickly."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -81,15 +83,18 @@ def solve(
     """Place stations on a boundary."""
     from erbcore import api
     from erbcore.cli import inputs
-    from erbcore.outputs.formats import format_for
+    from erbcore.compute.compiled import watching_compiles
 
     for path in out or []:
+        from erbcore.outputs.formats import format_for
+
         format_for(path, reading.planar, bool(reading.terrain))
     region = inputs.region_of(boundary, reading)
     lists = inputs.lists_of(reading, region)
     terrain = inputs.terrain_of(reading.terrain, region, inputs.terrain_margin(asking.range, lists))
     with (
-        console.progress_bar(say("Preparing the solver (slow only the first time)")) as show,
+        console.progress_bar(preparing := say("Preparing the solver (slow only the first time)")) as show,
+        watching_compiles(lambda share: show(share, preparing)),
         console.interruptible() as stop,
     ):
         plan = api.solve(
@@ -166,10 +171,10 @@ def channels(
 
 def _deliver(plan: "Plan", as_json: bool, out: list[Path] | None) -> None:
     """The plan is printed first, so that a file that cannot be written does not cost the search."""
-    from erbcore.outputs.formats import save
-
     console.print_plan(plan, as_json)
     for path in out or []:
+        from erbcore.outputs.formats import save
+
         save(plan, path)
 
 
@@ -177,6 +182,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # Importing makes a great many objects and no garbage, so collecting it often, and once more at the end, is waste.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     with speaking(Voice("shell")):
         try:
             app()

@@ -20,11 +20,11 @@ def simple_bound(surface: Surface, count: int) -> float:
 def simple_count_bound(surface: Surface, reach: float) -> int:
     """No fewer discs of this radius cover the region."""
     by_area = math.ceil(min(surface.area / math.pi / reach / reach, 1e15) * (1 - 1e-9))
-    gaps = _spread(surface, _SPREAD_UP_TO) if by_area < _SPREAD_UP_TO else []
+    gaps = _spread(surface, _SPREAD_UP_TO, 2 * reach) if by_area < _SPREAD_UP_TO else []
     return max(by_area, 1 + sum(gap > 2 * reach * (1 + 1e-9) for gap in gaps))
 
 
-def _spread(surface: Surface, count: int) -> list[float]:
+def _spread(surface: Surface, count: int, down_to: float = 0.0) -> list[float]:
     """Entry k is the least distance among k + 2 points of the boundary, of which k + 1 discs must hold two."""
     stride = math.ceil(len(surface.lifted) / _SPREAD_POINTS)
     points = np.vstack([surface.lifted[::stride], surface.lift(surface.to_places(surface.hull))])
@@ -33,6 +33,8 @@ def _spread(surface: Surface, count: int) -> list[float]:
     least = []
     for _ in range(count):
         least.append(float(gaps.max()))
+        if least[-1] <= down_to:
+            break
         offsets = points - points[gaps.argmax()]
         gaps = np.minimum(gaps, np.sqrt(np.einsum("ij,ij->i", offsets, offsets)))
     return least

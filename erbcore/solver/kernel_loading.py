@@ -1,81 +1,158 @@
-"""Loads the kernels, or compiles them on first use, so that no search's clock pays for it."""
+"""Loads the kernels, or compiles them on first use, so that no search's clock pays for it.
 
+Each part imports only its own. numba compiles on one core, so a helper process takes on the later parts.
+"""
+
+import contextlib
+import os
+import subprocess
+import sys
 import threading
-from functools import cache
+from collections.abc import Callable
 
 import numpy as np
 import shapely
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from erbcore.compute.threads_and_stop import paced
-from erbcore.model.terrain import Antennas
-from erbcore.radio import over_ground
-from erbcore.solver import paper
-from erbcore.solver.channels import assign
-from erbcore.solver.choice.capacities import Crowding
-from erbcore.solver.choice.swaps import swap_cover
-from erbcore.solver.choice.weighted_table import Coverage
-from erbcore.solver.cover.outline import signed_distance
-from erbcore.solver.cover.polish import settled
+from erbcore.compute.compiled import watching_compiles
+from erbcore.compute.threads_and_stop import available_cores, paced
 from erbcore.solver.cover.problem import Problem, Roles
-from erbcore.solver.cover.smoothing import smooth
-from erbcore.solver.hyperbolic import penalty
-from erbcore.solver.proof.disc_weights import count_bound
-from erbcore.solver.share import smoothed_miss
+
+FREE_COVER = ("descent", "smoothing", "bounds")
 
 _SQUARE = shapely.box(0, 0, 1, 1)
 _STATIONS = np.array([[0.2, 0.3], [0.9, 0.8]])
+_NEAR, _NONE, _HALT = np.zeros((3, 1), dtype=np.int64), np.zeros(3, dtype=bool), np.zeros(1, dtype=np.int64)
+_HELPER_SECONDS = 120
 
-_lock = threading.Lock()
+_lock, _loaded = threading.Lock(), set[str]()
 
 
 def warm_up(*parts: str) -> None:
-    """Any of "main", "paper", "sites", "tables", "budget", "capacity", "channels" and "terrain"."""
-    with _lock:
-        for part in parts:
-            _load(part)
+    """The first part should be the one that takes longest to compile."""
+    if _loaded.issuperset(parts):
+        return
+    with _lock, contextlib.ExitStack() as stack:
+        waiting, helpers = (
+            [part for part in dict.fromkeys(parts) if part not in _loaded],
+            list[subprocess.Popen[bytes]](),
+        )
+
+        def ask_for_help(_: float) -> None:
+            if waiting and not helpers and available_cores() > 1:
+                with contextlib.suppress(OSError):
+                    helpers.append(stack.enter_context(_helper(waiting)))
+                    stack.callback(helpers[0].kill)
+
+        stack.enter_context(watching_compiles(ask_for_help))
+        while waiting:
+            for helper in helpers:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    helper.wait(_HELPER_SECONDS)
+            _PARTS[part := waiting.pop(0)]()
+            _loaded.add(part)
 
 
-@cache
-def _load(part: str) -> None:
-    problem = Problem(_SQUARE, Roles(2, _SQUARE))
-    limits, near = problem.rough().limits, np.zeros((2, 1), dtype=np.int64)
-    if part == "main":
-        # BLAS threads only slow L-BFGS-B down on vectors this short, and would fight the search's own.
-        threadpool_limits(1, user_api="blas")
-        settled(problem.fine(), smooth(_STATIONS, problem.points, limits, problem.halt), 0.0)
-        count_bound(_SQUARE, 0.5, 5000.0, problem.halt)
-    elif part == "paper":
-        paper.objective(np.append(_STATIONS, 1.0), _STATIONS, Roles(2), paper.Smoothness(*[1.0] * 6))
-        penalty(1.0, 1.0, 1.0)
-    elif part == "sites":
-        swap_cover(
-            sparse.eye_array(2, format="csr"), np.ones(2), np.zeros(2, dtype=bool), near[0], 2, 1, 0, problem.halt
-        )
-    elif part == "tables":
-        table, none = Coverage(sparse.eye_array(3, format="csr"), np.ones(3)), np.zeros(3, dtype=bool)
-        with paced(1, None, None) as pace:
-            table.most(1, none, near[0], 1.0, 0, pace)
-            table.cheapest(np.ones(3), none, 3.0, 1.0, 0, pace)
-    elif part == "capacity":
-        crowding = Crowding(
-            sparse.eye_array(3, format="csr"), np.ones(3), 0.5, np.zeros(3, dtype=bool), near[[0] * 3], True
-        )
-        with paced(1, None, None) as pace:
-            crowding.improved(crowding.resized(np.arange(3), 1), (1.0, 1.0), 1.0, 0, pace, costs=np.ones(3))
-    elif part == "channels":
-        with paced(1, None, None) as pace:
-            assign(sparse.eye_array(1, format="csr"), np.array([2]), 0, 1.0, 0, pace, lambda _: None)
-    elif part == "terrain":
-        medium, ends = (
-            over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0)),
-            np.ones((1, 9)),
-        )
-        over_ground.level_loss_db(medium, 1.0, 1.0)
-        over_ground.fill_heights(medium.heights, ends)
-        over_ground.mark_served(medium, ends, ends, np.zeros((1, 1), dtype=bool), over_ground.profile_room())
-        over_ground.raise_margins(medium, ends, ends, np.zeros(1), near[0], 0.0, over_ground.profile_room())
-    elif part == "budget":
-        smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), near, 0.1, limits)
-        signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)
+def _helper(parts: list[str]) -> "subprocess.Popen[bytes]":
+    """It leaves its kernels in the cache. If it fails, they are compiled here."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, *parts],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        start_new_session=True,  # Ctrl-C is for the parent
+    )
+
+
+def _problem() -> Problem:
+    return Problem(_SQUARE, Roles(2, _SQUARE))
+
+
+def _descent() -> None:
+    _problem().rough().meet_limits(_STATIONS.copy())
+
+
+def _smoothing() -> None:
+    from erbcore.solver.cover.smoothing import smooth
+
+    # BLAS threads only slow L-BFGS-B down on vectors this short, and would fight the search's own.
+    threadpool_limits(1, user_api="blas")
+    smooth(_STATIONS, _STATIONS, _problem().rough().limits, _HALT)
+
+
+def _bounds() -> None:
+    from erbcore.solver.proof import branching, disc_weights
+
+    disc_weights.discs_needed(_STATIONS, np.ones(2), 0.1, _HALT, False)
+    branching.settle(
+        np.eye(2, dtype=bool)[branching.widest(np.eye(2, dtype=bool))], _NEAR[:2, 0], _HALT + 1, np.ones(2), 1.0, _HALT
+    )
+
+
+def _paper() -> None:
+    from erbcore.solver import hyperbolic, paper
+
+    paper.objective(np.append(_STATIONS, 1.0), _STATIONS, Roles(2), paper.Smoothness(*[1.0] * 6))
+    hyperbolic.penalty(1.0, 1.0, 1.0)
+
+
+def _sites() -> None:
+    from erbcore.solver.choice.swaps import swap_cover
+
+    swap_cover(sparse.eye_array(3, format="csr"), np.ones(3), _NONE, _NEAR[0], 3, 1, 0, _HALT)
+
+
+def _tables() -> None:
+    from erbcore.solver.choice.weighted_table import Coverage
+
+    table = Coverage(sparse.eye_array(3, format="csr"), np.ones(3))
+    with paced(1, None, None) as pace:
+        table.most(1, _NONE, _NEAR[0], 1.0, 0, pace)
+        table.cheapest(np.ones(3), _NONE, 3.0, 1.0, 0, pace)
+
+
+def _capacity() -> None:
+    from erbcore.solver.choice.capacities import Crowding
+
+    crowding = Crowding(sparse.eye_array(3, format="csr"), np.ones(3), 0.5, _NONE, _NEAR, True)
+    with paced(1, None, None) as pace:
+        crowding.improved(crowding.resized(np.arange(3), 1), (1.0, 1.0), 1.0, 0, pace, costs=np.ones(3))
+
+
+def _channels() -> None:
+    from erbcore.solver.channels import assign
+
+    with paced(1, None, None) as pace:
+        assign(sparse.eye_array(1, format="csr"), np.array([2]), 0, 1.0, 0, pace, lambda _: None)
+
+
+def _terrain() -> None:
+    from erbcore.model.terrain import Antennas
+    from erbcore.radio import over_ground
+
+    medium, ends = over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0)), np.ones((1, 9))
+    over_ground.level_loss_db(medium, 1.0, 1.0)
+    over_ground.fill_heights(medium.heights, ends)
+    over_ground.mark_served(medium, ends, ends, np.zeros((1, 1), dtype=bool), over_ground.profile_room())
+    over_ground.raise_margins(medium, ends, ends, np.zeros(1), _HALT.copy(), 0.0, over_ground.profile_room())
+
+
+def _budget() -> None:
+    from erbcore.solver.cover.outline import signed_distance
+    from erbcore.solver.share import smoothed_miss
+
+    limits = _problem().rough().limits
+    smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), _NEAR[:2], 0.1, limits)
+    signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)
+
+
+_PARTS: dict[str, Callable[[], None]] = {
+    load.__name__[1:]: load
+    for load in (_descent, _smoothing, _bounds, _paper, _sites, _tables, _capacity, _channels, _terrain, _budget)
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        _PARTS[name]()

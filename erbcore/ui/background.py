@@ -18,7 +18,7 @@ from erbcore.ui.voice import voiced
 
 _POLL_SECONDS = 0.6
 
-_warm = threading.Event()
+_warm, _compiled = threading.Event(), [0.0]
 
 
 @st.cache_resource(show_spinner=False)
@@ -28,9 +28,11 @@ def shared_pool() -> JobPool:
 
 
 def _warm_up() -> None:
-    from erbcore.solver.kernel_loading import warm_up
+    from erbcore.compute.compiled import watching_compiles
+    from erbcore.solver.kernel_loading import FREE_COVER, warm_up
 
-    warm_up("main")
+    with watching_compiles(_compiled.append):
+        warm_up(*FREE_COVER)
     # Streamlit collects garbage after every rerun, holding the GIL. This spares it all that the libraries loaded.
     gc.freeze()
     _warm.set()
@@ -60,6 +62,7 @@ def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_loo
         last_look[0] = time.monotonic()
         if job.done or has_news():
             st.rerun()
+    share = job.share
     if not job.started:
         doing = say_n(
             "Waiting for a free turn: other visitors' searches are running, and {n} more are ahead.",
@@ -67,11 +70,9 @@ def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_loo
             pool.ahead_of(job),
         )
     elif not _warm.is_set():
-        doing = say(
-            "Preparing the solver. The first time after installing, it is compiled, which takes up to half a minute."
-        )
+        doing, share = say("Preparing the solver. This is slow only the first time after installing."), _compiled[-1]
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(1.0, job.share), text(doing))
+        st.progress(min(1.0, share), text(doing))
         st.button(tell("Stop"), key=key, on_click=pool.cancel, args=(job,))
 
 

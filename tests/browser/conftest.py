@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from erbcore.solver.kernel_loading import warm_up
+from erbcore.solver.kernel_loading import FREE_COVER, warm_up
 from tests.browser.driver import BROWSER_FLAGS, Server, Visitor
 
 
@@ -14,7 +14,7 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, and ERB_CHROMIUM is not set")
     from playwright.sync_api import sync_playwright
 
-    warm_up("main")  # fills the disk cache, so that no test waits for a server to compile
+    warm_up(*FREE_COVER)  # fills the disk cache, so that no test waits for a server to compile
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
 

@@ -12,7 +12,7 @@ def test_set_a_capacity_see_an_overloaded_station_plan_again_and_assign_channels
     visitor.press("Example: towers")
     visitor.sees("The busiest station has about")
     visitor.go_to("Traffic")
-    visitor.type("Most people for one station", 6000)
+    visitor.type("Most people for one station", 7000)
     expect(visitor.headline).to_contain_text(re.compile("stations? (is|are) overloaded: "))
     expect(visitor.map.locator('.erb-tinted[fill="#d55e00"]').first).to_be_visible()
     before = served(visitor)

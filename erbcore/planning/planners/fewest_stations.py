@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -23,10 +24,13 @@ from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.first_cover import first_cover
 from erbcore.planning.planners import least_range
 from erbcore.planning.planners.paper import paper_plan
+from erbcore.planning.proofs.witness_cover import WitnessCover
 from erbcore.planning.run import Run, Stations
 from erbcore.solver.proof.disc_weights import count_bound
 
-_PROBE_SHARE = 0.1
+_PROBE_SHARE, _TIGHTENING_SHARE, _PROOF_SHARE = 0.1, 0.05, 0.15
+_WITNESSES_UP_TO = 16
+_FAR_OFF = 1.03
 _LAST_TRY_SHARE = 0.5
 _RIM_POINTS = 4000
 
@@ -46,29 +50,32 @@ def plan(run: Run, start: Stations) -> Plan:
             return today.with_proof(stations=built)
         needed = max(needed, built + 1)
     _refuse_unreachable(run, reach)
-    work = 0.03 * run.work(needed)
-    proving = run.pace.submit(
-        lambda: built + count_bound(land, reach * surface.stretch[1], work, run.pace.halt) if land.area else 0
-    )
-    if not run.settings.time_limit:
-        needed = max(needed, proving.result())
-
-    by_paper = run.settings.method == "paper"
+    by_paper, work = run.settings.method == "paper", 0.03 * run.work(needed)
+    if needed - built > _WITNESSES_UP_TO and land.area:
+        needed = max(needed, built + count_bound(land, reach * surface.stretch[1], work, run.pace.halt))
+    witnesses = WitnessCover(run, reach, _PROOF_SHARE * run.work(needed + 8))
 
     def attempt(count: int, start: Stations, share: float) -> Plan:
         if by_paper:
             return paper_plan(replace(run, progress=None), count)
         return least_range.place(run, count, start, share * run.work(count), least_range.AIM * reach)
 
-    with_pins = max(warm_start(run.binding, start, _most(run)).pinned, default=0) + 1
-    best = _bisect(run, reach, max(needed, with_pins), start, attempt)
+    def is_too_few(count: int) -> bool:
+        nonlocal needed
+        if count >= needed and count - built <= _WITNESSES_UP_TO and witnesses.rules_out(count, reach):
+            needed = count + 1
+        return count < needed
+
+    least = max(needed, max(warm_start(run.binding, start, _most(run)).pinned, default=0) + 1)
+    best = _bisect(run, reach, least, start, attempt, is_too_few)
     count = len(best.stations)
-    proof = least_range.start_proof(run, count)
+    is_too_few(count - 1)
+    proof = least_range.start_proof(run, count, partial(tuple, best.stations), _PROBE_SHARE)
     if not by_paper and not run.pace.halted:
         # The range is met, but a smaller radius leaves a margin, or saves power.
-        tighter = least_range.place(run, count, best.stations, _PROBE_SHARE * run.work(count))
+        tighter = least_range.place(run, count, best.stations, _TIGHTENING_SHARE * run.work(count))
         best = tighter if not tighter.broken_rules and tighter.radius < best.radius else best
-    return best.with_proof(radius=proof.result(), stations=max(needed, proving.result()))
+    return best.with_proof(radius=proof.result(), stations=needed)
 
 
 def _most(run: Run) -> int:
@@ -81,11 +88,12 @@ def _bisect(
     needed: int,
     start: Stations,
     attempt: Callable[[int, Stations, float], Plan],
+    is_too_few: Callable[[int], bool],
 ) -> Plan:
     """Counts up to `failed` fell short. The radius falls as the root of the count, which guides each guess."""
     most = _most(run) if run.binding.has_ground else needed
     failed, count, best, closest = needed - 1, needed, None, None
-    steps = 0
+    steps, radii = 0, dict[int, float]()
     while best is None or (len(best.stations) > failed + 1 and not run.pace.halted):
         plan = attempt(count, start, _PROBE_SHARE)
         steps += 1
@@ -96,7 +104,7 @@ def _bisect(
         if plan.radius <= reach and not plan.broken_rules:
             best = plan
         else:
-            failed = count
+            failed, radii[count] = count, plan.radius
             closest = plan if closest is None or plan.radius < 0.999 * closest.radius else closest
             if best is None and (run.pace.halted or count >= most or count > 2 * len(closest.stations) + 40):
                 return _without_a_search(run, reach, closest)
@@ -106,15 +114,25 @@ def _bisect(
             grown = max(new * min(4.0, (plan.radius / reach) ** 2), new * (1 + 0.01 * steps**2))
             count = min(most, max(failed + 1, count - new + math.ceil(grown)))
         else:
-            count = (failed + len(best.stations)) // 2
+            count = _next_guess(failed, radii.get(failed), best, reach)
     while len(best.stations) > needed and not run.pace.halted and run.settings.method == "tuned":
+        fewer = len(best.stations) - 1
+        if is_too_few(fewer) or (run.pace.deadline is None and radii.get(fewer, 0) > _FAR_OFF * reach):
+            break
         share = _LAST_TRY_SHARE if run.pace.deadline is None else math.inf
-        plan = attempt(len(best.stations) - 1, best.stations, share)
+        plan = attempt(fewer, best.stations, share)
         if plan.radius > reach or plan.broken_rules:
             break
         best = plan
         run.report_plan(0.8, best)
     return best
+
+
+def _next_guess(failed: int, its_radius: float | None, best: Plan, reach: float) -> int:
+    """Where the radius would equal the range, between a count that failed and one that did not."""
+    count = len(best.stations)
+    part = 0.5 if its_radius is None or its_radius <= reach else (its_radius - reach) / (its_radius - best.radius)
+    return int(np.clip(round(failed + min(part, 0.75) * (count - failed)), failed + 1, count - 1))
 
 
 def _without_a_search(run: Run, reach: float, closest: Plan) -> Plan:

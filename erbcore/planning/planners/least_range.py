@@ -5,17 +5,22 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
+from erbcore.geometry.bounds import simple_bound
+from erbcore.geometry.corners import exact_radius
 from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
 from erbcore.planning.beside_towers import Lacking, Today, lacking
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.planners import from_sets
+from erbcore.planning.proofs.witness_cover import MOST_STATIONS, WitnessCover
 from erbcore.planning.run import Run, Stations
 from erbcore.solver.cover.polish import Layout
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.search import least_radius
 from erbcore.solver.proof.disc_weights import radius_bound
 
-_BOUND_SHARE = 0.15
+_BOUND_SHARE, _PROOF_FROM = 0.2, 0.2
+_WEIGHTS_FROM = 18
 AIM = 1 - 2e-4
 """A range is aimed at from a little below: the solver's own measure leaves out the smallest capes."""
 
@@ -26,22 +31,30 @@ def plan(run: Run, start: Stations) -> Plan:
 
     def follow(share: float, stations: Callable[[], Stations] | None) -> None:
         run.report(share, stations)
-        # The bound waits for a good first layout, so as not to delay it.
-        if share and not proving:
-            proving.append(start_proof(run, count))
+        # The bound waits for a good layout, so as not to delay it, and to know what to aim at.
+        if share >= _PROOF_FROM and stations and not proving:
+            proving.append(start_proof(run, count, stations, 0.25 if run.settings.time_limit else 1.0))
 
     found, gap = _placed(run, count, start, math.inf if run.settings.time_limit else run.work(count), 0.0, follow)
-    bound = proving[0] if proving else start_proof(run, count)
+    bound = proving[0] if proving else start_proof(run, count, lambda: found.stations)
     return found.with_proof(radius=bound.result(), gap=gap)
 
 
-def start_proof(run: Run, count: int) -> Future[float]:
-    surface, work = run.surface, _BOUND_SHARE * run.work(count)
-    built = len(run.binding.built)
-    beside = Today.of(run).least_radius(count - built) if built else 0.0
-    return run.pace.submit(
-        lambda: max(beside, radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
-    )
+def start_proof(run: Run, count: int, good: Callable[[], Stations], part: float = 1.0) -> Future[float]:
+    """A radius that no `count` stations beat, for that `part` of the usual work."""
+    surface, work, built = run.surface, part * _BOUND_SHARE * run.work(count), len(run.binding.built)
+    proven = max(simple_bound(surface, count), Today.of(run).least_radius(count - built) if built else 0.0)
+
+    def prove() -> float:
+        new, bound = count - run.question.existing_count, proven
+        if new > _WEIGHTS_FROM and count < 2 * new:
+            bound = max(bound, radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
+        if new > MOST_STATIONS or run.pace.halted:
+            return bound
+        known = exact_radius(surface, places_of(good())).radius
+        return WitnessCover(run, known, work * (2 if new <= _WEIGHTS_FROM else 0.5)).least_radius(count, known, bound)
+
+    return run.pace.submit(prove)
 
 
 def place(run: Run, count: int, start: Stations, work: float, enough: float = 0.0) -> Plan:

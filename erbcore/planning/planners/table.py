@@ -22,6 +22,7 @@ from erbcore.planning.planners import (
     with_capacity,
 )
 from erbcore.planning.run import Run
+from erbcore.solver.kernel_loading import FREE_COVER
 
 Trait = Goal | Counts | Stands | Reaches | str
 """A part of a question, a kind of rule that it has, `PEOPLE`, `TARGET` or `CAPACITY`."""
@@ -38,7 +39,7 @@ class Planner:
     method: Method
     serves: frozenset[Trait]
     plan: Callable[[Run, tuple[Station, ...]], Plan]
-    kernels: tuple[str, ...] = ("main",)
+    kernels: tuple[str, ...] = FREE_COVER
 
     def takes(self, traits: set[Trait]) -> bool:
         """One that shares people out is only for questions that ask for it."""
@@ -57,13 +58,14 @@ _FEWEST_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.FEWEST_STATIONS, TARGET}
 _OWN_RANGES = _LISTED | {Reaches.OWN_DISC}
 _ON_TERRAIN = frozenset[Trait]({*Stands, Reaches.TERRAIN, PEOPLE, "existing", "no_build"})
 _CROWDED = frozenset[Trait]({*Stands, *Reaches, Counts.PEOPLE, CAPACITY, PEOPLE, "existing", "no_build"})
+_FREE_SHARE = (*FREE_COVER, "budget", "tables")
 
 PLANNERS = (
     Planner("tuned", _FREELY | _LEAST_RANGE, least_range.plan),
     Planner("tuned", _FREELY | _FEWEST, fewest_stations.plan),
-    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, ("main", "budget", "tables")),
-    Planner("tuned", _FREELY | _LEAST_RANGE_FOR_A_TARGET, for_a_target.shortest_range, ("main", "budget", "tables")),
-    Planner("tuned", _FREELY | _FEWEST_FOR_A_TARGET, for_a_target.fewest, ("main", "budget", "tables")),
+    Planner("tuned", _FREELY | _GREATEST, greatest_share.plan, _FREE_SHARE),
+    Planner("tuned", _FREELY | _LEAST_RANGE_FOR_A_TARGET, for_a_target.shortest_range, _FREE_SHARE),
+    Planner("tuned", _FREELY | _FEWEST_FOR_A_TARGET, for_a_target.fewest, _FREE_SHARE),
     Planner("tuned", _LISTED | _LEAST_RANGE, from_sites.least_range, ("sites",)),
     Planner("tuned", _OWN_RANGES | _FEWEST, from_sites.cheapest, ("sites",)),
     Planner("tuned", _OWN_RANGES | _GREATEST, from_sites.greatest_share, ("tables",)),
@@ -73,8 +75,8 @@ PLANNERS = (
     Planner("tuned", _ON_TERRAIN | _FEWEST_FOR_A_TARGET, on_terrain.fewest, ("tables",)),
     Planner("tuned", _CROWDED | {Goal.GREATEST_SHARE}, with_capacity.greatest_share, ("capacity",)),
     Planner("tuned", _CROWDED | {Goal.FEWEST_STATIONS, TARGET}, with_capacity.fewest, ("capacity",)),
-    Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, ("main", "paper")),
-    Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, ("main", "paper")),
+    Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, (*FREE_COVER, "paper")),
+    Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, (*FREE_COVER, "paper")),
 )
 
 # In the order in which they are refused. A trait that only comes with another needs no name.

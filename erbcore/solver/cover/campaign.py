@@ -17,6 +17,8 @@ from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.smoothing import smooth
 from erbcore.solver.cover.starts import fresh_layout
 
+_HOPE = 0.01
+
 Report = Callable[[float, Layout], None]
 """Told the share of the work done, and the best layout so far in the plane's own units."""
 
@@ -43,7 +45,14 @@ class Campaign:
 
     @property
     def over(self) -> bool:
-        return self.pace.halted or self.progress >= 1 or self.best.rank <= (0.0, self._enough)
+        return self.pace.halted or self.progress >= 1 or self.best.rank <= (0.0, self._enough) or self._is_hopeless
+
+    @property
+    def _is_hopeless(self) -> bool:
+        """The longer a search has run, the less it can still gain."""
+        if not self._enough or self.best.breach or self.work == math.inf:
+            return False
+        return (self.best.radius / self._enough - 1) * self.progress > _HOPE
 
     def result(self) -> Layout:
         cell = self.problem.cell

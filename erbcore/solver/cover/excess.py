@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erbcore.compute.compiled import inlined, kernel
+from erbcore.compute.compiled import inlined, kernel, pasted
 from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.cover.mesh import Mesh, around, nearest_station
 from erbcore.solver.cover.outline import Outline, signed_distance
@@ -205,7 +205,7 @@ def _boundary_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradie
     return total
 
 
-@kernel
+@pasted
 def corner_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradient: Floats) -> float:
     """The summed squared excess for the stations that the mesh follows; its gradient is added to `gradient`."""
     tally.totals[0] = tally.totals[1] = 0.0

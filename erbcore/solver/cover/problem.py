@@ -122,6 +122,12 @@ class Problem:
         return np.vstack([self.inner_points, sampling.boundary_points(self.shape, _SEGMENT)])
 
     @cached_property
+    def widened(self) -> shapely.Geometry:
+        """By less than half a cell, unless the land is too thin to hold a honeycomb."""
+        wide = shapely.simplify(self.shape, 0.1).buffer(0.45, 2)
+        return wide if wide.area < 1.5 * self.shape.area else self.shape
+
+    @cached_property
     def ground_spots(self) -> Floats:
         """Places spread over the ground where stations may stand."""
         ground = self.roles.ground

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erbcore.compute.compiled import kernel
+from erbcore.compute.compiled import kernel, pasted
 from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.cover.excess import Land, Tally, corner_excess
 from erbcore.solver.cover.limits import Limits, violation
@@ -63,7 +63,7 @@ class Relaxer:
         return float(self._scratch.passes[0]) * per_pass + 70 * self._calls
 
 
-@kernel
+@pasted
 def energy(
     land: Land, limits: Limits, mesh: Mesh, tally: Tally, stations: Floats, target: float, weight: float, out: Floats
 ) -> float:
@@ -140,7 +140,7 @@ def _descend(
     gradient, trial, trial_gradient, direction = vectors[0], vectors[1], vectors[2], vectors[3]
     value = reviewed = energy(land, limits, mesh, tally, stations, target, weight, gradient)
     scratch.passes[0] += 1
-    stored, scale = 0, _FIRST_SCALE
+    stored, scale = 0 * steps, _FIRST_SCALE  # for a plain 0, numba would compile what takes it twice
     for step in range(1, steps + 1):
         if value < 1e-26 or halt[0]:
             break

@@ -11,9 +11,11 @@ from erbcore.solver.cover.nearest_valid import nearest_valid
 from erbcore.solver.cover.polish import Layout, polish, settled
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.starts import fresh_layout
-from erbcore.solver.cover.windows import anneal_windows, try_starts
+from erbcore.solver.cover.tournament import hold_tournament
+from erbcore.solver.cover.windows import anneal_windows
 
-_WINDOWS_FROM = 150
+_WINDOWS_FROM, _HOPS_UP_TO = 150, 700
+_ROUND_WORK = 45_000
 WORK_PER_SECOND = 1.6e6
 
 
@@ -53,6 +55,11 @@ def _improve(campaign: Campaign, first: Floats, start: Floats | None) -> None:
     if (problem.roles.kinds == 0).sum() < _WINDOWS_FROM:
         evolve(campaign, start, planned)
         return
-    if start is None or campaign.best.breach:
-        try_starts(campaign, planned)
-    anneal_windows(campaign)
+    # Rounds of one size make a longer search begin as a shorter one does, so that more time never ends worse.
+    each, hopping = min(planned, _ROUND_WORK * problem.count), 0.65 if problem.count <= _HOPS_UP_TO else 0.0
+    entrants = [] if start is None or campaign.best.breach else [campaign.best.stations]
+    while not campaign.over:
+        began = campaign.spent
+        hold_tournament(campaign, each, entrants, hopping)
+        anneal_windows(campaign, max(0.1 * each, each - campaign.spent + began))
+        entrants = []

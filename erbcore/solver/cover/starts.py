@@ -14,18 +14,28 @@ from erbcore.solver.cover.problem import HEXAGON_AREA, Problem
 def fresh_layout(problem: Problem, rng: np.random.Generator) -> Floats:
     # With many stations the best plans are nearly a honeycomb, which no descent finds from disorder.
     if rng.random() < problem.count / (problem.count + 25):
-        return bound_to_roles(problem, resized(_honeycomb(problem, rng), problem.count, problem.points), rng)
+        widening, squash = rng.uniform(1.0, 1 + 0.4 / problem.count**0.5), rng.uniform(0.92, 1.08)
+        spread = _honeycomb(problem, problem.shape, widening, squash, rng)
+        return bound_to_roles(problem, resized(spread, problem.count, problem.points), rng)
     first = problem.inner_points[rng.permutation(len(problem.inner_points))[: math.ceil(problem.count / 2)]]
     stations = bound_to_roles(problem, resized(first, problem.count, problem.points), rng)
     return _lloyd(stations, problem.points, problem.roles.kinds == 0)
 
 
-def _honeycomb(problem: Problem, rng: np.random.Generator) -> Floats:
-    angle, shift, squash = rng.uniform(0, math.pi), rng.random(2), rng.uniform(0.92, 1.08)
+def honeycomb_layout(problem: Problem, widening: float, rng: np.random.Generator) -> Floats:
+    """Nearly regular, and reaching a little past the shore, where the least needed stations are then dropped."""
+    spread = _honeycomb(problem, problem.widened, widening, rng.uniform(0.99, 1.01), rng)
+    return bound_to_roles(problem, resized(spread, problem.count, problem.points[::3]), rng)
+
+
+def _honeycomb(
+    problem: Problem, land: shapely.Geometry, widening: float, squash: float, rng: np.random.Generator
+) -> Floats:
+    angle, shift = rng.uniform(0, math.pi), rng.random(2)
     turn = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
-    shape = shapely.transform(problem.shape, lambda points: points @ turn)
-    radius = math.sqrt(shape.area / (HEXAGON_AREA * problem.count)) * rng.uniform(1.0, 1 + 0.4 / problem.count**0.5)
-    points = sampling.lattice_points(shape, math.sqrt(3) * radius * squash, 1.5 * radius / squash, 0.5, tuple(shift))
+    turned = shapely.transform(land, lambda points: points @ turn)
+    radius = widening * math.sqrt(problem.shape.area / (HEXAGON_AREA * problem.count))
+    points = sampling.lattice_points(turned, math.sqrt(3) * radius * squash, 1.5 * radius / squash, 0.5, tuple(shift))
     return points @ turn.T if len(points) else problem.inner_points[:1]
 
 

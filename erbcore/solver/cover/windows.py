@@ -9,7 +9,6 @@ from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.cover.campaign import Campaign
 from erbcore.solver.cover.excess import land_of
 from erbcore.solver.cover.hops import free_moves, hop
-from erbcore.solver.cover.polish import Layout, polish, settled
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.relax import Relaxer
 
@@ -17,34 +16,14 @@ _STATIONS = 32
 _WINDOW_WORK = 25_000
 _SOFTNESS = (0.03, 0.005)
 _FINISH_EVERY = 0.2
-_STARTS_SHARE = 0.45
 
 
-def try_starts(campaign: Campaign, planned_work: float) -> None:
-    """With this many stations, the honeycomb that a search starts from decides much of where it ends."""
-    problem, target = campaign.problem, 0.95 * campaign.best.radius
-
-    def attempt(rng: np.random.Generator) -> tuple[Layout, float] | None:
-        if campaign.pace.halted:
-            return None
-        stations, making = campaign.smoothed_start(rng)
-        rough = problem.rough()
-        polish(rough, stations, target, 0.006, 60)
-        return settled(problem.fine(), stations, problem.roles.tolerance), making + rough.work
-
-    tries = 2 * int(np.clip(_STARTS_SHARE * planned_work / (600 * problem.count), 1, 48))
-    for outcome in filter(None, campaign.pace.map(attempt, [campaign.new_rng() for _ in range(tries)])):
-        campaign.offer(*outcome)
-
-
-def anneal_windows(campaign: Campaign) -> None:
-    """Improve the best layout, under a target that hardens as the search goes on."""
+def anneal_windows(campaign: Campaign, work: float) -> None:
+    """Improve the best layout, under a target that hardens as the work is spent."""
     problem, stations = campaign.problem, campaign.best.stations.copy()
-    whole, rng = problem.rough(), campaign.new_rng()
-    began = finished = campaign.progress
-    finishing = None
-    while not campaign.over:
-        stage = (campaign.progress - began) / (1 - began)
+    whole, rng, began = problem.rough(), campaign.new_rng(), campaign.spent
+    stage, finished, finishing = 0.0, 0.0, None
+    while stage < 1 and not campaign.over:
         target = campaign.best.radius * (1 - _SOFTNESS[0] * (_SOFTNESS[1] / _SOFTNESS[0]) ** stage)
         before = whole.work
         energy = whole.relax(stations, target, 60, 0.005)
@@ -59,9 +38,10 @@ def anneal_windows(campaign: Campaign) -> None:
             if trial_energy < energy:
                 stations, energy = trial, trial_energy
         campaign.offer(campaign.best, whole.work - before + _WINDOW_WORK * len(windows))
-        if campaign.progress > finished + _FINISH_EVERY or campaign.over:
+        stage = (campaign.spent - began) / work
+        if stage > min(finished + _FINISH_EVERY, 1) or campaign.over:
             # One layout is polished while the windows go on with the next.
-            finished, earlier = campaign.progress, finishing
+            finished, earlier = stage, finishing
             finishing = campaign.pace.submit(partial(campaign.finish, stations.copy(), target, campaign.best))
             if earlier:
                 campaign.offer(*earlier.result())

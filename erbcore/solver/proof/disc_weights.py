@@ -127,7 +127,7 @@ def _spaced(shape: shapely.Geometry, step: float) -> Floats:
     return np.vstack([rim, inner[KDTree(rim).query(inner)[0] > step / 2]])
 
 
-def _discs_needed(points: Floats, weights: Floats, radius: float, halt: Ints, warm: bool) -> float:
+def discs_needed(points: Floats, weights: Floats, radius: float, halt: Ints, warm: bool) -> float:
     sweep = sweep_of(points, radius)
     sharpness = np.geomspace(40 if warm else 12, 200, _STEPS)
     return _tune(sweep, weights, sharpness, np.zeros((2, len(points))), np.zeros(len(sweep.other)), halt) * (1 - 1e-9)
@@ -136,7 +136,7 @@ def _discs_needed(points: Floats, weights: Floats, radius: float, halt: Ints, wa
 def count_bound(shape: shapely.Geometry, radius: float, work: float, halt: Ints) -> int:
     """No fewer discs of this radius cover the shape."""
     points = _witnesses(shape, radius, work)
-    return 1 if points is None else math.ceil(_discs_needed(points, np.ones(len(points)), radius, halt, False))
+    return 1 if points is None else math.ceil(discs_needed(points, np.ones(len(points)), radius, halt, False))
 
 
 def radius_bound(shape: shapely.Geometry, count: int, work: float, halt: Ints) -> float:
@@ -147,7 +147,7 @@ def radius_bound(shape: shapely.Geometry, count: int, work: float, halt: Ints) -
         return 0.0
     weights, spent, rounds = np.ones(len(points)), 0.0, 0
     while not halt[0] and (rounds < _ROUNDS or (spent < work and rounds < 12)) and failed > 1.002 * proven:
-        needed = _discs_needed(points, weights, radius, halt, rounds > 0)
+        needed = discs_needed(points, weights, radius, halt, rounds > 0)
         spent += _round_work(points, radius)
         proven, failed = (radius, failed) if needed > count else (proven, radius)
         rounds += 1
