@@ -1,5 +1,6 @@
 """Starts the Streamlit server with the product's settings."""
 
+import gc
 import socket
 
 from streamlit import config
@@ -46,4 +47,5 @@ def launch(host: str, port: int | None) -> None:
 
     # Where the secrets are is known only once Streamlit has read its settings, which it does before it listens.
     disconnect = config.on_config_parsed(check_secrets, force_connect=True)
+    gc.set_threshold(5000)  # a server, unlike a command, must give its memory back
     cli.main(["run", str(APP_SCRIPT), *(f"--{key}={value}" for key, value in settings.items())])

@@ -32,10 +32,7 @@ class Discs:
     beside: "Discs | None" = None
 
     def reached(self, spots: Floats) -> Bools:
-        if np.ptp(self.ranges):
-            own = np.diff(self.reaching(spots).indptr) > 0
-        else:
-            own = nearest_distances(self.surface, spots, self.places) <= self.ranges[0] * (1 + 1e-12)
+        own = self.servers(spots) >= 0
         return own | self.beside.reached(spots) if self.beside else own
 
     def reaching(self, spots: Floats) -> sparse.csr_array:
@@ -57,9 +54,13 @@ class Discs:
 
     def servers(self, spots: Floats) -> Ints:
         """The nearest, as a share of its range."""
-        lift, best = self.surface.lift, np.full(len(spots), -1)
+        lift, best, reach = self.surface.lift, np.full(len(spots), -1), self.ranges[0]
         if not np.ptp(self.ranges):
-            return np.where(self.reached(spots), KDTree(lift(self.places)).query(lift(spots))[1], best)
+            away, nearest = KDTree(lift(self.places)).query(lift(spots), distance_upper_bound=reach * 1.001)
+            is_reached = away <= reach * (1 + 1e-9)
+            rim = np.flatnonzero(is_reached & (away > chord_within(self.surface, reach) * (1 - 1e-6)))
+            is_reached[rim] = self.surface.distance(spots[rim], self.places[nearest[rim]]) <= reach * (1 + 1e-12)
+            return np.where(is_reached, nearest, best)
         pairs = self.reaching(spots).tocoo()
         away = np.linalg.norm(lift(spots)[pairs.row] - lift(self.places)[pairs.col], axis=1) / self.ranges[pairs.col]
         nearest_last = np.argsort(-away, kind="stable")

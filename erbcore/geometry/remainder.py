@@ -58,6 +58,11 @@ class Remainder:
         left, index = shapely.get_parts(left, return_index=True)
         return left[shapely.area(left) > 0], density[row[index]][shapely.area(left) > 0]
 
+    @property
+    def bounds(self) -> Floats:
+        """In the plane, of what is left in polygons; NaN if nothing is."""
+        return shapely.total_bounds(self._areas[0]) if len(self._areas[0]) else np.full(4, np.nan)
+
     def weights_in(self, pieces: Geometries) -> Floats:
         """What lies in each of some polygons that do not overlap, points aside."""
         shapes, density = self._areas

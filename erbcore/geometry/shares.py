@@ -84,8 +84,8 @@ def footprints(
     built = remembered(exists) if exists.any() else None
     if built and exists.all():
         return built
-    # Over terrain, the figures, the gaps and the map each ask for the same costly paths.
-    return made(~exists, built) if model is surface else remembered(~exists, built)
+    # The figures, the gaps and the map each ask for the same.
+    return remembered(~exists, built)
 
 
 def footprints_of(

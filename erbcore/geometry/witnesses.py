@@ -13,6 +13,7 @@ from erbcore.model.arrays import Floats, Ints
 
 _GAPS_PER_SITE = 4
 _MOST_PAIRS = 1_500_000
+_MOST_CLOSE_POINTS = 80_000
 
 
 class Witnesses:
@@ -35,12 +36,12 @@ class Witnesses:
     def _farthest(self) -> float:
         return min(1e150, self._horizon * (1.0 if self._ranges is None else float(self._ranges.max())))
 
-    def _first_points(self, count: int) -> Floats:
+    def _first_points(self, count: int, pairs: int = _MOST_PAIRS) -> Floats:
         surface = self._surface
         probes = surface.lift(surface.to_places(sampling.grid_points(surface.shape, 30)))
         count = min(
             count,
-            int(_MOST_PAIRS / max(1, self._tree.query_ball_point(probes, self._farthest, return_length=True).mean())),
+            int(pairs / max(1, self._tree.query_ball_point(probes, self._farthest, return_length=True).mean())),
         )
         spacing = max(math.sqrt(surface.shape.area / count), surface.shape.convex_hull.length / (4 * count))
         # Vertices stand in for points along the boundary, since only they are sure to lie on it.
@@ -59,6 +60,15 @@ class Witnesses:
         self._columns = np.concatenate([self._columns, pairs["j"][near].astype(np.int32)])
         self.distances = np.concatenate([self.distances, distances[near]])
         self.size += len(points)
+
+    def look_closer(self, limit: float) -> None:
+        self._horizon = min(self._horizon, limit * 1.001)
+        self._add(self._first_points(_MOST_CLOSE_POINTS, 3 * _MOST_PAIRS))
+
+    def keep(self, rows: Ints) -> None:
+        kept = np.isin(self._points, rows)
+        self._points = np.searchsorted(rows, self._points[kept]).astype(np.int32)
+        self._columns, self.distances, self.size = self._columns[kept], self.distances[kept], len(rows)
 
     def covers(self, limit: float) -> sparse.csr_array:
         """A row for each witness and a column for each site, with 1 where they are within the limit."""

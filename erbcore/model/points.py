@@ -102,6 +102,11 @@ class Demand:
         return shapely.get_coordinates(self.shapes[~self.is_area])
 
     @cached_property
+    def marks(self) -> Floats:
+        """A place in each row."""
+        return shapely.get_coordinates(shapely.point_on_surface(self.shapes))
+
+    @cached_property
     def fingerprint(self) -> str:
         sizes = shapely.get_num_coordinates(self.shapes)
         return fingerprint(shapely.get_coordinates(self.shapes), sizes, self.weights)

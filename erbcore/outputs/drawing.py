@@ -1,5 +1,6 @@
 """What a map shows, as plain items for assets/draw.js."""
 
+import base64
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -92,8 +93,11 @@ class Drawing:
         self.items.append({"kind": "focus", "bounds": bounds, "turn": turn})
 
     def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
-        if at := self._leaflet(places):
-            self.items.append({"kind": "dots", "at": at, "colour": colour, "size": size, "hollow": hollow})
+        """They may be a great many, so they travel as binary: offsets from the first, in degrees."""
+        if len(degrees := self._degrees(places)[:, ::-1]):
+            offsets = base64.b64encode((degrees - degrees[0]).astype("<f4").tobytes()).decode()
+            look = {"colour": colour, "size": size, "hollow": hollow}
+            self.items.append({"kind": "dots", "first": degrees[0].tolist(), "offsets": offsets, **look})
             self.legend[meaning] = "∘" if hollow else "•", colour
 
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:

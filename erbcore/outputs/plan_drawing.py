@@ -129,7 +129,7 @@ def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, pla
     """Each row of people is one dot; a polygon counts as covered if most of it is."""
     if demand is not None:
         peopled = demand.weights > 0
-        spots = shapely.get_coordinates(shapely.point_on_surface(demand.shapes[peopled]))
+        spots = demand.marks[peopled]
         size = 1.3 if len(spots) > 3000 else 3
         if plan is None:
             drawing.dots(spots, "#555", size, say("people"))

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import shapely
 from pydantic import BaseModel
@@ -47,16 +48,34 @@ def _inputs(region: Region, question: Question, settings: Settings) -> dict[str,
         "settings": asdict(settings),
         "rules": question.rules.to_dict(),
         "equipment": question.equipment and asdict(question.equipment),
-        "region": saved_fields(SavedRegion, region),
+        "region": _encoded(SavedRegion, region),
         "existing": None if question.existing is None else saved_fields(SavedExisting, question.existing),
         "sites": question.sites and saved_fields(SavedSites, question.sites),
-        "demand": question.demand and saved_fields(SavedDemand, question.demand),
+        "demand": question.demand and _encoded(SavedDemand, question.demand),
         "terrain": question.terrain and saved_fields(SavedTerrain, question.terrain),
     }
 
 
+_large_parts: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
+
+
+def _encoded(layout: type[BaseModel], part: object) -> bytes:
+    """Kept for as long as the part lives, since work is saved after every drag."""
+    if part not in _large_parts:
+        _large_parts[part] = _dumped(saved_fields(layout, part))
+    return _large_parts[part]
+
+
 def json_bytes(document: dict[str, Any]) -> bytes:
-    text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_plain)
+    """A value that is bytes is JSON already."""
+    members = (
+        _dumped(key) + b":" + (value if isinstance(value, bytes) else _dumped(value)) for key, value in document.items()
+    )
+    return b"{" + b",".join(members) + b"}"
+
+
+def _dumped(value: Any) -> bytes:
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_plain)
     return text.encode("utf-8", "replace")
 
 

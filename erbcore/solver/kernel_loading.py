@@ -83,7 +83,8 @@ def _smoothing() -> None:
 
 
 def _bounds() -> None:
-    from erbcore.solver.proof import branching, disc_weights
+    from erbcore.solver.choice import branching
+    from erbcore.solver.proof import disc_weights
 
     disc_weights.discs_needed(_STATIONS, np.ones(2), 0.1, _HALT, False)
     branching.settle(
@@ -99,8 +100,10 @@ def _paper() -> None:
 
 
 def _sites() -> None:
+    from erbcore.solver.choice.dominance import reduced
     from erbcore.solver.choice.swaps import swap_cover
 
+    reduced(sparse.eye_array(3, format="csr"), np.ones(3), _NONE)
     swap_cover(sparse.eye_array(3, format="csr"), np.ones(3), _NONE, _NEAR[0], 3, 1, 0, _HALT)
 
 
@@ -141,11 +144,13 @@ def _terrain() -> None:
 
 def _budget() -> None:
     from erbcore.solver.cover.outline import signed_distance
+    from erbcore.solver.proof.share_prices import ceiling_line
     from erbcore.solver.share import smoothed_miss
 
     limits = _problem().rough().limits
     smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), _NEAR[:2], 0.1, limits)
     signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)
+    ceiling_line(_STATIONS, np.ones(2), 0.1, 1, _HALT)
 
 
 _PARTS: dict[str, Callable[[], None]] = {

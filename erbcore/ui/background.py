@@ -13,7 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.ui import words
-from erbcore.ui.jobs import Job, JobPool, pool_size
+from erbcore.ui.jobs import Job, JobPool, Lane, pool_size
 from erbcore.ui.voice import voiced
 
 _POLL_SECONDS = 0.6
@@ -46,13 +46,15 @@ def session_check() -> Callable[[], bool]:
     return lambda: server is None or server.is_active_session(session)
 
 
-def start_job(work: Callable[[Job], Any]) -> Job:
-    return shared_pool().submit(voiced(work), session_check())
+def start_job(work: Callable[[Job], Any], lane: Lane = "long") -> Job:
+    return shared_pool().submit(voiced(work), session_check(), lane)
 
 
 def show_progress(job: Job, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:
     """A bar and a Stop button that keep themselves up to date. The page is redrawn on news, and when the job ends."""
-    st.fragment(voiced(_poll), run_every=_POLL_SECONDS)(job, doing, key, has_news, [time.monotonic()])
+    # Fifty pages that each asked twice a second would leave no time for their searches.
+    pause = min(_POLL_SECONDS * (1 + shared_pool().load // 4), 10.0 if job.lane == "spare" else 1.5)
+    st.fragment(voiced(_poll), run_every=pause)(job, doing, key, has_news, [time.monotonic()])
 
 
 def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_look: list[float]) -> None:
@@ -63,9 +65,9 @@ def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_loo
         if job.done or has_news():
             st.rerun()
     share = job.share
-    if not job.started:
+    if not job.started and job.lane != "spare":
         doing = say_n(
-            "Waiting for a free turn: other visitors' searches are running, and {n} more are ahead.",
+            "Waiting for a free turn: other visitors' searches are running, and {n} more is ahead.",
             "Waiting for a free turn: other visitors' searches are running, and {n} more are ahead.",
             pool.ahead_of(job),
         )
@@ -90,8 +92,8 @@ class Task:
             self.result, self.error, self.job = self.job.result, self.job.error, None
         return self.job is not None
 
-    def start(self, work: Callable[[Job], Any]) -> None:
-        self.job, self.error = start_job(work), None
+    def start(self, work: Callable[[Job], Any], lane: Lane = "long") -> None:
+        self.job, self.error = start_job(work, lane), None
 
     def show(self, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:
         if self.running and self.job:

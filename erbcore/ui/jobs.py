@@ -1,17 +1,26 @@
 """Searches run beside the page, on a pool that all visitors share."""
 
+import contextlib
+import ctypes
+import gc
 import logging
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, Literal
 
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError
 
-_GRACE_SECONDS = 8.0
+_GRACE_SECONDS, _TIDY_SECONDS = 8.0, 30.0
+
+Lane = Literal["short", "long", "spare"]
+"""Each has its own queue, so that a long job never holds up a short one. Spare jobs take what time is left."""
+
+_NICENESS: dict[Lane, int] = {"short": 0, "long": 3, "spare": 12}
 
 
 class Job:
@@ -20,7 +29,8 @@ class Job:
     `on_end` is called once there is a `result`, whether or not a page is still watching.
     """
 
-    def __init__(self, is_wanted: Callable[[], bool]) -> None:
+    def __init__(self, is_wanted: Callable[[], bool], lane: Lane = "long") -> None:
+        self.lane = lane
         self.stop = threading.Event()
         self.started = False
         self.done = False
@@ -38,18 +48,22 @@ class Job:
 
 
 class JobPool:
-    """At most `size` jobs run at once, and the others wait their turn. A job that nobody wants is stopped."""
+    """At most `size` jobs of a lane run at once, and the others wait their turn. A job that nobody wants is stopped."""
 
     def __init__(self, size: int, grace_seconds: float = _GRACE_SECONDS) -> None:
-        self._executor = ThreadPoolExecutor(size, thread_name_prefix="erb-job")
+        self._size = size
+        self._lanes = {
+            lane: ThreadPoolExecutor(max(1, size // 3) if lane == "spare" else size, "erb-job", _give_way, (niceness,))
+            for lane, niceness in _NICENESS.items()
+        }
         self._grace_seconds = grace_seconds
         self._jobs: list[Job] = []
         threading.Thread(target=self._stop_abandoned, daemon=True).start()
 
-    def submit(self, work: Callable[[Job], Any], is_wanted: Callable[[], bool]) -> Job:
-        job = Job(is_wanted)
+    def submit(self, work: Callable[[Job], Any], is_wanted: Callable[[], bool], lane: Lane = "long") -> Job:
+        job = Job(is_wanted, lane)
         self._jobs.append(job)
-        self._executor.submit(self._run, job, work)
+        self._lanes[lane].submit(self._run, job, work)
         return job
 
     @property
@@ -57,9 +71,15 @@ class JobPool:
         """The jobs that are running or waiting."""
         return len(self._jobs)
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether a long job would have to wait, or would slow down many others."""
+        return sum(not job.stop.is_set() for job in list(self._jobs)) >= self._size
+
     def ahead_of(self, job: Job) -> int:
         """How many waiting jobs will start before this one."""
-        queue = [other for other in list(self._jobs) if not other.started and not other.stop.is_set()]
+        lane = [other for other in list(self._jobs) if other.lane == job.lane]
+        queue = [other for other in lane if not other.started and not other.stop.is_set()]
         return queue.index(job) if job in queue else 0
 
     def cancel(self, job: Job) -> None:
@@ -83,8 +103,12 @@ class JobPool:
             self._jobs.remove(job)
 
     def _stop_abandoned(self) -> None:
+        tidied = time.monotonic()
         while threading.main_thread().is_alive():
             time.sleep(self._grace_seconds / 16)
+            if not self._jobs and time.monotonic() > tidied + _TIDY_SECONDS:
+                tidied = time.monotonic()
+                _give_memory_back()
             for job in list(self._jobs):
                 if job.is_wanted():
                     job.last_wanted = time.monotonic()
@@ -93,6 +117,21 @@ class JobPool:
         # The interpreter waits for pool threads before it exits.
         for job in list(self._jobs):
             self.cancel(job)
+
+
+def _give_memory_back() -> None:
+    """Closed tabs leave cycles behind, and glibc keeps what each thread has freed."""
+    gc.collect()
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)
+
+
+def _give_way(niceness: int) -> None:
+    """Only on Linux has each thread its own priority. A search's threads inherit it."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(niceness)
 
 
 def pool_size() -> int:

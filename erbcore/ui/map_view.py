@@ -12,15 +12,14 @@ from erbcore.outputs import maps
 from erbcore.outputs.drawing import Drawing
 from erbcore.ui.voice import voiced
 
-# streamlit-folium passes on whatever a "draw:edited" event holds, so events of our own ride on that.
+# streamlit-folium waits a quarter of a second before it passes anything on, so events go by Streamlit's own protocol.
 _TELL = """
 window.erbTell = (action, at, station) => {
   // A drag that ends over another marker also clicks the map, and that click would replace it.
   if (action === "click" && window.erbDragged) return;
   window.erbDragged = action === "drag";
-  const properties = { action, station, x: at.lng, y: at.lat, nonce: Math.random() };
-  // Deferred, or the component's own click handler would overwrite it.
-  setTimeout(() => erbMap.fire("draw:edited", { layer: { toGeoJSON: () => ({ properties }) } }));
+  const value = { told: { action, station, x: at.lng, y: at.lat, nonce: Math.random() } };
+  parent.postMessage({ isStreamlitMessage: true, type: "streamlit:setComponentValue", dataType: "json", value }, "*");
 };
 erbMap.getContainer().addEventListener("pointerdown", () => (window.erbDragged = false), true);
 erbMap.doubleClickZoom.disable();
@@ -52,7 +51,7 @@ def show_map(
         maps.Script(_TELL).add_to(base)
 
     def deliver() -> None:
-        told = ((st.session_state[key] or {}).get("last_active_drawing") or {}).get("properties") or {}
+        told = (st.session_state[key] or {}).get("told") or {}
         if on_event and "nonce" in told and told["nonce"] != st.session_state.get(f"{key}-nonce"):
             st.session_state[f"{key}-nonce"] = told["nonce"]
             x, y = earth.longitudes_near([told["x"], told["y"]], 0.0)[0].tolist()
@@ -64,7 +63,7 @@ def show_map(
         height=height,
         use_container_width=True,
         feature_group_to_add=maps.overlay(drawing),
-        returned_objects=["last_active_drawing"] if on_event else [],
+        returned_objects=[],
         on_change=voiced(deliver),
     )
     st.html(drawing.legend_html())

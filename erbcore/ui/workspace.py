@@ -28,6 +28,7 @@ from erbcore.readers.scenario import read_scenario
 from erbcore.ui.background import shared_pool, start_job
 from erbcore.ui.jobs import Job
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step, place_key
+from erbcore.ui.searching import FIRST_PLAN, Search
 
 State = TypeVar("State")
 
@@ -38,7 +39,7 @@ _USUAL_TOWER_RANGE_M = 1000.0
 
 @dataclass
 class Workspace:
-    """`unasked` is a job that a page began by itself. It gives way to the person's own search."""
+    """`improving` works on a first plan. `unasked` is a job that a page began by itself, and gives way to a search."""
 
     project: Project
     form: Form = field(default_factory=Form)
@@ -46,6 +47,7 @@ class Workspace:
     links: list[MadeLink] = field(default_factory=list)
     equipment: Equipment | None = None
     search: Job | None = None
+    improving: Job | None = None
     unasked: Job | None = None
     problem: str | None = None
     set_aside: dict[str, Project] = field(default_factory=dict)
@@ -200,9 +202,9 @@ class Workspace:
         return None if self.project.demand is None else self.form.capacity
 
     def cancel_search(self) -> None:
-        search, self.search = self.search, None
-        if search:
-            shared_pool().cancel(search)
+        jobs, self.search, self.improving = (self.search, self.improving), None, None
+        for job in filter(None, jobs):
+            shared_pool().cancel(job)
 
     def change_rules(self, rules: Rules) -> None:
         if rules != self.rules:
@@ -292,24 +294,30 @@ class Workspace:
             self.problem = error.message
             return
 
-        def work(job: Job) -> Step:
-            from erbcore.planning.answer import answer
-
-            plan = answer(region, question, settings, before.stations if before else (), job.follow, job.stop)
-            change = joined([say("Searched again."), answer_change(before, plan)]) if before else ""
-            return Step(plan, change, plan.range)
-
+        search = Search(region, question, settings, before)
         self.cancel_search()
         if self.unasked:
             shared_pool().cancel(self.unasked)
-        self.search = start_job(work)
+        self.search = start_job(search.at_first, "short") if shared_pool().is_busy else start_job(search.in_full)
 
     def collect(self) -> None:
         """Take in a search that has ended. If it failed, the last good plan stays."""
+        steps = self.project.steps
         if self.search and self.search.done:
-            if self.search.result:
-                self.project.steps.append(self.search.result)
+            if found := self.search.result:
+                steps.append(found)
+                if found.change == FIRST_PLAN:
+                    settings = Settings(self.form.effort, seed=self.form.seed, threads=1)
+                    better = Search(found.plan.region, found.plan.question, settings, found.plan)
+                    self.improving = start_job(better.in_full, "spare")
             self.problem, self.search = self.search.error, None
+        # Once the person has worked on the first plan, it is theirs.
+        is_untouched = bool(steps) and steps[-1].change == FIRST_PLAN and not steps[-1].plan.channels
+        if self.improving and (self.improving.done or not is_untouched):
+            if is_untouched and self.improving.result:
+                steps.append(self.improving.result)
+            shared_pool().cancel(self.improving)
+            self.improving = None
 
 
 def _in_effect(question: Question) -> tuple[Question, Antennas | None]:

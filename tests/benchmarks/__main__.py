@@ -6,7 +6,9 @@ from importlib import import_module
 from tests.benchmarks.measure import MissingDataError
 
 BENCHMARKS = {
-    "growth": ["efforts", "stations", "threads", "vertices", "time_limits", "large_lists", "whole_state"],
+    "growth": ["stations", "threads", "vertices", "time_limits"],
+    "against_earlier": ["gaps", "large_lists", "honeycomb", "start_up", "country"],
+    "load": ["load"],
     "overruns": ["overruns"],
     "many_towers": ["many_towers"],
     "national_list": ["national_list", "national_mesh"],

@@ -1,44 +1,34 @@
-"""From letting go of a station to seeing the new figures, with 100 stations on Rio de Janeiro."""
+"""From letting go of a station to seeing the new figures, with 40 stations and São Paulo's 27,592 tracts."""
 
+import os
 import shutil
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-import erbcore
-from erbcore.geometry import edits
-from tests.benchmarks.measure import print_table, timed
+from tests.benchmarks.against_earlier import SAO_PAULO, compare, scratch
+from tests.benchmarks.measure import real_points, run_erb
 from tests.browser.driver import BROWSER_FLAGS, Server, Visitor
 
 
 def drag():
-    region = erbcore.sample_region("Rio de Janeiro")
-    plan = erbcore.solve(region, 100, effort="quick")
-    fixed = erbcore.solve(region, range=plan.radius, start=plan, effort="quick")
-    rows = [
-        (
-            label,
-            f"{statistics.median(timed(edits.with_change, p, s.id, x=s.x + 0.01)[1] for s in p.stations[:20]):.3f} s",
-        )
-        for label, p in (("Computing the figures", plan), ("The same at a fixed range, with the share covered", fixed))
-    ]
-    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER_FLAGS)
-        erbcore.save(plan, Path(folder, "a.erb.json"))
-        visitor = Visitor(browser, server.url)
-        visitor.upload({"a.erb.json": Path(folder, "a.erb.json").read_bytes()})
-        visitor.sees("100 stations")
-        waits = []
-        for number in (20, 35, 50, 65, 80):
-            visitor.drag_station(number, 18, 18)
-            began = time.perf_counter()
-            visitor.page.wait_for_function(f"document.body.innerText.includes('Moved station {number}.')")
-            waits.append(time.perf_counter() - began)
-        began = time.perf_counter()
-        Visitor(browser, server.url).map.locator(".erb-station").first.wait_for()
-        rows.append(("Until the page shows them", f"{statistics.median(waits):.2f} s"))
-        rows.append(("A new visitor's first map, once", f"{time.perf_counter() - began:.1f} s"))
-    print_table(["Step", "Median"], rows)
+    people = "--demand", real_points() / "sao_paulo_census_tract_points_2022.csv", "--weight", "POP2022"
+
+    def wait(root):
+        with scratch() as folder, Server(folder, PYTHONPATH=os.fspath(root)) as server, sync_playwright() as playwright:
+            asked = "--stations", 40, "--range", 2000, "--effort", "quick", "--out", folder / "a.erb.json"
+            run_erb("solve", SAO_PAULO, *people, *asked, root=root)
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER_FLAGS)
+            visitor, waits = Visitor(browser, server.url), []
+            visitor.upload({"a.erb.json": (folder / "a.erb.json").read_bytes()})
+            visitor.sees("40 stations")
+            for number in (40, 1, 38, 2, 39, 1, 40):
+                visitor.page.wait_for_timeout(1500)
+                visitor.drag_station(number, -14, 0)
+                began = time.perf_counter()
+                visitor.page.wait_for_function(f"document.body.innerText.includes('Moved station {number}.')")
+                waits.append(time.perf_counter() - began)
+        return f"{statistics.median(waits):.2f} s"
+
+    compare({"A drag, until the page shows it": wait})

@@ -1,6 +1,5 @@
 """How time and memory grow."""
 
-import json
 import tempfile
 from pathlib import Path
 
@@ -8,11 +7,9 @@ import numpy as np
 import shapely
 
 import erbcore
-from erbcore.geometry.sampling import random_points
-from erbcore.geometry.surface import surface_of
 from erbcore.model.paths import SAMPLE_DATA
 from tests import shapes
-from tests.benchmarks.measure import print_table, real_points, run_erb, timed
+from tests.benchmarks.measure import print_table, run_erb, timed
 
 
 def rugged_island(vertices):
@@ -59,17 +56,6 @@ def threads():
     print_table(["Stations", "One thread", "Two threads", "Speed-up"], (row(*case) for case in cases))
 
 
-def efforts():
-    def row(count):
-        plans = [
-            erbcore.solve(erbcore.sample_region("Belo Horizonte"), count, effort=e)
-            for e in ("quick", "balanced", "thorough")
-        ]
-        return count, *(f"{p.radius:,.1f} m, {p.seconds:.1f} s, gap {1 - p.lower_bound / p.radius:.1%}" for p in plans)
-
-    print_table(["Stations", "quick", "balanced", "thorough"], map(row, (12, 30, 60, 100)))
-
-
 def time_limits():
     region = erbcore.sample_region("Rio de Janeiro")
 
@@ -78,57 +64,3 @@ def time_limits():
 
     erbcore.solve(region, 1, effort="quick")
     print_table(["Stations", "Limit 0.5 s", "Limit 2 s", "Limit 5 s"], map(row, (5, 50, 500)))
-
-
-def large_lists():
-    tracts, city = real_points() / "sao_paulo_census_tract_points_2022.csv", SAMPLE_DATA / "sao_paulo.geojson"
-    surface = surface_of(erbcore.read_region(city))
-    sites = np.vstack(
-        [surface.to_places(random_points(surface.shape, 1800, np.random.default_rng(0))), surface.places[::76][:200]]
-    )
-
-    def row(label, *words):
-        plan, seconds, memory = run_erb("solve", city, *words)
-        people = plan["covered_demand_share"]
-        result = f"{people:.1%} of the people" if people else f"{len(plan['stations'])} stations, gap {plan['gap']:.0%}"
-        return label, result, f"{seconds:.1f} s", f"{memory:.0f} MB"
-
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(path := Path(folder, "sites.csv"), sites, delimiter=",", header="lon,lat", comments="")
-        rows = [
-            row(f"2,000 random sites, range {reach:,} m", "--sites", path, "--range", reach)
-            for reach in (2000, 4000, 10_000)
-        ]
-        rows.append(row("2,000 random sites, 40 stations", "--sites", path, "--stations", 40))
-    rows.append(
-        row(
-            "27,592 tracts, 40 free stations of 2,000 m",
-            "--demand",
-            tracts,
-            "--weight",
-            "POP2022",
-            "--stations",
-            40,
-            "--range",
-            2000,
-        )
-    )
-    print_table(["São Paulo", "Result", "Whole command", "Peak memory"], rows)
-
-
-def whole_state():
-    state = real_points().parent / "boundaries" / "geojs-31-mun.json"
-    names = [feature["properties"]["name"] for feature in json.loads(state.read_text("utf-8"))["features"]]
-
-    def row(where):
-        with tempfile.TemporaryDirectory() as folder:
-            result, seconds, memory = run_erb(
-                "batch", state, "--by", "name", "--range", 10_000, "--effort", "quick", "--out", folder, *where
-            )
-        stations = sum(row["stations"] for row in result["municipalities"])
-        return result["new"], f"{stations:,}", f"{seconds:.0f} s", f"{memory:.0f} MB"
-
-    print_table(
-        ["Municipalities", "Stations", "Whole command", "Largest process"],
-        map(row, ([f"--where=name={name}" for name in names[::10]], [])),
-    )

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -15,10 +16,21 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
 """
 
 
-def run_erb(*words):
+ROOT = Path(__file__).parents[2]
+
+
+def versions():
+    """This checkout, and the copy of an earlier release that ERB_EARLIER names. Both get bytecode, as from pip."""
+    roots = {"Now": ROOT} | ({"Earlier": Path(path)} if (path := os.environ.get("ERB_EARLIER")) else {})
+    for root in roots.values():
+        compileall.compile_dir(root / "erbcore", quiet=1)
+    return roots
+
+
+def run_erb(*words, root=ROOT, **settings):
     """Runs the command. Returns its JSON, its wall seconds and the peak memory of its largest process in MB."""
     command = [sys.executable, "-c", _MEASURER, sys.executable, "-m", "erbcore", *map(str, words), "--json"]
-    done, seconds = timed(subprocess.run, command, capture_output=True, check=True)
+    done, seconds = timed(subprocess.run, command, capture_output=True, check=True, cwd=root, env=os.environ | settings)
     return json.loads(done.stdout), seconds, int(done.stderr) / 1024
 
 

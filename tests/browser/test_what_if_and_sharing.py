@@ -131,21 +131,21 @@ def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
         visitor.click("Thorough")
     for visitor in visitors:
         visitor.page.get_by_role("button", name="Find the best places").click()
-    visitors[-1].sees("Waiting for a free turn")
+    visitors[-1].sees("The server is busy, so this is a first plan.")
     ninth = new_visitor(server.url)
     ninth.sees("12 stations cover all of Niterói")
     ninth.page.get_by_role("combobox", name="Municipality").fill("Vila Nova")
     expect(ninth.page.get_by_role("option").first).to_contain_text("Vila Nova")
     expect(ninth.page.get_by_role("option").filter(has_text="your file")).to_have_count(0)
     for number, visitor in enumerate(visitors):
-        visitor.sees(f"So far: {20 + number} stations")
+        expect(visitor.headline).to_contain_text(f"{20 + number} stations")
         visitor.page.get_by_role("button", name="Stop").last.click()
     for number, visitor in enumerate(visitors):
         expect(visitor.headline).to_have_text(re.compile(f"^{20 + number} stations cover all of {names[number]} "))
         expect(visitor.map.locator(".erb-disc")).to_have_count(20 + number)
 
 
-def test_a_closed_tab_gives_up_its_turn(new_visitor, tmp_path):
+def test_a_long_search_does_not_hold_up_a_short_one(new_visitor, tmp_path):
     with Server(tmp_path, ERB_MAX_SEARCHES="1") as server:
         leaver, waiter = new_visitor(server.url), new_visitor(server.url)
         leaver.type("Number of stations", 1000)
@@ -154,6 +154,7 @@ def test_a_closed_tab_gives_up_its_turn(new_visitor, tmp_path):
         leaver.press("Find the best places")
         leaver.sees("So far")
         waiter.press("Find the best places")
-        waiter.sees("Waiting for a free turn")
+        waiter.sees("this is a first plan")
+        leaver.sees("So far")
         leaver.page.close()
-        waiter.sees("So far")
+        waiter.sees("Searched again.")

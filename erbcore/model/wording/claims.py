@@ -9,6 +9,9 @@ from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.region import Region
 from erbcore.model.wording.answer import its_ranges, what_is_covered
 
+_TELLING = 0.2
+"""A bound that leaves more room than this tells a planner nothing."""
+
 
 def assurance(plan: Findings) -> str:
     question, planar = plan.question, plan.region.planar
@@ -44,6 +47,8 @@ def _claim_on_range(plan: Findings) -> str:
 
 
 def _room(share: float) -> str:
+    if share > _TELLING:
+        return say("This plan is not proven best.")
     if share <= 0:
         return say("It is proven that no plan with as many stations does better.")
     return say("No plan with as many stations can beat this by more than {percent:g}%.", percent=_percent(share))
@@ -69,7 +74,7 @@ def _claim_at_a_range(plan: Findings) -> str:
         )
     if plan.gap is None:
         return ""
-    if plan.question.kind.stands is Stands.FREELY and not plan.question.rules.candidate_sets:
+    if plan.gap > _TELLING or (plan.question.kind.stands is Stands.FREELY and not plan.question.rules.candidate_sets):
         return _room(plan.gap)
     if plan.gap > 0:
         return say(

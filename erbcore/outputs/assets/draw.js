@@ -22,6 +22,28 @@ window.erbDraw = function (group, packed) {
       this._renderer._fillStroke(pen, this);
     },
   });
+  // One layer for all: a layer each would take longer to make than the whole plan does to measure.
+  const Dots = L.CircleMarker.extend({
+    _updateBounds() {
+      this._pxBounds = L.bounds([-1e9, -1e9], [1e9, 1e9]);
+    },
+    _updatePath() {
+      if (!this._renderer._drawing) return;
+      const [pen, size, { offsets }, first] = [this._renderer._ctx, this._radius, this.options, this._latlng];
+      pen.globalAlpha = this.options.fillOpacity;
+      pen.fillStyle = this.options.color;
+      for (let k = 0; k < offsets.length; k += 2) {
+        const at = map.latLngToLayerPoint([first.lat + offsets[k], first.lng + offsets[k + 1]]);
+        if (size < 2) {
+          pen.fillRect(at.x - 1, at.y - 1, 2, 2);
+        } else {
+          pen.beginPath();
+          pen.arc(at.x, at.y, size, 0, 2 * Math.PI);
+          this._renderer._fillStroke(pen, this);
+        }
+      }
+    },
+  });
   // A canvas that took the pointer would hide the shapes under it, so the map itself looks for the square.
   const nameOnHover = (squares, names) => {
     const tip = L.tooltip();
@@ -55,7 +77,8 @@ window.erbDraw = function (group, packed) {
     disc: (item) => L.circle(item.at, { radius: item.radius, className: item.style, interactive: false }),
     dots: (item) => {
       const look = { renderer: canvas("overlayPane"), interactive: false, color: item.colour, weight: 1.2, stroke: item.hollow, fill: !item.hollow, fillOpacity: 0.75 };
-      return L.layerGroup(item.at.map((at) => L.circleMarker(at, { ...look, radius: item.size })));
+      const offsets = new Float32Array(Uint8Array.from(atob(item.offsets), (letter) => letter.charCodeAt(0)).buffer);
+      return new Dots(item.first, { ...look, radius: item.size, offsets });
     },
     marker: (item) => {
       const icon = L.divIcon({ html: text(item.label), className: "erb-marker " + item.style, iconSize: null });

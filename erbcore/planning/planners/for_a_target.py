@@ -18,6 +18,7 @@ from erbcore.planning import free_share
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.free_discs import disc_menu
 from erbcore.planning.planners import greatest_share, least_range
+from erbcore.planning.proofs import share_ceiling
 from erbcore.planning.range_for_a_target import Narrowing
 from erbcore.planning.run import Run, Stations
 
@@ -53,7 +54,10 @@ def fewest(whole: Run, start: Stations) -> Plan:
         best = menu.stations(menu.cheapest(np.ones(len(menu.places)), run.work(len(bound) + 150) / 3)[0])
     else:
         best = _thinned(whole, _filled(run, bound), len(bound))
-    return run.plan(best).with_proof(stations=_needed(run))
+    needed, aside = _needed(run), len(run.binding.aside)
+    if needed < len(best):
+        needed = max(needed, aside + share_ceiling.fewest_new(run, len(best) - aside))
+    return run.plan(best).with_proof(stations=needed)
 
 
 def _bound_stations(run: Run, start: Stations) -> Stations:

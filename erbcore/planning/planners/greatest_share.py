@@ -8,6 +8,7 @@ from erbcore.model.station import places_of
 from erbcore.planning import free_share
 from erbcore.planning.free_discs import disc_menu
 from erbcore.planning.planners import from_sets, least_range
+from erbcore.planning.proofs import share_ceiling
 from erbcore.planning.run import Run, Stations
 
 _FULL_COVER_SHARE = 0.3
@@ -24,7 +25,10 @@ def plan(whole: Run, start: Stations) -> Plan:
         by_slot = [next(s for s in found.stations if list(s.rules) == slot.labels) for slot in run.binding.slots]
         return sets.most_covered(reach, places_of(tuple(by_slot)) if found.is_answer else None)
     work = run.work(max(count, len(run.binding.aside) + 19))
-    return _searched(whole, start, work * (10 if run.settings.time_limit else 1))
+    if not run.own(count):
+        return _searched(whole, start, work)
+    ceiling = share_ceiling.greatest_share(run, run.own(count))
+    return _searched(whole, start, work * (10 if run.settings.time_limit else 1)).with_proof(choice=ceiling())
 
 
 def _searched(whole: Run, start: Stations, work: float) -> Plan:

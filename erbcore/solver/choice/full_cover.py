@@ -15,6 +15,8 @@ from scipy import sparse
 
 from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.solver.choice.branching import settle
+from erbcore.solver.choice.dominance import reduced, telling_rows
 from erbcore.solver.choice.integer_programs import Allowance, Quotas, Verdict, cheaper_choice, cover_rows, set_cover
 from erbcore.solver.choice.least_radius import Selection, least_radius_choice
 from erbcore.solver.choice.needs import Needs
@@ -23,7 +25,16 @@ from erbcore.solver.choice.swaps import swap_cover
 _MEASURE_WORK = 12_000
 _PATIENCE = 0.12
 _FIRST_STRIDE = 0.12
+_HALVINGS = 6
+_BEYOND_PROOF = 0.06
+"""No branching closes a wider gap in a long choice, so the time goes to swapping."""
 _MOST_FIRST_ROUNDS = 300
+# Branching settles a choice of a few. Of more, the relaxation is what can be proven, and it needs many witnesses.
+_FEW, _SHORT_LIST, _MOST_CELLS = 16, 500, 50_000_000
+
+
+def _unit(costs: Floats) -> float:
+    return float(np.median(costs[costs > 0])) if costs.any() else 1.0
 
 
 @dataclass
@@ -43,7 +54,7 @@ class SiteSearch:
 
     def _swap(self, covers: sparse.csr_array, costs: Floats, budget: float) -> Ints | None:
         self.seed += 1
-        patience = _PATIENCE * self.work
+        patience = _PATIENCE * self.work if self._proof_ends == math.inf else self.work - self._spent
         found, spent = swap_cover(covers, costs, self.forced, self._latest, budget, patience, self.seed, self.pace.halt)
         self._spent += spent + _MEASURE_WORK
         self._latest = self._latest if found is None else found
@@ -57,9 +68,52 @@ class SiteSearch:
     def _swapping_is_over(self) -> bool:
         return self._spent >= self.work or self.pace.halted
 
-    def _start_proof(self) -> Quotas:
-        self._proof_ends = time.perf_counter() + self.proof_seconds
-        return Quotas.forcing(self.forced)
+    def _looks_closer(self, limit: float) -> bool:
+        if is_worth_it := len(self.forced) > _SHORT_LIST and self.proof_seconds > 1 and not self.pace.halted:
+            self.needs.look_closer(limit)
+        return is_worth_it
+
+    def _least_count(self, covers: sparse.csr_array, known: int) -> float:
+        """By the relaxation alone."""
+        table, sites = reduced(covers, np.ones(len(self.forced)), self.forced)
+        low, high, weights = 0, known, np.ones(table.shape[0])
+        while low < high and self._proof_left > 0:
+            middle = (low + 2 * high) // 3 if high == known else (low + high) // 2
+            is_impossible = self._settled(table, sites, middle, weights, 0.0).bound == math.inf
+            low, high = (middle + 1, high) if is_impossible else (low, middle)
+        return low
+
+    def _cheaper(self, covers: sparse.csr_array, costs: Floats, known: float, whole: bool = True) -> Verdict:
+        table, sites = reduced(covers, costs, self.forced)
+        rows = cover_rows(table, Quotas.forcing(self.forced[sites]))
+        verdict = cheaper_choice(rows, costs[sites], known, self._allowance, whole)
+        return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
+
+    def _fewer_by_branching(self, covers: sparse.csr_array, _: Floats, known: float) -> Verdict:
+        verdict = self._by_branching(covers, int(known) - 1, 0.5) if known <= _FEW else Verdict(None, 0.0)
+        return Verdict(verdict.chosen, known if verdict.bound == math.inf else 0.0)
+
+    def _by_branching(self, covers: sparse.csr_array, count: int, share: float) -> Verdict:
+        table, sites = reduced(covers, np.ones(len(self.forced)), self.forced)
+        return self._settled(table, sites, count, np.ones(table.shape[0]), share)
+
+    def _settled(self, table: sparse.csr_array, sites: Ints, count: int, weights: Floats, share: float) -> Verdict:
+        """At most so many sites, in that share of the time that is left. With none, only the relaxation is tried."""
+        free, forced = sites[~self.forced[sites]], np.flatnonzero(self.forced)
+        if count < len(forced) or not np.diff(table.indptr).all():
+            return Verdict(None, math.inf)
+        if not table.shape[0]:
+            return Verdict(forced, 0.0)
+        if table.shape[0] * len(free) > _MOST_CELLS or self._proof_left <= 0:
+            return Verdict(None, 0.0)
+        reaches, quota = (
+            table[:, ~self.forced[sites]].T.astype(bool).toarray(order="C"),
+            np.array([count - len(forced)]),
+        )
+        work = 1e6 * share * self._proof_left
+        outcome = settle(reaches, np.zeros_like(free), quota, weights, work, self.pace.halt)
+        chosen = None if outcome.chosen is None else np.union1d(free[outcome.chosen], forced)
+        return Verdict(chosen, math.inf if outcome.is_impossible else 0.0)
 
     @property
     def _proof_left(self) -> float:
@@ -75,26 +129,34 @@ class SiteSearch:
 
     def cheapest(self, costs: Floats, limit: float, known: Ints | None = None) -> Selection:
         """All the sites together must cover within `limit`, as must a `known` choice."""
-        best = self._cheap_cover(costs, limit, known)
-        quotas, bound, relaxed = self._start_proof(), 0.0, True
-        while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
-            covers, total = self.needs.covers(limit), costs[best].sum()
-            verdict = cheaper_choice(cover_rows(covers, quotas), costs, total, self._allowance, whole=not relaxed)
-            bound = max(bound, verdict.bound)
-            if verdict.chosen is not None and costs[verdict.chosen].sum() < total:
-                if self._covers_all(verdict.chosen, limit):
-                    best = verdict.chosen
-            elif not relaxed:
-                break
-            relaxed = False
-            self.report(self._share(), best)
+        best = self._first_cover(costs / _unit(costs), limit) if known is None else known
+        if is_close := len(best) > _FEW and self._looks_closer(limit):
+            self.needs.keep(telling_rows(self.needs.covers(limit)))
+        best = self._cheap_cover(costs, limit, best)
+        self._proof_ends, bound, is_count = time.perf_counter() + self.proof_seconds, 0.0, bool((costs == 1).all())
+        provers: list[Callable[[sparse.csr_array, Floats, float], Verdict]] = [partial(self._cheaper, whole=False)]
+        if is_count and len(best) <= _FEW:
+            provers = [self._fewer_by_branching]
+        elif is_count and is_close:
+            provers, bound = [], self._least_count(self.needs.covers(limit), len(best))
+            if bound < (1 - _BEYOND_PROOF) * len(best):
+                self.work = self._spent + 0.8e6 * self._proof_left
+                best = self._cheap_cover(costs, limit, best, 0.0)
+        for prove in [*provers, self._cheaper]:
+            while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
+                total = costs[best].sum()
+                verdict = prove(self.needs.covers(limit), costs, total)
+                bound = max(bound, verdict.bound)
+                if verdict.chosen is None or costs[verdict.chosen].sum() >= total:
+                    break
+                best = verdict.chosen if self._covers_all(verdict.chosen, limit) else best
+                self.report(self._share(), best)
         return Selection(self._without_idle(best, costs, limit), float(costs[best].sum()), float(bound))
 
-    def _cheap_cover(self, costs: Floats, limit: float, known: Ints | None) -> Ints:
+    def _cheap_cover(self, costs: Floats, limit: float, best: Ints, stride: float = 0.7 * _FIRST_STRIDE) -> Ints:
         # With whole costs, a better choice saves at least 1.
         saving = 0.5 if (costs == costs.round()).all() else 0.0
-        unit = float(np.median(costs[costs > 0])) if costs.any() else 1.0
-        best, stride = self._first_cover(costs / unit, limit) if known is None else known, 0.7 * _FIRST_STRIDE
+        unit = _unit(costs)
         self._latest = best
         self.report(self._share(), best)
         while not self._swapping_is_over():
@@ -139,14 +201,22 @@ class SiteSearch:
         def by_swapping(covers: sparse.csr_array) -> Verdict:
             return Verdict(self._swap(covers, ones, count), 0.0)
 
-        def by_program(covers: sparse.csr_array, whole: bool) -> Verdict:
-            return set_cover(covers, ones, quotas, self._allowance, whole)
+        def by_program(covers: sparse.csr_array) -> Verdict:
+            table, sites = reduced(covers, ones, self.forced)
+            quotas = Quotas.forcing(self.forced[sites])
+            quotas.add(list(range(len(sites))), 0, count)
+            verdict = set_cover(table, ones[sites], quotas, self._allowance)
+            return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
 
         best = least_radius_choice(self.needs, by_swapping, known, self._swapping_is_over, report)
-        quotas = self._start_proof()
-        quotas.add(list(range(len(ones))), 0, count)
-        for whole in (False, True):
-            best = least_radius_choice(
-                self.needs, partial(by_program, whole=whole), best, lambda: self._proof_left <= 0, report
-            )
+        self._proof_ends, low, high = time.perf_counter() + self.proof_seconds, best.bound, best.value
+        for _ in range(_HALVINGS if count > _FEW and self._looks_closer(high) else 0):
+            if self._proof_left > 0:
+                middle = (low + high) / 2
+                is_impossible = self._by_branching(self.needs.covers(middle), count, 0.0).bound == math.inf
+                low, high = (middle, high) if is_impossible else (low, middle)
+        best = Selection(best.chosen, best.value, low)
+        covers: list[Callable[[sparse.csr_array], Verdict]] = [partial(self._by_branching, count=count, share=0.15)]
+        for cover in [*covers[: count <= _FEW], by_program]:
+            best = least_radius_choice(self.needs, cover, best, lambda: self._proof_left <= 0, report)
         return best

@@ -18,5 +18,11 @@ class Needs(Protocol):
     def covers(self, limit: float) -> sparse.csr_array:
         """A column for each site, with 1 where the row is within the limit."""
 
+    def look_closer(self, limit: float) -> None:
+        """Adds as many rows as can be afforded. From now on, no greater limit is asked about."""
+
+    def keep(self, rows: Ints) -> None:
+        """Forgets the others. The rows must rise."""
+
     def measure(self, chosen: Ints, limit: float = math.inf) -> float:
         """The distance that the chosen sites truly need. If that is beyond `limit`, some row now shows it."""

@@ -30,7 +30,11 @@ def hold_tournament(campaign: Campaign, work: float, entrants: list[Floats], hop
             return np.inf, campaign.best.stations, 0.0
         rough = problem.rough()
         stations = starts.honeycomb_layout(problem, 1 + (radius - 1) * rng.uniform(0.4, 0.8), rng)
-        return rough.relax(stations, 1 + 0.5 * (radius - 1), 40, 0.02), stations, rough.work + (10 + problem.count / 40) * problem.count
+        return (
+            rough.relax(stations, 1 + 0.5 * (radius - 1), 40, 0.02),
+            stations,
+            rough.work + (10 + problem.count / 40) * problem.count,
+        )
 
     def hopped(target: float, each: float, task: tuple[Floats, np.random.Generator]) -> Entry:
         rough = problem.rough()

@@ -71,6 +71,23 @@ def weigh(sweep: Sweep, weights: Floats, loads: Floats) -> float:
 
 
 @kernel
+def crowd(sweep: Sweep, loads: Floats, heaviest: float, beta: float, crowding: Floats) -> float:
+    """Counts the discs that are nearly the heaviest, the more so the nearer: those on each point, and all of them."""
+    discs = 0.0
+    for i in range(len(crowding)):
+        crowding[i] = 0.0
+    for i in range(len(crowding)):
+        later = 0.0
+        for event in range(sweep.first[i + 1] - 1, sweep.first[i] - 1, -1):
+            # A cheap stand-in for exp(beta * (load / heaviest - 1)).
+            base = max(0.0, 1 + beta / 8 * (loads[event] / heaviest - 1))
+            later += (base * base) ** 4
+            crowding[sweep.other[event]] += sweep.sign[event] * later
+        discs += later
+    return discs
+
+
+@kernel
 def _tune(sweep: Sweep, weights: Floats, sharpness: Floats, scratch: Floats, loads: Floats, halt: Ints) -> float:
     """Shift weight away from the points in the heaviest discs. Returns the most discs that were proven needed."""
     crowding, momentum = scratch[0], scratch[1]
@@ -79,17 +96,10 @@ def _tune(sweep: Sweep, weights: Floats, sharpness: Floats, scratch: Floats, loa
         heaviest, total = weigh(sweep, weights, loads), 0.0
         for i in range(len(weights)):
             total += weights[i]
-            crowding[i] = 0.0
         proven = max(proven, total / heaviest)
         if halt[0]:
             break
-        for i in range(len(weights)):
-            later = 0.0
-            for event in range(sweep.first[i + 1] - 1, sweep.first[i] - 1, -1):
-                # A cheap stand-in for exp(beta * (load / heaviest - 1)).
-                base = max(0.0, 1 + beta / 8 * (loads[event] / heaviest - 1))
-                later += (base * base) ** 4
-                crowding[sweep.other[event]] += sweep.sign[event] * later
+        crowd(sweep, loads, heaviest, beta, crowding)
         mean = 0.0
         for i in range(len(weights)):
             mean += weights[i] * crowding[i] / total
@@ -108,12 +118,12 @@ def _witnesses(shape: shapely.Geometry, radius: float, work: float) -> Floats | 
         return None
     step = radius * math.sqrt(HEXAGON_AREA / per_disc)
     # Shores add points that the area does not foretell.
-    while _round_work(points := _spaced(shape, step), radius) > 1.3 * work and step < radius:
+    while round_work(points := _spaced(shape, step), radius) > 1.3 * work and step < radius:
         step *= 1.12
     return points
 
 
-def _round_work(points: Floats, radius: float) -> float:
+def round_work(points: Floats, radius: float) -> float:
     tree = KDTree(points)
     return _WORK_PER_EVENT * _STEPS * 2 * tree.count_neighbors(tree, 2 * radius)
 
@@ -148,7 +158,7 @@ def radius_bound(shape: shapely.Geometry, count: int, work: float, halt: Ints) -
     weights, spent, rounds = np.ones(len(points)), 0.0, 0
     while not halt[0] and (rounds < _ROUNDS or (spent < work and rounds < 12)) and failed > 1.002 * proven:
         needed = discs_needed(points, weights, radius, halt, rounds > 0)
-        spent += _round_work(points, radius)
+        spent += round_work(points, radius)
         proven, failed = (radius, failed) if needed > count else (proven, radius)
         rounds += 1
         caution = 0.985 if not proven and rounds >= _ROUNDS - 1 else 0.998

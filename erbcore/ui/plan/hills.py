@@ -41,7 +41,7 @@ def _fetch(work: Workspace) -> None:
             DOWNLOAD, region, margin=margin, progress=lambda share: setattr(job, "share", share), stop=job.stop
         )
 
-    _task(work).start(fetch)
+    _task(work).start(fetch, "short")
 
 
 def collect(work: Workspace) -> None:
@@ -67,7 +67,7 @@ def pick_hills(work: Workspace) -> None:
     hint = say("GeoTIFF, .asc or SRTM .hgt, zipped or not. Choose several tiles together.")
     if files := take_upload(words.input_label("terrain"), "terrain", hint):
         region, margin = work.region.whole or work.region, _margin(work)
-        task.start(lambda _: run_isolated(terrain_upload, files, region, margin))
+        task.start(lambda _: run_isolated(terrain_upload, files, region, margin), "short")
 
 
 def show_progress(work: Workspace) -> None:

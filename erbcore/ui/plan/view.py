@@ -84,6 +84,9 @@ def plan_on_map(work: Workspace) -> None:
         else:
             _state_result(work, plan, view)
             _toolbar(work, view)
+            if work.improving:
+                doing = tell("It will be improved as time allows. You can use it meanwhile.")
+                show_progress(work.improving, doing, "stop-improving")
     editable = plan is not None and not work.search and not today
     plan = plan or today if work.search else today or plan
     drawing = Drawing(work.region, draggable=editable)

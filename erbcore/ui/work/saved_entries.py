@@ -120,8 +120,9 @@ def entry_bytes(entry: Entry) -> bytes:
             part = getattr(entry, name)
             if plan is None or part is not _part_of(plan, name):
                 body[name] = None if part is None else saved_fields(layout, part)
-    head = json_bytes({"format": FORMAT, "version": VERSION} | body)
-    return head[:-1] + b',"scenario":' + scenario_bytes(plan) + b"}" if plan else head
+    return json_bytes(
+        {"format": FORMAT, "version": VERSION} | body | ({"scenario": scenario_bytes(plan)} if plan else {})
+    )
 
 
 def entry_from(data: bytes) -> Entry:
