@@ -40,11 +40,12 @@ def test_a_damaged_cache_mends_itself(call, tmp_path):
         lambda data: b"",
         lambda data: data[: len(data) // 2],
         lambda data: data[:400] + bytes(400) + data[800:],  # still a pickle, but no longer machine code
-        lambda data: data[:400] + bytes(400) + data[800:],
     ]
-    for path, damage in zip(sorted(tmp_path.glob("package/__pycache__/*")), damages, strict=True):
-        path.write_bytes(damage(path.read_bytes()))
-    assert [call(), call()] == [COMPILED, LOADED]
+    for damage in damages:
+        for path in tmp_path.glob("package/__pycache__/*"):
+            path.write_bytes(damage(path.read_bytes()))
+        assert call() == COMPILED
+    assert call() == LOADED
 
 
 def test_a_kernel_follows_a_change_in_one_that_it_calls(call, tmp_path):

@@ -75,7 +75,7 @@ def best_possible(plan, pins=()):
 
 def assert_claims_hold(plan):
     if plan.gap is None and plan.stations_needed is None:
-        assert "proven" not in plan.assurance
+        assert "proven" not in plan.assurance.replace("not proven", "")
         return
     assert not plan.broken_rules
     is_qualified = any("pinned" in warning for warning in plan.to_dict()["warnings"])

@@ -117,7 +117,8 @@ def _bisect(
             count = _next_guess(failed, radii.get(failed), best, reach)
     while len(best.stations) > needed and not run.pace.halted and run.settings.method == "tuned":
         fewer = len(best.stations) - 1
-        if is_too_few(fewer) or (run.pace.deadline is None and radii.get(fewer, 0) > _FAR_OFF * reach):
+        is_far_off = fewer > _WITNESSES_UP_TO and radii.get(fewer, 0) > _FAR_OFF * reach
+        if is_too_few(fewer) or run.pace.halted or (is_far_off and run.pace.deadline is None):
             break
         share = _LAST_TRY_SHARE if run.pace.deadline is None else math.inf
         plan = attempt(fewer, best.stations, share)

@@ -72,9 +72,12 @@ class WitnessCover:
             [*self._rooms, Room(free, self._ground)][: len(self._rooms) + bool(free)],
             self._in_plane(radius),
         )
-        centres = sampling.grid_points(surface.shape, 1)[: 0 if len(self._built) or len(self._points) else 1]
+        if not len(self._built) + len(self._points):
+            self._add_gaps(sampling.grid_points(surface.shape, 1)[:1], radius / 2)
+        centres = as_points([])
         while self.work_left > 0 and not self._run.pace.halted and len(self._points) < _MOST_WITNESSES:
-            if (len(centres) or not (self._from_built > radius).any()) and not self._add_gaps(centres, radius):
+            is_stale = len(centres) or not (self._from_built > radius).any()
+            if is_stale and not (len(centres) + len(self._built) and self._add_gaps(centres, radius)):
                 return False
             is_bare = self._from_built > radius
             points, weights = self._points[is_bare], self._weights[is_bare]

@@ -18,6 +18,8 @@ from erbcore.solver.cover.smoothing import smooth
 from erbcore.solver.cover.starts import fresh_layout
 
 _HOPE = 0.01
+_FEW = 12
+"""With so few stations, one lucky hop can gain a great deal."""
 
 Report = Callable[[float, Layout], None]
 """Told the share of the work done, and the best layout so far in the plane's own units."""
@@ -50,7 +52,7 @@ class Campaign:
     @property
     def _is_hopeless(self) -> bool:
         """The longer a search has run, the less it can still gain."""
-        if not self._enough or self.best.breach or self.work == math.inf:
+        if not self._enough or self.best.breach or self.work == math.inf or self.problem.count <= _FEW:
             return False
         return (self.best.radius / self._enough - 1) * self.progress > _HOPE
 

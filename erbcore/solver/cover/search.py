@@ -51,7 +51,7 @@ def _improve(campaign: Campaign, first: Floats, start: Floats | None) -> None:
     polish(rough, first, 0.95 * min(estimate, campaign.best.radius), 0.01, 60)
     campaign.offer(settled(problem.fine(), first, problem.roles.tolerance), rough.work)
 
-    planned = work if work < math.inf else pace.seconds_left * WORK_PER_SECOND
+    planned = work if work < math.inf else max(1.0, pace.seconds_left * WORK_PER_SECOND)
     if (problem.roles.kinds == 0).sum() < _WINDOWS_FROM:
         evolve(campaign, start, planned)
         return
