@@ -10,12 +10,13 @@ from erbcore.geometry.edits import on_terrain
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
-from erbcore.model.literals import Effort, Method, Placement, Sampling
+from erbcore.model.kind import Effort, Method, Placement, Sampling
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
+from erbcore.model.speech import multilingual
 from erbcore.model.terrain import Terrain
 from erbcore.model.traffic import USUAL_BLOCKING, Channels, Demands, usual_apart
 from erbcore.planning.answer import answer
@@ -28,6 +29,7 @@ from erbcore.readers.rules import RulesSource, parse_rules
 from erbcore.readers.tables.layout import ChosenColumns
 
 
+@multilingual
 def solve(
     region: Region | Readable,
     stations: int | None = None,
@@ -53,6 +55,7 @@ def solve(
     start: Plan | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    language: str | None = None,
 ) -> Plan:
     """Place stations on a region, or on anything that `read_region` takes.
 
@@ -95,6 +98,7 @@ def solve(
     return answer(region, question, settings, start.stations if start else (), progress, stop)
 
 
+@multilingual
 def radius_curve(
     region: Region | Readable,
     stations: Iterable[int],
@@ -104,6 +108,7 @@ def radius_curve(
     effort: Effort = "quick",
     seed: int = 0,
     threads: int | None = None,
+    language: str | None = None,
 ) -> list[Plan]:
     """A plan for each number of stations, in rising order. The radius never rises along the list."""
     region = region if isinstance(region, Region) else read_region(region)
@@ -112,8 +117,15 @@ def radius_curve(
     return list(curve_plans(region, question, Settings(effort, None, seed, threads), counts))
 
 
+@multilingual
 def curve(
-    plan: Plan, counts: Iterable[int], *, effort: Effort = "quick", seed: int = 0, threads: int | None = None
+    plan: Plan,
+    counts: Iterable[int],
+    *,
+    effort: Effort = "quick",
+    seed: int = 0,
+    threads: int | None = None,
+    language: str | None = None,
 ) -> list[Plan]:
     """The plan's question, answered for each count in rising order. No plan is worse than the one before.
 
@@ -132,13 +144,15 @@ def _counts(given: Iterable[int]) -> list[int]:
     return counts
 
 
-def measure_on_terrain(plan: Plan, terrain: Terrain) -> Plan:
+@multilingual
+def measure_on_terrain(plan: Plan, terrain: Terrain, *, language: str | None = None) -> Plan:
     """The same stations, with the shares that they are estimated to serve over the real ground."""
     if not (isinstance(plan, Plan) and isinstance(terrain, Terrain)):
         raise InputError(say("Give a plan from solve, and the heights from read_terrain."))
     return on_terrain(plan, terrain)
 
 
+@multilingual
 def assign_channels(
     stations: Plan | Readable | pd.DataFrame,
     *,
@@ -156,6 +170,7 @@ def assign_channels(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
     stop: threading.Event | None = None,
+    language: str | None = None,
 ) -> Channels:
     """Give channels to the stations of a plan, a scenario or a table of points, in the narrowest span that is found.
 

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from erbcore.language.message import tell
+from erbcore.ui import widgets
 from erbcore.ui.method.lab import MethodLab, smoothing_chart
 from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.workspace import kept
@@ -34,4 +35,4 @@ with result:
             )
         )
     with chart:
-        st.altair_chart(smoothing_chart(st.slider(tell("Smoothing τ"), 0.0, 2.0, 1.0, 0.05, key="smoothing")))
+        widgets.show_chart(smoothing_chart(st.slider(tell("Smoothing τ"), 0.0, 2.0, 1.0, 0.05, key="smoothing")))

@@ -24,18 +24,19 @@ if work.is_stale:
 controls, result = st.columns([2, 3], gap="medium")
 
 with controls:
-    st.markdown(tell("**A link** opens a copy of this plan in the planner."))
-    link_maker(work, plan)
-    st.markdown(tell("**The report** is one file for e-mail or print. It needs no network."))
-    download_buttons(plan, (".html",))
-    st.markdown(tell("**The scenario** holds everything. Upload it on the Plan page to go on."))
-    download_buttons(plan, (".erb.json",))
-    st.markdown(tell("**The workbook** holds the summary, the stations and the gaps."))
-    download_buttons(plan, (".xlsx",))
-    st.markdown(tell("**For GIS programs and spreadsheets**"))
-    download_buttons(plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv"))
-    if plan.terrain:
-        download_buttons(plan, (".tif", ".kmz"))
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(tell("**The report** is one file for e-mail or print. It needs no network."))
+        download_buttons(plan, (".html",), "primary")
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(tell("**A link** opens a copy of this plan in the planner."))
+        link_maker(work, plan)
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(tell("**The workbook** has the figures. **The scenario** holds everything: upload it to go on."))
+        download_buttons(plan, (".xlsx", ".erb.json"))
+    with st.expander(tell("Files for GIS programs")):
+        download_buttons(
+            plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv", *((".tif", ".kmz") if plan.terrain else ()))
+        )
     withdrawal_form(work)
 
 with result:

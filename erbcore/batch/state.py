@@ -57,6 +57,7 @@ def _embedded(place: str) -> Layer:
 def read_state(
     path: Path, by: str | None, where: Where, layer_name: str | None, crs: str | None, planar: bool
 ) -> State:
+    source: str
     if is_a_place(path):
         layer, by, source = _embedded(str(path)), by or "name", SOURCE
         refuse_file_options(layer.name, layer_name, crs, planar)

@@ -107,5 +107,5 @@ def run_batch(
     if as_json:
         console.print_json({**counts, "municipalities": summaries.rows})
     else:
-        kept = say_n("{n:,} were kept from an earlier run.", "{n:,} were kept from an earlier run.", counts["kept"])
+        kept = say_n("{n:,} was kept from an earlier run.", "{n:,} were kept from an earlier run.", counts["kept"])
         console.print_line(joined([summaries.summary, kept, say("See {path}.", path=out / "overview.html")]))

@@ -1,11 +1,12 @@
 """The channels command's wiring and its output."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 from erbcore import api
 from erbcore.cli import console
-from erbcore.cli.options import Assigning
+from erbcore.cli.options import Assigning, number
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.outputs import channel_files
@@ -30,11 +31,11 @@ def run_channels(source: Path, options: Assigning, as_json: bool, out: list[Path
         for line in (channels.summary, *channels.assumptions):
             console.print_line(line)
         console.print_line(channel_files.readable_channels(channels).to_string(index=False))
-    for number, path in enumerate(out):
+    for turn, path in enumerate(out):
         if plan:
             save(plan.with_channels(channels), path)
         else:
-            write_atomically(path, writers[number](channels))
+            write_atomically(path, writers[turn](channels))
 
 
 def _separations(written: list[str] | None) -> dict[int, float] | None:
@@ -42,7 +43,7 @@ def _separations(written: list[str] | None) -> dict[int, float] | None:
     for entry in written or ():
         gap, _, metres = entry.partition(":")
         try:
-            apart[int(gap)] = max(float(metres), apart.get(int(gap), float(metres)))
+            apart[int(gap)] = max(number(metres), apart.get(int(gap), -math.inf))
         except ValueError:
             problem = say("--apart {entry} cannot be read. Write it as GAP:METRES, such as 2:1500.", entry=entry)
             raise InputError(problem) from None

@@ -62,10 +62,12 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     if specks := plan.survey.specks:
         print_line(
             say_n(
-                "An islet decides the answer. --skip-islands {km2} leaves out {n:,} island, {share:.2g}% of the land.",
-                "An islet decides the answer. --skip-islands {km2} leaves out {n:,} islands, {share:.2g}% of the land.",
+                "An islet decides the answer. "
+                "--skip-islands {km2:g} leaves out {n:,} island, {share:.2g}% of the land.",
+                "An islet decides the answer. "
+                "--skip-islands {km2:g} leaves out {n:,} islands, {share:.2g}% of the land.",
                 specks.count,
-                km2=f"{specks.km2:g}",
+                km2=specks.km2,
                 share=100 * specks.share,
             )
         )

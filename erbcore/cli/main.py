@@ -45,6 +45,7 @@ def common_options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
     ] = False,
+    language: opt.Language = None,
 ) -> None:
     pass
 
@@ -62,7 +63,7 @@ def open_app(
 
 @app.command()
 @opt.with_groups
-def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False) -> None:
+def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False, language: opt.Language = None) -> None:
     """Say what the files hold, and what had to be guessed or repaired."""
     from erbcore.cli import facts, inputs
 
@@ -78,6 +79,7 @@ def solve(
     asking: opt.Asking,
     searching: opt.Searching,
     as_json: opt.Json = False,
+    language: opt.Language = None,
     out: opt.Out = None,
 ) -> None:
     """Place stations on a boundary."""
@@ -117,6 +119,7 @@ def export(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A .erb.json file.")],
     terrain: opt.Terrain = None,
     as_json: opt.Json = False,
+    language: opt.Language = None,
     out: opt.Out = None,
 ) -> None:
     """Measure a saved scenario again and write it in other formats, with no new search."""
@@ -148,6 +151,7 @@ def batch(
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use instead.")] = None,
     as_json: opt.Json = False,
+    language: opt.Language = None,
 ) -> None:
     """Plan each municipality of a file. Run again, it does only what is missing."""
     from erbcore.cli.batch import run_batch
@@ -161,6 +165,7 @@ def channels(
     stations: Annotated[Path, typer.Argument(metavar="STATIONS", help="A scenario, or a table of points.")],
     assigning: opt.Assigning,
     as_json: opt.Json = False,
+    language: opt.Language = None,
     out: opt.Out = None,
 ) -> None:
     """Give each station its channels, in the narrowest band."""

@@ -9,11 +9,30 @@ from typing import Annotated, Any
 
 import typer
 
-from erbcore.model import literals
+from erbcore.language.catalogues import decimal_mark
+from erbcore.language.voice import current_voice, go_on_in
+from erbcore.model import kind
+from erbcore.model.speech import chosen_language
 
 
 def _option(panel: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel)
+
+
+def number(written: str) -> float:
+    """Where the decimal mark is a comma, a point may still stand for it, unless there is a comma too."""
+    if decimal_mark(current_voice().language) == "," and "," in written:
+        written = written.replace(".", "").replace(",", ".")
+    return float(written)
+
+
+def _number(panel: str, text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, parser=number)
+
+
+def _speak(language: str | None) -> None:
+    if language is not None:
+        go_on_in(chosen_language(language))
 
 
 def _switch(flag: str, text: str) -> Any:
@@ -34,7 +53,7 @@ class Reading:
     layer: Annotated[str | None, _option("Reading", "The layer that holds the boundary.", "NAME")] = None
     crs: Annotated[str | None, _option("Reading", "The boundary's coordinate system: EPSG:31983, say.")] = None
     planar: Planar = False
-    skip_islands: Annotated[float | None, _option("Reading", "Leave out separate parts under this area.", "KM2")] = None
+    skip_islands: Annotated[float | None, _number("Reading", "Leave out separate parts under this area.", "KM2")] = None
     exclude: Annotated[Path | None, _option("Reading", "Leave out this file's polygons.", "FILE")] = None
     existing: Annotated[Path | None, _option("Reading", "Stations that are built.", "FILE")] = None
     sites: Annotated[Path | None, _option("Reading", "Candidate sites.", "FILE")] = None
@@ -60,17 +79,17 @@ class Reading:
 class Asking:
     stations: Annotated[int | None, _option("Question", "How many stations, existing ones included.", "N")] = None
     add: Annotated[int | None, _option("Question", "How many new stations. 0 only measures.", "N")] = None
-    target: Annotated[float | None, _option("Question", "The share of people, or land, to cover.", "PERCENT")] = None
-    range: Annotated[float | None, _option("Question", "How far one station reaches.", "METRES")] = None
-    capacity: Annotated[float | None, _option("Question", "The most that one station serves.", "PEOPLE")] = None
+    target: Annotated[float | None, _number("Question", "The share of people, or land, to cover.", "PERCENT")] = None
+    range: Annotated[float | None, _number("Question", "How far one station reaches.", "METRES")] = None
+    capacity: Annotated[float | None, _number("Question", "The most that one station serves.", "PEOPLE")] = None
     rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
-    placement: Annotated[literals.Placement, _option("Question", "Where new stations may stand.")] = "inside"
+    placement: Annotated[kind.Placement, _option("Question", "Where new stations may stand.")] = "inside"
 
 
 @dataclass(frozen=True)
 class _Working:
-    effort: Annotated[literals.Effort, _option("Search", "A fixed amount of work.")] = "balanced"
-    time_limit: Annotated[float | None, _option("Search", "Search for this long instead.", "SECONDS")] = None
+    effort: Annotated[kind.Effort, _option("Search", "A fixed amount of work.")] = "balanced"
+    time_limit: Annotated[float | None, _number("Search", "Search for this long instead.", "SECONDS")] = None
     seed: Annotated[int, _option("Search", "The same seed and effort give the same plan.", "N")] = 0
     threads: Annotated[int | None, _option("Search", "Default: all cores.", "N")] = None
 
@@ -82,8 +101,8 @@ class Assigning(_Working):
         _option("Question", "Channels nearer than METRES differ by at least GAP. Repeatable.", "GAP:METRES"),
     ] = None
     needs: Annotated[str | None, _option("Question", "Each station's number of channels.", "COLUMN")] = None
-    erlangs_per_person: Annotated[float | None, _option("Question", "Traffic, to work out the needs.", "E")] = None
-    blocking: Annotated[float | None, _option("Question", "The calls that may be lost. Default: 2.", "PERCENT")] = None
+    erlangs_per_person: Annotated[float | None, _number("Question", "Traffic, to work out the needs.", "E")] = None
+    blocking: Annotated[float | None, _number("Question", "The calls that may be lost. Default: 2.", "PERCENT")] = None
     weight: Annotated[str | None, _option("Reading", "The people at each station.", "COLUMN")] = None
     planar: Planar = False
     points_crs: PointsCrs = None
@@ -92,11 +111,21 @@ class Assigning(_Working):
 
 @dataclass(frozen=True)
 class Searching(_Working):
-    method: Annotated[literals.Method, _option("Search", "Ours, or the one published.")] = "tuned"
+    method: Annotated[kind.Method, _option("Search", "Ours, or the one published.")] = "tuned"
     points: Annotated[int | None, _option("Search", "Sample points of the paper's method.", "N")] = None
-    sampling: Annotated[literals.Sampling, _option("Search", "How those points are laid out.")] = "grid"
+    sampling: Annotated[kind.Sampling, _option("Search", "How those points are laid out.")] = "grid"
 
 
+Language = Annotated[
+    str | None,
+    typer.Option(
+        metavar="en|pt",
+        help="Of all that is printed or written.",
+        rich_help_panel="Output",
+        callback=_speak,
+        is_eager=True,
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.", rich_help_panel="Output")]
 Out = Annotated[list[Path] | None, _option("Output", "Write a file, in its ending's format. Repeatable.", "FILE")]
 

@@ -1,9 +1,11 @@
 """The gettext catalogues beside this file, one `locale/LANGUAGE.po` a language. English needs none."""
 
 import io
+import re
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
+from typing import Any
 
 FOLDER = Path(__file__).with_name("locale")
 ENGLISH = "en"
@@ -14,8 +16,24 @@ def marked(template: str) -> str:
     return template
 
 
+@cache
 def languages() -> list[str]:
     return [ENGLISH, *sorted(path.stem for path in FOLDER.glob("*.po"))]
+
+
+def language_called(name: object) -> str | None:
+    """The catalogue for "pt", "pt-BR" or "pt_PT"; None if there is none."""
+    wanted = re.split("[-_]", str(name).strip().lower())[0]
+    return next((language for language in languages() if language.partition("_")[0] == wanted), None)
+
+
+def is_known(template: str) -> bool:
+    """Whether some catalogue has it, and so whether it is one of the product's own."""
+    return any(template in _templates(language) for language in languages()[1:])
+
+
+def decimal_mark(language: str) -> str:
+    return local_number(".", language)
 
 
 def translated(template: str, plural: str | None, n: float | None, language: str) -> str:
@@ -35,13 +53,24 @@ def _catalogue(language: str) -> NullTranslations:
     if language == ENGLISH:
         return NullTranslations()
     from babel.messages.mofile import write_mo
-    from babel.messages.pofile import read_po
 
     compiled = io.BytesIO()
-    with (FOLDER / f"{language}.po").open("rb") as source:
-        write_mo(compiled, read_po(source, locale=language), use_fuzzy=False)
+    write_mo(compiled, _entries(language), use_fuzzy=False)
     compiled.seek(0)
     return GNUTranslations(compiled)
+
+
+@cache
+def _entries(language: str) -> Any:
+    from babel.messages.pofile import read_po
+
+    with (FOLDER / f"{language}.po").open("rb") as source:
+        return read_po(source, locale=language)
+
+
+@cache
+def _templates(language: str) -> frozenset[str]:
+    return frozenset(form for entry in _entries(language) for form in (entry.id if entry.pluralizable else [entry.id]))
 
 
 @cache

@@ -31,6 +31,7 @@ INPUTS = {
     "demand": Input(marked("People, as points or areas")),
     "equipment": Input(marked("Signal")),
     "terrain": Input(marked("Elevation")),
+    "language": Input(marked("Language")),
     "method": Input(marked("Method")),
     "points": Input(marked("Sample points")),
     "sampling": Input(marked("Points lie")),

@@ -11,18 +11,19 @@ from typing import Any
 
 from erbcore.language import catalogues
 from erbcore.language.inputs import INPUTS, flag, keyword
-from erbcore.language.voice import PYTHON, Voice, current_voice
+from erbcore.language.voice import PYTHON, Voice, current_voice, speaking
 
 
 class Message(str):
-    """As a `str`, it is the English that Python's callers read. Joined with + or an f-string, it is only that."""
+    """As a `str`, it is what Python's callers read, by default English. With + or an f-string, it is only that."""
 
     template: str
     plural: str | None
     values: dict[str, Any]
 
     def __new__(cls, template: str, plural: str | None, values: dict[str, Any]) -> "Message":
-        message = super().__new__(cls, _filled(template, plural, values, PYTHON))
+        voice = current_voice()
+        message = super().__new__(cls, _filled(template, plural, values, voice if voice.edge == "python" else PYTHON))
         message.template, message.plural, message.values = template, plural, values
         return message
 
@@ -47,7 +48,7 @@ def say_n(singular: str, plural: str, n: float, /, **values: Any) -> Message:
 
 def joined(parts: Iterable[str], separator: str = " ") -> Message:
     """Whole sentences, or the items of a list, one after another. Empty ones are left out."""
-    return Message(_JOINED, None, {"parts": tuple(part for part in parts if part), "separator": separator})
+    return Message(JOINED, None, {"parts": tuple(part for part in parts if part), "separator": separator})
 
 
 def text(words: object, voice: Voice | None = None) -> str:
@@ -59,17 +60,25 @@ def text(words: object, voice: Voice | None = None) -> str:
     return str(words)
 
 
+def in_language(words: str, language: str) -> str:
+    """The same message, with its `str` in that language."""
+    if not isinstance(words, Message):
+        return words
+    with speaking(Voice("python", language)):
+        return Message(words.template, words.plural, words.values)
+
+
 def tell(template: str, /, **values: Any) -> str:
     """`say` and `text` in one, for words that are shown at once."""
     return _filled(template, None, values, current_voice())
 
 
-_JOINED = "{parts}"
+JOINED, NUMBER = "{parts}", "{value:{spec}}"
 _PARSER = string.Formatter()
 
 
 def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Voice) -> str:
-    if template == _JOINED:
+    if template == JOINED:
         return text(values["separator"], voice).join(text(part, voice) for part in values["parts"])
     pieces = []
     for literal, name, spec, conversion in _PARSER.parse(
@@ -85,10 +94,10 @@ def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Vo
 
 
 def _shown(value: Any, spec: str, conversion: str | None, voice: Voice) -> str:
+    if isinstance(value, Real):
+        return catalogues.local_number(repr(value) if conversion else format(value, spec), voice.language)
     if conversion == "r":
         return repr(value)
-    if isinstance(value, Real):
-        return catalogues.local_number(format(value, spec), voice.language)
     return text(value, voice)
 
 

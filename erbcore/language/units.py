@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from erbcore.language.message import Message, joined, say
+from erbcore.language.message import NUMBER, Message, joined, say
 
 
 def length(value: float, planar: bool = False, rounding: Callable[[float], int] = round) -> Message:
@@ -60,7 +60,7 @@ def power(dbm: float) -> Message:
 
 def number(value: float, spec: str = ",") -> Message:
     """A bare number, which has nothing to translate but its marks."""
-    return Message("{value:{spec}}", None, {"value": value, "spec": spec})
+    return Message(NUMBER, None, {"value": value, "spec": spec})
 
 
 def some(names: Sequence[str], most: int = 12) -> Message:

@@ -22,6 +22,11 @@ def current_voice() -> Voice:
     return _voice.get()
 
 
+def go_on_in(language: str) -> None:
+    """For the rest of the `speaking` that this is called in."""
+    _voice.set(Voice(current_voice().edge, language))
+
+
 @contextmanager
 def speaking(voice: Voice) -> Iterator[None]:
     """Holds for this thread alone, so that two visitors can differ."""

@@ -87,6 +87,7 @@ class Findings:
     terrain: Served | None = None
     loads: Loads | None = None
     channels: Channels | None = None
+    language: str = "en"
 
     @property
     def is_answer(self) -> bool:

@@ -1,7 +1,15 @@
-"""The four parts of a question. `Question.kind` settles them, and the table of planners picks by them."""
+"""The four parts of a question. `Question.kind` settles them, and the table of planners picks by them.
+
+The choices that a question and its search offer are here too, where the command finds them without loading more.
+"""
 
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Placement = Literal["inside", "anywhere"]
+Effort = Literal["quick", "balanced", "thorough"]
+Method = Literal["tuned", "paper"]
+Sampling = Literal["grid", "random"]
 
 
 class Goal(Enum):

@@ -8,7 +8,9 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from erbcore.language.message import say
+from erbcore.language.catalogues import ENGLISH
+from erbcore.language.message import in_language, say, text
+from erbcore.language.voice import Voice
 from erbcore.model import earth, wording
 from erbcore.model.errors import InputError
 from erbcore.model.findings import Findings
@@ -29,12 +31,12 @@ class Plan(Findings):
     @property
     def summary(self) -> str:
         """The result as a sentence."""
-        return wording.summary(self)
+        return in_language(wording.summary(self), self.language)
 
     @property
     def assurance(self) -> str:
         """What is proven about how good the plan is, as a sentence."""
-        return wording.assurance(self)
+        return in_language(wording.assurance(self), self.language)
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -51,9 +53,10 @@ class Plan(Findings):
 
     def stations_frame(self) -> gpd.GeoDataFrame:
         """One point a station."""
+        voice = None if self.language == ENGLISH else Voice("python", self.language)
         columns: dict[str, Any] = {
             "id": [station.id for station in self.stations],
-            "name": [station.name for station in self.stations],
+            "name": [text(station.label, voice) for station in self.stations],
             "range": self.ranges,
             "rules": [" ".join(station.rules) for station in self.stations],
         }
@@ -105,7 +108,7 @@ class Plan(Findings):
             "least_power_dbm": self.least_power_dbm,
             "rule_outcomes": [vars(outcome) | {"stations": list(outcome.stations)} for outcome in self.outcomes],
             "seconds": self.seconds,
-            "warnings": wording.all_warnings(self),
+            "warnings": [in_language(warning, self.language) for warning in wording.all_warnings(self)],
             "target": self.question.target,
             "capacity": self.question.capacity,
             "channels": self.channels and self.channels.to_dict(),
@@ -120,6 +123,7 @@ class Plan(Findings):
             ],
             "stations": [
                 vars(station)
+                | {"name": in_language(station.label, self.language)}
                 | {"rules": list(station.rules), "range": reach, "people_nearest": nearest, "load": load}
                 | {"order": turn and turn.order, "gain": turn and turn.gain}
                 for station, reach, nearest, load, turn in zip(

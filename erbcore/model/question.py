@@ -12,8 +12,7 @@ from erbcore.language.message import joined, say
 from erbcore.model.arrays import fingerprint
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
-from erbcore.model.kind import Counts, Goal, Kind, Reaches, Stands
-from erbcore.model.literals import Effort, Method, Placement, Sampling
+from erbcore.model.kind import Counts, Effort, Goal, Kind, Method, Placement, Reaches, Sampling, Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.rules import Existing, Rule, Rules
 from erbcore.model.station import Station

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from erbcore.model.equipment import Equipment
-from erbcore.model.literals import Placement
+from erbcore.model.kind import Placement
 from erbcore.model.proof import Proof
 from erbcore.model.question import MAX_EXISTING, MAX_STATIONS, Settings
 from erbcore.model.terrain import Grid
@@ -117,3 +117,4 @@ class Scenario(_Part):
     existing: SavedExisting | None = None
     terrain: SavedTerrain | None = None
     channels: SavedChannels | None = None
+    wording: dict[str, Any] = {}

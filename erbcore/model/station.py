@@ -25,6 +25,8 @@ class Station:
     @property
     def label(self) -> str:
         """Its name for a reader, in whose language one that nobody chose is shown."""
+        if self.site is not None and self.name == f"Site {self.site + 1}":
+            return say("Site {number}", number=self.site + 1)
         return self.name if self.has_own_name else say("Station {id}", id=self.id)
 
     @property

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from erbcore.language import units
-from erbcore.language.message import say, say_n
+from erbcore.language.message import in_language, say, say_n
 from erbcore.model.errors import InputError
 
 MOST_CHANNELS = 1_000_000
@@ -98,6 +98,7 @@ class Channels:
     demands: Demands
     planar: bool = False
     notes: tuple[str, ...] = ()
+    language: str = "en"
 
     def __repr__(self) -> str:
         return f"<Channels: {self.summary}>"
@@ -113,8 +114,9 @@ class Channels:
         band = say_n("{n:,} channel", "{n:,} channels", self.span + 1)
         need = say_n("This station needs {band}", "These {n:,} stations need {band}", len(self.stations), band=band)
         if self.lower_bound >= self.span:
-            return say("{need}; no plan can do with fewer.", need=need)
-        return say("{need}; no plan can do with fewer than {least:,}.", need=need, least=self.lower_bound + 1)
+            return in_language(say("{need}; no plan can do with fewer.", need=need), self.language)
+        sentence = say("{need}; no plan can do with fewer than {least:,}.", need=need, least=self.lower_bound + 1)
+        return in_language(sentence, self.language)
 
     @property
     def assumptions(self) -> list[str]:

@@ -92,6 +92,13 @@ class Drawing:
         bounds = self.bounds if geometry is None else self._corners(geometry)
         self.items.append({"kind": "focus", "bounds": bounds, "turn": turn})
 
+    def keep_in_view(self, places: ArrayLike) -> None:
+        """Widens the view that fits the region, though never so far that the region gets small."""
+        own, degrees = np.array(self.bounds), self._degrees(np.reshape(places, (-1, 2)))[:, ::-1]
+        spare = 0.35 * np.ptp(own, axis=0).max()
+        low, high = degrees.min(0).clip(own[0] - spare, own[0]), degrees.max(0).clip(own[1], own[1] + spare)
+        self.items.append({"kind": "frame", "bounds": [low.tolist(), high.tolist()]})
+
     def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
         """They may be a great many, so they travel as binary: offsets from the first, in degrees."""
         if len(degrees := self._degrees(places)[:, ::-1]):

@@ -11,6 +11,7 @@ from pathlib import Path
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
+from erbcore.model.speech import multilingual
 from erbcore.outputs import gis, signal_map, tables
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
@@ -86,7 +87,8 @@ def refuse_if_held_open(path: Path) -> None:
             )
 
 
-def save(plan: Plan, path: str | os.PathLike[str]) -> None:
+@multilingual
+def save(plan: Plan, path: str | os.PathLike[str], *, language: str | None = None) -> None:
     """Write a plan in the format that the ending names. If that fails, an earlier file stays whole."""
     write_atomically(Path(path), format_for(Path(path), plan.region.planar, plan.terrain is not None).render(plan))
 

@@ -73,6 +73,9 @@ def plan_drawing(
         plan,
     )
     draw_stations(drawing, plan)
+    if "discs" in layers and plan.new_stations:
+        is_new = np.array([not station.exists for station in plan.stations])
+        drawing.keep_in_view(earth.circles(places[is_new], plan.ranges[is_new], 4, plan.region.planar))
     return drawing
 
 
@@ -173,11 +176,11 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
                 drawing.shape(hull, "erb-link")
                 drawing.legend[say("group")] = "╍", "gray"
     towers, numbers = tuple(station for station in plan.stations if station.exists), map_numbers(plan)
-    draw_towers(drawing, places_of(towers), [tower.name for tower in towers])
+    draw_towers(drawing, places_of(towers), [tower.label for tower in towers])
     for station in plan.new_stations:
         style = "erb-station" + size + " erb-broken" * (station.id in offenders) + " erb-pinned" * station.pinned
         label = str(numbers[station.id])
-        drawing.marker((station.x, station.y), label, style, station.name, id=station.id, drag=drawing.draggable)
+        drawing.marker((station.x, station.y), label, style, station.label, id=station.id, drag=drawing.draggable)
         drawing.legend |= {say("pinned"): ("◎", "#b8a800")} if station.pinned else {}
         drawing.legend[say("new station, in order of building") if towers else say("new station")] = "●", "#0072b2"
     if plan.question.kind.counts is Counts.ALL_LAND:

@@ -23,6 +23,7 @@ from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.outputs.sketch import sketch
 from erbcore.radio.path_loss import MODELS
 
+_ON_THE_FIRST_PAGE = 8
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 # Under their own names, so that the catalogue's extractor finds the templates' calls too.
 _PAGES.globals.update(say=say, say_n=say_n, tell=tell, text=text)
@@ -63,6 +64,8 @@ def report_bytes(plan: Plan) -> bytes:
         title=plan.name or say("Base stations for {region}", region=region.name),
         plan=plan,
         planar=region.planar,
+        question=wording.question_sentence(plan.question, region.planar),
+        first_stations=_first_stations(plan),
         facts=_facts(plan),
         stations=_rows(tables.readable_stations(plan)),
         stations_caption=tables.stations_caption(plan),
@@ -80,6 +83,24 @@ def report_bytes(plan: Plan) -> bytes:
 
 def _rows(table: pd.DataFrame) -> list[list[str]]:
     return [list(table.columns), *table.astype(str).to_numpy().tolist()] if len(table) else []
+
+
+def _first_stations(plan: Plan) -> list[list[str]]:
+    """As many as fit on the first page, each with what it gains in people or land."""
+    rows = tables.building_order(plan)[:_ON_THE_FIRST_PAGE]
+    headings: list[str] = [say("Order"), tables.STATION_HEADINGS["id"], say("Name"), say("Where"), say("Gain")]
+    listed = [(plan.survey.turns[row], plan.stations[row]) for row in rows]
+    return [headings] * bool(rows) + [
+        [
+            str(turn.order),
+            str(s.id),
+            s.label,
+            units.place((s.x, s.y), plan.region.planar),
+            tables.gain_of(plan, turn.gain),
+        ]
+        for turn, s in listed
+        if turn
+    ]
 
 
 def _then_and_now(plan: Plan) -> list[list[str]]:
@@ -152,7 +173,7 @@ def _extent(region: Region) -> Message:
 def _placement(plan: Plan) -> Message:
     if (sites := plan.question.sites) is not None:
         used = sum(station.site is not None for station in plan.stations)
-        return say_n("on {used:,} of {n:,} listed sites", "on {used:,} of {n:,} listed sites", len(sites), used=used)
+        return say_n("on {used:,} of {n:,} listed site", "on {used:,} of {n:,} listed sites", len(sites), used=used)
     return say("inside the boundary") if plan.question.placement == "inside" else say("anywhere")
 
 

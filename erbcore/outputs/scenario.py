@@ -1,6 +1,7 @@
 """A plan, and all that it answers, as one JSON file at full precision."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -8,6 +9,7 @@ from weakref import WeakKeyDictionary
 import shapely
 from pydantic import BaseModel
 
+from erbcore.language.saving import wording_of
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
@@ -34,7 +36,14 @@ def scenario_bytes(plan: Plan) -> bytes:
         assigned = [station.channels for station in channels.stations]
         apart = {int(gap): metres for gap, metres in channels.demands.apart.items()}
         head["channels"] = saved_fields(SavedChannels, channels.demands, apart=apart, stations=assigned)
+    question = plan.question
+    parts = plan.region, question.sites, question.demand, question.existing, question.terrain
+    head["wording"] = wording_of([*plan.warnings, *notes_of(parts)])
     return json_bytes(head | _inputs(plan.region, plan.question, plan.settings))
+
+
+def notes_of(parts: Iterable[Any]) -> list[str]:
+    return [note for part in parts if part is not None for note in (*part.notes, getattr(part, "source", ""))]
 
 
 def inputs_json(region: Region, question: Question, settings: Settings) -> bytes:

@@ -1,6 +1,5 @@
 """Tables of stations and gaps, and CSV that spreadsheets open safely."""
 
-import csv
 import re
 from typing import Any
 
@@ -8,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from erbcore.language import units
+from erbcore.language.catalogues import decimal_mark
 from erbcore.language.message import joined, say, say_n, tell, text
+from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
 from erbcore.model.survey import Before
 
@@ -42,10 +43,19 @@ def stations_table(plan: Plan) -> pd.DataFrame:
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """The byte-order mark makes Excel read the accents; an apostrophe keeps text from running as a formula."""
-    inert = table.map(lambda cell: f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell)
-    # Where Excel splits on semicolons, quotes do not hold, so what follows one could start a cell too.
-    inert = inert.map(lambda cell: re.sub(r";(?=\s*\"?[=+\-@])", ";'", cell) if isinstance(cell, str) else cell)
-    return inert.to_csv(index=False, quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n").encode("utf-8-sig")
+    mark = decimal_mark(current_voice().language)
+    # Where the decimal mark is a comma, Excel splits on semicolons.
+    separator, other = (",", ";") if mark == "." else (";", ",")
+
+    def written(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return "" if pd.isna(cell) else str(cell).replace(".", mark)
+        # An Excel that splits on the other separator does not heed quotes, so what follows one could start a cell too.
+        return "'" * bool(_FORMULA.match(cell)) + re.sub(rf'{other}(?=\s*"?[=+\-@])', f"{other}'", cell)
+
+    return (
+        table.astype(object).map(written).to_csv(index=False, sep=separator, lineterminator="\r\n").encode("utf-8-sig")
+    )
 
 
 def outcomes_table(plan: Plan) -> pd.DataFrame:
@@ -96,6 +106,12 @@ def building_order(plan: Plan) -> list[int]:
 
 def gain_heading(plan: Plan) -> str:
     return say("Land gained") if plan.question.demand is None else say("People gained")
+
+
+def gain_of(plan: Plan, share: float) -> str:
+    if (demand := plan.question.demand) is None:
+        return say("+{area} ({share:.1%})", share=share, area=units.area(share * plan.region.area, plan.region.planar))
+    return say_n("+{n:,} person ({share:.1%})", "+{n:,} people ({share:.1%})", round(share * demand.total), share=share)
 
 
 def stations_caption(plan: Plan) -> str:

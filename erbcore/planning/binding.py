@@ -15,7 +15,7 @@ from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, as_points
-from erbcore.model.literals import Placement
+from erbcore.model.kind import Placement
 from erbcore.model.region import Region
 from erbcore.model.rules import Place, Rule, complaint, group_label, heading
 from erbcore.planning.misplaced import misplaced

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from erbcore.geometry.sampling import sample_points
-from erbcore.model.paper import PaperParameters
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
@@ -14,6 +13,7 @@ from erbcore.model.station import places_of
 from erbcore.planning.answer import answer, checked, running
 from erbcore.planning.planners import paper
 from erbcore.planning.run import Progress
+from erbcore.solver.paper_parameters import PaperParameters
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
+from erbcore.model.speech import multilingual
 from erbcore.radio.path_loss import MODELS
 
 SHORTEST_M, LONGEST_M = 1.0, 1e7
@@ -32,12 +33,14 @@ def signal_dbm(equipment: Equipment, metres: float) -> float:
     return equipment.power_dbm + equipment.net_gain_db - path_loss_db(equipment, metres)
 
 
-def least_power_dbm(equipment: Equipment, metres: float) -> float:
+@multilingual
+def least_power_dbm(equipment: Equipment, metres: float, *, language: str | None = None) -> float:
     """The least transmit power at which this equipment reaches so far, fade margin included."""
     return equipment.least_signal_dbm - equipment.net_gain_db + path_loss_db(equipment, metres)
 
 
-def signal_range(equipment: Equipment) -> float:
+@multilingual
+def signal_range(equipment: Equipment, *, language: str | None = None) -> float:
     """The metres at which the signal falls to the receiver's sensitivity plus the fade margin."""
     from scipy.optimize import brentq  # slow to import, and the readers rarely need it
 
@@ -54,7 +57,8 @@ def signal_range(equipment: Equipment) -> float:
     return math.exp(brentq(spare_db, shortest, longest, xtol=1e-13))
 
 
-def validity_warnings(equipment: Equipment, metres: float) -> list[str]:
+@multilingual
+def validity_warnings(equipment: Equipment, metres: float, *, language: str | None = None) -> list[str]:
     """One sentence for each input that lies outside what the model was made for."""
     return warnings_for([equipment], [metres])
 

@@ -15,6 +15,7 @@ from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
+from erbcore.model.speech import multilingual
 from erbcore.readers import crs as systems
 from erbcore.readers.brazil.municipalities import is_a_place, municipality_named
 from erbcore.readers.files import PathLike, read_layers, sources_at
@@ -29,6 +30,7 @@ from erbcore.readers.text import as_text
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
 
+@multilingual
 def read_region(
     source: Readable,
     *,
@@ -37,6 +39,7 @@ def read_region(
     crs: object = None,
     planar: bool = False,
     name: str | None = None,
+    language: str | None = None,
 ) -> Region:
     """Read the land to cover from a file, a GeoDataFrame or a shapely geometry.
 

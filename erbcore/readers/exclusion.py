@@ -10,13 +10,17 @@ from erbcore.language.message import say
 from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.region import Region
+from erbcore.model.speech import multilingual
 from erbcore.readers.boundary import Readable, boundary_candidates, layers_of
 from erbcore.readers.land import land_of
 from erbcore.readers.points import beside
 from erbcore.readers.tables.locating import locate
 
 
-def leave_out(region: Region, *, skip_islands: float | None = None, exclude: Readable | None = None) -> Region:
+@multilingual
+def leave_out(
+    region: Region, *, skip_islands: float | None = None, exclude: Readable | None = None, language: str | None = None
+) -> Region:
     """The region without the polygons of `exclude`, and then without its separate parts under `skip_islands` km².
 
     The largest part always stays. `exclude` is a file, a GeoDataFrame or a shapely geometry.

@@ -15,6 +15,7 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
+from erbcore.model.speech import multilingual
 from erbcore.radio import link
 from erbcore.readers.boundary import Readable, layers_of
 from erbcore.readers.existing import existing_from
@@ -37,6 +38,7 @@ class SiteColumns:
     height: str | None = None
 
 
+@multilingual
 def read_sites(
     source: Readable | pd.DataFrame,
     region: Region,
@@ -49,6 +51,7 @@ def read_sites(
     crs: object = None,
     where: Where | None = None,
     columns: ChosenColumns | None = None,
+    language: str | None = None,
 ) -> Sites:
     """Read candidate sites. `crs` is for a file that states no coordinate system; `where` keeps matching rows.
 
@@ -61,6 +64,7 @@ def read_sites(
     return sites_from(rows, region, SiteColumns(cost, range, power, height), equipment)
 
 
+@multilingual
 def read_demand(
     source: Readable | pd.DataFrame,
     region: Region,
@@ -70,6 +74,7 @@ def read_demand(
     where: Where | None = None,
     columns: ChosenColumns | None = None,
     inside: bool = False,
+    language: str | None = None,
 ) -> Demand:
     """Read people, as points or polygons. Without a `weight` column each row counts as one.
 
@@ -78,6 +83,7 @@ def read_demand(
     return demand_from(_rows(source, region, Wanted(crs, columns, False, where or {})), region, weight, inside)
 
 
+@multilingual
 def read_existing(
     source: Readable | pd.DataFrame,
     region: Region,
@@ -85,6 +91,7 @@ def read_existing(
     crs: object = None,
     where: Where | None = None,
     columns: ChosenColumns | None = None,
+    language: str | None = None,
 ) -> ExistingStations:
     """Read the stations that are built. Rows within 10 m of one another are one station.
 
@@ -143,7 +150,7 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
     if outside := count_outside(shapely.points(located.places), region):
         notes.append(
             say_n(
-                "{n:,} of the {total:,} sites lie outside the boundary. They may still be used.",
+                "{n:,} of the {total:,} sites lies outside the boundary. It may still be used.",
                 "{n:,} of the {total:,} sites lie outside the boundary. They may still be used.",
                 outside,
                 total=len(located.shapes),
@@ -175,7 +182,7 @@ def demand_from(located: Located, region: Region, weight: str | None, inside: bo
     if outside := count_outside(shapes, region):
         notes.append(
             say_n(
-                "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
+                "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",
                 "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
                 outside,
                 total=len(shapes),

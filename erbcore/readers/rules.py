@@ -14,6 +14,7 @@ from erbcore.language.message import joined, say, say_marked
 from erbcore.model import earth
 from erbcore.model.errors import InputError, listed
 from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
+from erbcore.model.speech import multilingual
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.formats.shapes import ShapeBuilder
@@ -47,7 +48,8 @@ _METRES = (
 )
 
 
-def read_rules(source: RulesSource) -> Rules:
+@multilingual
+def read_rules(source: RulesSource, *, language: str | None = None) -> Rules:
     """Read rules from a JSON file, or from the same structure as a dict."""
     labelled, problems = parse_rules(source)
     if problems:

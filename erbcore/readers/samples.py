@@ -21,7 +21,7 @@ def sample_region(name: str = SAMPLES[0]) -> Region:
     if folded(name) not in map(folded, SAMPLES):
         raise InputError(joined([say("There is no sample called {name!r}.", name=name), suggestion(name, SAMPLES)]))
     region = read_region(SAMPLE_DATA / f"{folded(name).replace(' ', '_')}.geojson")
-    return replace(region, source="IBGE municipal mesh")
+    return replace(region, source=say("IBGE municipal mesh"))
 
 
 @cache

@@ -13,6 +13,7 @@ from erbcore.geometry.assess import assess
 from erbcore.geometry.channel_needs import Network
 from erbcore.language import units
 from erbcore.language.message import say
+from erbcore.language.saving import reworded
 from erbcore.model import earth
 from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
@@ -35,6 +36,7 @@ from erbcore.model.scenario import (
     SavedTerrain,
     Scenario,
 )
+from erbcore.model.speech import multilingual
 from erbcore.model.station import Station
 from erbcore.model.terrain import Terrain
 from erbcore.model.traffic import Demands
@@ -45,7 +47,8 @@ from erbcore.readers.rules import read_rules
 from erbcore.readers.text import as_text
 
 
-def read_scenario(path: PathLike) -> Plan:
+@multilingual
+def read_scenario(path: PathLike, *, language: str | None = None) -> Plan:
     """Open a `.erb.json` file, with no new search."""
     return scenario_from(read_file(path), Path(path).name)
 
@@ -91,6 +94,9 @@ def _first_fault(error: ValidationError) -> str:
 
 
 def _measured(saved: Scenario) -> Plan:
+    for part in (saved.region, saved.sites, saved.demand, saved.existing, saved.terrain):
+        with_wording(part, saved.wording)
+    saved.plan.warnings = reworded(saved.plan.warnings, saved.wording)
     region = region_from_saved(saved.region)
     stations = tuple(replace(Station(**vars(station)), name=as_text(station.name)) for station in saved.plan.stations)
     if len({station.id for station in stations}) < len(stations):
@@ -134,6 +140,15 @@ def _measured(saved: Scenario) -> Plan:
     return replace(plan, proof=proof)
 
 
+def with_wording(part: Any, wording: Any) -> Any:
+    """Its notes become messages again."""
+    if part is not None:
+        part.notes = reworded(part.notes, wording)
+    if isinstance(part, SavedRegion):
+        (part.source,) = reworded([as_text(part.source)], wording)
+    return part
+
+
 def _with_channels(plan: Plan, saved: SavedChannels) -> Plan:
     network = Network.of(plan, Demands(saved.apart, saved.erlangs_per_person, saved.blocking))
     if channels := network.checked([np.array(own, dtype=np.int64) for own in saved.stations]):
@@ -159,7 +174,7 @@ def region_from_saved(saved: SavedRegion) -> Region:
     def land(geometry: Any) -> shapely.MultiPolygon:
         return shapely.MultiPolygon(list(earth.polygons_of(geometry_from(geometry, ShapeBuilder()))))
 
-    facts = as_text(saved.name), saved.planar, as_text(saved.source), saved.crs, saved.features, saved.notes
+    facts = as_text(saved.name), saved.planar, saved.source, saved.crs, saved.features, saved.notes
     return Region(land(saved.geometry), *facts, Region(land(saved.whole), *facts) if saved.whole else None)
 
 

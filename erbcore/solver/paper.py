@@ -13,9 +13,9 @@ from scipy.optimize import minimize
 
 from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.model.paper import PaperParameters
 from erbcore.solver.cover.problem import Roles
 from erbcore.solver.hyperbolic import cover_penalty, penalty, phi
+from erbcore.solver.paper_parameters import PaperParameters
 
 WIDTH = 600.0
 """The paper's parameters suit regions about this many units wide."""

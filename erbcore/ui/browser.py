@@ -11,7 +11,7 @@ from erbcore.language.message import say, tell, text
 
 _COOKIE = "erb_browser"
 # The most that browsers allow. It is the store that decides how long work lasts.
-_COOKIE_SECONDS = 400 * 86400
+COOKIE_SECONDS = 400 * 86400
 _NO_COOKIE = say(
     "This browser refuses cookies, so your work will not come back after a reload. "
     "Allow cookies for this site, or download the scenario on the Share page."
@@ -35,7 +35,7 @@ def browser_key() -> str:
         document.cookie = `${cookie}; Path=/; Max-Age=${seconds}; SameSite=Lax${secure}`;
         document.body.classList.toggle("erb-no-cookie", !document.cookie.includes(cookie));""",
         cookie=f"{_COOKIE}={st.session_state[_COOKIE]}",
-        seconds=_COOKIE_SECONDS,
+        seconds=COOKIE_SECONDS,
     )
     st.html(f'<p class="erb-cookie-warning" role="alert">{html.escape(text(_NO_COOKIE))}</p>')
     return st.session_state[_COOKIE]

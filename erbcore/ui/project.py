@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass, field, replace
 
 from erbcore.geometry.relevance import with_near_existing
-from erbcore.model.literals import Effort, Placement
+from erbcore.model.kind import Effort, Placement
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region

@@ -13,6 +13,7 @@ from erbcore.model.errors import ErbError
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
 from erbcore.ui import sign_in, words
 from erbcore.ui.background import shared_pool
+from erbcore.ui.language_switch import show_switch
 from erbcore.ui.share.links import open_linked_plan
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import count_completed_run
@@ -30,37 +31,8 @@ _PAGES = {
     "work": (say("Your work"), "save"),
 }
 _ROUTED = "routed"
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 4rem 1.5rem 2rem; }
-[data-testid="stMainBlockContainer"] h4 { padding: 0 0 0.3rem; font-size: 1.3rem; }
-[data-testid="stFileUploaderDropzone"] { padding: 0.5rem; }
-[data-testid="stFileUploaderDropzoneInstructions"] { display: none; }
-/* Its CSV leaves formulas live; ours does not. */
-[data-testid="stElementToolbar"] button[aria-label="Download as CSV"] { display: none; }
-/* On a phone the columns stack, and the answer belongs above the question. */
-@media (max-width: 640px) {
-  [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
-  .st-key-answer-first > div > [data-testid="stHorizontalBlock"] { flex-wrap: wrap-reverse; }
-}
-/* However long the steps above it grow, the main button stays in the window. */
-.st-key-main-button { position: sticky; bottom: 0.5rem; z-index: 5; }
-[data-testid="stPopoverBody"]:has([data-testid="stFileUploader"]) { width: min(22rem, 92vw); min-width: 0; }
-.erb-step { margin: 0.3rem 0 0; font-weight: 600; }
-.erb-step b { display: inline-block; width: 1.5em; margin-right: 0.4em; border-radius: 50%; background: #8883; }
-.erb-step b { text-align: center; }
-.erb-figures { display: flex; flex-wrap: wrap; gap: 0.2rem 1.8rem; line-height: 1.3; font-size: 0.8rem; }
-[data-testid="stMainBlockContainer"] .st-key-answer h4 { padding-bottom: 0.7rem; }
-.erb-order { font-size: 0.875rem; line-height: 1.9; }
-.erb-order b { display: inline-block; width: 22px; margin-right: 0.5em; border-radius: 50%; line-height: 22px; }
-.erb-order b { text-align: center; color: #fff; background: #0072b2; }
-div:has(> .st-key-map-beside-lists) { min-width: min(100%, 24rem); }
-.erb-figures b { font-size: 1.15rem; }
-.erb-figures span { opacity: 0.7; }
-[data-stale="true"] { opacity: 1 !important; }
-.st-key-erb-reconnect, [data-testid="stElementContainer"]:has(.erb-unseen),
-body:not(.erb-no-cookie) [data-testid="stElementContainer"]:has(.erb-cookie-warning) { display: none; }
-.erb-cookie-warning { margin: 0; padding: 1rem; border-radius: 0.5rem; background: #ffbd4533; }
-</style>"""
+_ASSETS = Path(__file__).with_name("assets")
+_STYLE = f"<style>{(_ASSETS / 'pages.css').read_text('utf-8')}</style>"
 
 
 def navigate() -> None:
@@ -70,6 +42,8 @@ def navigate() -> None:
 def _run_page() -> None:
     st.set_page_config(page_title="ERB Planner", page_icon="📡", layout="wide")
     st.html(_STYLE)
+    st.logo((_ASSETS / "logo.svg").read_text("utf-8"))
+    show_switch()
     pages = [
         st.Page(_script(name), title=text(title), icon=f":material/{icon}:", url_path=name)
         for name, (title, icon) in _PAGES.items()

@@ -4,15 +4,26 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from erbcore.language.voice import Voice, speaking
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from erbcore.language.catalogues import ENGLISH, language_called
+from erbcore.language.voice import Voice, current_voice, speaking
+
+LANGUAGE, LANGUAGE_COOKIE = "language", "erb_language"
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
 def visitor_voice() -> Voice:
-    """The one place that settles a visitor's language."""
-    return Voice("page")
+    """The one place that settles a visitor's language: the one that they chose, or else their browser's."""
+    if get_script_run_ctx(suppress_warning=True) is None:
+        return Voice("page", current_voice().language)
+    if LANGUAGE not in st.session_state:
+        wishes = st.context.cookies.get(LANGUAGE_COOKIE), st.context.locale
+        st.session_state[LANGUAGE] = next(filter(None, map(language_called, wishes)), ENGLISH)
+    return Voice("page", st.session_state[LANGUAGE])
 
 
 def voiced(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

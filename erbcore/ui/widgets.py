@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
 from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 
+from erbcore.language.catalogues import languages, local_number
 from erbcore.language.message import tell, text
+from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, file_stem
 from erbcore.readers import limits
@@ -31,7 +33,9 @@ def bound(
     **options: Any,
 ) -> Any:
     """Show a widget for an attribute of the owner; `after` runs when the person has changed it."""
-    key = key or f"{type(owner).__name__}.{field}"
+    key, language = key or f"{type(owner).__name__}.{field}", current_voice().language
+    # A browser knows a list's options by their words, so in another language it must be another widget.
+    key += f"-{language}" * (language in languages()[1:])
 
     def store() -> None:
         if not _is_on_screen(key):
@@ -86,7 +90,7 @@ def labeller(labels: Mapping[Any, str]) -> Callable[[Any], str]:
     return {option: text(label) for option, label in labels.items()}.__getitem__
 
 
-def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
+def download_buttons(plan: Plan, endings: tuple[str, ...], look: Literal["primary", "secondary"] = "secondary") -> None:
     """Each file is made only when its button is pressed."""
     with st.container(horizontal=True):
         for ending in endings:
@@ -99,7 +103,14 @@ def download_buttons(plan: Plan, endings: tuple[str, ...]) -> None:
                 icon=":material/download:",
                 key=f"download{ending}",
                 on_click="ignore",
+                type=look,
             )
+
+
+def show_chart(chart: Any, **options: Any) -> Any:
+    decimal, thousands = (local_number(mark, current_voice().language) for mark in ".,")
+    marks = {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}
+    return st.altair_chart(chart.configure(locale={"number": marks}), **options)
 
 
 def crs_list(label: str, owner: object, attribute: str, key: str | None = None) -> None:

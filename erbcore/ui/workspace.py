@@ -267,7 +267,7 @@ class Workspace:
     def keep(self, name: str, plan: Plan | None = None) -> None:
         plan = plan or self.plan
         assert plan is not None
-        usual = say_n("{region}, {n} stations", "{region}, {n} stations", len(plan.stations), region=plan.region.name)
+        usual = say_n("{region}, {n} station", "{region}, {n} stations", len(plan.stations), region=plan.region.name)
         if plan.question.existing_count:
             new = len(plan.new_stations)
             usual = say_n("{region}, {n} new station", "{region}, {n} new stations", new, region=plan.region.name)

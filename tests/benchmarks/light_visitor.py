@@ -35,17 +35,20 @@ class LightVisitor:
             state.widget_states.widgets.add(id=self._widget("button", press), trigger_value=True)
         self._values = {}
         await self._socket.send(message.SerializeToString())
+        drawn = []
         while True:
             reply = ForwardMsg.FromString(await self._socket.recv())
             kind = reply.WhichOneof("type")
-            if kind == "new_session" and not reply.new_session.fragment_ids_this_run:
-                self.elements, self._poll = [], None
+            if kind == "new_session":
+                drawn = []
             elif kind == "delta" and reply.delta.HasField("new_element"):
-                self.elements.append(element := reply.delta.new_element)
+                drawn.append(element := reply.delta.new_element)
                 assert not element.HasField("exception") and element.alert.format != element.alert.ERROR, element
             elif kind == "auto_rerun":
                 self._poll = reply.auto_rerun.interval, reply.auto_rerun.fragment_id
             elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    self.elements = drawn
                 return
 
     def _widget(self, kind, label):

@@ -124,8 +124,12 @@ class Visitor:
         self.settle()
 
     def download(self, name):
+        button = self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first
+        self.settle()
+        if not button.is_visible() and self.page.get_by_text("Files for GIS programs").count():
+            self.click("Files for GIS programs")
         with self.page.expect_download() as started:
-            self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first.click()
+            button.click()
         return started.value.path().read_bytes()
 
     def map_view(self):

@@ -34,7 +34,16 @@ MADE_UP = Voice("page", "made-up")
 _READ_FIELDS = {"label", "body", "help", "placeholder", "options", "captions", "content", "text", "title", "tip"}
 _READ_FIELDS |= {"in", "out"}
 _UNITS = {unit for _, unit in LABELS.values()}
-_NAMES = [*SAMPLES, "Station", "ERB Planner", "EPSG", *_UNITS, *(row.name for row in FORMATS if type(row.name) is str)]
+_NAMES = [
+    *SAMPLES,
+    "Station",
+    "ERB Planner",
+    "EPSG",
+    "EN",
+    "PT",
+    *_UNITS,
+    *(row.name for row in FORMATS if type(row.name) is str),
+]
 _NOT_WORDS = re.compile(
     "|".join(
         [

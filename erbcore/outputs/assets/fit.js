@@ -2,7 +2,11 @@
 window.erbFit = function (map, bounds, packed) {
   window.erbMap = map;
   const box = map.getContainer();
-  const fit = () => map.fitBounds(bounds, { padding: [22, 22], animate: false });
+  const fit = () => map.fitBounds(bounds, { padding: [14, 14], animate: false });
+  window.erbFrame = (wider) => {
+    bounds = wider;
+    if (!window.erbTouched && box.clientWidth && box.clientHeight) fit();
+  };
   for (const event of ["pointerdown", "wheel", "keydown"]) box.addEventListener(event, () => (window.erbTouched = true), true);
   new ResizeObserver(() => {
     map.invalidateSize({ animate: false });

@@ -11,13 +11,13 @@ from erbcore.geometry import sampling
 from erbcore.language.message import say
 from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
-from erbcore.model.paper import PaperParameters
 from erbcore.model.plan import Plan
 from erbcore.model.station import Station
 from erbcore.planning.run import Run
 from erbcore.solver.cover.nearest_valid import nearest_valid
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.paper import WIDTH, descend
+from erbcore.solver.paper_parameters import PaperParameters
 
 MAX_STATIONS = 500
 _USUAL_LEVELS = 14

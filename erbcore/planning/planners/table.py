@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from erbcore.language.message import say
-from erbcore.model.kind import Counts, Goal, Reaches, Stands
-from erbcore.model.literals import Method
+from erbcore.model.kind import Counts, Goal, Method, Reaches, Stands
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.rules import KINDS

@@ -22,7 +22,7 @@ from erbcore.readers.text import folded
 
 ARCHIVE = Path(__file__).with_name("municipalities.zip")
 INDEX = "index.csv"
-SOURCE = "IBGE municipal mesh, simplified to 10 m"
+SOURCE = say("IBGE municipal mesh, simplified to 10 m")
 
 # A municipality's code starts with its state's.
 STATES = {

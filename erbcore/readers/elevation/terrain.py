@@ -9,6 +9,7 @@ from pathlib import Path
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
+from erbcore.model.speech import multilingual
 from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
 from erbcore.readers.elevation import download
 from erbcore.readers.elevation.mosaic import box_around, mosaic
@@ -21,6 +22,7 @@ DOWNLOAD = "download"
 MARGIN_M = 10_000.0
 
 
+@multilingual
 def read_terrain(
     source: PathLike | Sequence[PathLike],
     region: Region,
@@ -28,6 +30,7 @@ def read_terrain(
     margin: float = MARGIN_M,
     progress: Callable[[float], None] | None = None,
     stop: threading.Event | None = None,
+    language: str | None = None,
 ) -> Terrain:
     """Read the heights within `margin` metres of a region: from GeoTIFF, `.asc` or `.hgt` files, zipped or not.
 

@@ -10,7 +10,7 @@ from erbcore.language.message import tell
 from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS, Question, Settings
-from erbcore.ui import words
+from erbcore.ui import widgets, words
 from erbcore.ui.background import Task, shared_pool
 from erbcore.ui.compare.curve_chart import counted, curve_chart, curve_title
 from erbcore.ui.jobs import Job
@@ -100,7 +100,7 @@ class CurveView:
             return
         st.caption(tell("Each point is a quick search. Click one to open its plan."))
         chart = curve_chart(self.question, plans, self.counts)
-        picked = st.altair_chart(chart, on_select="rerun", key=f"curve-{id(self.plans)}")
+        picked = widgets.show_chart(chart, on_select="rerun", key=f"curve-{id(self.plans)}")
         for point in picked["selection"].get("point") or []:
             work.open_plan(next(plan for plan in plans if counted(plan) == point["stations"]))
             switch_page("plan")

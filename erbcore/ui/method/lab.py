@@ -15,13 +15,13 @@ from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
-from erbcore.model.literals import Sampling
-from erbcore.model.paper import PaperParameters
+from erbcore.model.kind import Sampling
 from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Rules
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import draw_rules
-from erbcore.ui import words
+from erbcore.solver.paper_parameters import PaperParameters
+from erbcore.ui import widgets, words
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
 from erbcore.ui.map_view import show_map
@@ -123,7 +123,7 @@ class MethodLab:
             if study is None or not study.stages:
                 words.headline(
                     say_n(
-                        "The paper's method sees {region} as {n:,} points.",
+                        "The paper's method sees {region} as {n:,} point.",
                         "The paper's method sees {region} as {n:,} points.",
                         len(points),
                         region=work.region.name,
@@ -145,7 +145,7 @@ class MethodLab:
         if study and study.stages:
             st.dataframe(_comparison(study), hide_index=True)
             st.caption(tell("As in the paper, stations may stand outside the boundary here."))
-            st.altair_chart(_convergence(study))
+            widgets.show_chart(_convergence(study))
 
 
 def _draw_level(drawing: Drawing, study: "Study", level: int) -> None:

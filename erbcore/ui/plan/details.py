@@ -13,11 +13,10 @@ from erbcore.language.message import Message, say, say_n, tell, text
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.outputs.tables import STATION_HEADINGS, building_order, outcomes_table, station_cells
+from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_of, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
-from erbcore.ui.plan.figures import gain_of
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.ui.workspace import Workspace, kept
@@ -41,7 +40,7 @@ def plan_details(work: Workspace, plan: Plan) -> None:
     if plan.new_stations:
         _new_stations(work, plan)
     download_buttons(plan, (".geojson", ".csv"))
-    if towers := [(station.name, station.y, station.x) for station in plan.stations if station.exists]:
+    if towers := [(text(station.label), station.y, station.x) for station in plan.stations if station.exists]:
         with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", len(towers)))):
             st.dataframe(pd.DataFrame(towers, columns=[text(_HEADINGS[key]) for key in _OF_TOWERS]), hide_index=True)
     kept("failures", _Failures).show(plan)
@@ -109,14 +108,16 @@ class _Failures:
         if self.plan is plan and self.task.result is not None:
             st.caption(tell("If a station fails while the others keep their range. The worst loss comes first."))
             rows = [(*cells, text(needed)) for *cells, needed in self.task.result]
-            st.dataframe(pd.DataFrame(rows, columns=[text(heading) for heading in _FAILURE_HEADINGS]), hide_index=True)
+            table = pd.DataFrame(rows, columns=[text(heading) for heading in _FAILURE_HEADINGS])
+            numbers = {table.columns[2]: st.column_config.NumberColumn(format="localized")}
+            st.dataframe(table, hide_index=True, column_config=numbers)
 
 
 def _failure_rows(plan: Plan, job: Job) -> list[tuple[int, str, float, Message]]:
     rows = []
     for failure in edits.failures(plan):
         needed = say("No other station") if failure.radius_needed is None else units.radius(failure.radius_needed)
-        rows.append((failure.station.id, failure.station.name, round(failure.area_lost / 1e6, 3), needed))
+        rows.append((failure.station.id, text(failure.station.label), round(failure.area_lost / 1e6, 3), needed))
         job.share = len(rows) / len(plan.stations)
         if job.stop.is_set():
             break

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from erbcore.language.message import say, tell
+from erbcore.language.message import joined, say, tell, text
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.readers.points import read_demand, read_existing
 from erbcore.readers.samples import hilly_region, sample_region
@@ -50,7 +50,8 @@ def _open(work: Workspace) -> None:
     work.use_region(sample_region())
     towers = read_existing(SAMPLE_DATA / "niteroi_made_up_towers.csv", work.region)
     people = read_demand(SAMPLE_DATA / "niteroi_made_up_people.csv", work.region, weight="people")
-    work.use_towers(replace(towers, notes=(_TOWERS,)))
+    names = tuple(text(joined([say("Made-up tower"), str(number + 1)])) for number in range(len(towers)))
+    work.use_towers(replace(towers, names=names, notes=(_TOWERS,)))
     work.project.demand, work.form.range = replace(people, notes=(_PEOPLE,)), _RANGE_M
     work.start_search()
 

@@ -5,8 +5,9 @@ import html
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import Message, say, say_n, text
+from erbcore.language.message import Message, say, text
 from erbcore.model.plan import Plan
+from erbcore.outputs.tables import gain_of
 
 _TURNS_SHOWN = 5
 _LABELS = (say("Stations"), say("Range"), say("People covered"), say("Land covered"))
@@ -45,12 +46,6 @@ def _worded(plan: Plan, count: int, reach: float, people: float | None, land: fl
     has_one_range = plan.ranges.min() == plan.ranges.max()
     of_people = None if people is None else units.share(people)
     return [units.number(count), length if has_one_range else None, of_people, units.share(land)]
-
-
-def gain_of(plan: Plan, share: float) -> Message:
-    if (demand := plan.question.demand) is None:
-        return say("+{area} ({share:.1%})", share=share, area=units.area(share * plan.region.area))
-    return say_n("+{n:,} person ({share:.1%})", "+{n:,} people ({share:.1%})", round(share * demand.total), share=share)
 
 
 def show_order(plan: Plan) -> None:

@@ -2,11 +2,9 @@
 
 import streamlit as st
 
-from erbcore.language import units
-from erbcore.language.message import Message, say, say_n, tell
+from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
-from erbcore.model.kind import Counts, Goal
-from erbcore.model.question import Question
+from erbcore.model.wording import question_sentence
 from erbcore.ui import words
 from erbcore.ui.widgets import bound, choice
 from erbcore.ui.workspace import Workspace
@@ -69,40 +67,3 @@ def _target(work: Workspace) -> None:
         placeholder=tell("All the land"),
         help=tell("Of the people, if you gave any, and else of the land. The last few percent cost the most."),
     )
-
-
-def question_sentence(question: Question) -> Message:
-    has_towers, what = question.builds_on_today, _what_counts(question)
-    has_own = question.has_own_ranges
-    reach = say("the sites' own ranges")
-    if question.has_range and not has_own:
-        reach = say("a range of {length}", length=units.typed(question.reach))
-    if question.capacity:
-        reach = say("{reach} and room for {capacity:,.10g} people each", reach=reach, capacity=question.capacity)
-    if question.terrain:
-        reach = say("{reach}, over the real ground", reach=reach)
-    if question.goal is Goal.FEWEST_STATIONS:
-        if has_towers or question.existing_count:
-            return say("How many more stations does it take to cover {what}, with {reach}?", what=what, reach=reach)
-        return say("How many stations does it take to cover {what}, with {reach}?", what=what, reach=reach)
-    count = question.count - question.existing_count
-    stations = say_n("{n:,} station", "{n:,} stations", count)
-    if has_towers:
-        stations = say_n("{n:,} more station", "{n:,} more stations", count)
-    if question.goal is Goal.LEAST_RANGE:
-        if not count:
-            return say("What range do the towers need today to cover {what}?", what=what)
-        return say("Where should {stations} go, to cover {what} with the shortest range?", stations=stations, what=what)
-    if not count:
-        return say("How much do the towers cover today, with {reach}?", reach=reach)
-    if question.kind.counts is Counts.PEOPLE:
-        return say("Where should {stations} go, to cover the most people with {reach}?", stations=stations, reach=reach)
-    return say("Where should {stations} go, to cover the most land with {reach}?", stations=stations, reach=reach)
-
-
-def _what_counts(question: Question) -> Message:
-    if question.kind.counts is Counts.ALL_LAND:
-        return say("all the land")
-    if question.kind.counts is Counts.PEOPLE:
-        return say("{share:.10g}% of the people", share=100 * question.least_share)
-    return say("{share:.10g}% of the land", share=100 * question.least_share)

@@ -17,7 +17,7 @@ _PICKERS = (
 
 
 def pick_surroundings(work: Workspace) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", key="surroundings"):
         for label, pick in _PICKERS:
             with st.popover(text(label)):
                 pick(work)

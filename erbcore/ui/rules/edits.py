@@ -72,7 +72,7 @@ def from_file(located: Located, kind: str, least: float, most: float, set_column
         if flat := sum(zone.shape.is_empty for zone in zones):
             raise InputError(
                 say_n(
-                    "{n} of the file's {rows} rows are not polygons. Upload the zones' areas alone.",
+                    "{n} of the file's {rows} rows is not a polygon. Upload the zones' areas alone.",
                     "{n} of the file's {rows} rows are not polygons. Upload the zones' areas alone.",
                     flat,
                     rows=len(zones),

@@ -87,7 +87,7 @@ def _url(link: Link) -> str:
 
 
 def link_maker(work: Workspace, plan: Plan) -> None:
-    if st.button(tell("Copy link"), type="primary", icon=":material/link:"):
+    if st.button(tell("Copy link"), icon=":material/link:"):
         try:
             made = next((made for made in work.links if made.plan is plan), None)
             if made is None:
@@ -103,7 +103,7 @@ def link_maker(work: Workspace, plan: Plan) -> None:
 
 def made_links(work: Workspace) -> None:
     if work.links and is_local(public_address()):
-        st.warning(tell("This link works only on this computer. To reach a colleague, send the report below instead."))
+        st.warning(tell("This link works only on this computer. To reach a colleague, send the report instead."))
     for made in reversed(work.links):
         link = made.link
         with st.container(border=True):

@@ -11,7 +11,7 @@ from erbcore.language import units
 from erbcore.language.message import Message, joined, say, tell
 from erbcore.model.plan import Plan
 from erbcore.outputs.plan_drawing import map_numbers, plan_drawing
-from erbcore.ui import words
+from erbcore.ui import widgets, words
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.widgets import BLUE, choice
 
@@ -35,7 +35,7 @@ class GroundView:
         names: dict[int, str] = {_BEST: say("The best station there")} | {
             station.id: _name(plan, station.id) for station in plan.new_stations
         }
-        names |= {station.id: f"{station.name} ({station.id})" for station in plan.stations if station.exists}
+        names |= {station.id: joined([station.label, f"({station.id})"]) for station in plan.stations if station.exists}
         if self.region != plan.region.fingerprint or self.station not in names:
             self.place, self.station, self.region = None, _BEST, plan.region.fingerprint
         profile = profile_to(plan, self.place, self.station or None) if self.place else None
@@ -51,7 +51,7 @@ class GroundView:
             choice(st.selectbox, tell("Path from"), self, "station", names)
             if profile:
                 st.markdown(words.plain(_verdict(profile, names[profile.station.id])))
-                st.altair_chart(_chart(profile))
+                widgets.show_chart(_chart(profile))
             else:
                 st.markdown(tell("**Click the map** to see the ground between a station and that place."))
         st.divider()

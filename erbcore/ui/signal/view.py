@@ -15,7 +15,7 @@ from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.errors import ErbError
 from erbcore.radio import link
 from erbcore.radio.path_loss import MODELS
-from erbcore.ui import words
+from erbcore.ui import widgets, words
 from erbcore.ui.shell import switch_page
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import BLUE, ORANGE, bound, choice, labeller
@@ -126,7 +126,7 @@ class SignalView:
             warnings += [more for more in link.validity_warnings(equipment, work.plan.radius) if more not in warnings]
         for warning in warnings:
             st.warning(words.plain(warning))
-        st.altair_chart(_signal_chart(equipment, reach))
+        widgets.show_chart(_signal_chart(equipment, reach))
 
 
 def _power_needed(radius: Message, power: Message, is_stale: bool) -> str:

@@ -9,7 +9,6 @@ from weakref import WeakSet, WeakValueDictionary
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError
 from erbcore.outputs.work_store import WorkStore
-from erbcore.ui.voice import voiced
 from erbcore.ui.work.saved_entries import CURRENT, Entry, entries_of, entry_bytes, entry_from, restore
 from erbcore.ui.workspace import Workspace, first_visit
 
@@ -40,7 +39,6 @@ class Keeper:
         self.left_out: list[str] = []
         self.has_restored = self.is_erased = False
         self._is_open = is_open
-        self._entry_bytes = voiced(entry_bytes)
         self._untouched = entries_of(self.work)
         self._writer: threading.Thread | None = None
         with _desks_lock:
@@ -81,8 +79,6 @@ class Keeper:
 
     def save(self) -> None:
         """Start saving beside the page, if anything has changed."""
-        # Entries are written on other threads, in the voice that the visitor has now.
-        self._entry_bytes = voiced(entry_bytes)
         if search := self.work.search:
             search.on_end = self.save_now
         self._latest = entries_of(self.work)
@@ -120,7 +116,7 @@ class Keeper:
         saved = self._saved if store.used_mb(self.owner) else self._untouched
         # The tab that changed last is the one that a reload comes back to.
         changed = {
-            key: self._entry_bytes(entry) for key, entry in latest.items() if key == CURRENT or entry != saved.get(key)
+            key: entry_bytes(entry) for key, entry in latest.items() if key == CURRENT or entry != saved.get(key)
         }
         gone = dict.fromkeys(saved.keys() - latest.keys())
         store.write(self.owner, gone | changed)

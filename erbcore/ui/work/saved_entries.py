@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 from pydantic import TypeAdapter
 
-from erbcore.language.message import say, text
+from erbcore.language.message import say
+from erbcore.language.saving import reworded, wording_of
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
@@ -15,7 +16,7 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites, SavedTerrain
 from erbcore.model.terrain import Terrain
-from erbcore.outputs.scenario import json_bytes, saved_fields, scenario_bytes
+from erbcore.outputs.scenario import json_bytes, notes_of, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
 from erbcore.readers.rules import read_rules
@@ -26,6 +27,7 @@ from erbcore.readers.scenario import (
     scenario_from,
     sites_from_saved,
     terrain_from_saved,
+    with_wording,
 )
 from erbcore.ui.project import Form, KeptPlan, MadeLink, Project, Step
 from erbcore.ui.workspace import Workspace
@@ -109,13 +111,15 @@ def entry_bytes(entry: Entry) -> bytes:
     if isinstance(entry, _Current):
         body = {"kind": "current", **asdict(entry)}
     elif isinstance(entry, MadeLink):
-        body = {"kind": "link", **asdict(entry.link), "summary": text(entry.summary)}
+        body = {"kind": "link", **asdict(entry.link), "summary": entry.summary, "wording": wording_of([entry.summary])}
     elif isinstance(entry, KeptPlan):
         body, plan = {"kind": "kept", "id": entry.id}, entry.plan
     else:
         body, plan = {"kind": "project", "rules": entry.rules.to_dict()}, entry.step.plan if entry.step else None
         if entry.step:
-            body |= {"change": text(entry.step.change), "unedited_range": entry.step.unedited_range}
+            body |= {"change": entry.step.change, "unedited_range": entry.step.unedited_range}
+        notes = notes_of(getattr(entry, name) for name in _PARTS)
+        body["wording"] = wording_of([*notes, entry.step.change if entry.step else ""])
         for name, (layout, _) in _PARTS.items():
             part = getattr(entry, name)
             if plan is None or part is not _part_of(plan, name):
@@ -148,8 +152,9 @@ def entry_from(data: bytes) -> Entry:
 def _entry(document: dict[str, Any]) -> Entry:
     if document["kind"] == "current":
         return TypeAdapter(_Current).validate_python(document)
+    wording = document.get("wording")
     if document["kind"] == "link":
-        return MadeLink(Link(document["id"], document["key"]), document["summary"])
+        return MadeLink(Link(document["id"], document["key"]), reworded([document["summary"]], wording)[0])
     plan = scenario_from(json_bytes(document["scenario"]), say("The saved plan")) if "scenario" in document else None
     if document["kind"] == "kept" and plan:
         return KeptPlan(plan, document["id"])
@@ -157,10 +162,10 @@ def _entry(document: dict[str, Any]) -> Entry:
     parts: dict[str, Any] = {
         name: _part_of(plan, name)
         if plan and name not in document
-        else document.get(name) and read(layout.model_validate(document[name]))
+        else document.get(name) and read(with_wording(layout.model_validate(document[name]), wording))
         for name, (layout, read) in _PARTS.items()
     }
-    step = Step(plan, document["change"], document["unedited_range"]) if plan else None
+    step = Step(plan, reworded([document["change"]], wording)[0], document["unedited_range"]) if plan else None
     # Rules that are still being mended come back as they are, though a scenario would refuse them.
     return _Project(rules=read_rules(document["rules"]), step=step, **parts)
 

@@ -72,7 +72,7 @@ def show_terms() -> None:
     )
     terms = [
         say_n(
-            "It is saved for **{n:,g} days** after your last visit.",
+            "It is saved for **{n:,g} day** after your last visit.",
             "It is saved for **{n:,g} days** after your last visit.",
             store.days,
         ),

@@ -1,0 +1,60 @@
+"""Messages in files: beside its text, each keeps its template and values, so that any reader's language can show it."""
+
+import re
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+from erbcore.language import catalogues
+from erbcore.language.message import JOINED, NUMBER, Message, text
+from erbcore.language.voice import Voice
+
+_DEEPEST = 8
+
+
+def wording_of(texts: Iterable[str]) -> dict[str, Any]:
+    return {str(words): _saved(words) for words in texts if isinstance(words, Message)}
+
+
+def _saved(value: Any) -> Any:
+    if isinstance(value, Message):
+        values = {name: _saved(own) for name, own in value.values.items()}
+        return {"template": value.template, "plural": value.plural, "values": values}
+    if isinstance(value, tuple):
+        return list(map(_saved, value))
+    if isinstance(value, Real) and abs(float(value)) < 1e300:
+        return int(value) if isinstance(value, Integral) else float(value)
+    return str(value)
+
+
+def reworded(texts: Iterable[str], wording: Any) -> tuple[str, ...]:
+    """A text stays as it was written unless its wording is the product's own, and gives that very text."""
+
+    def restored(words: str) -> str:
+        try:
+            message = _restored(wording[words], _DEEPEST)
+            is_same = any(text(message, Voice("python", language)) == words for language in catalogues.languages())
+        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+            return words
+        return message if is_same else words
+
+    return tuple(map(restored, texts))
+
+
+def _restored(value: Any, depth: int) -> Any:
+    if not depth:
+        raise ValueError("nested too deeply")
+    if isinstance(value, list):
+        return tuple(_restored(part, depth - 1) for part in value)
+    if not isinstance(value, dict):
+        return value
+    template, plural = value["template"], value["plural"]
+    values = {name: _restored(own, depth - 1) for name, own in value["values"].items()}
+    # A file must not be able to ask for a text of any length.
+    is_ours = {
+        JOINED: lambda: len(values["separator"]) < 20,
+        NUMBER: lambda: bool(re.fullmatch(r"\+?,?(\.\d\d?)?[fg%]?", values["spec"])),
+    }.get(template, lambda: catalogues.is_known(template))
+    if not is_ours() or not (plural is None or catalogues.is_known(plural)):
+        raise ValueError("not one of the product's messages")
+    return Message(template, plural, values)
