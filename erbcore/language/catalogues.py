@@ -65,7 +65,7 @@ def _entries(language: str) -> Any:
     from babel.messages.pofile import read_po
 
     with (FOLDER / f"{language}.po").open("rb") as source:
-        return read_po(source, locale=language)
+        return read_po(source, locale=language, abort_invalid=True)
 
 
 @cache

@@ -78,7 +78,7 @@ def test_the_csv_and_the_report(plan):
     rows = list(csv.DictReader(FORMATS[".csv"].render(plan).decode("utf-8-sig").splitlines()))
     assert sorted((row["existing"], row["order"]) for row in rows)[:4] == [*(("False", n) for n in "123"), ("True", "")]
     report = FORMATS[".html"].render(plan).decode()
-    for words in ("Before and after", "The 40 existing stations are not listed.", "Land left out", "<h2>Gaps"):
+    for words in ("With the new stations", "The 40 existing stations are not listed.", "Land left out", "<h2>Gaps"):
         assert words in report
     assert (report.count("<circle"), "<td>Mast" in report) == (3, False)
 

@@ -30,7 +30,6 @@ from erbcore.solver.proof.disc_weights import count_bound
 
 _PROBE_SHARE, _TIGHTENING_SHARE, _PROOF_SHARE = 0.1, 0.05, 0.15
 _WITNESSES_UP_TO = 16
-_FAR_OFF = 1.03
 _LAST_TRY_SHARE = 0.5
 _RIM_POINTS = 4000
 
@@ -117,8 +116,7 @@ def _bisect(
             count = _next_guess(failed, radii.get(failed), best, reach)
     while len(best.stations) > needed and not run.pace.halted and run.settings.method == "tuned":
         fewer = len(best.stations) - 1
-        is_far_off = fewer > _WITNESSES_UP_TO and radii.get(fewer, 0) > _FAR_OFF * reach
-        if is_too_few(fewer) or run.pace.halted or (is_far_off and run.pace.deadline is None):
+        if is_too_few(fewer) or run.pace.halted:
             break
         share = _LAST_TRY_SHARE if run.pace.deadline is None else math.inf
         plan = attempt(fewer, best.stations, share)

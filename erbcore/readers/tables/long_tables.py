@@ -121,7 +121,7 @@ def _far_note(far: int, facts: dict[str, object]) -> str:
 
 def _skipped_note(count: int, first: list[str], layer: Layer) -> str:
     return say_n(
-        "Skipped {n:,} row of {layer} with no position: row {rows}.",
+        "Skipped {n:,} row of {layer} with no position, row {rows}.",
         "Skipped {n:,} rows of {layer} with no position, starting with row {rows}.",
         count,
         layer=layer.name,

@@ -17,10 +17,6 @@ from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.smoothing import smooth
 from erbcore.solver.cover.starts import fresh_layout
 
-_HOPE = 0.01
-_FEW = 12
-"""With so few stations, one lucky hop can gain a great deal."""
-
 Report = Callable[[float, Layout], None]
 """Told the share of the work done, and the best layout so far in the plane's own units."""
 
@@ -47,14 +43,7 @@ class Campaign:
 
     @property
     def over(self) -> bool:
-        return self.pace.halted or self.progress >= 1 or self.best.rank <= (0.0, self._enough) or self._is_hopeless
-
-    @property
-    def _is_hopeless(self) -> bool:
-        """The longer a search has run, the less it can still gain."""
-        if not self._enough or self.best.breach or self.work == math.inf or self.problem.count <= _FEW:
-            return False
-        return (self.best.radius / self._enough - 1) * self.progress > _HOPE
+        return self.pace.halted or self.progress >= 1 or self.best.rank <= (0.0, self._enough)
 
     def result(self) -> Layout:
         cell = self.problem.cell
