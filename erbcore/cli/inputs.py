@@ -79,7 +79,7 @@ def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_nea
         existing_from(existing, region) if existing else None,
         None if existing is None else as_masts(existing, region).places,
         sites_from(sites, region, columns, equipment) if sites else None,
-        demand_from(people, region, reading.weight, reading.demand_inside and cut_people) if people else None,
+        demand_from(people, region, reading.weight, reading.demand_inside, not cut_people) if people else None,
         equipment,
         {name: rows.far for name, rows in (("existing", existing), ("sites", sites), ("demand", people)) if rows},
     )

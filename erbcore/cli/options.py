@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
@@ -14,14 +15,16 @@ from erbcore.language.voice import current_voice, go_on_in
 from erbcore.model import kind
 from erbcore.model.speech import chosen_language
 
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
+
 
 def _option(panel: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel)
 
 
 def number(written: str) -> float:
-    """Where the decimal mark is a comma, a point may still stand for it, unless there is a comma too."""
-    if decimal_mark(current_voice().language) == "," and "," in written:
+    """Where the decimal mark is a comma, a point may still stand for it, unless it can mark thousands."""
+    if decimal_mark(current_voice().language) == "," and ("," in written or _THOUSANDS.fullmatch(written)):
         written = written.replace(".", "").replace(",", ".")
     return float(written)
 

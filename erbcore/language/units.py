@@ -39,9 +39,14 @@ def area(value: float, planar: bool = False) -> Message:
     return say("{area:,.6g} square units", area=value) if planar else say("{area:,.2f} km²", area=value / 1e6)
 
 
-def share(value: float) -> Message:
-    """Rounded down, so that 100% means all."""
-    return number(1, ".0%") if value >= 1 else number(min(_rounded(100 * value, 1, math.floor), 99.9) / 100, ".1%")
+def share(value: float, target: float | None = None) -> Message:
+    """Rounded down, so that 100% means all, but not below a `target` in percent that it meets."""
+    if value >= 1:
+        return number(1, ".0%")
+    shown = min(_rounded(100 * value, 1, math.floor), 99.9)
+    if target is not None and shown < target <= 100 * value and target < 100:
+        return say("{share:.10g}%", share=target)
+    return number(shown / 100, ".1%")
 
 
 def shortfall(value: float) -> Message:

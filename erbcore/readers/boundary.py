@@ -17,7 +17,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.readers import crs as systems
-from erbcore.readers.brazil.municipalities import is_a_place, municipality_named
+from erbcore.readers.brazil.municipalities import is_a_place, region_named
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import Layer
@@ -48,7 +48,7 @@ def read_region(
     and `crs` settle what the file does not. With `planar` the coordinates are a plane with no unit.
     """
     if isinstance(source, str | os.PathLike) and is_a_place(source):
-        region = municipality_named(os.fspath(source)).region()
+        region = region_named(os.fspath(source))
         refuse_file_options(region.name, where, layer, crs, planar)
         return replace(region, name=name or region.name)
     label = shown_name(source) if isinstance(source, str | os.PathLike) else ""

@@ -159,7 +159,10 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
     return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes), masts)
 
 
-def demand_from(located: Located, region: Region, weight: str | None, inside: bool = False) -> Demand:
+def demand_from(
+    located: Located, region: Region, weight: str | None, inside: bool = False, cut_later: bool = False
+) -> Demand:
+    """With `inside`, only the people in the region count. A batch cuts them later, for each municipality."""
     weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
     weights, notes = located.weights(weight) if weight else unweighted
@@ -177,9 +180,9 @@ def demand_from(located: Located, region: Region, weight: str | None, inside: bo
                 "Repaired {n:,} invalid polygon of people.", "Repaired {n:,} invalid polygons of people.", len(broken)
             )
         )
-    if inside:
+    if inside and not cut_later:
         return people_inside(Demand(shapes, weights, located.skipped, (*located.notes, *notes)), region)
-    if outside := count_outside(shapes, region):
+    if not inside and (outside := count_outside(shapes, region)):
         notes.append(
             say_n(
                 "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",

@@ -36,6 +36,11 @@ _ASKS = {Goal.LEAST_RANGE: "stations", Goal.FEWEST_STATIONS: "range", Goal.GREAT
 _USUAL_ADD = 3
 _USUAL_TOWER_RANGE_M = 1000.0
 
+_FOR_A_PLAIN = say(
+    "These places were chosen without these hills, which hide some ground and extend the reach from a height. "
+    "Press Find the best places to plan for them."
+)
+
 
 @dataclass
 class Workspace:
@@ -172,7 +177,7 @@ class Workspace:
         self.project.existing, self.problem = towers, None
 
     def use_terrain(self, terrain: Terrain | None) -> None:
-        self._measure_again((lambda plan, reach: on_terrain(plan, terrain, reach)) if terrain else None)
+        self._measure_again((lambda plan, reach: on_terrain(plan, terrain, reach)) if terrain else None, _FOR_A_PLAIN)
         self.project.terrain = terrain
         if terrain and self.form.ask == "stations":
             self.form.ask = "both"
@@ -185,7 +190,7 @@ class Workspace:
         else:
             self.form.capacity = capacity
 
-    def _measure_again(self, measure: Callable[[Plan, float], Plan] | None) -> None:
+    def _measure_again(self, measure: Callable[[Plan, float], Plan] | None, change: str = "") -> None:
         """A plan that is up to date is measured at once, so that the person sees what changes."""
         self.cancel_search()
         plan, self.problem = None if self.is_stale or self.has_other_towers else self.plan, None
@@ -193,7 +198,7 @@ class Workspace:
             # A range that was found becomes the one that the page showed for it.
             reach = math.ceil(plan.range / 10) * 10.0 if plan.range > 999 else math.ceil(plan.range)
             measured = measure(self.plan_to_share(), reach)
-            self.project.steps.append(Step(measured, "", measured.range))
+            self.project.steps.append(Step(measured, change if measured.new_stations else "", measured.range))
             self._ask_as(measured)
 
     @property

@@ -66,7 +66,7 @@ def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
         today = say("Today {share} of the people of {region} are covered", **values)
     else:
         today = say("Today {share} of {region} is covered", **values)
-    return today, units.share(plan.share) if plan.share > then + NO_GAIN else ""
+    return today, _share(plan.share, plan) if plan.share > then + NO_GAIN else ""
 
 
 def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
@@ -114,7 +114,10 @@ def _from_nothing(plan: Findings) -> str:
 
 
 def _within_capacity(plan: Findings) -> str:
-    count, values = len(plan.stations), {"capacity": plan.question.capacity, "share": units.share(plan.share)}
+    count, values = (
+        len(plan.stations),
+        {"capacity": plan.question.capacity, "share": _share(plan.share, plan)},
+    )
     if plan.terrain:
         return say_n(
             "Over the real ground, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
@@ -147,30 +150,33 @@ def _sentence(plan: Findings, clause: str) -> str:
 
 
 def what_is_covered(plan: Findings) -> str:
-    land, people = _of_land(plan.covered_area_share, plan.region), plan.covered_demand_share
+    land, people = _of_land(plan.covered_area_share, plan), plan.covered_demand_share
     if people is None or min(plan.covered_area_share, people) >= 1:
         return land
-    return say("{people} and {land}", people=_of_people(people), land=land)
+    return say("{people} and {land}", people=_of_people(people, plan), land=land)
 
 
 def _served(plan: Findings) -> str:
     """An estimate is never called "all"."""
-    land = say("{share} of {region}", share=units.share(plan.land_share), region=plan.region.name)
+    land = say("{share} of {region}", share=_share(plan.land_share, plan), region=plan.region.name)
     if plan.people_share is None:
         return land
     return say(
-        "{people} and {land}", people=say("{share} of the people", share=units.share(plan.people_share)), land=land
+        "{people} and {land}",
+        people=say("{share} of the people", share=_share(plan.people_share, plan)),
+        land=land,
     )
 
 
-def _of_land(share: float, region: Region) -> str:
+def _of_land(share: float, plan: Findings) -> str:
+    region = plan.region
     if share >= 1:
         return say("all of {region}", region=region.name)
-    return say("{share} of {region}", share=units.share(share), region=region.name)
+    return say("{share} of {region}", share=_share(share, plan), region=region.name)
 
 
-def _of_people(share: float) -> str:
-    return say("all of the people") if share >= 1 else say("{share} of the people", share=units.share(share))
+def _of_people(share: float, plan: Findings) -> str:
+    return say("all of the people") if share >= 1 else say("{share} of the people", share=_share(share, plan))
 
 
 def its_ranges(plan: Findings) -> str:
@@ -179,3 +185,7 @@ def its_ranges(plan: Findings) -> str:
         return say("ranges from {least} to {most}", least=units.length(least, planar), most=units.length(most, planar))
     shown = units.radius if plan.question.goal is Goal.LEAST_RANGE or (plan.terrain and most % 1) else units.typed
     return say("a range of {length}", length=shown(most, planar))
+
+
+def _share(value: float, plan: Findings) -> str:
+    return units.share(value, plan.question.target)

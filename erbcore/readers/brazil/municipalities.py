@@ -7,7 +7,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -127,6 +127,14 @@ def area_named(words: str) -> list[Municipality] | None:
     if _key(words) not in _state_codes() or _matches(words):
         return None
     return [town for town in municipalities() if town.code.startswith(_state_codes()[_key(words)])]
+
+
+def region_named(words: str) -> Region:
+    town = municipality_named(words)
+    if _key(words) not in _state_codes():
+        return town.region()
+    note = say("This is the municipality {town}, not the state of that name.", town=town.label)
+    return replace(town.region(), notes=(note,))
 
 
 def municipality_named(words: str) -> Municipality:

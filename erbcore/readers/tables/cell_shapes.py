@@ -46,6 +46,15 @@ def shapes_in(cells: pd.Series, layer: str) -> tuple[Geometries, str | None]:
         wkt = _WKT.match(cell)
         if wkt and wkt[1]:
             crs = crs or f"EPSG:{wkt[1]}"
+            if crs != f"EPSG:{wkt[1]}":
+                raise InputError(
+                    say(
+                        "Row {row} of {layer} states another coordinate system than the rows before it. "
+                        "Export them all in one.",
+                        row=cells.index[position],
+                        layer=layer,
+                    )
+                )
         try:
             shapes[position] = _from_wkt(cell[wkt.start(2) :]) if wkt else _from_geojson(cell)
         except InputError:

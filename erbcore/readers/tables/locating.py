@@ -38,6 +38,7 @@ from erbcore.readers.tables.positions import (
     none_usable,
     reader_for,
 )
+from erbcore.readers.text import folded
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
     table = layer.table if layer.shapes is None else layer.table.set_axis(range(1, len(shapes) + 1))
     notes += layer.notes + found.notes
     if not usable.all():
+        _refuse_reordered_headings(table[~usable], layer.name)
         notes.append(
             say_n(
                 "Skipped {n:,} row of {layer} with no position: row {rows}.",
@@ -97,6 +99,22 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
     return Located(
         table, shapes, skipped, tuple(notes), found.decimal_mark, near.far, is_guess, bool(layout and layout.notes)
     )
+
+
+def _refuse_reordered_headings(skipped: pd.DataFrame, layer: str) -> None:
+    """Of tables that were pasted one under another."""
+    headings = [folded(heading) for heading in skipped.columns]
+    for row, *cells in skipped[skipped.isin(list(skipped.columns)).any(axis=1)].itertuples():
+        words = [folded(cell) if isinstance(cell, str) else "" for cell in cells]
+        if words != headings and sorted(words) == sorted(headings):
+            raise InputError(
+                say(
+                    "Row {row} of {layer} repeats the headings in another order. Put the columns below it in the "
+                    "same order as those above.",
+                    row=row,
+                    layer=layer,
+                )
+            )
 
 
 def columns_for_each(files: list[list[Layer]], chosen: ChosenColumns | None) -> list[ChosenColumns | None]:

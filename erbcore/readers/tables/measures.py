@@ -20,7 +20,7 @@ _SUBJECT = (
     "(?:power|potencia|puissance|pwr|pot|tx|eirp|erp|output|transmissor|transmitter|"
     "range|radius|reach|alcance|raio|distance|distancia|height|hgt|ht|altura|alt|agl|mast|antenna|antena)"
 )
-_NUMBER_AND_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+)\.?")
+_NUMBER_AND_UNIT = re.compile(r"(.*\d(?=\s*[^\W\d_])|[\d.,]+)\s*([^\W\d_]+|['′’])\.?")
 _RADIATED = re.compile(r"(?<![a-z])(e\.?i\.?r\.?p|erp|pire)|radiated|radiada")
 
 
@@ -57,6 +57,7 @@ class Measure:
 
     def unit_in(self, heading: str) -> Unit | None:
         """The last one that the heading names."""
+        heading = re.sub(r"(?i)\bw/(o\b|\s)", " ", heading)  # with, or without
         spaced = re.sub(r"(?<=[a-z])(?=dB|[km]W|[A-Z])(?<!d(?=B))(?<![km](?=W))", " ", heading[:100])
         for word in reversed(re.findall(r"[a-z]+", folded(spaced))):
             for unit in self.units:
@@ -74,7 +75,7 @@ def _dbm(milliwatts: Floats) -> Floats:
 
 _METRES = Unit("m", "m|mts?|met(re|er|ro)s?", lambda values: values)
 _KILOMETRES = Unit("km", "kms?|(k|qu)ilomet(re|er|ro)s?", lambda values: values * 1000)
-_FEET = Unit("ft", "ft|feet|foot|pes|pies", lambda values: values * 0.3048)
+_FEET = Unit("ft", "ft|feet|foot|pes|pies|['′’]", lambda values: values * 0.3048)
 _MILES = Unit("mi", "mi|miles?|milhas?", lambda values: values * 1609.344)
 
 POWER = Measure(

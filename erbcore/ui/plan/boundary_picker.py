@@ -54,7 +54,9 @@ def pick_boundary(work: Workspace) -> None:
 
 @cache
 def _towns() -> dict[str, Municipality]:
-    return {town.label: town for town in sorted(municipalities(), key=lambda town: folded(town.label))}
+    """Short names first, so that a name typed whole comes before the longer ones that hold it."""
+    ordered = sorted(municipalities(), key=lambda town: (len(town.name), folded(town.label)))
+    return {town.label: town for town in ordered}
 
 
 @cache
