@@ -17,6 +17,8 @@ def test_a_brazilian_browser_finds_no_english_and_another_visitor_differs(new_vi
     other.sees("12 stations cover all of Niterói with a range of 2.57 km.")
     visitor.press("Exemplo: torres")
     visitor.sees("Construa nesta ordem")
+    # An icon is a word in a font of pictures.
+    visitor.page.add_style_tag(content='[data-testid="stIconMaterial"] { visibility: hidden; }')
     for page in PAGES:
         visitor.go_to(page)
         expect(visitor.headline).to_be_visible()
