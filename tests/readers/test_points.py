@@ -85,7 +85,7 @@ def test_rows_without_a_position_are_counted_and_far_ones_kept(table, town):
     sites = erbcore.read_sites(table(CLEAN + "C,,\nD,0,0\nE,n/a,n/a\nF,48.8,2.3\nG,H,-21.9,-42.9\nI,-21.9,\n"), town)
     assert (len(sites), sites.skipped) == (3, 5)
     assert "no position: row 4, 5, 6, 8, 9" in " ".join(sites.notes)
-    assert "1 of the 3 sites lie outside" in " ".join(sites.notes)
+    assert "1 of the 3 sites lies outside" in " ".join(sites.notes)
 
 
 @pytest.mark.parametrize(
