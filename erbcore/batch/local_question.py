@@ -58,7 +58,7 @@ def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
     if only_inside:
         inside = people_inside(demand, region)
         return Demand(inside.shapes, inside.weights)
-    spots = surface_of(region).beside(shapely.get_coordinates(shapely.point_on_surface(demand.shapes)))
+    spots = surface_of(region).beside(demand.marks)
     own = np.sort(shapely.STRtree(shapely.points(spots)).query((region.whole or region).geometry, "intersects"))
     if not demand.weights[own].any():
         raise InputError(say("The table of people has nobody in it. Add its people, or plan it without {@demand}."))

@@ -6,7 +6,7 @@ import hashlib
 import zlib
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -62,12 +62,17 @@ class Grid(NamedTuple):
         near = earth.longitudes_near(places, self.west + self.columns * self.width / 2)
         return (near - (self.west, self.north)) / (self.width, -self.height) - 0.5
 
-    def touched_by(self, land: shapely.Geometry) -> Bools:
+    @property
+    def transform(self) -> Any:
+        """As rasterio takes it."""
         from rasterio import Affine
+
+        return Affine(self.width, 0, self.west, 0, -self.height, self.north)
+
+    def touched_by(self, land: shapely.Geometry) -> Bools:
         from rasterio.features import geometry_mask
 
-        transform = Affine(self.width, 0, self.west, 0, -self.height, self.north)
-        return geometry_mask([land], (self.rows, self.columns), transform, all_touched=True, invert=True)
+        return geometry_mask([land], (self.rows, self.columns), self.transform, all_touched=True, invert=True)
 
     def places(self, cells: ArrayLike) -> Floats:
         return (as_points(cells) + 0.5) * (self.width, -self.height) + (self.west, self.north)

@@ -97,9 +97,8 @@ def geotiff_bytes(plan: Plan) -> bytes:
 
     margins, grid = _margins(plan)
     layout = {"width": grid.columns, "height": grid.rows, "count": 1, "dtype": "float32", "compress": "deflate"}
-    transform = rasterio.Affine(grid.width, 0, grid.west, 0, -grid.height, grid.north)
     with rasterio.MemoryFile() as file:
-        with file.open(driver="GTiff", crs="EPSG:4326", transform=transform, nodata=np.nan, **layout) as dataset:
+        with file.open(driver="GTiff", crs="EPSG:4326", transform=grid.transform, nodata=np.nan, **layout) as dataset:
             dataset.write(margins, 1)
             dataset.units = ("dB",)
             dataset.descriptions = (text(say("Estimated signal above the least that serves")),)

@@ -40,7 +40,8 @@ class Lattice:
         self.places = places if len(places) else shapely.get_coordinates(land.representative_point())
         column, row = self.grid.cells(self.places).round().clip(0, (columns - 1, rows - 1)).astype(np.int64).T
         self._cells = row, column
-        self.weights = np.cos(np.radians(self.places[:, 1])) / np.cos(np.radians(self.places[:, 1])).sum()
+        areas = np.cos(np.radians(self.places[:, 1]))
+        self.weights = areas / areas.sum()
 
     def share(self, marked: Bools) -> float:
         return 1.0 if marked.all() else float(self.weights[marked].sum())

@@ -114,10 +114,7 @@ def _from_nothing(plan: Findings) -> str:
 
 
 def _within_capacity(plan: Findings) -> str:
-    count, values = (
-        len(plan.stations),
-        {"capacity": plan.question.capacity, "share": _share(plan.share, plan)},
-    )
+    count, values = len(plan.stations), {"capacity": plan.question.capacity, "share": _share(plan.share, plan)}
     if plan.terrain:
         return say_n(
             "Over the real ground, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",

@@ -92,7 +92,7 @@ def _bisect(
     """Counts up to `failed` fell short. The radius falls as the root of the count, which guides each guess."""
     most = _most(run) if run.binding.has_ground else needed
     failed, count, best, closest = needed - 1, needed, None, None
-    steps, radii = 0, dict[int, float]()
+    steps, failed_radius = 0, None
     while best is None or (len(best.stations) > failed + 1 and not run.pace.halted):
         plan = attempt(count, start, _PROBE_SHARE)
         steps += 1
@@ -103,7 +103,7 @@ def _bisect(
         if plan.radius <= reach and not plan.broken_rules:
             best = plan
         else:
-            failed, radii[count] = count, plan.radius
+            failed, failed_radius = count, plan.radius
             closest = plan if closest is None or plan.radius < 0.999 * closest.radius else closest
             if best is None and (run.pace.halted or count >= most or count > 2 * len(closest.stations) + 40):
                 return _without_a_search(run, reach, closest)
@@ -113,7 +113,7 @@ def _bisect(
             grown = max(new * min(4.0, (plan.radius / reach) ** 2), new * (1 + 0.01 * steps**2))
             count = min(most, max(failed + 1, count - new + math.ceil(grown)))
         else:
-            count = _next_guess(failed, radii.get(failed), best, reach)
+            count = _next_guess(failed, failed_radius, best, reach)
     while len(best.stations) > needed and not run.pace.halted and run.settings.method == "tuned":
         fewer = len(best.stations) - 1
         if is_too_few(fewer) or run.pace.halted:

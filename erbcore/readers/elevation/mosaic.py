@@ -70,7 +70,6 @@ def _grid_for(patch: Patch, box: Box) -> tuple[Grid, list[str]]:
 
 
 def _warped(patch: Patch, grid: Grid) -> np.ndarray:
-    from rasterio import Affine
     from rasterio.warp import Resampling, reproject
 
     # Datums differ by less than a cell, and between two systems in degrees GDAL would wrap the longitudes.
@@ -79,7 +78,7 @@ def _warped(patch: Patch, grid: Grid) -> np.ndarray:
     return reproject(
         patch.heights,
         np.full((grid.rows, grid.columns), np.nan, dtype=np.float32),
-        dst_transform=Affine(grid.width, 0, grid.west, 0, -grid.height, grid.north),
+        dst_transform=grid.transform,
         dst_crs=LONLAT.to_wkt(),
         dst_nodata=np.nan,
         resampling=Resampling.bilinear,
