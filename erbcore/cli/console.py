@@ -1,12 +1,13 @@
 """What the commands print. Results go to standard output; progress and warnings go to standard error."""
 
 import json
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
@@ -21,21 +22,29 @@ def printable(words: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else " " for c in words)
 
 
+def _write(line: str, stream: TextIO) -> None:
+    """A reader that has left, as `head` does, must not cost the files that are still to be written."""
+    try:
+        print(line, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def print_line(words: str) -> None:
-    print(printable(text(words)))
+    _write(printable(text(words)), sys.stdout)
 
 
 def warn(notes: Iterable[str]) -> None:
     for note in notes:
-        print(printable(tell("Note: {note}", note=note)), file=sys.stderr)
+        _write(printable(tell("Note: {note}", note=note)), sys.stderr)
 
 
 def print_error(message: str) -> None:
-    print(printable(tell("Error: {error}", error=message)), file=sys.stderr)
+    _write(printable(tell("Error: {error}", error=message)), sys.stderr)
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(spoken(value), indent=2, allow_nan=False))
+    _write(json.dumps(spoken(value), indent=2, allow_nan=False), sys.stdout)
 
 
 def print_plan(plan: "Plan", as_json: bool) -> None:
@@ -92,7 +101,7 @@ def progress_bar(title: str, plain_steps: int = 0) -> Iterator[Callable[[float, 
         nonlocal printed
         if int(share * plain_steps) > printed:
             printed = int(share * plain_steps)
-            print(printable(text(words, voice)), file=sys.stderr)
+            _write(printable(text(words, voice)), sys.stderr)
 
     if not sys.stderr.isatty():
         yield print_step

@@ -1,7 +1,8 @@
-"""Damaged caches, folders that cannot be written, and stray modules in the working folder."""
+"""Damaged caches, folders that cannot be written, closed pipes, and stray modules in the working folder."""
 
 import json
 import os
+import subprocess
 import sys
 import tomllib
 from functools import partial
@@ -40,3 +41,13 @@ def test_version(erb):
     version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     done = erb("--version")
     assert (done.returncode, done.stdout) == (0, f"ERB Planner {version}\n")
+
+
+@pytest.mark.slow
+def test_a_closed_pipe_costs_no_file(town_file, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = "solve", town_file, "--stations", "2", "--effort", "quick", "--out", tmp_path / "plan.csv"
+    with os.fdopen(writer, "w") as pipe:
+        done = subprocess.run([sys.executable, "-u", "-m", "erbcore", *words], stdout=pipe, stderr=pipe, check=False)
+    assert (done.returncode, len((tmp_path / "plan.csv").read_text().splitlines())) == (0, 3)
