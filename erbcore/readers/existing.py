@@ -4,11 +4,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from erbcore.geometry.surface import surface_of
-from erbcore.language.message import say_n
+from erbcore.language import units
+from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.points import ExistingStations
 from erbcore.model.region import Region
-from erbcore.readers.tables.columns import station_name_columns
+from erbcore.readers.selection import distinct_values
+from erbcore.readers.tables.columns import names_an_operator, station_name_columns
 from erbcore.readers.tables.pins import as_masts
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
@@ -21,7 +23,7 @@ def existing_from(located: Located, region: Region) -> ExistingStations:
     located = as_masts(located, region)
     leaders = _leaders(located.places, region)
     rows = np.unique(leaders)
-    notes = list(located.notes)
+    notes = [*located.notes, *_pooling_note(located)]
     if len(rows) < len(leaders):
         notes.append(_merging_note(len(leaders), len(rows), region.planar))
     names = _names(located, leaders, rows)
@@ -53,6 +55,16 @@ def _names(located: Located, leaders: Ints, rows: Ints) -> tuple[str, ...]:
             if leader not in names and (name := as_text(cell)):
                 names[leader] = name
     return tuple(names.get(row) or f"Existing {number}" for number, row in enumerate(rows.tolist(), 1))
+
+
+def _pooling_note(located: Located) -> list[str]:
+    column = next(filter(names_an_operator, located.table), None)
+    operators = [] if column is None else distinct_values(located.table[column])
+    note = say(
+        "The towers of several operators count as one network: {names}. Each alone may cover less.",
+        names=units.some(operators, 5),
+    )
+    return [note] if len(operators) > 1 else []
 
 
 def _merging_note(rows: int, stations: int, planar: bool) -> str:

@@ -17,6 +17,8 @@ Where = Mapping[str, object]
 """For each column, one value or several."""
 
 _LISTED_WHOLE = 12
+# Three zeros may be thousands.
+_PADDED_WHOLE = re.compile(r"^(-?\d+)[.,](00?|0{4,})$")
 _NAME_LIKE = re.compile(r"name|nome|nombre|navn|^nm_|^no_|^nom|munic|cidade|city|commune|^lib|label|title")
 _CODE_LIKE = re.compile(r"^(cd|co|cod|id)(_|$)|code|codigo|geocod|(^|_)id$")
 
@@ -51,10 +53,10 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
     keep = np.ones(len(table), dtype=bool)
     for name, wanted in where.items():
         column = named_column(table, name)
-        cells = folded_cells(table[column])
+        cells = _comparable_cells(table[column])
         values = values_of(wanted)
         for value in values:
-            if not (cells == folded(value)).any():
+            if not (cells == comparable(value)).any():
                 raise InputError(
                     joined(
                         [
@@ -63,7 +65,7 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
                         ]
                     )
                 )
-        keep &= cells.isin([folded(value) for value in values]).to_numpy()
+        keep &= cells.isin([comparable(value) for value in values]).to_numpy()
     if where and not keep.any():
         raise InputError(
             say(
@@ -74,17 +76,22 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
     return keep
 
 
-def folded_cells(cells: pd.Series) -> pd.Series:
+def comparable(value: object) -> str:
+    """A value without its case and accents. A whole number loses the ".0" or ",00" that an export gave it."""
+    return _PADDED_WHOLE.sub(r"\1", folded(value))
+
+
+def _comparable_cells(cells: pd.Series) -> pd.Series:
     """Each distinct text is folded once, since a long table repeats a few."""
     texts = cells.map(as_text)
-    return texts.map({text: folded(text) for text in texts.unique()})
+    return texts.map({text: comparable(text) for text in texts.unique()})
 
 
 def distinct_values(cells: pd.Series) -> list[str]:
     """The commonest first, each in its commonest spelling."""
     spellings: dict[str, str] = {}
     for text in cells.map(as_text).value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
-        spellings.setdefault(folded(text), text)
+        spellings.setdefault(comparable(text), text)
     return [text for text in spellings.values() if text]
 
 

@@ -129,6 +129,7 @@ print(json.dumps([found, int(status.partition("VmHWM:")[2].split()[0])]))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory from /proc")
+@pytest.mark.slow
 def test_small_files_that_would_fill_the_memory(tmp_path):
     for name, (make, _) in BOMBS.items():
         (tmp_path / name).write_bytes(make())

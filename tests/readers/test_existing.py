@@ -58,6 +58,19 @@ def test_filters(town):
     assert not {"lat", "NumEstacao", "NomeMunicipio"} & set(offered)
 
 
+@pytest.mark.parametrize("wanted", [78, 78.0, "78", "78.0", "78,00"])
+def test_a_filter_matches_a_whole_number_however_it_was_exported(table, town, wanted):
+    zones = ["78", "78.0", "78,00", "78.000000", "78.000", "780", "78.05", "078"]
+    path = table("name;zone;lat;lon\n" + "".join(f"S{k};{zone};-21.99;-42.99\n" for k, zone in enumerate(zones)))
+    assert erbcore.read_sites(path, town, where={"zone": wanted}).names == ("S0", "S1", "S2", "S3")
+
+
+def test_the_notes_say_whose_towers_count(town):
+    assert "count as one network: Água, Brisa." in erbcore.read_existing(MASTS, town).notes[0]
+    own = erbcore.read_existing(MASTS, town, where={"nomeentidade": "Brisa"})
+    assert own.notes == ("Kept 2 of 5 rows, by NomeEntidade = Brisa.",)
+
+
 @pytest.mark.parametrize("west", [-43, 179.95])
 def test_only_people_inside_count(west):
     region = erbcore.read_region(shapely.box(west, 0, west + 0.1, 0.1))

@@ -21,7 +21,7 @@ from erbcore.readers.tables.columns import names_a_position
 from erbcore.readers.tables.csv_rows import CsvRows
 from erbcore.readers.tables.header import WITHIN_ROWS, Header, header_among, trimmed
 from erbcore.readers.tables.long_tables import LongTable, NumberedRow
-from erbcore.readers.text import decoded_pieces
+from erbcore.readers.text import as_text, decoded_pieces
 
 Row = TypeVar("Row", bound=Sequence[Any])
 
@@ -116,7 +116,22 @@ def _layer(name: str, label: str, header: Header, rows: Iterable[tuple[int, Sequ
     for cells in body.values():
         cells += [None] * (width - len(cells))
     table = pd.DataFrame(list(body.values()), index=list(body), columns=header.names, dtype=object)
-    return Layer(name, table, None, notes=notes)
+    return Layer(name, table, None, notes=[*notes, *_repeated_headings(header, table, label)])
+
+
+def _repeated_headings(header: Header, table: pd.DataFrame, label: str) -> list[str]:
+    """Only where the choice between the columns matters."""
+    renamed = [
+        name
+        for name, heading in zip(header.names, map(as_text, header.cells), strict=True)
+        if heading and name != heading and not table[name].equals(table[heading])
+    ]
+    note = say(
+        "Several columns of {file} have the same heading, which stands for the first. The others are: {names}.",
+        file=label,
+        names=units.some(renamed, 5),
+    )
+    return [note] if renamed else []
 
 
 def _is_total(last: list[Any], *others: list[Any]) -> bool:

@@ -18,6 +18,8 @@ _DEGREES = {"d", "dg", "deg", "degs", "degree", "degrees", "degres", "g", "gr", 
 _MINUTES = {"m", "mn", "min", "mins", "minute", "minutes", "minuto", "minutos", "minuten"}
 _SECONDS = {"s", "sc", "sg", "sec", "secs", "second", "seconds", "secondes", "seg", "segundo", "segundos", "sekunden"}
 _SIDES = {"h", "hem", "hemisphere", "hemisferio", "dir", "direction", "direcao", "ns", "ew", "we", "lo", "eo", "ref"}
+_WESTERN, _EASTERN = {"w", "o", "west", "oeste", "ouest"}, {"e", "l", "east", "leste", "este", "est"}
+_SOUTHERN, _NORTHERN = {"s", "south", "sul", "sur", "sud"}, {"n", "north", "norte", "nord"}
 _PART_SIGNS = {"°": "deg", "º": "deg", "'": "min", "′": "min", '"': "sec", "''": "sec", "″": "sec"}
 _PLACE = re.compile(r"geo|gps|coord|point|ponto|punto|locat|locali[sz]|ubicac|posi[ct]|wgs")
 _FRACTION = re.compile(r"\d\.\d\d")
@@ -102,6 +104,13 @@ def angle_parts(headings: Sequence[str], column: str, other: str) -> tuple[str, 
     finer = list(dict.fromkeys(minutes + seconds)) if minutes else (own or nameless)[:2] * any(axes(column))
     before = [heading for heading in headings[: start - 1][-1:] if is_angle_part(heading)]
     return column, finer, own + bare + nameless + before
+
+
+def are_west_and_south(x: str, y: str) -> tuple[bool, bool]:
+    """Whether each heading names that hemisphere alone. An o in both is the sign of degrees."""
+    across, up = _part_words(x), _part_words(y)
+    across -= up & {"o"}
+    return bool(across & _WESTERN and not across & _EASTERN), bool(up & _SOUTHERN and not up & _NORTHERN)
 
 
 def grid_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:

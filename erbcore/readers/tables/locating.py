@@ -65,7 +65,7 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
     if layout is None:
         found = Positions(layer.shapes_of(np.arange(len(layer.table))), layer.implied_lonlat, layer.crs)
     else:
-        reader = reader_for(layer, layout, wanted.is_projected(region), region.planar)
+        reader = reader_for(layer, layout, wanted.is_projected(region), region)
         near = _rows_to_read(layer, reader, region, wanted)
         layer = near.layer
         found = reader.read(layer.table, layer.name)

@@ -16,7 +16,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
-from erbcore.readers.selection import Where, named_column, values_of
+from erbcore.readers.selection import Where, comparable, named_column, values_of
 from erbcore.readers.text import folded
 
 LONG_ROWS = 200_000
@@ -101,9 +101,9 @@ def _are_near(places: Floats, region: Region) -> Bools:
 
 def _matcher(table: pd.DataFrame, where: Where) -> Callable[[Sequence[str]], bool]:
     """Conditions on columns that the table lacks are meant for another file."""
-    headings, fold = list(table.columns), cache(folded)
+    headings, fold = list(table.columns), cache(comparable)
     wanted = {
-        headings.index(named_column(table, name)): set(map(folded, values_of(values)))
+        headings.index(named_column(table, name)): set(map(comparable, values_of(values)))
         for name, values in where.items()
         if folded(name) in map(folded, headings)
     }

@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from erbcore.language import units
-from erbcore.language.message import say, say_n
+from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.errors import InputError
-from erbcore.readers.selection import Where, distinct_values, matching_rows, name_column, named_column
+from erbcore.readers.selection import Where, distinct_values, matching_rows, name_column, named_column, values_of
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import names_an_operator, words_of
 from erbcore.readers.tables.measures import Measure, measured, without_unit
@@ -60,7 +60,13 @@ class Located:
             "Kept {n:,} of {total:,} rows, by {columns}.",
             keep.sum(),
             total=len(keep),
-            columns=units.some([named_column(self.table, name) for name in conditions]),
+            columns=joined(
+                (
+                    joined([named_column(self.table, name), units.some(list(map(as_text, values_of(wanted))))], " = ")
+                    for name, wanted in conditions.items()
+                ),
+                "; ",
+            ),
         )
         return replace(self, table=self.table[keep], shapes=self.shapes[keep], notes=(*self.notes, note))
 

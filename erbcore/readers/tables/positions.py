@@ -1,6 +1,7 @@
 """The geometry of each row of a plain table."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,11 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.errors import InputError, MissingCrsError
+from erbcore.model.region import Region
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.cell_shapes import shapes_in
+from erbcore.readers.tables.columns import are_west_and_south
 from erbcore.readers.tables.layout import Form, Layout, has_layout, sample_of
 from erbcore.readers.text import as_text
 
@@ -39,12 +42,14 @@ class PositionReader:
     """How a table's numbers are read. It is settled once, so that all parts of a long table are read alike.
 
     `doubt` is for numbers that are too large for their headings: it stands unless they prove to be metres.
+    `negative` marks the axes whose minus sign is only in the heading, as in "Latitude (S)".
     """
 
     layout: Layout
     in_metres: bool = False
     decimal_mark: str | None = None
     doubt: InputError | None = None
+    negative: tuple[bool, ...] = (False, False)
 
     def read(self, table: pd.DataFrame, name: str) -> Positions:
         if self.layout.form is Form.SHAPES:
@@ -72,7 +77,10 @@ class PositionReader:
         values, mangled = _degrees(x, y)
         notes += [_mangled_note(len(mangled), _example(table, x, y, mangled[0]))] if mangled else []
         notes += [_whole_degrees_note(name)] if _are_whole(values) else []
-        return values, notes
+        if any(self.negative):
+            headings = list(compress((self.layout.x[0], self.layout.y[0]), self.negative))
+            notes.append(say("Minus signs were added, as the headings say: {names}.", names=units.some(headings)))
+        return np.where(self.negative, -np.abs(values), values), notes
 
 
 def has_shapes(layer: Layer) -> bool:
@@ -84,7 +92,7 @@ def has_positions(layer: Layer) -> bool:
     return has_shapes(layer) or has_layout(layer.table)
 
 
-def reader_for(layer: Layer, layout: Layout, projected: bool, planar: bool) -> PositionReader:
+def reader_for(layer: Layer, layout: Layout, projected: bool, region: Region) -> PositionReader:
     """`projected` says that the numbers may well be metres, even under the headings latitude and longitude."""
     if layout.form is Form.SHAPES:
         return PositionReader(layout)
@@ -94,10 +102,10 @@ def reader_for(layer: Layer, layout: Layout, projected: bool, planar: bool) -> P
     values, mangled = _degrees(x, y)
     filled = sum(not (numbers.is_blank(a) or numbers.is_blank(b)) for a, b in zip(x, y, strict=True))
     fit_degrees = 2 * np.isfinite(values).all(1).sum() >= filled
-    if planar or (not fit_degrees and (projected or layout.form is Form.GRID)):
+    if region.planar or (not fit_degrees and (projected or layout.form is Form.GRID)):
         return PositionReader(layout, True, mark)
     if 2 * len(mangled) <= filled:
-        return PositionReader(layout, False, mark)
+        return PositionReader(layout, False, mark, negative=_signed_by_heading(layout, values, region))
     problem = say(
         "{layer} has latitude and longitude that a spreadsheet seems to have mangled (row {row} has {y}, {x}).",
         layer=layer.name,
@@ -105,6 +113,15 @@ def reader_for(layer: Layer, layout: Layout, projected: bool, planar: bool) -> P
     )
     otherwise = say("If they are metres, give their coordinate system ({@points-crs:EPSG:...}).")
     return PositionReader(layout, True, mark, MissingCrsError(joined([problem, _MANGLED_CURE, otherwise])))
+
+
+def _signed_by_heading(layout: Layout, values: Floats, region: Region) -> tuple[bool, ...]:
+    """Numbers that have signs of their own keep them, and so do those of a region on the other side."""
+    if layout.form is not Form.DEGREES:
+        return False, False
+    has_no_sign = ~((values < 0) | (values > 180)).any(0)
+    is_said = np.array(are_west_and_south(layout.x[0], layout.y[0]))
+    return tuple((is_said & has_no_sign & (np.array(region.centre) < 0)).tolist())
 
 
 def no_positions(layer: Layer) -> InputError:

@@ -35,6 +35,10 @@ TABLES = {
     "hemisphere first": "NS;lat;EW;lon\nS;21.9875;W;42.975\nS;21.925;W;42.9625\n",
     "minutes first": "lat_min;lat_deg;lon_min;lon_deg\n59,25;-21;58,5;-42\n-55,5;-21;-57,75;-42\n",
     "hemisphere alone": "lat;ns;lon;ew\n21.9875;S;42.975;W\n21.925;S;42.9625;W\n",
+    "hemisphere in the heading": "Latitude (S);Longitude (W)\n21.9875;42.975\n21.925;42.9625\n",
+    "hemisphere in words": "lat_sul;long_oeste\n21°59'15\";42°58'30\"\n21,925;42,9625\n",
+    "hemisphere in one heading": "Lat (S);Lon (O)\n21.9875;-42.975\n21.925;-42.9625\n",
+    "hemisphere said twice": "Lat (S);Lon (W)\n" + rows("{y};{x}"),
     "a minimum is no minute": "lat_deg;lat_min;lon_deg;lon_min\n" + rows("{y};-22;{x};-43"),
     "oeste": "lat;lon\n21°59'15\"s;42°58'30\"o\n21.925s;42.9625o\n",
     "o for degrees": "lat;lon\n" + rows("{y}o;{x}o"),
@@ -159,3 +163,23 @@ def test_metres_are_tried_in_the_local_zone(table, centre, code, zone, headings)
     assert f"UTM zone {zone}" in " ".join(sites.notes)
     with pytest.raises(erbcore.InputError, match='crs="EPSG'):
         erbcore.read_sites(table(f"{headings}\n{spot.x + 20_000:.2f};{spot.y:.2f}\n"), region)
+
+
+@pytest.mark.parametrize("headings", ["Lat (N/S);Lon (E/W)", "Lat (o);Lon (o)", "lat;lon"])
+def test_a_heading_that_names_no_one_hemisphere_adds_no_sign(table, town, headings):
+    assert erbcore.read_sites(table(headings + "\n21.9;42.9\n"), town).places.tolist() == [[42.9, 21.9]]
+
+
+def test_a_heading_moves_nothing_out_of_a_northern_town(table):
+    northern = erbcore.read_region(shapely.box(-61, 2, -60, 3))
+    sites = erbcore.read_sites(table("Lat (S);Lon (W)\n2.5;60.5\n"), northern)
+    assert sites.places.tolist() == [[-60.5, 2.5]]
+    assert sites.notes == ("Minus signs were added, as the headings say: Lon (W).",)
+
+
+def test_a_repeated_heading_is_told_if_its_columns_differ(table, town):
+    differing = table("lat;lon;cost;cost\n" + rows("{y};{x};{k};9"))
+    first = erbcore.read_sites(differing, town, cost="cost")
+    assert (first.costs.tolist(), "The others are: cost (4)." in first.notes[0]) == ([1, 2], True)
+    assert erbcore.read_sites(differing, town, cost="cost (4)").costs.tolist() == [9, 9]
+    assert erbcore.read_sites(table("lat;lon;cost;cost\n" + rows("{y};{x};{k};{k}")), town, cost="cost").notes == ()
