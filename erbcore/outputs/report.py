@@ -56,7 +56,8 @@ def report_bytes(plan: Plan) -> bytes:
     plan_drawing(plan, drawing=drawing)
     for rank, gap in enumerate(plan.gaps[: tables.GAPS_REPORTED]):
         letter = tables.gap_letter(rank)
-        drawing.marker(gap.place, letter, "erb-hardest", say("Gap {letter}", letter=letter))
+        drawing.marker(gap.place, letter, "erb-letter", say("Gap {letter}", letter=letter))
+        drawing.legend[say("largest gaps")] = "A, B…", "#4a1f00"
     return render_page(
         "report.html",
         drawing.bounds,
@@ -77,7 +78,7 @@ def report_bytes(plan: Plan) -> bytes:
         channels=_rows(readable_channels(plan.channels)) if plan.channels else [],
         assumptions=assumptions(plan),
         notes=wording.all_warnings(plan),
-        sketch=sketch(plan),
+        sketch=sketch(drawing),
     )
 
 

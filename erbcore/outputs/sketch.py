@@ -1,66 +1,90 @@
-"""A still map, for paper and for mail programs that run no scripts."""
+"""A drawing as a still map, for paper and for viewers that run no scripts. One legend serves it and the live map."""
 
+import base64
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
-from erbcore.geometry.sampling import simplified
-from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
-from erbcore.model.plan import Plan
-from erbcore.model.station import places_of
-from erbcore.model.terrain import Terrain
-from erbcore.outputs.cover_today import land_covered_today
-from erbcore.outputs.signal_map import data_url, relief_picture, resampled, signal_picture
-from erbcore.outputs.tables import GAPS_REPORTED, gap_letter, has_many_existing
+from erbcore.model.arrays import Floats, as_points
+from erbcore.outputs.drawing import Drawing
 
-_SIZE = 1000
-_MOST_DOTS = 2000
+_SIZE, _MARGIN = 1000, 30
+# The map is printed about 400 pixels high.
+_PIXEL = 2.5
 
 
-def sketch(plan: Plan) -> dict[str, Any]:
-    """The values that report.html draws. Many existing stations are one area, and dots with no disc or number."""
-    surface, region, terrain = surface_of(plan.region), plan.region, plan.question.terrain
-    left_out = earth.repaired(surface.flatten(region.with_short_edges(region.left_out)))
-    west, south, east, north = shapely.total_bounds([surface.shape, left_out])
-    scale = _SIZE / max(east - west, north - south)
+@dataclass(frozen=True)
+class _Sheet:
+    """Places are latitude and longitude, as in a drawing's items."""
 
-    def placed(points: Any) -> Any:
-        return ((points - (west, north)) * (scale, -scale)).round(1).tolist()
+    corner: Floats
+    scale: float
 
-    def path(shape: shapely.Geometry) -> str:
-        if shape.is_empty:
-            return ""
-        rings = shapely.get_rings(shapely.get_parts(simplified(shape, 0.5 / scale)))
-        return "".join("M" + " ".join(f"{x},{y}" for x, y in placed(shapely.get_coordinates(r))) + "Z" for r in rings)
+    def placed(self, places: ArrayLike) -> Floats:
+        return ((_mercator(places) - self.corner) * self.scale + _MARGIN).round(1)
 
-    def pictures(terrain: Terrain) -> list[str]:
-        x, y = (np.arange(-80, size * scale + 80) + 0.5 for size in (east - west, north - south))
-        points = np.dstack(np.meshgrid(west + x / scale, north - y / scale))
-        places = surface.beside(surface.to_places(points)).reshape(points.shape)
-        signal, grid = signal_picture(plan)
-        layers = (relief_picture(terrain), terrain.grid.bounds), (signal, grid.bounds)
-        return [data_url(resampled(*layer, places)) for layer in layers]
+    def lengths(self, metres: ArrayLike, places: ArrayLike) -> Floats:
+        stretch = 1 / np.cos(_latitudes(places))
+        return (np.asarray(metres) / earth.EARTH_RADIUS_M * stretch * self.scale).round(1)
 
-    is_crowded = has_many_existing(plan)
-    is_dot = np.array([is_crowded and station.exists for station in plan.stations])
-    points = surface.to_plane(places_of(plan.stations))
-    discs = zip(plan.stations, placed(points), (plan.ranges * scale).round(1).tolist(), strict=True)
+    def path(self, geometry: shapely.Geometry) -> str:
+        parts = shapely.get_parts(shapely.get_parts(geometry))
+        lines = [*shapely.get_rings(parts), *parts[shapely.get_dimensions(parts) == 1]]
+        corners = (self.placed(shapely.get_coordinates(line)[:, ::-1]).tolist() for line in lines)
+        return "".join("M" + " ".join(f"{x},{y}" for x, y in line) for line in corners)
+
+
+def sketch(drawing: Drawing) -> dict[str, Any]:
+    """The values that sketch.html draws. Markers are placed by percentages, so that they keep their size."""
+    frames = [item["bounds"] for item in drawing.items if item["kind"] == "frame"]
+    corners = _mercator((frames or [drawing.bounds])[-1])
+    extent = np.ptp(corners, axis=0)
+    sheet = _Sheet(corners.min(0), _SIZE / extent.max())
+    size = (extent * sheet.scale + 2 * _MARGIN).round()
     return {
-        "box": f"-80 -80 {(east - west) * scale + 160:.0f} {(north - south) * scale + 160:.0f}",
-        "land": path(surface.shape),
-        "left_out": path(left_out),
-        "today": path(land_covered_today(plan)) if is_crowded and not terrain else "",
-        "gaps": "" if terrain else "".join(path(earth.repaired(surface.flatten(gap.shape))) for gap in plan.gaps),
-        "pictures": pictures(terrain) if terrain else [],
-        "gap_labels": {
-            gap_letter(rank): placed(surface.to_plane(gap.place))[0]
-            for rank, gap in enumerate(plan.gaps[:GAPS_REPORTED])
-        },
-        "zones": [path(surface.flat_zone(zone.shape)) for zone in plan.question.rules.no_build],
-        "towers": placed(points[is_dot]) if is_dot.sum() <= _MOST_DOTS else [],
-        "discs": [disc for disc, hidden in zip(discs, is_dot, strict=True) if not hidden],
-        "hardest": placed(surface.to_plane(plan.hardest_spot))[0],
-        "dot": min(14.0, float(plan.ranges.min()) * scale / 2),
+        "size": size.tolist(),
+        "items": [item | _on_sheet(item, sheet, size) for item in drawing.items],
     }
+
+
+def _on_sheet(item: dict[str, Any], sheet: _Sheet, size: Floats) -> dict[str, Any]:
+    match item["kind"]:
+        case "shape":
+            return {"path": sheet.path(shapely.from_geojson(item["geometry"]))}
+        case "disc":
+            return {"at": sheet.placed(item["at"])[0].tolist(), "radius": sheet.lengths(item["radius"], item["at"])[0]}
+        case "picture":
+            corners = sheet.placed(item["bounds"])
+            return {"at": corners.min(0).tolist(), "size": np.ptp(corners, axis=0).round(1).tolist()}
+        case "marker":
+            return {"at": (100 * sheet.placed(item["at"])[0] / size).round(2).tolist()}
+        case "area":
+            widths = 2 * sheet.lengths(item["radii"], item["at"])
+            return {"spots": list(_spots(sheet.placed(item["at"]), widths))}
+        case "squares":
+            return {"spots": list(_spots(sheet.placed(item["at"]), _PIXEL * (4 if len(item["at"]) <= 1000 else 1)))}
+        case "dots":
+            offsets = np.frombuffer(base64.b64decode(item["offsets"]), "<f4").reshape(-1, 2)
+            return {"spots": list(_spots(sheet.placed(offsets + np.array(item["first"])), 1.5 * _PIXEL * item["size"]))}
+    return {}
+
+
+def _spots(points: Floats, widths: ArrayLike) -> Iterator[tuple[float, str]]:
+    """A stroke of no length is the shortest way to write a spot. Those of one width share a path."""
+    each = np.broadcast_to(widths, len(points))
+    for width in np.unique(each).tolist():
+        distinct = np.unique(points[each == width].round().astype(int), axis=0)
+        yield width, "".join(f"M{x} {y}h0" for x, y in distinct.tolist())
+
+
+def _latitudes(places: ArrayLike) -> Floats:
+    return np.radians(as_points(places)[:, 0].clip(-89, 89))
+
+
+def _mercator(places: ArrayLike) -> Floats:
+    return np.column_stack([np.radians(as_points(places)[:, 1]), -np.arcsinh(np.tan(_latitudes(places)))])
