@@ -138,7 +138,8 @@ def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     layers = layers_of(plan)
     for frame in layers.values():
         if "order" in frame:
-            frame.drop(columns="existing", errors="ignore", inplace=True)
+            if "existing" in frame:
+                del frame["existing"]
             frame["existing"] = frame["order"].isna()
     return layers
 
