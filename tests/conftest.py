@@ -13,7 +13,8 @@ os.environ["ERB_TERRAIN_URL"] = ""  # a test that downloads points this at a moc
 
 
 def pytest_itemcollected(item):
-    if "browser" not in item.fixturenames and not item.get_closest_marker("slow"):
+    # Each run of the command spends a second or two on its imports.
+    if not {"browser", "erb"} & set(item.fixturenames) and not item.get_closest_marker("slow"):
         item.add_marker("quick")
 
 

@@ -34,6 +34,7 @@ def call(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_mends_itself(call, tmp_path):
     assert call() == COMPILED
     damages = [
@@ -48,6 +49,7 @@ def test_a_damaged_cache_mends_itself(call, tmp_path):
     assert call() == LOADED
 
 
+@pytest.mark.slow
 def test_a_kernel_follows_a_change_in_one_that_it_calls(call, tmp_path):
     call()
     (tmp_path / "package/inner.py").write_text(KERNEL.format(imports="", name="inner", value="5 * x"))
@@ -55,6 +57,7 @@ def test_a_kernel_follows_a_change_in_one_that_it_calls(call, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows always has a folder for the user")
+@pytest.mark.slow
 def test_a_read_only_install_with_no_home_folder(call, tmp_path):
     # A file in a folder's place stops even root, whom permissions do not.
     (tmp_path / "home").rmdir()

@@ -61,6 +61,7 @@ def test_a_list_of_towers_is_measured_at_once_and_filtered(app, work):
     assert (work.question().stations, work.question().existing) == (12, None)
 
 
+@pytest.mark.slow
 def test_what_ifs_beside_towers(app, work):
     upload(app, "Towers that exist", "state.csv", TOWERS)
     solve(app, work)
@@ -92,6 +93,7 @@ def test_towers_placed_by_hand_exist_too(app, work):
     assert (work.question().total, work.project.rule_count) == (12, 0)
 
 
+@pytest.mark.slow
 def test_the_curve_starts_by_itself_from_today_and_marks_the_target(app, work):
     upload(app, "Towers that exist", "state.csv", TOWERS)
     work.form.ask, work.form.add, work.form.target = "range", 0, 40.0
