@@ -110,10 +110,15 @@ def test_the_report_works_from_a_file_with_no_network(new_visitor, tmp_path):
     erbcore.save(plan, tmp_path / "report.html")
     reader = new_visitor((tmp_path / "report.html").as_uri(), width=375, offline=True)
     expect(reader.page.locator("h1")).to_have_text(plan.summary)
-    expect(reader.page.locator(".erb-disc")).to_have_count(4)
-    reader.page.locator(".erb-existing").hover()
+    live, printed = reader.page.locator("#map"), reader.page.locator(".sketch")
+    expect(live.locator(".erb-disc")).to_have_count(4)
+    expect(printed).to_be_hidden()
+    live.locator(".erb-existing").hover()
     expect(reader.page.locator(".leaflet-tooltip")).to_have_text(HOSTILE)
     assert reader.page.evaluate("document.documentElement.scrollWidth") <= 375
+    reader.page.emulate_media(media="print")
+    expect(printed.locator(".erb-disc:visible")).to_have_count(4)
+    expect(live).to_be_hidden()
     assert reader.blocked == []
 
 
