@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from erbcore.readers.tables.cell_shapes import holds_shapes
+from erbcore.readers.tables.numbers import hemisphere
 from erbcore.readers.text import as_text, folded
 
 _LONGITUDE = {"longitude", "lon", "long", "lng", "longitud"}
@@ -18,8 +19,6 @@ _DEGREES = {"d", "dg", "deg", "degs", "degree", "degrees", "degres", "g", "gr", 
 _MINUTES = {"m", "mn", "min", "mins", "minute", "minutes", "minuto", "minutos", "minuten"}
 _SECONDS = {"s", "sc", "sg", "sec", "secs", "second", "seconds", "secondes", "seg", "segundo", "segundos", "sekunden"}
 _SIDES = {"h", "hem", "hemisphere", "hemisferio", "dir", "direction", "direcao", "ns", "ew", "we", "lo", "eo", "ref"}
-_WESTERN, _EASTERN = {"w", "o", "west", "oeste", "ouest"}, {"e", "l", "east", "leste", "este", "est"}
-_SOUTHERN, _NORTHERN = {"s", "south", "sul", "sur", "sud"}, {"n", "north", "norte", "nord"}
 _PART_SIGNS = {"°": "deg", "º": "deg", "'": "min", "′": "min", '"': "sec", "''": "sec", "″": "sec"}
 _PLACE = re.compile(r"geo|gps|coord|point|ponto|punto|locat|locali[sz]|ubicac|posi[ct]|wgs")
 _FRACTION = re.compile(r"\d\.\d\d")
@@ -108,9 +107,10 @@ def angle_parts(headings: Sequence[str], column: str, other: str) -> tuple[str, 
 
 def are_west_and_south(x: str, y: str) -> tuple[bool, bool]:
     """Whether each heading names that hemisphere alone. An o in both is the sign of degrees."""
-    across, up = _part_words(x), _part_words(y)
-    across -= up & {"o"}
-    return bool(across & _WESTERN and not across & _EASTERN), bool(up & _SOUTHERN and not up & _NORTHERN)
+    x_words, y_words = _part_words(x), _part_words(y)
+    x_words -= y_words & {"o"}
+    across, up = set(map(hemisphere, x_words)), set(map(hemisphere, y_words))
+    return bool(across & {"W", "O"} and not across & {"E", "L"}), "S" in up and "N" not in up
 
 
 def grid_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:
