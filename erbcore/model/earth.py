@@ -35,6 +35,11 @@ def longitudes_near(points: ArrayLike, longitude: float) -> Floats:
     return moved
 
 
+def mercator_y(latitudes: ArrayLike) -> Floats:
+    """How far up a web map each latitude lies, in radii of the earth. The poles are endlessly far, so are clipped."""
+    return np.arcsinh(np.tan(np.radians(np.clip(latitudes, -89, 89))))
+
+
 def circles(centres: ArrayLike, radii: ArrayLike, sides: int, planar: bool = False) -> Floats:
     """Counter-clockwise points on true circles, shaped (circles, sides, 2)."""
     middle = as_points(centres)

@@ -99,7 +99,7 @@ def _draw_picture(drawing: Drawing, picture: Image.Image, grid: Grid, style: str
     """The map stretches a picture evenly in Mercator's projection, so its rows are laid out in that."""
     west, south, east, north = grid.bounds
     columns, rows = (np.minimum(size, _WIDEST_PICTURE) for size in picture.size)
-    top, bottom = np.arcsinh(np.tan(np.radians(np.clip([north, south], -89, 89))))
+    top, bottom = earth.mercator_y([north, south])
     latitudes = np.degrees(np.arctan(np.sinh(top + (np.arange(rows) + 0.5) / rows * (bottom - top))))
     places = np.dstack(np.meshgrid(west + (np.arange(columns) + 0.5) / columns * (east - west), latitudes))
     drawing.picture(data_url(resampled(picture, grid.bounds, places)), shapely.box(*grid.bounds), style)

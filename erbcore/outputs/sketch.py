@@ -29,7 +29,8 @@ class _Sheet:
         return ((_mercator(places) - self.corner) * self.scale + _MARGIN).round(1)
 
     def lengths(self, metres: ArrayLike, places: ArrayLike) -> Floats:
-        stretch = 1 / np.cos(_latitudes(places))
+        # The hyperbolic cosine of Mercator's y is the secant of the latitude.
+        stretch = np.cosh(_mercator(places)[:, 1])
         return (np.asarray(metres) / earth.EARTH_RADIUS_M * stretch * self.scale).round(1)
 
     def path(self, geometry: shapely.Geometry) -> str:
@@ -82,9 +83,6 @@ def _spots(points: Floats, widths: ArrayLike) -> Iterator[tuple[float, str]]:
         yield width, "".join(f"M{x} {y}h0" for x, y in distinct.tolist())
 
 
-def _latitudes(places: ArrayLike) -> Floats:
-    return np.radians(as_points(places)[:, 0].clip(-89, 89))
-
-
 def _mercator(places: ArrayLike) -> Floats:
-    return np.column_stack([np.radians(as_points(places)[:, 1]), -np.arcsinh(np.tan(_latitudes(places)))])
+    latitudes, longitudes = as_points(places).T
+    return np.column_stack([np.radians(longitudes), -earth.mercator_y(latitudes)])
