@@ -175,9 +175,9 @@ def assign_channels(
     """Give channels to the stations of a plan, a scenario or a table of points, in the narrowest span that is found.
 
     `apart={2: 1500}` says that two channels used less than 1,500 m apart, at one station too, differ by at least 2.
-    For a plan it follows from the range. Each station gets one channel; or as many as the column `needs` says; or
-    enough for its people at `erlangs_per_person`, with `blocking` percent of calls lost, by default 2. A table has
-    the people in the column `weight`.
+    For a plan it follows from the range and the hills. Each station gets one channel; or as many as the column
+    `needs` says; or enough for its people at `erlangs_per_person`, with `blocking` percent of calls lost, by default
+    2. A table has the people in the column `weight`.
     """
     # Loaded here, so that a plain search starts sooner.
     from erbcore.geometry.channel_needs import Network
@@ -191,9 +191,10 @@ def assign_channels(
     if plan and (needs or weight):
         raise InputError(say("{@needs} and {@weight} name columns of a table. For a plan, give {@erlangs-per-person}."))
     demands = Demands(
-        usual_apart(plan.range) if plan and apart is None else apart or {},
+        usual_apart(plan.ranges.max()) if plan and apart is None else apart or {},
         erlangs_per_person,
         USUAL_BLOCKING if blocking is None else blocking,
+        by_signal=bool(plan and plan.terrain and apart is None),
     )
     if erlangs_per_person is None and (blocking is not None or weight):
         raise InputError(say("{@blocking} and {@weight} are about traffic. Add {@erlangs-per-person}."))

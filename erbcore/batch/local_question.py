@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from erbcore.geometry.relevance import use_of_sites, with_near_existing
+from erbcore.geometry.relevance import rows_near, use_of_sites, with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
@@ -14,6 +14,7 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import NoBuild, Rule, rules_from
+from erbcore.model.terrain import longest_path
 from erbcore.planning.misplaced import misplaced
 from erbcore.readers.points import people_inside
 
@@ -25,9 +26,8 @@ def local_question(question: Question, region: Region, only_inside: bool = False
     zones = shapely.STRtree([shapely.transform(zone.shape, surface.beside) for zone in question.rules.no_build])
     if question.demand is not None:
         question = replace(question, demand=_own_people(question.demand, region, only_inside))
-    if (towers := with_near_existing(region, question).existing) is not None:
-        # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
-        question = replace(question, existing=ExistingStations(towers.places, towers.names))
+    if question.existing is not None:
+        question = with_near_existing(region, replace(question, existing=_own_towers(question, region)))
     if question.sites is not None:
         spots = shapely.points(surface.beside(question.sites.places))
         is_clear = np.ones(len(spots), dtype=bool) if question.sites.ranges is None else question.sites.ranges > 0
@@ -52,6 +52,15 @@ def local_question(question: Question, region: Region, only_inside: bool = False
     return replace(
         question, rules=rules_from({label: rule for label, rule in labelled.items() if matters(label, rule)})
     )
+
+
+def _own_towers(question: Question, region: Region) -> ExistingStations:
+    """Those that matter at this range, over hills too, so that the saved plan can be checked against them."""
+    assert question.existing is not None
+    reach = float(longest_path(question.range)) if question.range else None
+    near = question.existing.only(rows_near(region, question, reach))
+    # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
+    return ExistingStations(near.places, near.names, complete_within=reach or 0.0)
 
 
 def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:

@@ -7,12 +7,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from erbcore.batch.cuts import Cuts
-from erbcore.geometry.relevance import farthest_reach
 from erbcore.geometry.surface import Surface, surface_of
 from erbcore.model.arrays import Bools, Floats
 from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.question import Question
 from erbcore.model.region import Region
+from erbcore.model.terrain import longest_path
 
 _TO_SPARE = 1.1
 
@@ -44,9 +44,8 @@ class Surroundings:
         assert self._towers is not None
         (centre,) = self._frame.lift(surface.centre)
         spread = np.linalg.norm(self._frame.lift(np.vstack([surface.places, people])) - centre, axis=1).max()
-        reach = spread + max(
-            farthest_reach(self._question, self._question.range) or 0, self._towers.query(centre)[0] + spread
-        )
+        over_hills = float(longest_path(self._question.range or 0))
+        reach = spread + max(over_hills, self._towers.query(centre)[0] + spread)
         rows = self._towers.query_ball_point(centre, _TO_SPARE * reach, return_sorted=True)
         return ExistingStations(existing.places[rows], tuple(existing.names[row] for row in rows))
 

@@ -56,7 +56,7 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
             plan,
             covered_demand_share=shares.people_share(demand, rows),
             rows_covered=tuple(rows.tolist()),
-            people_nearest=tuple(shares.people_nearest(surface, demand, places).tolist()),
+            people_nearest=tuple(shares.people_nearest(surface, demand, stations).tolist()),
         )
     if question.terrain:
         served, rows = shares.served(shares.footprints_of(surface, question, stations, plan.range), question)

@@ -19,7 +19,10 @@ from erbcore.radio.erlang import channels_for
 
 @dataclass(frozen=True)
 class Network:
-    """Stations that need channels: as many as their `people` call for, or as `stated`, or else one each."""
+    """Stations that need channels: as many as their `people` call for, or as `stated`, or else one each.
+
+    `signal_gaps` are the separations that their signals call for over hills, beside those by distance.
+    """
 
     names: tuple[str, ...]
     places: Floats
@@ -28,6 +31,7 @@ class Network:
     people: Floats | None = None
     stated: Floats | None = None
     notes: tuple[str, ...] = ()
+    signal_gaps: sparse.csr_array | None = None
 
     @classmethod
     def of(cls, plan: Plan, demands: Demands) -> "Network":
@@ -40,7 +44,12 @@ class Network:
             )
         people = np.array(plan.survey.loads.people) if demands.erlangs_per_person else None
         names = tuple(station.label for station in plan.stations)
-        return cls(names, places_of(plan.stations), plan.region.planar, demands, people)
+        signal_gaps = None
+        if demands.by_signal and plan.terrain:
+            from erbcore.geometry.ground.neighbours import gaps_by_signal  # only terrain needs numba
+
+            signal_gaps = gaps_by_signal(plan)
+        return cls(names, places_of(plan.stations), plan.region.planar, demands, people, signal_gaps=signal_gaps)
 
     @cached_property
     def _traffic(self) -> tuple[Floats, Ints, Floats] | None:
@@ -70,7 +79,8 @@ class Network:
 
     @cached_property
     def gaps(self) -> sparse.csr_array:
-        return separations.gaps_between(self.places, self.planar, self.demands.apart)
+        by_distance = separations.gaps_between(self.places, self.planar, self.demands.apart)
+        return by_distance if self.signal_gaps is None else by_distance.maximum(self.signal_gaps).tocsr()
 
     @cached_property
     def least_span(self) -> int:

@@ -1,6 +1,6 @@
 """Whether stations keep the rules, measured on the ground and without the solver's help."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -35,6 +35,7 @@ def outcomes(surface: Surface, question: Question, stations: tuple[Station, ...]
             [surface.distance((s.x, s.y), sites if s.site is None else sites[s.site]).min() for s in placed]
         )
         found += _strays(surface, placed, gaps, "sites", say("The list of sites"), say("stations on listed sites"))
+        found += _misused_sites(question, placed)
     elif question.placement == "inside" and placed:
         gaps = surface.distance_outside(places_of(placed))
         found += _strays(surface, placed, gaps, "placement", say("Placement"), say("stations inside the boundary"))
@@ -57,6 +58,14 @@ def _outcome(surface: Surface, label: str, rule: Rule, stations: tuple[Station, 
     met = measured.least - surface.tolerance <= measured.reached <= measured.most + surface.tolerance
     ids = tuple(station.id for station in own)
     return Outcome(label, title, measured.wording, met, ids, measured.reached, measured.least, measured.most)
+
+
+def _misused_sites(question: Question, stations: tuple[Station, ...]) -> list[Outcome]:
+    """A site takes one station, and none if its range is 0."""
+    uses: Counter[int | None] = Counter(station.site for station in stations if station.site is not None)
+    ids = tuple(station.id for station in stations if uses[station.site] > 1 or question.own_range(station) == 0)
+    asks = say("at most one station on each site, and none on a site with a range of 0")
+    return [Outcome("sites", say("The list of sites"), asks, False, ids)] if ids else []
 
 
 def _strays(

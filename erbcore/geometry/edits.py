@@ -1,15 +1,12 @@
-"""What-ifs: a plan with a station moved, added, removed or lost, measured again without a search."""
+"""What-ifs: a plan with a station moved, added or removed, measured again without a search."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import shapely
 
 from erbcore.geometry.assess import assess
-from erbcore.geometry.corners import exact_radius
-from erbcore.geometry.discs import Discs
+from erbcore.geometry.relevance import with_listed_towers, with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
@@ -31,21 +28,30 @@ def with_change(plan: Plan, number: int, **values: Any) -> Plan:
 
 
 def _on_a_site(plan: Plan, station: Station) -> Station:
-    """In a plan from a list, a new station snaps to the nearest site."""
+    """In a plan from a list, a new station snaps to the nearest site that is free and reaches something."""
     sites = plan.question.sites
     if sites is None or station.rules:
         return station
-    site = int(surface_of(plan.region).distance(sites.places, (station.x, station.y)).argmin())
-    return replace(
-        station, x=float(sites.places[site, 0]), y=float(sites.places[site, 1]), name=sites.names[site], site=site
-    )
+    taken = {(other.x, other.y) for other in plan.new_stations if other.id != station.id}
+    is_free = np.array([tuple(place) not in taken for place in sites.places.tolist()])
+    free = np.flatnonzero(is_free if sites.ranges is None else is_free & (sites.ranges > 0))
+    if not len(free):
+        raise InputError(say("Every site that can be used has a station already. Add sites to the list."))
+    site = int(free[surface_of(plan.region).distance(sites.places[free], (station.x, station.y)).argmin()])
+    x, y = sites.places[site].tolist()
+    return replace(station, x=x, y=y, name=sites.names[site], site=site)
 
 
 def with_station(plan: Plan, place: tuple[float, float]) -> Plan:
+    """The plan with one more station, numbered after the other new ones."""
     if len(plan.new_stations) >= MAX_STATIONS:
         raise InputError(say("A plan holds at most {limit:,} new stations. Remove one first.", limit=MAX_STATIONS))
-    number = max(station.id for station in plan.stations) + 1
-    return _remeasured(plan, (*plan.stations, _on_a_site(plan, Station(number, f"Station {number}", *place))))
+    number = max((station.id for station in plan.new_stations), default=0) + 1
+    # Existing towers show no number, so one of them can give its own up.
+    unused = max(number, *(station.id for station in plan.stations)) + 1
+    others = tuple(station.renumbered(unused) if station.id == number else station for station in plan.stations)
+    added = _on_a_site(replace(plan, stations=others), Station(number, f"Station {number}", *place))
+    return _remeasured(plan, (*others, added))
 
 
 def without_station(plan: Plan, number: int) -> Plan:
@@ -56,12 +62,12 @@ def without_station(plan: Plan, number: int) -> Plan:
 
 def on_terrain(plan: Plan, terrain: Terrain, reach: float | None = None) -> Plan:
     """The same stations, measured over the real ground at the plan's range or at `reach`."""
-    return _measured_as(plan, replace(_for_a_share(plan, reach), terrain=terrain))
+    return measured_as(plan, replace(_for_a_share(plan, reach), terrain=terrain))
 
 
 def with_capacity(plan: Plan, capacity: float | None, reach: float | None = None) -> Plan:
     """The same stations, each with room for so many people."""
-    return _measured_as(plan, replace(_for_a_share(plan, reach), capacity=capacity))
+    return measured_as(plan, replace(_for_a_share(plan, reach), capacity=capacity))
 
 
 def _for_a_share(plan: Plan, reach: float | None) -> Question:
@@ -75,31 +81,19 @@ def _for_a_share(plan: Plan, reach: float | None) -> Question:
     return replace(asked, stations=None, add=len(plan.new_stations)) if question.builds_on_today else asked
 
 
-def _measured_as(plan: Plan, question: Question) -> Plan:
-    return replace(assess(plan.region, question, plan.settings, plan.stations), name=plan.name)
+def measured_as(plan: Plan, question: Question) -> Plan:
+    """The same new stations under another question, which may look farther and so count other towers."""
+    if question.existing is not None and question.total is not None:
+        question = replace(question, stations=None, add=len(plan.new_stations))
+    question = with_near_existing(plan.region, question)
+    stations = with_listed_towers(question, plan.stations)
+    if not stations:
+        raise InputError(
+            say("There is no existing station near enough to measure. Give some ({@existing}), or add new ones.")
+        )
+    return replace(assess(plan.region, question, plan.settings, stations), name=plan.name)
 
 
 def _remeasured(plan: Plan, stations: tuple[Station, ...]) -> Plan:
     question = plan.question.recounted(len(stations))
     return replace(assess(plan.region, question, plan.settings, stations), proof=plan.proof)
-
-
-@dataclass(frozen=True)
-class Failure:
-    """If the station fails: the land that loses its cover, and the radius that the others then need, if any."""
-
-    station: Station
-    area_lost: float
-    radius_needed: float | None
-
-
-def failures(plan: Plan) -> Iterator[Failure]:
-    surface, places = surface_of(plan.region), places_of(plan.stations)
-    discs = Discs(surface, places, plan.ranges).polygons
-    tree = shapely.STRtree(discs)
-    for index, station in enumerate(plan.stations):
-        neighbours = np.setdiff1d(tree.query(discs[index]), index)
-        lost = (discs[index] - shapely.union_all(discs[neighbours])) & surface.shape
-        others = np.delete(places, index, axis=0)
-        needed = exact_radius(surface, others).radius if len(others) else None
-        yield Failure(station, surface.ground_area(lost), needed)

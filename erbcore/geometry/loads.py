@@ -1,6 +1,7 @@
 """Which station serves whom: the best one, and under a capacity any that reaches them and has room."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.question import Question
-from erbcore.model.station import Station, places_of
+from erbcore.model.station import Station, measuring_order, places_of
 from erbcore.model.traffic import Loads
 
 # scipy's flows are whole numbers of 32 bits. Scaled by a power of two, whole people stay whole.
@@ -31,6 +32,14 @@ class Crowds(NamedTuple):
 
 
 def loads_of(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Loads:
+    order = measuring_order(stations)
+    loads = _loads_in_order(surface, question, tuple(stations[row] for row in order), reach)
+    back = np.argsort(order)
+    people = tuple(loads.people[row] for row in back)
+    return replace(loads, people=people, is_overloaded=tuple(loads.is_overloaded[row] for row in back))
+
+
+def _loads_in_order(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Loads:
     assert question.demand is not None
     total, count = question.demand.total, len(stations)
     if question.capacity is None:

@@ -1,5 +1,6 @@
 """Which sites and stations of a long list can matter to a region."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -7,11 +8,11 @@ import shapely
 
 from erbcore.geometry.pieces import cells_of, flat_shapes
 from erbcore.geometry.surface import Surface, surface_of
-from erbcore.language.message import say_n
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.model.question import Question
 from erbcore.model.region import Region
+from erbcore.model.station import Station
 from erbcore.model.terrain import longest_path
 
 _PLANE_HOLDS_M = 6e6
@@ -48,38 +49,47 @@ def _spread(surface: Surface, question: Question) -> float:
 
 
 def with_near_existing(region: Region, question: Question) -> Question:
-    """The question without the listed stations that are too far away to matter. Doing it twice changes nothing."""
-    existing = question.existing
-    if not existing:
+    """The question with only those listed stations that are near enough to matter. It remembers the others."""
+    if question.existing is None:
         return question
+    rows = rows_near(region, question, farthest_reach(question, question.range))
+    return replace(question, existing=question.existing.only(rows))
+
+
+def rows_near(region: Region, question: Question, reach: float | None) -> Ints:
+    """The rows of the given list of stations that matter, if none reaches farther than `reach`."""
+    assert question.existing is not None
+    given = question.existing.given
+    if not len(given):
+        return np.empty(0, dtype=np.int64)
     surface = surface_of(region)
-    key = (
-        "near",
-        existing.fingerprint,
-        farthest_reach(question, question.range),
-        question.demand and question.demand.fingerprint,
-    )
-    (kept,) = surface.remembered(key, lambda: (_near(surface, question, existing.places),))
-    if not (far := len(existing) - len(kept)):
-        return question
-    note = say_n(
-        "Left out {n:,} existing station that is too far away to matter.",
-        "Left out {n:,} existing stations that are too far away to matter.",
-        far,
-    )
-    names = tuple(existing.names[k] for k in kept)
-    return replace(
-        question, existing=replace(existing, places=existing.places[kept], names=names, notes=(*existing.notes, note))
-    )
+    key = "near", given.fingerprint, reach, question.demand and question.demand.fingerprint
+    (rows,) = surface.remembered(key, lambda: (_near(surface, question, given.places, reach),))
+    return rows
 
 
-def _near(surface: Surface, question: Question, places: Floats) -> Ints:
+def with_listed_towers(question: Question, stations: tuple[Station, ...]) -> tuple[Station, ...]:
+    """The stations, with this question's listed towers in place of those of the question that they came from."""
+    written = set(question.rules.labelled())
+    others = tuple(station for station in stations if not station.exists or station.rules[0] in written)
+    listed = question.listed_existing
+    held = {station.rules[0]: (station.x, station.y) for station in stations if station.exists}
+    if len(others) + len(listed) == len(stations) and all(held.get(label) == listed[label].at for label in listed):
+        return stations
+    taken = {station.id for station in others}
+    numbers = (number for number in itertools.count(1) if number not in taken)
+    towers = [
+        Station(number, tower.name or f"Station {number}", *tower.at, (label,))
+        for (label, tower), number in zip(listed.items(), numbers, strict=False)
+    ]
+    by_hand = [station for station in others if station.exists]
+    return (*by_hand, *towers, *(station for station in others if not station.exists))
+
+
+def _near(surface: Surface, question: Question, places: Floats, reach: float | None) -> Ints:
     """With a range, those within it of land or people. Without, those that are the nearest to some."""
-    away, spread, reach = (
-        surface.distance(places, surface.centre),
-        _spread(surface, question),
-        farthest_reach(question, question.range),
-    )
+    away = surface.distance(places, surface.centre)
+    spread = _spread(surface, question)
     limit = 1.01 * (spread + reach if reach else away.min() + 2 * spread)
     near = np.flatnonzero(away <= (limit if surface.planar else min(limit, _PLANE_HOLDS_M)))
     if not len(near):

@@ -14,7 +14,7 @@ from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
 from erbcore.model.kind import Reaches
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
-from erbcore.model.station import Station, places_of
+from erbcore.model.station import Station, measuring_order, places_of
 from erbcore.model.terrain import Served
 
 
@@ -92,7 +92,7 @@ def footprints_of(
     surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, as_one: bool = False
 ) -> Footprints:
     """`reach` is for those that have no range of their own. With `as_one`, existing stations have columns too."""
-    ranges = np.array([question.own_range(station) or reach for station in stations])
+    ranges = np.array([question.range_of(station, reach) for station in stations])
     masts = np.array([question.mast_of(station) for station in stations])
     exists = np.array([station.exists and not as_one for station in stations])
     return footprints(surface, question, places_of(stations), ranges, exists, masts)
@@ -137,15 +137,17 @@ def served(reach: Footprints, question: Question) -> tuple[Served, Floats]:
     return Served(reach.land_share, None if demand is None else people_share(demand, rows), missing), rows
 
 
-def people_nearest(surface: Surface, demand: Demand, places: Floats) -> Floats:
+def people_nearest(surface: Surface, demand: Demand, stations: tuple[Station, ...]) -> Floats:
     """For each station, the people to whom it is the nearest, covered or not."""
+    order = measuring_order(stations)
+    places = places_of(stations)[order]
     is_area = demand.is_area
     nearest = KDTree(surface.lift(places)).query(surface.lift(demand.spots))[1]
     people = np.bincount(nearest, demand.weights[~is_area], len(places)).astype(float)
     if is_area.any():
         shapes = flat_shapes(surface, demand)[is_area]
-        rows, stations, parts = overlaps(
+        rows, cells, parts = overlaps(
             shapes, cells_of(surface, places, float(np.abs(shapely.total_bounds(shapes)).max()))
         )
-        people += np.bincount(stations, parts * demand.weights[is_area][rows], len(places))
-    return people
+        people += np.bincount(cells, parts * demand.weights[is_area][rows], len(places))
+    return people[np.argsort(order)]

@@ -20,8 +20,8 @@ from erbcore.model.arrays import Floats
 from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.question import Question
-from erbcore.model.station import places_of
-from erbcore.model.survey import NO_GAIN, Before, Gap, Specks, Turn
+from erbcore.model.station import measuring_order, places_of
+from erbcore.model.survey import NO_GAIN, Before, Gap, Residents, Specks, Turn
 from erbcore.model.traffic import Loads
 
 _SPECK_SIZES_KM2 = (1.0, 0.1, 0.01)
@@ -33,11 +33,15 @@ class Surveyor:
     """Implements `Survey`."""
 
     def __init__(self, plan: Findings) -> None:
-        self._plan, self._surface, self._places = plan, surface_of(plan.region), places_of(plan.stations)
-        self._exists = np.array([station.exists for station in plan.stations])
+        self._plan = plan
+        self._surface = surface_of(plan.region)
+        self._rows = measuring_order(plan.stations)
+        self._stations = tuple(plan.stations[row] for row in self._rows)
+        self._places = places_of(self._stations)
+        self._exists = np.array([station.exists for station in self._stations])
 
     def _footprints(self, which: np.ndarray, question: Question | None = None) -> shares.Footprints:
-        stations = tuple(itertools.compress(self._plan.stations, which))
+        stations = tuple(itertools.compress(self._stations, which))
         return shares.footprints_of(self._surface, question or self._plan.question, stations, self._plan.range)
 
     @cached_property
@@ -53,9 +57,23 @@ class Surveyor:
             reach = radius if is_all else least_reach(self._surface, question, places, radius)
         people = None if question.demand is None else shares.share_of(built, question.demand)
         served = shares.served(self._footprints(self._exists), question)[0] if question.terrain else None
-        towers = tuple(itertools.compress(plan.stations, self._exists))
+        towers = tuple(itertools.compress(self._stations, self._exists))
         within = loads_of(self._surface, question, towers, reach).served_share if plan.loads else None
         return Before(len(places), radius, built.land_share, people, reach, served, within)
+
+    @cached_property
+    def residents(self) -> Residents | None:
+        plan, demand = self._plan, self._plan.question.demand
+        if demand is None:
+            return None
+        town = surface_of(plan.region.whole or plan.region)
+        is_inside = town.contains(town.to_plane(demand.marks))
+        outside = float(demand.weights[~is_inside].sum())
+        if not outside:
+            return None
+        inside = demand.weights * is_inside
+        reached = float(inside @ plan.rows_covered / inside.sum()) if inside.any() else None
+        return Residents(outside / demand.total, reached)
 
     @cached_property
     def loads(self) -> Loads:
@@ -68,7 +86,7 @@ class Surveyor:
         order, gains = (self._order_within_capacity if self._plan.loads else self._order)() if len(new) else ([], [])
         turns: list[Turn | None] = [None] * len(self._exists)
         for place, (column, gain) in enumerate(zip(order, gains, strict=True), 1):
-            turns[new[column]] = Turn(place, gain if gain > NO_GAIN else 0.0)
+            turns[self._rows[new[column]]] = Turn(place, gain if gain > NO_GAIN else 0.0)
         return tuple(turns)
 
     def _order(self) -> tuple[list[int], list[float]]:
@@ -82,7 +100,7 @@ class Surveyor:
         from erbcore.compute.flows import gains_in_turn  # only this needs numba
 
         plan, towers, new = self._plan, np.flatnonzero(self._exists), np.flatnonzero(~self._exists)
-        crowds = crowds_of(self._surface, plan.question, plan.stations, plan.range)
+        crowds = crowds_of(self._surface, plan.question, self._stations, plan.range)
         columns, left, room = crowds.covers.tocsc(), crowds.weights.copy(), plan.question.room
         _greedy_order(columns[:, towers], left, room)
         order = _greedy_order(columns[:, new], left, room)[0]

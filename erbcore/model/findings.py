@@ -19,6 +19,9 @@ from erbcore.model.survey import Before, Survey
 from erbcore.model.terrain import Served
 from erbcore.model.traffic import Channels, Loads
 
+_ROUNDING = 1e-5
+"""By this share, a search's table and a plan's own measure can differ."""
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -178,7 +181,9 @@ class Findings:
     @property
     def stations_needed(self) -> int | None:
         """For a range alone: no fewer can cover."""
-        return proof.stations if (proof := self.standing_proof) else None
+        needed = proof.stations if (proof := self.standing_proof) else None
+        is_beaten = needed is not None and self.is_answer and len(self.stations) < needed
+        return None if is_beaten else needed
 
     @property
     def gap(self) -> float | None:
@@ -187,6 +192,9 @@ class Findings:
         if proof is None or proof.choice is None or not self.is_answer:
             return None
         less, more = (self.achieved, proof.choice) if self._seeks_most else (proof.choice, self.achieved)
+        # A plan that beats a bound shows that the bound is not about it.
+        if less > more * (1 + _ROUNDING):
+            return None
         return 0.0 if less >= more * (1 - TOLERANCE) else 1 - less / more
 
     @property
@@ -209,4 +217,4 @@ class Findings:
     @cached_property
     def ranges(self) -> Floats:
         """The radius of each station's disc."""
-        return np.array([self.question.own_range(station) or self.range for station in self.stations])
+        return np.array([self.question.range_of(station, self.range) for station in self.stations])

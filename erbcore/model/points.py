@@ -1,25 +1,31 @@
 """Lists that come with a question: stations that exist, sites that may be built on, and people to cover."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from erbcore.language.message import say
-from erbcore.model.arrays import Bools, Floats, Geometries, fingerprint
+from erbcore.language.message import say, say_n
+from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
 from erbcore.model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExistingStations:
-    """Stations that are built, in the region's coordinates. `read_existing` makes them, from `read` rows."""
+    """Stations that are built, in the region's coordinates. `read_existing` makes them, from `read` rows.
+
+    A question measures only those that are near enough to matter; `whole` is then the list as it was given.
+    If that list was itself cut short, it holds every station up to `complete_within` metres from the land.
+    """
 
     places: Floats
     names: tuple[str, ...]
     read: int = 0
     skipped: int = 0
     notes: tuple[str, ...] = ()
+    complete_within: float | None = None
+    whole: "ExistingStations | None" = None
 
     def __post_init__(self) -> None:
         if self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
@@ -38,6 +44,31 @@ class ExistingStations:
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.places)
+
+    @property
+    def given(self) -> "ExistingStations":
+        """The list with its far stations too."""
+        return self if self.whole is None else self.whole
+
+    @property
+    def rows(self) -> Ints:
+        """Where these stations stand in the list as it was given."""
+        own = set(map(tuple, self.places.tolist()))
+        return np.flatnonzero([tuple(place) in own for place in self.given.places.tolist()])
+
+    def only(self, rows: Ints) -> "ExistingStations":
+        """These rows of the list as it was given. The others are too far away to matter."""
+        given = self.given
+        far = len(given) - len(rows)
+        if not far:
+            return given
+        note = say_n(
+            "Left out {n:,} existing station that is too far away to matter.",
+            "Left out {n:,} existing stations that are too far away to matter.",
+            far,
+        )
+        names = tuple(given.names[row] for row in rows)
+        return replace(given, places=given.places[rows], names=names, notes=(*given.notes, note), whole=given)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,7 +14,7 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.kind import Counts, Effort, Goal, Kind, Method, Placement, Reaches, Sampling, Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
-from erbcore.model.rules import Existing, Rule, Rules
+from erbcore.model.rules import Existing, Rules
 from erbcore.model.station import Station
 from erbcore.model.terrain import Antennas, Terrain
 
@@ -182,13 +182,18 @@ class Question:
             return None
         return float(self.sites.ranges[station.site])
 
+    def range_of(self, station: Station, usual: float) -> float:
+        """Its site's own range, which may be 0, or else the usual one."""
+        own = self.own_range(station)
+        return usual if own is None else own
+
     def mast_of(self, station: Station) -> float:
         if self.sites is None or self.sites.masts is None or station.site is None:
             return (self.equipment or _USUAL_EQUIPMENT).mast_m
         return float(self.sites.masts[station.site])
 
     @cached_property
-    def listed_existing(self) -> dict[str, Rule]:
+    def listed_existing(self) -> dict[str, Existing]:
         """The listed stations as the rules that they are, under labels that go on from the written ones."""
         listed = zip(self.existing.places.tolist(), self.existing.names, strict=True) if self.existing else ()
         first = len(self.rules.existing)

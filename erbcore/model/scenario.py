@@ -11,7 +11,7 @@ from erbcore.model.question import MAX_EXISTING, MAX_STATIONS, Settings
 from erbcore.model.terrain import Grid
 
 FORMAT = "erb-scenario"
-VERSION = 3
+VERSION = 4
 ENDING = ".erb.json"
 
 
@@ -67,6 +67,7 @@ class SavedExisting(_Part):
     read: int
     skipped: int
     notes: tuple[str, ...]
+    complete_within: Annotated[float, Field(ge=0)] | None = None
 
 
 class SavedSites(_Part):
@@ -97,6 +98,7 @@ class SavedChannels(_Part):
     apart: dict[int, float]
     erlangs_per_person: float | None
     blocking: float
+    by_signal: bool = False
     stations: list[tuple[Annotated[int, Field(ge=1, lt=2**31)], ...]]
 
 
@@ -115,6 +117,7 @@ class Scenario(_Part):
     sites: SavedSites | None = None
     demand: SavedDemand | None = None
     existing: SavedExisting | None = None
+    near_existing: list[Annotated[int, Field(ge=0)]] | None = None
     terrain: SavedTerrain | None = None
     channels: SavedChannels | None = None
     wording: dict[str, Any] = {}

@@ -46,3 +46,9 @@ class Station:
 
 def places_of(stations: tuple[Station, ...]) -> Floats:
     return as_points([(station.x, station.y) for station in stations])
+
+
+def measuring_order(stations: tuple[Station, ...]) -> list[int]:
+    """Rows in an order that depends on the stations alone, so that ties fall the same way however they are listed."""
+    keys = [(not station.exists, -station.y, station.x, station.site or 0, station.id) for station in stations]
+    return sorted(range(len(stations)), key=keys.__getitem__)

@@ -62,7 +62,19 @@ class Specks:
     share: float
 
 
+@dataclass(frozen=True)
+class Residents:
+    """The share of the people who live outside the region; and of those inside, if any, the share in reach."""
+
+    outside_share: float
+    reached_share: float | None
+
+
 class Survey(Protocol):
+    @property
+    def residents(self) -> Residents | None:
+        """None unless some of the people live outside the region."""
+
     @property
     def before(self) -> Before | None: ...
 

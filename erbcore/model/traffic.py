@@ -33,11 +33,13 @@ class Demands:
     """What channels are asked for. Two that are used less than `apart[gap]` metres apart differ by at least `gap`.
 
     With `erlangs_per_person`, the needs follow from the people and from `blocking`, in percent.
+    With `by_signal`, stations whose signals meet over the hills are kept apart too, however far they are.
     """
 
     apart: Mapping[int, float]
     erlangs_per_person: float | None = None
     blocking: float = USUAL_BLOCKING
+    by_signal: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.apart, Mapping) or not self.apart:
@@ -70,7 +72,7 @@ class Demands:
 
 
 def usual_apart(reach: float) -> dict[int, float]:
-    return {gap: ranges * reach for gap, ranges in _USUAL_APART.items()}
+    return {gap: ranges * float(reach) for gap, ranges in _USUAL_APART.items()}
 
 
 def _is_between(value: Any, low: float, high: float) -> bool:
@@ -127,6 +129,13 @@ class Channels:
                 say("No channel is used twice within {length}.", **values)
                 if gap == 1
                 else say("Channels within {length}, or at one station, differ by at least {gap}.", **values)
+            )
+        if self.demands.by_signal:
+            lines.append(
+                say(
+                    "Over the hills, stations that reach the same ground share no channel, "
+                    "and those that serve adjoining ground differ by at least 2."
+                )
             )
         if self.demands.erlangs_per_person:
             lines.append(

@@ -55,27 +55,34 @@ def _lengths(before: float, after: float) -> dict[str, object]:
 
 
 def _share_change(before: Plan, after: Plan) -> Message:
-    if after.terrain and (shares := _changed_shares(before.share, after.share)):
-        return say("The estimated share served goes from {before} to {after}.", **shares)
+    """Of the people if both plans count the same ones, and otherwise of the land."""
+    counts_people = before.question.kind.counts is after.question.kind.counts is Counts.PEOPLE
+    if not (counts_people and _have_same_people(before, after)):
+        stays = say("The share of land covered stays {share}.", share=units.share(after.land_share))
+        return _land_change(before, after) or stays
     if after.loads:
         stays = say("The share of people served stays {share}.", share=units.share(after.share))
-        return _people_change(before, after) or stays
-    if before.question.kind.counts is after.question.kind.counts is Counts.PEOPLE:
-        return _people_change(before, after) or say(
-            "The share of people covered stays {share}.", share=units.share(after.share)
-        )
-    return _land_change(before, after) or say(
-        "The share of land covered stays {share}.", share=units.share(after.land_share)
-    )
+    else:
+        stays = say("The share of people covered stays {share}.", share=units.share(after.share))
+    return _people_change(before, after) or stays
+
+
+def _have_same_people(first: Plan, second: Plan) -> bool:
+    one, other = first.question.demand, second.question.demand
+    return one is not None and other is not None and one.fingerprint == other.fingerprint
 
 
 def _land_change(before: Plan, after: Plan) -> Message | None:
     shares = _changed_shares(before.land_share, after.land_share)
+    if shares and after.terrain:
+        return say("The estimated share of land served goes from {before} to {after}.", **shares)
     return say("The share of land covered goes from {before} to {after}.", **shares) if shares else None
 
 
 def _people_change(before: Plan, after: Plan) -> Message | None:
-    shares = _changed_shares(before.people_share, after.people_share)
+    shares = _changed_shares(before.people_share, after.people_share) if _have_same_people(before, after) else {}
+    if shares and after.terrain:
+        return say("The estimated share of people served goes from {before} to {after}.", **shares)
     if shares and (before.loads or after.loads):
         return say("The share of people served goes from {before} to {after}.", **shares)
     return say("The share of people covered goes from {before} to {after}.", **shares) if shares else None
@@ -102,6 +109,8 @@ def differences(first: Plan, second: Plan) -> list[Message]:
     lines += [
         line for line in (_land_change(first, second), _people_change(first, second)) if line and line not in lines
     ]
+    if (first.question.demand or second.question.demand) and not _have_same_people(first, second):
+        lines.append(say("The two plans do not count the same people, so only their land is compared."))
     if (first.region.whole or first.region).fingerprint != (second.region.whole or second.region).fingerprint:
         other = say(
             "It is for another boundary: {after}, not {before}.", before=first.region.name, after=second.region.name

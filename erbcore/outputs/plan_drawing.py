@@ -121,13 +121,6 @@ def draw_towers(drawing: Drawing, places: Floats, names: Sequence[str], style: s
         drawing.legend[say("existing tower")] = "■", "inherit"
 
 
-def map_numbers(plan: Plan) -> dict[int, int]:
-    """The number on each new station, by its id. Beside existing ones, it is the place in the order of building."""
-    if len(plan.new_stations) == len(plan.stations):
-        return {station.id: station.id for station in plan.stations}
-    return {station.id: turn.order for station, turn in zip(plan.stations, plan.survey.turns, strict=True) if turn}
-
-
 def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, plan: Plan | None = None) -> None:
     """Each row of people is one dot; a polygon counts as covered if most of it is."""
     if demand is not None:
@@ -175,16 +168,23 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
             if hull.length:
                 drawing.shape(hull, "erb-link")
                 drawing.legend[say("group")] = "╍", "gray"
-    towers, numbers = tuple(station for station in plan.stations if station.exists), map_numbers(plan)
+    towers = tuple(station for station in plan.stations if station.exists)
     draw_towers(drawing, places_of(towers), [tower.label for tower in towers])
+    meaning = say("new station, in order of building") if towers and _is_numbered_in_order(plan) else say("new station")
     for station in plan.new_stations:
         style = "erb-station" + size + " erb-broken" * (station.id in offenders) + " erb-pinned" * station.pinned
-        label = str(numbers[station.id])
+        label = str(station.id)
         drawing.marker((station.x, station.y), label, style, station.label, id=station.id, drag=drawing.draggable)
         drawing.legend |= {say("pinned"): ("◎", "#b8a800")} if station.pinned else {}
-        drawing.legend[say("new station, in order of building") if towers else say("new station")] = "●", "#0072b2"
+        drawing.legend[meaning] = "●", "#0072b2"
     if plan.question.kind.counts is Counts.ALL_LAND:
         _draw_hardest_spot(drawing, plan)
+
+
+def _is_numbered_in_order(plan: Plan) -> bool:
+    """An edit may change the order of building, but never a station's number."""
+    turns = zip(plan.stations, plan.survey.turns, strict=True)
+    return all(turn.order == station.id for station, turn in turns if turn)
 
 
 def _draw_hardest_spot(drawing: Drawing, plan: Plan) -> None:

@@ -52,13 +52,15 @@ def inputs_json(region: Region, question: Question, settings: Settings) -> bytes
 
 
 def _inputs(region: Region, question: Question, settings: Settings) -> dict[str, Any]:
+    towers = question.existing
     return {
         "question": saved_fields(SavedQuestion, question),
         "settings": asdict(settings),
         "rules": question.rules.to_dict(),
         "equipment": question.equipment and asdict(question.equipment),
         "region": _encoded(SavedRegion, region),
-        "existing": None if question.existing is None else saved_fields(SavedExisting, question.existing),
+        "existing": None if towers is None else saved_fields(SavedExisting, towers.given),
+        "near_existing": None if towers is None or towers.whole is None else towers.rows,
         "sites": question.sites and saved_fields(SavedSites, question.sites),
         "demand": question.demand and _encoded(SavedDemand, question.demand),
         "terrain": question.terrain and saved_fields(SavedTerrain, question.terrain),

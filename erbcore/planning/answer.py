@@ -10,7 +10,7 @@ from dataclasses import replace
 from erbcore.compute.threads_and_stop import paced
 from erbcore.geometry.assess import assess
 from erbcore.geometry.checks import outcomes
-from erbcore.geometry.relevance import with_near_existing
+from erbcore.geometry.relevance import with_listed_towers, with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError, bulleted, listed
@@ -40,6 +40,7 @@ def answer(
             say("The paper's method starts from random stations. Leave out the start, or use the tuned method.")
         )
     question = with_near_existing(region, question)
+    start = with_listed_towers(question, start) if start else ()
     with running(region, question, settings, progress, stop) as run:
         planner = table.planner_for(question, settings.method)
         assert planner is not None
@@ -47,7 +48,7 @@ def answer(
         was_stopped = run.pace.halted and stop is not None and stop.is_set()
     if start and question.kind.stands is Stands.FREELY:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
-        plan = replace(plan, stations=named.stations, outcomes=named.outcomes, people_nearest=named.people_nearest)
+        plan = replace(named, proof=plan.proof, warnings=plan.warnings)
     if question.builds_on_today and plan.before:
         plan = _new_ones_first(plan)
     warnings = [*run.binding.warnings, *plan.warnings]

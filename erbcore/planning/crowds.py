@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
+from scipy.sparse import csr_array, hstack
 from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling, shares
@@ -34,6 +35,17 @@ def _crowding(run: Run, places: Floats, fixed: Bools, table: tuple, may_repeat: 
     return Crowding(table[0], table[1], run.question.room, fixed, free[nearest], may_repeat)
 
 
+def _reaching(run: Run, places: Floats, ranges: Floats, masts: Floats | None, spots: Floats, kept: int) -> csr_array:
+    """Who reaches each spot. Over terrain a stop may leave columns empty, though never the first `kept`."""
+    if not run.question.terrain:
+        return shares.footprints(run.surface, run.question, places, ranges, masts=masts).reaching(spots)
+    from erbcore.geometry.ground.signal import ground_of
+
+    paths = ground_of(run.surface, run.question).paths
+    stations, ends = paths.stations(places, ranges, masts), paths.spots(spots)
+    return hstack([paths.table(stations[:kept], ends), paths.table(stations[kept:], ends, run.pace.halt)], "csr")
+
+
 def listed(run: Run, catalogue: Catalogue) -> tuple[Crowding, bool]:
     """The existing stations and then the catalogue; and whether the table is exact."""
     assert catalogue.ranges is not None
@@ -41,12 +53,15 @@ def listed(run: Run, catalogue: Catalogue) -> tuple[Crowding, bool]:
     places, built = np.vstack([towers, catalogue.places]), np.ones(len(towers))
     ranges = np.append(built * (question.range or 0.0), catalogue.ranges)
     masts = np.append(built * question.antennas.mast_m, catalogue.masts)
-    table = Remainder(run.surface, question.demand).table(
-        shares.footprints(run.surface, question, places, ranges, masts=masts)
-    )
-    return _crowding(run, places, np.append(built > 0, catalogue.forced), table, False), table[
-        2
-    ] and not question.terrain
+    fixed = np.append(built > 0, catalogue.forced)
+    people = Remainder(run.surface, question.demand)
+    if not question.terrain:
+        table = people.table(shares.footprints(run.surface, question, places, ranges, masts=masts))
+        return _crowding(run, places, fixed, table, False), table[2]
+    points, weights = people.sample(float(ranges.mean()))
+    kept = np.flatnonzero(fixed).max(initial=-1) + 1
+    covers = _reaching(run, places, ranges, masts, run.surface.to_places(points), kept)
+    return _crowding(run, places, fixed, (covers, weights), False), False
 
 
 class FreePlaces:
@@ -87,8 +102,8 @@ class FreePlaces:
             share = (_MOST_PATHS if run.question.terrain else _MOST_ENTRIES) / max(pairs, 1)
             trials = trials[self._rng.random(len(trials)) < share]
         places = np.vstack([self._fixed, given, trials])
-        reach = shares.footprints(run.surface, run.question, places, np.full(len(places), self._reach))
-        table = reach.reaching(run.surface.to_places(points)), weights
+        ranges, spots = np.full(len(places), self._reach), run.surface.to_places(points)
+        table = _reaching(run, places, ranges, None, spots, self.fixed_count + len(given)), weights
         crowding = _crowding(run, places, np.arange(len(places)) < self.fixed_count, table, True)
         return crowding, places, self.fixed_count + np.arange(len(given))
 
@@ -122,8 +137,8 @@ class FreePlaces:
         """So many places, from these."""
         run = self.run
         for turn, (step, width) in enumerate(_ROUNDS):
-            if run.pace.halted and len(places) == count:
-                break
+            if run.pace.halted:
+                return places if len(places) == count else self._resized_at_once(places, count)
             each = int(np.clip(40_000 / max(len(places), 1), 4, _TRIALS_EACH))
             near = np.repeat(run.surface.to_plane(places), each, axis=0)
             near += step * self._reach * self._rng.normal(size=near.shape)
@@ -135,6 +150,11 @@ class FreePlaces:
             places = offered[crowding.improved(chosen, WARM, *searching)]
             report((turn + 1) / len(_ROUNDS), places)
         return places
+
+    def _resized_at_once(self, places: Floats, count: int) -> Floats:
+        """With no time to search, stations are only dropped, doubled, or put among those who are missed."""
+        crowding, offered, given = self._among(np.vstack([places, self._at_the_missed(places)]), places[:0], 0.0)
+        return offered[crowding.resized(given[: len(places)], count)]
 
     def _at_the_missed(self, places: Floats) -> Floats:
         """Places among the people who are farthest from any station."""

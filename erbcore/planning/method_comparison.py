@@ -18,11 +18,12 @@ from erbcore.solver.paper_parameters import PaperParameters
 
 @dataclass(frozen=True)
 class Study:
-    """`plans` and `grid_radii` are keyed by method."""
+    """`plans` and `grid_radii` are keyed by method. A study that `was_stopped` shows neither method at its best."""
 
     stages: list[paper.Stage]
     plans: dict[str, Plan]
     grid_radii: dict[str, float]
+    was_stopped: bool
 
 
 def compare_methods(
@@ -40,4 +41,4 @@ def compare_methods(
     plans["tuned"] = answer(region, question, Settings("quick", seed=settings.seed), stop=stop)
     points = sample_points(run.surface.shape, settings)
     radii = {key: paper.grid_radius(points, run.surface.to_plane(places_of(p.stations))) for key, p in plans.items()}
-    return Study(stages, plans, radii)
+    return Study(stages, plans, radii, was_stopped=stop is not None and stop.is_set())

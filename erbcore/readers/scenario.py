@@ -38,7 +38,7 @@ from erbcore.model.scenario import (
 )
 from erbcore.model.speech import multilingual
 from erbcore.model.station import Station
-from erbcore.model.terrain import Terrain
+from erbcore.model.terrain import Terrain, longest_path
 from erbcore.model.traffic import Demands
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
@@ -112,7 +112,7 @@ def _measured(saved: Scenario) -> Plan:
         sites=sites,
         demand=demand,
         equipment=saved.equipment,
-        existing=existing_from_saved(saved.existing),
+        existing=_near_existing(saved),
         terrain=terrain_from_saved(saved.terrain),
     )
     if question.terrain and not question.has_range:
@@ -150,7 +150,7 @@ def with_wording(part: Any, wording: Any) -> Any:
 
 
 def _with_channels(plan: Plan, saved: SavedChannels) -> Plan:
-    network = Network.of(plan, Demands(saved.apart, saved.erlangs_per_person, saved.blocking))
+    network = Network.of(plan, Demands(saved.apart, saved.erlangs_per_person, saved.blocking, saved.by_signal))
     if channels := network.checked([np.array(own, dtype=np.int64) for own in saved.stations]):
         return plan.with_channels(channels)
     dropped = say("The file's channels do not fit its stations, and were left out. Assign them again.")
@@ -182,7 +182,34 @@ def existing_from_saved(saved: SavedExisting | None) -> ExistingStations | None:
     if saved is None:
         return None
     names = tuple(map(as_text, saved.names))
-    return ExistingStations(as_points(saved.places), names, saved.read, saved.skipped, saved.notes)
+    return ExistingStations(
+        as_points(saved.places), names, saved.read, saved.skipped, saved.notes, saved.complete_within
+    )
+
+
+def _near_existing(saved: Scenario) -> ExistingStations | None:
+    """The stations that mattered to the saved question, which remember the rest of their list."""
+    given = existing_from_saved(saved.existing)
+    if given is None:
+        return None
+    if saved.version < 4:
+        return _as_cut_short(given, saved)
+    if saved.near_existing is None:
+        return given
+    rows = np.unique(saved.near_existing).astype(np.int64)
+    if rows.max(initial=-1) >= len(given):
+        raise InputError(say("It names an existing station that is not in the list."))
+    return given.only(rows)
+
+
+def _as_cut_short(kept: ExistingStations, saved: Scenario) -> ExistingStations:
+    """Before version 4, far stations were not saved. A note says so, or in a batch the count of rows read is 0."""
+    notes = tuple(note for note in kept.notes if "too far away to matter" not in note)
+    if notes == kept.notes and kept.read:
+        return kept
+    reach = saved.question.range or 0.0
+    given = replace(kept, notes=notes, complete_within=float(longest_path(reach)) if saved.terrain else reach)
+    return replace(given, notes=kept.notes, whole=given)
 
 
 def sites_from_saved(saved: SavedSites | None) -> Sites | None:

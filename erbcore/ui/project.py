@@ -93,8 +93,8 @@ class Project:
 
     def shares_towers_with(self, plan: Plan) -> bool:
         held = plan.question.existing
-        if self.existing is None or held is None or self.existing == held:
-            return self.existing == held
+        if self.existing is None or held is None or self.existing == held.given:
+            return (self.existing is None) == (held is None)
         return with_near_existing(plan.region, replace(plan.question, existing=self.existing)).existing == held
 
     @property

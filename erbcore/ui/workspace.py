@@ -197,9 +197,14 @@ class Workspace:
         if measure and plan:
             # A range that was found becomes the one that the page showed for it.
             reach = math.ceil(plan.range / 10) * 10.0 if plan.range > 999 else math.ceil(plan.range)
-            measured = measure(self.plan_to_share(), reach)
+            measured = measure(self._with_whole_list(self.plan_to_share()), reach)
             self.project.steps.append(Step(measured, change if measured.new_stations else "", measured.range))
             self._ask_as(measured)
+
+    def _with_whole_list(self, plan: Plan) -> Plan:
+        """A plan from an older release holds only its near towers, though the project has them all."""
+        question = with_near_existing(plan.region, replace(plan.question, existing=self.project.existing))
+        return replace(plan, question=question)
 
     @property
     def capacity(self) -> float | None:
@@ -258,7 +263,7 @@ class Workspace:
         if question.goal is not Goal.GREATEST_SHARE:
             self.form.target = question.target and float(question.target)
         if not self.project.shares_towers_with(plan):
-            self.project.existing = question.existing
+            self.project.existing = None if question.existing is None else question.existing.given
         self.project.region = plan.region
         self.form.range = float(question.range or self.form.range)
         self.project.sites, self.project.demand, self.project.terrain = (

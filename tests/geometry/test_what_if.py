@@ -6,6 +6,7 @@ import shapely
 
 import erbcore
 from erbcore.geometry import edits
+from erbcore.geometry.failures import failures
 from erbcore.outputs.differences import differences
 from tests.readers.test_scenarios import V1
 
@@ -31,7 +32,7 @@ def test_removing_a_station_uncovers_the_exact_share(pair):
 
 
 def test_failures_match_the_closed_form(pair):
-    for failure in edits.failures(pair):
+    for failure in failures(pair):
         assert failure.area_lost == pytest.approx(3 - half_disc_in_strip(pair.range), abs=1e-3)
         assert failure.radius_needed == pytest.approx(np.hypot(3, 0.5), rel=1e-4)
 

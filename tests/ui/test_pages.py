@@ -11,6 +11,7 @@ from erbcore.model.paths import APP_SCRIPT
 from erbcore.model.rules import CandidateSet, Existing, Group, Rules
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import LinkStore
+from erbcore.ui.method.lab import MethodLab
 from erbcore.ui.project import place_key
 from erbcore.ui.rules import edits
 from erbcore.ui.rules.tables import with_edit
@@ -172,6 +173,31 @@ def test_choosing_among_layers(app, tmp_path):
     assert "several layers" in app.error[0].value
     app.selectbox(key="Choice.layer").select("town").run()
     assert (app.session_state["workspace"].region.name, list(app.error)) == ("Vila", [])
+
+
+def study_on_the_method_page(app, stations, points, stop=False):
+    app.switch_page("pages/method.py").run()
+    app.number_input(key="MethodLab.stations").set_value(stations)
+    app.number_input(key="MethodLab.points").set_value(points).run()
+    press(app, "Run both methods")
+    lab = next(value for value in app.session_state.filtered_state.values() if isinstance(value, MethodLab))
+    if stop:
+        lab.task.job.stop.set()
+    for _ in range(600):
+        if not lab.task.running:
+            break
+        time.sleep(0.2)
+    app.run()
+    assert not app.exception
+    return " ".join(block.value for block in app.markdown)
+
+
+def test_the_method_page_takes_more_stations_than_points(app):
+    assert "truly needs" in study_on_the_method_page(app, 20, 10)
+
+
+def test_a_stopped_study_claims_nothing(app):
+    assert "truly needs" not in study_on_the_method_page(app, 60, 100_000, stop=True)
 
 
 def test_the_method_page_runs_both_methods(app):

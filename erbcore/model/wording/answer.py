@@ -6,18 +6,73 @@ from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.region import Region
 from erbcore.model.survey import NO_GAIN, Before
+from erbcore.model.terrain import longest_path
 from erbcore.model.wording.loads import not_served
 
 _IN_WORDS = {
     1: say("One"), 2: say("Two"), 3: say("Three"), 4: say("Four"), 5: say("Five"),
     6: say("Six"), 7: say("Seven"), 8: say("Eight"), 9: say("Nine"), 10: say("Ten"),
 }  # fmt: skip
+_WORTH_A_SENTENCE = 0.01
 
 
 def summary(plan: Findings) -> str:
     before = plan.before if plan.question.builds_on_today else None
     answer = _from_nothing(plan) if before is None else _from_today(plan, before)
-    return joined([answer, not_served(plan), _left_out(plan.region)])
+    cautions = [_residents(plan), _left_out(plan.region), _missing_towers(plan), _missing_heights(plan)]
+    return joined([answer, not_served(plan), *cautions])
+
+
+def _of_whom(plan: Findings) -> str:
+    """People are the region's only if they all live in it."""
+    if plan.survey.residents is None:
+        return say("of the people of {region}", region=plan.region.name)
+    return say("of the people listed")
+
+
+def _residents(plan: Findings) -> str:
+    residents = plan.survey.residents
+    if residents is None or residents.outside_share < _WORTH_A_SENTENCE:
+        return ""
+    outside = say(
+        "{share} of the people listed live outside {region}.",
+        share=units.share(residents.outside_share),
+        region=plan.region.name,
+    )
+    if residents.reached_share is None:
+        return outside
+    share = units.share(residents.reached_share)
+    if plan.terrain:
+        return joined([outside, say("Of those who live in it, an estimated {share} are in reach.", share=share)])
+    return joined([outside, say("Of those who live in it, {share} are in reach.", share=share)])
+
+
+def _missing_towers(plan: Findings) -> str:
+    """Says so if the list was cut short for a question that looked less far than this one."""
+    question = plan.question
+    within = None if question.existing is None else question.existing.complete_within
+    if within is None:
+        return ""
+    if within == 0:
+        # The nearest tower to every place was kept, which is all that discs of one size need.
+        is_enough = not (question.terrain or question.capacity)
+    else:
+        is_enough = float(longest_path(plan.range) if question.terrain else plan.range) <= within
+    if is_enough:
+        return ""
+    return say(
+        "Towers more than {length} outside {region} are missing from this plan's list, so more may be covered. "
+        "Give the list again to count them.",
+        length=units.length(within, plan.region.planar),
+        region=plan.region.name,
+    )
+
+
+def _missing_heights(plan: Findings) -> str:
+    share = plan.terrain.missing_share if plan.terrain else 0.0
+    if share < _WORTH_A_SENTENCE:
+        return ""
+    return say("Heights are missing for {share} of the land, so this may be far off.", share=units.share(share))
 
 
 def _left_out(region: Region) -> str:
@@ -55,17 +110,18 @@ def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
     """How things stand today, and the figure after; that is empty if nothing is gained."""
     counts_people = plan.question.kind.counts is Counts.PEOPLE
     then = before.people_share or 0.0 if counts_people else before.land_share
-    values = {"share": units.share(then), "region": plan.region.name}
+    land = {"share": units.share(then), "region": plan.region.name}
+    people = {"share": units.share(then), "of_whom": _of_whom(plan)}
     if plan.terrain and counts_people:
-        today = say("Over the real ground, an estimated {share} of the people of {region} are served today", **values)
+        today = say("Over the real ground, an estimated {share} {of_whom} are served today", **people)
     elif plan.terrain:
-        today = say("Over the real ground, an estimated {share} of {region} is served today", **values)
+        today = say("Over the real ground, an estimated {share} of {region} is served today", **land)
     elif plan.loads:
-        today = say("Today {share} of the people of {region} are served", **values)
+        today = say("Today {share} {of_whom} are served", **people)
     elif counts_people:
-        today = say("Today {share} of the people of {region} are covered", **values)
+        today = say("Today {share} {of_whom} are covered", **people)
     else:
-        today = say("Today {share} of {region} is covered", **values)
+        today = say("Today {share} of {region} is covered", **land)
     return today, _share(plan.share, plan) if plan.share > then + NO_GAIN else ""
 
 
@@ -81,7 +137,7 @@ def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
     elif question.kind.counts is Counts.LAND:
         today = say("Today covering {share}% of {region} takes a range of {length}", **values)
     else:
-        today = say("Today covering {share}% of the people of {region} takes a range of {length}", **values)
+        today = say("Today covering {share}% {of_whom} takes a range of {length}", of_whom=_of_whom(plan), **values)
     return today, units.radius(plan.range, planar) if plan.range < before.range * (1 - 1e-6) else ""
 
 
@@ -124,10 +180,10 @@ def _within_capacity(plan: Findings) -> str:
             **values,
         )
     return say_n(
-        "{n:,} station for {capacity:,.10g} people serves {share} of the people of {region}",
-        "{n:,} stations for {capacity:,.10g} people each serve {share} of the people of {region}",
+        "{n:,} station for {capacity:,.10g} people serves {share} {of_whom}",
+        "{n:,} stations for {capacity:,.10g} people each serve {share} {of_whom}",
         count,
-        region=plan.region.name,
+        of_whom=_of_whom(plan),
         **values,
     )
 

@@ -10,6 +10,8 @@ from erbcore.model.station import places_of
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording.claims import lacking_heights, provisos_of
 
+_LOWEST_MHZ, _HIGHEST_MHZ = 30, 6000
+
 
 def reading_notes(
     region: Region, sites: Sites | None, demand: Demand | None, existing: ExistingStations | None = None
@@ -29,6 +31,8 @@ def terrain_warnings(plan: Findings) -> list[str]:
     notes = terrain_notes(terrain, plan.terrain.missing_share, plan.region)
     if plan.ranges.min() < 1000 or plan.ranges.max() > 30_000:
         notes.append(say("The terrain model was tried for ranges from 1 to 30 km. Outside those, treat it as rough."))
+    if not _LOWEST_MHZ <= plan.question.antennas.frequency_mhz <= _HIGHEST_MHZ:
+        notes.append(say("The terrain model is meant for 30 MHz to 6 GHz. At this frequency it is only a rough guide."))
     if off := int(terrain.lacks(places_of(plan.stations)).sum()):
         notes.append(
             say_n(

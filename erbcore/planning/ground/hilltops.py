@@ -33,7 +33,8 @@ def hilltops(run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, co
     step = max(
         min(paths.terrain.grid.cell_m, math.sqrt(ground.area / count) / 2), math.sqrt(ground.area / _MOST_POINTS)
     )
-    rim = sampling.boundary_points(ground, max(step, ground.length / _MOST_POINTS))
+    # The rim's points come from a simpler outline, and may lie a hair outside.
+    rim = run.binding.on_ground(sampling.boundary_points(ground, max(step, ground.length / _MOST_POINTS)))
     points = np.vstack([sampling.lattice_points(ground, step, step), rim])
     if len(needy):
         away = KDTree(needy).query(points)[0]

@@ -106,6 +106,13 @@ def out_of_reach(run: Run, most: float) -> InfeasibleError:
     )
 
 
+def ended_short_of_target(run: Run) -> InfeasibleError:
+    target = 100 * run.question.least_share
+    return InfeasibleError(
+        say("The search ended before any plan met the target of {target:g}%. Give it more time.", target=target)
+    )
+
+
 def too_many() -> InputError:
     return InputError(
         say(

@@ -14,7 +14,7 @@ from erbcore.model.kind import Stands
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.planning.ground.siting import Choice, Siting
-from erbcore.planning.planners.for_a_target import too_many
+from erbcore.planning.planners.for_a_target import ended_short_of_target, too_many
 from erbcore.planning.planners.from_sites import on_the_list
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.usable_sites import Catalogue
@@ -110,9 +110,7 @@ def _first_to_meet(siting: Siting) -> Choice:
         return found
     values = {"target": 100 * target, "share": units.share(share)}
     if run.pace.halted:
-        raise InfeasibleError(
-            say("The search ended before any plan met the target of {target:g}%. Give it more time.", **values)
-        )
+        raise ended_short_of_target(run)
     raise InfeasibleError(
         say(
             "Over the real ground, the search could serve only an estimated {share}, "

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from erbcore.compute.threads_and_stop import Pace
 from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model.arrays import Floats, Ints
@@ -15,13 +16,14 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.planning import crowds
 from erbcore.planning.crowds import HOT, FreePlaces
-from erbcore.planning.planners.for_a_target import out_of_reach, refuse_unreachable, too_many
+from erbcore.planning.planners.for_a_target import ended_short_of_target, out_of_reach, refuse_unreachable, too_many
 from erbcore.planning.planners.from_sites import on_the_list
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.usable_sites import Catalogue, stations_of
 from erbcore.solver.choice.integer_programs import Allowance
 
 _ROUNDS = 14
+_TRIES_ONCE_HALTED = 3
 # By this share, polygons that stand for discs can differ between a table and a plan's own measure.
 _SLACK = 2e-6
 
@@ -52,6 +54,24 @@ def _takes_at_least(run: Run) -> str:
         "Serving {target:g}% of the people takes at least {count:,} stations of this capacity.",
         target=100 * run.question.least_share,
         count=_least_count(run),
+    )
+
+
+def _short_of_target(run: Run, served: float, reachable: float) -> InfeasibleError:
+    """Names what binds: the reach, if too few people are within it, and otherwise the capacity."""
+    if run.question.terrain and run.pace.halted:
+        return ended_short_of_target(run)
+    if reachable < run.question.least_share - _SLACK:
+        return out_of_reach(run, reachable)
+    return InfeasibleError(
+        say(
+            "The target of {target:g}% cannot be met: {reachable} of the people are in reach, but their stations "
+            "have room for at most {served}. Raise the capacity ({@capacity}), add sites where people crowd, "
+            "or lower the target.",
+            target=100 * run.question.least_share,
+            reachable=units.share(reachable),
+            served=units.share(min(served, 0.9999)),
+        )
     )
 
 
@@ -100,10 +120,12 @@ def _fewest(run: Run, start: Stations) -> Plan:
     def search(start: Ints) -> Ints:
         return crowding.improved(start, HOT, work / 16, seed, run.pace, aim)
 
-    chosen = _thinned(
-        chosen, least - free.fixed_count, crowding.resized, search, lambda fewer: crowding.served(fewer) >= aim - 1e-13
-    )
+    def meets(fewer: Ints) -> bool:
+        return crowding.served(fewer) >= aim - 1e-13
+
+    chosen = _thinned(chosen, least - free.fixed_count, crowding.resized, search, meets, run.pace)
     places, count, best, too_few = offered[chosen], max(1, len(chosen)), None, max(0, least - free.fixed_count - 1)
+    tries_left = _TRIES_ONCE_HALTED
     for attempt in range(_ROUNDS):
         places = free.refined(places, count, work / 4, need + _SLACK * attempt, lambda *_: None)
         plan = run.plan(free.stations(places))
@@ -115,6 +137,11 @@ def _fewest(run: Run, start: Stations) -> Plan:
         if best and (not plan.is_answer or count <= too_few or attempt >= 3 or run.pace.halted):
             break
         count = min(count, MAX_STATIONS)
+        tries_left -= run.pace.halted
+        if not tries_left:
+            break
+    if best is None and run.pace.halted:
+        raise ended_short_of_target(run)
     if best is None:
         raise InfeasibleError(
             say(
@@ -131,12 +158,13 @@ def _thinned(
     resized: Callable[[Ints, int], Ints],
     search: Callable[[Ints], Ints],
     meets: Callable[[Ints], bool],
+    pace: Pace,
 ) -> Ints:
     """Ever fewer, for as long as a search still meets the need with them."""
     stride = 1 + (len(chosen) - least) // 4
     for _ in range(_ROUNDS):
         count = max(least, 1, len(chosen) - stride)
-        if count >= len(chosen):
+        if count >= len(chosen) or pace.halted:
             break
         if meets(fewer := search(resized(chosen, count))):
             chosen = fewer
@@ -192,7 +220,7 @@ def _cheapest_from_the_list(run: Run, catalogue: Catalogue, start: Ints) -> Plan
             )
         )
     if (most := crowding.served(everything)) < need - _SLACK:
-        raise out_of_reach(run, most)
+        raise _short_of_target(run, most, crowding.reachable)
     prices, work = costs if np.ptp(catalogue.costs) else None, _work(run, fixed + _least_count(run)) / 10
 
     def plan_of(chosen: Ints) -> Plan | None:
@@ -211,12 +239,12 @@ def _cheapest_from_the_list(run: Run, catalogue: Catalogue, start: Ints) -> Plan
             return crowding.served(chosen) >= aim - 1e-13
 
         first = search(crowding.grown(everything[:0], len(everything), aim, costs))
-        _thinned(first, _least_count(run) - fixed, crowding.resized, search, meets)
+        _thinned(first, _least_count(run) - fixed, crowding.resized, search, meets, run.pace)
         chosen = min(filter(meets, tried), key=lambda chosen: costs[chosen].sum(), default=everything)
         if (plan := plan_of(chosen) or (plan_of(everything) if aim >= most else None)) or aim >= most:
             break
     if plan is None:
-        raise out_of_reach(run, most)
+        raise _short_of_target(run, most, crowding.reachable)
     run.report_plan(0.5, plan)
     verdict = crowding.cheapest_proven(costs, float(costs[chosen].sum()), need - _SLACK, sites.allowance)
     if verdict.chosen is not None and costs[verdict.chosen].sum() < costs[chosen].sum():

@@ -133,19 +133,23 @@ class MethodLab:
                     tell("Press **Run both methods** to see its stations move, and what falls between the points.")
                 )
             else:
-                paper, tuned = (units.radius(study.plans[method].radius) for method in _METHODS)
-                words.headline(
-                    tell(
-                        "The paper's method truly needs {paper}; the tuned one needs {tuned}.", paper=paper, tuned=tuned
-                    )
-                )
-                levels = list(range(1, len(study.stages) + 1))
-                _draw_level(drawing, study, st.select_slider(tell("Level of smoothing"), levels, levels[-1]))
+                words.headline(_verdict(study))
+                level = len(study.stages)
+                if level > 1:
+                    level = st.select_slider(tell("Level of smoothing"), range(1, level + 1), level)
+                _draw_level(drawing, study, level)
         show_map(drawing, "method-map", 440)
-        if study and study.stages:
+        if study and study.stages and not study.was_stopped:
             st.dataframe(_comparison(study), hide_index=True)
             st.caption(tell("As in the paper, stations may stand outside the boundary here."))
             widgets.show_chart(_convergence(study))
+
+
+def _verdict(study: "Study") -> str:
+    if study.was_stopped:
+        return say("The run was stopped half-way, so it says nothing of what either method needs. Run it again.")
+    paper, tuned = (units.radius(study.plans[method].radius) for method in _METHODS)
+    return say("The paper's method truly needs {paper}; the tuned one needs {tuned}.", paper=paper, tuned=tuned)
 
 
 def _draw_level(drawing: Drawing, study: "Study", level: int) -> None:

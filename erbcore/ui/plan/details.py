@@ -8,11 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from erbcore.geometry import edits
-from erbcore.language import units
-from erbcore.language.message import Message, say, say_n, tell, text
+from erbcore.geometry.failures import Failure, failures
+from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
+from erbcore.outputs.failure_table import failures_caption, failures_table
 from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_of, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
@@ -24,12 +25,10 @@ from erbcore.ui.workspace import Workspace, kept
 _EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
 _OF_TOWERS = ("name", "latitude", "longitude")
 _HEADINGS = STATION_HEADINGS | {
-    "order": say("Order"),
     "gain": say("Gain"),
     "pinned": say("Pinned"),
     "remove": say("Remove"),
 }
-_FAILURE_HEADINGS = (say("No."), say("Name"), say("Land lost (km²)"), say("Range that the others would need"))
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
@@ -56,8 +55,6 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
     if plan.before:
         st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
         turns = [turn for row in rows if (turn := plan.survey.turns[row])]
-        table = table.drop(columns="id")
-        table.insert(0, "order", [turn.order for turn in turns])
         table.insert(2, "gain", [text(gain_of(plan, turn.gain)) for turn in turns])
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
@@ -101,24 +98,24 @@ class _Failures:
     def show(self, plan: Plan) -> None:
         def start() -> None:
             self.plan, self.task.result = plan, None
-            self.task.start(partial(_failure_rows, plan))
+            self.task.start(partial(_each_failure, plan))
 
         st.button(tell("What if one station fails?"), on_click=voiced(start), disabled=self.task.running)
         self.task.show(tell("Taking each station out in turn"), "stop-failures")
-        if self.plan is plan and self.task.result is not None:
-            st.caption(tell("If a station fails while the others keep their range. The worst loss comes first."))
-            rows = [(*cells, text(needed)) for *cells, needed in self.task.result]
-            table = pd.DataFrame(rows, columns=[text(heading) for heading in _FAILURE_HEADINGS])
-            numbers = {table.columns[2]: st.column_config.NumberColumn(format="localized")}
+        if self.plan is plan and self.task.result:
+            st.caption(text(failures_caption(plan, self.task.result)))
+            table = failures_table(plan, self.task.result)
+            numbers = {
+                name: st.column_config.NumberColumn(format="localized") for name in table.select_dtypes("number")
+            }
             st.dataframe(table, hide_index=True, column_config=numbers)
 
 
-def _failure_rows(plan: Plan, job: Job) -> list[tuple[int, str, float, Message]]:
-    rows = []
-    for failure in edits.failures(plan):
-        needed = say("No other station") if failure.radius_needed is None else units.radius(failure.radius_needed)
-        rows.append((failure.station.id, text(failure.station.label), round(failure.area_lost / 1e6, 3), needed))
-        job.share = len(rows) / len(plan.stations)
+def _each_failure(plan: Plan, job: Job) -> list[Failure]:
+    found = []
+    for failure in failures(plan):
+        found.append(failure)
+        job.share = len(found) / len(plan.stations)
         if job.stop.is_set():
             break
-    return sorted(rows, key=lambda row: row[2], reverse=True)
+    return found

@@ -7,7 +7,7 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import Message, say, text
 from erbcore.model.plan import Plan
-from erbcore.outputs.tables import gain_of
+from erbcore.outputs.tables import building_order, gain_of
 
 _TURNS_SHOWN = 5
 _LABELS = (say("Stations"), say("Range"), say("People covered"), say("Land covered"))
@@ -50,8 +50,9 @@ def _worded(plan: Plan, count: int, reach: float, people: float | None, land: fl
 
 def show_order(plan: Plan) -> None:
     """The first few of the stations that are added to towers. The table below the map has them all."""
-    turns = sorted((turn for turn in plan.survey.turns if turn), key=lambda turn: turn.order) if plan.before else []
-    rows = (f"<div><b>{turn.order}</b>{_safe(gain_of(plan, turn.gain))}</div>" for turn in turns[:_TURNS_SHOWN])
+    first = building_order(plan) if plan.before else []
+    turns = [(plan.stations[row].id, turn.gain) for row in first if (turn := plan.survey.turns[row])]
+    rows = (f"<div><b>{number}</b>{_safe(gain_of(plan, gain))}</div>" for number, gain in turns[:_TURNS_SHOWN])
     if turns:
         title = _safe(say("Build first") if len(turns) > _TURNS_SHOWN else say("Build in this order"))
         st.html(f'<div class="erb-order"><strong>{title}</strong>{"".join(rows)}</div>')

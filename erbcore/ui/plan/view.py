@@ -21,7 +21,6 @@ from erbcore.outputs.plan_drawing import (
     draw_lists,
     draw_relief,
     draw_rules,
-    map_numbers,
     plan_drawing,
 )
 from erbcore.ui import words
@@ -177,7 +176,7 @@ def _apply(work: Workspace, view: _View, event: MapEvent) -> None:
         if view.tool == "add":
             work.edit(lambda plan: edits.with_station(plan, event.place), say("Added a station."))
         return
-    number = map_numbers(work.plan)[station.id]
+    number = station.id
     if event.action == "drag":
         work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), say("Moved station {id}.", id=number))
     elif view.tool == "remove":

@@ -10,7 +10,7 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, tell
 from erbcore.model.plan import Plan
-from erbcore.outputs.plan_drawing import map_numbers, plan_drawing
+from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import widgets, words
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.widgets import BLUE, choice
@@ -33,7 +33,7 @@ class GroundView:
         from erbcore.geometry.ground.profile import profile_to
 
         names: dict[int, str] = {_BEST: say("The best station there")} | {
-            station.id: _name(plan, station.id) for station in plan.new_stations
+            station.id: say("Station {number}", number=station.id) for station in plan.new_stations
         }
         names |= {station.id: joined([station.label, f"({station.id})"]) for station in plan.stations if station.exists}
         if self.region != plan.region.fingerprint or self.station not in names:
@@ -61,10 +61,6 @@ class GroundView:
             self.place = event.place
         else:
             self.station = event.station
-
-
-def _name(plan: Plan, number: int) -> Message:
-    return say("Station {number}", number=map_numbers(plan)[number])
 
 
 def _verdict(profile: "Profile", station: str) -> Message:

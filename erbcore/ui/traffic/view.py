@@ -95,7 +95,7 @@ class TrafficView:
             )
             bound(st.number_input, words.input_label("blocking"), self, "blocking", step=0.5, format="%.10g")
         with st.expander(text(words.input_label("apart"))):
-            usual = usual_apart(plan.range)
+            usual = usual_apart(plan.ranges.max())
             for gap, name, label in (
                 (1, "reuse", say("No channel twice within (m)")),
                 (2, "neighbours", say("No adjacent channels within (m)")),
@@ -114,7 +114,10 @@ class TrafficView:
         typed = {gap: metres for gap, metres in {1: self.reuse, 2: self.neighbours}.items() if metres is not None}
         try:
             demands = Demands(
-                usual_apart(plan.range) | typed, None if self.needs == "one" else self.erlangs, self.blocking
+                usual_apart(plan.ranges.max()) | typed,
+                None if self.needs == "one" else self.erlangs,
+                self.blocking,
+                by_signal=bool(plan.terrain) and not typed,
             )
         except ErbError as error:
             self.task.error = error.message

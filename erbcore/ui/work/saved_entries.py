@@ -171,4 +171,5 @@ def _entry(document: dict[str, Any]) -> Entry:
 
 
 def _part_of(plan: Plan, name: str) -> Any:
-    return plan.region if name == "region" else getattr(plan.question, name)
+    part = plan.region if name == "region" else getattr(plan.question, name)
+    return part.given if isinstance(part, ExistingStations) else part

@@ -1,0 +1,40 @@
+"""What each station's failure costs, as a table with the worst first."""
+
+import pandas as pd
+
+from erbcore.geometry.failures import Failure
+from erbcore.language import units
+from erbcore.language.message import joined, say, tell, text
+from erbcore.model.kind import Counts
+from erbcore.model.plan import Plan
+
+
+def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
+    """Ranked by what the question counts: people, or else land."""
+    counts_people = plan.question.kind.counts is Counts.PEOPLE
+    worst_first = sorted(failures, key=lambda one: (counts_people and one.people_lost, one.area_lost), reverse=True)
+    table = pd.DataFrame()
+    table[tell("No.")] = [failure.station.id for failure in worst_first]
+    table[tell("Name")] = [text(failure.station.label) for failure in worst_first]
+    if plan.question.demand is not None:
+        table[tell("People lost")] = [round(failure.people_lost or 0) for failure in worst_first]
+    table[tell("Land lost (km²)")] = [round(failure.area_lost / 1e6, 3) for failure in worst_first]
+    if plan.question.kind.counts is Counts.ALL_LAND:
+        table[tell("Range that the others would need")] = [text(_range_needed(failure)) for failure in worst_first]
+    return table
+
+
+def _range_needed(failure: Failure) -> str:
+    return say("No other station") if failure.radius_needed is None else units.radius(failure.radius_needed)
+
+
+def failures_caption(plan: Plan, failures: list[Failure]) -> str:
+    parts = [say("If a station fails while the others keep their range. The worst loss comes first.")]
+    if plan.terrain or not all(failure.is_exact for failure in failures):
+        parts.append(say("These losses are estimates."))
+    if len(failures) < len(plan.stations):
+        stopped = say(
+            "It was stopped after {count:,} of the {total:,} stations.", count=len(failures), total=len(plan.stations)
+        )
+        parts.append(stopped)
+    return joined(parts)
