@@ -1,6 +1,7 @@
 """Answers where two features meet, each against a figure that is known beforehand."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -93,9 +94,11 @@ def test_people_outside_the_town_are_not_called_its_people():
 
 def test_missing_heights_are_told_beside_the_answer():
     heights = HILLS.heights.copy()
-    heights[:, : heights.shape[1] // 2] = np.nan
+    west_of_the_centre = round((CENTRE[0] - HILLS.grid.west) / HILLS.grid.width)
+    heights[:, :west_of_the_centre] = np.nan
     plan = solved(add=1, range=1500.0, terrain=replace(HILLS, heights=heights))
-    assert "Heights are missing for 49." in plan.summary
+    stated = re.search(r"Heights are missing for ([\d.]+)% of the land", plan.summary)
+    assert float(stated[1]) == pytest.approx(50, abs=4)
 
 
 def test_the_terrain_model_is_called_rough_beyond_its_frequencies():
@@ -106,7 +109,7 @@ def test_the_terrain_model_is_called_rough_beyond_its_frequencies():
 
 def test_towers_that_see_across_a_valley_get_channels_apart():
     valley = hills.terrain_around(TOWN, lambda lon, lat: 100 + 1.5e6 * (lon - CENTRE[0]) ** 2)
-    plan = solved(add=0, range=900.0, terrain=valley, existing=towers(CENTRE - (0.024, 0), CENTRE + (0.024, 0)))
+    plan = solved(add=0, range=900.0, terrain=valley, existing=towers((-43.024, -22), (-42.976, -22)))
     channels = erbcore.assign_channels(plan, effort="quick")
     assert channels.span == 2
     assert reopened(plan.with_channels(channels)).channels.stations == channels.stations

@@ -11,7 +11,6 @@ from erbcore.model.paths import APP_SCRIPT
 from erbcore.model.rules import CandidateSet, Existing, Group, Rules
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import LinkStore
-from erbcore.ui.method.lab import MethodLab
 from erbcore.ui.project import place_key
 from erbcore.ui.rules import edits
 from erbcore.ui.rules.tables import with_edit
@@ -180,7 +179,7 @@ def study_on_the_method_page(app, stations, points, stop=False):
     app.number_input(key="MethodLab.stations").set_value(stations)
     app.number_input(key="MethodLab.points").set_value(points).run()
     press(app, "Run both methods")
-    lab = next(value for value in app.session_state.filtered_state.values() if isinstance(value, MethodLab))
+    lab = app.session_state[f"method-{app.session_state['workspace'].region.fingerprint}"]
     if stop:
         lab.task.job.stop.set()
     for _ in range(600):

@@ -70,7 +70,7 @@ def test_what_ifs_beside_towers(app, work):
     assert figures(plan)[0] == ("Stations", "6", "was 3")
     turns = {station.name: turn for station, turn in zip(plan.stations, plan.survey.turns, strict=True) if turn}
     table = app.dataframe[0].value
-    assert [turns[name].order for name in table["name"]] == table["order"].tolist() == [1, 2, 3]
+    assert [turns[name].order for name in table["name"]] == table["id"].tolist() == [1, 2, 3]
     labels = {item["tip"]: item["label"] for item in plan_drawing(plan).items if item.get("id")}
     assert labels == {name: str(turn.order) for name, turn in turns.items()}
 
