@@ -53,12 +53,16 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Result:
-    """`scenario` is None when the earlier one still answers the question, and when there is an `error`."""
+    """`scenario` is None when the earlier one still answers the question, and when there is an `error`.
+
+    `is_earlier_damaged` tells that the earlier one could not be read.
+    """
 
     error: str | None = None
     scenario: bytes | None = None
     figures: dict[str, Any] = field(default_factory=dict)
     layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    is_earlier_damaged: bool = False
 
 
 def with_terrain(assignment: Assignment, terrain_of: Callable[[Region], Terrain]) -> Assignment:
@@ -71,16 +75,20 @@ def with_terrain(assignment: Assignment, terrain_of: Callable[[Region], Terrain]
 
 def carry_out(assignment: Assignment) -> Result:
     with speaking(assignment.voice):
-        return _result(assignment)
+        try:
+            earlier = None if assignment.earlier is None else scenario_from(assignment.earlier, "The earlier plan")
+        except ErbError:
+            return replace(_result(assignment, None), is_earlier_damaged=True)
+        return _result(assignment, earlier)
 
 
-def _result(assignment: Assignment) -> Result:
+def _result(assignment: Assignment, earlier: Plan | None) -> Result:
     if assignment.problem:
         return Result(assignment.problem)
     try:
         region = assignment.cuts.land_of(_region(assignment))
         question = local_question(assignment.question, region, assignment.cuts.people_outside)
-        plan = _still_valid(assignment.earlier, region, question, assignment.settings)
+        plan = _still_valid(earlier, region, question, assignment.settings)
         scenario = None
         if plan is None:
             from erbcore.planning.answer import answer  # only a worker that searches needs numba
@@ -116,12 +124,8 @@ def _region(assignment: Assignment) -> Region:
     return region
 
 
-def _still_valid(earlier: bytes | None, region: Region, question: Question, settings: Settings) -> Plan | None:
-    if earlier is None:
-        return None
-    try:
-        plan = scenario_from(earlier, "The earlier plan")
-    except ErbError:
+def _still_valid(plan: Plan | None, region: Region, question: Question, settings: Settings) -> Plan | None:
+    if plan is None:
         return None
 
     def asked(region: Region, question: Question, settings: Settings) -> Any:

@@ -17,13 +17,14 @@ from erbcore.batch.engines import Engine, run_in_order
 from erbcore.batch.summaries import Summaries
 from erbcore.batch.surroundings import Surroundings
 from erbcore.language import units
-from erbcore.language.message import say
+from erbcore.language.message import joined, say
 from erbcore.model.arrays import Geometries, Ints
 from erbcore.model.errors import ErbError, InputError, MissingCrsError
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING
 from erbcore.model.terrain import Terrain
+from erbcore.outputs.damaged import set_aside
 from erbcore.outputs.formats import file_stem, write_atomically
 from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
 from erbcore.readers.brazil.municipalities import SOURCE, STATES, area_named, boundaries, is_a_place, municipality_named
@@ -136,12 +137,7 @@ def plan_state(
         folder.mkdir(parents=True, exist_ok=True)
         summaries = Summaries(folder, state.frame)
         for result, value in zip(run_in_order(engine, carry_out, assignments(), Result), state.rows, strict=True):
-            if result.scenario:
-                write_atomically(folder / names[value], result.scenario)
-            elif result.error and (folder / names[value]).is_file():
-                # An answer to another question must not pass for this one's.
-                (folder / names[value]).replace(folder / f"{names[value]}.old")
-            summaries.add(value, names[value], result)
+            summaries.add(value, names[value], _written(result, folder / names[value]))
             report(value, result)
         summaries.close()
     except OSError as error:
@@ -153,3 +149,18 @@ def plan_state(
             )
         ) from None
     return summaries
+
+
+def _written(result: Result, path: Path) -> Result:
+    """Put a result in place of the earlier file. Returns it with a note if that file was damaged."""
+    if result.is_earlier_damaged:
+        note = say("Its earlier file could not be read, and is kept as {file}.", file=set_aside(path).name)
+        if result.error:
+            return replace(result, error=joined([result.error, note]))
+        result = replace(result, figures=result.figures | {"warnings": joined([result.figures["warnings"], note])})
+    if result.scenario:
+        write_atomically(path, result.scenario)
+    elif result.error and path.is_file():
+        # An answer to another question must not pass for this one's.
+        path.replace(path.with_name(f"{path.name}.old"))
+    return result

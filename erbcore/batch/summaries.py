@@ -9,11 +9,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from erbcore.batch.assignment import Result
 from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
+from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.formats import refuse_if_held_open, write_atomically
@@ -75,7 +77,17 @@ class Summaries:
     def _flush(self) -> None:
         for layer, frames in self._pending.items():
             options = {"append": self._draft.exists(), "promote_to_multi": layer != "stations"}
-            write_layer(pd.concat(frames, ignore_index=True), self._draft, layer=layer, **options)
+            try:
+                write_layer(pd.concat(frames, ignore_index=True), self._draft, layer=layer, **options)
+            except (DataLayerError, DataSourceError):
+                self._draft.unlink(missing_ok=True)
+                raise InputError(
+                    say(
+                        "{path} cannot be written. Check that its disk has room and is not read-only, "
+                        "then run the batch again: the plans made so far are kept.",
+                        path=str(self._geopackage),
+                    )
+                ) from None
         self._pending.clear()
 
     def close(self) -> None:

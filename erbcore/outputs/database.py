@@ -1,18 +1,28 @@
-"""What the stores share: their folder, their settings, and one transaction on a private SQLite file."""
+"""What the stores share: their folder, their settings, and transactions on a SQLite file that may be damaged."""
 
+import logging
 import math
 import os
 import sqlite3
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 import platformdirs
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
+from erbcore.outputs.damaged import set_aside
+
+Result = TypeVar("Result")
+
+# The stores' statements are fixed, so a plain error or a broken constraint also means that the file is not as written.
+_DAMAGE_CODES = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT}
+_FAILURES = (OSError, sqlite3.Error, zlib.error, UnicodeDecodeError)
 
 
 def data_folder() -> Path:
@@ -29,36 +39,123 @@ def setting(name: str, default: float) -> float:
     return value
 
 
+def unpacked(value: object) -> bytes:
+    """Decompress a stored document. Its checksum finds damage that SQLite does not notice."""
+    if not isinstance(value, bytes):
+        raise zlib.error("a document is not binary")
+    return zlib.decompress(value)
+
+
 @dataclass(frozen=True)
 class Schema:
-    """`too_new` and `unusable` are the store's own messages; the second is made from the cause."""
+    """`tables` gives the columns of each table, and `packed_column` names the one that holds compressed documents.
+
+    `too_new` and `unusable` are the store's own messages; the second is made from the cause.
+    `after_rescue` is a statement that makes the rows rescued from a damaged file consistent.
+    """
 
     version: int
-    tables: tuple[str, ...]
+    tables: dict[str, str]
+    packed_column: str
     too_new: str
     unusable: Callable[[str], str]
+    after_rescue: str = ""
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def run(self, path: Path, action: Callable[[sqlite3.Connection], Result], writing: bool = False) -> Result:
+        """Run `action` in one transaction. If the file proves damaged, rebuild it and run `action` again."""
+        # No other thread may have the file open while it is replaced.
+        with self._lock:
+            try:
+                try:
+                    with self._transaction(path, writing) as database:
+                        return action(database)
+                except _FAILURES as error:
+                    if not _is_damage(error):
+                        raise
+                self._rebuild(path)
+                with self._transaction(path, writing) as database:
+                    return action(database)
+            except _FAILURES as error:
+                cause = error.strerror if isinstance(error, OSError) else error
+                raise InputError(self.unusable(str(cause))) from None
 
     @contextmanager
-    def transaction(self, path: Path, writing: bool = False) -> Iterator[sqlite3.Connection]:
+    def _transaction(self, path: Path, writing: bool) -> Iterator[sqlite3.Connection]:
         """SQLite's journal undoes it if the process dies halfway."""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.exists():
+            path.touch(mode=0o600)
+        with closing(_connect(path)) as database, database:
+            database.execute("PRAGMA secure_delete = ON")
+            database.execute("PRAGMA foreign_keys = ON")
+            database.execute("BEGIN IMMEDIATE" if writing or not _version(database) else "BEGIN")
+            if _version(database) > self.version:
+                raise InputError(self.too_new)
+            if not _version(database):
+                for table, columns in self.tables.items():
+                    database.execute(f"CREATE TABLE {table} ({columns})")
+                database.execute(f"PRAGMA user_version = {self.version}")
+            yield database
+
+    def _rebuild(self, path: Path) -> None:
+        """Copy the rows that are whole into a new file, and only then set the damaged one aside."""
+        draft = path.with_name(f".{path.name}.part")
+        draft.unlink(missing_ok=True)
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            if not path.exists():
-                path.touch(mode=0o600)
-            with closing(sqlite3.connect(path, timeout=30, isolation_level=None)) as database, database:
-                database.execute("PRAGMA secure_delete = ON")
-                database.execute("PRAGMA foreign_keys = ON")
-                database.execute("BEGIN IMMEDIATE" if writing or not _version(database) else "BEGIN")
-                if _version(database) > self.version:
-                    raise InputError(self.too_new)
-                if not _version(database):
-                    for table in self.tables:
-                        database.execute(table)
-                    database.execute(f"PRAGMA user_version = {self.version}")
-                yield database
-        except (OSError, sqlite3.Error, zlib.error) as error:
-            cause = error.strerror if isinstance(error, OSError) else error
-            raise InputError(self.unusable(str(cause))) from None
+            with closing(_connect(path)) as damaged, self._transaction(draft, writing=True) as rebuilt:
+                # Without this, SQLite reads nothing from a file that has lost its end.
+                damaged.execute("PRAGMA writable_schema = ON")
+                rebuilt.execute("PRAGMA defer_foreign_keys = ON")
+                for table in self.tables:
+                    self._rescue(table, damaged, rebuilt)
+                rebuilt.execute(self.after_rescue)
+            kept = set_aside(path)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        logging.getLogger(__name__).warning("%s was damaged and has been rebuilt. The old file is %s", path, kept)
+
+    def _rescue(self, table: str, damaged: sqlite3.Connection, rebuilt: sqlite3.Connection) -> None:
+        columns = [column[1] for column in rebuilt.execute(f"PRAGMA table_info({table})")]
+        select = f"SELECT {', '.join(columns)} FROM {table} WHERE rowid = ?"
+        insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
+        for row_id in _row_ids(damaged, table):
+            with _skipping_damage():
+                for row in damaged.execute(select, (row_id,)):
+                    if self.packed_column in columns:
+                        unpacked(row[columns.index(self.packed_column)])
+                    rebuilt.execute(insert, row)
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    database = sqlite3.connect(path, timeout=30, isolation_level=None)
+    database.text_factory = bytes.decode  # so that garbled text raises an error of its own kind
+    return database
+
+
+def _row_ids(damaged: sqlite3.Connection, table: str) -> list[int]:
+    """Each scan ends at the first damaged page, so both the index and the table are scanned, from both ends."""
+    found: set[int] = set()
+    for scan in ("", "NOT INDEXED ORDER BY rowid", "NOT INDEXED ORDER BY rowid DESC"):
+        with _skipping_damage():
+            found.update(row_id for (row_id,) in damaged.execute(f"SELECT rowid FROM {table} {scan}"))
+    return sorted(found)
+
+
+@contextmanager
+def _skipping_damage() -> Iterator[None]:
+    try:
+        yield
+    except _FAILURES as error:
+        if not _is_damage(error):
+            raise
+
+
+def _is_damage(error: Exception) -> bool:
+    """Whether the contents are at fault. A disk that is full, read-only or busy is not damage."""
+    primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return isinstance(error, zlib.error | UnicodeDecodeError) or primary_code in _DAMAGE_CODES
 
 
 def _version(database: sqlite3.Connection) -> int:

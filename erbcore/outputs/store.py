@@ -4,29 +4,33 @@ import hashlib
 import secrets
 import sqlite3
 import zlib
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs.database import Schema, data_folder, setting
+from erbcore.outputs.damaged import last_set_aside
+from erbcore.outputs.database import Schema, data_folder, setting, unpacked
 
 SCHEMA_VERSION = 1
 DEFAULT_LIMIT_MB = 1000.0
 
-_TABLE = """
-CREATE TABLE links (
+_COLUMNS = """
     id TEXT PRIMARY KEY,
     key_hash TEXT NOT NULL UNIQUE,
     created TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
     scenario BLOB NOT NULL
-)"""
+"""
 _SCHEMA = Schema(
     SCHEMA_VERSION,
-    (_TABLE,),
+    {"links": _COLUMNS},
+    "scenario",
     say("The store of links was made by a newer version of ERB Planner. Update this one."),
-    lambda cause: say("The store of links cannot be used ({cause}). Ask the host to check ERB_DATA_DIR.", cause=cause),
+    lambda cause: say(
+        "The store of links cannot be used ({cause}). "
+        "Ask the host to check that ERB_DATA_DIR has room and can be written to.",
+        cause=cause,
+    ),
 )
 
 
@@ -53,7 +57,8 @@ class LinkStore:
 
     def put(self, scenario: bytes) -> Link:
         link, packed = Link(secrets.token_hex(16), secrets.token_hex(16)), zlib.compress(scenario)
-        with self._open(writing=True) as database:
+
+        def insert(database: sqlite3.Connection) -> None:
             (used,) = database.execute("SELECT total(length(scenario)) FROM links").fetchone()
             if used + len(packed) > self.limit_mb * 1e6:
                 raise InputError(
@@ -65,26 +70,35 @@ class LinkStore:
                 )
             row = link.id, _hashed(link.key), packed
             database.execute("INSERT INTO links (id, key_hash, scenario) VALUES (?, ?, ?)", row)
+
+        _SCHEMA.run(self.path, insert, writing=True)
         return link
 
     def get(self, link_id: str) -> bytes:
-        with self._open() as database:
+        def select(database: sqlite3.Connection) -> bytes | None:
             row = database.execute("SELECT scenario FROM links WHERE id = ?", (link_id,)).fetchone()
-            if row is None:
-                raise InputError(
-                    say("This link leads to no plan: it was withdrawn, or is incomplete. Ask for a new one.")
+            return unpacked(row[0]) if row else None
+
+        if (scenario := _SCHEMA.run(self.path, select)) is not None:
+            return scenario
+        if damaged := last_set_aside(self.path):
+            raise InputError(
+                say(
+                    "This link leads to no plan: it was withdrawn, is incomplete, or was lost when the store of links "
+                    "was damaged. Ask for a new one. The host has the damaged file, {file}.",
+                    file=damaged.name,
                 )
-            return zlib.decompress(row[0])
+            )
+        raise InputError(say("This link leads to no plan: it was withdrawn, or is incomplete. Ask for a new one."))
 
     def withdraw(self, key: str) -> None:
-        with self._open(writing=True) as database:
-            if not database.execute("DELETE FROM links WHERE key_hash = ?", (_hashed(key),)).rowcount:
-                raise UnknownCodeError(
-                    say("No link has this withdrawal code. Check it; the link may be withdrawn already.")
-                )
+        def delete(database: sqlite3.Connection) -> int:
+            return database.execute("DELETE FROM links WHERE key_hash = ?", (_hashed(key),)).rowcount
 
-    def _open(self, writing: bool = False) -> AbstractContextManager[sqlite3.Connection]:
-        return _SCHEMA.transaction(self.path, writing)
+        if not _SCHEMA.run(self.path, delete, writing=True):
+            raise UnknownCodeError(
+                say("No link has this withdrawal code. Check it; the link may be withdrawn already.")
+            )
 
 
 def _hashed(key: str) -> str:

@@ -3,30 +3,34 @@
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs.database import Schema, data_folder, setting
+from erbcore.outputs.database import Result, Schema, data_folder, setting, unpacked
 
 _SCHEMA = Schema(
     1,
-    (
-        "CREATE TABLE owners (owner TEXT PRIMARY KEY, last_seen REAL NOT NULL)",
-        """CREATE TABLE entries (
+    {
+        "owners": "owner TEXT PRIMARY KEY, last_seen REAL NOT NULL",
+        "entries": """
             owner TEXT NOT NULL REFERENCES owners ON DELETE CASCADE,
             key TEXT NOT NULL,
             document BLOB NOT NULL,
             PRIMARY KEY (owner, key)
-        )""",
-    ),
+        """,
+    },
+    "document",
     say("The store of saved work was made by a newer version of ERB Planner. Ask the host to update this one."),
     lambda cause: say(
-        "The store of saved work cannot be used ({cause}). Ask the host to check ERB_DATA_DIR.", cause=cause
+        "The store of saved work cannot be used ({cause}). "
+        "Ask the host to check that ERB_DATA_DIR has room and can be written to.",
+        cause=cause,
     ),
+    after_rescue="INSERT OR IGNORE INTO owners SELECT owner, strftime('%s', 'now') FROM entries",
 )
 
 
@@ -49,19 +53,34 @@ class WorkStore:
         )
 
     def read(self, owner: str) -> dict[str, bytes]:
-        """The owner's entries, oldest first."""
-        with self._visit(owner) as database:
+        """The owner's entries, oldest first. They can be read from a disk that takes no writing."""
+
+        def select(database: sqlite3.Connection) -> dict[str, bytes]:
             rows = database.execute("SELECT key, document FROM entries WHERE owner = ? ORDER BY rowid", (owner,))
-            return {key: zlib.decompress(document) for key, document in rows}
+            return {key: unpacked(document) for key, document in rows}
+
+        with suppress(InputError):
+            self._visit(owner, lambda _: None)
+        return _SCHEMA.run(self.path, select)
+
+    def keys_of(self, owner: str) -> set[str]:
+        select = "SELECT key FROM entries WHERE owner = ?"
+        return _SCHEMA.run(self.path, lambda database: {key for (key,) in database.execute(select, (owner,))})
+
+    def last_visit(self, owner: str) -> float:
+        """As Unix time. For an owner who is not known, the earliest visit whose work would still be stored."""
+        select = "SELECT CAST(last_seen AS REAL) FROM owners WHERE owner = ? AND last_seen NOT NULL"
+        row = _SCHEMA.run(self.path, lambda database: database.execute(select, (owner,)).fetchone())
+        return row[0] if row else self._expiry()
 
     def used_mb(self, owner: str) -> float:
-        with self._visit(owner) as database:
-            return _used_mb(database, owner)
+        return self._visit(owner, lambda database: _used_mb(database, owner))
 
     def write(self, owner: str, changes: Mapping[str, bytes | None]) -> None:
         """Make all the changes or none. None deletes an entry."""
         packed = {key: document and zlib.compress(document, 1) for key, document in changes.items()}
-        with self._visit(owner) as database:
+
+        def change(database: sqlite3.Connection) -> None:
             before = _used_mb(database, owner)
             database.execute("INSERT OR IGNORE INTO owners VALUES (?, ?)", (owner, time.time()))
             for key, document in packed.items():
@@ -72,9 +91,10 @@ class WorkStore:
             if (after := _used_mb(database, owner)) > before:
                 self._check_room(database, after)
 
+        self._visit(owner, change)
+
     def erase(self, owner: str) -> None:
-        with self._visit(owner) as database:
-            database.execute("DELETE FROM owners WHERE owner = ?", (owner,))
+        self._visit(owner, lambda database: database.execute("DELETE FROM owners WHERE owner = ?", (owner,)).rowcount)
 
     def _check_room(self, database: sqlite3.Connection, own_mb: float) -> None:
         if own_mb > self.owner_mb:
@@ -93,14 +113,18 @@ class WorkStore:
                 )
             )
 
-    @contextmanager
-    def _visit(self, owner: str) -> Iterator[sqlite3.Connection]:
+    def _expiry(self) -> float:
+        return time.time() - self.days * 86400
+
+    def _visit(self, owner: str, action: Callable[[sqlite3.Connection], Result]) -> Result:
         """Every visit clears out what has expired, and starts this owner's days again."""
-        with _SCHEMA.transaction(self.path, writing=True) as database:
-            now = time.time()
-            database.execute("DELETE FROM owners WHERE last_seen < ?", (now - self.days * 86400,))
-            database.execute("UPDATE owners SET last_seen = ? WHERE owner = ?", (now, owner))
-            yield database
+
+        def visit(database: sqlite3.Connection) -> Result:
+            database.execute("DELETE FROM owners WHERE last_seen < ?", (self._expiry(),))
+            database.execute("UPDATE owners SET last_seen = ? WHERE owner = ?", (time.time(), owner))
+            return action(database)
+
+        return _SCHEMA.run(self.path, visit, writing=True)
 
 
 def _used_mb(database: sqlite3.Connection, owner: str) -> float:

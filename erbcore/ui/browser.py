@@ -10,7 +10,7 @@ import streamlit as st
 from erbcore.language.message import say, tell, text
 
 _COOKIE = "erb_browser"
-# The most that browsers allow. It is the store that decides how long work lasts.
+# The most that browsers allow, renewed on each visit. Safari cuts it to 7 days, since a script sets the cookie.
 COOKIE_SECONDS = 400 * 86400
 _NO_COOKIE = say(
     "This browser refuses cookies, so your work will not come back after a reload. "
@@ -24,11 +24,16 @@ def run_script(code: str, **values: object) -> None:
     st.html(f'<span class="erb-unseen"></span><script>{{ {given} {code} }}</script>', unsafe_allow_javascript=True)
 
 
+def sent_key() -> str | None:
+    """The key that the browser came with. On a first visit there is none."""
+    sent = str(st.context.cookies.get(_COOKIE))
+    return sent if re.fullmatch("[0-9a-f]{32}", sent) else None
+
+
 def browser_key() -> str:
     """A random secret that this browser sends on every visit. It is never part of an address."""
     if _COOKIE not in st.session_state:
-        sent = str(st.context.cookies.get(_COOKIE))
-        st.session_state[_COOKIE] = sent if re.fullmatch("[0-9a-f]{32}", sent) else secrets.token_hex(16)
+        st.session_state[_COOKIE] = sent_key() or secrets.token_hex(16)
     # Streamlit gives a page no way to set a cookie from the server.
     run_script(
         """const secure = location.protocol === "https:" ? "; Secure" : "";

@@ -34,6 +34,7 @@ class Job:
         self.stop = threading.Event()
         self.started = False
         self.done = False
+        self.is_abandoned = False
         self.share = 0.0
         self.interim: Any = None
         self.result: Any = None
@@ -41,6 +42,11 @@ class Job:
         self.is_wanted = is_wanted
         self.on_end: Callable[[], None] = lambda: None
         self.last_wanted = time.monotonic()
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether it has yet to end, or was stopped because its page or the server had gone."""
+        return self.is_abandoned or not (self.done or self.result)
 
     def follow(self, progress: Any) -> None:
         """Takes a search's `Progress`."""
@@ -113,10 +119,14 @@ class JobPool:
                 if job.is_wanted():
                     job.last_wanted = time.monotonic()
                 elif time.monotonic() - job.last_wanted > self._grace_seconds:
-                    self.cancel(job)
+                    self._abandon(job)
         # The interpreter waits for pool threads before it exits.
         for job in list(self._jobs):
-            self.cancel(job)
+            self._abandon(job)
+
+    def _abandon(self, job: Job) -> None:
+        job.is_abandoned = True
+        self.cancel(job)
 
 
 def _give_memory_back() -> None:

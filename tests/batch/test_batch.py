@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -18,7 +19,9 @@ import erbcore
 from erbcore.batch.cluster import dask_cluster
 from erbcore.batch.engines import local_processes, run_in_order
 from erbcore.batch.state import file_names
+from erbcore.cli.main import app
 from tests import shapes
+from tests.bad_disk import full_disk, read_only
 from tests.browser.driver import free_port, wait_for_port
 from tests.shapes import HOSTILE
 
@@ -95,6 +98,35 @@ def test_an_interrupted_batch_resumes_to_the_same_stations(first_run, state, erb
     changed = erb("batch", state, *QUESTION, "--range", 9000, "--where", "name=town 1", "--out", tmp_path)
     assert json.loads(changed.stdout)["kept"] == 0
     assert erbcore.read_scenario(tmp_path / "town-1.erb.json").range == 9000
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_damaged_plan_is_kept_and_named_and_planned_again(first_run, state, erb, tmp_path):
+    folder = shutil.copytree(first_run[0], tmp_path / "out")
+    damaged = (folder / "town-1.erb.json").read_bytes()[:500]
+    for name in ("town-1.erb.json", "summary.csv", "plans.gpkg"):
+        (folder / name).write_bytes(damaged)
+    done = erb("batch", state, *QUESTION, "--workers", 1, "--out", folder)
+    assert "town-1.erb.json.damaged-1" in done.stderr
+    assert "town-1.erb.json.damaged-1" in (folder / "summary.csv").read_text("utf-8-sig")
+    assert (folder / "town-1.erb.json.damaged-1").read_bytes() == damaged
+    assert stations_in(folder) == stations_in(first_run[0])
+    assert len(gpd.read_file(folder / "plans.gpkg", layer="boundary")) == 13
+
+
+@pytest.mark.parametrize("room", [None, 0.3, 0.9])
+def test_a_disk_that_is_full_or_read_only_is_named_and_the_plans_stay(first_run, state, tmp_path, room):
+    """`room` is the share of the GeoPackage that fits. With None the disk is read-only."""
+    folder = shutil.copytree(first_run[0], tmp_path / "out")
+    before = contents(folder)
+    disk = read_only(folder) if room is None else full_disk(int(room * len(before["plans.gpkg"])))
+    words = ["batch", state, *QUESTION, "--workers", 1, "--out", folder]
+    with disk, pytest.raises(erbcore.InputError, match="has room and is not read-only"):
+        app(list(map(str, words)), standalone_mode=False)
+    assert contents(folder) == before
 
 
 def test_each_municipality_takes_its_own_people_and_towers(state, erb, tmp_path):

@@ -8,6 +8,7 @@ import erbcore
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import LinkStore
 from tests import shapes
+from tests.bad_disk import DAMAGES, full_disk
 from tests.browser.driver import Server
 from tests.browser.provider import Provider
 
@@ -44,6 +45,7 @@ def test_work_outlives_a_reload_and_a_restart_in_that_browser_alone(new_visitor,
         planner.go_to("Your work")
         planner.sees("Kept plans: 1.")
         planner.sees("30 days")
+        planner.sees("7 days")
         planner.press("Start afresh")
         planner.page.get_by_role("button", name="Delete my work").click()
         expect(planner.headline).to_contain_text(EXAMPLE)
@@ -62,6 +64,31 @@ def test_a_search_goes_on_through_a_reload(visitor):
     visitor.press("Stop")
     expect(visitor.page.get_by_role("button", name="Find the best places")).to_be_enabled()
     expect(visitor.map.locator(".erb-disc")).to_have_count(60)
+
+
+def test_a_full_disk_a_damaged_store_and_a_restart_during_a_search_are_each_told(new_visitor, tmp_path):
+    server = Server(tmp_path)
+    with server:
+        planner = new_visitor(server.url)
+        planner.upload({"town.geojson": json.dumps(shapes.collection([(shapes.town(), {"name": "Vila"})])).encode()})
+        planner.sees("Vila has no plan yet")
+        planner.settle()
+        with full_disk(process=server.process.pid):
+            planner.type("Number of stations", 60)
+            planner.sees("Your latest changes are not saved.")
+        expect(planner.page.get_by_text("Your latest changes are not saved.")).to_have_count(0)
+        planner.click("More options")
+        planner.click("Thorough")
+        planner.press("Find the best places")
+        planner.sees("So far: 60 stations")
+    DAMAGES["first index"](tmp_path / "work.sqlite3")
+    with server:
+        planner.sees("Your search for Vila was cut short")
+        planner.sees("work.sqlite3.damaged-1")
+        planner.settle()
+        planner.press("Find the best places")
+        planner.sees("So far: 60 stations")
+        expect(planner.page.get_by_text("was cut short")).to_have_count(0)
 
 
 def test_sign_in_opens_the_link_keeps_users_apart_and_fails_closed(new_visitor, tmp_path, town):

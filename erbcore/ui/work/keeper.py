@@ -3,86 +3,153 @@
 import hashlib
 import logging
 import threading
+import time
 from collections.abc import Callable
 from weakref import WeakSet, WeakValueDictionary
 
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError
+from erbcore.outputs.damaged import last_set_aside
 from erbcore.outputs.work_store import WorkStore
-from erbcore.ui.work.saved_entries import CURRENT, Entry, entries_of, entry_bytes, entry_from, restore
+from erbcore.ui.work.desk import Desk
+from erbcore.ui.work.saved_entries import CURRENT, Entry, UnfinishedSearch, entries_of, restore
 from erbcore.ui.workspace import Workspace, first_visit
 
+_NOT_SAVED = say("Your latest changes are not saved. To be safe, download the scenario on the Share page.")
+_NOT_READ = say(
+    "Any work that you saved earlier cannot be read at present. Nothing that you do here will overwrite it."
+)
+_READABLE = say("The work that you saved earlier can be read again. Reload the page to bring it back.")
+_CLASH = say("That work includes a place that you have changed here, and a reload will drop those changes.")
+_FAULT = say("Saving failed through a fault in the program. Please report it.")
 
-class _Desk:
-    """What one owner's tabs share. `known` spares a reload from measuring every plan again."""
-
-    def __init__(self) -> None:
-        self.lock = threading.RLock()
-        self.tabs: WeakSet[Keeper] = WeakSet()
-        self.known: dict[str, tuple[bytes, Entry]] = {}
-
-
-_desks: WeakValueDictionary[str, _Desk] = WeakValueDictionary()
-_desks_lock = threading.Lock()
+_desks: WeakValueDictionary[str, Desk] = WeakValueDictionary()
+_tabs: WeakSet["Keeper"] = WeakSet()
+_registry_lock = threading.Lock()
 
 
 class Keeper:
     """A tab writes only the entries that it has changed, so that tabs do not undo each other's work.
 
-    `problem` says why the latest changes are not saved, and `left_out` what could not be brought back.
+    If the store cannot be read when the tab opens, the tab writes nothing until it can, and then nothing over the
+    entries that it missed. `left_out` says what could not be brought back. A browser that `is_new` has no earlier work.
     """
 
-    def __init__(self, browser_key: str, user: str, is_open: Callable[[], bool] = lambda: True) -> None:
+    def __init__(
+        self, browser_key: str, user: str, is_open: Callable[[], bool] = lambda: True, is_new: bool = False
+    ) -> None:
         self.owner = hashlib.sha256(f"{browser_key}{user}".encode()).hexdigest()
         self.work: Workspace = first_visit()
-        self.problem: str | None = None
         self.left_out: list[str] = []
         self.has_restored = self.is_erased = False
         self._is_open = is_open
-        self._untouched = entries_of(self.work)
+        self._is_new = is_new
+        self._has_read = False
+        self._last_visit = time.time()
+        self._missed: set[str] = set()
+        self._cut_short: dict[str, UnfinishedSearch] = {}
+        self._own_problem: str | None = None
+        self._damaged_file: str | None = None
         self._writer: threading.Thread | None = None
-        with _desks_lock:
-            self._desk = _desks.setdefault(self.owner, _Desk())
+        self._saved = self._tried = self._latest = entries_of(self.work)
+        with _registry_lock:
+            self._desk = _desks.setdefault(self.owner, Desk(self.owner))
         with self._desk.lock:
             self._bring_back()
-            self._desk.tabs.add(self)
+            with _registry_lock:
+                _tabs.add(self)
+
+    @property
+    def problem(self) -> str | None:
+        """Why the latest changes are not saved."""
+        return self._own_problem or self._desk.problem
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that the visitor should be told about their saved work."""
+        lines = list(dict.fromkeys(self.left_out))
+        if self._damaged_file:
+            lines.append(
+                say(
+                    "The store of saved work was damaged, and has been rebuilt from what could be read. "
+                    "If any of your work is missing, ask the host, who has the damaged file, {file}.",
+                    file=self._damaged_file,
+                )
+            )
+        lines += [
+            say(
+                "Your search for {region} was cut short, since the server restarted or the page was closed. "
+                "Press Find the best places to run it again.",
+                region=search.region_name,
+            )
+            for search in self._cut_short.values()
+        ]
+        if not (self._has_read or self._is_new):
+            lines.append(_NOT_READ)
+        if self._missed:
+            lines.append(_READABLE)
+        return [*lines, self.problem, _NOT_SAVED] if self.problem else lines
+
+    def _desk_tabs(self) -> list["Keeper"]:
+        with _registry_lock:
+            return [tab for tab in _tabs if tab._desk is self._desk]
 
     def _bring_back(self) -> None:
-        tabs = list(self._desk.tabs)
-        searching = [tab for tab in tabs if tab.work.search and not tab.work.search.done and not tab._is_open()]
+        tabs = self._desk_tabs()
+        searching = [tab for tab in tabs if tab.work.search and not tab.work.search.done]
+        running = {key for tab in searching for key in entries_of(tab.work)}
         for tab in tabs:
             tab._write()
         try:
-            documents = WorkStore.default().read(self.owner)
+            self._read(WorkStore.default())
         except ErbError as error:
-            documents, self.problem = {}, error.message
-        entries = {}
-        for key, document in documents.items():
-            try:
-                entries[key] = self._read(key, document)
-            except ErbError as error:
-                self.left_out.append(error.message)
+            if not self._desk.has_read:
+                self._own_problem = error.message
+                return
+            self._has_read = True  # the desk holds all that the store does
+        entries = self._desk.entries
         restore(self.work, entries)
         self.has_restored = bool(entries)
-        self._saved = self._tried = self._latest = entries_of(self.work)
-        for tab in searching:
-            if tab.work.search and tab.work.region.fingerprint == self.work.region.fingerprint:
-                self.work.search, tab.work.search = tab.work.search, None
-                self.work.search.is_wanted, self.work.search.on_end = self._is_open, self.save_now
-                break
+        self._take_over_search(searching)
+        self._cut_short = {
+            key: entry for key, entry in entries.items() if isinstance(entry, UnfinishedSearch) and key not in running
+        }
+        self._latest = entries_of(self.work)
+        # The next save deletes the searches that were cut short, so each is reported once.
+        self._saved = self._tried = self._latest | self._cut_short
 
-    def _read(self, key: str, document: bytes) -> Entry:
-        known, digest = self._desk.known, hashlib.sha256(document).digest()
-        if key not in known or known[key][0] != digest:
-            known[key] = digest, entry_from(document)
-        return known[key][1]
+    def _read(self, store: WorkStore) -> None:
+        if not self._is_new:
+            self._last_visit = min(self._last_visit, store.last_visit(self.owner))
+        self.left_out = self._desk.read(store)
+        self._has_read = True
+        self._note_damage(store)
+        if self._damaged_file and self._desk.entries:
+            self._desk.save(store)  # puts back what other tabs still hold
+
+    def _note_damage(self, store: WorkStore) -> None:
+        damaged = last_set_aside(store.path, since=self._last_visit)
+        self._damaged_file = damaged.name if damaged else None
+
+    def _take_over_search(self, searching: list["Keeper"]) -> None:
+        """A search goes on through a reload."""
+        for tab in searching:
+            search = tab.work.search
+            if search and not tab._is_open() and tab.work.region.fingerprint == self.work.region.fingerprint:
+                tab.work.search = None
+                self.work.search = search
+                search.is_wanted = self._is_open
+                search.on_end = self.save_now
+                return
 
     def save(self) -> None:
-        """Start saving beside the page, if anything has changed."""
+        """Start saving beside the page, if anything has changed or the store has yet to be read."""
         if search := self.work.search:
             search.on_end = self.save_now
+            self._cut_short = {}
+        self._desk.last_used = time.monotonic()
         self._latest = entries_of(self.work)
-        if self._latest != self._tried:
+        if self._latest != self._tried or (not self._has_read and self.has_finished(0)):
             self._writer = threading.Thread(target=self._write, name="erb-save", daemon=False)
             self._writer.start()
 
@@ -98,37 +165,39 @@ class Keeper:
     def _write(self) -> None:
         with self._desk.lock:
             latest = self._latest
-            if self.is_erased or latest == self._tried:
+            if self.is_erased or (latest == self._tried and not self.problem):
                 return
             try:
                 self._store(latest)
-                self._saved, self.problem = latest, None
             except ErbError as error:
-                self.problem = error.message
+                self._own_problem = error.message
             except Exception:
                 logging.getLogger(__name__).exception("Saving a visitor's work failed")
-                self.problem = say("Saving failed through a fault in the program. Please report it.")
+                self._own_problem = _FAULT
             self._tried = latest
 
     def _store(self, latest: dict[str, Entry]) -> None:
         store = WorkStore.default()
-        # A tab can stay open for longer than its work is stored.
-        saved = self._saved if store.used_mb(self.owner) else self._untouched
-        # The tab that changed last is the one that a reload comes back to.
-        changed = {
-            key: entry_bytes(entry) for key, entry in latest.items() if key == CURRENT or entry != saved.get(key)
-        }
-        gone = dict.fromkeys(saved.keys() - latest.keys())
-        store.write(self.owner, gone | changed)
-        for key in gone:
-            self._desk.known.pop(key, None)
-        self._desk.known |= {key: (hashlib.sha256(data).digest(), latest[key]) for key, data in changed.items()}
+        if not self._has_read:
+            self._read(store)
+            self._missed = set(self._desk.entries)
+        changes: dict[str, Entry | None] = dict.fromkeys(self._saved.keys() - latest.keys())
+        changes |= {key: entry for key, entry in latest.items() if entry != self._saved.get(key)}
+        if changes:
+            # The tab that changed last is the one that a reload comes back to.
+            changes[CURRENT] = latest[CURRENT]
+        clashes = {key for key in self._missed - {CURRENT} if changes.get(key)}
+        self._desk.change({key: entry for key, entry in changes.items() if key not in self._missed})
+        self._saved = {key: entry for key, entry in latest.items() if key not in clashes}
+        self._own_problem = _CLASH if clashes else None
+        if changes or self._desk.problem:
+            self._desk.save(store)
+            self._note_damage(store)
 
     def erase(self) -> None:
         """Delete the owner's work. None of the tabs that are open saves it again."""
         with self._desk.lock:
-            WorkStore.default().erase(self.owner)
-            self._desk.known.clear()
-            for tab in self._desk.tabs:
+            self._desk.erase(WorkStore.default())
+            for tab in self._desk_tabs():
                 tab.is_erased = True
                 tab.work.cancel_search()

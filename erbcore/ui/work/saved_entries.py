@@ -65,7 +65,14 @@ class _Project:
     step: Step | None
 
 
-Entry: TypeAlias = _Current | _Project | KeptPlan | MadeLink
+@dataclass(frozen=True)
+class UnfinishedSearch:
+    """Saved while a search runs, so that the next visit can tell if it never ended."""
+
+    region_name: str
+
+
+Entry: TypeAlias = _Current | _Project | KeptPlan | MadeLink | UnfinishedSearch
 
 
 def entries_of(work: Workspace) -> dict[str, Entry]:
@@ -80,6 +87,8 @@ def entries_of(work: Workspace) -> dict[str, Entry]:
         entries[f"project/{project.key}" if project.has_work or step else "boundary"] = saved
     entries |= {f"kept/{kept.id}": kept for kept in list(work.kept)}
     entries |= {f"link/{made.link.id}": made for made in list(work.links)}
+    if search and search.is_unfinished:
+        entries[f"search/{work.project.key}"] = UnfinishedSearch(work.region.name)
     return entries | {CURRENT: _Current(work.project.key, replace(work.form), work.equipment)}
 
 
@@ -110,6 +119,8 @@ def entry_bytes(entry: Entry) -> bytes:
     body: dict[str, Any]
     if isinstance(entry, _Current):
         body = {"kind": "current", **asdict(entry)}
+    elif isinstance(entry, UnfinishedSearch):
+        body = {"kind": "search", **asdict(entry)}
     elif isinstance(entry, MadeLink):
         body = {"kind": "link", **asdict(entry.link), "summary": entry.summary, "wording": wording_of([entry.summary])}
     elif isinstance(entry, KeptPlan):
@@ -152,6 +163,8 @@ def entry_from(data: bytes) -> Entry:
 def _entry(document: dict[str, Any]) -> Entry:
     if document["kind"] == "current":
         return TypeAdapter(_Current).validate_python(document)
+    if document["kind"] == "search":
+        return TypeAdapter(UnfinishedSearch).validate_python(document)
     wording = document.get("wording")
     if document["kind"] == "link":
         return MadeLink(Link(document["id"], document["key"]), reworded([document["summary"]], wording)[0])

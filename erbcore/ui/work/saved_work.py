@@ -8,11 +8,13 @@ from erbcore.model.errors import ErbError
 from erbcore.outputs.work_store import WorkStore
 from erbcore.ui import words
 from erbcore.ui.background import session_check
-from erbcore.ui.browser import browser_key, run_on_reconnecting, run_script
+from erbcore.ui.browser import browser_key, run_on_reconnecting, run_script, sent_key
+from erbcore.ui.voice import voiced
 from erbcore.ui.work.keeper import Keeper
 from erbcore.ui.workspace import Workspace
 
 _KEEPER = "keeper"
+_WATCH_SECONDS = 3.0
 
 
 def open_keeper(user: str) -> Keeper:
@@ -22,7 +24,7 @@ def open_keeper(user: str) -> Keeper:
     with st.empty():
         if _KEEPER not in st.session_state:
             with st.spinner(tell("Bringing back your work")):
-                keeper = st.session_state[_KEEPER] = Keeper(key, user, session_check())
+                keeper = st.session_state[_KEEPER] = Keeper(key, user, session_check(), is_new=not sent_key())
             st.session_state["workspace"] = keeper.work
             if keeper.has_restored and not st.query_params:
                 st.toast(tell("Your work is back as you left it. To start afresh, open **Your work** above."))
@@ -34,16 +36,7 @@ def open_keeper(user: str) -> Keeper:
 
 
 def show_problems(keeper: Keeper, slot: DeltaGenerator) -> None:
-    lines = list(dict.fromkeys(keeper.left_out))
-    if keeper.problem:
-        lines += [
-            tell(
-                "Your latest changes are not saved, and a reload would lose them. "
-                "To be safe, download the scenario on the Share page."
-            ),
-            keeper.problem,
-        ]
-    if lines:
+    if lines := keeper.warnings:
         slot.warning("  \n".join(map(words.plain, lines)), icon=":material/warning:")
     else:
         slot.empty()
@@ -55,6 +48,15 @@ def await_saving(keeper: Keeper, slot: DeltaGenerator) -> None:
         # Streamlit breaks in here if the visitor has done something new.
         st.session_state.get(_KEEPER)
     show_problems(keeper, slot)
+    if keeper.problem:
+        st.fragment(voiced(_watch), run_every=_WATCH_SECONDS)(keeper, keeper.warnings)
+
+
+def _watch(keeper: Keeper, shown: list[str]) -> None:
+    """Redraw the page once the disk works again, so that a warning does not outlast its cause."""
+    if keeper.warnings != shown:
+        st.rerun()
+    keeper.save()
 
 
 def show_terms() -> None:
@@ -76,6 +78,7 @@ def show_terms() -> None:
             "It is saved for **{n:,g} days** after your last visit.",
             store.days,
         ),
+        say("**Safari**, and any browser on an iPhone or iPad, may lose it after **7 days** without a visit."),
         say("It may take up to **{most:,g} MB**, and now takes {used:,.2f} MB.", most=store.owner_mb, used=used),
         say("It is stored on the computer that runs the planner. The page's address does not show it to anyone."),
         say("Clearing this browser's cookies loses it. To hold on to a plan, download its scenario on the Share page."),
