@@ -22,7 +22,14 @@ Result = TypeVar("Result")
 
 # The stores' statements are fixed, so a plain error or a broken constraint also means that the file is not as written.
 _DAMAGE_CODES = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT}
-_FAILURES = (OSError, sqlite3.Error, zlib.error, UnicodeDecodeError)
+
+
+class _DamageError(Exception):
+    """Damage that SQLite itself does not report."""
+
+
+_SIGNS_OF_DAMAGE = (_DamageError, zlib.error, UnicodeDecodeError)
+_FAILURES = (OSError, sqlite3.Error, *_SIGNS_OF_DAMAGE)
 
 
 def data_folder() -> Path:
@@ -42,8 +49,15 @@ def setting(name: str, default: float) -> float:
 def unpacked(value: object) -> bytes:
     """Decompress a stored document. Its checksum finds damage that SQLite does not notice."""
     if not isinstance(value, bytes):
-        raise zlib.error("a document is not binary")
+        raise _DamageError("a document is not binary")
     return zlib.decompress(value)
+
+
+def check_index(database: sqlite3.Connection, table: str, column: str, value: str) -> None:
+    """A damaged index can hide rows without an error, so count those with this value both with it and without."""
+    count = f"SELECT count(*) FROM {table} {{}} WHERE {column} = ?"
+    if len({database.execute(count.format(scan), (value,)).fetchone() for scan in ("", "NOT INDEXED")}) > 1:
+        raise _DamageError("an index does not match its table")
 
 
 @dataclass(frozen=True)
@@ -155,7 +169,7 @@ def _skipping_damage() -> Iterator[None]:
 def _is_damage(error: Exception) -> bool:
     """Whether the contents are at fault. A disk that is full, read-only or busy is not damage."""
     primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return isinstance(error, zlib.error | UnicodeDecodeError) or primary_code in _DAMAGE_CODES
+    return isinstance(error, _SIGNS_OF_DAMAGE) or primary_code in _DAMAGE_CODES
 
 
 def _version(database: sqlite3.Connection) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.outputs.damaged import last_set_aside
-from erbcore.outputs.database import Schema, data_folder, setting, unpacked
+from erbcore.outputs.database import Schema, check_index, data_folder, setting, unpacked
 
 SCHEMA_VERSION = 1
 DEFAULT_LIMIT_MB = 1000.0
@@ -76,6 +76,7 @@ class LinkStore:
 
     def get(self, link_id: str) -> bytes:
         def select(database: sqlite3.Connection) -> bytes | None:
+            check_index(database, "links", "id", link_id)
             row = database.execute("SELECT scenario FROM links WHERE id = ?", (link_id,)).fetchone()
             return unpacked(row[0]) if row else None
 
@@ -93,6 +94,7 @@ class LinkStore:
 
     def withdraw(self, key: str) -> None:
         def delete(database: sqlite3.Connection) -> int:
+            check_index(database, "links", "key_hash", _hashed(key))
             return database.execute("DELETE FROM links WHERE key_hash = ?", (_hashed(key),)).rowcount
 
         if not _SCHEMA.run(self.path, delete, writing=True):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs.database import Result, Schema, data_folder, setting, unpacked
+from erbcore.outputs.database import Result, Schema, check_index, data_folder, setting, unpacked
 
 _SCHEMA = Schema(
     1,
@@ -56,6 +56,7 @@ class WorkStore:
         """The owner's entries, oldest first. They can be read from a disk that takes no writing."""
 
         def select(database: sqlite3.Connection) -> dict[str, bytes]:
+            check_index(database, "entries", "owner", owner)
             rows = database.execute("SELECT key, document FROM entries WHERE owner = ? ORDER BY rowid", (owner,))
             return {key: unpacked(document) for key, document in rows}
 

@@ -83,6 +83,7 @@ def test_a_full_disk_a_damaged_store_and_a_restart_during_a_search_are_each_told
         planner.sees("So far: 60 stations")
     DAMAGES["first index"](tmp_path / "work.sqlite3")
     with server:
+        planner.sees("See the warning about your work")
         planner.sees("Your search for Vila was cut short")
         planner.sees("work.sqlite3.damaged-1")
         planner.settle()

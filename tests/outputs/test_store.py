@@ -12,7 +12,7 @@ import pytest
 import erbcore
 from erbcore.outputs.store import LinkStore
 from erbcore.ui.share.links import is_local
-from tests.bad_disk import DAMAGES, full_disk, read_only
+from tests.bad_disk import DAMAGES, full_disk, overwrite, read_only
 from tests.readers.test_scenarios import FIXTURES, V1
 
 V1_ID, V1_KEY = "573742fc2748c92de4e526a434e9195d", "d084fc569254f91000dd516c7619f904"
@@ -103,6 +103,12 @@ def test_each_link_of_a_damaged_store_opens_or_names_the_kept_file(store, damage
     assert len(lost) <= {"first index": 0, "last page": 1, "cut short": 1}.get(damage, 5)
     assert store.path.with_name("links.sqlite3.damaged-1").read_bytes() == damaged
     assert store.get(store.put(b"later").id) == b"later"
+
+
+def test_a_link_that_a_damaged_index_hides_still_opens(store):
+    link = store.put(b"one")
+    overwrite(store.path, store.path.read_bytes().rindex(link.id.encode()), 1)
+    assert store.get(link.id) == b"one"
 
 
 def test_a_second_damage_keeps_the_first_file_too(store):

@@ -26,7 +26,10 @@ def open_keeper(user: str) -> Keeper:
             with st.spinner(tell("Bringing back your work")):
                 keeper = st.session_state[_KEEPER] = Keeper(key, user, session_check(), is_new=not sent_key())
             st.session_state["workspace"] = keeper.work
-            if keeper.has_restored and not st.query_params:
+            if keeper.warnings:
+                # A tab that reconnects stays scrolled to where it was.
+                st.toast(tell("See the warning about your work, at the top of the page."), duration="long")
+            elif keeper.has_restored and not st.query_params:
                 st.toast(tell("Your work is back as you left it. To start afresh, open **Your work** above."))
     if st.session_state[_KEEPER].is_erased:
         # Only a new page is rid of the files in its upload boxes.
