@@ -20,6 +20,7 @@ def launch(host: str, port: int | None) -> None:
         "server.showEmailPrompt": "false",
         "server.fileWatcherType": "none",
         "runner.postScriptGC": "false",
+        "global.disableWidgetStateDuplicationWarning": "true",
         "browser.gatherUsageStats": "false",
         "client.toolbarMode": "viewer",
         "client.showErrorDetails": "none",

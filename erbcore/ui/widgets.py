@@ -1,5 +1,6 @@
 """Widgets whose values live in the workspace: Streamlit forgets a widget's own state on leaving its page."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any, Literal
@@ -48,7 +49,16 @@ def bound(
     if key not in st.session_state or not _is_on_screen(key) or st.session_state[key] != getattr(owner, field):
         st.session_state[key] = getattr(owner, field)
     st.session_state.setdefault(_LAST_DRAWN, {})[key] = st.session_state.get(_RUNS, 0)
+    options = _as_default(widget, arguments, getattr(owner, field)) | options
     return widget(text(label), *arguments, key=key, on_change=voiced(store), **options)
+
+
+def _as_default(widget: Callable[..., Any], arguments: tuple[Any, ...], value: Any) -> dict[str, Any]:
+    """A widget that the browser draws late knows only its default, so that must be the value too."""
+    parameters = inspect.signature(widget).parameters
+    if "index" in parameters:
+        return {"index": list(arguments[0]).index(value)} if value in arguments[0] else {}
+    return {"default" if "default" in parameters else "value": value}
 
 
 def count_completed_run() -> None:

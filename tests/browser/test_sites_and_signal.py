@@ -51,3 +51,19 @@ def test_take_a_range_from_the_signal_page_into_a_plan(visitor):
     expect(visitor.headline).to_contain_text(f"cover all of Niterói with a range of {reach / 1000:g} km.")
     visitor.go_to("Share")
     assert "Mast height 25 m" in visitor.download("Report").decode()
+
+
+def test_fields_that_load_late_show_the_values_in_use(visitor):
+    visitor.go_to("Signal")
+    visitor.choose("Typical values", "Countryside")
+    held = []
+    visitor.page.route("**/*Input*.js", lambda route: held.append(route))
+    visitor.page.reload(wait_until="commit")
+    visitor.sees("This equipment reaches 4.47 km")
+    visitor.choose("Surroundings", "Free")
+    assert held
+    for route in held:
+        route.continue_()
+    expect(
+        visitor.page.get_by_label("Transmit power (dBm)", exact=True).and_(visitor.page.locator("input"))
+    ).to_have_value("40")
