@@ -57,7 +57,7 @@ def test_fields_that_load_late_show_the_values_in_use(visitor):
     visitor.go_to("Signal")
     visitor.choose("Typical values", "Countryside")
     held = []
-    visitor.page.route("**/*Input*.js", lambda route: held.append(route))
+    visitor.page.route("**/NumberInput*.js", lambda route: held.append(route))
     visitor.page.reload(wait_until="commit")
     visitor.sees("This equipment reaches 4.47 km")
     visitor.choose("Surroundings", "Free")
