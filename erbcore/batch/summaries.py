@@ -26,7 +26,7 @@ _COLUMNS = [
     "name", "status", "stations", "radius", "range", "lower_bound", "stations_needed", "covered_area_share",
     "covered_demand_share", "cost", "area_km2", "file", "warnings", "error", "new_stations", "before_stations",
     "before_radius", "before_range", "before_covered_area_share", "before_covered_demand_share", "left_out_area",
-    "terrain_area_share", "terrain_demand_share", "served_demand_share", "before_served_demand_share",
+    "terrain_area_share", "terrain_demand_share", "served_demand_share", "before_served_demand_share", "credit",
 ]  # fmt: skip
 _COUNTS = ("stations", "stations_needed", "new_stations", "before_stations")
 
@@ -153,5 +153,6 @@ class Summaries:
             summary=text(self.summary),
             planar=self.frame.planar,
             planned=spoken(self._planned_table()),
+            credits=sorted({text(row["credit"]) for row in self.rows if row.get("credit")}),
             failed=spoken([[say("Municipality"), say("Reason")], *failed]),
         )

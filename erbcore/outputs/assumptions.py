@@ -1,9 +1,12 @@
-"""What a plan takes for granted, in plain words."""
+"""What a plan takes for granted, and whose heights it uses, in plain words."""
 
 from erbcore.language.message import joined, say
 from erbcore.model.plan import Plan
-from erbcore.model.terrain import CLUTTER_M
+from erbcore.model.terrain import CLUTTER_M, Antennas
 from erbcore.model.wording import busiest
+
+_P1812_LOWEST_MHZ = 30
+_P1812_HIGHEST_MHZ = 6000
 
 
 def assumptions(plan: Plan) -> list[str]:
@@ -21,6 +24,15 @@ def assumptions(plan: Plan) -> list[str]:
     elif plan.question.demand is not None:
         lines.append(joined([say("A station is taken to have room for everyone whom it reaches."), busiest(plan)]))
     return [*lines, *(plan.channels.assumptions if plan.channels else ())]
+
+
+def terrain_credit(plan: Plan) -> str:
+    """Where the heights came from, with any notice that their licence asks for. Empty for a plan without terrain.
+
+    Every export carries this whole, since its figures are made from those heights.
+    """
+    terrain = plan.question.terrain
+    return say("Elevation: {source}", source=terrain.source) if terrain else ""
 
 
 def _on_a_plain(plan: Plan) -> list[str]:
@@ -42,18 +54,32 @@ def _on_a_plain(plan: Plan) -> list[str]:
 
 
 def _over_terrain(plan: Plan) -> list[str]:
-    assert plan.question.terrain is not None
     return [
         say(
             "A place counts as served if the signal there is at least as strong as at the edge of the range over "
             "level ground. Hills cast shadows, and from a height a station reaches farther."
         ),
-        say(
+        _signal_model(plan.question.antennas),
+        say("These figures are estimates. The model has not been checked in the field, and knows no interference."),
+        terrain_credit(plan),
+    ]
+
+
+def _signal_model(antennas: Antennas) -> str:
+    """Names the Recommendation only at the frequencies that it covers."""
+    if _P1812_LOWEST_MHZ <= antennas.frequency_mhz <= _P1812_HIGHEST_MHZ:
+        return say(
             "The signal follows Recommendation ITU-R P.1812, at {frequency_mhz:,g} MHz, for masts of {mast_m:g} m "
             "unless a site has its own, a receiver at {terminal_m:g} m, and trees or buildings of {clutter:g} m.",
             clutter=CLUTTER_M,
-            **plan.question.antennas._asdict(),
-        ),
-        say("These figures are estimates. The model has not been checked in the field, and knows no interference."),
-        say("Elevation: {source}", source=plan.question.terrain.source),
-    ]
+            **antennas._asdict(),
+        )
+    return say(
+        "The signal counts only distance and diffraction, at {frequency_mhz:,g} MHz, for masts of {mast_m:g} m "
+        "unless a site has its own, a receiver at {terminal_m:g} m, and trees or buildings of {clutter:g} m. "
+        "That method is meant for {lowest:,} to {highest:,} MHz.",
+        clutter=CLUTTER_M,
+        lowest=_P1812_LOWEST_MHZ,
+        highest=_P1812_HIGHEST_MHZ,
+        **antennas._asdict(),
+    )

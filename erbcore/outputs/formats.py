@@ -12,7 +12,7 @@ from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.speech import multilingual
-from erbcore.outputs import gis, signal_map, tables
+from erbcore.outputs import gis, signal_map
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.workbook import workbook_bytes
@@ -33,7 +33,7 @@ FORMATS = {
     ".kml": Format(say("KML"), "application/vnd.google-earth.kml+xml", gis.kml_bytes),
     ".gpkg": Format(say("GeoPackage"), "application/geopackage+sqlite3", gis.geopackage_bytes),
     ".zip": Format(say("Shapefile"), "application/zip", gis.shapefile_bytes),
-    ".csv": Format(say("CSV"), "text/csv", lambda plan: tables.csv_bytes(tables.stations_table(plan))),
+    ".csv": Format(say("CSV"), "text/csv", gis.stations_csv_bytes),
     ".xlsx": Format(
         say("Workbook"), "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes
     ),

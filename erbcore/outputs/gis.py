@@ -22,9 +22,10 @@ from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
+from erbcore.outputs.assumptions import terrain_credit
 from erbcore.outputs.channel_files import channels_frame
 from erbcore.outputs.cover_today import land_covered_today
-from erbcore.outputs.tables import csv_bytes
+from erbcore.outputs.tables import csv_bytes, stations_table
 
 _EDGE_M = 500
 _MOST_EXISTING_DISCS = 1000
@@ -58,7 +59,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
             summary=[text(plan.summary)],
             radius=[plan.radius],
             source=[region.source],
-        ),
+        ).assign(**_credit_field(plan)),
     }
     if plan.question.builds_on_today and (before := plan.before):
         layers["today"] = layer(
@@ -79,6 +80,11 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     if region.whole:
         layers["left_out"] = layer([region.left_out], name=[tell("Land left out")], area=[region.left_out_area])
     return {name: frame[~frame.is_empty].copy() for name, frame in layers.items() if not frame.is_empty.all()}
+
+
+def _credit_field(plan: Plan) -> dict[str, str]:
+    credit = terrain_credit(plan)
+    return {"credit": text(credit)} if credit else {}
 
 
 def _discs(plan: Plan, stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -108,6 +114,11 @@ def _unflattened(shapes: Any, plan: Plan) -> Any:
 def _for_export(shapes: Geometries, plan: Plan) -> Geometries:
     valid = np.array([earth.repaired(shape) for shape in shapes])
     return shapely.orient_polygons(valid) if plan.region.planar else earth.cut_at_antimeridian(valid)
+
+
+def stations_csv_bytes(plan: Plan) -> bytes:
+    """The stations' layer alone. A CSV has no place for a note, so each row has the credit."""
+    return csv_bytes(stations_table(plan).assign(**_credit_field(plan)))
 
 
 def geojson_bytes(plan: Plan) -> bytes:
@@ -147,7 +158,8 @@ def shapefile_bytes(plan: Plan) -> bytes:
         zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as out,
     ):
         for name, frame in layers_of(plan).items():
-            frame = frame.drop(columns="channels", errors="ignore")  # too long for a field, so it goes in a CSV
+            # These are too long for a field, so each gets a file of its own.
+            frame = frame.drop(columns=["channels", "credit"], errors="ignore")
             if "summary" in frame:
                 frame["summary"] = text(plan.summary).encode()[:_SHAPEFILE_TEXT_BYTES].decode(errors="ignore")
             write_layer(frame, Path(scratch, f"{name}.shp"), encoding="UTF-8")
@@ -156,6 +168,8 @@ def shapefile_bytes(plan: Plan) -> bytes:
             out.write(path, path.name)
         if plan.channels:
             out.writestr("channels.csv", csv_bytes(channels_frame(plan.channels)))
+        if credit := terrain_credit(plan):
+            out.writestr("credit.txt", text(credit))
     return buffer.getvalue()
 
 

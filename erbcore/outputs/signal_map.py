@@ -1,6 +1,7 @@
 """The estimated signal and the relief as pictures: for maps, and as files for GIS programs and Google Earth."""
 
 import base64
+import html
 import io
 import math
 import zipfile
@@ -17,6 +18,7 @@ from erbcore.language.message import joined, say, text
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import Grid, Terrain
+from erbcore.outputs.assumptions import terrain_credit
 
 _WIDEST_RELIEF = 900
 
@@ -102,7 +104,7 @@ def geotiff_bytes(plan: Plan) -> bytes:
             dataset.write(margins, 1)
             dataset.units = ("dB",)
             dataset.descriptions = (text(say("Estimated signal above the least that serves")),)
-            dataset.update_tags(TIFFTAG_IMAGEDESCRIPTION=text(plan.summary), ELEVATION=_source(plan))
+            dataset.update_tags(TIFFTAG_IMAGEDESCRIPTION=text(plan.summary), ELEVATION=text(terrain_credit(plan)))
         return bytes(file.read())
 
 
@@ -112,8 +114,8 @@ def kmz_bytes(plan: Plan) -> bytes:
     document = ElementTree.SubElement(root, "Document")
     overlay = ElementTree.SubElement(document, "GroundOverlay")
     key = say("Orange is not served, and a deeper blue is a stronger signal.")
-    fields = {"name": text(plan.summary), "description": text(joined([key, _source(plan)])), "color": "a0ffffff"}
-    _add_fields(overlay, fields)
+    description = html.escape(text(joined([key, terrain_credit(plan)])))  # Google Earth reads it as HTML
+    _add_fields(overlay, {"name": text(plan.summary), "description": description, "color": "a0ffffff"})
     _add_fields(ElementTree.SubElement(overlay, "Icon"), {"href": "signal.png"})
     edges = zip(("west", "south", "east", "north"), map(repr, grid.bounds), strict=True)
     _add_fields(ElementTree.SubElement(overlay, "LatLonBox"), dict(edges))
@@ -130,8 +132,3 @@ def kmz_bytes(plan: Plan) -> bytes:
 def _add_fields(parent: ElementTree.Element, fields: dict[str, str]) -> None:
     for tag, content in fields.items():
         ElementTree.SubElement(parent, tag).text = content
-
-
-def _source(plan: Plan) -> str:
-    assert plan.question.terrain is not None
-    return text(say("Elevation: {source}", source=plan.question.terrain.source))
