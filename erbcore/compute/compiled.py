@@ -1,30 +1,35 @@
 """How kernels are compiled: cached on disk, and free of the GIL so that threads overlap."""
 
+import inspect
 import itertools
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.registry import CPUDispatcher
 
-from erbcore.compute.kernel_cache import KernelCache
+from erbcore.compute.kernel_files import cache_folders, sources_hash
+
+try:
+    from erbcore.compute.kernel_cache import KernelCache, fits_numba
+
+    _KNOWS_INTERNALS = fits_numba()
+except ImportError:
+    _KNOWS_INTERNALS = False
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _FIRST_COMPILES = 40
 _OPTIONS: dict[str, Any] = {
-    "nopython": True,
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "nsz", "reassoc"},  # all but those that assume no NaN or infinity
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
 }
+_INTERNAL_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -46,47 +51,6 @@ def pasted(function: Function) -> Function:
     return _compiled(function, _OPTIONS | {"inline": "always"})
 
 
-class _Unassembled(JITCodeLibrary):
-    """Code that only goes into its callers'. They optimise and assemble it, so that is not done twice."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        """numba would store the function's environment in its machine code, of which there is none."""
-        return _WithoutEnvironments(self._codegen)
-
-
-class _WithoutEnvironments:
-    def __init__(self, codegen: Any) -> None:
-        self._codegen = codegen
-
-    def __getattr__(self, name: str) -> Any:
-        return (lambda *_: None) if name == "set_env" else getattr(self._codegen, name)
-
-
-class _ForCallers(Compiler):
-    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
-        super().__init__(typing, target, _Unassembled(target.codegen(), "kernel"), *others)
-
-
-class _Kernel(CPUDispatcher):
-    """Other kernels call a twin that Python cannot. Unpacking Python's arguments takes much of the time to compile."""
-
-    twin: Any
-
-    @property
-    def _numba_type_(self) -> Any:
-        return numba.types.Dispatcher(self.twin)
-
-
 @contextmanager
 def watching_compiles(report: Callable[[float], None]) -> Iterator[None]:
     """`report` is told, as each function begins to be compiled, about what share of a first search's is done."""
@@ -104,13 +68,36 @@ def watching_compiles(report: Callable[[float], None]) -> Iterator[None]:
 
 
 def _compiled(function: Function, options: dict[str, Any]) -> Function:
-    dispatcher: Any = _Kernel(function, targetoptions=options)
-    dispatcher.twin = CPUDispatcher(
-        function, targetoptions=options | {"no_cpython_wrapper": True}, pipeline_class=_ForCallers
-    )
+    if not _KNOWS_INTERNALS:
+        return _plainly_compiled(function, options)
+    options = options | _INTERNAL_OPTIONS
+    dispatcher: Any = numba.njit(**options)(function)
     # A set's order differs from one process to the next.
     dispatcher._cache = KernelCache(function, json.dumps(options, default=sorted))
     return cast(Function, dispatcher)
+
+
+def _plainly_compiled(function: Function, options: dict[str, Any]) -> Function:
+    """With numba's own cache. That misses a change to a callee's file, so each state of the sources gets a folder."""
+    name = sources_hash(function).hex()[:16]
+    for parent in cache_folders(Path(inspect.getfile(function)).parent):
+        with suppress(OSError), _caching_in(parent / name):
+            return cast(Function, numba.njit(cache=True, **options)(function))
+    return cast(Function, numba.njit(**options)(function))
+
+
+@contextmanager
+def _caching_in(folder: Path) -> Iterator[None]:
+    """Functions that are decorated meanwhile keep this folder. Raises OSError if it cannot be written."""
+    folder.mkdir(parents=True, exist_ok=True)
+    TemporaryFile(dir=folder).close()
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(folder)
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = usual
 
 
 @inlined
