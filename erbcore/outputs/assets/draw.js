@@ -92,7 +92,9 @@ window.erbDraw = function (group, packed) {
   };
   // The tiles belong to the map, not the group, so that they do not blink each time the group is redrawn.
   const showTiles = (item) => {
-    if (item.url) (window.erbTiles ??= L.tileLayer(item.url, { attribution: item.credit, opacity: 0.6, maxZoom: 19 })).addTo(window.erbMap);
+    // OpenStreetMap asks for a referrer, which a host's own policy may withhold. The page's path stays private.
+    const options = { attribution: item.credit, opacity: 0.6, maxZoom: 19, referrerPolicy: "strict-origin" };
+    if (item.url) (window.erbTiles ??= L.tileLayer(item.url, options)).addTo(window.erbMap);
     else window.erbTiles?.remove();
   };
   const titleZoom = (item) => {
