@@ -15,13 +15,12 @@ from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.radio.link import signal_range
 from erbcore.readers.boundary import layers_of, read_region
-from erbcore.readers.elevation.terrain import MARGIN_M, margin_for, read_terrain
+from erbcore.readers.elevation.terrain import DOWNLOAD, MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
-from erbcore.readers.existing import existing_from
+from erbcore.readers.existing import existing_from, mobile_masts
 from erbcore.readers.points import SiteColumns, demand_from, sites_from
 from erbcore.readers.tables.locating import Wanted, columns_for_each, locate
-from erbcore.readers.tables.pins import as_masts
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import folded, suggestion
 
@@ -77,7 +76,7 @@ def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_nea
     existing, sites, people = _rows(reading, region, only_near)
     return Lists(
         existing_from(existing, region) if existing else None,
-        None if existing is None else as_masts(existing, region).places,
+        None if existing is None else mobile_masts(existing, region).places,
         sites_from(sites, region, columns, equipment) if sites else None,
         demand_from(people, region, reading.weight, reading.demand_inside, not cut_people) if people else None,
         equipment,
@@ -121,5 +120,7 @@ def terrain_margin(reach: float | None, lists: Lists) -> float:
 def terrain_of(paths: list[Path] | None, region: Region, margin: float = MARGIN_M) -> Terrain | None:
     if not paths:
         return None
+    if list(map(str, paths)) != [DOWNLOAD]:
+        return read_terrain(paths, region, margin=margin)
     with console.progress_bar(title := say("Getting the elevation"), plain_steps=5) as show:
         return read_terrain(paths, region, margin=margin, progress=lambda share: show(share, title))

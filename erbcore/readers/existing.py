@@ -7,20 +7,28 @@ from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Floats, Ints
+from erbcore.model.errors import InputError
 from erbcore.model.points import ExistingStations
 from erbcore.model.region import Region
-from erbcore.readers.selection import distinct_values
-from erbcore.readers.tables.columns import names_an_operator, station_name_columns
+from erbcore.readers.selection import comparable, distinct_values
+from erbcore.readers.tables.columns import (
+    names_a_network_code,
+    names_a_service_code,
+    names_an_operator,
+    station_name_columns,
+)
 from erbcore.readers.tables.pins import as_masts
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
 
 _ONE_STATION_M = 10
+# Anatel's code for Serviço Móvel Pessoal is 010.
+_MOBILE_SERVICE = "10"
 
 
 def existing_from(located: Located, region: Region) -> ExistingStations:
     """Every station of the file, however far away: which of them matter depends on the question."""
-    located = as_masts(located, region)
+    located = mobile_masts(located, region)
     leaders = _leaders(located.places, region)
     rows = np.unique(leaders)
     notes = [*located.notes, *_pooling_note(located)]
@@ -28,6 +36,35 @@ def existing_from(located: Located, region: Region) -> ExistingStations:
         notes.append(_merging_note(len(leaders), len(rows), region.planar))
     names = _names(located, leaders, rows)
     return ExistingStations(located.places[rows], names, len(leaders) + located.far, located.skipped, tuple(notes))
+
+
+def mobile_masts(located: Located, region: Region) -> Located:
+    """Anatel's lists also hold radio links and private networks, which are left out unless they were asked for."""
+    column = next(filter(names_a_service_code, located.table), None)
+    if column is None or column in located.chosen_by:
+        return as_masts(located, region)
+    services = located.table[column].map(as_text)
+    others = [code for code in services.unique() if code and comparable(code).lstrip("0") != _MOBILE_SERVICE]
+    rows = np.flatnonzero(~services.isin(others))
+    if not len(rows):
+        raise InputError(
+            say(
+                "No tower is of the mobile service (010): column {column} has {codes}. "
+                "Export the mobile service's stations, or pick rows by that column to count others.",
+                column=column,
+                codes=units.some(others, 5),
+            )
+        )
+    note = say_n(
+        "Left out {n:,} row of a service other than mobile (010): {column} = {codes}. "
+        "To count it, pick rows by that column.",
+        "Left out {n:,} rows of services other than mobile (010): {column} = {codes}. "
+        "To count them, pick rows by that column.",
+        len(services) - len(rows),
+        column=column,
+        codes=units.some(others, 5),
+    )
+    return as_masts(located.with_shapes(rows, located.shapes[rows], [note] if others else []), region)
 
 
 def _leaders(places: Floats, region: Region) -> Ints:
@@ -60,6 +97,8 @@ def _names(located: Located, leaders: Ints, rows: Ints) -> tuple[str, ...]:
 def _pooling_note(located: Located) -> list[str]:
     column = next(filter(names_an_operator, located.table), None)
     operators = [] if column is None else distinct_values(located.table[column])
+    if names_a_network_code(column):
+        operators = [f"{column}={code}" for code in operators]
     note = say(
         "The towers of several operators count as one network: {names}. Each alone may cover less.",
         names=units.some(operators, 5),

@@ -1,67 +1,105 @@
-"""Runs a reader in a child process, so that one that crashes or hangs costs a message and not the server."""
+"""Runs a reader in a child process, so that one that crashes, hangs or fills the memory costs only a message.
 
-import os
-import pickle
-import subprocess
-import sys
-import tempfile
-import traceback
+The parent watches the child's memory. A limit set with `resource` holds only on Linux, counts addresses that are never
+used, and makes libraries report a full memory as a damaged file.
+"""
+
+import logging
+import threading
+import time
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar
+
+import psutil
 
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
-from erbcore.readers import limits
+from erbcore.readers import child_process, limits
+from erbcore.readers.child_process import Child, Fault, Request, Start
 
 Result = TypeVar("Result")
 
+_WATCH_SECONDS = 0.01
 
-def run_isolated(reader: Callable[..., Result], *arguments: Any, seconds: float = limits.READ_SECONDS) -> Result:
-    """`reader(*arguments)`, which must be importable and take and return what pickles."""
-    # The parent owns the scratch folder, so it goes even when the child is killed.
-    with tempfile.TemporaryDirectory(prefix="erb-") as scratch:
-        settings = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch) | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        answer = Path(scratch, "answer")
-        try:
-            child = subprocess.run(
-                # Without -P, a random.py in the working folder would stand in for Python's own.
-                [sys.executable, "-P", "-m", __name__, answer],
-                input=pickle.dumps((reader, arguments)),
-                env=os.environ | settings | {"PROJ_NETWORK": "OFF"},
-                timeout=seconds,
-                check=False,
-            )
-        except subprocess.TimeoutExpired:
+
+def run_isolated(
+    reader: Callable[..., Result], *arguments: Any, label: str = "", size: int = 0, seconds: float | None = None
+) -> Result:
+    """`reader(*arguments)`, which must be importable and take and return what pickles.
+
+    `label` names the file in a refusal, and its `size` in bytes sets how much memory the reader may take.
+    """
+    if child_process.is_child:
+        return reader(*arguments)
+    label = label or say("The file")
+    request = Request(reader, arguments)
+    outcome: Any
+    with child_process.child_for(request) as child:
+        with _Watch(child, label, limits.memory_mb(size), seconds or limits.READ_SECONDS) as watch:
+            try:
+                watch.start = child.begin(request)
+                outcome = child.answer()
+            except child_process.ENDED:
+                outcome = Fault("The child process ended with no answer.")
+        if watch.refusal or isinstance(outcome, MemoryError):
+            raise InputError(watch.refusal or watch.too_large)
+        if isinstance(outcome, Fault):
+            logging.getLogger(__name__).info("A reader failed: %s", outcome)
             raise InputError(
                 say(
-                    "Reading the file took more than {seconds:g} seconds and was stopped. "
-                    "Simplify it, or export only the municipality.",
-                    seconds=seconds,
+                    "{file} could not be read: it is probably damaged. Export it again, or in another format.",
+                    file=label,
                 )
-            ) from None
-        if child.returncode:
-            raise InputError(
-                say("The file could not be read: it is probably damaged. Export it again, or in another format.")
-            )
-        outcome = pickle.loads(answer.read_bytes())
+            ) from outcome
     if isinstance(outcome, ErbError):
         raise outcome
     return outcome
 
 
-def _serve(answer: Path) -> int:
-    try:
-        reader, arguments = pickle.load(sys.stdin.buffer)
-        outcome = reader(*arguments)
-    except ErbError as error:
-        outcome = error
-    except Exception:
-        traceback.print_exc()
-        return 1
-    answer.write_bytes(pickle.dumps(outcome))
-    return 0
+class _Watch:
+    """Kills the child if it passes a limit, and leaves the `refusal` that says which."""
 
+    def __init__(self, child: Child, label: str, megabytes: int, seconds: float) -> None:
+        self.start: Start | None = None
+        self.refusal = ""
+        self._child = child
+        self._megabytes = megabytes
+        self._deadline = time.monotonic() + seconds
+        self._too_slow = say(
+            "{file} took more than {seconds:g} seconds to read, and was stopped. "
+            "Simplify it, or export only the municipality.",
+            file=label,
+            seconds=seconds,
+        )
+        self.too_large = say(
+            "{file} is over the limit of {limit:,} MB of memory for a file of its size, or is damaged. "
+            "Export only the area, rows and columns that you need.",
+            file=label,
+            limit=megabytes,
+        )
+        self._is_over = threading.Event()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
 
-if __name__ == "__main__":
-    sys.exit(_serve(Path(sys.argv[1])))
+    def __enter__(self) -> "_Watch":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._is_over.set()
+        self._thread.join()
+
+    def _watch(self) -> None:
+        while not self.refusal and not self._is_over.wait(_WATCH_SECONDS):
+            if self._bytes_taken() > self._megabytes * limits.MEGABYTE:
+                self.refusal = self.too_large
+            elif time.monotonic() > self._deadline:
+                self.refusal = self._too_slow
+        if self.refusal:
+            self._child.kill()
+
+    def _bytes_taken(self) -> int:
+        with suppress(psutil.Error):
+            if self.start:
+                return child_process.memory_of(self.start.pid) - self.start.memory
+        return 0

@@ -1,6 +1,7 @@
 """How much a file may hold. docs/formats.md lists these."""
 
-from erbcore.language.message import say
+from erbcore.language.catalogues import marked
+from erbcore.language.message import say_marked
 from erbcore.model.errors import InputError
 
 MEGABYTE = 1_000_000
@@ -14,188 +15,106 @@ ROWS = 1_000_000
 COLUMNS = 2000
 CELLS = 100_000_000
 SCANNED_ROWS = 20_000_000
-WORKBOOK_MEMORY_MB = 1000
-WORKBOOK_TEXT_MB = 100
 RASTER_WINDOW = 1_000_000_000
 POPULATION_POINTS = 250_000
-RASTER_SIDE = 2_000_000
-RASTER_BLOCK_MB = 256
+LEAST_MEMORY_MB = 500
+MEMORY_PER_BYTE = 200
+MOST_MEMORY_MB = 4000
 READ_SECONDS = 120
 READ_WHOLE_MB = 40
 """No limit: beyond it, the shapes of a file of areas are read only as they are chosen."""
 
 
+def in_force() -> dict[str, int]:
+    """Every limit by its name, for a child process to apply."""
+    return {name: value for name, value in globals().items() if name.isupper()}
+
+
+def memory_mb(size: int) -> int:
+    """What the reading of a file of so many bytes may take."""
+    return min(LEAST_MEMORY_MB + MEMORY_PER_BYTE * size // MEGABYTE, MOST_MEMORY_MB)
+
+
+def _check(count: float, limit: int, template: str, name: str = "") -> None:
+    if count > limit:
+        raise InputError(say_marked(template, name=name, limit=limit))
+
+
 def check_size(size: int, name: str) -> None:
-    if size > FILE_MB * MEGABYTE:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} MB. Zip it, or export only the part that you need.",
-                name=name,
-                limit=FILE_MB,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} MB. Zip it, or export only the part that you need.")
+    _check(size / MEGABYTE, FILE_MB, refusal, name)
 
 
 def check_unpacked(size: int, name: str) -> None:
-    if size > UNPACKED_MB * MEGABYTE:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} MB when unpacked. Zip only the boundary's own files.",
-                name=name,
-                limit=UNPACKED_MB,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} MB when unpacked. Zip only the boundary's own files.")
+    _check(size / MEGABYTE, UNPACKED_MB, refusal, name)
 
 
 def check_zip_members(count: int, name: str) -> None:
-    if count > ZIP_MEMBERS:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} files in a zip. Zip only the boundary's own files.",
-                name=name,
-                limit=ZIP_MEMBERS,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} files in a zip. Zip only the boundary's own files.")
+    _check(count, ZIP_MEMBERS, refusal, name)
 
 
 def check_zip_depth(depth: int, name: str) -> None:
-    if depth > ZIP_DEPTH:
-        raise InputError(
-            say("{name} is over the limit of {limit:,} zips within zips. Unpack it first.", name=name, limit=ZIP_DEPTH)
-        )
+    refusal = marked("{name} is over the limit of {limit:,} zips within zips. Unpack it first.")
+    _check(depth, ZIP_DEPTH, refusal, name)
 
 
 def check_vertices(count: float, name: str) -> None:
-    if count > VERTICES:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} vertices. "
-                "Simplify it in a GIS program, or export only the municipality.",
-                name=name,
-                limit=VERTICES,
-            )
-        )
+    refusal = marked(
+        "{name} is over the limit of {limit:,} vertices. Simplify it in a GIS program, or export only the municipality."
+    )
+    _check(count, VERTICES, refusal, name)
 
 
 def check_kept_vertices(count: int, name: str) -> None:
-    if count > VERTICES:
-        raise InputError(
-            say(
-                "The areas taken from {name} are over the limit of {limit:,} vertices. "
-                "Pick one municipality ({@where}), or simplify them in a GIS program.",
-                name=name,
-                limit=VERTICES,
-            )
-        )
+    refusal = marked(
+        "The areas taken from {name} are over the limit of {limit:,} vertices. "
+        "Pick one municipality ({@where}), or simplify them in a GIS program."
+    )
+    _check(count, VERTICES, refusal, name)
 
 
 def check_shape(count: int) -> None:
-    if count > VERTICES:
-        raise InputError(
-            say(
-                "A shape is over the limit of {limit:,} vertices. "
-                "Simplify it in a GIS program, or export only the municipality.",
-                limit=VERTICES,
-            )
-        )
+    refusal = marked(
+        "A shape is over the limit of {limit:,} vertices. "
+        "Simplify it in a GIS program, or export only the municipality."
+    )
+    _check(count, VERTICES, refusal)
 
 
 def check_elements(count: int, name: str) -> None:
-    if count > VERTICES:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} XML elements. Export only the part that you need.",
-                name=name,
-                limit=VERTICES,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} XML elements. Export only the part that you need.")
+    _check(count, VERTICES, refusal, name)
 
 
 def check_rows(count: int, name: str) -> None:
-    if count > ROWS:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} rows. Keep only the rows in or near the municipality.",
-                name=name,
-                limit=ROWS,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} rows. Keep only the rows in or near the municipality.")
+    _check(count, ROWS, refusal, name)
 
 
 def check_scanned_rows(count: int, name: str) -> None:
-    if count > SCANNED_ROWS:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} rows to look through. Export only one state or region.",
-                name=name,
-                limit=SCANNED_ROWS,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} rows to look through. Export only one state or region.")
+    _check(count, SCANNED_ROWS, refusal, name)
 
 
 def check_cells(count: int, name: str) -> None:
-    if count > CELLS:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} cells. Keep only the rows and columns that you need.",
-                name=name,
-                limit=CELLS,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} cells. Keep only the rows and columns that you need.")
+    _check(count, CELLS, refusal, name)
 
 
 def check_columns(count: int, name: str) -> None:
-    if count > COLUMNS:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} columns. Keep only the columns that you need.",
-                name=name,
-                limit=COLUMNS,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} columns. Keep only the columns that you need.")
+    _check(count, COLUMNS, refusal, name)
 
 
 def check_nesting(depth: int, name: str) -> None:
-    if depth > NESTING:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} levels of nesting. "
-                "No map file is nested so deep: export it again.",
-                name=name,
-                limit=NESTING,
-            )
-        )
-
-
-def check_raster_side(cells: int, name: str) -> None:
-    if cells > RASTER_SIDE:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} cells a side. Clip it to the municipality in a GIS program.",
-                name=name,
-                limit=RASTER_SIDE,
-            )
-        )
+    refusal = marked(
+        "{name} is over the limit of {limit:,} levels of nesting. No map file is nested so deep: export it again."
+    )
+    _check(depth, NESTING, refusal, name)
 
 
 def check_raster_window(cells: int, name: str) -> None:
-    if cells > RASTER_WINDOW:
-        raise InputError(
-            say(
-                "{name} is over the limit of {limit:,} cells around the boundary. Use a coarser grid.",
-                name=name,
-                limit=RASTER_WINDOW,
-            )
-        )
-
-
-def check_raster_block(size: int, name: str) -> None:
-    if size > RASTER_BLOCK_MB * MEGABYTE:
-        raise InputError(
-            say(
-                "{name} is stored in blocks over the limit of {limit:,} MB. "
-                "Clip it to the municipality, or export it as a tiled GeoTIFF.",
-                name=name,
-                limit=RASTER_BLOCK_MB,
-            )
-        )
+    refusal = marked("{name} is over the limit of {limit:,} cells around the boundary. Use a coarser grid.")
+    _check(cells, RASTER_WINDOW, refusal, name)

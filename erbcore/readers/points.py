@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
@@ -163,6 +164,7 @@ def demand_from(
     located: Located, region: Region, weight: str | None, inside: bool = False, cut_later: bool = False
 ) -> Demand:
     """With `inside`, only the people in the region count. A batch cuts them later, for each municipality."""
+    _refuse_lines(located)
     weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
     weights, notes = located.weights(weight) if weight else unweighted
@@ -192,6 +194,20 @@ def demand_from(
             )
         )
     return Demand(shapes, weights, located.skipped, (*located.notes, *notes))
+
+
+def _refuse_lines(located: Located) -> None:
+    has_line = shapely.get_dimensions(located.shapes) == 1
+    for row in np.flatnonzero(shapely.get_type_id(located.shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        has_line[row] = (shapely.get_dimensions(earth.single_parts(located.shapes[row])) == 1).any()
+    if has_line.any():
+        raise InputError(
+            say(
+                "The file of people has a line in row {rows}, and people are counted only at points or in polygons. "
+                "In a GIS program, buffer the lines into polygons, put points along them, or remove them.",
+                rows=units.some([str(row) for row in located.table.index[has_line]], 5),
+            )
+        )
 
 
 def people_inside(demand: Demand, region: Region) -> Demand:

@@ -1,7 +1,10 @@
 """One reading of an uploaded boundary: the region if there is one, and the choices that the file leaves open."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
+from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.plan import Plan
@@ -11,6 +14,7 @@ from erbcore.model.terrain import Terrain
 from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
 from erbcore.readers.elevation.terrain import terrain_from
 from erbcore.readers.files import read_layers
+from erbcore.readers.isolated import Result, run_isolated
 from erbcore.readers.layer import Source
 from erbcore.readers.scenario import scenario_from
 from erbcore.readers.selection import matching_rows, name_column
@@ -42,6 +46,12 @@ class Reading:
 
 def sources_of(files: Files) -> list[Source]:
     return [Source(name, data.__bytes__) for name, data in files.items()]
+
+
+def run_on_upload(reader: Callable[..., Result], files: Files, *arguments: Any) -> Result:
+    """`reader(files, *arguments)` in a child process, whatever their format."""
+    size = sum(map(len, files.values()))
+    return run_isolated(reader, files, *arguments, label=units.some(list(files), 4), size=size)
 
 
 def read_upload(files: Files, choice: Choice) -> Reading:

@@ -7,11 +7,10 @@ import streamlit as st
 from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.region import Region
-from erbcore.readers.isolated import run_isolated
 from erbcore.readers.point_upload import ALL_FOLDERS, PointChoice, PointReading, read_points
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.tables.positions import NoColumnsError
-from erbcore.readers.upload import Files
+from erbcore.readers.upload import Files, run_on_upload
 from erbcore.ui import words
 from erbcore.ui.widgets import bound, choice, crs_list, take_upload
 
@@ -58,7 +57,7 @@ class PointUpload:
     def _read(self, region: Region) -> None:
         try:
             with st.spinner(tell("Reading the file")):
-                self.reading = run_isolated(read_points, self.files, region, self.chosen, self.pins)
+                self.reading = run_on_upload(read_points, self.files, region, self.chosen, self.pins)
         except ErbError as error:
             self.reading = replace(self.reading, located=None, error=error)
         self._read_with = self.chosen.complete()

@@ -103,11 +103,12 @@ BOMBS = {
     "nested.gz": (lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"{}")))), "3 zips within"),
     "a.tar": (lambda: made.tar({str(n): b"" for n in range(5001)}), "5,000 files"),
     "rows.parquet": (lambda: table_file({"a": pa.nulls(1_000_001, pa.int8())}), "1,000,000 rows"),
-    "page.parquet": (page_that_claims_more, "when unpacked"),
-    "text.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 5000)}, write_statistics=False), "when unpacked"),
-    "long.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 900_000)}), "when unpacked"),
-    "shapes.parquet": (lambda: table_file({"a": repeated(made.TOWN.segmentize(1e-4).wkb, 50_000)}), "when unpacked"),
-    "deep.parquet": (lambda: table_file({"a": [struct.pack("<BII", 1, 7, 1) * 200_000]}), "64 levels"),
+    "page.parquet": (page_that_claims_more, "damaged"),
+    "text.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 5000)}, write_statistics=False), "MB of memory"),
+    "long.parquet": (lambda: table_file({"a": repeated("x" * 10**6, 900_000)}), "MB of memory"),
+    "shapes.parquet": (lambda: table_file({"a": repeated(made.TOWN.segmentize(1e-4).wkb, 50_000)}), "MB of memory"),
+    "deep.parquet": (lambda: table_file({"a": [struct.pack("<BII", 1, 7, 1) * 200_000]}), "damaged"),
+    "nested.parquet": (lambda: table_file({"a": [struct.pack("<BII", 1, 7, 1) * 70 + made.TOWN.wkb]}), "64 levels"),
     "deep.wkt": (lambda: b"GEOMETRYCOLLECTION(" * 200_000 + b"POINT(1 1)" + b")" * 200_000, "64 levels"),
     "a.xls": (lambda: made.xls(made.ROWS, far_cell=(65535, 65535)), "over the limit|damaged"),
     "a.ods": (lambda: made.ods([["x" * 5000] * 50], repeats=900_000), "over the limit|damaged"),
@@ -121,7 +122,7 @@ import json, pathlib, sys
 from erbcore.readers import limits
 from erbcore.readers.upload import Choice, read_upload
 
-limits.UNPACKED_MB, limits.WORKBOOK_TEXT_MB = 100, 5
+limits.UNPACKED_MB = 100
 found = {p.name: read_upload({p.name: p.read_bytes()}, Choice()).problem for p in pathlib.Path(sys.argv[1]).iterdir()}
 status = pathlib.Path("/proc/self/status").read_text()
 print(json.dumps([found, int(status.partition("VmHWM:")[2].split()[0])]))

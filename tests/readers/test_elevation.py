@@ -137,7 +137,8 @@ def test_a_tile_is_fetched_once_and_a_damaged_copy_again(source, tmp_path):
     name = "Copernicus_DSM_COG_30_S23_00_W044_00_DEM"
     assert (source.asked, shares) == ([f"/{name}/{name}.tif"], [0])
     assert worst_error(terrain, place()) < 0.2
-    assert "Copernicus" in terrain.source
+    assert "all rights reserved" in terrain.source
+    assert "do not incur any liability" in terrain.source
     erbcore.read_terrain("download", place())
     assert len(source.asked) == 1
     next(tmp_path.rglob("*.tif")).write_bytes(b"II*\0")
@@ -174,6 +175,33 @@ def test_a_silent_source_times_out_and_a_stop_ends_the_download(source, monkeypa
     stop.set()
     with pytest.raises(erbcore.ErbError, match="was stopped"):
         erbcore.read_terrain("download", place(), stop=stop)
+    over.set()
+
+
+def test_sea_is_asked_for_once_but_a_gap_in_the_land_again(source):
+    source.answer = lambda name: (404, b"") if "W043" in name else hills.tile_answer(name)
+    first = erbcore.read_terrain("download", place(-43.1))
+    assert erbcore.read_terrain("download", place(-43.1)).fingerprint == first.fingerprint
+    assert len(source.asked) == 2
+    source.answer = hills.tile_answer
+    assert not erbcore.read_terrain("download", place(-43.04)).lacks([(-42.97, -22.55)]).any()
+    assert erbcore.read_terrain("download", place(-43.1)).heights[:, -3:].all()
+
+
+def test_a_stop_does_not_wait_for_a_silent_source(source, monkeypatch):
+    stop, over, answered = threading.Event(), threading.Event(), threading.Event()
+    monkeypatch.setattr(download, "_SILENT_SECONDS", 600)
+
+    def hang(name):
+        stop.set()
+        over.wait(30)
+        answered.set()
+        return 503, b""
+
+    source.answer = hang
+    with pytest.raises(erbcore.ErbError, match="was stopped"):
+        erbcore.read_terrain("download", place(), stop=stop)
+    assert not answered.is_set()
     over.set()
 
 

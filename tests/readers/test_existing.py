@@ -8,6 +8,7 @@ import shapely
 
 import erbcore
 from erbcore.readers.boundary import layers_of
+from erbcore.readers.point_upload import PointChoice, read_points
 from erbcore.readers.tables.locating import locate
 from tests import shapes
 
@@ -117,3 +118,34 @@ def test_a_regulators_list(real_data):
     towers = erbcore.read_existing(real_data / "points" / "anatel_rio_grande_do_norte.csv", region)
     assert towers.read == 1929 > len(towers)
     assert all(name.isdigit() for name in towers.names)
+
+
+@pytest.mark.parametrize(
+    "headings", ["", "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated\n"]
+)
+def test_the_networks_of_opencellid_are_operators(table, town, headings):
+    rows = [f"LTE,724,{net},100,{k},0,-42.9{k}1,-21.951,1000,5,1,16,17\n" for k, net in enumerate([5, 5, 10], 1)]
+    path = table(headings + "".join(rows))
+    assert "one network: net=5, net=10" in " ".join(erbcore.read_existing(path, town).notes)
+    assert "one network" not in " ".join(erbcore.read_existing(path, town, where={"net": 5}).notes)
+    reading = read_points({"a.csv": path.read_bytes()}, town, PointChoice(), pins=True)
+    assert next(iter(reading.located.filter_columns.items())) == ("net", ["5", "10"])
+
+
+def services(table, *codes):
+    rows = [f"{k};{code};-21,95;-42,9{k}\n" for k, code in enumerate(codes, 1)]
+    return table("NumEstacao;NumServico;Latitude;Longitude\n" + "".join(rows))
+
+
+def test_only_the_mobile_service_counts_unless_others_are_picked(table, town):
+    path = services(table, "010", "019", "10", "", "100")
+    towers = erbcore.read_existing(path, town)
+    assert towers.names == ("1", "3", "4")
+    assert "Left out 2 rows of services other than mobile (010): NumServico = 019, 100" in " ".join(towers.notes)
+    assert erbcore.read_existing(path, town, where={"numservico": ["010", "019"]}).names == ("1", "2")
+
+
+def test_a_list_with_no_mobile_station_is_refused(table, town):
+    with pytest.raises(erbcore.InputError, match="column NumServico has 019"):
+        erbcore.read_existing(services(table, "019", "019"), town)
+    assert len(erbcore.read_existing(services(table, "019", "019"), town, where={"NumServico": "019"})) == 2

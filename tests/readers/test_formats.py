@@ -8,6 +8,8 @@ import zlib
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import shapely
 
@@ -181,8 +183,24 @@ def test_placemarks_with_only_an_address_are_counted(saved, town):
     assert "1 placemark has only an address" in " ".join(sites.notes)
 
 
-def test_a_long_parquet_table_is_read_as_a_dictionary(saved, town, monkeypatch):
-    monkeypatch.setattr("erbcore.readers.formats.binary.parquet_columns._FEW_BATCHES", 0)
+def test_a_parquet_table_of_several_row_groups_keeps_its_empty_cells(saved, town):
     frame = made.tower_frame().assign(empty=pd.Series([None] * 3, dtype="string"), name=["a", None, "b"])
     sites = erbcore.read_sites(saved("a.parquet", made.parquet(frame, row_group_size=2)), town)
     assert (list(sites.names), np.allclose(sites.places, made.PLACES)) == (["a", "Site 2", "b"], True)
+
+
+def test_parquet_with_its_own_geometry_type_and_no_description(saved):
+    class Wkb(pa.ExtensionType):
+        def __arrow_ext_serialize__(self):
+            return b'{"crs": "EPSG:31983"}'
+
+        @classmethod
+        def __arrow_ext_deserialize__(cls, storage, _):
+            return cls(storage, "geoarrow.wkb")
+
+    column = pa.ExtensionArray.from_storage(
+        Wkb(pa.binary(), "geoarrow.wkb"), pa.array(made.town_frame(31983).to_wkb().geometry)
+    )
+    pq.write_table(pa.table({"shape": column}), path := saved("a.parquet", b""), store_schema=False)
+    assert "Geometry" in str(pq.ParquetFile(path).schema.column(0).logical_type)
+    assert erbcore.read_region(path).area / 1e6 == pytest.approx(shapes.area_km2(made.TOWN), rel=1e-4)

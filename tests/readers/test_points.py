@@ -152,3 +152,19 @@ def test_nothing_real_is_dropped_or_turned_south(table, town, square):
     assert erbcore.read_sites(table(CLEAN + "Total,-21.91,-42.99\n"), town).names[-1] == "Total"
     assert erbcore.read_sites(table("x,y\n10,20\n30,40\n500,600\n"), square).places[-1].tolist() == [500, 600]
     assert erbcore.read_sites(table("lat,lon\n50d06m00s,10d03m00sW\n"), town).places.tolist() == [[-10.05, 50.1]]
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "LINESTRING (-43 -22, -42.95 -21.95)",
+        "MULTILINESTRING ((-43 -22, -42.95 -21.95))",
+        "GEOMETRYCOLLECTION (POINT (-43 -22), LINESTRING (-43 -22, -42.95 -21.95))",
+        "GEOMETRYCOLLECTION (POLYGON ((-43 -22, -42.9 -22, -43 -21.9, -43 -22)), "
+        "GEOMETRYCOLLECTION (LINESTRING (-43 -22, -42.95 -21.95)))",
+    ],
+)
+def test_people_along_a_line_are_refused(table, town, shape):
+    path = table(f"pop;wkt\n5;POINT (-42.97 -21.97)\n7;{shape}\n")
+    with pytest.raises(erbcore.InputError, match=r"has a line in row 3.*buffer"):
+        erbcore.read_demand(path, town, weight="pop")

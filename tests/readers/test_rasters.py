@@ -43,8 +43,6 @@ def test_a_list_of_other_files_is_not_followed(tmp_path, driver):
         (lambda: geotiff(np.ones((200, 200)))[:5000], "cut off"),
         (lambda: geotiff(GRID, tags={"ns": "OVERVIEWS", "overview_file": "other.tif"}), "another file"),
         (lambda: geotiff(GRID.astype("complex64")), "plain numbers"),
-        (lambda: geotiff(width=3_000_000, height=1, dtype="uint8"), "cells a side"),
-        (lambda: geotiff(width=9000, height=9000, dtype="float32", blockysize=9000, compress="deflate"), "blocks"),
     ],
 )
 def test_what_is_refused(make, message):
@@ -52,9 +50,9 @@ def test_what_is_refused(make, message):
         cells_of(make())
 
 
-def test_a_text_grid_that_claims_more_cells_than_it_has_is_refused():
+def test_a_text_grid_that_claims_more_cells_than_it_has_is_refused(table, town):
     with pytest.raises(erbcore.InputError, match="cut off"):
-        cells_of(ASCII_GRID.format(900_000, 900_000).encode(), "AAIGrid")
+        erbcore.read_terrain(table(ASCII_GRID.format(900_000, 900_000), "a.asc"), town)
 
 
 @pytest.fixture

@@ -4,13 +4,11 @@ import base64
 import contextlib
 import gzip
 import json
-import os
 import re
 import socket
 import sqlite3
 import struct
 import tempfile
-import time
 
 import geopandas as gpd
 import pyarrow as pa
@@ -23,7 +21,6 @@ import erbcore
 from erbcore.outputs import maps
 from erbcore.outputs.drawing import Drawing
 from erbcore.readers import limits
-from erbcore.readers.isolated import run_isolated
 from tests import shapes
 from tests.readers import made_files
 
@@ -186,13 +183,6 @@ def test_file_size_and_row_limits(tmp_path, town, monkeypatch):
     (tmp_path / "a.csv").write_text("lat,lon\n" + "-22,-43\n" * 11)
     with pytest.raises(erbcore.InputError, match="10 rows"):
         erbcore.read_sites(tmp_path / "a.csv", town)
-
-
-def test_a_reader_that_crashes_or_hangs_costs_one_message():
-    with pytest.raises(erbcore.InputError, match="could not be read"):
-        run_isolated(os._exit, 139)
-    with pytest.raises(erbcore.InputError, match="was stopped"):
-        run_isolated(time.sleep, 600, seconds=0.5)
 
 
 def test_gdal_is_left_as_it_was(tmp_path, town_file):

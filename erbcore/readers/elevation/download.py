@@ -11,6 +11,7 @@ import time
 import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 
@@ -24,17 +25,22 @@ from erbcore.model.region import Region
 from erbcore.readers.elevation.tiles import LONLAT, Box, Elsewhere, Patch, patches
 from erbcore.readers.formats.candidate import Allowance
 from erbcore.readers.formats.raster import open_raster
+from erbcore.readers.isolated import run_isolated
 from erbcore.readers.layer import Source
 
 # The licence asks for these words.
 CREDIT = (
     "Produced using Copernicus WorldDEM-90 © DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018 "
-    "provided under COPERNICUS by the European Union and ESA; all rights reserved"
+    "provided under COPERNICUS by the European Union and ESA; all rights reserved. "
+    "The organisations in charge of the Copernicus programme by law or by delegation do not incur any liability "
+    "for any use of the Copernicus WorldDEM-90."
 )
 _URL = "https://copernicus-dem-90m.s3.amazonaws.com"
-_MOST_TILES, _MOST_MB, _MOST_SIDE = 100, 64, 3601
+_MOST_TILES, _MOST_MB = 100, 64
 _SILENT_SECONDS, _TILE_SECONDS = 20.0, 300.0
 _PAUSES = (1.0, 4.0)
+_STOP_CHECK_SECONDS = 0.05
+_SEA_REMEMBERED_SECONDS = 30 * 24 * 3600
 
 
 def source_url() -> str:
@@ -67,7 +73,9 @@ def downloaded(
         if progress:
             progress(done / len(corners))
         name, is_land = _name(west, south), (region.geometry & shapely.box(west, south, west + 1, south + 1)).area > 0
-        if (data := _tile(name, stop or threading.Event())) is not None:
+        if not is_land and _is_known_sea(name):
+            absent.append((west, south))
+        elif (data := _tile(name, stop or threading.Event())) is not None:
             has_land |= is_land
             yield from patches([Source(f"{name}.tif", partial(bytes, data))], box, Allowance())
         elif not is_land:
@@ -81,6 +89,8 @@ def downloaded(
         )
     # Open sea has no tile. Where the region has land, a tile that is absent stays a gap.
     for west, south in absent:
+        if not _is_known_sea(name := _name(west, south)):
+            _keep(_cached(f"{name}.sea"), b"")
         yield Patch("", np.zeros((10, 10), dtype=np.float32), Affine(0.1, 0, west, 0, -0.1, south + 1), LONLAT)
 
 
@@ -89,10 +99,22 @@ def _name(west: int, south: int) -> str:
     return f"Copernicus_DSM_COG_30_{'NS'[south < 0]}{abs(south):02}_00_{'EW'[west < 0]}{abs(west):03}_00_DEM"
 
 
+def _cached(file: str) -> Path:
+    source = hashlib.sha256(source_url().encode()).hexdigest()[:12]
+    return platformdirs.user_cache_path("erb-planner", appauthor=False) / "terrain" / source / file
+
+
+def _is_known_sea(name: str) -> bool:
+    """Not for ever, since a mirror may have lacked the tile by mistake."""
+    with contextlib.suppress(OSError):
+        age = time.time() - _cached(f"{name}.sea").stat().st_mtime
+        return age < _SEA_REMEMBERED_SECONDS and not _cached(f"{name}.tif").exists()
+    return False
+
+
 def _tile(name: str, stop: threading.Event) -> bytes | None:
     """None if the source has no such tile."""
-    source = hashlib.sha256(source_url().encode()).hexdigest()[:12]
-    path = platformdirs.user_cache_path("erb-planner", appauthor=False) / "terrain" / source / f"{name}.tif"
+    path = _cached(f"{name}.tif")
     with contextlib.suppress(OSError, ErbError):
         return _whole(path.read_bytes(), name)
     for pause in (*_PAUSES, 0.0):
@@ -117,6 +139,23 @@ def _tile(name: str, stop: threading.Event) -> bytes | None:
 
 
 def _fetched(url: str, stop: threading.Event) -> bytes:
+    """On a thread that a stop leaves behind, since nothing interrupts a wait for a silent server."""
+    arrival: Future[bytes] = Future()
+
+    def fetch() -> None:
+        try:
+            arrival.set_result(_body(url, stop))
+        except Exception as error:
+            arrival.set_exception(error)
+
+    threading.Thread(target=fetch, daemon=True).start()
+    while not wait([arrival], _STOP_CHECK_SECONDS).done:
+        if stop.is_set():
+            raise InterruptedError("stopped")
+    return arrival.result()
+
+
+def _body(url: str, stop: threading.Event) -> bytes:
     data, deadline = bytearray(), time.monotonic() + _TILE_SECONDS
     with urllib.request.urlopen(url, timeout=_SILENT_SECONDS) as answer:
         while part := answer.read1(1 << 16):
@@ -129,11 +168,15 @@ def _fetched(url: str, stop: threading.Event) -> bytes:
 
 
 def _whole(data: bytes, name: str) -> bytes:
+    run_isolated(_check_whole, data, name, label=name, size=len(data))
+    return data
+
+
+def _check_whole(data: bytes, name: str) -> None:
     with open_raster(data, name, "GTiff") as dataset:
-        if max(dataset.shape) > _MOST_SIDE or not dataset.crs:
+        if not dataset.crs:
             raise InputError(say("{file} is cut off or damaged. Download or export it again.", file=name))
         dataset.read(1)
-    return data
 
 
 def _keep(path: Path, data: bytes) -> None:

@@ -15,7 +15,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.terrain import HIGHEST_M, LOWEST_M, MOST_CELLS
 from erbcore.readers.crs import parse_crs
 from erbcore.readers.formats import packed
-from erbcore.readers.formats.candidate import Allowance, Candidate
+from erbcore.readers.formats.candidate import Allowance, Candidate, no_layers
 from erbcore.readers.formats.raster import TIFF_MAGIC, open_raster
 from erbcore.readers.layer import Source
 from erbcore.readers.text import decode
@@ -54,13 +54,14 @@ def patches(sources: Sequence[Source], box: Box, allowance: Allowance, depth: in
     if not wanted:
         raise InputError(say("There are no heights in what was given. Use a GeoTIFF, an .asc grid or an SRTM .hgt."))
     for source in wanted:
-        file = Candidate(source, source.read(), allowance, depth, list, lambda _: [])
+        file = Candidate(source, source.read(), allowance, depth, list, no_layers)
+        prj = systems.get(source.name.lower().removesuffix(source.ending))
         if (members := packed.members_of(file)) is not None:
             yield from patches(members, box, allowance, depth + 1)
         elif file.data.startswith(TIFF_MAGIC):
-            yield _raster(file, "GTiff", box, systems.get(source.name.lower().removesuffix(source.ending)))
+            yield file.read_isolated(_raster, "GTiff", box, prj and prj.read())
         elif re.match(r"(?i)(ncols|nrows|xllc)", file.head):
-            yield _raster(file, "AAIGrid", box, systems.get(source.name.lower().removesuffix(source.ending)))
+            yield file.read_isolated(_raster, "AAIGrid", box, prj and prj.read())
         elif ".hgt" in source.label.lower():
             yield _srtm(file, box)
         elif file.data.startswith(_PICTURES):
@@ -98,7 +99,7 @@ def _srtm(file: Candidate, box: Box) -> Patch | Elsewhere:
     return Patch(file.label, _plausible(heights), transform, LONLAT)
 
 
-def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj: Source | None) -> Patch | Elsewhere:
+def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj: bytes | None) -> Patch | Elsewhere:
     from rasterio import Affine
     from rasterio.windows import Window
 
@@ -110,7 +111,7 @@ def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj:
             raise InputError(
                 say("{file} does not say where on earth it lies. Export it as a GeoTIFF.", file=file.label)
             )
-        stated = dataset.crs.to_wkt() if dataset.crs else decode(prj.read())[0] if prj else None
+        stated = dataset.crs.to_wkt() if dataset.crs else decode(prj)[0] if prj else None
         extent = _box_of(transform, (0, 0, dataset.width, dataset.height))
         crs, notes = (parse_crs(stated).to_2d(), []) if stated else _guessed(file.label, extent, box)
         middle = (extent[0] + extent[2]) / 2, (extent[1] + extent[3]) / 2

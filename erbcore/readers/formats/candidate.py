@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
+from erbcore.readers import limits
+from erbcore.readers.isolated import run_isolated
 from erbcore.readers.layer import Layer, Source
 from erbcore.readers.text import marked_encoding
 
@@ -19,10 +21,14 @@ class NothingToReadError(InputError):
 
 @dataclass
 class Allowance:
-    """What one upload has unpacked so far, archives within archives included."""
+    """What one upload has unpacked so far, archives within archives included.
+
+    `decoded` is the bytes of the tables that child processes have handed back.
+    """
 
     size: int = 0
     members: int = 0
+    decoded: int = 0
 
 
 @dataclass
@@ -56,6 +62,29 @@ class Candidate:
         if parse not in self._parsed:
             self._parsed[parse] = parse(self)
         return self._parsed[parse]
+
+    def read_isolated(self, reader: Callable[..., Parsed], *arguments: Any) -> Parsed:
+        """`reader(self, *arguments)` in a child process, which gets this file without the archive around it."""
+        source = Source(self.source.name, partial(bytes, self.data))
+        alone = Candidate(source, self.data, Allowance(), self.depth, list, no_layers, self.near)
+        return run_isolated(reader, alone, *arguments, label=self.label, size=len(self.data))
+
+
+def no_layers(_: Sequence[Source]) -> list[Layer]:
+    return []
+
+
+def isolated(reader: Callable[[Candidate], list[Layer]]) -> Callable[[Candidate], list[Layer]]:
+    """For a format that a compiled library decodes, where a small or damaged file can cost any amount."""
+
+    def read(file: Candidate) -> list[Layer]:
+        # Each of an archive's many files may stay within its own limit.
+        limits.check_unpacked(file.allowance.decoded, file.label)
+        layers = file.read_isolated(reader)
+        file.allowance.decoded += sum(int(layer.table.memory_usage(deep=True).sum()) for layer in layers)
+        return layers
+
+    return read
 
 
 def starts_with(*magic: bytes) -> Callable[[Candidate], bool]:

@@ -1,14 +1,14 @@
 """How GDAL is made to read for us.
 
 GDAL picks its driver by content, and some drivers open other files. So it is only shown private copies, under
-our own names, whose first bytes are those of the expected format. None of its settings is changed.
+our own names, whose first bytes are those of the expected format. It reads them in a child process.
 """
 
 import shutil
 import tempfile
 import warnings
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -26,6 +26,7 @@ from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.formats import nearby
 from erbcore.readers.formats.deferred import stand_ins
+from erbcore.readers.isolated import run_isolated
 from erbcore.readers.layer import Layer
 
 _UNREADABLE = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
@@ -51,18 +52,32 @@ class PrivateCopy:
         return path
 
     def layer_names(self, path: str) -> list[str]:
-        with self._reading():
-            return [str(name) for name, _ in pyogrio.list_layers(path)]
+        return self._isolated(self._layer_names, path)
 
     def layer(self, path: str, name: str, crs: str | None = None, **options: Any) -> Layer:
         """Of a large file of areas or lines, only the attributes and each feature's box are read for now."""
+        layer, load = self._isolated(self._layer, path, name, crs, options)
+        # The child's copy of this object would not keep the folder.
+        layer.load = partial(self._isolated, self._shapes, path, options, *load) if load else None
+        return layer
+
+    def _isolated(self, reader: Callable[..., Any], *arguments: Any) -> Any:
+        return run_isolated(reader, *arguments, label=self.label, size=self._size)
+
+    def _layer_names(self, path: str) -> list[str]:
+        with self._reading():
+            return [str(name) for name, _ in pyogrio.list_layers(path)]
+
+    def _layer(
+        self, path: str, name: str, crs: str | None, options: dict[str, Any]
+    ) -> tuple[Layer, tuple[bool, Ints] | None]:
+        """If its shapes are left for later, also whether the format can seek, and each feature's id."""
         with self._reading():
             facts = pyogrio.read_info(path, force_feature_count=True, **options)
             kind = facts["geometry_type"]
             crs = crs or (None if "undefined" in (facts["crs"] or "")[:60].lower() else facts["crs"])
             within, count, notes = self._rows_to_read(path, facts, crs, options.get("layer"))
             limits.check_rows(count, self.label)
-            limits.check_cells(count * len(facts["fields"]), self.label)
             is_large = self._size > limits.READ_WHOLE_MB * limits.MEGABYTE and bool(kind) and "Point" not in kind
             meta, ids, wkb, columns = pyogrio.raw.read(
                 path,
@@ -76,14 +91,14 @@ class PrivateCopy:
             if facts["driver"] == "FlatGeobuf" and len(ids) < count:  # its driver takes an early end for the end
                 raise ValueError("fewer features than it states")
             if not kind:
-                return Layer(name, table.set_axis(table.index + 1), None)
+                return Layer(name, table.set_axis(table.index + 1), None), None
             if is_large:
                 bounds = pyogrio.read_bounds(path, layer=options.get("layer"), **within)[1].T.reshape(-1, 4)
-                load = partial(self._shapes, path, options, facts["capabilities"]["random_read"], ids)
-                return Layer(name, table, stand_ins(bounds, 1 if "Line" in kind else 2), crs, notes=notes, load=load)
+                layer = Layer(name, table, stand_ins(bounds, 1 if "Line" in kind else 2), crs, notes=notes)
+                return layer, (facts["capabilities"]["random_read"], ids)
             shapes, unclosed = _from_wkb(wkb)
         notes += [say("Closed the open rings of {count} of the features.", count=unclosed)] * bool(unclosed)
-        return Layer(name, table, shapes, crs, notes=notes)
+        return Layer(name, table, shapes, crs, notes=notes), None
 
     def _rows_to_read(
         self, path: str, facts: dict[str, Any], crs: str | None, layer: str | None

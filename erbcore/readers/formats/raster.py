@@ -1,20 +1,19 @@
-"""How a grid of numbers is opened, so that it can neither reach another file nor fill the memory."""
+"""How a grid of numbers is opened, so that it cannot reach another file."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.readers import limits
 
 if TYPE_CHECKING:
     from rasterio.io import DatasetReader
 
 TIFF_MAGIC = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+# Left alone, GDAL keeps blocks in up to a twentieth of the machine's memory.
+_CACHE_BYTES = 128_000_000
 
 
 @contextmanager
@@ -22,7 +21,7 @@ def open_raster(data: bytes, label: str, driver: Literal["GTiff", "AAIGrid"]) ->
     """The dataset of a private copy in memory. Damage that shows only while it is read is an `InputError` too.
 
     Its `crs` may be None, and a plain picture has the identity for its `transform`.
-    The caller reads only windows, of a size that it has checked.
+    Call it within `run_isolated`: a small file can hold a huge block of cells.
     """
     import rasterio
     from rasterio._err import CPLE_BaseError
@@ -31,7 +30,7 @@ def open_raster(data: bytes, label: str, driver: Literal["GTiff", "AAIGrid"]) ->
     if not data:
         raise damaged
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             # Left to choose the driver, GDAL would follow a list of other files that is named like a picture.
             with rasterio.MemoryFile(data) as copy, copy.open(driver=driver) as dataset:
@@ -50,7 +49,3 @@ def _check(dataset: "DatasetReader", label: str) -> None:
         raise InputError(say("{file} refers to another file. Export it again as a plain GeoTIFF.", file=label))
     if not dataset.count or dataset.dtypes[0].startswith("complex"):
         raise InputError(say("{file} holds no grid of plain numbers. Export it again as a GeoTIFF.", file=label))
-    limits.check_raster_side(max(dataset.shape), label)
-    rows, columns = dataset.block_shapes[0]
-    # To give one cell, GDAL unpacks its whole block, in every band.
-    limits.check_raster_block(rows * columns * dataset.count * np.dtype(dataset.dtypes[0]).itemsize, label)

@@ -22,7 +22,7 @@ from erbcore.readers.formats import (
     workbooks,
 )
 from erbcore.readers.formats.binary import flatgeobuf, geodatabase, other_workbooks, parquet, population
-from erbcore.readers.formats.candidate import Candidate, starts_with
+from erbcore.readers.formats.candidate import Candidate, isolated, starts_with
 from erbcore.readers.formats.json_based import esri, large_geojson, overpass, records
 from erbcore.readers.formats.markup import gpx, html_tables, osm_xml
 from erbcore.readers.formats.markup.tree import is_xml, rooted_in
@@ -72,7 +72,7 @@ def _is_csv(file: Candidate) -> bool:
     return content_ending(file.source) not in endings(Holds.MAPS) - {".gz"} and sheets.is_text(file)
 
 
-_read_workbook = other_workbooks.workbook_layers
+_read_workbook = isolated(other_workbooks.workbook_layers)
 
 # Rows are tried in this order, and errors offer them in it.
 FORMATS = (
@@ -94,7 +94,7 @@ FORMATS = (
     Format("KML", (".kml",), is_xml, kml.kml_layers, broad=True),
     Format("KMZ", (".kmz",), archive.zip_with("doc.kml"), archive.zip_layers, broad=True),
     Format("TopoJSON", (".topojson",), topojson.is_topology, topojson.topojson_layers),
-    Format("GeoParquet", (".parquet", ".geoparquet"), parquet.is_parquet, parquet.parquet_layers),
+    Format("GeoParquet", (".parquet", ".geoparquet"), parquet.is_parquet, isolated(parquet.parquet_layers)),
     Format("FlatGeobuf", (".fgb",), starts_with(flatgeobuf.FLATGEOBUF_MAGIC), flatgeobuf.flatgeobuf_layers),
     Format(
         say("a zipped geodatabase"),
@@ -118,7 +118,7 @@ FORMATS = (
     Format("xls", (".xls",), other_workbooks.is_xls, _read_workbook, Holds.TABLES),
     Format("xlsb", (".xlsb",), archive.zip_with("xl/workbook.bin"), _read_workbook, Holds.TABLES, offered=False),
     Format("ods", (".ods",), other_workbooks.is_ods, _read_workbook, Holds.TABLES),
-    Format("GeoTIFF", (".tif", ".tiff"), starts_with(*TIFF_MAGIC), population.population_layers, Holds.OTHER),
+    Format("GeoTIFF", (".tif", ".tiff"), starts_with(*TIFF_MAGIC), isolated(population.population_layers), Holds.OTHER),
     *(
         Format(row.name, row.endings, row.recognises, _refusal(row.template), Holds.OTHER, offered=False)
         for row in REFUSALS

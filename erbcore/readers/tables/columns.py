@@ -26,6 +26,9 @@ _AXES = (re.compile("longitude|longitud|long|lon|lng"), re.compile("latitude|lat
 _BOTH = {"wkt", "geometry", "geometria", "geom", "coordinates", "coordenadas", "coords", "latlon", "latlng", "latlong"}
 # These match a heading's words run together, so that NumEstacao, NUMESTACAO and "Nº da estação" are one.
 _OPERATOR = re.compile(r"operador|operator|prestador|entidade|carrier|provider|licensee|empresa|company|owner|^mno$")
+# The mobile network code, which OpenCelliD calls net.
+_NETWORK_CODES = {"net", "mnc"}
+_SERVICE_CODES = {"numservico", "numeroservico", "codservico"}
 _STATION = r"(estacao|station|site|erb|torre|tower|antena|antenna|enodeb|enb|cell|bts)"
 _NUMBER = r"(n|no|nr|num|numero|number|id|cod|codigo|code)"
 _OF = r"(d[aeo])?"
@@ -146,7 +149,16 @@ def wkt_column(table: pd.DataFrame) -> str | None:
 
 
 def names_an_operator(heading: object) -> bool:
-    return bool(_OPERATOR.search("".join(words_of(heading))))
+    return bool(_OPERATOR.search("".join(words_of(heading)))) or names_a_network_code(heading)
+
+
+def names_a_network_code(heading: object) -> bool:
+    return "".join(words_of(heading)) in _NETWORK_CODES
+
+
+def names_a_service_code(heading: object) -> bool:
+    """Anatel's number for what a station is licensed to do."""
+    return "".join(words_of(heading)) in _SERVICE_CODES
 
 
 def station_name_columns(headings: Sequence[Any]) -> list[Any]:

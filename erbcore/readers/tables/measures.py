@@ -111,7 +111,6 @@ def measured(table: pd.DataFrame, name: str, measure: Measure, mark: str | None)
     stated = given or measure.unit_in(column)
     cells, own = _without_units(table[column], measure)
     written, notes = numbers.amounts(cells, mark)
-    written[numbers.are_no_data(written) & (written != -1)] = np.nan
     unit_of = [unit or stated or measure.units[0] for unit in own]
     values = written.copy()
     for unit in (unit for unit in measure.units[1:] if unit in unit_of):
@@ -119,6 +118,9 @@ def measured(table: pd.DataFrame, name: str, measure: Measure, mark: str | None)
         with np.errstate(over="ignore"):
             values[rows] = unit.to_standard(written[rows])
         notes.append(say("Column {column} was read in {unit}.", column=column, unit=unit.symbol))
+    # -9 is a common mark for no data, but also a small cell's power in dBm.
+    is_credible = (written < 0) & (values >= measure.credible[0])
+    values[numbers.are_no_data(written) & ~is_credible] = np.nan
     is_assumed = stated is None and not any(own)
     notes += _doubts(pd.Series(values, table.index, name=column).dropna(), measure, is_assumed)
     if measure is POWER and _RADIATED.search(folded(column)):

@@ -13,7 +13,7 @@ from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.errors import InputError
 from erbcore.readers.selection import Where, distinct_values, matching_rows, name_column, named_column, values_of
 from erbcore.readers.tables import numbers
-from erbcore.readers.tables.columns import names_an_operator, words_of
+from erbcore.readers.tables.columns import names_a_network_code, names_a_service_code, names_an_operator, words_of
 from erbcore.readers.tables.measures import Measure, measured, without_unit
 from erbcore.readers.text import as_text
 
@@ -25,7 +25,8 @@ _FEW_OPERATORS = 500
 class Located:
     """The rows of a file that have a position, with their shapes in the region's coordinates.
 
-    `far` counts the rows of a long list that were left out as it was read.
+    `far` counts the rows of a long list that were left out as it was read. `chosen_by` has the columns that the
+    person has filtered.
     """
 
     table: pd.DataFrame
@@ -36,6 +37,7 @@ class Located:
     far: int = 0
     has_guessed_crs: bool = False
     has_guessed_columns: bool = False
+    chosen_by: tuple[str, ...] = ()
 
     @cached_property
     def places(self) -> Floats:
@@ -53,8 +55,9 @@ class Located:
     def where(self, conditions: Where) -> "Located":
         """The rows with any of the values in each of the columns, whatever the case and accents."""
         keep = matching_rows(self.table, conditions)
+        chosen_by = (*self.chosen_by, *(named_column(self.table, name) for name in conditions))
         if keep.all():
-            return self
+            return replace(self, chosen_by=chosen_by) if conditions else self
         note = say_n(
             "Kept {n:,} of {total:,} rows, by {columns}.",
             "Kept {n:,} of {total:,} rows, by {columns}.",
@@ -68,16 +71,17 @@ class Located:
                 "; ",
             ),
         )
-        return replace(self, table=self.table[keep], shapes=self.shapes[keep], notes=(*self.notes, note))
+        return replace(self.with_shapes(np.flatnonzero(keep), self.shapes[keep], [note]), chosen_by=chosen_by)
 
     @cached_property
     def filter_columns(self) -> dict[str, list[str]]:
-        """The columns with a few values in words, and those values. The likeliest to name the operator is first."""
+        """The columns with a few words or codes, and those values. The likeliest to name the operator is first."""
         found = {}
         for column in self.table:
             cells, is_operator = self.table[column], names_an_operator(column)
             most = _FEW_OPERATORS if is_operator else min(_FEW_VALUES, len(cells) - 1)
-            if column in self.numeric_columns or cells.iloc[:1000].map(as_text).nunique() > 3 * most:
+            is_code = names_a_network_code(column) or names_a_service_code(column)
+            if (column in self.numeric_columns and not is_code) or cells.iloc[:1000].map(as_text).nunique() > 3 * most:
                 continue
             values = distinct_values(cells)
             splits = len(values) > 1 or (len(values) == 1 and not all(map(as_text, cells)))

@@ -11,10 +11,9 @@ from erbcore.model.errors import ErbError
 from erbcore.readers import limits
 from erbcore.readers.brazil.municipalities import Municipality, municipalities
 from erbcore.readers.formats.table import Holds, offered
-from erbcore.readers.isolated import run_isolated
 from erbcore.readers.samples import hilly_region
 from erbcore.readers.text import folded
-from erbcore.readers.upload import Choice, Files, Reading, read_upload
+from erbcore.readers.upload import Choice, Files, Reading, read_upload, run_on_upload
 from erbcore.ui import words
 from erbcore.ui.project import place_key
 from erbcore.ui.voice import voiced
@@ -95,7 +94,7 @@ def _town_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaG
 def _read(work: Workspace, upload: _Upload) -> None:
     with st.spinner(tell("Reading the file")):
         try:
-            reading = run_isolated(read_upload, upload.files, upload.choice)
+            reading = run_on_upload(read_upload, upload.files, upload.choice)
             if reading.plan:
                 work.open_plan(reading.plan)
         except ErbError as error:

@@ -7,9 +7,8 @@ from erbcore.model.errors import ErbError
 from erbcore.model.terrain import Terrain
 from erbcore.readers.elevation.download import source_url
 from erbcore.readers.elevation.terrain import DOWNLOAD, margin_for, read_terrain
-from erbcore.readers.isolated import run_isolated
 from erbcore.readers.samples import hilly_region, hilly_terrain
-from erbcore.readers.upload import terrain_upload
+from erbcore.readers.upload import run_on_upload, terrain_upload
 from erbcore.ui import words
 from erbcore.ui.background import Task
 from erbcore.ui.jobs import Job
@@ -67,7 +66,7 @@ def pick_hills(work: Workspace) -> None:
     hint = say("GeoTIFF, .asc or SRTM .hgt, zipped or not. Choose several tiles together.")
     if files := take_upload(words.input_label("terrain"), "terrain", hint):
         region, margin = work.region.whole or work.region, _margin(work)
-        task.start(lambda _: run_isolated(terrain_upload, files, region, margin), "short")
+        task.start(lambda _: run_on_upload(terrain_upload, files, region, margin), "short")
 
 
 def show_progress(work: Workspace) -> None:

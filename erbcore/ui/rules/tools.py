@@ -178,7 +178,7 @@ def rules_file(work: Workspace) -> None:
             tell("Rules (JSON)"), "rules-json", tell("It replaces the rules that are here.")
         ).items():
             try:
-                work.change_rules(run_isolated(rules_in_upload, name, data))
+                work.change_rules(run_isolated(rules_in_upload, name, data, label=name, size=len(data)))
             except ErbError as error:
                 words.error(error.message)
     with st.container(horizontal=True, gap="xsmall"):

@@ -62,6 +62,25 @@ def test_height_in_feet_and_a_power_that_nobody_entered(town):
     assert sites.ranges == pytest.approx([range_with(mast_m=30.48), range_with(power_dbm=40)])
 
 
+@pytest.mark.parametrize(
+    ("heading", "written", "dbm"),
+    [
+        ("dBm", -9, -9),
+        ("dBm", -9.9, -9.9),
+        ("dBm", -1, -1),
+        ("dBW", -9, 21),
+        ("dBm", -99, 33),
+        ("W", -9, 33),
+        ("dBm", -9999, 33),
+    ],
+)
+def test_a_mark_for_no_data_is_a_power_where_it_can_be_one(town, heading, written, dbm):
+    sites = erbcore.read_sites(
+        points(heading, written, 20), town, power=heading, equipment=erbcore.Equipment(power_dbm=33)
+    )
+    assert sites.ranges[0] == pytest.approx(range_with(power_dbm=dbm))
+
+
 @pytest.mark.parametrize("heading", ["Maximum", "Shaft", "New", "flow", "Antennaht", "AlturaAntena", "item"])
 def test_a_word_s_last_letters_are_no_unit(heading):
     assert [measure.unit_in(heading) for measure in (POWER, RANGE, HEIGHT)] == [None] * 3

@@ -1,22 +1,16 @@
 """Workbooks of LibreOffice (.ods) and of Excel (.xls, .xlsb), each sheet as a table."""
 
 import io
-import itertools
-import json
-import os
-import subprocess
-import sys
-from collections.abc import Iterator
+from datetime import date, time, timedelta
 from typing import Any
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.readers import limits
 from erbcore.readers.formats import archive
-from erbcore.readers.formats.binary import calamine_child
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.sheets import table_layer
 from erbcore.readers.layer import Layer
+from erbcore.readers.tables.header import trimmed
 
 OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_STREAMS = tuple(f"{name}\x00".encode("utf-16-le") for name in ("Workbook", "WORKBOOK", "Book", "BOOK"))
@@ -32,41 +26,27 @@ def is_ods(file: Candidate) -> bool:
 
 
 def workbook_layers(file: Candidate) -> list[Layer]:
-    layers, name = [], ""
-    for is_name, lines in itertools.groupby(_lines(file), lambda line: isinstance(line, str)):
-        if is_name:
-            *_, name = lines
-        else:
-            layers.append(table_layer(name, file.label, lines))
+    import python_calamine as calamine
+
+    layers = []
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(file.data))
+        for number, sheet in enumerate(book.sheets_metadata):
+            is_table = sheet.typ == calamine.SheetTypeEnum.WorkSheet
+            if is_table and (rows := book.get_sheet_by_index(number).to_python(skip_empty_area=False)):
+                layers.append(table_layer(sheet.name, file.label, map(_with_dates_as_text, rows)))
+    except calamine.PasswordError:
+        raise InputError(
+            say("{file} is protected by a password. Save it again without one.", file=file.label)
+        ) from None
+    except calamine.CalamineError:
+        raise InputError(
+            say("{file} is a damaged workbook. Open it in a spreadsheet and save it again.", file=file.label)
+        ) from None
     if not layers:
         raise InputError(say("{file} is empty. Download or export it again.", file=file.label))
     return layers
 
 
-def _lines(file: Candidate) -> Iterator[Any]:
-    sizes = [str(megabytes * limits.MEGABYTE) for megabytes in (limits.WORKBOOK_MEMORY_MB, limits.WORKBOOK_TEXT_MB)]
-    too_large = say(
-        "{file} is over the limit of {limit:,} MB of cells, or is damaged. Save the sheet that you need as CSV.",
-        file=file.label,
-        limit=limits.WORKBOOK_TEXT_MB,
-    )
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", calamine_child.__file__, *sizes],
-            input=file.data,
-            capture_output=True,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
-            timeout=limits.READ_SECONDS,
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(too_large) from None
-    if child.returncode == calamine_child.TOO_LARGE or b"memory" in child.stderr.lower():
-        raise InputError(too_large)
-    if child.returncode == calamine_child.LOCKED:
-        raise InputError(say("{file} is protected by a password. Save it again without one.", file=file.label))
-    if child.returncode:
-        raise InputError(
-            say("{file} is a damaged workbook. Open it in a spreadsheet and save it again.", file=file.label)
-        )
-    return map(json.loads, io.BytesIO(child.stdout))
+def _with_dates_as_text(row: list[Any]) -> list[Any]:
+    return trimmed([str(cell) if isinstance(cell, date | time | timedelta) else cell for cell in row])

@@ -1,7 +1,8 @@
 """GeoParquet, and plain Parquet tables."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,6 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.formats import nearby
-from erbcore.readers.formats.binary import wkb
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.deferred import deferred, in_batches
 from erbcore.readers.formats.geojson import MALFORMED
@@ -23,12 +23,12 @@ from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import degree_columns
 from erbcore.readers.text import decode
 
-if TYPE_CHECKING:
-    from erbcore.readers.formats.binary.parquet_columns import Columns
-
 PARQUET_MAGIC = b"PAR1"
 _DEFAULT_CRS = "OGC:CRS84"
 _VERTEX_BYTES = 16
+_LAST_WKB_KIND = 17
+_BATCH_ROWS = 50_000
+_SHORT_TEXT_BYTES = 100
 
 
 def is_parquet(file: Candidate) -> bool:
@@ -38,65 +38,119 @@ def is_parquet(file: Candidate) -> bool:
 
 def parquet_layers(file: Candidate) -> list[Layer]:
     import pyarrow as pa
-
-    from erbcore.readers.formats.binary.parquet_columns import Columns
+    import pyarrow.parquet as pq
 
     try:
-        return [_layer(Columns(file), file)]
+        return [_layer(pq.ParquetFile(pa.BufferReader(file.data)), file)]
     except (InputError, MemoryError):
         raise
-    except (pa.ArrowException, OSError, RecursionError, pyproj.exceptions.CRSError, *MALFORMED):
+    except (pa.ArrowException, OSError, pyproj.exceptions.CRSError, shapely.errors.GEOSException, *MALFORMED):
         raise InputError(say("{file} is cut off or damaged. Download or export it again.", file=file.label)) from None
 
 
-def _layer(columns: "Columns", file: Candidate) -> Layer:
-    (limits.check_scanned_rows if file.near else limits.check_rows)(columns.rows, file.label)
+def _layer(parquet: Any, file: Candidate) -> Layer:
+    import pyarrow as pa
+
+    total = parquet.metadata.num_rows
+    (limits.check_scanned_rows if file.near else limits.check_rows)(total, file.label)
+    limits.check_columns(parquet.metadata.num_columns, file.label)
+    if len({leaf.path for leaf in parquet.schema}) < len(parquet.schema):
+        raise InputError(say("{file} has two columns of one name. Rename one, and export it again.", file=file.label))
     layer = Layer(file.source.stem, pd.DataFrame(), None)
-    geometry, encoding, layer.crs = _geometry_column(columns)
-    paths = [path for path in columns.plain_paths if geometry not in (path, path.partition(".")[0])]
-    rows, keep = np.arange(columns.rows), None
-    if file.near and columns.rows > limits.ROWS and (not geometry or encoding == "wkb"):
-        keep = _near(columns, geometry, layer.crs, file.near, file.label)
-    if file.near and keep is not None:
-        rows = np.flatnonzero(keep)
-        layer.notes.append(nearby.kept_rows_note(len(rows), columns.rows, file.near, file.label))
-    limits.check_rows(len(rows), file.label)
-    limits.check_cells(len(rows) * len(paths), file.label)
-    cells = {path: _readable(columns.values(path, keep)) for path in paths if not path.startswith("__index_level_")}
+    geometry, encoding, layer.crs = _geometry_column(parquet)
+    near = file.near if total > limits.ROWS and (not geometry or encoding == "wkb") else None
+    batches, rows = _kept_rows(parquet, geometry, layer.crs, near, file.label)
+    if near:
+        layer.notes.append(nearby.kept_rows_note(len(rows), total, near, file.label))
+    table = pa.Table.from_batches(batches, parquet.schema_arrow)
+    cells = {name: _readable(_objects(column)) for name, column in _plain_columns(table, geometry).items()}
     layer.table = pd.DataFrame(
-        {path: values for path, values in cells.items() if values is not None},
+        {name: values for name, values in cells.items() if values is not None},
         index=range(len(rows)) if geometry else rows + 1,
         dtype=object,
     )
     if geometry and encoding == "wkb":
-        _give_shapes(layer, columns.values(geometry, keep), file.label)
+        _give_shapes(layer, _objects(_plain_columns(table)[geometry]), file.label)
     elif geometry:
-        layer.shapes = _native_shapes(columns, geometry, encoding)
-    if layer.shapes is not None and len(layer.shapes) != len(rows):
-        raise ValueError("columns of different lengths")
+        layer.shapes = _native_shapes(table[geometry].combine_chunks(), encoding)
     return layer
 
 
-def _geometry_column(columns: "Columns") -> tuple[str | None, str, str | None]:
+def _kept_rows(
+    parquet: Any, geometry: str | None, crs: str | None, near: Region | None, label: str
+) -> tuple[list[Any], Ints]:
+    """The batches of rows, cut to those `near` a region if one is given, and their positions in the file."""
+    batches, kept, count = [], [np.empty(0, dtype=bool)], 0
+    for batch in parquet.iter_batches(_BATCH_ROWS, use_threads=False):
+        batch.validate(full=True)
+        kept.append(_are_near(batch, geometry, crs, near, label) if near else np.ones(len(batch), dtype=bool))
+        batches.append(batch.filter(kept[-1]) if near else batch)
+        count += len(batches[-1])
+        limits.check_rows(count, label)
+    return batches, np.flatnonzero(np.concatenate(kept))
+
+
+def _plain_columns(rows: Any, geometry: str | None = None) -> dict[str, Any]:
+    """The columns with one value in a row, but for the `geometry`. Those in a structure are named `outer.inner`."""
+    import pyarrow as pa
+
+    table = pa.table(rows).drop_columns([geometry] if geometry in rows.column_names else [])
+    while any(map(pa.types.is_struct, table.schema.types)):
+        table = table.flatten()
+    return {
+        name: column
+        for name, column in zip(table.column_names, table.columns, strict=True)
+        if not pa.types.is_nested(column.type) and name != geometry and not name.startswith("__index_level_")
+    }
+
+
+def _objects(column: Any) -> Geometries:
+    import pyarrow as pa
+
+    if isinstance(column.type, pa.BaseExtensionType):
+        column = column.cast(column.type.storage_type)
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_decimal(column.type):
+        column = column.cast(pa.string()).cast(pa.float64())
+    elif pa.types.is_temporal(column.type):
+        # Without its zone, whose rules would be looked up on disk.
+        column = column.cast(pa.timestamp(column.type.unit)) if pa.types.is_timestamp(column.type) else column
+        column = column.cast(pa.string())
+    if column.type in (pa.string(), pa.large_string()) and column.nbytes <= _SHORT_TEXT_BYTES * len(column):
+        # Repeats of a short text share one object. Long ones must count in full against the limit on memory.
+        coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+        return np.array(coded.dictionary.to_pylist(), dtype=object)[coded.indices.to_numpy()]
+    return np.fromiter(column.to_pylist(), dtype=object, count=len(column))
+
+
+def _geometry_column(parquet: Any) -> tuple[str | None, str, str | None]:
     """Its name, its encoding and its coordinate system."""
-    if stated := (columns.metadata.metadata or {}).get(b"geo"):
+    if stated := (parquet.metadata.metadata or {}).get(b"geo"):
         facts = json.loads(stated)
         name = facts["primary_column"]
         # A table that was cut out of a GeoParquet file may keep its description and lose its shapes.
-        if name in columns.schema.names:
+        if name in parquet.schema_arrow.names:
             column = facts["columns"][name]
             return name, column["encoding"].lower(), _crs_text(column.get("crs", _DEFAULT_CRS))
-    for leaf in columns.leaves:
+    for leaf in parquet.schema:
         kind = json.loads(leaf.logical_type.to_json())
         if leaf.physical_type != "BYTE_ARRAY" or leaf.max_repetition_level:
             continue
         if kind["Type"] in ("Geometry", "Geography"):
             return leaf.path, "wkb", _crs_text(kind.get("crs") or _DEFAULT_CRS)
-        if kind["Type"] == "None" and wkb.looks_like_wkb(
-            next(filter(None, next(columns.batches(leaf.path), [])), None)
-        ):
+        if kind["Type"] == "None" and _holds_wkb(parquet, leaf.path):
             return leaf.path, "wkb", None
     return None, "", None
+
+
+def _holds_wkb(parquet: Any, path: str) -> bool:
+    """By its first value, which starts with a byte order and a kind of shape."""
+    for batch in parquet.iter_batches(_BATCH_ROWS, columns=[path], use_threads=False):
+        for value in filter(None, _objects(_plain_columns(batch)[path])):
+            kind = int.from_bytes(value[1:5], "little" if value[0] else "big") % 2**16 % 1000
+            return len(value) >= 9 and value[0] < 2 and 0 < kind <= _LAST_WKB_KIND
+    return False
 
 
 def _crs_text(stated: Any) -> str | None:
@@ -128,16 +182,36 @@ def _vertices(cells: Geometries) -> Ints:
 def _give_shapes(layer: Layer, cells: Geometries, label: str) -> None:
     vertices = _vertices(cells)
     if vertices.sum() * _VERTEX_BYTES > limits.READ_WHOLE_MB * limits.MEGABYTE:
-        layer.shapes, layer.load = deferred(lambda rows: wkb.shapes_from(cells[rows], label), vertices, label)
+        layer.shapes, layer.load = deferred(partial(_shapes, cells, label), vertices, label)
     else:
-        layer.shapes = wkb.shapes_from(cells, label)
+        layer.shapes = _shapes(cells, label, np.arange(len(cells)))
 
 
-def _native_shapes(columns: "Columns", name: str, encoding: str) -> Geometries:
+def _shapes(cells: Geometries, label: str, rows: Ints) -> Geometries:
+    try:
+        with np.errstate(invalid="ignore"):
+            shapes = shapely.from_wkb(np.array([data or None for data in cells[rows]], dtype=object), on_invalid="fix")
+        is_curved = (shapely.get_type_id(shapes) > shapely.GeometryType.GEOMETRYCOLLECTION).any()
+    except NotImplementedError:
+        is_curved = True
+    if is_curved:
+        raise InputError(say("{file} has curves or 3D surfaces. Export it as a GeoPackage or a shapefile.", file=label))
+    if (shapely.is_missing(shapes) & cells[rows].astype(bool)).any():
+        raise ValueError("not WKB")
+    # Nesting that this process survived could still crash the one that gets the shapes.
+    parts, depth = shapes, 0
+    while len(parts := parts[shapely.get_type_id(parts) == shapely.GeometryType.GEOMETRYCOLLECTION]):
+        limits.check_nesting(depth := depth + 1, label)
+        parts = shapely.get_parts(parts)
+    return shapes
+
+
+def _native_shapes(array: Any, encoding: str) -> Geometries:
     """GeoArrow: lists within lists of x and y."""
     import pyarrow as pa
 
-    array, offsets = columns.nested(name), []
+    array = array.storage if isinstance(array, pa.ExtensionArray) else array
+    offsets = []
     is_missing = array.is_null().to_numpy(zero_copy_only=False)
     while not pa.types.is_struct(array.type):
         offsets.append(array.offsets.to_numpy())
@@ -149,25 +223,22 @@ def _native_shapes(columns: "Columns", name: str, encoding: str) -> Geometries:
     return shapes
 
 
-def _near(columns: "Columns", geometry: str | None, crs: str | None, region: Region, label: str) -> Bools | None:
-    """The rows around the region, if their positions can be told."""
+def _are_near(batch: Any, geometry: str | None, crs: str | None, region: Region, label: str) -> Bools:
+    """The rows around the region; all of them if their positions cannot be told."""
+    columns = _plain_columns(batch)
     if geometry:
-        bounds = (_bounds(cells, label) for cells in columns.batches(geometry))
-    elif pair := degree_columns(columns.plain_paths):
-        places = np.column_stack([np.concatenate(list(map(_degrees, columns.batches(axis)))) for axis in pair])
-        bounds = (np.tile(some, 2) for some in np.array_split(places, 20))
+        bounds = _bounds(_objects(columns[geometry]), label)
+    elif pair := degree_columns(list(columns)):
+        bounds = np.tile(np.column_stack([_degrees(_objects(columns[axis])) for axis in pair]), 2)
     else:
-        return None
+        return np.ones(len(batch), dtype=bool)
     boxes = np.reshape(nearby.boxes_around(region, crs, nearby.ROWS_WITHIN_KM), (-1, 1, 4))
-    return np.concatenate(
-        [((some[:, :2] <= boxes[..., 2:]) & (some[:, 2:] >= boxes[..., :2])).all(2).any(0) for some in bounds]
-    )
+    overlaps = (bounds[:, :2] <= boxes[..., 2:]) & (bounds[:, 2:] >= boxes[..., :2])
+    return np.asarray(overlaps.all(2).any(0))
 
 
 def _bounds(cells: Geometries, label: str) -> Floats:
-    vertices = _vertices(cells)
-    limits.check_shape(int(vertices.max(initial=0)))
-    batches = in_batches(lambda rows: wkb.shapes_from(cells[rows], label), vertices)
+    batches = in_batches(partial(_shapes, cells, label), _vertices(cells))
     return np.concatenate([shapely.bounds(shapes) for shapes in batches])
 
 

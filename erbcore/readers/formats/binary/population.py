@@ -120,6 +120,9 @@ def _pooled(grid: "DatasetReader", window: Window, side: int) -> tuple[Floats, i
     step = max(1, _CELLS_AT_ONCE // len(columns))
     for top in rows[::step]:
         strip = grid.read(1, window=((top, min(top + step, rows.stop)), (columns.start, columns.stop)), masked=True)
+        if not grid.offsets[0] and not strip.filled(0).any():  # sea and wilderness fill most of a grid
+            blank += int(np.count_nonzero(strip.mask))
+            continue
         with np.errstate(all="ignore"):
             values = strip.astype(float).filled(np.nan) * grid.scales[0] + grid.offsets[0]
         known = np.isfinite(values) & (values >= 0)
