@@ -75,9 +75,14 @@ def empty_flow(columns: sparse.csc_array, weights: Floats, sizes: Ints) -> Flow:
 
 def gains_in_turn(columns: sparse.csc_array, weights: Floats, order: Ints, capacity: float) -> Floats:
     """What each of these columns adds to the flow, when they open in this order."""
-    flow, gains = empty_flow(columns, weights, np.diff(columns.indptr)[order]), []
-    for slot, column in enumerate(order.tolist()):
-        open_station(flow, slot, column, capacity)
+    columns = columns[:, order]
+    # Stations take rows in order. Those with the fewest other stations go first, so that few are handed over later.
+    rows = np.argsort(np.bincount(columns.indices, minlength=len(weights)), kind="stable")
+    columns = columns.tocsr()[rows].tocsc()
+    flow = empty_flow(columns, weights[rows], np.diff(columns.indptr))
+    gains = []
+    for slot in range(len(order)):
+        open_station(flow, slot, slot, capacity)
         gains.append(fill(flow, slot, len(order), True))
     return np.array(gains)
 

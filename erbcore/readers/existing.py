@@ -17,6 +17,7 @@ from erbcore.readers.tables.columns import (
     names_an_operator,
     station_name_columns,
 )
+from erbcore.readers.tables.long_tables import NEAR_KM
 from erbcore.readers.tables.pins import as_masts
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
@@ -35,7 +36,9 @@ def existing_from(located: Located, region: Region) -> ExistingStations:
     if len(rows) < len(leaders):
         notes.append(_merging_note(len(leaders), len(rows), region.planar))
     names = _names(located, leaders, rows)
-    return ExistingStations(located.places[rows], names, len(leaders) + located.far, located.skipped, tuple(notes))
+    read = len(leaders) + located.far
+    complete_within = 1000.0 * NEAR_KM if located.far else None
+    return ExistingStations(located.places[rows], names, read, located.skipped, tuple(notes), complete_within)
 
 
 def mobile_masts(located: Located, region: Region) -> Located:

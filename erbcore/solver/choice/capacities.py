@@ -172,7 +172,7 @@ class Crowding:
         costs: Floats | None = None,
     ) -> Ints:
         """As many that serve more; or once the need is met, that cost less. Heats are shares of one station's load."""
-        if not len(start) or not len(self.weights):
+        if not len(start) or not len(self.weights) or pace.halted:
             return start
         chains = [(self._opened(start, 1), _CHAINS * seed + chain) for chain in range(_CHAINS)]
         served, count = self.reachable - float(chains[0][0].left.sum()), len(start)
@@ -193,6 +193,8 @@ class Crowding:
             tasks = [partial(_anneal, flow, walk, *step) for (flow, _), walk in zip(chains, walks, strict=True)]
             for running in [pace.submit(task) for task in tasks]:
                 running.result()
+        if pace.halted:  # no time to measure them afresh
+            return max(walks, key=lambda walk: (min(walk.figures[_BEST_SERVED], need), -walk.figures[_BEST_COST])).best
         found = [start, *(walk.best for walk in walks)]
         return max(found, key=lambda chosen: (min(self.served(chosen), need - NOBODY), -prices[chosen].sum()))
 
