@@ -77,6 +77,11 @@ def test_counts_are_those_of_the_whole_file(table, town_file, monkeypatch):
     assert thinned["stations"] + thinned["far"] == whole["stations"]
 
 
+def test_a_long_list_of_towers_knows_how_far_it_is_complete(table, town):
+    assert erbcore.read_existing(table(national()), town).complete_within == 50_000
+    assert erbcore.read_existing(table(national(places=NEAR)), town).complete_within is None
+
+
 def test_far_people_count_for_as_long_as_the_limit_allows(table, town, monkeypatch):
     assert erbcore.read_demand(table(national()), town).total == len(NEAR)
     monkeypatch.setattr(limits, "ROWS", 5000)
