@@ -36,7 +36,7 @@ def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine
 def _cuts(reading: Reading, frame: Region) -> Cuts:
     cuts = Cuts(reading.skip_islands, people_outside=reading.demand_inside)
     cuts.land_of(frame)  # a bad size is refused once, and not for each municipality
-    if reading.exclude is None:
+    if not reading.exclude:
         return cuts
     zones, notes = read_exclusion(reading.exclude, frame)
     console.warn(notes)

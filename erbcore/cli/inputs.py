@@ -14,13 +14,15 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.radio.link import signal_range
-from erbcore.readers.boundary import layers_of, read_region
+from erbcore.readers.boundary import read_region
 from erbcore.readers.elevation.terrain import DOWNLOAD, MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
 from erbcore.readers.existing import existing_from, mobile_masts
-from erbcore.readers.points import SiteColumns, demand_from, sites_from
-from erbcore.readers.tables.locating import Wanted, columns_for_each, locate
+from erbcore.readers.points import SiteColumns, demand_from, located_in, opened, sites_from
+from erbcore.readers.selection import has_column
+from erbcore.readers.several_files import matching
+from erbcore.readers.tables.locating import Wanted, columns_for_each
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import folded, suggestion
 
@@ -60,7 +62,7 @@ def conditions(written: list[str] | None, option: str = "--where") -> dict[str, 
 def region_of(boundary: Path, reading: Reading) -> Region:
     where = conditions(reading.where)
     region = read_region(boundary, where=where, layer=reading.layer, crs=reading.crs, planar=reading.planar)
-    return leave_out(region, skip_islands=reading.skip_islands, exclude=reading.exclude)
+    return leave_out(region, skip_islands=reading.skip_islands, exclude=reading.exclude or None)
 
 
 def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_near: bool = True) -> Lists:
@@ -74,18 +76,19 @@ def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_nea
         raise InputError(say("--demand-inside cuts the people's file to the boundary. Add --demand FILE."))
     equipment = read_equipment(reading.equipment) if reading.equipment else None
     existing, sites, people = _rows(reading, region, only_near)
+    named = {"existing": existing, "sites": sites, "demand": people}
     return Lists(
         existing_from(existing, region) if existing else None,
-        None if existing is None else mobile_masts(existing, region).places,
+        mobile_masts(existing, region).places if existing else None,
         sites_from(sites, region, columns, equipment) if sites else None,
         demand_from(people, region, reading.weight, reading.demand_inside, not cut_people) if people else None,
         equipment,
-        {name: rows.far for name, rows in (("existing", existing), ("sites", sites), ("demand", people)) if rows},
+        {name: sum(rows.far for rows in files) for name, files in named.items()},
     )
 
 
-def _rows(reading: Reading, region: Region, only_near: bool) -> list[Located | None]:
-    """The rows of the three files of points. A condition applies to each file that has its column."""
+def _rows(reading: Reading, region: Region, only_near: bool) -> list[list[Located]]:
+    """The rows of the files of towers, of sites and of people. A condition applies to each file that has its column."""
     wanted = conditions(reading.points_where, "--points-where")
     paths = reading.existing, reading.sites, reading.demand
     if wanted and not any(paths):
@@ -94,21 +97,22 @@ def _rows(reading: Reading, region: Region, only_near: bool) -> list[Located | N
         raise InputError(
             say("--points-columns names columns of a file of points. Add --existing, --sites or --demand.")
         )
-    opened = [layers_of(path, region if only_near else None) if path else [] for path in paths]
-    chosen = columns_for_each(opened, reading.points_columns)
-    files = [
-        locate(layers, region, Wanted(reading.points_crs, columns, pins, wanted)) if layers else None
-        for layers, columns, pins in zip(opened, chosen, (True, True, False), strict=True)
+    lists = [opened(files, region if only_near else None) if files else [] for files in paths]
+    columns = iter(columns_for_each([layers for files in lists for _, layers in files], reading.points_columns))
+    located = [
+        located_in(files, region, [Wanted(reading.points_crs, next(columns), pins, wanted) for _ in files])
+        for files, pins in zip(lists, (True, True, False), strict=True)
     ]
-    headings = [heading for rows in files if rows for heading in rows.table]
+    headings = [heading for files in located for rows in files for heading in rows.table]
     for column in wanted:
         if folded(column) not in map(folded, headings):
             missing = say("No file of points has a column {name!r}.", name=column)
             raise InputError(joined([missing, suggestion(column, headings)]))
-    return [
-        rows and rows.where({name: wanted[name] for name in wanted if folded(name) in map(folded, rows.table)})
-        for rows in files
-    ]
+    return [files and matching(files, _conditions_on(files, wanted)) for files in located]
+
+
+def _conditions_on(files: list[Located], wanted: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {name: values for name, values in wanted.items() if any(has_column(rows.table, name) for rows in files)}
 
 
 def terrain_margin(reach: float | None, lists: Lists) -> float:

@@ -57,16 +57,20 @@ class Reading:
     crs: Annotated[str | None, _option("Reading", "The boundary's coordinate system: EPSG:31983, say.")] = None
     planar: Planar = False
     skip_islands: Annotated[float | None, _number("Reading", "Leave out separate parts under this area.", "KM2")] = None
-    exclude: Annotated[Path | None, _option("Reading", "Leave out this file's polygons.", "FILE")] = None
-    existing: Annotated[Path | None, _option("Reading", "Stations that are built.", "FILE")] = None
-    sites: Annotated[Path | None, _option("Reading", "Candidate sites.", "FILE")] = None
+    exclude: Annotated[list[Path] | None, _option("Reading", "Leave out this file's polygons. Repeatable.", "FILE")] = (
+        None
+    )
+    existing: Annotated[list[Path] | None, _option("Reading", "Stations that are built. Repeatable.", "FILE")] = None
+    sites: Annotated[list[Path] | None, _option("Reading", "Candidate sites. Repeatable.", "FILE")] = None
     cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
     site_range: Annotated[str | None, _option("Reading", "Each site's range: metres, or COLUMN:km.", "COLUMN")] = None
     site_power: Annotated[str | None, _option("Reading", "Each site's power: dBm, or COLUMN:W.", "COLUMN")] = None
     site_height: Annotated[
         str | None, _option("Reading", "Each site's mast height: metres, or COLUMN:ft.", "COLUMN")
     ] = None
-    demand: Annotated[Path | None, _option("Reading", "People, as points or polygons.", "FILE")] = None
+    demand: Annotated[list[Path] | None, _option("Reading", "People, as points or polygons. Repeatable.", "FILE")] = (
+        None
+    )
     weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
     demand_inside: Annotated[bool, _switch("--demand-inside", "Count only people inside the boundary.")] = False
     points_where: Annotated[

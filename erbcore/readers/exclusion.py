@@ -11,19 +11,20 @@ from erbcore.model.arrays import Geometries
 from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
-from erbcore.readers.boundary import Readable, boundary_candidates, layers_of
+from erbcore.readers.boundary import boundary_candidates, layers_of
 from erbcore.readers.land import land_of
 from erbcore.readers.points import beside
+from erbcore.readers.several_files import Table, Tables, in_file, labelled, naming
 from erbcore.readers.tables.locating import locate
 
 
 @multilingual
 def leave_out(
-    region: Region, *, skip_islands: float | None = None, exclude: Readable | None = None, language: str | None = None
+    region: Region, *, skip_islands: float | None = None, exclude: Tables | None = None, language: str | None = None
 ) -> Region:
     """The region without the polygons of `exclude`, and then without its separate parts under `skip_islands` km².
 
-    The largest part always stays. `exclude` is a file, a GeoDataFrame or a shapely geometry.
+    The largest part always stays. `exclude` is a file, a GeoDataFrame or a shapely geometry, or a list of these.
     """
     if not isinstance(region, Region):
         raise InputError(say("Expected a Region, not {given}. Use read_region first.", given=type(region).__name__))
@@ -41,8 +42,18 @@ def touches_nothing(region: Region) -> str:
     return say("The land to leave out ({@exclude}) does not touch {region}, so it changes nothing.", region=region.name)
 
 
-def read_exclusion(source: Readable, region: Region) -> tuple[Geometries, list[str]]:
+def read_exclusion(sources: Tables, region: Region) -> tuple[Geometries, list[str]]:
     """Valid polygons in the region's coordinates, and a note for each guess and repair."""
+    zones, notes = [], list[str]()
+    for name, source in labelled(sources):
+        with naming(name):
+            polygons, own_notes = _zones_in(source, region)
+        zones.append(polygons)
+        notes += [in_file(name, note) for note in own_notes]
+    return np.concatenate(zones), notes
+
+
+def _zones_in(source: Table, region: Region) -> tuple[Geometries, list[str]]:
     try:
         layers = [locate([layer], region) for layer in boundary_candidates(layers_of(source))]
     except MissingCrsError:

@@ -1,5 +1,7 @@
 """Stations that are built, made from located rows. Regulators list a row for each carrier and sector."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -11,6 +13,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.points import ExistingStations
 from erbcore.model.region import Region
 from erbcore.readers.selection import comparable, distinct_values
+from erbcore.readers.several_files import from_each, joined_rows
 from erbcore.readers.tables.columns import (
     names_a_network_code,
     names_a_service_code,
@@ -27,9 +30,9 @@ _ONE_STATION_M = 10
 _MOBILE_SERVICE = "10"
 
 
-def existing_from(located: Located, region: Region) -> ExistingStations:
-    """Every station of the file, however far away: which of them matter depends on the question."""
-    located = mobile_masts(located, region)
+def existing_from(files: Sequence[Located], region: Region) -> ExistingStations:
+    """Every station of the files, however far away: which of them matter depends on the question."""
+    located = mobile_masts(files, region)
     leaders = _leaders(located.places, region)
     rows = np.unique(leaders)
     notes = [*located.notes, *_pooling_note(located)]
@@ -41,7 +44,12 @@ def existing_from(located: Located, region: Region) -> ExistingStations:
     return ExistingStations(located.places[rows], names, read, located.skipped, tuple(notes), complete_within)
 
 
-def mobile_masts(located: Located, region: Region) -> Located:
+def mobile_masts(files: Sequence[Located], region: Region) -> Located:
+    """A row for each mast of the mobile service, from all the files."""
+    return joined_rows(from_each(files, lambda rows: _mobile_masts_in(rows, region)))
+
+
+def _mobile_masts_in(located: Located, region: Region) -> Located:
     """Anatel's lists also hold radio links and private networks, which are left out unless they were asked for."""
     column = next(filter(names_a_service_code, located.table), None)
     if column is None or column in located.chosen_by:

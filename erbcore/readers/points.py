@@ -1,11 +1,11 @@
 """Reading the three lists of points, and making sites and people from located rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from erbcore.language import units
@@ -18,12 +18,13 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.radio import link
-from erbcore.readers.boundary import Readable, layers_of
+from erbcore.readers.boundary import layers_of
 from erbcore.readers.existing import existing_from
-from erbcore.readers.layer import PEOPLE_COLUMN
+from erbcore.readers.layer import PEOPLE_COLUMN, Layer
 from erbcore.readers.selection import Where
+from erbcore.readers.several_files import Tables, from_each, joined_demand, joined_sites, labelled, matching, naming
 from erbcore.readers.tables.layout import ChosenColumns
-from erbcore.readers.tables.locating import Wanted, locate
+from erbcore.readers.tables.locating import Wanted, columns_for_each, locate
 from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE
 from erbcore.readers.tables.pins import as_masts, as_people
 from erbcore.readers.tables.placed_rows import Located
@@ -41,7 +42,7 @@ class SiteColumns:
 
 @multilingual
 def read_sites(
-    source: Readable | pd.DataFrame,
+    source: Tables,
     region: Region,
     *,
     cost: str | None = None,
@@ -54,8 +55,9 @@ def read_sites(
     columns: ChosenColumns | None = None,
     language: str | None = None,
 ) -> Sites:
-    """Read candidate sites. `crs` is for a file that states no coordinate system; `where` keeps matching rows.
+    """Read candidate sites, from one source or a list of them. `crs` is for a file that states no coordinate system.
 
+    `where` keeps matching rows.
     `cost`, `range`, `power` and `height` name columns. The last two give each site a range of its own through
     the rest of the `equipment`; a height also counts over terrain. Their unit is the one in the heading, or after a
     colon ("power:W"), or else metres and dBm. `columns` names those of longitude and latitude, or X and Y, by heading
@@ -67,7 +69,7 @@ def read_sites(
 
 @multilingual
 def read_demand(
-    source: Readable | pd.DataFrame,
+    source: Tables,
     region: Region,
     *,
     weight: str | None = None,
@@ -77,7 +79,7 @@ def read_demand(
     inside: bool = False,
     language: str | None = None,
 ) -> Demand:
-    """Read people, as points or polygons. Without a `weight` column each row counts as one.
+    """Read people, as points or polygons, from one source or a list. Without a `weight` column each row counts as one.
 
     With `inside`, only people within the region count, and a polygon by its part within.
     """
@@ -86,7 +88,7 @@ def read_demand(
 
 @multilingual
 def read_existing(
-    source: Readable | pd.DataFrame,
+    source: Tables,
     region: Region,
     *,
     crs: object = None,
@@ -94,15 +96,34 @@ def read_existing(
     columns: ChosenColumns | None = None,
     language: str | None = None,
 ) -> ExistingStations:
-    """Read the stations that are built. Rows within 10 m of one another are one station.
+    """Read the stations that are built, from one source or a list. Rows within 10 m of one another are one station.
 
     `where` keeps the rows that match, such as `{"operator": "Claro"}`.
     """
     return existing_from(_rows(source, region, Wanted(crs, columns, True, where or {})), region)
 
 
-def _rows(source: Readable | pd.DataFrame, region: Region, wanted: Wanted) -> Located:
-    return locate(layers_of(source, region), region, wanted).where(wanted.where)
+def _rows(sources: Tables, region: Region, wanted: Wanted) -> list[Located]:
+    files = opened(sources, region)
+    columns = columns_for_each([layers for _, layers in files], wanted.columns)
+    return matching(located_in(files, region, [replace(wanted, columns=own) for own in columns]), wanted.where)
+
+
+def opened(sources: Tables, near: Region | None) -> list[tuple[str, list[Layer]]]:
+    """Each source's name and layers."""
+    files = []
+    for name, source in labelled(sources):
+        with naming(name):
+            files.append((name, layers_of(source, near)))
+    return files
+
+
+def located_in(files: list[tuple[str, list[Layer]]], region: Region, wanted: list[Wanted]) -> list[Located]:
+    found = []
+    for (name, layers), own in zip(files, wanted, strict=True):
+        with naming(name):
+            found.append(replace(locate(layers, region, own), file=name))
+    return found
 
 
 def _site_ranges(
@@ -133,7 +154,11 @@ def _site_ranges(
     )
 
 
-def sites_from(located: Located, region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
+def sites_from(files: Sequence[Located], region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
+    return joined_sites(from_each(files, lambda rows: _sites_in(rows, region, columns, equipment)))
+
+
+def _sites_in(located: Located, region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
     located = as_masts(located, region)
     costs, notes = located.amounts(columns.cost) if columns.cost else (None, [])
     ranges, range_notes = _site_ranges(located, columns, equipment, region.planar)
@@ -161,9 +186,24 @@ def sites_from(located: Located, region: Region, columns: SiteColumns, equipment
 
 
 def demand_from(
-    located: Located, region: Region, weight: str | None, inside: bool = False, cut_later: bool = False
+    files: Sequence[Located], region: Region, weight: str | None, inside: bool = False, cut_later: bool = False
 ) -> Demand:
     """With `inside`, only the people in the region count. A batch cuts them later, for each municipality."""
+    demand = joined_demand(from_each(files, lambda rows: _people_in(rows, weight)))
+    if inside:
+        return demand if cut_later else people_inside(demand, region)
+    if outside := count_outside(demand.shapes, region):
+        note = say_n(
+            "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",
+            "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
+            outside,
+            total=len(demand),
+        )
+        return replace(demand, notes=(*demand.notes, note))
+    return demand
+
+
+def _people_in(located: Located, weight: str | None) -> Demand:
     _refuse_lines(located)
     weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
@@ -180,17 +220,6 @@ def demand_from(
         notes.append(
             say_n(
                 "Repaired {n:,} invalid polygon of people.", "Repaired {n:,} invalid polygons of people.", len(broken)
-            )
-        )
-    if inside and not cut_later:
-        return people_inside(Demand(shapes, weights, located.skipped, (*located.notes, *notes)), region)
-    if not inside and (outside := count_outside(shapes, region)):
-        notes.append(
-            say_n(
-                "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",
-                "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
-                outside,
-                total=len(shapes),
             )
         )
     return Demand(shapes, weights, located.skipped, (*located.notes, *notes))

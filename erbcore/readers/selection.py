@@ -48,32 +48,39 @@ def values_of(wanted: object) -> list[object]:
     return list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
 
 
+def has_column(table: pd.DataFrame, name: str) -> bool:
+    return folded(name) in map(folded, table.columns)
+
+
 def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
-    """Rows with any of the values in each of the columns."""
+    """Rows with any of the values in each of the columns. Conditions that no row meets are refused."""
+    check_conditions(table, where)
+    return rows_with(table, where)
+
+
+def rows_with(table: pd.DataFrame, where: Where) -> Bools:
     keep = np.ones(len(table), dtype=bool)
     for name, wanted in where.items():
-        column = named_column(table, name)
-        cells = _comparable_cells(table[column])
-        values = values_of(wanted)
-        for value in values:
-            if not (cells == comparable(value)).any():
-                raise InputError(
-                    joined(
-                        [
-                            say("No feature has {column} = {value!r}.", column=column, value=value),
-                            _values_on_offer(as_text(value), table[column]),
-                        ]
-                    )
-                )
-        keep &= cells.isin([comparable(value) for value in values]).to_numpy()
-    if where and not keep.any():
-        raise InputError(
-            say(
-                "No feature matches {columns} at once. Leave one of the conditions out.",
-                columns=joined(where, say(" and ")),
-            )
-        )
+        cells = _comparable_cells(table[named_column(table, name)])
+        keep &= cells.isin([comparable(value) for value in values_of(wanted)]).to_numpy()
     return keep
+
+
+def check_conditions(table: pd.DataFrame, where: Where) -> None:
+    for name, wanted in where.items():
+        column = named_column(table, name)
+        present = set(_comparable_cells(table[column]).unique())
+        for value in values_of(wanted):
+            if comparable(value) not in present:
+                missing = say("No feature has {column} = {value!r}.", column=column, value=value)
+                raise InputError(joined([missing, _values_on_offer(as_text(value), table[column])]))
+    if where and not rows_with(table, where).any():
+        raise no_row_matches(where)
+
+
+def no_row_matches(where: Where) -> InputError:
+    columns = joined(where, say(" and "))
+    return InputError(say("No feature matches {columns} at once. Leave one of the conditions out.", columns=columns))
 
 
 def comparable(value: object) -> str:

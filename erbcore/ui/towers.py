@@ -8,6 +8,7 @@ from erbcore.language.message import say, say_n, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.points import ExistingStations
 from erbcore.readers.existing import existing_from
+from erbcore.readers.several_files import matching
 from erbcore.readers.tables.columns import names_an_operator
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.ui import words
@@ -45,7 +46,7 @@ def pick_towers(work: Workspace) -> None:
     if (located := towers.upload.located) and (conditions := _filter(towers, located)) != towers.made_from:
         towers.made_from, towers.problem = conditions, ""
         try:
-            towers.made = existing_from(located.where(conditions), work.region)
+            towers.made = existing_from(matching([located], conditions), work.region)
             work.use_towers(towers.made)
         except ErbError as error:
             towers.problem = error.message

@@ -11,7 +11,7 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.errors import InputError
-from erbcore.readers.selection import Where, distinct_values, matching_rows, name_column, named_column, values_of
+from erbcore.readers.selection import Where, distinct_values, name_column, named_column, rows_with, values_of
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import names_a_network_code, names_a_service_code, names_an_operator, words_of
 from erbcore.readers.tables.measures import Measure, measured, without_unit
@@ -26,7 +26,7 @@ class Located:
     """The rows of a file that have a position, with their shapes in the region's coordinates.
 
     `far` counts the rows of a long list that were left out as it was read. `chosen_by` has the columns that the
-    person has filtered.
+    person has filtered. `file` is its name, if it is one of several.
     """
 
     table: pd.DataFrame
@@ -38,6 +38,7 @@ class Located:
     has_guessed_crs: bool = False
     has_guessed_columns: bool = False
     chosen_by: tuple[str, ...] = ()
+    file: str = ""
 
     @cached_property
     def places(self) -> Floats:
@@ -48,13 +49,15 @@ class Located:
         return replace(self, table=self.table.iloc[rows], shapes=shapes, notes=(*self.notes, *notes))
 
     def names(self, fallback: str) -> tuple[str, ...]:
+        """Rows with no name get the `fallback` and a number."""
         column = name_column(self.table)
         cells = [""] * len(self.table) if column is None else map(as_text, self.table[column])
-        return tuple(cell or (fallback and f"{fallback} {number}") for number, cell in enumerate(cells, 1))
+        file = f" ({self.file})" if self.file else ""
+        return tuple(cell or (fallback and f"{fallback} {number}{file}") for number, cell in enumerate(cells, 1))
 
     def where(self, conditions: Where) -> "Located":
         """The rows with any of the values in each of the columns, whatever the case and accents."""
-        keep = matching_rows(self.table, conditions)
+        keep = rows_with(self.table, conditions)
         chosen_by = (*self.chosen_by, *(named_column(self.table, name) for name in conditions))
         if keep.all():
             return replace(self, chosen_by=chosen_by) if conditions else self

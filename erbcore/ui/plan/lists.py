@@ -59,7 +59,7 @@ def pick_sites(work: Workspace) -> None:
             st.warning(tell("Choose the rest of the equipment on the Signal page first."))
         elif _has_changed(lists, "sites", (lists.sites.readings, columns, uses_equipment and work.equipment)):
             try:
-                project.sites = sites_from(located, work.region, columns, work.equipment)
+                project.sites = sites_from([located], work.region, columns, work.equipment)
             except ErbError as error:
                 lists.errors["sites"] = error.message
     _outcome(work, lists, "sites", lists.sites, tell("Stop using the sites"))
@@ -77,7 +77,7 @@ def pick_people(work: Workspace) -> None:
             lists, "demand", (lists.people.readings, lists.weight, lists.inside and work.region.fingerprint)
         ):
             try:
-                project.demand = demand_from(located, work.region, lists.weight, inside=lists.inside)
+                project.demand = demand_from([located], work.region, lists.weight, inside=lists.inside)
             except ErbError as error:
                 lists.errors["demand"] = error.message
     _outcome(work, lists, "demand", lists.people, tell("Stop using the people"))
