@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from erbcore.geometry import sampling, shares
 from erbcore.geometry.remainder import Remainder
 from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.model.question import MAX_STATIONS
 from erbcore.model.station import places_of
 from erbcore.planning.binding import first_places
 from erbcore.planning.ground.hilltops import allowed_ground, hilltops
@@ -138,7 +139,7 @@ class FreePlaces:
         run = self.run
         for turn, (step, width) in enumerate(_ROUNDS):
             if run.pace.halted:
-                return places if len(places) == count else self._resized_at_once(places, count)
+                break
             each = int(np.clip(40_000 / max(len(places), 1), 4, _TRIALS_EACH))
             near = np.repeat(run.surface.to_plane(places), each, axis=0)
             near += step * self._reach * self._rng.normal(size=near.shape)
@@ -149,11 +150,15 @@ class FreePlaces:
             searching = work / len(_ROUNDS), run.settings.seed + turn, run.pace, math.inf if width else need
             places = offered[crowding.improved(chosen, WARM, *searching)]
             report((turn + 1) / len(_ROUNDS), places)
+        if run.pace.halted and (len(places) != count or need < math.inf):
+            return self._resized_at_once(places, count, need)
         return places
 
-    def _resized_at_once(self, places: Floats, count: int) -> Floats:
+    def _resized_at_once(self, places: Floats, count: int, need: float) -> Floats:
         """With no time to search, stations are only dropped, doubled, or put among those who are missed."""
         crowding, offered, given = self._among(np.vstack([places, self._at_the_missed(places)]), places[:0], 0.0)
+        if need < math.inf:
+            return offered[crowding.grown(given[: len(places)], MAX_STATIONS, min(need, crowding.reachable))]
         return offered[crowding.resized(given[: len(places)], count)]
 
     def _at_the_missed(self, places: Floats) -> Floats:

@@ -128,6 +128,8 @@ def _fewest(run: Run, start: Stations) -> Plan:
     tries_left = _TRIES_ONCE_HALTED
     for attempt in range(_ROUNDS):
         places = free.refined(places, count, work / 4, need + _SLACK * attempt, lambda *_: None)
+        if best and len(places) >= len(best.new_stations):
+            break
         plan = run.plan(free.stations(places))
         if plan.is_answer:
             best, count = plan, count - max(1, int((plan.share - need) / run.question.room))

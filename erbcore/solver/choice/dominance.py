@@ -7,36 +7,39 @@ from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Bools, Floats, Ints
 
 _PASSES = 3
+_NEVER = np.zeros(1, dtype=np.int64)
 
 
-def reduced(covers: sparse.csr_array, costs: Floats, forced: Bools) -> tuple[sparse.csr_array, Ints]:
+def reduced(
+    covers: sparse.csr_array, costs: Floats, forced: Bools, halt: Ints = _NEVER
+) -> tuple[sparse.csr_array, Ints]:
     """The rows that are left, over the columns that are left; and which columns those are.
 
     A row goes if whatever reaches some other row reaches it too. A column goes if one that is no dearer reaches all
-    that it does. Forced columns stay, and the rows that they reach go.
+    that it does. Forced columns stay, and the rows that they reach go. Once `halt` is set, no more go.
     """
     columns, covers = np.arange(len(costs)), covers[np.flatnonzero(covers @ forced.astype(float) == 0)]
     for _ in range(_PASSES):
         size = covers.shape
-        covers = covers[telling_rows(covers)]
+        covers = covers[telling_rows(covers, halt)]
         by_column = covers.T.tocsr()
-        is_needless = _nested(by_column, costs[columns], False) | (np.diff(by_column.indptr) == 0)
+        is_needless = _nested(by_column, costs[columns], False, halt) | (np.diff(by_column.indptr) == 0)
         kept = np.flatnonzero(~is_needless | forced[columns])
         covers, columns = covers[:, kept], columns[kept]
-        if covers.shape == size:
+        if covers.shape == size or halt[0]:
             break
     return covers, columns
 
 
-def telling_rows(covers: sparse.csr_array) -> Ints:
-    return np.flatnonzero(~_nested(covers, np.zeros(covers.shape[0]), True))
+def telling_rows(covers: sparse.csr_array, halt: Ints) -> Ints:
+    return np.flatnonzero(~_nested(covers, np.zeros(covers.shape[0]), True, halt))
 
 
-def _nested(sets: sparse.csr_array, costs: Floats, drops_outer: bool) -> Bools:
+def _nested(sets: sparse.csr_array, costs: Floats, drops_outer: bool, halt: Ints) -> Bools:
     holders, dropped = sets.T.tocsr(), np.zeros(sets.shape[0], dtype=bool)
     sets.sort_indices()
     lists = [part.astype(np.int64) for part in (sets.indptr, sets.indices, holders.indptr, holders.indices)]
-    _mark_nested(lists[0], lists[1], lists[2], lists[3], costs.astype(float), drops_outer, dropped)
+    _mark_nested(lists[0], lists[1], lists[2], lists[3], costs.astype(float), drops_outer, dropped, halt)
     return dropped
 
 
@@ -52,10 +55,19 @@ def _holds(items: Ints, low: int, high: int, item: int) -> bool:
 
 @kernel
 def _mark_nested(
-    first: Ints, items: Ints, holder_first: Ints, holders: Ints, costs: Floats, drops_outer: bool, dropped: Bools
+    first: Ints,
+    items: Ints,
+    holder_first: Ints,
+    holders: Ints,
+    costs: Floats,
+    drops_outer: bool,
+    dropped: Bools,
+    halt: Ints,
 ) -> None:
     """Of two sets of which one holds the other, one is dropped in favour of the other, which is still there."""
     for inner in range(len(dropped)):
+        if halt[0]:
+            break
         size, rarest, fewest = first[inner + 1] - first[inner], -1, len(holders) + 1
         for k in range(first[inner], first[inner] if dropped[inner] else first[inner + 1]):
             if holder_first[items[k] + 1] - holder_first[items[k]] < fewest:

@@ -75,7 +75,7 @@ class SiteSearch:
 
     def _least_count(self, covers: sparse.csr_array, known: int) -> float:
         """By the relaxation alone."""
-        table, sites = reduced(covers, np.ones(len(self.forced)), self.forced)
+        table, sites = reduced(covers, np.ones(len(self.forced)), self.forced, self.pace.halt)
         low, high, weights = 0, known, np.ones(table.shape[0])
         while low < high and self._proof_left > 0:
             middle = (low + 2 * high) // 3 if high == known else (low + high) // 2
@@ -84,7 +84,7 @@ class SiteSearch:
         return low
 
     def _cheaper(self, covers: sparse.csr_array, costs: Floats, known: float, whole: bool = True) -> Verdict:
-        table, sites = reduced(covers, costs, self.forced)
+        table, sites = reduced(covers, costs, self.forced, self.pace.halt)
         rows = cover_rows(table, Quotas.forcing(self.forced[sites]))
         verdict = cheaper_choice(rows, costs[sites], known, self._allowance, whole)
         return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
@@ -94,7 +94,7 @@ class SiteSearch:
         return Verdict(verdict.chosen, known if verdict.bound == math.inf else 0.0)
 
     def _by_branching(self, covers: sparse.csr_array, count: int, share: float) -> Verdict:
-        table, sites = reduced(covers, np.ones(len(self.forced)), self.forced)
+        table, sites = reduced(covers, np.ones(len(self.forced)), self.forced, self.pace.halt)
         return self._settled(table, sites, count, np.ones(table.shape[0]), share)
 
     def _settled(self, table: sparse.csr_array, sites: Ints, count: int, weights: Floats, share: float) -> Verdict:
@@ -131,13 +131,13 @@ class SiteSearch:
         """All the sites together must cover within `limit`, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
         if is_close := len(best) > _FEW and self._looks_closer(limit):
-            self.needs.keep(telling_rows(self.needs.covers(limit)))
+            self.needs.keep(telling_rows(self.needs.covers(limit), self.pace.halt))
         best = self._cheap_cover(costs, limit, best)
         self._proof_ends, bound, is_count = time.perf_counter() + self.proof_seconds, 0.0, bool((costs == 1).all())
         provers: list[Callable[[sparse.csr_array, Floats, float], Verdict]] = [partial(self._cheaper, whole=False)]
         if is_count and len(best) <= _FEW:
             provers = [self._fewer_by_branching]
-        elif is_count and is_close:
+        elif is_count and is_close and not self.pace.halted:
             provers, bound = [], self._least_count(self.needs.covers(limit), len(best))
             if bound < (1 - _BEYOND_PROOF) * len(best):
                 self.work = self._spent + 0.8e6 * self._proof_left
@@ -202,7 +202,7 @@ class SiteSearch:
             return Verdict(self._swap(covers, ones, count), 0.0)
 
         def by_program(covers: sparse.csr_array) -> Verdict:
-            table, sites = reduced(covers, ones, self.forced)
+            table, sites = reduced(covers, ones, self.forced, self.pace.halt)
             quotas = Quotas.forcing(self.forced[sites])
             quotas.add(list(range(len(sites))), 0, count)
             verdict = set_cover(table, ones[sites], quotas, self._allowance)
