@@ -22,7 +22,8 @@ import shapely
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.region import Region
-from erbcore.readers.elevation.tiles import LONLAT, Box, Elsewhere, Patch, patches
+from erbcore.readers.elevation.packages import patches
+from erbcore.readers.elevation.tiles import LONLAT, Box, Found, Patch
 from erbcore.readers.formats.candidate import Allowance
 from erbcore.readers.formats.raster import open_raster
 from erbcore.readers.isolated import run_isolated
@@ -50,7 +51,7 @@ def source_url() -> str:
 
 def downloaded(
     region: Region, box: Box, progress: Callable[[float], None] | None = None, stop: threading.Event | None = None
-) -> Iterator[Patch | Elsewhere]:
+) -> Iterator[Found]:
     from rasterio import Affine
 
     if not source_url().startswith(("http://", "https://")):

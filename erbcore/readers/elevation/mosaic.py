@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,46 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.terrain import HEIGHT_STEP_M, MOST_CELLS, Grid, Terrain
-from erbcore.readers.elevation.tiles import LONLAT, Box, Elsewhere, Patch
+from erbcore.readers.elevation.sea import at_water_level
+from erbcore.readers.elevation.tiles import LONLAT, Box, Elsewhere, Found, Patch, Unused
 
 _FINEST_M = 20.0
+_DISAGREEMENT_M = 25
+
+
+@dataclass
+class _Sheet:
+    """The files with one size of cell, on a grid that suits them. Joining them as they come bounds the memory."""
+
+    is_doubtful: bool
+    cell_m: float
+    grid: Grid
+    heights: np.ndarray
+    grid_notes: list[str]
+    labels: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def fill(self, heights: np.ndarray, labels: list[str], notes: Iterable[str]) -> None:
+        """Takes these heights where it has none, and notes if they disagree with those that it has."""
+        from scipy import ndimage
+
+        # Neighbouring tiles share a seam, and a sea floor does not contradict the water above it.
+        overlap = ndimage.binary_erosion(~np.isnan(heights + self.heights))
+        gaps = np.abs(heights[overlap].clip(0) - self.heights[overlap].clip(0))
+        if (gaps > _DISAGREEMENT_M).sum() > 0.05 * gaps.size:
+            self.notes.append(
+                say(
+                    "Where they overlap, {others} and {used} disagree by up to {gap:,.0f} m. {used} was used there. "
+                    "Leave out whichever is not the ground's height.",
+                    others=units.some(labels, 4),
+                    used=units.some(self.labels, 4),
+                    gap=float(gaps.max()),
+                )
+            )
+        if (is_new := np.isnan(self.heights) & ~np.isnan(heights)).any():
+            self.heights[is_new] = heights[is_new]
+            self.labels += labels
+        self.notes += notes
 
 
 def box_around(region: Region, margin: float) -> Box:
@@ -25,32 +63,63 @@ def box_around(region: Region, margin: float) -> Box:
     return west - across, max(south - up, -90), east + across, min(north + up, 90)
 
 
-def mosaic(found: Iterable[Patch | Elsewhere], region: Region, box: Box, source: str = "") -> Terrain:
-    """The first patch sets the cells, and where patches overlap, the first that has a height gives it."""
-    grid, heights, labels, notes, elsewhere = None, np.empty(0), [], list[str](), []
+def mosaic(found: Iterable[Found], region: Region, box: Box, source: str = "", *, is_surface: bool = False) -> Terrain:
+    """The finest patch sets the cells. Where patches overlap, the finer gives the height, and of equals the first.
+
+    A source that `is_surface` is known to hold no sea floor.
+    """
+    sheets: list[_Sheet] = []
+    elsewhere: list[Elsewhere] = []
+    unused: list[Unused] = []
     for patch in found:
         if isinstance(patch, Elsewhere):
             elsewhere.append(patch)
-            continue
-        if grid is None:
-            grid, notes = _grid_for(patch, box)
-            heights = np.full((grid.rows, grid.columns), np.nan, dtype=np.float32)
-        np.copyto(heights, _warped(patch, grid), where=np.isnan(heights))
-        labels.append(patch.label)
-        notes += patch.notes
-    if grid is None or np.isnan(heights[grid.touched_by(region.geometry)]).all():
-        raise _wrong_place(region, labels, elsewhere)
-    rounded = (heights / HEIGHT_STEP_M).round() * np.float32(HEIGHT_STEP_M)
-    return Terrain(grid, rounded, source or str(units.some(labels, 4)), tuple(notes))
+        elif isinstance(patch, Unused):
+            unused.append(patch)
+        else:
+            sheet = _sheet_for(patch, sheets, box)
+            sheet.fill(_warped(patch, sheet.grid), [patch.label] if patch.label else [], patch.notes)
+    if unused and not sheets and not elsewhere:
+        raise InputError(unused[0].reason)
+    if not sheets:
+        raise _wrong_place(region, elsewhere)
+    best, *others = sorted(sheets, key=lambda sheet: (not sheet.labels, sheet.is_doubtful, sheet.cell_m))
+    for sheet in others:
+        whole = Patch("", sheet.heights, sheet.grid.transform, LONLAT)
+        best.fill(_warped(whole, best.grid), sheet.labels, sheet.notes)
+    rounded = (best.heights / HEIGHT_STEP_M).round() * np.float32(HEIGHT_STEP_M)
+    heights, sea_notes = (rounded, []) if is_surface else at_water_level(rounded, best.grid, region)
+    if np.isnan(heights[best.grid.touched_by(region.geometry)]).all():
+        raise _wrong_place(region, [])
+    notes = (*best.grid_notes, *best.notes, *sea_notes, *_left_out(unused))
+    return Terrain(best.grid, heights, source or str(units.some(best.labels, 4)), notes)
 
 
-def _grid_for(patch: Patch, box: Box) -> tuple[Grid, list[str]]:
+def _left_out(unused: list[Unused]) -> list[str]:
+    if len(unused) < 2:
+        return [say("One file was left out. {reason}", reason=file.reason) for file in unused]
+    names = units.some([file.label for file in unused], 5)
+    return [say("These files give no heights, and were left out: {names}.", names=names)]
+
+
+def _sheet_for(patch: Patch, sheets: list[_Sheet], box: Box) -> _Sheet:
+    """The sheet of patches like this one, which is added to `sheets` if it is the first."""
+    to_degrees = pyproj.Transformer.from_crs(patch.crs, LONLAT, always_xy=True)
+    corners = np.column_stack(to_degrees.transform(*(patch.transform @ (np.zeros(2), np.array([0.0, 1.0])))))
+    cell_m = float(np.nan_to_num(earth.distance(*corners)[0], nan=_FINEST_M))
+    for sheet in sheets:
+        if sheet.is_doubtful == patch.is_doubtful and math.isclose(sheet.cell_m, cell_m, rel_tol=0.05):
+            return sheet
+    grid, notes = _grid_for(patch, cell_m, box)
+    empty = np.full((grid.rows, grid.columns), np.nan, dtype=np.float32)
+    sheets.append(_Sheet(patch.is_doubtful, cell_m, grid, empty, notes))
+    return sheets[-1]
+
+
+def _grid_for(patch: Patch, cell_m: float, box: Box) -> tuple[Grid, list[str]]:
     """A patch in degrees keeps its own cells, so that no height changes."""
     west, south, east, north = box
     own = patch.transform
-    to_degrees = pyproj.Transformer.from_crs(patch.crs, LONLAT, always_xy=True)
-    corners = np.column_stack(to_degrees.transform(*(own @ (np.array([0.0, 0.0]), np.array([0.0, 1.0])))))
-    cell_m = float(np.nan_to_num(earth.distance(*corners)[0], nan=_FINEST_M))
     if patch.crs.is_geographic and not (own.b or own.d):
         left, top, width, height = own.c, own.f, abs(own.a), abs(own.e)
     else:
@@ -86,9 +155,9 @@ def _warped(patch: Patch, grid: Grid) -> np.ndarray:
     )[0]
 
 
-def _wrong_place(region: Region, labels: list[str], elsewhere: list[Elsewhere]) -> InputError:
+def _wrong_place(region: Region, elsewhere: list[Elsewhere]) -> InputError:
     values = {"region": region.name, "here": units.place(region.centre)}
-    if labels or not elsewhere or not np.isfinite(elsewhere[0].centre).all():
+    if not elsewhere or not np.isfinite(elsewhere[0].centre).all():
         return InputError(say("The elevation has no heights in {region}. Use a file that holds {here}.", **values))
     return InputError(
         say(

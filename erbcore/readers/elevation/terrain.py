@@ -13,7 +13,7 @@ from erbcore.model.speech import multilingual
 from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
 from erbcore.readers.elevation import download
 from erbcore.readers.elevation.mosaic import box_around, mosaic
-from erbcore.readers.elevation.tiles import ENDINGS, patches
+from erbcore.readers.elevation.packages import ENDINGS, SIDECARS, patches
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.candidate import Allowance
 from erbcore.readers.layer import Source
@@ -32,7 +32,7 @@ def read_terrain(
     stop: threading.Event | None = None,
     language: str | None = None,
 ) -> Terrain:
-    """Read the heights within `margin` metres of a region: from GeoTIFF, `.asc` or `.hgt` files, zipped or not.
+    """Read the heights within `margin` metres of a region: from GeoTIFF, `.asc`, BIL or `.hgt` files, zipped or not.
 
     The word "download" fetches them instead. Then `progress` is told the share that is done, and `stop` ends it.
     """
@@ -45,7 +45,7 @@ def read_terrain(
         raise InputError(say("The margin must be from 0 to {most:,.0f} metres.", most=LONGEST_PATH_M))
     if [os.fspath(path) for path in given] == [DOWNLOAD] and not Path(DOWNLOAD).is_file():
         box = box_around(region, margin)
-        return mosaic(download.downloaded(region, box, progress, stop), region, box, download.CREDIT)
+        return mosaic(download.downloaded(region, box, progress, stop), region, box, download.CREDIT, is_surface=True)
     paths = [path for entry in given for path in _files_at(Path(entry))]
     return terrain_from([Source(str(path), partial(read_file, path)) for path in paths], region, margin)
 
@@ -53,8 +53,8 @@ def read_terrain(
 def terrain_from(sources: Sequence[Source], region: Region, margin: float = MARGIN_M) -> Terrain:
     box = box_around(region, margin)
     # Each file that was named has an allowance of its own: a large town may take dozens of zipped tiles.
-    systems = [source for source in sources if source.ending == ".prj"]
-    sets = [[source, *systems] for source in sources if source.ending != ".prj"] or [systems]
+    sidecars = [source for source in sources if source.ending in SIDECARS]
+    sets = [[source, *sidecars] for source in sources if source.ending not in SIDECARS] or [sidecars]
     return mosaic((patch for own in sets for patch in patches(own, box, Allowance())), region, box)
 
 
@@ -64,6 +64,12 @@ def margin_for(reach: float | None, has_lists: bool) -> float:
 
 
 def _files_at(path: Path) -> list[Path]:
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-        return [file for file in sorted(path.iterdir()) if file.suffix.lower() in (*ENDINGS, ".prj")]
-    return [path, *(prj for prj in (path.with_suffix(".prj"), path.with_suffix(".PRJ")) if os.path.lexists(prj))]
+    """A file with its sidecars, or a folder's files. An unpacked package keeps its heights in folders within."""
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        beside = [path.with_suffix(spelling) for ending in SIDECARS for spelling in (ending, ending.upper())]
+        return [path, *filter(os.path.lexists, beside)]
+    for patterns in (["*"], ["*/*", "*/*/*"]):
+        files = sorted(file for pattern in patterns for file in path.glob(pattern) if not file.name.startswith("."))
+        if any(file.suffix.lower() in ENDINGS for file in files):
+            return [file for file in files if file.suffix.lower() in (*ENDINGS, *SIDECARS)]
+    raise InputError(say("There are no heights in {path}. Use a GeoTIFF, an .asc grid or an SRTM .hgt.", path=path))

@@ -1,10 +1,9 @@
-"""Files of heights. Each gives only the part that lies in a box of longitude and latitude."""
+"""A file of heights, of which only the part that lies in a box of longitude and latitude is read."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -12,32 +11,34 @@ import pyproj
 from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.errors import InputError
-from erbcore.model.terrain import HIGHEST_M, LOWEST_M, MOST_CELLS
+from erbcore.model.terrain import MOST_CELLS
 from erbcore.readers.crs import parse_crs
-from erbcore.readers.formats import packed
-from erbcore.readers.formats.candidate import Allowance, Candidate, no_layers
-from erbcore.readers.formats.raster import TIFF_MAGIC, open_raster
-from erbcore.readers.layer import Source
+from erbcore.readers.elevation.values import metres_per_unit, plausible, without_collar
+from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.raster import Driver, open_raster
 from erbcore.readers.text import decode
 
 Box = tuple[float, float, float, float]
 
-ENDINGS = (".tif", ".tiff", ".asc", ".hgt", ".zip", ".tar", *packed.GZIP_ENDINGS)
 LONLAT = pyproj.CRS(4326)
 _MOST_CELLS_READ = 250_000_000
-_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"BM", b"%PDF")
-_FOOT_M = 0.3048
+# As published, these have no collar: their 0 is the sea, even under a cliff.
+_WHOLE_TILE = r"Copernicus_DSM_\w+_DEM\.tif|ALPSMLC30_\w+_DSM\.tif"
 
 
 @dataclass(frozen=True)
 class Patch:
-    """Heights in metres, NaN where there are none. `transform` takes a column and a row to the `crs`."""
+    """Heights in metres, NaN where there are none. `transform` takes a column and a row to the `crs`.
+
+    One that `is_doubtful` may be a mask or a shading, so it counts only where no other has heights.
+    """
 
     label: str
     heights: np.ndarray
     transform: Any
     crs: pyproj.CRS
     notes: tuple[str, ...] = ()
+    is_doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,39 +49,25 @@ class Elsewhere:
     centre: tuple[float, float]
 
 
-def patches(sources: Sequence[Source], box: Box, allowance: Allowance, depth: int = 0) -> Iterator[Patch | Elsewhere]:
-    systems = {source.name.lower().removesuffix(".prj"): source for source in sources if source.ending == ".prj"}
-    wanted = [source for source in sources if source.ending in ENDINGS] or [s for s in sources if s.ending != ".prj"]
-    if not wanted:
-        raise InputError(say("There are no heights in what was given. Use a GeoTIFF, an .asc grid or an SRTM .hgt."))
-    for source in wanted:
-        file = Candidate(source, source.read(), allowance, depth, list, no_layers)
-        prj = systems.get(source.name.lower().removesuffix(source.ending))
-        if (members := packed.members_of(file)) is not None:
-            yield from patches(members, box, allowance, depth + 1)
-        elif file.data.startswith(TIFF_MAGIC):
-            yield file.read_isolated(_raster, "GTiff", box, prj and prj.read())
-        elif re.match(r"(?i)(ncols|nrows|xllc)", file.head):
-            yield file.read_isolated(_raster, "AAIGrid", box, prj and prj.read())
-        elif ".hgt" in source.label.lower():
-            yield _srtm(file, box)
-        elif file.data.startswith(_PICTURES):
-            raise _picture(file.label)
-        else:
-            problem = say(
-                "{file} holds no heights that can be read. Use a GeoTIFF, an .asc grid or an SRTM .hgt.",
-                file=file.label,
-            )
-            raise InputError(problem)
+@dataclass(frozen=True)
+class Unused:
+    """A file that gives no heights. Its `reason` is a note if another file does, and else the error."""
+
+    label: str
+    reason: str
 
 
-def _picture(label: str) -> InputError:
-    return InputError(
-        say("{file} is a picture, with colours in place of heights. Ask for the elevation model (DEM).", file=label)
+Found = Patch | Elsewhere | Unused
+
+
+def picture(label: str) -> Unused:
+    reason = say(
+        "{file} is a picture, with colours in place of heights. Ask for the elevation model (DEM).", file=label
     )
+    return Unused(label, reason)
 
 
-def _srtm(file: Candidate, box: Box) -> Patch | Elsewhere:
+def read_srtm(file: Candidate, box: Box) -> Patch | Elsewhere:
     from rasterio import Affine
 
     corner, side = re.search(r"(?i)([NS])(\d\d)([EW])(\d\d\d)", file.label), math.isqrt(len(file.data) // 2)
@@ -96,24 +83,30 @@ def _srtm(file: Candidate, box: Box) -> Patch | Elsewhere:
         return Elsewhere(file.label, (west + 0.5, south + 0.5))
     step, heights = 1 / (side - 1), np.frombuffer(file.data, ">i2").reshape(side, side).astype(np.float32)
     transform = Affine(step, 0, west - step / 2, 0, -step, south + 1 + step / 2)
-    return Patch(file.label, _plausible(heights), transform, LONLAT)
+    return Patch(file.label, plausible(heights), transform, LONLAT)
 
 
-def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj: bytes | None) -> Patch | Elsewhere:
+def read_raster(file: Candidate, driver: Driver, box: Box, sidecars: dict[str, bytes]) -> Found:
+    """`sidecars` holds the `.prj` and the `.hdr` that go with the file, by their endings."""
     from rasterio import Affine
     from rasterio.windows import Window
 
-    with open_raster(file.data, file.label, driver) as dataset:
-        if dataset.count > 2 or dataset.dtypes[0] == "uint8":
-            raise _picture(file.label)
+    prj = decode(sidecars.get(".prj", b""))[0].strip()
+    # Only GDAL reads Arc/Info's old keywords. It sees no other .prj, since WKT can name a file to open.
+    is_arc_info = prj.lower().startswith("projection")
+    beside = {".hdr": sidecars.get(".hdr", b""), ".prj": prj.encode() if is_arc_info else b""}
+    with open_raster(file.data, file.label, driver, beside) as dataset:
+        is_8_bit = dataset.dtypes[0] == "uint8"
+        if dataset.count > 2 or (is_8_bit and dataset.colorinterp[0].name == "palette"):
+            return picture(file.label)
         transform = dataset.transform
         if transform.is_identity or transform.is_degenerate or not np.isfinite(transform[:6]).all():
             raise InputError(
                 say("{file} does not say where on earth it lies. Export it as a GeoTIFF.", file=file.label)
             )
-        stated = dataset.crs.to_wkt() if dataset.crs else decode(prj)[0] if prj else None
+        stated = dataset.crs.to_wkt() if dataset.crs else prj
         extent = _box_of(transform, (0, 0, dataset.width, dataset.height))
-        crs, notes = (parse_crs(stated).to_2d(), []) if stated else _guessed(file.label, extent, box)
+        crs, notes = (parse_crs(stated), []) if stated else _guessed(file.label, extent, box)
         middle = (extent[0] + extent[2]) / 2, (extent[1] + extent[3]) / 2
         if crs.is_geographic:
             transform = Affine.translation(360 * round(((box[0] + box[2]) / 2 - middle[0]) / 360), 0) @ transform
@@ -136,16 +129,27 @@ def _raster(file: Candidate, driver: Literal["GTiff", "AAIGrid"], box: Box, prj:
         stride = math.ceil(math.sqrt(columns * rows / (3 * MOST_CELLS)))
         shape = math.ceil(rows / stride), math.ceil(columns / stride)
         read = dataset.read(1, window=Window(left, top, columns, rows), out_shape=shape, masked=True)
-        unit = _FOOT_M if re.search(r"(?i)f(oo|ee)?t", dataset.units[0] or "") else 1.0
+        unit, unit_notes = metres_per_unit(dataset, stated, prj, file.label)
+        notes += unit_notes
         with np.errstate(all="ignore"):
-            heights = (read.astype(np.float32).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]) * unit
+            values = read.astype(np.float32).filled(np.nan)
+            if not re.fullmatch(_WHOLE_TILE, file.label):
+                values, collar_notes = without_collar(values, file.label)
+                notes += collar_notes
+            heights = plausible(((values * dataset.scales[0] + dataset.offsets[0]) * unit).astype(np.float32))
+        if is_8_bit and dataset.scales[0] == 1:
+            # Shades of grey are stretched over the whole of a byte.
+            if (values <= 1).any() and (values >= 254).any():
+                return picture(file.label)
+            notes.append(
+                say(
+                    "{file} has 8-bit values, which were taken as heights. "
+                    "If it is a shaded picture, ask for the elevation model (DEM).",
+                    file=file.label,
+                )
+            )
     transform = transform @ Affine.translation(left, top) @ Affine.scale(columns / shape[1], rows / shape[0])
-    return Patch(file.label, _plausible(heights.astype(np.float32)), transform, crs, tuple(notes))
-
-
-def _plausible(heights: np.ndarray) -> np.ndarray:
-    """Files mark their voids with -9999, -32768 or -3.4e38, and do not always say so."""
-    return np.where((heights >= LOWEST_M) & (heights <= HIGHEST_M), heights, np.float32(np.nan))
+    return Patch(file.label, heights, transform, crs, tuple(notes), is_8_bit or not (np.abs(heights) > 0).any())
 
 
 def _guessed(label: str, extent: Box, box: Box) -> tuple[pyproj.CRS, list[str]]:
