@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from erbcore.language.message import say
+from erbcore.language.message import Message, say
 from erbcore.model.errors import InputError
 from erbcore.readers.elevation.tiles import Box, Found, Unused, picture, read_raster, read_srtm
 from erbcore.readers.formats import packed
@@ -68,7 +68,7 @@ def _read(file: Candidate, box: Box, sidecars: dict[str, bytes]) -> Found:
         )
     for refusal in _OTHER_ARCHIVES:
         if refusal.recognises(file):
-            return Unused(file.label, say(refusal.template, file=file.label))
+            return Unused(file.label, Message(refusal.template, None, {"file": file.label}))
     if ".hgt" in file.label.lower():
         return read_srtm(file, box)
     if file.data.startswith(_PICTURES):

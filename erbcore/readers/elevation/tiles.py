@@ -13,7 +13,7 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.terrain import MOST_CELLS
 from erbcore.readers.crs import parse_crs
-from erbcore.readers.elevation.values import metres_per_unit, plausible, without_collar
+from erbcore.readers.elevation.values import clear_collars, metres_per_unit, plausible
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.raster import Driver, open_raster
 from erbcore.readers.text import decode
@@ -128,15 +128,14 @@ def read_raster(file: Candidate, driver: Driver, box: Box, sidecars: dict[str, b
             )
         stride = math.ceil(math.sqrt(columns * rows / (3 * MOST_CELLS)))
         shape = math.ceil(rows / stride), math.ceil(columns / stride)
-        read = dataset.read(1, window=Window(left, top, columns, rows), out_shape=shape, masked=True)
         unit, unit_notes = metres_per_unit(dataset, stated, prj, file.label)
         notes += unit_notes
+        window = Window(left, top, columns, rows)
         with np.errstate(all="ignore"):
-            values = read.astype(np.float32).filled(np.nan)
+            values = dataset.read(1, window=window, out_shape=shape, masked=True).astype(np.float32).filled(np.nan)
             if not re.fullmatch(_WHOLE_TILE, file.label):
-                values, collar_notes = without_collar(values, file.label)
-                notes += collar_notes
-            heights = plausible(((values * dataset.scales[0] + dataset.offsets[0]) * unit).astype(np.float32))
+                notes += clear_collars(values, file.label)
+            heights = plausible((values * dataset.scales[0] + dataset.offsets[0]) * unit)
         if is_8_bit and dataset.scales[0] == 1:
             # Shades of grey are stretched over the whole of a byte.
             if (values <= 1).any() and (values >= 254).any():

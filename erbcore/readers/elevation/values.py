@@ -1,6 +1,7 @@
 """What a raster's numbers mean: their unit, and which of them only mark a lack of data."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -43,46 +44,43 @@ def plausible(heights: np.ndarray) -> np.ndarray:
     return np.where(is_height, heights, np.float32(np.nan))
 
 
-def without_collar(values: np.ndarray, label: str) -> tuple[np.ndarray, list[str]]:
-    """Makes a void of each stretch of one marking value that has a cliff nearly all around it.
+def clear_collars(values: np.ndarray, label: str) -> list[str]:
+    """Makes a void, in place, of each stretch of one marking value that has a cliff nearly all around it.
 
     Clipping and reprojection leave such stretches. The sea is at 0 too, but most of its shore is low.
     """
+    values[np.isin(values, _VOID_MARKS) | (np.abs(values) > 1e9)] = np.nan
+    marks = {0.0, -99.0, float(np.fmin.reduce(values, axis=None, initial=0))}
+    if np.fmax.reduce(values, axis=None) == 255:
+        marks.add(255.0)
+    return [note for mark in sorted(marks) if mark in values for note in _clear(values, mark, label)]
+
+
+def _clear(values: np.ndarray, mark: float, label: str) -> Iterator[str]:
     from scipy import ndimage
 
-    values = np.where(np.isin(values, _VOID_MARKS) | (np.abs(values) > 1e9), np.float32(np.nan), values)
-    known = values[~np.isnan(values)]
-    if not known.size:
-        return values, []
-    notes: list[str] = []
-    for mark in sorted({0.0, -99.0, min(float(known.min()), 0.0)} | ({255.0} & {float(known.max())})):
-        if not (is_marked := values == mark).any():
-            continue
-        stretches, count = ndimage.label(is_marked)
-        is_rim = ndimage.binary_dilation(is_marked) & ~is_marked & ~np.isnan(values)
-        owners = ndimage.maximum_filter(stretches, 3)[is_rim]
-        # Any other value below 0 may be a flat sea floor, so its rim is measured from the water.
-        rise = np.abs(values[is_rim] - mark) if mark in (0, -99, 255) else values[is_rim]
-        rim = np.bincount(owners, minlength=count + 1)
-        cliff = np.bincount(owners[rise >= _CLIFF], minlength=count + 1)
-        steep = np.bincount(owners[rise >= _STEEP_SHORE], minlength=count + 1)
-        is_void = is_marked & ((cliff > 0.8 * rim) | ((rim == 0) & (mark == -99)))[stretches]
-        is_doubtful = is_marked & ~is_void & (steep > 0.5 * rim)[stretches]
-        values[is_void] = np.nan
-        if is_void.any():
-            notes.append(
-                say(
-                    "{file} has cells of exactly {mark:g} at the edge of a cliff. They were taken as having no data.",
-                    file=label,
-                    mark=mark,
-                )
-            )
-        if mark == 0 and is_doubtful.mean() > 0.01:
-            notes.append(
-                say(
-                    "{file} has cells of exactly 0 beside high ground. They were taken as sea. "
-                    "If they mark a lack of data, export it with 0 as its nodata value.",
-                    file=label,
-                )
-            )
-    return values, notes
+    stretches, count = ndimage.label(values == mark)
+    rows, columns = np.nonzero(ndimage.binary_dilation(stretches) & (stretches == 0) & ~np.isnan(values))
+    # Each cell of a rim counts for one of the stretches that it touches.
+    sides = [(rows - 1, columns), (rows + 1, columns), (rows, columns - 1), (rows, columns + 1)]
+    owners = np.max([stretches.take(np.ravel_multi_index(side, values.shape, mode="clip")) for side in sides], axis=0)
+    # Any other value below 0 may be a flat sea floor, so its rim is measured from the water.
+    rise = np.abs(values[rows, columns] - mark) if mark in (0, -99, 255) else values[rows, columns]
+    rim = np.bincount(owners, minlength=count + 1)
+    is_void = np.bincount(owners[rise >= _CLIFF], minlength=count + 1) > 0.8 * rim
+    is_steep = np.bincount(owners[rise >= _STEEP_SHORE], minlength=count + 1) > 0.5 * rim
+    if mark == -99:
+        is_void[1:] |= rim[1:] == 0
+    if is_void.any():
+        values[is_void[stretches]] = np.nan
+        yield say(
+            "{file} has cells of exactly {mark:g} at the edge of a cliff. They were taken as having no data.",
+            file=label,
+            mark=mark,
+        )
+    if mark == 0 and (is_steep & ~is_void)[stretches].mean() > 0.01:
+        yield say(
+            "{file} has cells of exactly 0 beside high ground. They were taken as sea. "
+            "If they mark a lack of data, export it with 0 as its nodata value.",
+            file=label,
+        )
