@@ -27,7 +27,15 @@ from erbcore.model.terrain import Terrain
 from erbcore.outputs.damaged import set_aside
 from erbcore.outputs.formats import file_stem, write_atomically
 from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
-from erbcore.readers.brazil.municipalities import SOURCE, STATES, area_named, boundaries, is_a_place, municipality_named
+from erbcore.readers.brazil.municipalities import (
+    SOURCE,
+    STATES,
+    area_named,
+    boundaries,
+    is_a_place,
+    municipality_named,
+    naming_notes,
+)
 from erbcore.readers.layer import Layer
 from erbcore.readers.parts import shown_name
 from erbcore.readers.selection import Where, matching_rows, named_column
@@ -52,7 +60,8 @@ def _embedded(place: str) -> Layer:
     rows = [(town.label if is_country else town.name, town.code, town.state) for town in towns]
     name = "Brasil" if is_country else STATES[towns[0].code[:2]][1] if len(towns) > 1 else towns[0].name
     table = pd.DataFrame(rows, columns=["name", "code", "state"], dtype=object)
-    return Layer(name, table, boundaries(towns), implied_lonlat=True)
+    notes = naming_notes(place, towns[0]) if len(towns) == 1 else []
+    return Layer(name, table, boundaries(towns), implied_lonlat=True, notes=notes)
 
 
 def read_state(

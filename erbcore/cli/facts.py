@@ -38,6 +38,7 @@ def _facts(region: Region, lists: Lists) -> dict[str, Any]:
     longest = None if sites is None or sites.ranges is None else float(sites.ranges.max())
     return {
         "name": region.name,
+        "state": region.state or None,
         "area_km2": None if region.planar else region.area / 1e6,
         "area": region.area,
         "left_out_area": region.left_out_area if region.whole else None,
@@ -70,7 +71,7 @@ def _lines(region: Region, facts: dict[str, Any]) -> list[str]:
     lines: list[str] = [
         say(
             "{region}: {area} in {parts}, {vertices}, {crs}.",
-            region=region.name,
+            region=region.label,
             area=units.area(region.area, region.planar),
             parts=say_n("{n:,} part", "{n:,} parts", region.parts),
             vertices=say_n("{n:,} vertex", "{n:,} vertices", region.vertices),

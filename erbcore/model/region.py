@@ -23,7 +23,7 @@ class Region:
 
     `geometry` is in longitude and latitude, or in bare units when `planar`. Across the antimeridian its
     longitudes run on past 180. `crs` and `features` describe the source; `notes` lists each guess and repair.
-    Where land was left out, `whole` is the region as it was before.
+    Where land was left out, `whole` is the region as it was before. A Brazilian town given by name has its `state`.
     """
 
     geometry: shapely.MultiPolygon
@@ -34,6 +34,7 @@ class Region:
     features: int = 1
     notes: tuple[str, ...] = ()
     whole: "Region | None" = None
+    state: str = ""
 
     def __post_init__(self) -> None:
         if not isinstance(self.geometry, shapely.MultiPolygon) or not self.geometry.is_valid or not self.geometry.area:
@@ -58,7 +59,12 @@ class Region:
             )
 
     def __repr__(self) -> str:
-        return f"Region({self.name!r}, {self.parts} parts, {self.vertices} vertices)"
+        return f"Region({self.label!r}, {self.parts} parts, {self.vertices} vertices)"
+
+    @property
+    def label(self) -> str:
+        """The name as answers show it, with the state that tells a town from its namesakes."""
+        return f"{self.name} ({self.state})" if self.state else self.name
 
     @property
     def centre(self) -> tuple[float, float]:

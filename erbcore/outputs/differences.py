@@ -113,7 +113,7 @@ def differences(first: Plan, second: Plan) -> list[Message]:
         lines.append(say("The two plans do not count the same people, so only their land is compared."))
     if (first.region.whole or first.region).fingerprint != (second.region.whole or second.region).fingerprint:
         other = say(
-            "It is for another boundary: {after}, not {before}.", before=first.region.name, after=second.region.name
+            "It is for another boundary: {after}, not {before}.", before=first.region.label, after=second.region.label
         )
         return [other, *lines]
     if first.region.fingerprint != second.region.fingerprint:

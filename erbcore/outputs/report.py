@@ -62,7 +62,7 @@ def report_bytes(plan: Plan) -> bytes:
         "report.html",
         drawing.bounds,
         drawing,
-        title=plan.name or say("Base stations for {region}", region=region.name),
+        title=plan.name or say("Base stations for {region}", region=region.label),
         plan=plan,
         planar=region.planar,
         question=wording.question_sentence(plan.question, region.planar),
@@ -167,7 +167,11 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
 def _extent(region: Region) -> Message:
     area = units.area(region.area, region.planar)
     return say_n(
-        "{region}: {area} in {n:,} part", "{region}: {area} in {n:,} parts", region.parts, region=region.name, area=area
+        "{region}: {area} in {n:,} part",
+        "{region}: {area} in {n:,} parts",
+        region.parts,
+        region=region.label,
+        area=area,
     )
 
 

@@ -48,7 +48,7 @@ def _summary(plan: Plan) -> list[list[Any]]:
         ),
     ]
     return [
-        [plan.name or region.name, say("This plan"), *([say("Today")] if before else [])],
+        [plan.name or region.label, say("This plan"), *([say("Today")] if before else [])],
         [say("Answer"), plan.summary],
         [say("How good it is"), plan.assurance],
         *([[say("Channels"), plan.channels.summary]] if plan.channels else []),

@@ -50,7 +50,7 @@ def read_region(
     if isinstance(source, str | os.PathLike) and is_a_place(source):
         region = region_named(os.fspath(source))
         refuse_file_options(region.name, where, layer, crs, planar)
-        return replace(region, name=name or region.name)
+        return replace(region, name=name, state="") if name else region
     label = shown_name(source) if isinstance(source, str | os.PathLike) else ""
     chosen = boundary_layer(layers_of(source), layer)
     return region_from(chosen, matching_rows(chosen.table, where or {}), crs, planar, label, name, bool(where))

@@ -1,5 +1,6 @@
 """From a layer's own coordinates to longitude and latitude."""
 
+import json
 import re
 
 import geopandas as gpd
@@ -25,6 +26,7 @@ _NAMES_A_FILE = re.compile(r"grids|parameterfile|geoidmodel|\b(init|file|model)\
 
 
 def parse_crs(text: object) -> pyproj.CRS:
+    text = projjson_as_text(text) or text
     if isinstance(text, str) and _NAMES_A_FILE.search(text.replace("nadgrids=@null", "")):
         raise MissingCrsError(say("The coordinate system refers to another file. Give its EPSG code instead ({@crs})."))
     try:
@@ -39,6 +41,19 @@ def parse_crs(text: object) -> pyproj.CRS:
             )
         )
     return crs
+
+
+def projjson_as_text(stated: object) -> str | None:
+    """PROJJSON, parsed or not, as its code or as WKT, in which a file's name would show. None for anything else."""
+    try:
+        member = json.loads(stated) if isinstance(stated, str) else stated
+        if not isinstance(member, dict) or not str(member.get("type", "CRS")).endswith("CRS"):
+            return None
+        if "id" in member:
+            return f"{member['id']['authority']}:{member['id']['code']}"
+        return pyproj.CRS.from_json(json.dumps(member)).to_wkt()
+    except (ValueError, TypeError, KeyError, RecursionError, pyproj.exceptions.CRSError):
+        return None
 
 
 def crs_label(crs: pyproj.CRS) -> str:

@@ -5,12 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 
 import shapely
 
 from erbcore.language import units
-from erbcore.language.message import say
+from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
@@ -19,6 +20,7 @@ from erbcore.readers.formats.candidate import Allowance, Candidate, NothingToRea
 from erbcore.readers.formats.contents import seems_to_have_outlines, seems_to_have_positions
 from erbcore.readers.formats.table import Format, Holds
 from erbcore.readers.layer import Layer, Source
+from erbcore.readers.tables.joining import takes_a_table, with_tables
 from erbcore.readers.text import marked_encoding
 
 PathLike = str | os.PathLike[str]
@@ -92,7 +94,9 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: R
     sets: dict[tuple[Format, str], dict[str, Source]] = defaultdict(dict)
     layers: list[Layer] = []
     others, empty = [], []
-    for source in sources:
+    # An archive's maps are what is meant, and its tables only add to them.
+    attached = _holding(Holds.TABLES, sources) if depth and _holding(Holds.MAPS, sources) else []
+    for source in filterfalse(set(attached).__contains__, sources):
         if several := table.format_with_part(source.ending):
             shared, part = several.set_and_part(source)
             sets[several, shared][part] = source
@@ -114,7 +118,22 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: R
         raise empty[-1]
     for layer in layers if others else []:
         layer.notes.append(say("These files were not read: {names}.", names=units.some([s.label for s in others], 5)))
-    return layers
+    maps = [layer for layer in layers if near and takes_a_table(layer)]
+    if not maps:
+        return layers
+    tables = [] if depth else list(layers)
+    for source in attached:
+        try:
+            tables += _file_layers(source, allowance, depth, near)
+        except InputError as error:
+            maps[0].notes.append(
+                joined([say("These files were not read: {names}.", names=source.label), error.message])
+            )
+    return [with_tables(layer, tables) for layer in layers]
+
+
+def _holding(holds: Holds, sources: Sequence[Source]) -> list[Source]:
+    return [source for source in sources if table.content_ending(source) in table.endings(holds)]
 
 
 def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
@@ -134,17 +153,16 @@ def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region 
 
 
 def _useful(label: str, members: Sequence[Source]) -> list[Source]:
-    """An archive's maps or, failing those, its tables; and what is opened only if these are of no use."""
-    maps, tables, others = (
-        [member for member in members if table.content_ending(member) in table.endings(holds)]
-        for holds in (Holds.MAPS, Holds.TABLES, Holds.OTHER)
-    )
+    """An archive's maps and tables, and what is opened only if these are of no use."""
+    maps, tables, others = (_holding(holds, members) for holds in (Holds.MAPS, Holds.TABLES, Holds.OTHER))
     # Beside real data, a .json is metadata and a .txt is a read-me.
     data = [member for member in maps if member.ending != ".json" or _holds_positions(member)]
     if data or others or any(member.ending != ".txt" for member in tables):
         maps = data
+    if maps:
+        tables = [member for member in tables if member.ending != ".txt"]
     # GML often goes by this ending.
-    found = (maps or tables) + others or [member for member in members if member.ending == ".xml"][:1]
+    found = maps + tables + others or [member for member in members if member.ending == ".xml"][:1]
     if not found:
         raise InputError(
             say("{file} holds no boundary or table. Zip {maps}; for points, also {tables}.", file=label, **_offers())

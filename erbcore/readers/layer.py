@@ -39,7 +39,8 @@ class Layer:
 
     `crs` is the coordinate system as the file states it. `implied_lonlat` marks formats whose standard says
     longitude and latitude, so that taking them so is no guess. With `load`, the `shapes` are only
-    each feature's box, and the real ones come from `shapes_of`.
+    each feature's box, and the real ones come from `shapes_of`. `decimal_mark` is that of numbers written as text
+    beside the shapes, if it is known.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Layer:
     implied_lonlat: bool = False
     notes: list[str] = field(default_factory=list)
     load: Callable[[Ints], Geometries] | None = None
+    decimal_mark: str | None = "."
 
     def shapes_of(self, rows: Ints) -> Geometries:
         """`rows` are positions in the table."""

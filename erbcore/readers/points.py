@@ -22,11 +22,13 @@ from erbcore.readers.boundary import Readable, layers_of
 from erbcore.readers.existing import existing_from
 from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.selection import Where
+from erbcore.readers.tables.area_codes import refuse_bare_tracts
 from erbcore.readers.tables.layout import ChosenColumns
 from erbcore.readers.tables.locating import Wanted, locate
 from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE
 from erbcore.readers.tables.pins import as_masts, as_people
 from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.tables.repeats import counted_once
 
 
 @dataclass
@@ -167,8 +169,10 @@ def demand_from(
     _refuse_lines(located)
     weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     unweighted = np.ones(len(located.shapes)), [say("No weight column was named, so each row counts as one person.")]
+    refuse_bare_tracts(located.table, weight, located.notes)
     weights, notes = located.weights(weight) if weight else unweighted
-    located, weights = as_people(located, weights)
+    kept, weights, repeats = counted_once(located.shapes, weights, located.table)
+    located, weights = as_people(located.with_shapes(kept, located.shapes[kept], repeats), weights)
     shapes = located.shapes.copy()
     broken = np.flatnonzero(~shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == 2))
     mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)

@@ -40,6 +40,7 @@ from erbcore.model.speech import multilingual
 from erbcore.model.station import Station
 from erbcore.model.terrain import Terrain, longest_path
 from erbcore.model.traffic import Demands
+from erbcore.readers.brazil.municipalities import state_of
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
 from erbcore.readers.formats.shapes import ShapeBuilder
@@ -175,7 +176,8 @@ def region_from_saved(saved: SavedRegion) -> Region:
         return shapely.MultiPolygon(list(earth.polygons_of(geometry_from(geometry, ShapeBuilder()))))
 
     facts = as_text(saved.name), saved.planar, saved.source, saved.crs, saved.features, saved.notes
-    return Region(land(saved.geometry), *facts, Region(land(saved.whole), *facts) if saved.whole else None)
+    region = Region(land(saved.geometry), *facts, Region(land(saved.whole), *facts) if saved.whole else None)
+    return replace(region, state=state) if (state := state_of(region)) else region
 
 
 def existing_from_saved(saved: SavedExisting | None) -> ExistingStations | None:

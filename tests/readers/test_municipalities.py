@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import erbcore
-from erbcore.readers.brazil.municipalities import area_named, boundaries, municipalities, municipality_named
+from erbcore.readers.brazil.municipalities import area_named, boundaries, municipalities, municipality_named, search
 from erbcore.readers.brazil.packing import packed, unpacked
 from tests import shapes
 
@@ -22,6 +22,12 @@ from tests import shapes
         "Petrópolis (Rio de Janeiro)",
         "3303906",
         "330390",
+        "Petrópolis, RJ, Brasil",
+        "Petrópolis/RJ, Brazil",
+        "petropolis rj brasil",
+        "RJ - Petrópolis",
+        "Prefeitura Municipal de Petrópolis",
+        "Petrópolis, Estado do Rio de Janeiro, 25600-000, Brasil",
     ],
 )
 def test_the_ways_to_name_one(words):
@@ -43,6 +49,13 @@ def test_each_is_found_by_its_own_label_and_code():
         ("Natal, RJ", '"Natal, RN"'),
         ("Lagoa dos Patos, RS", "no Brazilian municipality"),
         ("9999999", "no Brazilian municipality"),
+        ("Petrópolis, RS", '"Petrópolis, RJ" or "Nova Petrópolis, RS"'),
+        ("Noronha", '"Fernando de Noronha, PE"'),
+        ("Icaraí, Niterói, RJ", 'mean "Niterói, RJ"'),
+        ("Boa Esperança do Norte - MT", "not in the mesh.*2022"),
+        ("5101837", "not in the mesh"),
+        ("Amazonas", "more than one municipality"),
+        ("Estado de São Paulo", "more than one municipality"),
         ("RJ", "more than one municipality"),
         ("Niterói.geojson", "no file at Niterói.geojson. Check"),
         ("maps/Niterói", "no file at"),
@@ -51,6 +64,57 @@ def test_each_is_found_by_its_own_label_and_code():
 def test_what_names_none_or_several(words, message):
     with pytest.raises(erbcore.InputError, match=message):
         erbcore.read_region(words)
+
+
+@pytest.mark.parametrize(
+    ("words", "town"),
+    [
+        ("Friburgo", "Nova Friburgo, RJ"),
+        ("Campos, RJ", "Campos dos Goytacazes, RJ"),
+        ("Assu/RN", "Açu, RN"),
+        ("Moji-Mirim", "Mogi Mirim, SP"),
+        ("Sto. Antônio de Pádua", "Santo Antônio de Pádua, RJ"),
+        ("Santarém, PB", "Joca Claudino, PB"),
+        ("DF", "Brasília, DF"),
+    ],
+)
+def test_a_guess_is_told(words, town):
+    region = erbcore.read_region(words)
+    assert f"{region.name}, {region.state}" == town
+    assert region.notes == (f'"{words}" was taken to mean {town}.',)
+
+
+def test_words_that_may_be_part_of_the_name():
+    names = ("Assis Brasil", "Assis, Brasil", "Cidade Ocidental", "Santarém")
+    labels = [municipality_named(name).label for name in names]
+    assert labels == ["Assis Brasil, AC", "Assis, SP", "Cidade Ocidental, GO", "Santarém, PA"]
+
+
+def test_a_town_that_has_since_lost_land_says_so():
+    assert "now Boa Esperança do Norte" in erbcore.read_region("Sorriso").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("typed", "first"),
+    [
+        ("rio", "Rio Branco, AC"),
+        ("rio de j", "Rio de Janeiro, RJ"),
+        ("São Pa", "São Paulo, SP"),
+        ("buzi", "Armação dos Búzios, RJ"),
+        ("bom jesus sc", "Bom Jesus, SC"),
+    ],
+)
+def test_a_search_while_typing(typed, first):
+    assert search(typed)[0].label == first
+
+
+def test_answers_show_the_state_also_after_saving(erb, tmp_path):
+    facts = json.loads(erb("inspect", "Bom Jesus, PB", "--json").stdout)
+    assert (facts["name"], facts["state"]) == ("Bom Jesus", "PB")
+    plan = erbcore.solve(erbcore.read_region("Bom Jesus, PB"), stations=1, effort="quick")
+    plan.save(tmp_path / "plan.erb.json")
+    assert "Bom Jesus (PB)" in plan.summary()
+    assert erbcore.load(tmp_path / "plan.erb.json").region.label == "Bom Jesus (PB)"
 
 
 def test_a_file_of_that_name_comes_first(tmp_path, monkeypatch):

@@ -26,7 +26,7 @@ def summary(plan: Findings) -> str:
 def _of_whom(plan: Findings) -> str:
     """People are the region's only if they all live in it."""
     if plan.survey.residents is None:
-        return say("of the people of {region}", region=plan.region.name)
+        return say("of the people of {region}", region=plan.region.label)
     return say("of the people listed")
 
 
@@ -37,7 +37,7 @@ def _residents(plan: Findings) -> str:
     outside = say(
         "{share} of the people listed live outside {region}.",
         share=units.share(residents.outside_share),
-        region=plan.region.name,
+        region=plan.region.label,
     )
     if residents.reached_share is None:
         return outside
@@ -64,7 +64,7 @@ def _missing_towers(plan: Findings) -> str:
         "Towers more than {length} outside {region} are missing from this plan's list, so more may be covered. "
         "Give the list again to count them.",
         length=units.length(within, plan.region.planar),
-        region=plan.region.name,
+        region=plan.region.label,
     )
 
 
@@ -110,7 +110,7 @@ def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
     """How things stand today, and the figure after; that is empty if nothing is gained."""
     counts_people = plan.question.kind.counts is Counts.PEOPLE
     then = before.people_share or 0.0 if counts_people else before.land_share
-    land = {"share": units.share(then), "region": plan.region.name}
+    land = {"share": units.share(then), "region": plan.region.label}
     people = {"share": units.share(then), "of_whom": _of_whom(plan)}
     if plan.terrain and counts_people:
         today = say("Over the real ground, an estimated {share} {of_whom} are served today", **people)
@@ -129,7 +129,7 @@ def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
     question, planar = plan.question, plan.region.planar
     values = {
         "share": units.number(question.least_share * 100, ".10g"),
-        "region": plan.region.name,
+        "region": plan.region.label,
         "length": units.radius(before.range, planar),
     }
     if question.kind.counts is Counts.ALL_LAND:
@@ -211,7 +211,7 @@ def what_is_covered(plan: Findings) -> str:
 
 def _served(plan: Findings) -> str:
     """An estimate is never called "all"."""
-    land = say("{share} of {region}", share=_share(plan.land_share, plan), region=plan.region.name)
+    land = say("{share} of {region}", share=_share(plan.land_share, plan), region=plan.region.label)
     if plan.people_share is None:
         return land
     return say(
@@ -224,8 +224,8 @@ def _served(plan: Findings) -> str:
 def _of_land(share: float, plan: Findings) -> str:
     region = plan.region
     if share >= 1:
-        return say("all of {region}", region=region.name)
-    return say("{share} of {region}", share=_share(share, plan), region=region.name)
+        return say("all of {region}", region=region.label)
+    return say("{share} of {region}", share=_share(share, plan), region=region.label)
 
 
 def _of_people(share: float, plan: Findings) -> str:

@@ -108,5 +108,5 @@ def lacking_heights(share: float, region: Region) -> str:
     return say(
         "The elevation lacks {share:.3g}% of {region}. There the ground is taken to be as high as the nearest known.",
         share=100 * share,
-        region=region.name,
+        region=region.label,
     )

@@ -14,6 +14,7 @@ from erbcore.language.message import say, say_marked
 from erbcore.model.errors import InputError
 from erbcore.model.scenario import FORMAT
 from erbcore.readers import limits
+from erbcore.readers.crs import projjson_as_text
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.json_based.partial import partial_notes
 from erbcore.readers.formats.shapes import ShapeBuilder, gathered
@@ -154,12 +155,14 @@ def attribute_table(rows: list[dict[str, Any]], label: str) -> pd.DataFrame:
 
 
 def stated_crs(document: Any) -> tuple[str | None, list[str]]:
-    """The legacy `crs` member as an authority code. A link is never followed."""
+    """The legacy `crs` member as an authority code, or as WKT. A link is never followed."""
     member = lower_keys(document).get("crs") if isinstance(document, dict) else None
     if not member:
         return None, []
     details = lower_keys(member).get("properties") if isinstance(member, dict) else {"name": member}
     details = lower_keys(details) if isinstance(details, dict) else {}
+    if described := projjson_as_text(member) or projjson_as_text(details.get("name")):
+        return described, []
     name = f"EPSG:{details['code']}" if "code" in details else str(details.get("name", ""))
     if match := _CRS_CODE.match(name.strip()[:200]):
         return f"{match[1].upper()}:{match[2]}", []

@@ -5,6 +5,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from erbcore.language.message import joined, say, say_n
@@ -16,6 +17,9 @@ from erbcore.readers.formats.markup.html_tables import attributes_in
 from erbcore.readers.formats.markup.tree import tree_of
 from erbcore.readers.formats.shapes import ShapeBuilder, gathered
 from erbcore.readers.layer import FOLDER_COLUMN, Layer
+from erbcore.readers.tables import numbers
+from erbcore.readers.tables.columns import degree_columns
+from erbcore.readers.tables.layout import has_layout
 
 _CONTAINERS = ("kml", "document", "folder")
 
@@ -49,9 +53,29 @@ def kml_layers(file: Candidate) -> list[Layer]:
                 say("{file} only links to another file. In Google Earth, save the linked place as KML.", file=label)
             )
         notes.append(say("The file's links to other files were not followed."))
-    notes += _unplaced(root, rows, shapes, label)
     table = attribute_table(rows, label)
+    # With no shape at all, positions among the data are read as those of any table are.
+    if any(shape is not None for shape in shapes) or not has_layout(table):
+        notes += _place_by_data(table, shapes)
+        notes += _unplaced(root, rows, shapes, label)
     return [Layer(file.source.stem, table, np.array(shapes, dtype=object), None, True, notes + builder.notes)]
+
+
+def _place_by_data(table: pd.DataFrame, shapes: list[Any]) -> list[str]:
+    """Give a point to each placemark that has no shape, but has a latitude and longitude among its data."""
+    columns = degree_columns(list(table.columns))
+    placed = 0
+    for row in [row for row, shape in enumerate(shapes) if shape is None and columns]:
+        x, y = numbers.angles(table.at[row, column] for column in columns or ())
+        if abs(x) <= 180 and abs(y) <= 90:
+            shapes[row] = shapely.Point(x, y)
+            placed += 1
+    note = say_n(
+        "{n:,} placemark has no point, and was placed by the latitude and longitude in its data.",
+        "{n:,} placemarks have no point, and were placed by the latitude and longitude in their data.",
+        placed,
+    )
+    return [note] if placed else []
 
 
 def _unplaced(root: Element, rows: list[dict[str, Any]], shapes: list[Any], label: str) -> list[str]:

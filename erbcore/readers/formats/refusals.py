@@ -43,6 +43,24 @@ def _is_mapinfo_part(file: Candidate) -> bool:
     return file.data[256:260] == (42424242).to_bytes(4, "little") or file.source.ending == ".mid"
 
 
+def _is_splat_site(file: Candidate) -> bool:
+    """Four lines: a name, latitude, longitude and the antenna's height."""
+    angle = r"[ \t]*+-?\d++(\.\d++| \d++ [\d.]++)[ \t]*+\r?\n"
+    return _text(rf".*+\n{angle}{angle}[ \t]*+[\d.]++ ?[a-z]*+\s*+\Z")(file) or _is_named_only(file, ".qth")
+
+
+def _is_script(file: Candidate) -> bool:
+    """A value that is given to a variable, or to a function."""
+    comments = r"(//.*+\s*+|/\*[\s\S]*?\*/\s*+)*+"
+    start = r"(export\s++)?((var|let|const)\s++)?[\w$.]++\s*+[=(]|export default"
+    return _text(rf"{comments}({start})\s*+(\[\s*+)?\{{")(file) or _is_named_only(file, ".js")
+
+
+def _is_named_only(file: Candidate, ending: str) -> bool:
+    """Whether it has this ending, and is no JSON that was given the wrong one."""
+    return file.source.ending == ending and not geojson.is_json(file)
+
+
 # The first that fits is used.
 REFUSALS = (
     Refusal("scenario", (), geojson.json_where(geojson.is_scenario), geojson.IS_A_SCENARIO),
@@ -111,6 +129,24 @@ REFUSALS = (
         (".qgs", ".qgz", ".qlr"),
         _any(rooted_in("qgis", "qlr"), geojson.json_where(lambda member: member.get("type") == "CIMLayerDocument")),
         marked("{file} is a GIS project or style, which only points at its data. Export the layer as a GeoPackage."),
+    ),
+    Refusal(
+        "SPLAT! site",
+        (".qth",),
+        _is_splat_site,
+        marked(
+            "{file} is a SPLAT! site (QTH), whose longitude counts westwards. "
+            "List the sites in a CSV with name, latitude and longitude, where west is negative."
+        ),
+    ),
+    Refusal(
+        "script",
+        (".js",),
+        _is_script,
+        marked(
+            "{file} is a script (JavaScript), such as a web map's. If it holds a layer, keep only the text from its "
+            "first curly bracket to its last and save that as GeoJSON; or ask its author for the GIS file."
+        ),
     ),
     Refusal(
         "ASCII grid",

@@ -114,6 +114,7 @@ FORMATS = (
     Format("gzip", (".gz",), starts_with(packed.GZIP_MAGIC), packed.gzip_layers, offered=False),
     Format("tar", (".tar",), packed.is_tar, packed.tar_layers, offered=False),
     Format("CSV", (".csv", ".tsv", ".txt"), _is_csv, sheets.csv_layers, Holds.TABLES, broad=True),
+    Format("strict xlsx", (), workbooks.is_strict, _read_workbook, Holds.TABLES, offered=False),
     Format("xlsx", (".xlsx", ".xlsm"), archive.zip_with("xl/workbook.xml"), workbooks.xlsx_layers, Holds.TABLES),
     Format("xls", (".xls",), other_workbooks.is_xls, _read_workbook, Holds.TABLES),
     Format("xlsb", (".xlsb",), archive.zip_with("xl/workbook.bin"), _read_workbook, Holds.TABLES, offered=False),

@@ -5,9 +5,16 @@ import warnings
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
+from erbcore.readers.formats import archive
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.sheets import table_layer
 from erbcore.readers.layer import Layer
+
+
+def is_strict(file: Candidate) -> bool:
+    """Whether Excel saved it as a Strict Open XML Spreadsheet, in which openpyxl finds no sheet."""
+    workbook = archive.member_named(file, "xl/workbook.xml")
+    return workbook is not None and b"purl.oclc.org/ooxml/spreadsheetml" in workbook.read()
 
 
 def xlsx_layers(file: Candidate) -> list[Layer]:

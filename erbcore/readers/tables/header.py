@@ -7,7 +7,7 @@ from typing import Any
 
 from erbcore.language.message import say
 from erbcore.readers.tables.columns import is_angle_part, names_a_position, unnamed
-from erbcore.readers.tables.row_pattern import pattern_of
+from erbcore.readers.tables.row_pattern import RowPattern, pattern_of
 from erbcore.readers.text import as_text
 
 WITHIN_ROWS = 40
@@ -60,12 +60,29 @@ def header_among(first: Mapping[int, Sequence[Any]], label: str) -> Header:
     elif above:
         line = max(above, key=filled.__getitem__)
     else:
-        return _made_up(wide[0], [first[line] for line in wide], label)
+        # The first rows may be short only because their last cells are empty.
+        start = min([wide[0], *(line for line in rows if pattern.has_its_measures(rows[line]))])
+        return _made_up(start, [first[line] for line in wide], label)
     below = rows.get(line + 1, [])
     parts = [cell for cell in below if is_angle_part(cell) and not any(map(str.isdigit, cell))]
     if len(parts) >= 4 and not pattern.is_data(below):
         return Header(line + 1, _two_rows_as_one(rows[line], below))
-    return Header(line, rows[line])
+    body = [cells for other, cells in rows.items() if other > line]
+    return Header(line, rows[line] + [None] * _unheaded_columns(first[line], body, pattern))
+
+
+def _unheaded_columns(headings: Sequence[Any], body: list[list[Any]], pattern: RowPattern) -> int:
+    """How many blank headings at the end have data under them, as Radio Mobile's notes do.
+
+    A row that a stray separator has shifted also reaches there, but its numbers are out of place or end it.
+    """
+    width = len(trimmed(headings))
+    longer = [cells for cells in body if width < len(cells) <= len(headings)]
+    is_usual = 2 * len(longer) > len(body)
+    is_text = not any(as_text(cells[-1]).isdigit() for cells in longer)
+    if longer and (is_usual or is_text) and all(map(pattern.has_its_measures, longer)):
+        return max(map(len, longer)) - width
+    return 0
 
 
 def _made_up(start: int, rows: list[Sequence[Any]], label: str) -> Header:

@@ -97,7 +97,9 @@ def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bo
 def guessed_layout(table: pd.DataFrame, region: Region) -> Layout | None:
     """The one pair of columns whose numbers land around the region."""
     sample = sample_of(table)
-    precise = [column for column in sample.columns[:100] if _mostly(sample[column], _PRECISE.search)]
+    # Under a heading, a number with few decimals is likelier to be what that heading says.
+    proof = _FRACTION if columns.unnamed(1) in table and columns.unnamed(2) in table else _PRECISE
+    precise = [column for column in sample.columns[:100] if _mostly(sample[column], proof.search)]
     angles = {column: numbers.angles(sample[column].tolist()) for column in precise}
     fitting = [
         (x, y)

@@ -63,7 +63,9 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
     layer, layout, notes = _point_layer(layers, region, wanted)
     near, reader = NearRows(layer), None
     if layout is None:
-        found = Positions(layer.shapes_of(np.arange(len(layer.table))), layer.implied_lonlat, layer.crs)
+        found = Positions(
+            layer.shapes_of(np.arange(len(layer.table))), layer.implied_lonlat, layer.crs, layer.decimal_mark
+        )
     else:
         reader = reader_for(layer, layout, wanted.is_projected(region), region)
         near = _rows_to_read(layer, reader, region, wanted)

@@ -13,6 +13,7 @@ from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
 from erbcore.readers.selection import named_column
 from erbcore.readers.tables import numbers
+from erbcore.readers.tables.columns import words_of
 from erbcore.readers.text import folded
 
 # What a unit may be run together with, as in POWERKW. Any other word that ends in w or m names no unit.
@@ -22,6 +23,10 @@ _SUBJECT = (
 )
 _NUMBER_AND_UNIT = re.compile(r"(.*\d(?=\s*[^\W\d_])|[\d.,]+)\s*([^\W\d_]+|['′’])\.?")
 _RADIATED = re.compile(r"(?<![a-z])(e\.?i\.?r\.?p|erp|pire)|radiated|radiada")
+_ALTITUDE = re.compile(
+    r"altitud|altimetri|elev|\b(ele|cota|z|m?asl|a?msl|msnm|sea|mar|ground|terrain|terreno)\b|^alt( m)?$"
+)
+_ABOVE_GROUND = re.compile(r"agl|above (the )?ground|\bsolo\b")
 
 
 @dataclass(frozen=True)
@@ -131,7 +136,20 @@ def measured(table: pd.DataFrame, name: str, measure: Measure, mark: str | None)
                 column=column,
             )
         )
+    if measure is HEIGHT and (_names_an_altitude(column) or (values > measure.usual[1]).any()):
+        notes.append(
+            say(
+                "{column} may be an altitude above sea level, and was taken as the mast's height above the ground. "
+                "If it is an altitude, choose another column or none.",
+                column=column,
+            )
+        )
     return column, values, notes
+
+
+def _names_an_altitude(heading: str) -> bool:
+    words = " ".join(words_of(heading))
+    return bool(_ALTITUDE.search(words)) and not _ABOVE_GROUND.search(words)
 
 
 def _column_and_unit(table: pd.DataFrame, name: str, measure: Measure) -> tuple[str, Unit | None]:

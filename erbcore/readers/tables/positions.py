@@ -1,5 +1,6 @@
 """The geometry of each row of a plain table."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -14,11 +15,13 @@ from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables import numbers
+from erbcore.readers.tables.area_codes import HOW_TO_JOIN, tract_column
 from erbcore.readers.tables.cell_shapes import shapes_in
 from erbcore.readers.tables.columns import are_west_and_south
 from erbcore.readers.tables.layout import Form, Layout, has_layout, sample_of
 from erbcore.readers.text import as_text
 
+_SPACED_NUMBERS = re.compile(r"\d\.\d+ +-?\d+\.\d")
 _MANGLED_CURE = say("Export the table again from its source, without opening and saving it in a spreadsheet.")
 
 
@@ -135,6 +138,12 @@ def no_positions(layer: Layer) -> InputError:
         layer=layer.name,
         names=units.some(list(layer.table.columns), 8),
     )
+    if codes := tract_column(layer.table):
+        tracts = say("{layer} lists tracts by their code ({column}), without shapes.", layer=layer.name, column=codes)
+        return NoColumnsError(joined([tracts, HOW_TO_JOIN, problem]))
+    if len(layer.table.columns) == 1 and any(_SPACED_NUMBERS.search(as_text(cell)[:200]) for cell in cells):
+        spaced = say("If spaces separate its columns, import it into a spreadsheet and save it as CSV.")
+        return NoColumnsError(joined([problem, spaced]))
     if not mangled:
         return NoColumnsError(problem)
     also = say("Also, {cell} looks like a coordinate that a spreadsheet has mangled.", cell=str(mangled))

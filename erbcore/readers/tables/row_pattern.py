@@ -51,6 +51,11 @@ class RowPattern:
         kinds = {kind for _, kind in found}
         return (_Kind.MEASURE, _Kind.MEASURE) in found or (_Kind.WHOLE in kinds and _Kind.WORDS not in kinds)
 
+    def has_its_measures(self, cells: Sequence[Any]) -> bool:
+        """Whether the table has fractions or angles, and no other kind of cell has taken their place in this row."""
+        kinds = {kind for usual, kind in self._found(cells) if usual is _Kind.MEASURE}
+        return kinds - {_Kind.BLANK} == {_Kind.MEASURE}
+
     def _found(self, cells: Sequence[Any]) -> list[tuple[_Kind, _Kind]]:
         return [(usual, _kind(cells[k]) if k < len(cells) else _Kind.BLANK) for k, usual in self.kinds.items()]
 

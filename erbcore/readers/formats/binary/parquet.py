@@ -14,6 +14,7 @@ from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
+from erbcore.readers.crs import projjson_as_text
 from erbcore.readers.formats import nearby
 from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.deferred import deferred, in_batches
@@ -132,13 +133,13 @@ def _geometry_column(parquet: Any) -> tuple[str | None, str, str | None]:
         # A table that was cut out of a GeoParquet file may keep its description and lose its shapes.
         if name in parquet.schema_arrow.names:
             column = facts["columns"][name]
-            return name, column["encoding"].lower(), _crs_text(column.get("crs", _DEFAULT_CRS))
+            return name, column["encoding"].lower(), _crs_text(column.get("crs", _DEFAULT_CRS), parquet)
     for leaf in parquet.schema:
         kind = json.loads(leaf.logical_type.to_json())
         if leaf.physical_type != "BYTE_ARRAY" or leaf.max_repetition_level:
             continue
         if kind["Type"] in ("Geometry", "Geography"):
-            return leaf.path, "wkb", _crs_text(kind.get("crs") or _DEFAULT_CRS)
+            return leaf.path, "wkb", _crs_text(kind.get("crs") or _DEFAULT_CRS, parquet)
         if kind["Type"] == "None" and _holds_wkb(parquet, leaf.path):
             return leaf.path, "wkb", None
     return None, "", None
@@ -153,15 +154,11 @@ def _holds_wkb(parquet: Any, path: str) -> bool:
     return False
 
 
-def _crs_text(stated: Any) -> str | None:
-    """As a code or as WKT, in which a reference to another file can be seen."""
-    if isinstance(stated, str) and stated.lstrip().startswith("{"):
-        stated = json.loads(stated)
-    if not isinstance(stated, dict):
-        return None if stated is None else str(stated).replace("srid:", "EPSG:")
-    if "id" in stated:
-        return f"{stated['id']['authority']}:{stated['id']['code']}"
-    return pyproj.CRS.from_json_dict(stated).to_wkt()
+def _crs_text(stated: Any, parquet: Any) -> str | None:
+    """As a code or as WKT. `projjson:KEY` points at an entry of the file's own metadata."""
+    if isinstance(stated, str) and stated.startswith("projjson:"):
+        stated = parquet.metadata.metadata[stated.removeprefix("projjson:").encode()].decode()
+    return None if stated is None else projjson_as_text(stated) or str(stated).replace("srid:", "EPSG:")
 
 
 def _readable(values: Geometries) -> Geometries | None:
