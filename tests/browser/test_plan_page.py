@@ -52,4 +52,4 @@ def test_type_a_towns_name_and_get_a_plan(visitor):
     visitor.sees("Petrópolis has no plan yet")
     visitor.search_quickly()
     visitor.solve()
-    expect(visitor.headline).to_contain_text("12 stations cover all of Petrópolis")
+    expect(visitor.headline).to_contain_text("12 stations cover all of Petrópolis (RJ)")

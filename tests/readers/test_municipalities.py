@@ -75,6 +75,7 @@ def test_what_names_none_or_several(words, message):
         ("Moji-Mirim", "Mogi Mirim, SP"),
         ("Sto. Antônio de Pádua", "Santo Antônio de Pádua, RJ"),
         ("Santarém, PB", "Joca Claudino, PB"),
+        ("Arez", "Arês, RN"),
         ("DF", "Brasília, DF"),
     ],
 )
@@ -112,9 +113,9 @@ def test_answers_show_the_state_also_after_saving(erb, tmp_path):
     facts = json.loads(erb("inspect", "Bom Jesus, PB", "--json").stdout)
     assert (facts["name"], facts["state"]) == ("Bom Jesus", "PB")
     plan = erbcore.solve(erbcore.read_region("Bom Jesus, PB"), stations=1, effort="quick")
-    plan.save(tmp_path / "plan.erb.json")
-    assert "Bom Jesus (PB)" in plan.summary()
-    assert erbcore.load(tmp_path / "plan.erb.json").region.label == "Bom Jesus (PB)"
+    erbcore.save(plan, tmp_path / "plan.erb.json")
+    assert "Bom Jesus (PB)" in plan.summary
+    assert erbcore.read_scenario(tmp_path / "plan.erb.json").region.label == "Bom Jesus (PB)"
 
 
 def test_a_file_of_that_name_comes_first(tmp_path, monkeypatch):

@@ -35,7 +35,9 @@ _SHORT_FORMS = {
 }  # fmt: skip
 _SAME_SOUNDS = (
     ("y", "i"), ("w", "v"), ("k", "c"), ("ph", "f"), ("ch", "x"), ("(?<![ln])h", ""), ("c(?=t)", ""),
-    ("g(?=[ei])", "j"), ("z|c(?=[ei])", "s"), (r"(.)\1", r"\1"),
+    ("g(?=[ei])", "j"), (r"z\B|c(?=[ei])", "s"), (r"(.)\1", r"\1"),
+    # A last z was written for a stressed s, in short names such as Luiz and Goyaz. In a long one it is a slip.
+    (r"(?<!\w{5})z\b", "s"),
 )  # fmt: skip
 
 
