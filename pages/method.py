@@ -2,12 +2,12 @@ import streamlit as st
 
 from erbcore.language.message import tell
 from erbcore.ui import widgets
+from erbcore.ui.controls import kept
 from erbcore.ui.method.lab import MethodLab, smoothing_chart
 from erbcore.ui.shell import controls_and_result, open_page
-from erbcore.ui.workspace import kept
 
 work = open_page()
-lab = kept(f"method-{work.region.fingerprint}", lambda: MethodLab(max(1, min(work.form.stations, 100))))
+lab = kept(f"method-{work.town.region.fingerprint}", lambda: MethodLab(max(1, min(work.town.form.stations, 100))))
 controls, result = controls_and_result()
 
 with controls:

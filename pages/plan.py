@@ -3,22 +3,17 @@ import streamlit as st
 from erbcore.language.message import say, tell
 from erbcore.ui import words
 from erbcore.ui.compare.kept_plans import keep_form
-from erbcore.ui.plan import hills
+from erbcore.ui.controls import button
 from erbcore.ui.plan.boundary_picker import pick_boundary
 from erbcore.ui.plan.details import plan_details
 from erbcore.ui.plan.land import leave_land_out
-from erbcore.ui.plan.question_form import ask_question, spare_target
+from erbcore.ui.plan.question_form import ask_question, more_options
 from erbcore.ui.plan.surroundings import pick_surroundings
 from erbcore.ui.plan.view import plan_on_map
+from erbcore.ui.searching import start_search
 from erbcore.ui.shell import controls_and_result, open_page
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound, choice
-
-PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}
-EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say("Thorough")}
 
 work = open_page()
-hills.collect(work)
 controls, result = controls_and_result(answer_first=True)
 
 with controls, st.container(gap="xsmall"):
@@ -33,36 +28,17 @@ with controls, st.container(gap="xsmall"):
     with st.container(gap="xsmall"):
         words.step(3, tell("The question"))
         ask_question(work)
-    st.button(
-        tell("Find the best places"),
+    button(
+        say("Find the best places"),
+        start_search,
+        work,
         type="primary",
         key="main-button",
         width="stretch",
-        on_click=voiced(work.start_search),
         disabled=bool(work.search),
     )
-    with st.container():
-        if work.problem:
-            words.error(work.problem)
     with st.expander(tell("More options")):
-        spare_target(work)
-        choice(st.radio, tell("New stations stand"), work.form, "placement", PLACEMENTS)
-        choice(
-            st.radio,
-            tell("Search"),
-            work.form,
-            "effort",
-            EFFORTS,
-            captions=[tell("A second or two"), tell("Some seconds"), tell("A minute")],
-        )
-        bound(
-            st.number_input,
-            tell("Attempt"),
-            work.form,
-            "seed",
-            min_value=0,
-            help=tell("Another number may find another plan."),
-        )
+        more_options(work)
     with st.expander(tell("Keep to compare")):
         keep_form(work)
 
@@ -71,7 +47,7 @@ with result:
 
 notes, details = controls_and_result()
 with notes:
-    words.notes(work.notes)
-if work.plan and not work.search and not work.has_other_towers:
+    words.notes(work.town.notes)
+if work.town.plan and not work.search and not work.town.has_other_towers:
     with details:
-        plan_details(work, work.plan)
+        plan_details(work, work.town.plan)

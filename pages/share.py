@@ -5,20 +5,20 @@ from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import words
 from erbcore.ui.map_view import show_map
 from erbcore.ui.share.links import link_maker, made_links, withdrawal_form
-from erbcore.ui.shell import open_page, page_link
+from erbcore.ui.shell import answer_headline, open_page, page_link
 from erbcore.ui.widgets import download_buttons
 
 work = open_page()
-if work.plan is None:
-    words.headline(tell("{region} has no plan to share yet.", region=work.region.name))
+if work.town.plan is None:
+    words.headline(tell("{region} has no plan to share yet.", region=work.town.region.name))
     page_link("plan", tell("Make one on the Plan page"))
     made_links(work)
     withdrawal_form(work)
     st.stop()
 
-plan = work.plan_to_share()
-words.headline(tell("Out of date: {summary}", summary=plan.summary) if work.is_stale else plan.summary)
-if work.is_stale:
+plan = work.town.plan_to_share
+answer_headline(work.town, plan.summary)
+if work.town.is_stale:
     caution = tell("The question has changed since. What you share here is this plan, with its own question.")
     st.caption(words.coloured("orange", caution))
 controls, result = st.columns([2, 3], gap="medium")

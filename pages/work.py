@@ -1,7 +1,7 @@
 import streamlit as st
 
+from erbcore.ui.saved_work import show_contents, show_terms, start_afresh
 from erbcore.ui.shell import open_page
-from erbcore.ui.work.saved_work import show_contents, show_terms, start_afresh
 
 work = open_page()
 

@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from erbcore.cli import console
 from erbcore.cli.options import Reading
 from erbcore.language.message import joined, say
@@ -79,7 +81,7 @@ def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_nea
     named = {"existing": existing, "sites": sites, "demand": people}
     return Lists(
         existing_from(existing, region) if existing else None,
-        mobile_masts(existing, region).places if existing else None,
+        np.vstack([mobile_masts(rows, region).places for rows in existing]) if existing else None,
         sites_from(sites, region, columns, equipment) if sites else None,
         demand_from(people, region, reading.weight, reading.demand_inside, not cut_people) if people else None,
         equipment,

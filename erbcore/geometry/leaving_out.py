@@ -37,14 +37,12 @@ def without_part(region: Region, place: tuple[float, float]) -> Region:
 
 def without_zone(region: Region, zone: shapely.Geometry) -> Region:
     """`zone` is in the region's coordinates."""
-    zone = shapely.union_all(
-        [earth.repaired(shapely.transform(part, surface_of(region).beside)) for part in earth.polygons_of(zone)]
-    )
+    zone = _as_land(region, zone)
     if not (region.geometry & zone).area:
         return region
     parts = earth.polygons_of(region.geometry - zone)
     size = math.sqrt(region.geometry.area)
-    is_hair = shapely.dwithin(zone, parts, _HAIR * size) & (shapely.area(parts) < _HAIR * size * shapely.length(parts))
+    is_hair = shapely.dwithin(zone, parts, _HAIR * size) & _are_hairs(parts, size)
     if is_hair.all():
         raise InputError(
             say("Leaving that out ({@exclude}) leaves nothing of {region}. Leave out less.", region=region.name)
@@ -57,3 +55,32 @@ def _only(region: Region, parts: np.ndarray) -> Region:
     return (
         region if land.equals_exact(region.geometry) else replace(region, geometry=land, whole=region.whole or region)
     )
+
+
+def with_zone_back(region: Region, zone: shapely.Geometry) -> Region:
+    """The region with the land of that zone put back. What was left out elsewhere stays out."""
+    if region.whole is None:
+        return region
+    size = math.sqrt(region.whole.geometry.area)
+    parts = earth.polygons_of(region.left_out - _as_land(region, zone).buffer(_HAIR * size))
+    rest = parts[~_are_hairs(parts, size)]
+    return without_zone(region.whole, shapely.MultiPolygon(list(rest))) if len(rest) else region.whole
+
+
+def _are_hairs(parts: np.ndarray, size: float) -> np.ndarray:
+    return shapely.area(parts) < _HAIR * size * shapely.length(parts)
+
+
+def _as_land(region: Region, zone: shapely.Geometry) -> shapely.Geometry:
+    """The zone's polygons as one valid shape, on the region's side of the antimeridian."""
+    beside = surface_of(region).beside
+    return shapely.union_all([earth.repaired(shapely.transform(part, beside)) for part in earth.polygons_of(zone)])
+
+
+def with_part_switched(region: Region, place: tuple[float, float]) -> Region:
+    """The island nearest to the place goes, or comes back if it was left out."""
+    spot = shapely.Point(surface_of(region).beside(place)[0])
+    if region.whole is None or region.geometry.distance(spot) <= region.left_out.distance(spot):
+        return without_part(region, place)
+    others = sorted(region.left_out.geoms, key=spot.distance)[1:]
+    return without_zone(region.whole, shapely.MultiPolygon(others)) if others else region.whole

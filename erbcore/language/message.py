@@ -1,7 +1,8 @@
 """A message is a template and its values. It becomes text at the edge, in that reader's `Voice`.
 
 A template's `{name:spec}` takes a value: text, a number or another message. `{@input}` names an input as the edge
-does, and `{@input:value}` shows it with a value.
+does, and `{@input:value}` shows it with a value. `{key!a}` adds a name from a file's format in brackets, except on
+a page.
 """
 
 import string
@@ -94,6 +95,8 @@ def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Vo
 
 
 def _shown(value: Any, spec: str, conversion: str | None, voice: Voice) -> str:
+    if conversion == "a":
+        return "" if voice.edge == "page" else f" ({value})"
     if isinstance(value, Real):
         return catalogues.local_number(repr(value) if conversion else format(value, spec), voice.language)
     if conversion == "r":

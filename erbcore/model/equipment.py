@@ -46,6 +46,10 @@ _SENSIBLE = {
 }
 
 
+def limits_of(name: str) -> tuple[float, float]:
+    return _SENSIBLE.get(name, (-300, 300))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
     """Gains and losses are in dB, powers in dBm. `building_m` and `street_m` matter to the RMa models only."""
@@ -74,11 +78,13 @@ class Equipment:
                 )
             )
         for field in fields(self)[1:]:
-            value, (least, most) = getattr(self, field.name), _SENSIBLE.get(field.name, (-300, 300))
+            value = getattr(self, field.name)
+            least, most = limits_of(field.name)
             if not isinstance(value, Real) or not (math.isfinite(value) and least <= float(value) <= most):
                 problems.append(
                     say(
-                        "{key} must be a number from {least:,.10g} to {most:,.10g}, not {value!r}.",
+                        "{label}{key!a} must be a number from {least:,.10g} to {most:,.10g}, not {value!r}.",
+                        label=LABELS[field.name][0],
                         key=field.name,
                         least=least,
                         most=most,

@@ -64,6 +64,7 @@ class Plan(Findings):
             columns["existing"] = [station.exists for station in self.stations]
         columns["order"] = pd.array([turn and turn.order for turn in self.survey.turns], dtype="Int64")
         columns["gain"] = [turn.gain if turn else math.nan for turn in self.survey.turns]
+        columns |= self._site_columns()
         if self.people_nearest:
             columns["people"] = self.people_nearest
         if self.question.demand is not None:
@@ -80,6 +81,18 @@ class Plan(Findings):
             ]
         points = shapely.points(places_of(self.stations))
         return gpd.GeoDataFrame(columns, geometry=points, crs=None if self.region.planar else 4326)
+
+    def _site_columns(self) -> dict[str, Any]:
+        """Each station's cost, mast and altitude, where the question knows them."""
+        question, sites = self.question, self.question.sites
+        columns: dict[str, Any] = {}
+        if sites is not None and sites.costs is not None:
+            columns["cost"] = [math.nan if s.site is None else sites.costs[s.site] for s in self.stations]
+        if question.terrain or question.equipment or (sites is not None and sites.masts is not None):
+            columns["mast_m"] = [question.mast_of(station) for station in self.stations]
+        if question.terrain:
+            columns["altitude_m"] = question.terrain.heights_at(places_of(self.stations)).round(1)
+        return columns
 
     def discs_frame(self) -> gpd.GeoDataFrame:
         """One polygon a station. Each lies just outside its true circle, so that together they still cover."""

@@ -117,8 +117,10 @@ class Near(Rule):
             yield say("a distance is negative. Use metres, 0 or more.")
         elif self.min_m > self.max_m:
             yield say(
-                "the least distance (min_m, {least:g}) is above the greatest (max_m, {most:g}). "
+                "the least distance{low!a}, {least:g}, is above the greatest{high!a}, {most:g}. "
                 "Swap them, or lower the least.",
+                low="min_m",
+                high="max_m",
                 least=self.min_m,
                 most=self.max_m,
             )
@@ -150,7 +152,7 @@ class Group(Rule):
         if self.size < 1:
             yield say("its size is {size}. Give it at least one station, or remove it.", size=self.size)
         if self.max_spacing_m < 0:
-            yield say("the greatest spacing (max_spacing_m) is negative. Use metres, 0 or more.")
+            yield say("the greatest spacing{key!a} is negative. Use metres, 0 or more.", key="max_spacing_m")
 
     def constrain(self, needs: Needs) -> None:
         needs.together(self.size, self.max_spacing_m)
@@ -276,4 +278,4 @@ def heading(label: str, rule: Rule | None) -> str:
 
 
 def complaint(label: str, rule: Rule | None, problem: str) -> str:
-    return say("{rule} ({label}): {problem}", rule=heading(label, rule), label=label, problem=problem)
+    return say("{rule}{label!a}: {problem}", rule=heading(label, rule), label=label, problem=problem)

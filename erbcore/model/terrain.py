@@ -134,6 +134,13 @@ class Terrain:
         """With the nearest known height wherever there is none."""
         return self._mended[0]
 
+    def heights_at(self, places: ArrayLike) -> Floats:
+        """Interpolated between cells, and NaN where the elevation is lacking."""
+        from scipy import ndimage
+
+        heights = ndimage.map_coordinates(self.filled, self.grid.cells(places).T[::-1], float, order=1, mode="nearest")
+        return np.where(self.lacks(places), np.nan, heights)
+
     def lacks(self, places: ArrayLike) -> Bools:
         """Small voids among known heights do not count as lacking."""
         cells, size = self.grid.cells(places).round(), np.array([self.grid.columns, self.grid.rows])

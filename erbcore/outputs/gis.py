@@ -58,7 +58,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
             name=[region.name],
             summary=[text(plan.summary)],
             radius=[plan.radius],
-            source=[region.source],
+            source=[text(region.source)],
         ).assign(**_credit_field(plan)),
     }
     if plan.question.builds_on_today and (before := plan.before):

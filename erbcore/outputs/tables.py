@@ -35,7 +35,7 @@ _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
 def stations_table(plan: Plan) -> pd.DataFrame:
     frame = plan.stations_frame()
     x, y = ("x", "y") if plan.region.planar else ("longitude", "latitude")
-    table = pd.DataFrame(frame.drop(columns="geometry"))
+    table = pd.DataFrame(frame.drop(columns="geometry")).round({"people": 2, "load": 2, "gain": 8})
     table.insert(2, x, frame.geometry.x)
     table.insert(3, y, frame.geometry.y)
     return table if plan.region.planar else table.rename(columns={"range": "range_m"})

@@ -13,7 +13,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.points import ExistingStations
 from erbcore.model.region import Region
 from erbcore.readers.selection import comparable, distinct_values
-from erbcore.readers.several_files import from_each, joined_rows
+from erbcore.readers.several_files import from_each
 from erbcore.readers.tables.columns import (
     names_a_network_code,
     names_a_service_code,
@@ -32,7 +32,32 @@ _MOBILE_SERVICE = "10"
 
 def existing_from(files: Sequence[Located], region: Region) -> ExistingStations:
     """Every station of the files, however far away: which of them matter depends on the question."""
-    located = mobile_masts(files, region)
+    return joined_existing(from_each(files, lambda rows: _existing_in(rows, region)), region)
+
+
+def joined_existing(lists: Sequence[ExistingStations], region: Region) -> ExistingStations:
+    """One list, in which a mast that several of the lists have is one station."""
+    if len(lists) == 1:
+        return lists[0]
+    places = np.vstack([part.places for part in lists])
+    names = [name for part in lists for name in part.names]
+    rows = np.unique(_leaders(places, region))
+    notes = [note for part in lists for note in part.notes]
+    notes.append(say("The towers of all the files count as one network. Each alone may cover less."))
+    if len(rows) < len(places):
+        notes.append(_merging_note(len(places), len(rows), region.planar))
+    return ExistingStations(
+        places[rows],
+        tuple(names[row] for row in rows),
+        read=sum(part.read for part in lists),
+        skipped=sum(part.skipped for part in lists),
+        notes=tuple(notes),
+        complete_within=min((part.complete_within for part in lists if part.complete_within is not None), default=None),
+    )
+
+
+def _existing_in(located: Located, region: Region) -> ExistingStations:
+    located = mobile_masts(located, region)
     leaders = _leaders(located.places, region)
     rows = np.unique(leaders)
     notes = [*located.notes, *_pooling_note(located)]
@@ -44,12 +69,7 @@ def existing_from(files: Sequence[Located], region: Region) -> ExistingStations:
     return ExistingStations(located.places[rows], names, read, located.skipped, tuple(notes), complete_within)
 
 
-def mobile_masts(files: Sequence[Located], region: Region) -> Located:
-    """A row for each mast of the mobile service, from all the files."""
-    return joined_rows(from_each(files, lambda rows: _mobile_masts_in(rows, region)))
-
-
-def _mobile_masts_in(located: Located, region: Region) -> Located:
+def mobile_masts(located: Located, region: Region) -> Located:
     """Anatel's lists also hold radio links and private networks, which are left out unless they were asked for."""
     column = next(filter(names_a_service_code, located.table), None)
     if column is None or column in located.chosen_by:

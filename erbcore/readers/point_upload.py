@@ -1,73 +1,86 @@
 """One reading of an uploaded file of points: its rows if they can be placed, and the choices that it leaves open."""
 
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass
 
 import pandas as pd
 
-from erbcore.model.errors import ErbError
+from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Layer
 from erbcore.readers.parts import folders_of, named_part
+from erbcore.readers.several_files import is_tract_table
 from erbcore.readers.tables.locating import Wanted, locate
 from erbcore.readers.tables.placed_rows import Located
-from erbcore.readers.tables.positions import has_positions
+from erbcore.readers.tables.positions import NoColumnsError, has_positions
 from erbcore.readers.text import as_text
-from erbcore.readers.upload import Files, sources_of
+from erbcore.readers.upload import Files, file_sets, sources_of
 
 ALL_FOLDERS = ""
 _PREVIEW_ROWS = 4
 
 
-@dataclass
+@dataclass(frozen=True)
 class PointChoice:
+    """How to find the positions in a file: its sheet, layer or folder, its two columns and their system."""
+
     part: str | None = None
     x: str | None = None
     y: str | None = None
     crs: str | None = None
 
-    def complete(self) -> "PointChoice":
-        """A copy, in which one column without the other is no choice yet."""
-        return replace(self) if self.x and self.y else replace(self, x=None, y=None)
 
-    def forget_columns(self) -> None:
-        self.x = self.y = None
-
-
-@dataclass
+@dataclass(frozen=True, eq=False)
 class PointReading:
     """`parts` are the sheets, layers or folders to choose from. `preview` is there when columns may need choosing.
 
-    With neither `located` nor an `error`, it waits for a part.
+    With neither `located` nor a `problem`, it waits for a part or for columns.
     """
 
     located: Located | None = None
-    error: ErbError | None = None
-    parts: list[str] = field(default_factory=list)
+    problem: str = ""
+    parts: tuple[str, ...] = ()
     preview: pd.DataFrame | None = None
+    asks_for_crs: bool = False
 
     @property
-    def has_guessed_crs(self) -> bool:
-        return self.located is not None and self.located.has_guessed_crs
+    def has_choices(self) -> bool:
+        return bool(self.parts) or self.preview is not None or self.asks_for_crs
 
 
 def read_points(files: Files, region: Region, choice: PointChoice, pins: bool) -> PointReading:
-    reading, layers = PointReading(), list[Layer]()
+    """`pins` says that the rows are masts."""
     columns = (choice.x, choice.y) if choice.x and choice.y else None
+    layers: list[Layer] = []
+    parts: tuple[str, ...] = ()
+    located = error = preview = None
     try:
         layers = read_layers(sources_of(files), region)
-        reading.parts = _parts(layers)
+        parts = tuple(_parts(layers))
         if choice.part:
             layers = [named_part(layers, choice.part)]
-        elif reading.parts and choice.part is None:
-            return reading
+        elif parts and choice.part is None:
+            return PointReading(parts=parts)
         layers = [layer for layer in layers if has_positions(layer)] or layers
-        reading.located = locate(layers, region, Wanted(choice.crs, columns, pins))
-    except ErbError as error:
-        reading.error = error
-    if layers and (columns or reading.located is None or reading.located.has_guessed_columns):
-        reading.preview = _preview(max(layers, key=lambda layer: layer.table.size))
-    return reading
+        located = locate(layers, region, Wanted(choice.crs, columns, pins))
+    except ErbError as refusal:
+        error = refusal
+    if layers and (columns or located is None or located.has_guessed_columns):
+        preview = _preview(max(layers, key=lambda layer: layer.table.size))
+    waits_for_columns = isinstance(error, NoColumnsError) and preview is not None
+    problem = error.message if error and not waits_for_columns else ""
+    asks_for_crs = bool(choice.crs) or isinstance(error, MissingCrsError) or bool(located and located.has_guessed_crs)
+    return PointReading(located, problem, parts, preview, asks_for_crs)
+
+
+def has_tract_table(files: Files, region: Region) -> bool:
+    """Whether one of the files is a table of census tracts with no positions, which needs a map."""
+    for data in file_sets(files).values():
+        with suppress(ErbError):
+            if is_tract_table(read_layers(sources_of(data), region)):
+                return True
+    return False
 
 
 def _preview(layer: Layer) -> pd.DataFrame | None:

@@ -22,7 +22,16 @@ from erbcore.readers.boundary import layers_of
 from erbcore.readers.existing import existing_from
 from erbcore.readers.layer import PEOPLE_COLUMN, Layer
 from erbcore.readers.selection import Where
-from erbcore.readers.several_files import Tables, from_each, joined_demand, joined_sites, labelled, matching, naming
+from erbcore.readers.several_files import (
+    Tables,
+    from_each,
+    joined_demand,
+    joined_sites,
+    labelled,
+    matching,
+    naming,
+    with_tract_tables,
+)
 from erbcore.readers.tables.area_codes import refuse_bare_tracts
 from erbcore.readers.tables.layout import ChosenColumns
 from erbcore.readers.tables.locating import Wanted, columns_for_each, locate
@@ -117,7 +126,7 @@ def opened(sources: Tables, near: Region | None) -> list[tuple[str, list[Layer]]
     for name, source in labelled(sources):
         with naming(name):
             files.append((name, layers_of(source, near)))
-    return files
+    return with_tract_tables(files)
 
 
 def located_in(files: list[tuple[str, list[Layer]]], region: Region, wanted: list[Wanted]) -> list[Located]:

@@ -12,14 +12,20 @@ import pandas as pd
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.model.points import Demand, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.readers.boundary import Readable
+from erbcore.readers.layer import Layer
 from erbcore.readers.selection import Where, check_conditions, has_column, named_column, no_row_matches
+from erbcore.readers.tables.area_codes import tract_column
+from erbcore.readers.tables.joining import takes_a_table, with_tables
 from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.tables.positions import has_positions
+from erbcore.readers.tables.repeats import counted_once
 
 Table: TypeAlias = Readable | pd.DataFrame
 Tables: TypeAlias = Table | Sequence[Table]
-Made = TypeVar("Made", Sites, Demand, Located)
+Listed = TypeVar("Listed", Sites, Demand)
+Made = TypeVar("Made", Sites, Demand, ExistingStations)
 
 
 def labelled(sources: Tables) -> list[tuple[str, Table]]:
@@ -60,6 +66,19 @@ def from_each(files: Sequence[Located], make: Callable[[Located], Made]) -> list
     return made
 
 
+def is_tract_table(layers: list[Layer]) -> bool:
+    return not any(map(has_positions, layers)) and any(tract_column(layer.table) for layer in layers)
+
+
+def with_tract_tables(files: list[tuple[str, list[Layer]]]) -> list[tuple[str, list[Layer]]]:
+    """Joins a file that is only a table of census tracts to the files that are their maps."""
+    tables = [layer for _, layers in files if is_tract_table(layers) for layer in layers]
+    others = [(name, layers) for name, layers in files if not is_tract_table(layers)]
+    if not any(takes_a_table(layer) for _, layers in others for layer in layers):
+        return files
+    return [(name, [with_tables(layer, tables) for layer in layers]) for name, layers in others]
+
+
 def matching(files: Sequence[Located], conditions: Where) -> list[Located]:
     """The rows that meet the conditions. Each condition applies to the files that have its column."""
     for name, wanted in conditions.items():
@@ -75,20 +94,6 @@ def matching(files: Sequence[Located], conditions: Where) -> list[Located]:
         raise no_row_matches(conditions)
     unused = [say("No row of {file} meets the conditions.", file=rows.file) for rows in kept if not len(rows.shapes)]
     return [*filled[:-1], replace(filled[-1], notes=(*filled[-1].notes, *unused))]
-
-
-def joined_rows(files: Sequence[Located]) -> Located:
-    """The rows of all the files as one table, with every column that any of them has."""
-    if len(files) == 1:
-        return files[0]
-    return Located(
-        pd.concat([rows.table for rows in files]).fillna(""),
-        np.concatenate([rows.shapes for rows in files]),
-        sum(rows.skipped for rows in files),
-        tuple(note for rows in files for note in rows.notes),
-        decimal_mark=None,
-        far=sum(rows.far for rows in files),
-    )
 
 
 def joined_sites(lists: Sequence[Sites]) -> Sites:
@@ -111,15 +116,14 @@ def joined_sites(lists: Sequence[Sites]) -> Sites:
 
 def joined_demand(lists: Sequence[Demand]) -> Demand:
     lists, notes = _without_copies(lists)
-    return Demand(
-        np.concatenate([part.shapes for part in lists]),
-        np.concatenate([part.weights for part in lists]),
-        sum(part.skipped for part in lists),
-        notes,
-    )
-
-
-Listed = TypeVar("Listed", Sites, Demand)
+    shapes = np.concatenate([part.shapes for part in lists])
+    weights = np.concatenate([part.weights for part in lists])
+    if len(lists) > 1:
+        # Neighbouring towns' files may both have the tracts along their border.
+        kept, weights, repeats = counted_once(shapes, weights)
+        shapes = shapes[kept]
+        notes = (*notes, *repeats)
+    return Demand(shapes, weights, sum(part.skipped for part in lists), notes)
 
 
 def _without_copies(lists: Sequence[Listed]) -> tuple[list[Listed], tuple[str, ...]]:

@@ -1,7 +1,9 @@
 """One reading of an uploaded boundary: the region if there is one, and the choices that the file leaves open."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 from typing import Any
 
 from erbcore.language import units
@@ -14,6 +16,7 @@ from erbcore.model.terrain import Terrain
 from erbcore.readers.boundary import boundary_candidates, boundary_layer, region_from
 from erbcore.readers.elevation.terrain import terrain_from
 from erbcore.readers.files import read_layers
+from erbcore.readers.formats import table
 from erbcore.readers.isolated import Result, run_isolated
 from erbcore.readers.layer import Source
 from erbcore.readers.scenario import scenario_from
@@ -23,11 +26,11 @@ from erbcore.readers.text import as_text, folded
 Files = dict[str, bytes]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Choice:
     layer: str | None = None
     column: str | None = None
-    names: list[str] = field(default_factory=list)
+    names: tuple[str, ...] = ()
     crs: str | None = None
 
 
@@ -84,3 +87,25 @@ def read_upload(files: Files, choice: Choice) -> Reading:
 
 def terrain_upload(files: Files, region: Region, margin: float) -> Terrain:
     return terrain_from(sources_of(files), region, margin)
+
+
+def is_part_of_a_set(name: str) -> bool:
+    """Whether a file of this name is read together with others, as a shapefile's parts are."""
+    ending = PurePosixPath(name).suffix.lower()
+    return table.format_with_part(ending) is not None or table.is_sidecar(ending)
+
+
+def file_sets(files: Files) -> dict[str, Files]:
+    """The files that are read together, under the name of the main one."""
+    sets: dict[str, Files] = defaultdict(dict)
+    for source in sources_of(files):
+        several = table.format_with_part(source.ending)
+        shared = several.set_and_part(source)[0] if several else source.name
+        sets[shared][source.name] = files[source.name]
+    read = [own for own in sets.values() if not all(_is_only_a_sidecar(name) for name in own)] or list(sets.values())
+    return {min(own, key=lambda name: not name.lower().endswith(".shp")): own for own in read}
+
+
+def _is_only_a_sidecar(name: str) -> bool:
+    ending = PurePosixPath(name).suffix.lower()
+    return table.is_sidecar(ending) and table.format_with_part(ending) is None

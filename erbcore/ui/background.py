@@ -13,8 +13,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.ui import words
-from erbcore.ui.jobs import Job, JobPool, Lane, pool_size
 from erbcore.ui.voice import voiced
+from erbcore.work.jobs import Job, JobPool, Lane, pool_size
+from erbcore.work.workspace import Action, Errand, Workspace
 
 _POLL_SECONDS = 0.6
 
@@ -75,12 +76,28 @@ def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_loo
         doing, share = say("Preparing the solver. This is slow only the first time after installing."), _compiled[-1]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(1.0, share), text(doing))
-        st.button(tell("Stop"), key=key, on_click=pool.cancel, args=(job,))
+        st.button(tell("Stop"), key=key, on_click=job.cancel)
+
+
+def start_errand(work: Workspace, name: str, run: Callable[[Job], Action], said: str, lane: Lane = "long") -> None:
+    """Start a job that ends in an action on the town in view, wherever the person is by then."""
+    work.errands[f"{name}-{work.key}"] = Errand(start_job(run, lane), work.key, said)
+    work.problem = None
+
+
+def is_running(work: Workspace, name: str) -> bool:
+    return f"{name}-{work.key}" in work.errands
+
+
+def show_errand(work: Workspace, name: str, doing: str) -> None:
+    with st.container():
+        if errand := work.errands.get(f"{name}-{work.key}"):
+            show_progress(errand.job, doing, f"stop-{name}")
 
 
 @dataclass
 class Task:
-    """A page's own job, and the last result or error that it gave."""
+    """A page's own job, which changes no town, and the last result or error that it gave."""
 
     job: Job | None = None
     result: Any = None
@@ -89,11 +106,14 @@ class Task:
     @property
     def running(self) -> bool:
         if self.job and self.job.done:
-            self.result, self.error, self.job = self.job.result, self.job.error, None
+            self.result = self.job.result
+            self.error = self.job.error
+            self.job = None
         return self.job is not None
 
     def start(self, work: Callable[[Job], Any], lane: Lane = "long") -> None:
-        self.job, self.error = start_job(work, lane), None
+        self.job = start_job(work, lane)
+        self.result = self.error = None
 
     def show(self, doing: str, key: str, has_news: Callable[[], bool] = lambda: False) -> None:
         if self.running and self.job:

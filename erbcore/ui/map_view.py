@@ -48,6 +48,8 @@ def show_map(
     base = maps.base_map(drawing.region, f"../{served.name}")
     drawing.items += [maps.street_tiles(streets), maps.zoom_titles()]
     if on_event:
+        # Redrawn after every event, so that a marker goes back from a place that was refused.
+        drawing.items.append({"kind": "event", "nonce": st.session_state.get(f"{key}-nonce")})
         maps.Script(_TELL).add_to(base)
 
     def deliver() -> None:

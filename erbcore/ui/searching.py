@@ -1,63 +1,50 @@
-"""A visitor's search as jobs: all of it at once, or on a busy server a first plan now and a better one later."""
+"""Starting a search from a page, and taking in its result."""
 
-import threading
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from erbcore.language.message import joined, say
-from erbcore.model.errors import InfeasibleError
-from erbcore.model.plan import Plan
-from erbcore.model.question import Question, Settings
-from erbcore.model.region import Region
-from erbcore.outputs.differences import answer_change
-from erbcore.ui.jobs import Job
-from erbcore.ui.project import Step
-
-_FIRST_PLAN_SECONDS = 6.0
-FIRST_PLAN = say("The server is busy, so this is a first plan.")
+from erbcore.language import units
+from erbcore.language.message import say
+from erbcore.model.errors import ErbError
+from erbcore.ui.background import shared_pool, start_job
+from erbcore.ui.controls import later
+from erbcore.ui.number_field import doubtful_fields
+from erbcore.work.search import FIRST_PLAN, Search
+from erbcore.work.workspace import Workspace
 
 
-@dataclass(frozen=True)
-class Search:
-    """`before` is a plan to start from."""
-
-    region: Region
-    question: Question
-    settings: Settings
-    before: Plan | None = None
-
-    def _plan(self, job: Job, settings: Settings, stop: threading.Event) -> Plan:
-        from erbcore.planning.answer import answer
-
-        start = self.before.stations if self.before else ()
-        return answer(self.region, self.question, settings, start, job.follow, stop)
-
-    def in_full(self, job: Job) -> Step:
-        plan = self._plan(job, self.settings, job.stop)
-        change = joined([say("Searched again."), answer_change(self.before, plan)]) if self.before else ""
-        return Step(plan, change, plan.range)
-
-    def at_first(self, job: Job) -> Step:
-        """A quick search, cut short if even that is long. One thread does most for the time that it takes."""
-        settings, enough = replace(self.settings, effort="quick", threads=1), _Either(job.stop)
-        (timer := threading.Timer(_FIRST_PLAN_SECONDS, enough.set)).start()
-        try:
-            plan = self._plan(job, settings, enough)
-        except InfeasibleError:
-            if job.stop.is_set() or not enough.is_set():
-                raise
-            plan = self._plan(job, settings, job.stop)
-        finally:
-            timer.cancel()
-        is_all = job.stop.is_set() or (self.settings.effort == "quick" and not enough.is_set())
-        return Step(plan, "" if is_all else FIRST_PLAN, plan.range)
+def start_search(work: Workspace, from_here: bool = False) -> None:
+    """It starts after any number that was typed just before the press has been read."""
+    later("", _start, work, from_here)
 
 
-class _Either(threading.Event):
-    """Set by itself, or by another."""
+def _start(work: Workspace, from_here: bool) -> None:
+    town = work.town
+    if doubtful := doubtful_fields():
+        work.problem = say("First settle the number under “{label}”.", label=units.some(doubtful))
+        return
+    try:
+        search = Search(town.region, town.question, town.settings, town.plan if from_here else None)
+    except ErbError as error:
+        work.problem = error.message
+        return
+    work.problem = None
+    work.cancel_search()
+    if work.unasked:
+        work.unasked.cancel()
+    work.search = start_job(search.at_first, "short") if shared_pool().is_busy else start_job(search.in_full)
 
-    def __init__(self, other: threading.Event) -> None:
-        super().__init__()
-        self._other = other
 
-    def is_set(self) -> bool:
-        return super().is_set() or self._other.is_set()
+def collect(work: Workspace) -> None:
+    """Take in a search that has ended. If it failed, the last good plan stays."""
+    job = work.search or work.improving
+    if not (job and job.done):
+        return
+    is_first = job is work.search
+    work.search = work.improving = None
+    if found := job.result:
+        work.do(lambda town: replace(town, result=found), say("Found a plan."))
+        if found.change == FIRST_PLAN:
+            better = Search(found.plan.region, found.plan.question, replace(work.town.settings, threads=1), found.plan)
+            work.improving = start_job(better.in_full, "spare")
+    elif is_first:
+        work.problem = job.error

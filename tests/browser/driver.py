@@ -1,5 +1,6 @@
 """A real server, and a person at a real browser with no network."""
 
+import copy
 import os
 import socket
 import subprocess
@@ -61,6 +62,14 @@ class Visitor:
         self.page.set_default_timeout(90_000)
         self.page.goto(url)
 
+    def new_tab(self, url):
+        self.page.wait_for_function("document.cookie.includes('erb_browser')")
+        tab = copy.copy(self)
+        tab.page = self.page.context.new_page()
+        tab.page.set_default_timeout(90_000)
+        tab.page.goto(url)
+        return tab
+
     def _block(self, route):
         self.blocked.append(route.request.url)
         route.abort()
@@ -90,11 +99,19 @@ class Visitor:
         self.settle()
 
     def go_to(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
+        expect(self.page.get_by_test_id("stTopNavSection").filter(visible=True)).to_have_count(1)
+        link = self.page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True)
+        if not link.count():
+            self.page.get_by_test_id("stTopNavSection").filter(visible=True).first.click()
+            link = self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title).filter(visible=True)
+        link.first.click()
         self.settle()
 
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+
     def type(self, label, value):
-        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+        field = self.field(label)
         field.fill(str(value))
         field.press("Enter")
         self.settle()

@@ -24,7 +24,7 @@ def test_check_the_example_plan_on_its_hills_and_open_a_profile(visitor):
     planned = estimate(visitor)
     assert planned > flat + 10
     visitor.drag_station(3, 40, 40)
-    visitor.sees("The estimated share served goes from")
+    visitor.sees("The estimated share of land served goes from")
     assert estimate(visitor) < planned
 
     visitor.go_to("Signal")

@@ -1,5 +1,4 @@
 import json
-import re
 
 import pytest
 from playwright.sync_api import expect
@@ -31,7 +30,8 @@ def test_bad_input_keeps_the_plan_and_a_stopped_search_keeps_the_view(visitor):
     visitor.type("Number of stations", 0)
     visitor.solve()
     visitor.sees("must be a whole number from 1 to 5,000")
-    expect(visitor.headline).to_contain_text("Out of date: 12 stations")
+    expect(visitor.page.get_by_text("First settle the number")).to_be_in_viewport()
+    expect(visitor.headline).to_contain_text("12 stations")
     expect(visitor.map.locator(".erb-disc")).to_have_count(12)
 
     visitor.map.locator(".leaflet-control-zoom-in").click()
@@ -48,8 +48,14 @@ def test_bad_input_keeps_the_plan_and_a_stopped_search_keeps_the_view(visitor):
 
 
 def test_type_a_towns_name_and_get_a_plan(visitor):
-    visitor.choose("Municipality", "petropolis", re.compile("^Petrópolis, RJ"))
-    visitor.sees("Petrópolis has no plan yet")
+    visitor.choose("Municipality", "bom jesus do nort", "Look for")
+    visitor.sees("Bom Jesus do Norte")
+    visitor.choose("Municipality", "Bom Jesus ", "Look for")
+    visitor.sees("Which town do you mean?")
+    visitor.press("Bom Jesus, RN")
+    visitor.sees("Bom Jesus (RN) has no plan yet")
+    visitor.choose("Municipality", "petropolis", "Look for")
+    visitor.sees("Petrópolis (RJ) has no plan yet")
     visitor.search_quickly()
     visitor.solve()
     expect(visitor.headline).to_contain_text("12 stations cover all of Petrópolis (RJ)")

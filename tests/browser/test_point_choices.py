@@ -38,6 +38,8 @@ def test_a_sheet_its_columns_and_a_unit_are_chosen(visitor):
     visitor.choose("Unit of the range", "km")
 
     visitor.upload({"plain.csv": b"lat,lon\n-22.9,-43.1\n-22.92,-43.05\n"}, "Sites that may be built on")
+    visitor.sees("must all give a cost, a range or a height")
+    visitor.page.get_by_test_id("stPopoverBody").get_by_role("button", name="Remove").first.click()
     visitor.sees("2 sites are listed")
     for question in ("Which sheet or layer", "The first rows", "Unit of the range"):
         expect(visitor.page.get_by_text(question)).to_have_count(0)

@@ -1,14 +1,17 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
-# Words that no Portuguese sentence has. Streamlit's own upload button is left aside.
-ENGLISH = re.compile(r"(?i)\b(the|and|of|with|to|is|are|for|your|this|stations?|range|plan|people|land|map|from)\b")
+# Words that no Portuguese sentence has.
+ENGLISH = re.compile(
+    r"(?i)\b(the|and|of|with|to|is|are|for|your|this|stations?|range|plan|people|land|map|from|upload|press|results|skip)\b"
+)
 PAGES = ["Plano", "Regras", "Sinal", "Tráfego", "Comparar", "Compartilhar", "Método", "Seu trabalho"]
 
 
 def english_in(words):
-    return [line for line in words.splitlines() if ENGLISH.search(line) and line != "Skip to main content"]
+    return [line for line in words.splitlines() if ENGLISH.search(line)]
 
 
 def test_a_brazilian_browser_finds_no_english_and_another_visitor_differs(new_visitor, server):
@@ -51,3 +54,38 @@ def test_the_switch_keeps_the_work_is_remembered_and_brings_a_decimal_comma(visi
     visitor.sees("com alcance de 1,2345 km?")
     visitor.click("EN")
     visitor.sees("with a range of 1.2345 km?")
+
+
+@pytest.mark.parametrize(
+    ("locale", "label", "keys", "readings"),
+    [
+        ("pt-BR", "Alcance (m)", ["1.500", "1.500,5", "2,5 km", "1,250"], ["1,5", "1,5005", "2,5", "1,25"]),
+        ("en-US", "Range (m)", ["1,500", "1,500.5", "2.5 km", "1.250"], ["1.5", "1.5005", "2.5", "1.25"]),
+    ],
+)
+def test_numbers_typed_key_by_key(new_visitor, server, locale, label, keys, readings):
+    visitor = new_visitor(server.url, locale=locale)
+    visitor.page.get_by_test_id("stRadio").first.locator("label").nth(2).click()
+    for typed, kilometres in zip(keys, readings, strict=True):
+        visitor.settle()
+        visitor.field(label).click()
+        visitor.page.keyboard.press("Control+A")
+        visitor.page.keyboard.type(typed, delay=30)
+        assert "Press Enter" not in visitor.page.locator("body").inner_text()
+        visitor.page.keyboard.press("Enter")
+        if typed == keys[-1]:
+            visitor.press("1250")
+        visitor.sees(f" {kilometres} km?")
+    expect(visitor.field(label)).to_have_value("1250")
+
+
+def test_on_a_phone_the_answer_comes_into_view(new_visitor, server):
+    visitor = new_visitor(server.url, width=390, locale="pt-BR")
+    visitor.type("Número de estações", 3)
+    expect(visitor.headline).not_to_be_in_viewport()
+    visitor.press("Encontrar os melhores lugares")
+    expect(visitor.headline).to_contain_text(re.compile("^3 estações"))
+    expect(visitor.headline).to_be_in_viewport()
+    # Playwright clicks only what nothing covers.
+    visitor.page.get_by_test_id("stExpandSidebarButton").click()
+    visitor.page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").click()

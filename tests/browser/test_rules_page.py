@@ -36,3 +36,13 @@ def test_rules_made_by_clicking_are_met(visitor):
     expect(visitor.map.locator(".erb-station")).to_have_count(11)
     visitor.map.locator(".erb-existing").hover()
     expect(visitor.map.locator(".leaflet-tooltip").last).to_have_text(NAME)
+
+
+def test_clicked_sites_join_one_set_and_undo_takes_one_back(visitor):
+    visitor.go_to("Rules")
+    visitor.click("A choice of sites for one station")
+    for place in [(-43.07, -22.93), (-43.03, -22.93), (-43.05, -22.90)]:
+        visitor.click_map(*place)
+    expect(visitor.map.locator(".erb-site")).to_have_text(["S1"] * 3)
+    visitor.press("Undo")
+    expect(visitor.map.locator(".erb-site")).to_have_text(["S1"] * 2)

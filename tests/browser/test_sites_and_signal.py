@@ -27,9 +27,8 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
 
     visitor.click("People")
     visitor.upload({"people.csv": f"nome;latitude;longitude;pop\n{rows}".encode()}, "People, as points or areas")
-    visitor.choose("Column with the number of people", "pop")
     visitor.click("People")
-    visitor.sees("1,180 people")
+    visitor.sees("1,180 people count. They are read from the column pop.")
     visitor.click("Both: cover as much as possible")
     visitor.type("Number of stations", 2)
     visitor.type("Range (m)", 2000)
@@ -57,7 +56,7 @@ def test_fields_that_load_late_show_the_values_in_use(visitor):
     visitor.go_to("Signal")
     visitor.choose("Typical values", "Countryside")
     held = []
-    visitor.page.route("**/NumberInput*.js", lambda route: held.append(route))
+    visitor.page.route("**/TextInput*.js", lambda route: held.append(route))
     visitor.page.reload(wait_until="commit")
     visitor.sees("This equipment reaches 4.47 km")
     visitor.choose("Surroundings", "Free")
@@ -67,3 +66,19 @@ def test_fields_that_load_late_show_the_values_in_use(visitor):
     expect(
         visitor.page.get_by_label("Transmit power (dBm)", exact=True).and_(visitor.page.locator("input"))
     ).to_have_value("40")
+
+
+def test_a_marker_goes_back_from_a_place_that_changes_nothing(visitor):
+    visitor.click("Sites")
+    visitor.upload({"one.csv": b"lat,lon\n-22.92,-43.05\n"}, "Sites that may be built on")
+    visitor.click("Sites")
+    visitor.type("Number of stations", 1)
+    visitor.solve()
+    expect(visitor.map.locator(".erb-station")).to_have_count(1)
+    visitor.settle()
+    marker = visitor.map.locator(".erb-station")
+    home = marker.evaluate("marker => getComputedStyle(marker).transform")
+    for _ in range(2):
+        visitor.drag_station(1, 60, 60)
+        visitor.sees("Moved station 1.")
+        expect(marker).to_have_css("transform", home)

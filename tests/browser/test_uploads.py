@@ -11,7 +11,7 @@ def test_pick_one_municipality_from_many(visitor):
     features = [(shapes.town(-43 + 0.2 * k), {"CD_MUN": 100 + k, "NM_MUN": name}) for k, name in enumerate(names)]
     visitor.upload({"state.json": json.dumps(shapes.collection(features)).encode()})
     visitor.sees("Merged 3 features")
-    visitor.choose("Choose from the file's 3 areas", "sao jo", "São João")
+    visitor.choose("Choose from the file's 3 areas", "sao jo", "Look for")
     expect(visitor.headline).to_have_text("São João has no plan yet.")
     visitor.sees(f"{shapes.area_km2(shapes.town()):.2f} km² in 2 parts")
 

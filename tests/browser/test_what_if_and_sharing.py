@@ -1,11 +1,9 @@
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 import erbcore
-from erbcore.readers.samples import SAMPLES
 from tests import shapes
 from tests.browser.driver import Server
 from tests.shapes import HOSTILE
@@ -28,11 +26,11 @@ def test_drag_pin_improve_and_undo(visitor):
     visitor.station(7).click()
     expect(visitor.map.locator(".erb-pinned")).to_have_text("7")
     visitor.settle()
-    where = visitor.station(7).bounding_box()
+    where = visitor.map.locator(".erb-pinned").evaluate("marker => getComputedStyle(marker).transform")
     visitor.press("Improve from here")
     visitor.sees("Searched again. The range needed to cover everything falls")
     expect(visitor.map.locator(".erb-pinned")).to_have_text("7")
-    assert visitor.station(7).bounding_box() == pytest.approx(where, abs=1)
+    expect(visitor.map.locator(".erb-pinned")).to_have_css("transform", where)
 
     visitor.click("Add")
     visitor.click_map(-43.0, -22.97)
@@ -122,26 +120,27 @@ def test_the_report_works_from_a_file_with_no_network(new_visitor, tmp_path):
     assert reader.blocked == []
 
 
-def test_eight_visitors_each_get_their_own_plan(new_visitor, server):
-    visitors, names = [new_visitor(server.url) for _ in range(8)], [*SAMPLES, "Vila Nova"]
+def test_more_visitors_than_the_server_has_turns_each_get_their_own_plan(new_visitor, server):
+    names = ["Itaboraí", "Maricá", "Magé", "Vila Nova"]
+    visitors = [new_visitor(server.url) for _ in names]
     visitors[-1].upload(
         {"town.geojson": json.dumps(shapes.collection([(shapes.town(), {"name": names[-1]})])).encode()}
     )
     visitors[-1].sees("Vila Nova has no plan yet")
     for number, visitor in enumerate(visitors):
-        if number < len(SAMPLES):
-            visitor.choose("Municipality", names[number].lower(), re.compile(f"^{names[number]}, (RJ|MG|SP)"))
+        if visitor is not visitors[-1]:
+            visitor.choose("Municipality", f"{names[number]}, RJ")
         visitor.type("Number of stations", 20 + number)
         visitor.click("More options")
         visitor.click("Thorough")
     for visitor in visitors:
         visitor.page.get_by_role("button", name="Find the best places").click()
     visitors[-1].sees("The server is busy, so this is a first plan.")
-    ninth = new_visitor(server.url)
-    ninth.sees("12 stations cover all of Niterói")
-    ninth.page.get_by_role("combobox", name="Municipality").fill("Vila Nova")
-    expect(ninth.page.get_by_role("option").first).to_contain_text("Vila Nova")
-    expect(ninth.page.get_by_role("option").filter(has_text="your file")).to_have_count(0)
+    another = new_visitor(server.url)
+    another.sees("12 stations cover all of Niterói")
+    another.page.get_by_role("combobox", name="Municipality").fill("Vila Nova")
+    expect(another.page.get_by_role("option").first).to_contain_text("Vila Nova")
+    expect(another.page.get_by_role("option").filter(has_text="your file")).to_have_count(0)
     for number, visitor in enumerate(visitors):
         expect(visitor.headline).to_contain_text(f"{20 + number} stations")
         visitor.page.get_by_role("button", name="Stop").last.click()

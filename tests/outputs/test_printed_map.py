@@ -33,12 +33,14 @@ def discs(page):
     return np.array(re.findall(r'<circle [^>]*cx="(.*?)" cy="(.*?)" r="(.*?)"', page), dtype=float)
 
 
-def test_stations_are_numbered_in_the_order_of_building(plan):
+def test_stations_keep_their_numbers_when_an_edit_changes_the_order_of_building(plan):
     first, tower = min(station.id for station in plan.new_stations), next(s for s in plan.stations if s.exists)
     edited = edits.with_change(plan, first, x=tower.x, y=tower.y + 0.001)
     order = [turn.order for turn in edited.survey.turns if turn]
     assert order != [station.id for station in edited.new_stations]
-    assert re.findall(r'erb-station"[^>]*>(\d+)<', printed(edited)) == list(map(str, order))
+    assert re.findall(r'erb-station"[^>]*>(\d+)<', printed(edited)) == [
+        str(station.id) for station in edited.new_stations
+    ]
 
 
 def test_discs_are_to_scale(plan):

@@ -4,8 +4,10 @@ import html
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import geopandas as gpd
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -101,3 +103,17 @@ def test_a_batchs_summaries_carry_the_whole_credit(erb, town_file, tmp_path, mon
     assert done.returncode == 0, done.stderr
     for name in ("summary.csv", "plans.gpkg", "overview.html"):
         assert CREDIT in words_in(folder / name)
+
+
+def test_the_stations_csv_has_cost_mast_and_altitude_and_no_idle_digits(town):
+    rows = pd.DataFrame({"lon": [-42.95, -42.96], "lat": [-22.0, -21.99], "cost": [5.5, 7], "mast": [20, 45]})
+    sites = erbcore.read_sites(rows, town, cost="cost", height="mast")
+    people = erbcore.read_demand(pd.concat([rows] * 3).assign(people=[0.1, 0.7] * 3), town, weight="people")
+    terrain = hills.terrain_around(town)
+    level = replace(terrain, heights=np.full_like(terrain.heights, 640))
+    plan = erbcore.solve(town, 2, range=500, sites=sites, demand=people, terrain=level, effort="quick")
+    table = pd.read_csv(io.BytesIO(FORMATS[".csv"].render(plan)), dtype=str).sort_values("cost")
+    assert table[["cost", "mast_m", "altitude_m", "people"]].to_numpy().tolist() == [
+        ["5.5", "20.0", "640.0", "0.3"],
+        ["7.0", "45.0", "640.0", "2.1"],
+    ]

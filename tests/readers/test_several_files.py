@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import erbcore
 from erbcore.cli.main import app
+from tests import shapes
 
 BOX = shapely.box(-43.1, -22.1, -43.0, -22.0)
 FILES = {
@@ -69,3 +70,15 @@ def test_every_repeated_option_counts(region):
     facts = json.loads(CliRunner().invoke(app, ["inspect", "town.geojson", *options]).stdout)
     assert (facts["existing"]["read"], facts["sites"]["read"], facts["demand"]["total"]) == (5, 5, 34)
     assert facts["area"] == pytest.approx(region.area / 2, rel=1e-4)
+
+
+def test_a_table_of_tracts_joins_their_map_and_a_tract_in_two_files_counts_once(region, tmp_path):
+    tracts = [
+        (shapely.box(-43.1 + k / 50, -22.1, -43.08 + k / 50, -22.0), {"CD_SETOR": f"33033020500000{k}"})
+        for k in range(3)
+    ]
+    for name, own in (("west", tracts[:2]), ("east", tracts[1:])):
+        (tmp_path / f"{name}.geojson").write_text(json.dumps(shapes.collection(own)))
+    rows = "".join(f"{code['CD_SETOR']};{100 * 2**k}\n" for k, (_, code) in enumerate(tracts))
+    (tmp_path / "table.csv").write_text(f"CD_SETOR;v0001\n{rows}")
+    assert erbcore.read_demand(["west.geojson", "table.csv", "east.geojson"], region, weight="v0001").total == 700

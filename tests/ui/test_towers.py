@@ -1,7 +1,8 @@
 """The planner's question on the pages: towers, a target, gaps and land left out."""
 
 import json
-import time
+from dataclasses import replace
+from functools import partial
 
 import pytest
 import shapely
@@ -11,9 +12,7 @@ from erbcore.model.rules import Existing, Near, Rules
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui.plan.figures import figures
 from tests import shapes
-from tests.ui.test_pages import app, edit, pick_town, press, upload
-
-__all__ = ["app"]
+from tests.ui.pages import edit, fill_form, named, pick_town, press, run_until, upload
 
 TOWERS = b"""operadora,latitude,longitude,4G
 Alfa,-22.90,-43.10,SIM
@@ -27,14 +26,12 @@ Beta,-22.88,-43.06,SIM
 @pytest.fixture
 def work(app):
     work = app.session_state["workspace"]
-    work.form.effort = "quick"
+    fill_form(work, effort="quick")
     return work
 
 
 def wait_for(app, is_done):
-    while not is_done():
-        time.sleep(0.1)
-        app.run()
+    run_until(app, is_done)
     assert not app.exception
     assert not app.error
 
@@ -51,22 +48,22 @@ def headline(app):
 def test_a_list_of_towers_is_measured_at_once_and_filtered(app, work):
     upload(app, "Towers that exist", "state.csv", TOWERS)
     assert headline(app).startswith("#### Today")
-    assert (work.question().add, work.question().existing_count, len(work.rules)) == (3, 3, 0)
-    app.selectbox(key="_Towers.operator").select("Alfa").run()
-    assert work.question().existing_count == 2
-    app.selectbox(key="_Towers.column").select("4G").run()
-    app.multiselect(key="_Towers.values").select("SIM").run()
-    assert (work.question().existing_count, list(app.error)) == (1, [])
-    press(app, "Stop using the towers")
-    assert (work.question().stations, work.question().existing) == (12, None)
+    assert (work.town.question.add, work.town.question.existing_count, len(work.town.rules)) == (3, 3, 0)
+    named(app.selectbox, "operator").select("Alfa").run()
+    assert work.town.question.existing_count == 2
+    named(app.selectbox, "keep_by").select("4G").run()
+    named(app.multiselect, "values").select("SIM").run()
+    assert (work.town.question.existing_count, list(app.error)) == (1, [])
+    press(app, "Remove")
+    assert (work.town.question.stations, work.town.question.existing) == (12, None)
 
 
 @pytest.mark.slow
 def test_what_ifs_beside_towers(app, work):
     upload(app, "Towers that exist", "state.csv", TOWERS)
     solve(app, work)
-    plan = work.plan
-    assert ("Three more stations bring it to" in headline(app), work.is_stale) == (True, False)
+    plan = work.town.plan
+    assert ("Three more stations bring it to" in headline(app), work.town.is_stale) == (True, False)
     assert figures(plan)[0] == ("Stations", "6", "was 3")
     turns = {station.name: turn for station, turn in zip(plan.stations, plan.survey.turns, strict=True) if turn}
     table = app.dataframe[0].value
@@ -74,70 +71,71 @@ def test_what_ifs_beside_towers(app, work):
     labels = {item["tip"]: item["label"] for item in plan_drawing(plan).items if item.get("id")}
     assert labels == {name: str(turn.order) for name, turn in turns.items()}
 
-    edit(app, "stations-0", {0: {"remove": True}})
-    assert {station.name for station in work.plan.new_stations} == set(table["name"][1:])
-    assert "The share of land covered goes from" in work.project.steps[-1].change
-    assert (work.form.add, work.is_stale) == (2, False)
+    edit(app, "stations", {0: {"remove": True}})
+    assert {station.name for station in work.town.plan.new_stations} == set(table["name"][1:])
+    assert "The share of land covered goes from" in work.town.result.change
+    assert (work.town.form.add, work.town.is_stale) == (2, False)
     solve(app, work, "Improve from here")
-    assert (len(work.plan.new_stations), work.is_stale) == (2, False)
+    assert (len(work.town.plan.new_stations), work.town.is_stale) == (2, False)
     for _ in range(2):
         press(app, "Undo")
-    assert (work.plan, work.form.add, len(work.project.existing), work.is_stale) == (plan, 3, 4, False)
+    assert (work.town.plan, work.town.form.add, len(work.town.existing), work.town.is_stale) == (plan, 3, 4, False)
     work.edit(lambda plan: edits.with_station(plan, (-43.05, -22.95)), "")
-    assert (work.form.add, work.is_stale) == (4, False)
+    assert (work.town.form.add, work.town.is_stale) == (4, False)
 
 
 def test_towers_placed_by_hand_exist_too(app, work):
-    work.change_rules(Rules(existing=(Existing((-43.05, -22.9)),)))
-    assert app.run().number_input(key="count-add").value == 11
-    assert (work.question().total, work.project.rule_count) == (12, 0)
+    work.do(partial(replace, rules=Rules(existing=(Existing((-43.05, -22.9)),))), "")
+    assert named(app.run().text_input, "count").value == "11"
+    assert (work.town.question.total, work.town.rule_count) == (12, 0)
 
 
 @pytest.mark.slow
 def test_the_curve_starts_by_itself_from_today_and_marks_the_target(app, work):
     upload(app, "Towers that exist", "state.csv", TOWERS)
-    work.form.ask, work.form.add, work.form.target = "range", 0, 40.0
+    fill_form(work, ask="range", add=0, target=40.0)
     app.switch_page("pages/compare.py").run()
     wait_for(app, lambda: work.unasked.done)
-    plans = app.run().session_state[f"curve-{work.project.key}"].plans
+    plans = app.run().session_state[f"curve-{work.town.key}"].plans
     assert [len(plan.new_stations) for plan in plans] == list(range(6))
     assert [plan.share for plan in plans] == sorted(plan.share for plan in plans)
     assert "Target: 40%" in app.get("vega_lite_chart")[0].proto.spec
 
 
 def test_land_is_left_out_only_when_asked_and_the_work_stays(app, work):
-    plan, whole = work.plan, work.region
-    work.change_rules(Rules(near=(Near((-43.05, -22.9), 500.0),)))
+    plan, whole = work.town.plan, work.town.region
+    work.do(partial(replace, rules=Rules(near=(Near((-43.05, -22.9), 500.0),))), "")
     press(app, "Leave them out")
-    assert (work.plan, len(work.rules), work.is_stale) == (plan, 1, True)
-    islands = work.region.left_out_area
+    assert (work.town.plan, len(work.town.rules), work.town.is_stale) == (plan, 1, True)
+    islands = work.town.region.left_out_area
     lake = shapes.collection([(shapely.box(-43.03, -22.95, -43.02, -22.94), {})])
     upload(app, "Land to leave out", "lake.geojson", json.dumps(lake).encode())
-    assert work.region.left_out_area > islands > 0
-    for name in ("Itaboraí, RJ", "Niterói"):
+    assert work.town.region.left_out_area > islands > 0
+    for name in ("Itaboraí, RJ", "Niterói, RJ"):
         pick_town(app, name)
-    assert work.region.left_out_area > islands
+    assert work.town.region.left_out_area > islands
     next(button for button in app.button if button.label.startswith("Put back")).click().run()
-    assert (work.region.fingerprint, work.region.whole, work.plan) == (whole.fingerprint, None, plan)
+    assert (work.town.region.fingerprint, work.town.region.whole, work.town.plan) == (whole.fingerprint, None, plan)
 
 
 def test_a_speck_that_decides_is_offered(app, work):
-    before = work.plan
+    before = work.town.plan
     solve(app, work, next(button.label for button in app.button if button.label.startswith("Plan without")))
-    assert ("This leaves out" in headline(app), work.plan.range < before.range) == (True, True)
-    press(app, "Undo")
-    assert (work.region.whole, work.is_stale) == (None, False)
+    assert ("This leaves out" in headline(app), work.town.plan.range < before.range) == (True, True)
+    for _ in range(2):
+        press(app, "Undo")
+    assert (work.town.region.whole, work.town.is_stale) == (None, False)
 
 
 def test_the_example_says_that_it_is_made_up(app, work):
     solve(app, work, "Example: towers")
-    assert "of the people of Niterói are covered. Three more stations" in headline(app)
+    assert "are covered. Three more stations" in headline(app)
     assert any("made up" in caption.value for caption in app.caption)
-    assert "The towers are made up." in work.plan.to_dict()["warnings"]
+    assert "The towers are made up." in work.town.plan.to_dict()["warnings"]
 
 
 def test_only_the_people_inside_count_when_asked(app, work):
     upload(app, "People, as points or areas", "state.csv", TOWERS)
-    assert work.project.demand.total == 5
-    app.checkbox(key="_Lists.inside").check().run()
-    assert work.project.demand.total == 4
+    assert work.town.demand.total == 5
+    named(app.checkbox, "inside").check().run()
+    assert work.town.demand.total == 4

@@ -4,8 +4,8 @@ import html
 import json
 import re
 import threading
-import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -27,7 +27,8 @@ from erbcore.readers.brazil.municipalities import municipalities
 from erbcore.readers.formats.table import FORMATS
 from erbcore.readers.samples import SAMPLES
 from erbcore.ui import voice
-from tests.ui.test_pages import PAGES, edit
+from erbcore.work.actions import with_equipment
+from tests.ui.pages import PAGES, edit, fill_form, give, named, run_until, type_in
 
 MADE_UP = Voice("page", "made-up")
 
@@ -124,8 +125,10 @@ def texts_on(app):
             yield from (cell for cell in node.value.to_numpy().flat if isinstance(cell, str))
         elif "spec" in fields:
             yield from fields_of(json.loads(fields["spec"]))
-        elif node.type == "selectbox" and node.key == "town":
-            yield from fields_of(fields | {"options": fields["options"][: -len(municipalities())]})
+        elif node.type == "selectbox" and node.key.startswith("town--"):
+            yield from fields_of(
+                fields | {"options": sorted(set(fields["options"]) - {town.label for town in municipalities()})}
+            )
         elif node.type not in ("code", "latex"):
             yield from fields_of(fields)
 
@@ -144,14 +147,6 @@ def press(app, label):
     next(button for button in app.button if button.label == f"⟦{label}⟧").click().run()
 
 
-def run_until(app, is_done):
-    deadline = time.monotonic() + 120
-    while not is_done():
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
-        app.run()
-
-
 def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     def look(page=None):
         if page:
@@ -163,20 +158,21 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     look()
     app.switch_page("pages/rules.py").run()
     for kind in KINDS:
-        app.radio(key="RuleTools.kind").set_value(kind).run()
+        named(app.radio, "RuleTools.kind").set_value(kind).run()
         press(app, "Add a made-up example")
         look()
     look("plan")
-    work.form.effort, work.equipment = "quick", Equipment()
-    work.project.demand = Demand(shapely.points([work.plan.hardest_spot]), np.array([100.0]))
+    fill_form(work, effort="quick")
+    work.do(partial(with_equipment, equipment=Equipment()), "")
+    give(work, "demand", Demand(shapely.points([work.town.plan.hardest_spot]), np.array([100.0])))
     press(app, "Find the best places")
     look()
     run_until(app, lambda: work.search is None)
     look()
-    turns = zip(work.plan.stations, work.plan.survey.turns, strict=True)
+    turns = zip(work.town.plan.stations, work.town.plan.survey.turns, strict=True)
     row = next(turn.order - 1 for station, turn in turns if station.answers_to("near"))
-    edit(app, "stations-0", {row: {"latitude": -22.8, "pinned": True}})
-    assert work.plan.broken_rules
+    edit(app, "stations", {row: {"latitude": -22.8, "pinned": True}})
+    assert work.town.plan.broken_rules
     press(app, "Keep this plan")
     press(app, "What if one station fails?")
     run_until(app, lambda: len(app.dataframe) == 4)
@@ -185,13 +181,13 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     for page in PAGES:
         look(page)
     with speaking(MADE_UP):
-        seen.extend(texts_in_html(report_bytes(work.plan).decode()))
+        seen.extend(texts_in_html(report_bytes(work.town.plan).decode()))
 
-    work.project.sites = Sites(np.array([work.plan.hardest_spot]), ("1",), ranges=np.array([900.0]))
+    give(work, "sites", Sites(np.array([work.town.plan.hardest_spot]), ("1",), ranges=np.array([900.0])))
     for page in ("plan", "signal", "share"):
         look(page)
-    source = work.region.source
-    work.use_region(replace(work.region, geometry=shapely.MultiPolygon([work.region.geometry.convex_hull])))
+    source = work.town.region.source
+    work.go_to(replace(work.town.region, geometry=shapely.MultiPolygon([work.town.region.geometry.convex_hull])))
     for page in PAGES:
         look(page)
     work.unasked.stop.set()
@@ -200,14 +196,14 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
 
 def test_towers_gaps_and_land_left_out_are_worded_by_templates(app, seen):
     work = app.session_state["workspace"]
-    work.form.effort = "quick"
+    fill_form(work, effort="quick")
     press(app, "Leave them out")
     press(app, "Example: towers")
     run_until(app, lambda: work.search is None)
-    app.pills(key="_Chosen.index").set_value(0).run()
+    named(app.pills, "gap").set_value(0).run()
     seen.extend(texts_on(app))
-    work.form.ask, work.form.target = "range", 90.0
-    work.use_towers(replace(work.project.existing, places=work.project.existing.places + 0.001))
+    fill_form(work, ask="range", target=90.0)
+    give(work, "existing", replace(work.town.existing, places=work.town.existing.places + 0.001))
     for page in ("plan", "rules", "compare"):
         seen.extend(texts_on(app.switch_page(f"pages/{page}.py").run()))
     run_until(app, lambda: app.get("vega_lite_chart") or app.get("arrow_vega_lite_chart"))
@@ -218,12 +214,12 @@ def test_towers_gaps_and_land_left_out_are_worded_by_templates(app, seen):
 
 def test_the_results_of_a_page_s_own_jobs_are_worded_by_templates(app, seen):
     app.switch_page("pages/compare.py").run()
-    app.number_input(key="CurveView.first").set_value(2)
-    app.number_input(key="CurveView.last").set_value(3).run()
+    type_in(app, "CurveView.first", 2)
+    type_in(app, "CurveView.last", 3)
     run_until(app, lambda: not app.get("progress"))
     seen.extend(texts_on(app))
     app.switch_page("pages/method.py").run()
-    app.number_input(key="MethodLab.stations").set_value(2).run()
+    type_in(app, "MethodLab.stations", 2)
     press(app, "Run both methods")
     run_until(app, lambda: app.dataframe)
     seen.extend(texts_on(app))
@@ -237,7 +233,7 @@ def test_a_download_speaks_to_its_visitor_from_another_thread(app, monkeypatch):
     thread = threading.Thread(target=lambda: files.update({key: make() for key, make in makers.items()}))
     thread.start()
     thread.join()
-    plan = app.session_state["workspace"].plan
+    plan = app.session_state["workspace"].town.plan
     assert "⟦Assumptions⟧" in files["download.html"].decode()
     assert "⟦" not in report_bytes(plan).decode()
     assert files["download.erb.json"] == scenario_bytes(plan)

@@ -1,7 +1,7 @@
 """A plan in sentences."""
 
 from erbcore.model.wording.answer import summary
-from erbcore.model.wording.claims import assurance
+from erbcore.model.wording.claims import assurance, claim
 from erbcore.model.wording.loads import busiest, overloaded
 from erbcore.model.wording.notes import all_warnings, reading_notes, terrain_notes, terrain_warnings
 from erbcore.model.wording.question import question_sentence
@@ -10,6 +10,7 @@ __all__ = [
     "all_warnings",
     "assurance",
     "busiest",
+    "claim",
     "overloaded",
     "question_sentence",
     "reading_notes",

@@ -13,25 +13,33 @@ _TELLING = 0.2
 """A bound that leaves more room than this tells a planner nothing."""
 
 
+def claim(plan: Findings) -> str:
+    """What is proven about the answer to the question, or else that it is an estimate."""
+    question = plan.question
+    if plan.terrain:
+        caution = say("The estimate comes from a model that has not been checked in the field, and proves nothing.")
+        return joined([caution, lacking_heights(plan.terrain.missing_share, plan.region)])
+    if question.goal is Goal.LEAST_RANGE:
+        return joined([_claim_on_range(plan), *provisos_of(plan)])
+    lacks_range = plan.loads or (question.builds_on_today and plan.before)
+    ranges = say("This is with {ranges}.", ranges=its_ranges(plan)) if lacks_range else ""
+    return joined([ranges, _claim_at_a_range(plan), *provisos_of(plan)])
+
+
 def assurance(plan: Findings) -> str:
-    question, planar = plan.question, plan.region.planar
+    """The claim, with what the stations would do on level ground or at a longer range."""
+    question = plan.question
     if plan.terrain:
         level = say(
             "On level ground they would cover {covered}, with {ranges}.",
             covered=what_is_covered(plan),
             ranges=its_ranges(plan),
         )
-        caution = say("The estimate comes from a model that has not been checked in the field, and proves nothing.")
-        return joined([level, caution, lacking_heights(plan.terrain.missing_share, plan.region)])
-    enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, planar))
-    if question.goal is Goal.LEAST_RANGE:
-        parts = [_claim_on_range(plan), "" if question.kind.counts is Counts.ALL_LAND else enough]
-    elif plan.loads or (question.builds_on_today and plan.before):
-        parts = [say("This is with {ranges}.", ranges=its_ranges(plan)), _claim_at_a_range(plan)]
-        parts += [] if plan.loads else [enough]
-    else:
-        parts = [_claim_at_a_range(plan), enough]
-    return joined([*parts, *provisos_of(plan)])
+        return joined([level, claim(plan)])
+    if plan.loads or (question.goal is Goal.LEAST_RANGE and question.kind.counts is Counts.ALL_LAND):
+        return claim(plan)
+    enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, plan.region.planar))
+    return joined([claim(plan), enough])
 
 
 def _claim_on_range(plan: Findings) -> str:

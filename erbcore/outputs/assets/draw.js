@@ -108,7 +108,7 @@ window.erbDraw = function (group, packed) {
     [window.erbFocus, window.erbTouched] = [item.turn, true];
     map.fitBounds(item.bounds, { padding: [22, 22], maxZoom: 16, animate: false });
   };
-  const settings = { tiles: showTiles, zoom: titleZoom, focus, frame: (item) => window.erbFrame(item.bounds) };
+  const settings = { tiles: showTiles, zoom: titleZoom, focus, frame: (item) => window.erbFrame(item.bounds), event: () => {} };
   for (const item of JSON.parse(atob(packed))) {
     if (item.kind in settings) {
       settings[item.kind](item);

@@ -65,16 +65,14 @@ def paper_plan(
     levels = descend(
         points / unit, stations / unit, diameter, roles.divided(unit), parameters or PaperParameters(), run.pace.halt
     )
+    problem = Problem(surface.shape, roles)
+    farthest = problem.reach * problem.cell
     for done, level in enumerate(levels, 1):
-        stations = level.stations * unit
+        # BFGS can throw a station that serves nobody far out of the region, and off the earth.
+        stations = np.clip(level.stations * unit, -farthest, farthest)
         run.report(min(0.95, done / _USUAL_LEVELS), None)
         if watch:
-            watch(
-                Stage(
-                    surface.to_places(stations), level.z * unit, grid_radius(points, stations), level.tau, level.steps
-                )
-            )
-    problem = Problem(surface.shape, roles)
-    # BFGS can throw a station that serves nobody far out of the region.
-    near = np.clip(stations / problem.cell, -problem.reach, problem.reach)
-    return run.plan(run.stations_at(run.places_of(nearest_valid(problem, near, rng).stations * problem.cell)))
+            on_points = grid_radius(points, stations)
+            watch(Stage(surface.to_places(stations), level.z * unit, on_points, level.tau, level.steps))
+    valid = nearest_valid(problem, stations / problem.cell, rng)
+    return run.plan(run.stations_at(run.places_of(valid.stations * problem.cell)))

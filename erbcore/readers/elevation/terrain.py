@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from erbcore.language.message import say
+import numpy as np
+
+from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
@@ -14,6 +16,7 @@ from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
 from erbcore.readers.elevation import download
 from erbcore.readers.elevation.mosaic import box_around, mosaic
 from erbcore.readers.elevation.packages import ENDINGS, SIDECARS, patches
+from erbcore.readers.elevation.tiles import LONLAT, Patch
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.candidate import Allowance
 from erbcore.readers.layer import Source
@@ -56,6 +59,14 @@ def terrain_from(sources: Sequence[Source], region: Region, margin: float = MARG
     sidecars = [source for source in sources if source.ending in SIDECARS]
     sets = [[source, *sidecars] for source in sources if source.ending not in SIDECARS] or [sidecars]
     return mosaic((patch for own in sets for patch in patches(own, box, Allowance())), region, box)
+
+
+def joined_terrain(terrains: Sequence[Terrain], region: Region) -> Terrain:
+    """One terrain from several that were read apart. Where they overlap, the finer gives the height."""
+    corners = np.array([terrain.grid.bounds for terrain in terrains])
+    box = (*corners[:, :2].min(0), *corners[:, 2:].max(0))
+    parts = (Patch(own.source, own.heights, own.grid.transform, LONLAT, own.notes) for own in terrains)
+    return mosaic(parts, region, box, joined((own.source for own in terrains), "; "), is_surface=True)
 
 
 def margin_for(reach: float | None, has_lists: bool) -> float:

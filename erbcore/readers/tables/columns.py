@@ -29,6 +29,15 @@ _OPERATOR = re.compile(r"operador|operator|prestador|entidade|carrier|provider|l
 # The mobile network code, which OpenCelliD calls net.
 _NETWORK_CODES = {"net", "mnc"}
 _SERVICE_CODES = {"numservico", "numeroservico", "codservico"}
+_INHABITANTS = "(pop(ulacao|ulation)?|poblacion|people|persons|pessoas|hab(itantes)?|moradores|residente?s)"
+_COUNT_OF = "(total|tot|n|no|num|numero|number|qt|qtd|qtde|quantidade)?(de|of)?"
+# The surest first. v0001 is the count of people in IBGE's tables of census tracts.
+_PEOPLE = (
+    rf"{_COUNT_OF}{_INHABITANTS}(residente|estimada|total|tot|count)?",
+    rf"{_COUNT_OF}{_INHABITANTS}(residente|estimada|total|tot|count)?(\d\d|\d{{4}})",
+    "v0001",
+    rf"{_COUNT_OF}(homes|households|domicilios)",
+)
 _STATION = r"(estacao|station|site|erb|torre|tower|antena|antenna|enodeb|enb|cell|bts)"
 _NUMBER = r"(n|no|nr|num|numero|number|id|cod|codigo|code)"
 _OF = r"(d[aeo])?"
@@ -165,3 +174,12 @@ def station_name_columns(headings: Sequence[Any]) -> list[Any]:
     """A station's number, its name, its address and last any code. Never what many share, such as their town."""
     own = {heading: "".join(words_of(heading)) for heading in headings if not names_an_operator(heading)}
     return [heading for pattern in _STATION_NAMES for heading in own if re.fullmatch(pattern, own[heading])]
+
+
+def people_column(headings: Sequence[str]) -> str | None:
+    """The heading that plainly names a count of people, if only one does, or one names the total."""
+    for pattern in _PEOPLE:
+        found = [heading for heading in headings if re.fullmatch(pattern, re.sub("[^a-z0-9]", "", folded(heading)))]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None

@@ -94,13 +94,13 @@ class Located:
 
     @cached_property
     def numeric_columns(self) -> list[str]:
+        """The columns whose first cells are mostly numbers. Reading one names any cell that is not."""
+
+        def is_number(cell: object) -> bool:
+            return bool(np.isfinite([numbers.number(without_unit(cell), mark) for mark in ".,"]).any())
+
         heads = {column: [c for c in self.table[column].iloc[:100] if not numbers.is_blank(c)] for column in self.table}
-        return [
-            column
-            for column, cells in heads.items()
-            if cells
-            and all(np.isfinite([numbers.number(without_unit(cell), mark) for mark in ".,"]).any() for cell in cells)
-        ]
+        return [column for column, cells in heads.items() if cells and 2 * sum(map(is_number, cells)) >= len(cells)]
 
     def amounts(self, name: str) -> tuple[Floats, list[str]]:
         """A numeric column that every row must fill."""

@@ -40,7 +40,11 @@ def curve_chart(question: Question, plans: list[Plan], counts: list[int]) -> alt
     else:
         up = tell("Range needed (km)")
         rows = [(counted(plan), plan.range / 1000, text(units.radius(plan.range))) for plan in plans]
-    height = alt.Y("value:Q", title=up, scale=alt.Scale(zero=False, padding=16))
+    scale = alt.Scale(zero=False, padding=16)
+    if question.has_range:
+        shares = [row[1] for row in rows] + ([question.target] if question.target else [])
+        scale = alt.Scale(domain=[max(0, min(shares) - 2), min(100, max(shares) + 2)], nice=False)
+    height = alt.Y("value:Q", title=up, scale=scale)
     curve = alt.Chart(pd.DataFrame(rows, columns=["stations", "value", "shown"]), height=300).encode(
         alt.X(
             "stations:Q",

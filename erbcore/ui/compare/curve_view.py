@@ -6,18 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import streamlit as st
 
-from erbcore.language.message import tell
+from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS, Question, Settings
+from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import widgets, words
-from erbcore.ui.background import Task, shared_pool
+from erbcore.ui.background import Task
 from erbcore.ui.compare.curve_chart import counted, curve_chart, curve_title
-from erbcore.ui.jobs import Job
+from erbcore.ui.controls import of_view
+from erbcore.ui.number_field import number_field
 from erbcore.ui.shell import switch_page
 from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound
-from erbcore.ui.workspace import Workspace
+from erbcore.work.jobs import Job
+from erbcore.work.workspace import Workspace
 
 _MOST_POINTS = 20
 
@@ -45,7 +47,7 @@ class CurveView:
         from erbcore.planning.curve import curve_question
 
         try:
-            self.question = question = work.question()
+            self.question = question = work.town.question
         except ErbError as error:
             self.question, self.problem = None, error.message
             return
@@ -53,7 +55,7 @@ class CurveView:
         if self.span != (span := _span(work, question, self.least)):
             self.span, (self.first, self.last) = span, span
         self.first, self.last = max(self.first, self.least), max(self.last, self.least)
-        inputs = work.region.fingerprint, curve_question(question, 1), self.counts, work.form.seed
+        inputs = work.town.region.fingerprint, curve_question(question, 1), self.counts, work.town.form.seed
         if inputs != self.drawn_for:
             self.drawn_for = inputs
             self._start(work, question)
@@ -62,9 +64,10 @@ class CurveView:
         st.markdown(tell("**How many stations are worth it?**"))
         if self.question is None:
             return
-        left, right = st.columns(2)
-        bound(left.number_input, tell("From"), self, "first", min_value=self.least, max_value=MAX_STATIONS)
-        bound(right.number_input, tell("To"), self, "last", min_value=self.least, max_value=MAX_STATIONS)
+        counts = Quantity(self.least, MAX_STATIONS, is_whole=True)
+        with st.container(horizontal=True, gap="xsmall"):
+            number_field(say("From"), of_view(self, "first"), counts)
+            number_field(say("To"), of_view(self, "last"), counts)
         if abs(self.last - self.first) >= _MOST_POINTS:
             st.caption(tell("{count} evenly spaced numbers of stations are tried.", count=_MOST_POINTS))
         if not self.task.running and len(self.plans) < len(self.counts):
@@ -72,7 +75,7 @@ class CurveView:
 
     def _start(self, work: Workspace, question: Question) -> None:
         plans: list[Plan] = []
-        region, counts, settings = work.region, self.counts, Settings("quick", seed=work.form.seed)
+        region, counts, settings = work.town.region, self.counts, Settings("quick", seed=work.town.form.seed)
 
         def run(job: Job) -> None:
             from erbcore.planning.curve import curve_plans
@@ -82,7 +85,7 @@ class CurveView:
                 job.share = len(plans) / len(counts)
 
         if work.unasked:
-            shared_pool().cancel(work.unasked)
+            work.unasked.cancel()
         self.plans = plans
         self.task.start(run)
         work.unasked = self.task.job
@@ -93,7 +96,7 @@ class CurveView:
             st.caption(words.plain(self.problem))
             return
         plans = list(self.plans)
-        words.headline(curve_title(self.question, work.region))
+        words.headline(curve_title(self.question, work.town.region))
         with st.container():
             self.task.show(tell("Planning each number of stations"), "stop-curve", lambda: len(self.plans) > len(plans))
         if not plans:
@@ -110,7 +113,7 @@ def _least_count(work: Workspace, question: Question) -> int:
     """Fewer could not keep the rules."""
     from erbcore.planning.binding import Binding
 
-    slots = Binding(work.region, question.placement, question.rules.labelled()).slots
+    slots = Binding(work.town.region, question.placement, question.rules.labelled()).slots
     if not question.builds_on_today:
         return max(1, len(slots))
     return max(0 if question.existing_count else 1, sum(not slot.exists for slot in slots))
@@ -118,7 +121,7 @@ def _least_count(work: Workspace, question: Question) -> int:
 
 def _span(work: Workspace, question: Question, least: int) -> tuple[int, int]:
     """Around the number in hand. Beside towers, a short curve starts from today."""
-    count = counted(work.plan) if work.plan and not work.is_stale else work.new_count
+    count = counted(work.town.plan) if work.town.plan and not work.town.is_stale else work.town.new_count
     first = 0 if question.builds_on_today and count <= _MOST_POINTS else math.ceil(count / 2)
     last = min(count + max(5, count // 2), MAX_STATIONS, len(question.sites or ()) or MAX_STATIONS)
     return max(least, min(first, last)), max(least, last)

@@ -11,11 +11,11 @@ from erbcore.model.plan import Plan
 from erbcore.outputs.differences import differences
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import words
+from erbcore.ui.controls import button, control, kept, later, of_view
 from erbcore.ui.map_view import show_map
 from erbcore.ui.shell import switch_page
 from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.work.workspace import Workspace
 
 _HEADINGS = (
     say("Name"),
@@ -36,15 +36,22 @@ class _Pair:
     second: str | None = None
 
 
+@dataclass
+class _Draft:
+    name: str = ""
+
+
 def keep_form(work: Workspace) -> None:
+    draft = kept("plan-name", _Draft)
+
     def keep() -> None:
-        work.keep(st.session_state["plan-name"])
+        work.keep(draft.name)
+        draft.name = ""
         kept("pair", _Pair).second = None
         st.toast(tell("Kept. It is on the Compare page."))
 
-    with st.form("keep", clear_on_submit=True, border=False):
-        st.text_input(tell("Name for this plan"), key="plan-name", placeholder=tell("Optional"))
-        st.form_submit_button(tell("Keep this plan"), on_click=voiced(keep), disabled=work.plan is None)
+    control(st.text_input, say("Name for this plan"), of_view(draft, "name"), placeholder=tell("Optional"))
+    button(say("Keep this plan"), later, "", keep, disabled=work.town.plan is None)
 
 
 def kept_table(work: Workspace) -> None:
@@ -55,7 +62,7 @@ def kept_table(work: Workspace) -> None:
     rows = [
         (
             name,
-            plan.region.name,
+            plan.region.label,
             plan.question.existing_count,
             len(plan.new_stations),
             text(units.radius(plan.range)),
@@ -92,7 +99,8 @@ def side_by_side(work: Workspace) -> None:
         st.markdown(f"{heading}\n" + "".join(f"\n- {words.plain(line)}" for line in lines))
     for column, side in zip(st.columns(2), list(_SIDES)[: len(names)], strict=False):
         with column:
-            name = bound(st.selectbox, _SIDES[side], pair, side, names)
+            name = getattr(pair, side)
+            control(st.selectbox, _SIDES[side], of_view(pair, side), names)
             st.caption(words.plain(work.kept_plans[name].summary))
             show_map(plan_drawing(work.kept_plans[name]), f"{side}-map", 380)
             with st.container(horizontal=True):

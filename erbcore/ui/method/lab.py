@@ -16,18 +16,20 @@ from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.model.kind import Sampling
-from erbcore.model.question import Question, Settings
+from erbcore.model.question import MAX_STATIONS, Question, Settings
 from erbcore.model.rules import Rules
 from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import draw_rules
+from erbcore.outputs.plan_drawing import draw_rules, plan_drawing
+from erbcore.readers.typed_numbers import THOUSANDS, Quantity
 from erbcore.solver.paper_parameters import PaperParameters
 from erbcore.ui import widgets, words
 from erbcore.ui.background import Task
-from erbcore.ui.jobs import Job
+from erbcore.ui.controls import button, choice, control, later, of_view
 from erbcore.ui.map_view import show_map
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import BLUE, ORANGE, bound, choice
-from erbcore.ui.workspace import Workspace
+from erbcore.ui.number_field import number_field
+from erbcore.ui.widgets import BLUE, ORANGE
+from erbcore.work.jobs import Job
+from erbcore.work.workspace import Workspace
 
 if TYPE_CHECKING:
     from erbcore.planning.method_comparison import Study
@@ -38,6 +40,7 @@ _SYMBOLS = {
 }  # fmt: skip
 _MOST_POINTS = 100_000
 _MOST_DRAWN = 8000
+_SAMPLINGS = {"grid": say("On a grid"), "random": say("At random")}
 _METHODS = {"paper": say("The paper's"), "tuned": say("Tuned (quick)")}
 
 
@@ -47,52 +50,34 @@ class MethodLab:
     points: int = 3000
     sampling: Sampling = "grid"
     with_rules: bool = False
+    shown: str = "paper"
     parameters: SimpleNamespace = field(default_factory=lambda: SimpleNamespace(**asdict(PaperParameters())))
     task: Task = field(default_factory=Task)
     asked: object = None
 
     def show_controls(self, work: Workspace) -> None:
-        left, right = st.columns(2)
-        bound(left.number_input, tell("Stations"), self, "stations", min_value=1)
-        bound(
-            right.number_input,
-            words.input_label("points"),
-            self,
-            "points",
-            min_value=10,
-            max_value=_MOST_POINTS,
-            step=1000,
-        )
-        choice(
-            st.radio,
-            words.input_label("sampling"),
-            self,
-            "sampling",
-            {"grid": tell("On a grid"), "random": tell("At random")},
-            horizontal=True,
-        )
-        if work.rules:
-            bound(st.checkbox, tell("Apply my rules (M1 to M3)"), self, "with_rules")
+        with st.container(horizontal=True, gap="xsmall"):
+            number_field(say("Stations"), of_view(self, "stations"), Quantity(1, MAX_STATIONS, is_whole=True))
+            points = Quantity(10, _MOST_POINTS, THOUSANDS, is_whole=True)
+            number_field(words.input_label("points"), of_view(self, "points"), points)
+        choice(st.radio, words.input_label("sampling"), of_view(self, "sampling"), _SAMPLINGS, horizontal=True)
+        if work.town.rules:
+            control(st.checkbox, say("Apply my rules (M1 to M3)"), of_view(self, "with_rules"))
         with st.expander(tell("Parameters (the paper's Table 2)")):
             columns = st.columns(3)
             for position, (name, symbol) in enumerate(_SYMBOLS.items()):
-                bound(columns[position % 3].number_input, symbol, self.parameters, name, format="%.4g")
-        st.button(
-            tell("Run both methods"),
-            type="primary",
-            on_click=voiced(self._start),
-            args=(work,),
-            disabled=self.task.running,
-        )
+                with columns[position % 3]:
+                    number_field(symbol, of_view(self.parameters, name), Quantity(0, 1000))
+        button(say("Run both methods"), later, "", self._start, work, type="primary", disabled=self.task.running)
         self.task.show(tell("Running the paper's method, then the tuned one"), "stop-method")
 
     def _inputs(self, work: Workspace) -> object:
-        return self.stations, self.points, self.sampling, self.with_rules and work.rules, repr(self.parameters)
+        return self.stations, self.points, self.sampling, self.with_rules and work.town.rules, repr(self.parameters)
 
     def _start(self, work: Workspace) -> None:
-        region, settings = work.region, Settings(points=self.points, sampling=self.sampling)
+        region, settings = work.town.region, Settings(points=self.points, sampling=self.sampling)
         try:
-            question = Question(self.stations, None, "anywhere", work.rules if self.with_rules else Rules())
+            question = Question(self.stations, None, "anywhere", work.town.rules if self.with_rules else Rules())
             parameters = PaperParameters(**vars(self.parameters))
         except ErbError as error:
             self.task.error = error.message
@@ -103,12 +88,12 @@ class MethodLab:
 
             return compare_methods(region, question, settings, parameters, job.follow, job.stop)
 
-        self.asked, self.task.result = self._inputs(work), None
+        self.asked = self._inputs(work)
         self.task.start(run)
 
     def show_result(self, work: Workspace) -> None:
         study: Study | None = self.task.result if self.asked == self._inputs(work) else None
-        surface, drawing = surface_of(work.region), Drawing(work.region)
+        surface, drawing = surface_of(work.town.region), Drawing(work.town.region)
         points = sample_points(surface.shape, Settings(points=self.points, sampling=self.sampling))
         shown = points[np.random.default_rng(0).permutation(len(points))[:_MOST_DRAWN]]
         meaning = (
@@ -118,7 +103,7 @@ class MethodLab:
         )
         drawing.dots(surface.to_places(shown), "#777", 1.2, meaning)
         if self.with_rules:
-            draw_rules(drawing, work.rules)
+            draw_rules(drawing, work.town.rules)
         with st.container():
             if study is None or not study.stages:
                 words.headline(
@@ -126,7 +111,7 @@ class MethodLab:
                         "The paper's method sees {region} as {n:,} point.",
                         "The paper's method sees {region} as {n:,} points.",
                         len(points),
-                        region=work.region.name,
+                        region=work.town.region.name,
                     )
                 )
                 st.caption(
@@ -134,15 +119,24 @@ class MethodLab:
                 )
             else:
                 words.headline(_verdict(study))
-                level = len(study.stages)
-                if level > 1:
-                    level = st.select_slider(tell("Level of smoothing"), range(1, level + 1), level)
-                _draw_level(drawing, study, level)
+                self._draw_layout(drawing, study)
         show_map(drawing, "method-map", 440)
         if study and study.stages and not study.was_stopped:
             st.dataframe(_comparison(study), hide_index=True)
             st.caption(tell("As in the paper, stations may stand outside the boundary here."))
             widgets.show_chart(_convergence(study))
+
+    def _draw_layout(self, drawing: Drawing, study: "Study") -> None:
+        if not study.was_stopped:
+            shown = of_view(self, "shown")
+            choice(st.segmented_control, say("Show"), shown, _METHODS, required=True, label_visibility="collapsed")
+        if self.shown == "tuned" and not study.was_stopped:
+            plan_drawing(study.plans["tuned"], ("discs",), drawing=drawing)
+            return
+        level = len(study.stages)
+        if level > 1:
+            level = st.select_slider(tell("Level of smoothing"), range(1, level + 1), level)
+        _draw_level(drawing, study, level)
 
 
 def _verdict(study: "Study") -> str:

@@ -1,54 +1,72 @@
 """Choosing the land: a Brazilian municipality or an upload, and whatever the upload leaves open."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 import streamlit as st
 
+from erbcore.language import units
 from erbcore.language.message import say, say_n, tell
 from erbcore.model.errors import ErbError
+from erbcore.model.region import Region
 from erbcore.readers import limits
-from erbcore.readers.brazil.municipalities import Municipality, municipalities
+from erbcore.readers.brazil.municipalities import (
+    Municipality,
+    missing_from_mesh,
+    municipalities,
+    municipality_named,
+    search,
+)
 from erbcore.readers.formats.table import Holds, offered
 from erbcore.readers.samples import hilly_region
 from erbcore.readers.text import folded
-from erbcore.readers.upload import Choice, Files, Reading, read_upload, run_on_upload
+from erbcore.readers.upload import Choice, Files, Reading, file_sets, read_upload, run_on_upload
 from erbcore.ui import words
-from erbcore.ui.project import place_key
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound, crs_list, labeller, take_upload
-from erbcore.ui.workspace import Workspace, free_name, kept
+from erbcore.ui.controls import Bound, button, control, kept, later, optional_choice
+from erbcore.ui.uploads import READING, crs_list, file_row, upload_box
+from erbcore.work.actions import free_name
+from erbcore.work.town import town_key
+from erbcore.work.workspace import Workspace
+
+_OFFERED = 8
 
 
 @dataclass
-class _Upload:
+class _Picking:
+    """An uploaded boundary with the choices that it leaves open, or typed words that fit several towns."""
+
     files: Files = field(default_factory=dict)
     choice: Choice = field(default_factory=Choice)
     reading: Reading = field(default_factory=Reading)
-    read_with: str = ""
+    typed: str = ""
+
+    def clear(self) -> None:
+        self.files = {}
+        self.typed = ""
 
 
 def pick_boundary(work: Workspace) -> None:
-    upload = kept("boundary-upload", _Upload)
-    town_slot = st.empty()
-    files = take_upload(
-        tell("Or upload a boundary"),
-        "boundary",
-        tell(
-            "{formats}, up to {most} MB. Give a shapefile zipped, or all its files together. "
-            "A saved scenario (.erb.json) opens here too.",
-            formats=offered(Holds.MAPS),
-            most=limits.FILE_MB,
-        ),
+    def take(files: Files) -> None:
+        # A shapefile may arrive in pieces.
+        is_rest = picking.files.keys().isdisjoint(files) and len(file_sets(picking.files | files)) == 1
+        picking.files = picking.files | files if is_rest else files
+        _read(work, picking, Choice())
+
+    picking = kept("boundary", _Picking)
+    _town_list(work, picking)
+    with st.container(gap="xsmall"):
+        if picking.typed:
+            _offer_towns(work, picking)
+    hint = say(
+        "{formats}, up to {most} MB. Give a shapefile zipped, or all its files together. "
+        "A saved scenario (.erb.json) opens here too.",
+        formats=offered(Holds.MAPS),
+        most=limits.FILE_MB,
     )
-    if files:
-        upload.files, upload.choice, upload.read_with = files, Choice(), ""
-    if upload.files and upload.read_with != repr(upload.choice):
-        _read(work, upload)
-    _town_list(work, upload, town_slot)
-    if upload.files:
-        _open_choices(upload)
+    upload_box(say("Or upload a boundary"), "boundary", hint, take)
+    if picking.files:
+        _open_choices(work, picking)
 
 
 @cache
@@ -58,84 +76,94 @@ def _towns() -> dict[str, Municipality]:
     return {town.label: town for town in ordered}
 
 
-@cache
-def _town_labels() -> dict[str, str]:
-    return {label: _searchable(label) for label in _towns()}
-
-
-def _town_list(work: Workspace, upload: _Upload, slot: st.delta_generator.DeltaGenerator) -> None:
-    """The person's own places come first, and the current one is always among them."""
-    own = {f"own:{place_key(region)}": region for region in work.regions}
-    labels: dict[str, str] = {}
-    for key, region in own.items():
-        is_ours = region.source.startswith("IBGE") or region.fingerprint == hilly_region().fingerprint
+def _town_list(work: Workspace, picking: _Picking) -> None:
+    """The person's own places come first. Words that are no option are looked up, accents or none."""
+    own: dict[str, Region] = {}
+    for region in (town.region for town in work.towns):
+        is_ours = region.source.startswith("IBGE") or town_key(region) == hilly_region().fingerprint
         name = region.name if is_ours else tell("{region} (your file)", region=region.name)
-        labels[key] = free_name(name, labels.values())  # Streamlit tells options apart by their labels
-    labels |= _town_labels()
+        name += f", {region.state}" if region.state else ""
+        own[free_name(name, own)] = region
 
-    def pick() -> None:
-        key = st.session_state["town"]
-        if key in labels:
-            work.use_region(own.get(key) or _towns()[key].region())
-            upload.files = {}
+    def pick(typed: str | None, _: str) -> None:
+        picking.clear()
+        if typed in own:
+            work.go_to(own[typed])
+        elif typed:
+            _look_up(work, picking, typed)
 
-    st.session_state["town"] = f"own:{place_key(work.region)}"
-    slot.selectbox(
-        tell("Municipality"),
-        list(labels),
-        format_func=labeller(labels),
-        key="town",
-        on_change=voiced(pick),
-        filter_mode="contains",
-        label_visibility="collapsed",
-    )
+    names = [*own, *(label for label in _towns() if label not in own)]
+    look: dict[str, Any] = {"accept_new_options": True, "filter_mode": "contains", "label_visibility": "collapsed"}
+    control(st.selectbox, say("Municipality"), Bound("town", list(own)[-1], pick), names, **look)
 
 
-def _read(work: Workspace, upload: _Upload) -> None:
-    with st.spinner(tell("Reading the file")):
-        try:
-            reading = run_on_upload(read_upload, upload.files, upload.choice)
-            if reading.plan:
-                work.open_plan(reading.plan)
-        except ErbError as error:
-            reading = Reading(problem=error.message)
-        upload.reading, upload.choice.column = reading, reading.column
-        upload.read_with = repr(upload.choice)
-        if reading.region:
-            work.use_region(reading.region)
+def _look_up(work: Workspace, picking: _Picking, typed: str) -> None:
+    picking.clear()
+    try:
+        work.go_to((_towns().get(typed) or municipality_named(typed)).region())
+    except ErbError:
+        picking.typed = typed
 
 
-def _open_choices(upload: _Upload) -> None:
-    reading, choice = upload.reading, upload.choice
+def _offer_towns(work: Workspace, picking: _Picking) -> None:
+    towns = search(picking.typed, _OFFERED)
+    asked = say("Which town do you mean?") if towns else say("No town is called “{name}”.", name=picking.typed)
+    st.markdown(words.plain(missing_from_mesh(picking.typed) or asked))
+    with st.container(horizontal=True, gap="xxsmall"):
+        for town in towns:
+            button(town.label, _look_up, work, picking, town.label)
+
+
+def _read(work: Workspace, picking: _Picking, choice: Choice) -> None:
+    try:
+        reading = run_on_upload(read_upload, picking.files, choice)
+        if reading.plan:
+            work.open_plan(reading.plan)
+    except ErbError as error:
+        reading = Reading(problem=error.message)
+    picking.reading = reading
+    picking.choice = replace(choice, column=reading.column)
+    if reading.region:
+        work.go_to(reading.region)
+
+
+def _open_choices(work: Workspace, picking: _Picking) -> None:
+    reading = picking.reading
+
+    def bound(name: str, **forgotten: Any) -> Bound:
+        def change(new: Any, _: str) -> None:
+            later(READING, _read, work, picking, replace(picking.choice, **forgotten, **{name: new}))
+
+        return Bound(f"boundary.{name}", getattr(picking.choice, name), change)
+
     if reading.problem:
-        words.error(reading.problem)
+        file_row(units.some(list(picking.files), 3), "boundary", picking.clear)
+        is_question = reading.needs_crs or (len(reading.layers) > 1 and picking.choice.layer is None)
+        (st.info if is_question else st.error)(words.plain(reading.problem))
     if reading.awaits_names:
         words.notes([say("This file is large, so only its names were read. Choose your area below.")])
-
-    def forget_names() -> None:
-        choice.names = []
-
-    def forget_column() -> None:
-        choice.column, choice.names = None, []
-
     if len(reading.layers) > 1:
-        _pick_one("layer", choice, "layer", reading.layers, forget_column)
-    if reading.needs_crs or choice.crs:
-        crs_list(words.input_label("crs"), choice, "crs")
+        layer = bound("layer", column=None, names=())
+        optional_choice(words.input_label("layer"), layer, reading.layers, say("Choose"))
+    if reading.needs_crs or picking.choice.crs:
+        crs_list(words.input_label("crs"), bound("crs"))
     if len(reading.names) > 1:
         label = say_n("Choose from the file's {n:,} area", "Choose from the file's {n:,} areas", len(reading.names))
         hint = tell("Type a name") if reading.awaits_names else tell("All of them. Type a name")
-        bound(st.multiselect, label, choice, "names", reading.names, format_func=_searchable, placeholder=hint)
-    if len(reading.columns) > 1 and (reading.region is None or reading.region.features > 1 or choice.names):
+        names = bound("names")
+        typed = Bound(names.name, names.value, lambda new, label: names.change(_as_listed(new, reading.names), label))
+        look: dict[str, Any] = {"placeholder": hint, "select_all": False, "accept_new_options": True}
+        control(st.multiselect, label, typed, reading.names, filter_mode="contains", **look)
+    if len(reading.columns) > 1 and (reading.region is None or reading.region.features > 1 or picking.choice.names):
         with st.expander(tell("Names come from another column")):
-            _pick_one("by", choice, "column", reading.columns, forget_names)
+            optional_choice(words.input_label("by"), bound("column", names=()), reading.columns, say("Automatic"))
 
 
-def _pick_one(name: str, choice: Choice, attribute: str, options: Sequence[str], after: Callable[[], None]) -> None:
-    label, hint = words.input_label(name), tell("Choose an option")
-    bound(st.selectbox, label, choice, attribute, options, index=None, placeholder=hint, after=after)
-
-
-def _searchable(name: str) -> str:
-    """The list's search minds accents, so the plain spelling is shown too."""
-    return name if folded(name) == name.casefold() else f"{name} ({folded(name)})"
+def _as_listed(typed: tuple[str, ...], names: list[str]) -> tuple[str, ...]:
+    """The names that were picked, or typed without their accents or their end. What fits none is dropped."""
+    found: list[str] = []
+    for words_typed in typed:
+        whole = [name for name in names if folded(name) == folded(words_typed)]
+        begun = [name for name in names if folded(name).startswith(folded(words_typed))]
+        found += [words_typed] if words_typed in names else (whole or begun)[:1]
+    return tuple(dict.fromkeys(found))

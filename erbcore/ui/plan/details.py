@@ -10,19 +10,20 @@ import streamlit as st
 from erbcore.geometry import edits
 from erbcore.geometry.failures import Failure, failures
 from erbcore.language.message import say, say_n, tell, text
-from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
-from erbcore.model.station import places_of
 from erbcore.outputs.failure_table import failures_caption, failures_table
 from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_of, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
-from erbcore.ui.jobs import Job
+from erbcore.ui.controls import kept
+from erbcore.ui.number_field import LATITUDE, LONGITUDE, cell_value
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.work.jobs import Job
+from erbcore.work.workspace import Workspace
 
-_EDITABLE = {"name": "name", "latitude": "y", "longitude": "x", "pinned": "pinned"}
+_EDITABLE = ("name", "latitude", "longitude", "pinned", "remove")
+_AXES = {"latitude": ("y", LATITUDE), "longitude": ("x", LONGITUDE)}
 _OF_TOWERS = ("name", "latitude", "longitude")
 _HEADINGS = STATION_HEADINGS | {
     "gain": say("Gain"),
@@ -49,8 +50,7 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
     rows = building_order(plan) if plan.before else list(range(len(plan.stations)))
     stations = tuple(plan.stations[row] for row in rows)
     table = station_cells(plan, rows).assign(pinned=[station.pinned for station in stations], remove=False)
-    table["longitude"], table["latitude"] = places_of(stations).T
-    if not work.project.rule_count:
+    if not work.town.rule_count:
         table = table.drop(columns="rules", errors="ignore")
     if plan.before:
         st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
@@ -59,12 +59,8 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
     columns: dict[str, Any] = {
-        key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in (*_EDITABLE, "remove")) for key in table
+        key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in _EDITABLE) for key in table
     }
-    for key, most in (("latitude", 90.0), ("longitude", 180.0)):
-        columns[key] = st.column_config.NumberColumn(
-            text(_HEADINGS[key]), format="%.6f", min_value=-most, max_value=most, required=True
-        )
 
     def store(edited: dict[int, dict[str, Any]]) -> None:
         by_station = {rows[row]: changed for row, changed in edited.items()}
@@ -75,13 +71,12 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:
     for station, changed in [(plan.stations[row], changed) for row, changed in cells.items()]:
-        values = {_EDITABLE[name]: value for name, value in changed.items() if name in _EDITABLE and value is not None}
+        values = {"pinned": changed["pinned"]} if "pinned" in changed else {}
         if "name" in changed:
             values["name"] = as_text(changed["name"]) or f"Station {station.id}"
-        if abs(values.get("x", 0)) > 180 or abs(values.get("y", 0)) > 90:
-            raise InputError(
-                say("Station {id} needs a latitude from -90 to 90 and a longitude from -180 to 180.", id=station.id)
-            )
+        for column, (axis, quantity) in _AXES.items():
+            if column in changed:
+                values[axis] = cell_value(changed[column], quantity, _HEADINGS[column])
         plan = (
             edits.without_station(plan, station.id)
             if changed.get("remove")
@@ -97,7 +92,7 @@ class _Failures:
 
     def show(self, plan: Plan) -> None:
         def start() -> None:
-            self.plan, self.task.result = plan, None
+            self.plan = plan
             self.task.start(partial(_each_failure, plan))
 
         st.button(tell("What if one station fails?"), on_click=voiced(start), disabled=self.task.running)

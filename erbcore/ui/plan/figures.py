@@ -6,12 +6,11 @@ import streamlit as st
 
 from erbcore.language import units
 from erbcore.language.message import Message, say, text
+from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.outputs.tables import building_order, gain_of
 
 _TURNS_SHOWN = 5
-_LABELS = (say("Stations"), say("Range"), say("People covered"), say("Land covered"))
-_OVER_TERRAIN = (*_LABELS[:2], say("People served (estimate)"), say("Land served (estimate)"))
 
 
 def show_figures(plan: Plan, earlier: Plan | None = None) -> None:
@@ -24,12 +23,18 @@ def show_figures(plan: Plan, earlier: Plan | None = None) -> None:
 
 
 def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str]]:
-    now, then = _of(plan), _of(earlier or plan)
+    """Each figure's label, its value, and what it was if that differs. Of shares, only the one that was asked about."""
+    now = _worded(plan, len(plan.stations), plan.range, plan.share)
+    then = now
     if before := plan.before:
-        then = _worded(plan, before.stations, before.range, before.people_share, before.land_share)
-    labels = (
-        _OVER_TERRAIN if plan.terrain else (*_LABELS[:2], say("People served"), _LABELS[3]) if plan.loads else _LABELS
-    )
+        counts_people = plan.question.kind.counts is Counts.PEOPLE
+        share = before.people_share or 0.0 if counts_people else before.land_share
+        then = _worded(plan, before.stations, before.range, share)
+    elif earlier:
+        then = _worded(earlier, len(earlier.stations), earlier.range, earlier.share)
+    labels = say("Stations"), say("Range"), _share_label(plan)
+    if earlier and not plan.before and _share_label(earlier) != labels[2]:
+        then[2] = now[2]
     return [
         (label, value, say("was {value}", value=old) if old and old != value else "")
         for label, value, old in zip(labels, now, then, strict=True)
@@ -37,15 +42,18 @@ def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str
     ]
 
 
-def _of(plan: Plan) -> list[Message | None]:
-    return _worded(plan, len(plan.stations), plan.range, plan.people_share, plan.land_share)
+def _share_label(plan: Plan) -> str:
+    if plan.question.kind.counts is not Counts.PEOPLE:
+        return say("Land served (estimate)") if plan.terrain else say("Land covered")
+    if plan.terrain:
+        return say("People served (estimate)")
+    return say("People served") if plan.loads else say("People covered")
 
 
-def _worded(plan: Plan, count: int, reach: float, people: float | None, land: float) -> list[Message | None]:
+def _worded(plan: Plan, count: int, reach: float, share: float) -> list[Message | None]:
     length = (units.typed if plan.question.has_range else units.radius)(reach)
     has_one_range = plan.ranges.min() == plan.ranges.max()
-    of_people = None if people is None else units.share(people)
-    return [units.number(count), length if has_one_range else None, of_people, units.share(land)]
+    return [units.number(count), length if has_one_range else None, units.share(share, plan.question.target)]
 
 
 def show_order(plan: Plan) -> None:

@@ -6,12 +6,12 @@ import streamlit as st
 
 from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
+from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.survey import Gap
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.tables import gap_letter
-from erbcore.ui.widgets import choice
-from erbcore.ui.workspace import kept
+from erbcore.ui.controls import Bound, choice, kept
 
 _LISTED = 6
 _LEAST_AREA_M2 = 1e4
@@ -26,8 +26,10 @@ class _Chosen:
     turn: int = 0
     is_due: bool = False
 
-    def move_map(self) -> None:
-        self.turn, self.is_due = self.turn + 1, True
+    def move_map(self, index: int | None, _: str) -> None:
+        self.index = index
+        self.turn += 1
+        self.is_due = True
 
 
 def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
@@ -42,21 +44,26 @@ def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
 
 
 def list_gaps(plan: Plan) -> None:
-    if not plan.gaps:
+    counts_people = plan.question.kind.counts is Counts.PEOPLE
+    gaps = {rank: gap for rank, gap in enumerate(plan.gaps) if not counts_people or round(gap.people or 0)}
+    if not gaps:
         return
-    chosen, count = kept("gap", _Chosen), len(plan.gaps)
     title = say_n(
-        "**{n:,} gap is left.** Click to see it:", "**{n:,} gaps are left.** Click to see the largest:", count
+        "**{n:,} gap is left.** Click to see it:", "**{n:,} gaps are left.** Click to see the largest:", len(gaps)
     )
-    largest = [gap for gap in plan.gaps[:_LISTED] if gap.people] or plan.gaps[:_LISTED]
-    labels = {rank: _label(gap_letter(rank), gap) for rank, gap in enumerate(largest)}
-    choice(st.pills, title, chosen, "index", labels, after=chosen.move_map)
+    labels = {rank: _label(gap_letter(rank), gap) for rank, gap in list(gaps.items())[:_LISTED]}
+    chosen = kept("gap", _Chosen)
+    choice(st.pills, title, Bound("gap", chosen.index, chosen.move_map), labels)
 
 
 def _label(letter: str, gap: Gap) -> Message:
     area = units.area(gap.area) if gap.area >= _LEAST_AREA_M2 else say("{area:,.0f} m²", area=gap.area)
-    if gap.people is None:
+    if not round(gap.people or 0):
         return say("Gap {letter}: {area}", letter=letter, area=area)
     return say_n(
-        "{letter}: {n:,} person, {area}", "{letter}: {n:,} people, {area}", round(gap.people), letter=letter, area=area
+        "{letter}: {n:,} person, {area}",
+        "{letter}: {n:,} people, {area}",
+        round(gap.people or 0),
+        letter=letter,
+        area=area,
     )

@@ -1,95 +1,74 @@
 """Leaving land out of the question, and putting it back. Nothing is left out unasked."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import shapely
 import streamlit as st
 
-from erbcore.geometry.leaving_out import without_islands, without_part, without_zone
-from erbcore.geometry.surface import surface_of
+from erbcore.geometry.leaving_out import with_part_switched, without_islands
 from erbcore.language import units
-from erbcore.language.message import say, say_n, tell, text
-from erbcore.model import earth
-from erbcore.model.errors import ErbError, InputError
+from erbcore.language.message import say, say_n, tell
+from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.typed_numbers import KM2, Quantity
 from erbcore.ui import words
-from erbcore.ui.point_upload import PointUpload
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.ui.controls import button, control, kept, later, of_form, of_view
+from erbcore.ui.number_field import number_field
+from erbcore.ui.searching import start_search
+from erbcore.ui.uploads import list_files
+from erbcore.work.actions import with_land
+from erbcore.work.workspace import Workspace
 
 
 @dataclass
-class _Land:
-    km2: float = 1.0
+class _LandTool:
     by_click: bool = False
-    upload: PointUpload = field(default_factory=PointUpload)
 
 
-def _state(work: Workspace) -> _Land:
-    return kept(f"land-{work.project.key}", _Land)
+def _tool(work: Workspace) -> _LandTool:
+    return kept(f"land-{work.key}", _LandTool)
 
 
 def leave_land_out(work: Workspace) -> None:
-    state = _state(work)
+    def skip_islands() -> None:
+        _change(work, lambda land: without_islands(land, work.town.form.islands_km2))
+
+    region = work.town.region
     with st.container(horizontal=True, gap="small", vertical_alignment="center"):
         with st.popover(tell("Leave land out"), type="tertiary"):
-            if (work.region.whole or work.region).parts > 1:
-                bound(st.number_input, words.input_label("skip-islands"), state, "km2", min_value=0.0, format="%.10g")
-                st.button(tell("Leave them out"), on_click=voiced(_skip_islands), args=(work, state))
-                bound(st.toggle, tell("Choose islands on the map"), state, "by_click")
-            hint = say("Any GIS file of polygons, such as lakes or a forest reserve.")
-            is_new = state.upload.show(words.input_label("exclude"), "exclude", work.region, hint)
-            if is_new and (located := state.upload.located):
-                _change(work, lambda region: without_zone(region, _zone(located)))
-        if work.region.whole:
-            label = tell("Put back {area}", area=units.area(work.region.left_out_area))
-            st.button(label, type="tertiary", icon=":material/undo:", on_click=work.use_land, args=(work.region.whole,))
-
-
-def _skip_islands(work: Workspace, state: _Land) -> None:
-    _change(work, lambda region: without_islands(region, state.km2))
-
-
-def _zone(located: Located) -> shapely.Geometry:
-    if not shapely.area(located.shapes).any():
-        raise InputError(say("This file holds no areas. Upload polygons of the land to leave out."))
-    return shapely.GeometryCollection([earth.repaired(shape) for shape in located.shapes])
+            if region.parts > 1 or (region.whole or region).parts > 1:
+                number_field(words.input_label("skip-islands"), of_form(work, "islands_km2"), Quantity(0, 1e7, KM2))
+                button(say("Leave them out"), later, "", skip_islands)
+                control(st.toggle, say("Choose islands on the map"), of_view(_tool(work), "by_click"))
+            list_files(work, "exclude", say("Any GIS file of polygons, such as lakes or a forest reserve."))
+        if region.whole:
+            label = say("Put back {area}", area=units.area(region.left_out_area))
+            button(label, _change, work, lambda land: land.whole or land, type="tertiary", icon=":material/undo:")
 
 
 def _change(work: Workspace, change: Callable[[Region], Region]) -> None:
     """A miss is an everyday thing here, and leaves all as it was, so it is told in passing."""
     try:
-        region = change(work.region)
+        region = change(work.town.region)
     except ErbError as error:
         st.toast(words.plain(error.message), icon=":material/info:", duration="long")
         return
-    if region is work.region:
+    if region is work.town.region:
         st.toast(tell("That leaves out no more land."), icon=":material/info:")
     else:
-        work.use_land(region)
+        work.do(lambda town: with_land(town, region), say("Changed the land that is left out."))
 
 
 def hint(work: Workspace) -> str:
-    return say("Click an island to leave it out, or to put it back.") if _state(work).by_click else ""
+    return say("Click an island to leave it out, or to put it back.") if _tool(work).by_click else ""
 
 
 def take_click(work: Workspace, place: tuple[float, float]) -> bool:
     """Says whether the click was meant for an island."""
-    if _state(work).by_click:
-        _change(work, lambda region: _toggled(region, place))
-    return _state(work).by_click
-
-
-def _toggled(region: Region, place: tuple[float, float]) -> Region:
-    spot = shapely.Point(surface_of(region).beside(place)[0])
-    if region.whole is None or region.geometry.distance(spot) <= region.left_out.distance(spot):
-        return without_part(region, place)
-    others = sorted(region.left_out.geoms, key=spot.distance)[1:]
-    return without_zone(region.whole, shapely.MultiPolygon(others)) if others else region.whole
+    if _tool(work).by_click:
+        _change(work, lambda region: with_part_switched(region, place))
+    return _tool(work).by_click
 
 
 def offer(work: Workspace, plan: Plan) -> None:
@@ -97,8 +76,8 @@ def offer(work: Workspace, plan: Plan) -> None:
         return
 
     def accept() -> None:
-        work.use_land(without_islands(work.region, specks.km2))
-        work.start_search()
+        _change(work, lambda region: without_islands(region, specks.km2))
+        start_search(work)
 
     label = say_n(
         "Plan without the {n:,} island under {km2:g} km² ({share:.2g}% of the land)",
@@ -109,4 +88,4 @@ def offer(work: Workspace, plan: Plan) -> None:
     )
     with st.container(gap=None, horizontal_alignment="right"):
         st.caption(tell("A speck of land decides this answer."), width="content")
-        st.button(text(label), type="tertiary", icon=":material/lightbulb:", on_click=voiced(accept))
+        button(label, accept, type="tertiary", icon=":material/lightbulb:")

@@ -1,130 +1,70 @@
-"""The lists of sites and of people that can come with a question."""
-
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+"""The panels for towers, people and sites: their files, and which rows and columns of each count."""
 
 import streamlit as st
 
-from erbcore.language.message import say, tell
-from erbcore.model.errors import ErbError
-from erbcore.readers.points import SiteColumns, demand_from, sites_from
-from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE, with_unit
+from erbcore.language.message import say, say_n, tell
+from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.ui import words
-from erbcore.ui.point_upload import PointUpload
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.ui.controls import control, optional_choice
+from erbcore.ui.uploads import list_files, of_columns
+from erbcore.work.list_files import SITE_MEASURES, ListFile, lacks_unit, operator_column
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
-_MEASURED_COLUMNS = {
-    "range": (say("Column with each site's range"), say("Unit of the range"), RANGE),
-    "power": (say("Or with its power"), say("Unit of the power"), POWER),
-    "height": (say("And its mast height"), say("Unit of the height"), HEIGHT),
+_SITE_COLUMNS = {
+    "range": (say("Column with each site's range"), say("Unit of the range")),
+    "power": (say("Or with its power"), say("Unit of the power")),
+    "height": (say("And its mast height"), say("Unit of the height")),
 }
 
 
-@dataclass
-class _Units:
-    range: str | None = None
-    power: str | None = None
-    height: str | None = None
-
-
-@dataclass
-class _Lists:
-    """`made_from` is what the project's sites were last made from, so that they are made again only on a change."""
-
-    sites: PointUpload = field(default_factory=lambda: PointUpload(pins=True))
-    people: PointUpload = field(default_factory=PointUpload)
-    columns: SiteColumns = field(default_factory=SiteColumns)
-    units: _Units = field(default_factory=_Units)
-    weight: str | None = None
-    inside: bool = False
-    made_from: dict[str, object] = field(default_factory=dict)
-    errors: dict[str, str] = field(default_factory=dict)
-
-
-def pick_sites(work: Workspace) -> None:
-    lists, project = kept(f"lists-{work.project.key}", _Lists), work.project
-    st.caption(tell("With a list of sites, such as rooftops, new stations stand only on those."))
-    if lists.sites.show(words.input_label("sites"), "sites", work.region):
-        lists.columns, lists.units = SiteColumns(), _Units()
-    if located := lists.sites.located:
-        _column_list(tell("Column with the cost"), lists.columns, "cost", located)
-        asked = {name: _column_and_unit(lists, name, located, work.region.planar) for name in _MEASURED_COLUMNS}
-        columns = replace(lists.columns, **asked)
-        uses_equipment = columns.power or columns.height
-        if columns.power and work.equipment is None:
-            st.warning(tell("Choose the rest of the equipment on the Signal page first."))
-        elif _has_changed(lists, "sites", (lists.sites.readings, columns, uses_equipment and work.equipment)):
-            try:
-                project.sites = sites_from([located], work.region, columns, work.equipment)
-            except ErbError as error:
-                lists.errors["sites"] = error.message
-    _outcome(work, lists, "sites", lists.sites, tell("Stop using the sites"))
+def pick_towers(work: Workspace) -> None:
+    st.caption(tell("A regulator's list for a whole state will do. Towers that are too far away are left out."))
+    list_files(work, "existing", pick_columns=_tower_rows)
 
 
 def pick_people(work: Workspace) -> None:
-    lists, project = kept(f"lists-{work.project.key}", _Lists), work.project
     st.caption(tell("With a table of where people live, shares and gaps count people instead of land."))
-    if lists.people.show(words.input_label("demand"), "people", work.region):
-        lists.weight = None
-    if located := lists.people.located:
-        _column_list(tell("Column with the number of people"), lists, "weight", located)
-        bound(st.checkbox, tell("Count only the people inside the boundary"), lists, "inside")
-        if _has_changed(
-            lists, "demand", (lists.people.readings, lists.weight, lists.inside and work.region.fingerprint)
-        ):
-            try:
-                project.demand = demand_from([located], work.region, lists.weight, inside=lists.inside)
-            except ErbError as error:
-                lists.errors["demand"] = error.message
-    _outcome(work, lists, "demand", lists.people, tell("Stop using the people"))
+    list_files(work, "demand", pick_columns=_people_columns)
 
 
-def _column_list(
-    label: str, owner: object, attribute: str, located: Located, after: Callable[[], None] | None = None
-) -> None:
-    bound(
-        st.selectbox,
-        label,
-        owner,
-        attribute,
-        located.numeric_columns,
-        index=None,
-        placeholder=tell("None"),
-        after=after,
-    )
+def pick_sites(work: Workspace) -> None:
+    st.caption(tell("With a list of sites, such as rooftops, new stations stand only on those."))
+    list_files(work, "sites", pick_columns=_site_columns)
 
 
-def _column_and_unit(lists: _Lists, name: str, located: Located, planar: bool) -> str | None:
-    """The unit is asked for only if the heading names none. Until it is given, the column is not used."""
-    label, unit_label, measure = _MEASURED_COLUMNS[name]
-    _column_list(label, lists.columns, name, located, after=partial(setattr, lists.units, name, None))
-    column = getattr(lists.columns, name)
-    if column is None or (planar and measure is RANGE) or measure.is_named_in(located.table[column]):
-        return column
-    hint = tell("The file does not say. Choose one")
-    unit = bound(st.selectbox, unit_label, lists.units, name, measure.symbols, index=None, placeholder=hint)
-    return unit and with_unit(column, unit)
+def _tower_rows(work: Workspace, file: ListFile, rows: Located) -> None:
+    columns = dict(rows.filter_columns)
+    if operators := operator_column(rows):
+        names = columns.pop(operators)
+        optional_choice(say("Operator"), of_columns(work, file, "operator"), names, say("All operators"))
+    if columns:
+        label = say("Keep only some rows, by")
+        optional_choice(label, of_columns(work, file, "keep_by"), list(columns), say("No other column"))
+    if values := columns.get(file.columns.keep_by or ""):
+        bound = of_columns(work, file, "values")
+        control(st.multiselect, say("Values to keep"), bound, values, placeholder=tell("All of them"), select_all=False)
 
 
-def _has_changed(lists: _Lists, part: str, inputs: object) -> bool:
-    if lists.made_from.get(part) == inputs:
-        return False
-    lists.made_from[part] = inputs
-    lists.errors.pop(part, None)
-    return True
+def _people_columns(work: Workspace, file: ListFile, rows: Located) -> None:
+    if PEOPLE_COLUMN not in rows.table:
+        bound = of_columns(work, file, "weight")
+        optional_choice(words.input_label("weight"), bound, rows.numeric_columns, say("None: each row is one person"))
+    control(st.checkbox, say("Count only the people inside the boundary"), of_columns(work, file, "inside"))
 
 
-def _outcome(work: Workspace, lists: _Lists, part: str, upload: PointUpload, label: str) -> None:
-    def forget() -> None:
-        setattr(work.project, part, None)
-        _has_changed(lists, part, None)
-        upload.clear()
+def _site_columns(work: Workspace, file: ListFile, rows: Located) -> None:
+    optional_choice(say("Column with the cost"), of_columns(work, file, "cost"), rows.numeric_columns, say("None"))
+    for measure, (label, unit_label) in _SITE_COLUMNS.items():
+        optional_choice(label, of_columns(work, file, measure), rows.numeric_columns, say("None"))
+        if (column := getattr(file.columns, measure)) and lacks_unit(rows, column, measure):
+            unit = of_columns(work, file, f"{measure}_unit")
+            optional_choice(unit_label, unit, SITE_MEASURES[measure].symbols, say("The file does not say. Choose one"))
 
-    if part in lists.errors:
-        words.error(lists.errors[part])
-    if getattr(work.project, part) is not None:
-        st.button(label, key=f"stop-using-{part}", on_click=voiced(forget))
+
+def towers_in_use(town: Town) -> str:
+    count = len(town.near_towers or ()) + len(town.rules.existing)
+    if count:
+        return say_n("{n:,} tower is there.", "{n:,} towers are there.", count)
+    return say("None of the towers is near enough to matter.") if town.has_towers else ""

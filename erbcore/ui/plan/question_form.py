@@ -4,66 +4,63 @@ import streamlit as st
 
 from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
+from erbcore.model.question import MAX_STATIONS
 from erbcore.model.wording import question_sentence
+from erbcore.readers.typed_numbers import PERCENT, Quantity
 from erbcore.ui import words
-from erbcore.ui.widgets import bound, choice
-from erbcore.ui.workspace import Workspace
+from erbcore.ui.controls import choice, of_form, of_town
+from erbcore.ui.number_field import RANGE, number_field
+from erbcore.work.actions import with_new_count
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
 _ASKS = {
     "stations": say("How many stations"),
     "range": say("Their range"),
     "both": say("Both: cover as much as possible"),
 }
-_USUAL_TARGET = 95.0
-_ASKS_WITH_RANGES = {"range": say("How much must be covered"), "both": say("How many stations")}
+_ASKS_AT_A_RANGE = {"range": say("How much must be covered"), "both": say("How many stations")}
+_PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}
+_EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say("Thorough")}
 
 
 def ask_question(work: Workspace) -> None:
-    form, has_ranges, has_towers = work.form, work.project.has_own_ranges, work.project.has_towers
-    needs_range = work.project.terrain or work.capacity
-    asks = _ASKS_WITH_RANGES if has_ranges or needs_range else _ASKS
-    if form.ask not in asks:
-        form.ask = "both"
-    if needs_range and form.ask == "range" and form.target is None:
-        form.target = _USUAL_TARGET
-    choice(st.radio, tell("I know"), form, "ask", asks, key=f"ask-{len(asks)}")
-    with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
-        if form.ask != "range":
-            name = "add" if has_towers else "stations"
-            bound(st.number_input, words.input_label(name), work, "new_count", step=1, key=f"count-{name}")
-        if has_towers if has_ranges else form.ask != "stations":
-            label = tell("Range of the existing towers (m)") if has_ranges else words.input_label("range")
+    town = work.town
+    choice(st.radio, say("I know"), of_form(work, "ask"), _ASKS if town.can_find_range else _ASKS_AT_A_RANGE)
+    with st.container(horizontal=True, gap="xsmall", key="question-numbers"):
+        if town.ask != "range":
+            count = Quantity(0 if town.has_towers else 1, MAX_STATIONS, is_whole=True)
+            label = words.input_label("add" if town.has_towers else "stations")
+            number_field(label, of_town(work, "count", town.new_count, with_new_count), count)
+        if town.uses_typed_range:
+            label = say("Range of the existing towers (m)") if town.has_own_ranges else words.input_label("range")
             hint = tell("How far a station reaches. The Signal page works it out from your equipment.")
-            bound(st.number_input, label, form, "range", step=100.0, format="%.10g", help=hint)
-        if form.ask != "both" and not _is_plainest(work):
+            number_field(label, of_form(work, "range"), RANGE, help=hint)
+        if town.ask != "both" and not _is_plainest(town):
             _target(work)
     try:
-        st.markdown(f"*{words.plain(question_sentence(work.question()))}*")
+        st.markdown(f"*{words.plain(question_sentence(town.question))}*")
     except ErbError as error:
         st.caption(words.coloured("orange", words.plain(error.message)))
 
 
-def spare_target(work: Workspace) -> None:
-    """The plainest question keeps its target among the further options."""
+def more_options(work: Workspace) -> None:
     with st.container():
-        if _is_plainest(work):
+        if _is_plainest(work.town):
             _target(work)
+    choice(st.radio, say("New stations stand"), of_form(work, "placement"), _PLACEMENTS)
+    waits = [tell("A second or two"), tell("Some seconds"), tell("A minute")]
+    choice(st.radio, say("Search"), of_form(work, "effort"), _EFFORTS, captions=waits)
+    hint = tell("Another number may find another plan.")
+    number_field(say("Attempt"), of_form(work, "seed"), Quantity(0, 999_999, is_whole=True), help=hint)
 
 
-def _is_plainest(work: Workspace) -> bool:
-    form, project = work.form, work.project
-    return form.ask == "stations" and form.target is None and not project.has_towers and project.demand is None
+def _is_plainest(town: Town) -> bool:
+    """The plainest question keeps its target among the further options."""
+    return town.ask == "stations" and town.target is None and not town.has_towers and town.demand is None
 
 
 def _target(work: Workspace) -> None:
-    bound(
-        st.number_input,
-        words.input_label("target"),
-        work.form,
-        "target",
-        value=None,
-        step=1.0,
-        format="%.10g",
-        placeholder=tell("All the land"),
-        help=tell("Of the people, if you gave any, and else of the land. The last few percent cost the most."),
-    )
+    hint = tell("Of the people, if you gave any, and else of the land. The last few percent cost the most.")
+    share = Quantity(0.01, 100, PERCENT)
+    number_field(words.input_label("target"), of_form(work, "target"), share, say("All the land"), help=hint)

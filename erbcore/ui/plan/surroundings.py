@@ -2,11 +2,14 @@
 
 import streamlit as st
 
+from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, text
+from erbcore.ui import words
+from erbcore.ui.background import show_errand
 from erbcore.ui.plan import example, hills
-from erbcore.ui.plan.lists import pick_people, pick_sites
-from erbcore.ui.towers import pick_towers, towers_in_use
-from erbcore.ui.workspace import Workspace
+from erbcore.ui.plan.lists import pick_people, pick_sites, pick_towers, towers_in_use
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
 _PICKERS = (
     (say("Towers"), pick_towers),
@@ -21,17 +24,28 @@ def pick_surroundings(work: Workspace) -> None:
         for label, pick in _PICKERS:
             with st.popover(text(label)):
                 pick(work)
-    hills.show_progress(work)
-    if in_use := _in_use(work):
+    show_errand(work, "hills", say("Getting the elevation"))
+    if in_use := _in_use(work.town):
         st.caption(in_use)
     example.offer(work)
 
 
-def _in_use(work: Workspace) -> str:
-    sites, demand, rules = work.project.sites, work.project.demand, work.project.rule_count
-    lines = [towers_in_use(work)]
-    lines += [say_n("{n:,.0f} person counts.", "{n:,.0f} people count.", demand.total)] if demand else []
-    lines += [say_n("{n:,} site is listed.", "{n:,} sites are listed.", len(sites))] if sites else []
-    lines += [say_n("{n:,} rule applies.", "{n:,} rules apply.", rules)] if rules else []
-    lines += [say("The hills count.")] if work.project.terrain else []
-    return text(joined(lines))
+def _in_use(town: Town) -> str:
+    lines = [towers_in_use(town)]
+    if operators := [file.columns.operator for file in town.files if file.columns.operator]:
+        lines.append(say("Operator: {names}.", names=units.some(operators)))
+    if town.demand:
+        lines.append(say_n("{n:,.0f} person counts.", "{n:,.0f} people count.", town.demand.total))
+    if weights := [file.columns.weight for file in town.files if file.columns.weight]:
+        lines.append(say("They are read from the column {names}.", names=units.some(list(dict.fromkeys(weights)))))
+    if town.sites:
+        lines.append(say_n("{n:,} site is listed.", "{n:,} sites are listed.", len(town.sites)))
+    if town.rule_count:
+        lines.append(say_n("{n:,} rule applies.", "{n:,} rules apply.", town.rule_count))
+    if town.terrain:
+        lines.append(say("The hills count."))
+    markdown = words.plain(joined(lines))
+    if unused := [file.name for file in town.files if not file.is_in_use]:
+        waiting = say("Not in use yet: {files}. Open its panel to see why.", files=units.some(unused))
+        return f"{markdown} {words.coloured('orange', words.plain(waiting))}"
+    return markdown

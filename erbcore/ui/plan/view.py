@@ -1,7 +1,7 @@
 """The plan as a sentence and a map. It follows the search while one runs, and takes edits when none does."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
@@ -16,7 +16,6 @@ from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import (
     LAYERS,
     TERRAIN_LAYERS,
-    USUAL_LAYERS,
     draw_left_out,
     draw_lists,
     draw_relief,
@@ -25,15 +24,17 @@ from erbcore.outputs.plan_drawing import (
 )
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
-from erbcore.ui.jobs import Job
+from erbcore.ui.browser import run_script
+from erbcore.ui.controls import button, choice, kept, of_town, of_view
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.plan import example, gaps, hills, land
 from erbcore.ui.plan.figures import show_figures, show_order
-from erbcore.ui.plan.today import towers_alone
-from erbcore.ui.shell import page_link
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import choice
-from erbcore.ui.workspace import Workspace, kept
+from erbcore.ui.searching import start_search
+from erbcore.ui.shell import answer_headline, page_link
+from erbcore.work.actions import with_form
+from erbcore.work.jobs import Job
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
 _TOOLS = {"move": say("Move"), "add": say("Add"), "remove": say("Remove"), "pin": say("Pin")}
 _HINTS = {
@@ -46,144 +47,160 @@ _MAP_HEIGHT = 470
 _LISTS_WIDTH = 200
 
 
-def _usual(layers: Iterable[str]) -> list[str]:
-    return ["streets", *(layer for layer in layers if layer in USUAL_LAYERS)]
+_SHOW_ANSWER = """const answer = document.querySelector(".st-key-answer");
+if (window.erbSearch !== search && answer?.getBoundingClientRect().top < 0) answer.scrollIntoView();
+window.erbSearch = search;"""
 
 
 @dataclass
-class _View:
+class _MapTool:
     tool: str = "move"
-    layers: list[str] = field(default_factory=lambda: _usual(LAYERS))
-    terrain_layers: list[str] = field(default_factory=lambda: _usual(TERRAIN_LAYERS))
 
 
 def plan_on_map(work: Workspace) -> None:
-    view, plan = kept("plan-view", _View), work.plan
-    today = towers_alone(work)
+    town = work.town
+    view = kept("map-tool", _MapTool)
+    plan = town.plan
     with st.container(key="answer", gap="xsmall"):
+        with st.empty(), st.spinner(tell("Measuring what the towers cover")):
+            today = town.towers_alone
         if work.search:
-            plan = _best_so_far(work.search)
-            words.headline(
-                tell("So far: {summary}", summary=plan.summary)
-                if plan
-                else tell("Planning {region}…", region=work.region.name)
-            )
-            st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
-            show_progress(
-                work.search, tell("Searching for better places"), "stop", partial(_has_improved, work.search, plan)
-            )
+            plan = _follow_search(work.search, town.region) or today
         elif today:
+            plan = today
             words.headline(today.summary)
             show_figures(today)
             _caption(work, tell("These are the towers alone. Check the question, then press **Find the best places**."))
         elif plan is None:
-            words.headline(tell("{region} has no plan yet.", region=work.region.name))
+            words.headline(tell("{region} has no plan yet.", region=town.region.label))
             prompt = say("If that is right, press **Find the best places**.")
-            _caption(work, text(joined([_whereabouts(work.region), prompt])))
+            _caption(work, text(joined([_whereabouts(town.region), prompt])))
         else:
             _state_result(work, plan, view)
-            _toolbar(work, view)
+            _toolbar(work, plan, view)
             if work.improving:
                 doing = tell("It will be improved as time allows. You can use it meanwhile.")
                 show_progress(work.improving, doing, "stop-improving")
-    editable = plan is not None and not work.search and not today
-    plan = plan or today if work.search else today or plan
-    drawing = Drawing(work.region, draggable=editable)
-    chosen = view.terrain_layers if plan and plan.terrain else view.layers
-    if not (plan and plan.terrain):
-        draw_relief(drawing, work.project.terrain)
-    if plan:
-        shown = plan.question
-        is_current = shown.sites is work.project.sites and shown.demand is work.project.demand
-        layers = chosen if is_current else set(chosen) - {"sites", "people"}
-        held = work.project.steps[-1].unedited_range if editable else None
-        plan_drawing(plan, layers, work.rules, held, drawing)
-    else:
-        draw_left_out(drawing)
-        draw_rules(drawing, work.rules)
-    if not (plan and is_current):
-        draw_lists(drawing, work.project.sites, work.project.demand)
+    drawing = _drawing(town, plan, is_editable=plan is town.plan and not work.search)
     finished = None if work.search else plan
     gaps.draw_chosen(drawing, finished)
     with st.container(horizontal=True):
         with st.container(key="map-beside-lists", gap="xsmall"):
-            show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), "streets" in chosen)
+            has_streets = "streets" not in town.form.hidden_layers
+            show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), has_streets)
         if finished and (finished.gaps or finished.before):
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
                 gaps.list_gaps(finished)
 
 
+def _drawing(town: Town, plan: Plan | None, is_editable: bool) -> Drawing:
+    """The plan if there is one, with the town's own rules and lists, which may be newer."""
+    drawing = Drawing(town.region, draggable=is_editable)
+    has_same_lists = plan is not None and plan.question.sites is town.sites and plan.question.demand is town.demand
+    if not (plan and plan.terrain):
+        draw_relief(drawing, town.terrain)
+    if plan:
+        hidden = {*town.form.hidden_layers, *(() if has_same_lists else ("sites", "people"))}
+        held = town.result.unedited_range if town.result and is_editable else None
+        plan_drawing(plan, (LAYERS | TERRAIN_LAYERS).keys() - hidden, town.rules, held, drawing)
+    else:
+        draw_left_out(drawing)
+        draw_rules(drawing, town.rules)
+    if not has_same_lists:
+        draw_lists(drawing, town.sites, town.demand)
+    return drawing
+
+
 def _caption(work: Workspace, *markdown: str) -> None:
     """One line under the answer, which also says what a click on the map would do if that is unusual."""
-    warnings = [words.coloured("orange", text(line)) for line in (example.caution(work), land.hint(work)) if line]
+    warnings = [words.coloured("orange", text(line)) for line in (example.caution(work.town), land.hint(work)) if line]
     st.caption(" ".join([*warnings, *markdown]))
 
 
-def _best_so_far(search: Job) -> Plan | None:
-    return search.interim() if search.interim else None
+def _follow_search(search: Job, region: Region) -> Plan | None:
+    """Shows how the search goes, and gives its best plan so far."""
+
+    def best_so_far() -> Plan | None:
+        return search.interim() if search.interim else None
+
+    def has_improved() -> bool:
+        best = best_so_far()
+        return best is not None and (plan is None or best.summary != plan.summary)
+
+    plan = best_so_far()
+    words.headline(
+        say("So far: {summary}", summary=plan.summary) if plan else say("Planning {region}…", region=region.label)
+    )
+    st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
+    show_progress(search, tell("Searching for better places"), "stop", has_improved)
+    # On a phone, the button that started the search is far below.
+    run_script(_SHOW_ANSWER, search=search.number)
+    return plan
 
 
-def _has_improved(search: Job, shown: Plan | None) -> bool:
-    best = _best_so_far(search)
-    return best is not None and (shown is None or best.summary != shown.summary)
-
-
-def _state_result(work: Workspace, plan: Plan, view: _View) -> None:
-    words.headline(tell("Out of date: {summary}", summary=plan.summary) if work.is_stale else plan.summary)
-    if work.is_stale:
+def _state_result(work: Workspace, plan: Plan, view: _MapTool) -> None:
+    answer_headline(work.town, plan.summary)
+    if work.town.is_stale:
         caution = tell("The question has changed since. Press **Find the best places** for a new plan.")
         _caption(work, words.coloured("orange", caution))
         return
-    steps = work.project.steps
     with st.container(horizontal=True, vertical_alignment="center"):
-        show_figures(plan, steps[-2].plan if steps[-1].change and len(steps) > 1 else None)
+        show_figures(plan, work.history.earlier_plan)
         land.offer(work, plan)
     broken = [
         words.coloured("red", tell("**Broken:** {outcome}.", outcome=words.plain(outcome.describe(False))))
         for outcome in plan.broken_rules[:3]
     ]
+    change = work.town.result.change if work.town.result else ""
+    busiest = wording.busiest(plan) if plan.loads else ""
     hint = "" if land.hint(work) else _HINTS[view.tool]
-    state = joined([steps[-1].change or plan.assurance, wording.busiest(plan), hint])
-    _caption(work, words.plain(state), *broken)
+    _caption(work, words.plain(joined([change or wording.claim(plan), busiest, hint])), *broken)
 
 
-def _toolbar(work: Workspace, view: _View) -> None:
-    has_terrain = bool(work.plan and work.plan.terrain)
+def _toolbar(work: Workspace, plan: Plan, view: _MapTool) -> None:
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
-        choice(st.segmented_control, tell("Edit"), view, "tool", _TOOLS, required=True, label_visibility="collapsed")
-        st.button(
-            tell("Undo"), icon=":material/undo:", disabled=len(work.project.steps) < 2, on_click=voiced(work.undo)
-        )
+        tool = of_view(view, "tool")
+        choice(st.segmented_control, say("Edit"), tool, _TOOLS, required=True, label_visibility="collapsed")
         hint = tell("Searches again from these places. Pinned stations stay.")
-        st.button(tell("Improve from here"), on_click=voiced(work.start_search), args=(True,), help=hint)
+        button(say("Improve from here"), start_search, work, True, help=hint)
         with st.popover(tell("Layers")):
-            name, layers = ("terrain_layers", TERRAIN_LAYERS) if has_terrain else ("layers", LAYERS)
-            choice(st.pills, tell("Show"), view, name, {"streets": say("Street map")} | layers, selection_mode="multi")
-        if has_terrain:
+            _pick_layers(work, {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.terrain else LAYERS))
+        if plan.terrain:
             page_link("signal", tell("See the ground along a path"))
-        elif not work.project.terrain:
+        elif not work.town.terrain:
             hills.offer(work)
 
 
-def _apply(work: Workspace, view: _View, event: MapEvent) -> None:
+def _pick_layers(work: Workspace, layers: Mapping[str, str]) -> None:
+    def showing(town: Town, shown: tuple[str, ...]) -> Town:
+        hidden = {*town.form.hidden_layers, *layers} - set(shown)
+        return with_form(town, hidden_layers=tuple(sorted(hidden)))
+
+    shown = tuple(layer for layer in layers if layer not in work.town.form.hidden_layers)
+    choice(st.pills, say("Show"), of_town(work, "layers", shown, showing), layers, selection_mode="multi")
+
+
+def _apply(work: Workspace, view: _MapTool, event: MapEvent) -> None:
+    plan = work.town.plan
     if event.action == "click" and land.take_click(work, event.place):
         return
-    if work.search or not work.plan or work.has_other_towers:
+    if work.search or not plan or work.town.has_other_towers:
         return
-    (x, y), station = event.place, next((s for s in work.plan.new_stations if s.id == event.station), None)
+    station = next((station for station in plan.new_stations if station.id == event.station), None)
     if station is None:
         if view.tool == "add":
-            work.edit(lambda plan: edits.with_station(plan, event.place), say("Added a station."))
+            work.edit(partial(edits.with_station, place=event.place), say("Added a station."))
         return
     number = station.id
     if event.action == "drag":
-        work.edit(lambda plan: edits.with_change(plan, station.id, x=x, y=y), say("Moved station {id}.", id=number))
+        x, y = event.place
+        work.edit(partial(edits.with_change, number=number, x=x, y=y), say("Moved station {id}.", id=number))
     elif view.tool == "remove":
-        work.edit(lambda plan: edits.without_station(plan, station.id), say("Removed station {id}.", id=number))
+        work.edit(partial(edits.without_station, number=number), say("Removed station {id}.", id=number))
     elif view.tool == "pin":
         said = say("Unpinned station {id}.", id=number) if station.pinned else say("Pinned station {id}.", id=number)
-        work.edit(lambda plan: edits.with_change(plan, station.id, pinned=not station.pinned), said)
+        work.edit(partial(edits.with_change, number=number, pinned=not station.pinned), said)
 
 
 def _whereabouts(region: Region) -> str:

@@ -1,19 +1,23 @@
 """The rules as tables in which they are edited and deleted."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from erbcore.language import units
 from erbcore.language.message import say, tell, text
 from erbcore.model import earth
+from erbcore.model.question import MAX_STATIONS
 from erbcore.model.rules import Rules
 from erbcore.readers.text import as_text
-from erbcore.ui.rules import edits
+from erbcore.readers.typed_numbers import Quantity
+from erbcore.ui.number_field import LATITUDE, LENGTH, LONGITUDE, as_typed, cell_value
+from erbcore.ui.rules.tools import change_rules
 from erbcore.ui.widgets import editable_table
-from erbcore.ui.workspace import Workspace
+from erbcore.work import rule_edits
+from erbcore.work.workspace import Workspace
 
 _TITLES = {
     "existing": say("Towers placed by hand"),
@@ -24,27 +28,30 @@ _TITLES = {
 }
 
 
+_NUMBERS = {
+    "lat": (say("Latitude"), LATITUDE),
+    "lon": (say("Longitude"), LONGITUDE),
+    "min_m": (say("At least (m)"), LENGTH),
+    "max_m": (say("At most (m)"), LENGTH),
+    "size": (say("Stations"), Quantity(1, MAX_STATIONS, is_whole=True)),
+    "max_spacing_m": (say("Apart at most (m)"), LENGTH),
+    "group": (say("In group no."), Quantity(1, MAX_STATIONS, is_whole=True)),
+}
+
+
 def rule_tables(work: Workspace) -> None:
-    number = st.column_config.NumberColumn
-    columns = {
-        "number": number(tell("No."), disabled=True, width=50),
-        "name": st.column_config.TextColumn(tell("Name")),
-        "lat": number(tell("Latitude"), format="%.6f", min_value=-90.0, max_value=90.0, required=True),
-        "lon": number(tell("Longitude"), format="%.6f", min_value=-180.0, max_value=180.0, required=True),
-        "min_m": number(tell("At least (m)"), min_value=0.0, required=True),
-        "max_m": number(tell("At most (m)"), min_value=0.0, required=True),
-        "size": number(tell("Stations"), min_value=1, step=1, required=True),
-        "max_spacing_m": number(tell("Apart at most (m)"), min_value=0.0, required=True),
-        "area": number(tell("Area (km²)"), format="%.2f", disabled=True),
-        "group": number(tell("In group no."), min_value=1, step=1),
-        "delete": st.column_config.CheckboxColumn(tell("Delete")),
+    column = st.column_config.Column
+    columns = {key: column(text(heading)) for key, (heading, _) in _NUMBERS.items()} | {
+        "number": column(tell("No."), disabled=True, width=50),
+        "name": column(tell("Name")),
+        "area": column(tell("Area"), disabled=True),
+        "delete": column(tell("Delete")),
     }
     for kind, title in _TITLES.items():
-        if rows := table_rows(work.rules, kind):
+        if rows := table_rows(work.town.rules, kind):
             st.markdown(f"**{text(title)}**")
-            table = pd.DataFrame([shown for _, _, shown in rows])
-            table = table.astype({"group": "Int64"}) if "group" in table else table
-            editable_table(table, f"rules-{kind}", columns, partial(_store, work, kind))
+            cells = [{key: as_typed(v) if key in _NUMBERS else v for key, v in shown.items()} for _, _, shown in rows]
+            editable_table(pd.DataFrame(cells), f"rules-{kind}", columns, partial(_store, work, kind))
 
 
 def table_rows(rules: Rules, kind: str) -> list[tuple[int, int, dict[str, Any]]]:
@@ -55,7 +62,7 @@ def table_rows(rules: Rules, kind: str) -> list[tuple[int, int, dict[str, Any]]]
         if "group" in vars(rule):
             values["group"] = None if rule.group is None else rule.group + 1
         if kind == "no_build":
-            values["area"] = earth.area(rule.shape) / 1e6
+            values["area"] = text(units.area(earth.area(rule.shape)))
         has_places = kind != "no_build" and len(rule.places)
         for site, place in enumerate([{"lat": y, "lon": x} for x, y in rule.places] if has_places else [{}]):
             rows.append((index, site, {"number": index + 1, "name": rule.name, **place, **values, "delete": False}))
@@ -67,22 +74,27 @@ def with_edit(rules: Rules, kind: str, row: int, cells: dict[str, Any]) -> Rules
     sites = list(getattr(getattr(rules, kind)[index], "sites", ()))
     if cells.get("delete"):
         if len(sites) <= 1:
-            return edits.removed(rules, kind, index)
-        return edits.changed(rules, kind, index, sites=tuple(sites[:site] + sites[site + 1 :]))
-    readers: dict[str, Callable[[Any], Any]] = {"min_m": float, "max_m": float, "max_spacing_m": float, "size": int}
-    values = {key: read(cells[key]) for key, read in readers.items() if cells.get(key) is not None}
+            return rule_edits.removed(rules, kind, index)
+        return rule_edits.changed(rules, kind, index, sites=tuple(sites[:site] + sites[site + 1 :]))
+    values: dict[str, Any] = {
+        key: cell_value(cells[key], quantity, heading)
+        for key, (heading, quantity) in _NUMBERS.items()
+        if key in cells and (cells[key] or key != "group")
+    }
     if "name" in cells:
         values["name"] = as_text(cells["name"])
     if "group" in cells:
-        values["group"] = None if cells["group"] is None else int(cells["group"]) - 1
+        values["group"] = values["group"] - 1 if "group" in values else None
     if "lat" in shown:
-        place = tuple(float(shown[key] if cells.get(key) is None else cells[key]) for key in ("lon", "lat"))
+        place = tuple(float(values.pop(key, shown[key])) for key in ("lon", "lat"))
         values |= {"sites": (*sites[:site], place, *sites[site + 1 :])} if sites else {"at": place}
-    return edits.changed(rules, kind, index, **values)
+    return rule_edits.changed(rules, kind, index, **values)
 
 
-def _store(work: Workspace, kind: str, edits: dict[int, dict[str, Any]]) -> None:
-    rules = work.rules
-    for row in sorted(edits, reverse=True):
-        rules = with_edit(rules, kind, row, edits[row])
-    work.change_rules(rules)
+def _store(work: Workspace, kind: str, edited: dict[int, dict[str, Any]]) -> None:
+    def apply(rules: Rules) -> Rules:
+        for row in sorted(edited, reverse=True):
+            rules = with_edit(rules, kind, row, edited[row])
+        return rules
+
+    change_rules(work, apply)

@@ -1,25 +1,35 @@
 """The controls of the Rules page: what a click on the map adds, examples and uploads."""
 
 import json
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
+from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, tell, text
-from erbcore.model.errors import ErbError
-from erbcore.model.rules import Existing, Group, Near, Place, Rules
+from erbcore.model.question import MAX_STATIONS
+from erbcore.model.rules import Existing, Group, Near, Place, Rule, Rules
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import draw_left_out, draw_rules, draw_stations, draw_towers
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.rules import rules_in_upload
+from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.typed_numbers import Quantity
+from erbcore.readers.upload import Files
 from erbcore.ui import words
+from erbcore.ui.controls import button, choice, control, later, of_view, optional_choice
 from erbcore.ui.map_view import MapEvent, show_map
-from erbcore.ui.point_upload import PointUpload
-from erbcore.ui.rules import edits
-from erbcore.ui.towers import near_towers, pick_towers, towers_in_use
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound, choice, take_upload
-from erbcore.ui.workspace import Workspace
+from erbcore.ui.number_field import LENGTH, number_field
+from erbcore.ui.plan.lists import pick_towers, towers_in_use
+from erbcore.ui.uploads import POINTS_HINT, file_row, pick_layout, upload_box
+from erbcore.work import rule_edits
+from erbcore.work.actions import laid_out
+from erbcore.work.list_files import ListFile, read_again
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
 _KINDS = {
     "existing": say("A tower that exists"),
@@ -37,19 +47,24 @@ _HOW = {
 }
 
 
+def change_rules(work: Workspace, change: Callable[[Rules], Rules]) -> bool:
+    return work.do(lambda town: replace(town, rules=change(town.rules)), say("Changed the rules."))
+
+
 @dataclass
 class RuleTools:
+    """What the next rule will be. `file` is an upload whose rows have yet to become rules."""
+
     kind: str = "existing"
     name: str = ""
-    least: int = 0
-    most: int = 1000
+    least: float = 0
+    most: float = 1000
     size: int = 3
-    spacing: int = 3000
+    spacing: float = 3000
     site_set: int = 0
     set_column: str | None = None
     corners: list[Place] = field(default_factory=list)
-    upload: PointUpload = field(default_factory=PointUpload)
-    problem: str | None = None
+    file: ListFile | None = None
 
     def show_controls(self, work: Workspace) -> None:
         with st.container():
@@ -62,140 +77,119 @@ class RuleTools:
                     self._show_upload(work)
 
     def _show_tool(self, work: Workspace) -> None:
-        choice(st.radio, tell("Add to the map"), self, "kind", _KINDS)
+        choice(st.radio, say("Add to the map"), of_view(self, "kind"), _KINDS)
         if self.kind in ("existing", "near"):
-            bound(st.text_input, tell("Name (optional)"), self, "name")
-        left, right = st.columns(2)
-        if self.kind == "near":
-            bound(left.number_input, tell("At least (m)"), self, "least", min_value=0, step=100)
-            bound(right.number_input, tell("At most (m)"), self, "most", min_value=0, step=100)
-        elif self.kind == "groups":
-            bound(left.number_input, tell("Stations"), self, "size", min_value=2)
-            bound(right.number_input, tell("Apart at most (m)"), self, "spacing", min_value=0, step=100)
-            st.button(tell("Add group"), type="primary", on_click=voiced(self._add_group), args=(work,))
-        elif self.kind == "candidate_sets":
-            count = len(work.rules.candidate_sets)
-            self.site_set = min(self.site_set, count)
-            sets = {index: tell("Set {number}", number=index + 1) for index in range(count)} | {
-                count: tell("A new set")
-            }
-            choice(st.selectbox, tell("Clicked sites go to"), self, "site_set", sets)
-        elif self.kind == "no_build":
-            left.button(
-                tell("Finish zone"),
-                type="primary",
-                disabled=len(self.corners) < 3,
-                on_click=voiced(self._finish),
-                args=(work,),
-            )
-            right.button(tell("Start again"), disabled=not self.corners, on_click=self.corners.clear)
-        st.button(tell("Add a made-up example"), on_click=voiced(self._add_example), args=(work,))
-        if self.problem:
-            words.error(self.problem)
-            self.problem = None
+            control(st.text_input, say("Name (optional)"), of_view(self, "name"))
+        with st.container(horizontal=True, gap="xsmall"):
+            if self.kind == "near":
+                number_field(say("At least (m)"), of_view(self, "least"), LENGTH)
+                number_field(say("At most (m)"), of_view(self, "most"), LENGTH)
+            elif self.kind == "groups":
+                number_field(say("Stations"), of_view(self, "size"), Quantity(2, MAX_STATIONS, is_whole=True))
+                number_field(say("Apart at most (m)"), of_view(self, "spacing"), LENGTH)
+            elif self.kind == "candidate_sets":
+                count = len(work.town.rules.candidate_sets)
+                self.site_set = min(self.site_set, count)
+                sets = {index: say("Set {number}", number=index + 1) for index in range(count)}
+                label = say("Clicked sites go to")
+                choice(st.selectbox, label, of_view(self, "site_set"), sets | {count: say("A new set")})
+            elif self.kind == "no_build":
+                button(say("Finish zone"), self._finish_zone, work, type="primary", disabled=len(self.corners) < 3)
+                button(say("Start again"), self.corners.clear, disabled=not self.corners)
+        if self.kind == "groups":
+            button(say("Add group"), later, "", _add, work, lambda: [Group(self.size, self.spacing)], type="primary")
+        button(say("Add a made-up example"), _add, work, lambda: [rule_edits.example(self.kind, work.town.region)])
 
     def show_map(self, work: Workspace) -> None:
-        count, name = work.project.rule_count, work.region.name
-        rules = say_n("{region} has {n:,} rule.", "{region} has {n:,} rules.", count, region=name)
-        words.headline(
-            joined([rules if count else say("{region} has no rules yet.", region=name), towers_in_use(work)])
-        )
+        town = work.town
+        name = town.region.name
+        rules = say_n("{region} has {n:,} rule.", "{region} has {n:,} rules.", town.rule_count, region=name)
+        counted = rules if town.rule_count else say("{region} has no rules yet.", region=name)
+        words.headline(joined([counted, towers_in_use(town)]))
         st.caption(text(_HOW[self.kind]))
-        drawing = Drawing(work.region)
+        with st.container():
+            _show_problems(town)
+        drawing = Drawing(town.region)
         draw_left_out(drawing)
-        draw_rules(drawing, work.rules)
-        if work.plan and not work.is_stale:
-            draw_stations(drawing, work.plan)
-        elif towers := near_towers(work):
+        draw_rules(drawing, town.rules)
+        if town.plan and not town.is_stale:
+            draw_stations(drawing, town.plan)
+        elif towers := town.near_towers:
             draw_towers(drawing, towers.places, towers.names)
         if self.kind == "no_build" and self.corners:
             drawing.line([*self.corners, self.corners[0]], "erb-zone")
             for corner in self.corners:
                 drawing.marker(corner, "▪", "erb-place", tell("Corner"))
-        show_map(drawing, "rules-map", on_event=lambda event: self._click(work, event))
+        show_map(drawing, "rules-map", on_event=lambda event: later("", self._click, work, event))
 
     def _click(self, work: Workspace, event: MapEvent) -> None:
         place = round(event.place[0], 6), round(event.place[1], 6)
         if self.kind == "no_build":
             self.corners.append(place)
         elif self.kind == "candidate_sets":
-            work.change_rules(edits.with_site(work.rules, self.site_set, place))
-        elif self.kind in ("existing", "near"):
-            rule = (
-                Existing(place, self.name) if self.kind == "existing" else Near(place, self.most, self.least, self.name)
-            )
-            work.change_rules(edits.added(work.rules, rule))
+            change_rules(work, lambda rules: rule_edits.with_site(rules, self.site_set, place))
+        elif self.kind != "groups":
+            near = Near(place, self.most, self.least, self.name)
+            _add(work, lambda: [near if self.kind == "near" else Existing(place, self.name)])
             self.name = ""
 
-    def _add_group(self, work: Workspace) -> None:
-        work.change_rules(edits.added(work.rules, Group(self.size, self.spacing)))
-
-    def _add_example(self, work: Workspace) -> None:
-        work.change_rules(edits.added(work.rules, edits.example(self.kind, work.region)))
-
-    def _finish(self, work: Workspace) -> None:
-        try:
-            work.change_rules(edits.added(work.rules, edits.zone_from(self.corners, work.region)))
-        except ErbError as error:
-            self.problem = error.message
+    def _finish_zone(self, work: Workspace) -> None:
+        _add(work, lambda: [rule_edits.zone_from(self.corners, work.town.region)])
         self.corners.clear()
 
     def _show_upload(self, work: Workspace) -> None:
-        self.upload.show(tell("Places, sites or zones"), "rule-points", work.region)
-        located = self.upload.located
-        if located is None:
+        def take(files: Files) -> None:
+            self.file = read_again(ListFile("rules", units.some(list(files), 3), data=files), work.town.region)
+
+        def lay_out(file: ListFile, _: str, **values: Any) -> None:
+            self.file = laid_out(file, work.town.region, **values)
+
+        def add(rows: Located) -> None:
+            column = self.set_column if self.set_column in rows.table else None
+            if _add(work, lambda: rule_edits.from_file(rows, self.kind, self.least, self.most, column)):
+                self.file = None
+
+        upload_box(say("Places, sites or zones"), "rule-points", POINTS_HINT, take)
+        if self.file is None:
             return
-        words.notes(located.notes)
-        if self.kind == "candidate_sets":
-            columns, hint = list(located.table.columns), tell("None: all are one set")
-            self.set_column = self.set_column if self.set_column in columns else None
-            bound(
-                st.selectbox,
-                tell("Column that names the set"),
-                self,
-                "set_column",
-                columns,
-                index=None,
-                placeholder=hint,
-            )
+        file_row(self.file.name, "rule-points", partial(setattr, self, "file", None))
+        pick_layout(self.file, partial(lay_out, self.file))
+        if rows := self.file.reading.located:
+            words.notes(rows.notes)
+            if self.kind == "candidate_sets":
+                label = say("Column that names the set")
+                optional_choice(label, of_view(self, "set_column"), list(rows.table), say("None: all are one set"))
+            button(say_n("Add its {n:,} row", "Add its {n:,} rows", len(rows.shapes)), add, rows, type="primary")
 
-        def add() -> None:
-            try:
-                new = edits.from_file(located, self.kind, self.least, self.most, self.set_column)
-                work.change_rules(edits.added(work.rules, *new))
-                self.upload.clear()
-            except ErbError as error:
-                self.problem = error.message
 
-        label = say_n("Add its {n:,} row", "Add its {n:,} rows", len(located.shapes))
-        st.button(text(label), type="primary", on_click=voiced(add))
+def _add(work: Workspace, make: Callable[[], Sequence[Rule]]) -> bool:
+    return change_rules(work, lambda rules: rule_edits.added(rules, *make()))
 
 
 def rules_file(work: Workspace) -> None:
-    """Open, download, undo and clear the rules as a whole."""
+    """Open, download and clear the rules as a whole."""
+
+    def take(files: Files) -> None:
+        read = (run_isolated(rules_in_upload, name, data, label=name, size=len(data)) for name, data in files.items())
+        change_rules(work, lambda _: rule_edits.merged(list(read)))
+
     with st.expander(tell("Open a rules file")):
-        for name, data in take_upload(
-            tell("Rules (JSON)"), "rules-json", tell("It replaces the rules that are here.")
-        ).items():
-            try:
-                work.change_rules(run_isolated(rules_in_upload, name, data, label=name, size=len(data)))
-            except ErbError as error:
-                words.error(error.message)
+        upload_box(say("Rules (JSON)"), "rules-json", say("It replaces the rules that are here."), take)
+    rules = work.town.rules
     with st.container(horizontal=True, gap="xsmall"):
-        document = json.dumps(work.rules.to_dict(), indent=1, ensure_ascii=False)
-        st.download_button(tell("Download"), document, "rules.json", "application/json", disabled=not work.rules)
-        st.button(tell("Undo"), disabled=len(work.project.rule_steps) < 2, on_click=voiced(work.undo_rules))
-        st.button(tell("Clear"), disabled=not work.rules, on_click=voiced(work.change_rules), args=(Rules(),))
+        document = json.dumps(rules.to_dict(), indent=1, ensure_ascii=False)
+        st.download_button(tell("Download"), document, "rules.json", "application/json", disabled=not rules)
+        button(say("Clear"), change_rules, work, lambda _: Rules(), disabled=not rules)
 
 
-def rule_problems(work: Workspace) -> None:
+def _show_problems(town: Town) -> None:
     """What stands in the way of a search, shown as soon as a rule is made."""
-    if not work.rules:
+    if not town.rules:
         return
     from erbcore.planning.binding import Binding
 
-    binding = Binding(work.region, work.form.placement, work.rules.labelled())
-    count = None if work.form.ask == "range" else work.new_count + len(work.rules.existing)
-    for problem in binding.problems_with(count, work.project.sites is None):
+    binding = Binding(town.region, town.form.placement, town.rules.labelled())
+    count = None if town.ask == "range" else town.new_count + len(town.rules.existing)
+    for problem in binding.problems_with(count, town.sites is None):
         words.error(problem)
     words.notes(binding.warnings)

@@ -15,9 +15,8 @@ from erbcore.outputs.store import Link, LinkStore, UnknownCodeError
 from erbcore.readers.scenario import scenario_from
 from erbcore.ui import words
 from erbcore.ui.browser import run_script
-from erbcore.ui.project import MadeLink
 from erbcore.ui.voice import voiced
-from erbcore.ui.workspace import Workspace
+from erbcore.work.workspace import MadeLink, Workspace, example_plan
 
 _PARAMETER = "plan"
 
@@ -43,7 +42,7 @@ def open_linked_plan(work: Workspace) -> None:
 
 def _make_room(work: Workspace, linked: Plan) -> None:
     """The linked plan takes the place of the visitor's own work on that land, which must not vanish unasked."""
-    own = work.own_project(linked.region)
+    own = work.own_town(linked.region)
     if own is None:
         return
     if own.is_ahead_of_plan and not st.session_state.get("open-link"):
@@ -57,10 +56,8 @@ def _make_room(work: Workspace, linked: Plan) -> None:
             st.button(tell("Back to my work"), type="primary", on_click=st.query_params.clear)
             st.button(tell("Replace them and open the link"), key="open-link")
         st.stop()
-    if not own.steps:
-        return
-    plan = own.steps[-1].plan
-    if not any(_are_alike(plan, other) for other in (linked, *work.kept_plans.values())):
+    plan = own.plan
+    if plan and not any(_are_alike(plan, other) for other in (linked, example_plan(), *work.kept_plans.values())):
         work.keep("", plan)
         st.toast(tell("Your own plan for this area is now among the kept plans, on the Compare page."), duration="long")
 

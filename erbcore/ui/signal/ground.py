@@ -12,8 +12,11 @@ from erbcore.language.message import Message, joined, say, tell
 from erbcore.model.plan import Plan
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.ui import widgets, words
+from erbcore.ui.controls import choice, of_view
 from erbcore.ui.map_view import MapEvent, show_map
-from erbcore.ui.widgets import BLUE, choice
+from erbcore.ui.shell import answer_headline
+from erbcore.ui.widgets import BLUE
+from erbcore.work.town import Town
 
 if TYPE_CHECKING:
     from erbcore.geometry.ground.profile import Profile
@@ -27,19 +30,17 @@ class GroundView:
 
     place: tuple[float, float] | None = None
     station: int = _BEST
-    region: str = ""
 
-    def show(self, plan: Plan, is_stale: bool) -> None:
+    def show(self, town: Town, plan: Plan) -> None:
         from erbcore.geometry.ground.profile import profile_to
 
         names: dict[int, str] = {_BEST: say("The best station there")} | {
             station.id: say("Station {number}", number=station.id) for station in plan.new_stations
         }
         names |= {station.id: joined([station.label, f"({station.id})"]) for station in plan.stations if station.exists}
-        if self.region != plan.region.fingerprint or self.station not in names:
-            self.place, self.station, self.region = None, _BEST, plan.region.fingerprint
+        self.station = self.station if self.station in names else _BEST
         profile = profile_to(plan, self.place, self.station or None) if self.place else None
-        words.headline(tell("Out of date: {summary}", summary=plan.summary) if is_stale else plan.summary)
+        answer_headline(town, plan.summary)
         drawing = plan_drawing(plan, ("relief", "signal"))
         if profile and self.place:
             drawing.line([(profile.station.x, profile.station.y), self.place], "erb-path")
@@ -48,7 +49,7 @@ class GroundView:
         with left:
             show_map(drawing, "signal-map", 440, self._take)
         with right:
-            choice(st.selectbox, tell("Path from"), self, "station", names)
+            choice(st.selectbox, say("Path from"), of_view(self, "station"), names)
             if profile:
                 st.markdown(words.plain(_verdict(profile, names[profile.station.id])))
                 widgets.show_chart(_chart(profile))

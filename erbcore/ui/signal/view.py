@@ -1,8 +1,8 @@
 """The parts of the Signal page: equipment in, range and power out."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from types import SimpleNamespace
+from dataclasses import replace
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -10,16 +10,21 @@ import pandas as pd
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import Message, say, tell
-from erbcore.model.equipment import LABELS, Equipment
+from erbcore.language.message import say, tell
+from erbcore.model.equipment import LABELS, Equipment, limits_of
 from erbcore.model.errors import ErbError
+from erbcore.model.kind import Counts
 from erbcore.radio import link
 from erbcore.radio.path_loss import MODELS
+from erbcore.readers.typed_numbers import DB, DBM, METRES, MHZ, Quantity
 from erbcore.ui import widgets, words
+from erbcore.ui.controls import Bound, choice, of_town
+from erbcore.ui.number_field import number_field
 from erbcore.ui.shell import switch_page
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import BLUE, ORANGE, bound, choice, labeller
-from erbcore.ui.workspace import Workspace
+from erbcore.ui.widgets import BLUE, ORANGE
+from erbcore.work.actions import with_equipment, with_range_of_equipment
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
 PRESETS = {
     "city-850": (say("City, 850 MHz, indoors"), Equipment()),
@@ -39,109 +44,62 @@ PRESETS = {
 _IN_VIEW = ("frequency_mhz", "power_dbm", "mast_m")
 
 
-@dataclass
-class SignalView:
-    """`values` follow the widgets and may make no sense; `shown` is the workspace's equipment when last seen."""
-
-    values: SimpleNamespace = field(default_factory=lambda: SimpleNamespace(**asdict(Equipment())))
-    shown: Equipment | None = None
-
-    def show_controls(self, work: Workspace) -> None:
-        if work.equipment and work.equipment != self.shown:
-            self._load(work.equipment)
-
-        def adopt() -> None:
-            try:
-                work.equipment = self.shown = Equipment(**vars(self.values))
-            except ErbError:
-                return  # the result says what is wrong
-
-        def load_preset() -> None:
-            if name := st.session_state["preset"]:
-                self._load(PRESETS[name][1])
-                adopt()
-
-        st.session_state["preset"] = next(
-            (n for n, (_, preset) in PRESETS.items() if asdict(preset) == vars(self.values)), None
-        )
-        hint = tell("Typical values, not those of any product. Use your own data sheet where you can.")
-        st.selectbox(
-            tell("Typical values"),
-            list(PRESETS),
-            None,
-            format_func=labeller({name: label for name, (label, _) in PRESETS.items()}),
-            key="preset",
-            on_change=voiced(load_preset),
-            help=hint,
-            placeholder=tell("Your own"),
-        )
-        choice(
-            st.selectbox,
-            tell("Surroundings"),
-            self.values,
-            "model",
-            {key: m.title for key, m in MODELS.items()},
-            after=adopt,
-        )
-        in_view, more = st.container(), st.expander(tell("The rest of the link budget"))
-        for key, (label, unit) in LABELS.items():
-            if key not in ("building_m", "street_m") or self.values.model.startswith("rma"):
-                widget = (in_view if key in _IN_VIEW else more).number_input
-                bound(
-                    widget,
-                    tell("{label} ({unit})", label=label, unit=unit),
-                    self.values,
-                    key,
-                    step=1.0,
-                    format="%.10g",
-                    after=adopt,
-                )
-
-    def _load(self, equipment: Equipment) -> None:
-        vars(self.values).update(
-            {key: value if key == "model" else float(value) for key, value in asdict(equipment).items()}
-        )
-        self.shown = equipment
-
-    def show_result(self, work: Workspace) -> None:
-        try:
-            equipment = Equipment(**vars(self.values))
-            reach = link.signal_range(equipment)
-        except ErbError as error:
-            words.error(error.message)
-            return
-        words.headline(tell("This equipment reaches {range}.", range=units.length(reach, rounding=math.floor)))
-        st.caption(tell("This is a typical range over level ground. **Hills**, on the Plan page, corrects it."))
-        if st.button(tell("Use this range in the plan"), type="primary"):
-            work.equipment = self.shown = equipment
-            work.form.range, work.form.ask = (
-                float(max(1, math.floor(reach))),
-                "both" if work.form.ask == "both" else "range",
-            )
-            switch_page("plan")
-        warnings = link.validity_warnings(equipment, reach)
-        if work.plan:
-            needs = units.power(link.least_power_dbm(equipment, work.plan.radius))
-            st.markdown(_power_needed(units.radius(work.plan.radius), needs, work.is_stale))
-            warnings += [more for more in link.validity_warnings(equipment, work.plan.radius) if more not in warnings]
-        for warning in warnings:
-            st.warning(words.plain(warning))
-        widgets.show_chart(_signal_chart(equipment, reach))
+_UNITS = {"MHz": MHZ, "dBm": DBM, "m": METRES, "dB": DB}
 
 
-def _power_needed(radius: Message, power: Message, is_stale: bool) -> str:
-    if is_stale:
-        return tell(
-            "To cover everything, the out-of-date plan needs {range}, "
-            "which takes a transmit power of at least **{power}**.",
-            range=radius,
-            power=power,
-        )
-    return tell(
-        "To cover everything, the current plan needs {range}, which takes a transmit power of at least **{power}**.",
-        range=radius,
-        power=power,
+def pick_equipment(work: Workspace) -> None:
+    equipment = work.town.equipment or Equipment()
+
+    def bound(name: str) -> Bound:
+        def action(town: Town, new: Any) -> Town:
+            return with_equipment(town, replace(town.equipment or Equipment(), **{name: new}))
+
+        return of_town(work, name, getattr(equipment, name), action)
+
+    current = next((name for name, (_, preset) in PRESETS.items() if preset == equipment), None)
+    preset = of_town(
+        work, "preset", current, lambda town, name: with_equipment(town, PRESETS[name][1]) if name else town
     )
+    hint = tell("Typical values, not those of any product. Use your own data sheet where you can.")
+    titles = {name: title for name, (title, _) in PRESETS.items()}
+    choice(st.selectbox, say("Typical values"), preset, titles, help=hint, placeholder=tell("Your own"))
+    choice(st.selectbox, say("Surroundings"), bound("model"), {name: model.title for name, model in MODELS.items()})
+    in_view = st.container()
+    more = st.expander(tell("The rest of the link budget"))
+    for name, (label, unit) in LABELS.items():
+        if name not in ("building_m", "street_m") or equipment.model.startswith("rma"):
+            with in_view if name in _IN_VIEW else more:
+                quantity = Quantity(*limits_of(name), _UNITS[unit])
+                number_field(say("{label} ({unit})", label=label, unit=unit), bound(name), quantity)
+
+
+def show_reach(work: Workspace) -> None:
+    equipment = work.town.equipment or Equipment()
+    try:
+        reach = link.signal_range(equipment)
+    except ErbError as error:
+        words.error(error.message)
+        return
+    words.headline(tell("This equipment reaches {range}.", range=units.length(reach, rounding=math.floor)))
+    st.caption(tell("This is a typical range over level ground. **Hills**, on the Plan page, corrects it."))
+    if st.button(tell("Use this range in the plan"), type="primary"):
+        work.do(with_range_of_equipment, say("Took the range from the equipment."))
+        switch_page("plan")
+    warnings = link.validity_warnings(equipment, reach)
+    plan = work.town.plan
+    if plan and not work.town.is_stale and plan.question.kind.counts is Counts.ALL_LAND:
+        st.markdown(
+            tell(
+                "To cover everything, the current plan needs {range}, which takes a transmit power of at least "
+                "**{power}**.",
+                range=units.radius(plan.radius),
+                power=units.power(link.least_power_dbm(equipment, plan.radius)),
+            )
+        )
+        warnings += link.validity_warnings(equipment, plan.radius)
+    for warning in dict.fromkeys(warnings):
+        st.warning(words.plain(warning))
+    widgets.show_chart(_signal_chart(equipment, reach))
 
 
 def _signal_chart(equipment: Equipment, reach: float) -> alt.LayerChart:

@@ -1,6 +1,6 @@
 """The parts of the Traffic page: each station's load, and its channels."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,151 +10,131 @@ import streamlit as st
 from erbcore.geometry.channel_needs import Network
 from erbcore.language.message import joined, say, tell, text
 from erbcore.model import wording
-from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
-from erbcore.model.question import Settings
-from erbcore.model.traffic import USUAL_BLOCKING, Channels, Demands, usual_apart
+from erbcore.model.traffic import Demands, usual_apart
 from erbcore.outputs.channel_files import readable_channels
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.outputs.tables import STATION_HEADINGS
 from erbcore.outputs.traffic_drawing import group_drawing, load_drawing
+from erbcore.readers.typed_numbers import PERCENT, THOUSANDS, Quantity
 from erbcore.ui import words
-from erbcore.ui.background import Task, show_progress
-from erbcore.ui.jobs import Job
+from erbcore.ui.background import is_running, show_errand, show_progress, start_errand
+from erbcore.ui.controls import button, choice, kept, later, of_form, of_town, of_view
 from erbcore.ui.map_view import show_map
-from erbcore.ui.shell import page_link
-from erbcore.ui.voice import voiced
-from erbcore.ui.widgets import bound, choice
-from erbcore.ui.workspace import Workspace
+from erbcore.ui.number_field import RANGE, number_field
+from erbcore.ui.searching import start_search
+from erbcore.ui.shell import answer_headline, page_link
+from erbcore.work import actions
+from erbcore.work.jobs import Job
+from erbcore.work.town import Town
+from erbcore.work.workspace import Action, Workspace
 
-_ERLANGS = {"light": 0.005, "usual": 0.025, "heavy": 0.05}
-_NEEDS = {
-    "one": say("One each: a reuse pattern"),
-    "light": say("Few subscribers (typical value)"),
-    "usual": say("Everyone calls (typical value)"),
-    "heavy": say("Heavy use (typical value)"),
-    "own": say("Your own figure"),
+_TRAFFIC = {
+    0.0: say("One each: a reuse pattern"),
+    0.005: say("Few subscribers (typical value)"),
+    0.025: say("Everyone calls (typical value)"),
+    0.05: say("Heavy use (typical value)"),
+}
+_SEPARATIONS = {
+    1: ("reuse_m", say("No channel twice within (m)")),
+    2: ("adjacent_m", say("No adjacent channels within (m)")),
 }
 _MAPS = {"loads": say("Loads"), "groups": say("Channel groups")}
 
 
 @dataclass
-class TrafficView:
-    """`capacity` is as typed. A separation that is None follows the plan's range."""
+class _TrafficMap:
+    shown: str = "groups"
 
-    capacity: float | None = None
-    needs: str = "one"
-    erlangs: float = _ERLANGS["usual"]
-    blocking: float = USUAL_BLOCKING
-    reuse: float | None = None
-    neighbours: float | None = None
-    shown: str = "loads"
-    task: Task = field(default_factory=Task)
 
-    def collect(self, work: Workspace) -> None:
-        if not self.task.running and (done := self.task.result):
-            self.task.result, steps = None, work.project.steps
-            if steps and steps[-1].plan is done[0]:
-                steps[-1], self.shown = replace(steps[-1], plan=done[0].with_channels(done[1])), "groups"
+def capacity_controls(work: Workspace, plan: Plan) -> None:
+    def add_stations() -> None:
+        if work.do(actions.asking_for_enough_stations, say("Asked for enough stations.")):
+            start_search(work)
 
-    def capacity_controls(self, work: Workspace) -> None:
-        words.step(1, tell("How many people can a station take?"))
-        if work.project.demand is None:
-            st.caption(tell("Loads need to know where people live."))
-            page_link("plan", tell("Add **People** on the Plan page"))
-            return
+    words.step(1, tell("How many people can a station take?"))
+    if work.town.demand is None:
+        st.caption(tell("Loads need to know where people live."))
+        page_link("plan", tell("Add **People** on the Plan page"))
+        return
+    capacity = of_town(work, "capacity", work.town.capacity, actions.with_capacity)
+    number_field(words.input_label("capacity"), capacity, Quantity(1, 1e9, THOUSANDS), say("No limit"))
+    look: dict[str, Any] = {"disabled": bool(work.search), "width": "stretch"}
+    if work.town.capacity:
+        button(say("Plan again for this capacity"), start_search, work, **look)
+    if plan.loads and any(plan.loads.is_overloaded) and not work.town.is_stale:
+        hint = tell("Finds the fewest stations that have room for as many people as these reach.")
+        button(say("Add stations until there is room"), add_stations, help=hint, **look)
 
-        def adopt() -> None:
-            work.use_capacity(self.capacity)
-            self.shown = "loads"
 
-        self.capacity = work.form.capacity
-        look: dict[str, Any] = {"value": None, "step": 1000.0, "format": "%.10g", "placeholder": tell("No limit")}
-        bound(st.number_input, words.input_label("capacity"), self, "capacity", after=adopt, **look)
-        if work.form.capacity:
-            label = tell("Plan again for this capacity")
-            st.button(label, on_click=voiced(work.start_search), disabled=bool(work.search), width="stretch")
-        if work.problem:
-            words.error(work.problem)
-
-    def channel_controls(self, work: Workspace, plan: Plan) -> None:
-        def load_preset() -> None:
-            self.erlangs = _ERLANGS.get(self.needs, self.erlangs)
-
-        words.step(2, tell("Channels"))
-        has_people = plan.question.demand is not None
-        self.needs = self.needs if has_people else "one"
-        choice(
-            st.selectbox, words.input_label("needs"), self, "needs", _NEEDS, after=load_preset, disabled=not has_people
-        )
-        if self.needs != "one":
+def channel_controls(work: Workspace, plan: Plan) -> None:
+    words.step(2, tell("Channels"))
+    erlangs = _erlangs(work.town, plan)
+    needs = of_town(work, "needs", erlangs or 0.0, lambda town, new: actions.with_form(town, erlangs=new or None))
+    look: dict[str, Any] = {"placeholder": tell("Your own figure"), "disabled": plan.question.demand is None}
+    choice(st.selectbox, words.input_label("needs"), needs, _TRAFFIC, **look)
+    with st.container(gap="xsmall"):
+        if erlangs:
             hint = tell("The share of the busiest hour that one person spends on calls: 0.025 is 90 seconds.")
             label = words.input_label("erlangs-per-person")
-            bound(
-                st.number_input, label, self, "erlangs", step=0.005, help=hint, after=self._own_figure, format="%.10g"
-            )
-            bound(st.number_input, words.input_label("blocking"), self, "blocking", step=0.5, format="%.10g")
-        with st.expander(text(words.input_label("apart"))):
-            usual = usual_apart(plan.ranges.max())
-            for gap, name, label in (
-                (1, "reuse", say("No channel twice within (m)")),
-                (2, "neighbours", say("No adjacent channels within (m)")),
-            ):
-                hint = tell("{metres:,.0f}, from the range", metres=usual[gap])
-                bound(st.number_input, label, self, name, value=None, step=500.0, format="%.10g", placeholder=hint)
-        is_busy = self.task.running or bool(work.search)
-        assign = voiced(partial(self._assign, work, plan))
-        st.button(tell("Assign channels"), type="primary", width="stretch", on_click=assign, disabled=is_busy)
-        self.task.show(tell("Assigning channels"), "stop-channels")
+            number_field(label, of_form(work, "erlangs"), Quantity(1e-6, 10), help=hint)
+            number_field(words.input_label("blocking"), of_form(work, "blocking"), Quantity(0.001, 99, PERCENT))
+    with st.expander(text(words.input_label("apart"))):
+        usual = usual_apart(plan.ranges.max())
+        for gap, (name, label) in _SEPARATIONS.items():
+            number_field(label, of_form(work, name), RANGE, say("{metres:,.0f}, from the range", metres=usual[gap]))
+    is_busy = is_running(work, "channels") or bool(work.search)
+    button(say("Assign channels"), later, "", _assign, work, plan, type="primary", width="stretch", disabled=is_busy)
+    show_errand(work, "channels", say("Assigning channels"))
 
-    def _own_figure(self) -> None:
-        self.needs = "own"
 
-    def _assign(self, work: Workspace, plan: Plan) -> None:
-        typed = {gap: metres for gap, metres in {1: self.reuse, 2: self.neighbours}.items() if metres is not None}
-        try:
-            demands = Demands(
-                usual_apart(plan.ranges.max()) | typed,
-                None if self.needs == "one" else self.erlangs,
-                self.blocking,
-                by_signal=bool(plan.terrain) and not typed,
-            )
-        except ErbError as error:
-            self.task.error = error.message
-            return
+def _erlangs(town: Town, plan: Plan) -> float | None:
+    return None if plan.question.demand is None else town.form.erlangs
 
-        def assign(job: Job) -> tuple[Plan, Channels]:
-            from erbcore.planning.channels import channels_of
 
-            network, settings = Network.of(plan, demands), Settings(work.form.effort, seed=work.form.seed)
-            return plan, channels_of(network, settings, lambda share: setattr(job, "share", share), job.stop)
+def _assign(work: Workspace, plan: Plan) -> None:
+    town = work.town
+    typed = {gap: metres for gap, (name, _) in _SEPARATIONS.items() if (metres := getattr(town.form, name))}
+    apart = usual_apart(plan.ranges.max()) | typed
 
-        self.task.start(assign)
+    def assign(job: Job) -> Action:
+        from erbcore.planning.channels import channels_of
 
-    def show_result(self, work: Workspace, plan: Plan) -> None:
-        has_people = plan.question.demand is not None
-        on_groups = plan.channels is not None and (self.shown == "groups" or not has_people)
-        caption: str
-        if plan.channels and on_groups:
-            headline, caption = plan.channels.summary, joined(plan.channels.assumptions)
-        elif plan.loads:
-            headline, caption = wording.overloaded(plan), plan.summary
-        else:
-            headline = wording.busiest(plan) or say("These stations have no channels yet.")
-            counted = say("Each person counts at the station that reaches them best.") if has_people else ""
-            caption = joined([plan.summary, counted])
-        words.headline(tell("Out of date: {summary}", summary=headline) if work.is_stale else headline)
-        st.caption(words.plain(caption))
+        demands = Demands(apart, _erlangs(town, plan), town.form.blocking, by_signal=bool(plan.terrain) and not typed)
+        channels = channels_of(Network.of(plan, demands), town.settings, partial(setattr, job, "share"), job.stop)
+        return partial(actions.with_channels, channels=channels)
+
+    kept("traffic-map-shown", _TrafficMap).shown = "groups"
+    start_errand(work, "channels", assign, say("Assigned channels."))
+
+
+def show_traffic(work: Workspace, plan: Plan) -> None:
+    view = kept("traffic-map-shown", _TrafficMap)
+    has_people = plan.question.demand is not None
+    on_groups = plan.channels is not None and (view.shown == "groups" or not has_people)
+    caption: str
+    if plan.channels and on_groups:
+        headline = plan.channels.summary
+        caption = joined(plan.channels.assumptions)
+    elif plan.loads:
+        headline = wording.overloaded(plan)
+        caption = plan.summary
+    else:
+        headline = wording.busiest(plan) or say("These stations have no channels yet.")
+        counted = say("Each person counts at the station that reaches them best.") if has_people else ""
+        caption = joined([plan.summary, counted])
+    answer_headline(work.town, headline)
+    st.caption(words.plain(caption))
+    with st.container():
         if work.search:
             show_progress(work.search, tell("Searching for better places"), "stop")
         elif plan.channels and has_people:
-            choice(
-                st.segmented_control, tell("Show"), self, "shown", _MAPS, required=True, label_visibility="collapsed"
-            )
-        drawing = group_drawing(plan) if on_groups else load_drawing(plan) if has_people else plan_drawing(plan)
-        show_map(drawing, "traffic-map", 480)
-        if has_people or plan.channels:
-            st.dataframe(_table(plan), hide_index=True)
+            shown = of_view(view, "shown")
+            choice(st.segmented_control, say("Show"), shown, _MAPS, required=True, label_visibility="collapsed")
+    drawing = group_drawing(plan) if on_groups else load_drawing(plan) if has_people else plan_drawing(plan)
+    show_map(drawing, "traffic-map", 480)
+    if has_people or plan.channels:
+        st.dataframe(_table(plan), hide_index=True)
 
 
 def _table(plan: Plan) -> pd.DataFrame:

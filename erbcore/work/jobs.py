@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import gc
+import itertools
 import logging
 import os
 import sys
@@ -20,6 +21,7 @@ _GRACE_SECONDS, _TIDY_SECONDS = 8.0, 30.0
 Lane = Literal["short", "long", "spare"]
 """Each has its own queue, so that a long job never holds up a short one. Spare jobs take what time is left."""
 
+_numbers = itertools.count()
 _NICENESS: dict[Lane, int] = {"short": 0, "long": 3, "spare": 12}
 
 
@@ -30,6 +32,7 @@ class Job:
     """
 
     def __init__(self, is_wanted: Callable[[], bool], lane: Lane = "long") -> None:
+        self.number = next(_numbers)
         self.lane = lane
         self.stop = threading.Event()
         self.started = False
@@ -47,6 +50,11 @@ class Job:
     def is_unfinished(self) -> bool:
         """Whether it has yet to end, or was stopped because its page or the server had gone."""
         return self.is_abandoned or not (self.done or self.result)
+
+    def cancel(self) -> None:
+        """Stop a running job, which keeps its best result so far, or drop a waiting one."""
+        self.stop.set()
+        self.done = self.done or not self.started
 
     def follow(self, progress: Any) -> None:
         """Takes a search's `Progress`."""
@@ -88,11 +96,6 @@ class JobPool:
         queue = [other for other in lane if not other.started and not other.stop.is_set()]
         return queue.index(job) if job in queue else 0
 
-    def cancel(self, job: Job) -> None:
-        """Stop a running job, which keeps its best result so far, or drop a waiting one."""
-        job.stop.set()
-        job.done = job.done or not job.started
-
     def _run(self, job: Job, work: Callable[[Job], Any]) -> None:
         job.started = True
         try:
@@ -126,7 +129,7 @@ class JobPool:
 
     def _abandon(self, job: Job) -> None:
         job.is_abandoned = True
-        self.cancel(job)
+        job.cancel()
 
 
 def _give_memory_back() -> None:

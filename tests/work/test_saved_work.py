@@ -7,6 +7,7 @@ import sqlite3
 import threading
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -26,12 +27,15 @@ from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.outputs.work_store import WorkStore
 from erbcore.planning.answer import answer
-from erbcore.ui.jobs import Job, JobPool
-from erbcore.ui.project import MadeLink, Step
-from erbcore.ui.work import keeper
-from erbcore.ui.work.keeper import Keeper
+from erbcore.work import keeper
+from erbcore.work.actions import with_equipment, with_land
+from erbcore.work.jobs import Job, JobPool
+from erbcore.work.keeper import Keeper
+from erbcore.work.town import Result
+from erbcore.work.workspace import MadeLink
 from tests.bad_disk import DAMAGES, PAGE_BYTES, full_disk, overwrite, read_only, unreadable
 from tests.shapes import HOSTILE
+from tests.ui.pages import fill_form, give
 
 BROWSER = "0" * 32
 PLACES = np.array([[-42.96, -21.99], [-42.95, -22.0]])
@@ -78,26 +82,32 @@ def sql(folder, statement, *values):
 
 
 def fill(work, plan):
-    work.use_region(erbcore.sample_region("Itaboraí"))
+    work.go_to(erbcore.sample_region("Itaboraí"))
     # Rules that cannot be met yet, and lists that no plan holds.
-    work.change_rules(Rules(near=(Near((-42.86, -22.74), 100.0, 900.0),)))
-    work.project.sites = Sites(np.array([[-42.86, -22.74]]), ("Roof",), np.array([5.0]))
-    work.project.demand = Demand(shapely.points([[-42.86, -22.74]]), np.array([9.0]))
+    work.do(partial(replace, rules=Rules(near=(Near((-42.86, -22.74), 100.0, 900.0),))), "")
+    give(work, "sites", Sites(np.array([[-42.86, -22.74]]), ("Roof",), np.array([5.0])))
+    give(work, "demand", Demand(shapely.points([[-42.86, -22.74]]), np.array([9.0])))
     work.open_plan(plan)
     work.keep(HOSTILE)
     work.edit(lambda plan: edits.with_change(plan, 2, x=-42.955), "Moved station 2.")
-    work.form.seed, work.equipment = 7, Equipment(mast_m=44.0)
+    fill_form(work, seed=7)
+    work.do(partial(with_equipment, equipment=Equipment(mast_m=44.0)), "")
     work.links.append(MadeLink(Link("a" * 32, "b" * 32), "Two stations."))
 
 
 def check_filled(work):
-    assert (work.region.name, work.plan.stations[1].x, work.is_stale) == ("Vila Nova", -42.955, False)
-    assert (work.form.seed, work.form.stations, work.equipment.mast_m, work.project.demand.total) == (7, 2, 44, 100)
+    assert (work.town.region.name, work.town.plan.stations[1].x, work.town.is_stale) == ("Vila Nova", -42.955, False)
+    assert (work.town.form.seed, work.town.form.stations, work.town.equipment.mast_m, work.town.demand.total) == (
+        7,
+        2,
+        44,
+        100,
+    )
     assert [(name, kept.stations[1].x) for name, kept in work.kept_plans.items()] == [(HOSTILE.strip(), -42.95)]
     assert [made.link.key for made in work.links] == ["b" * 32]
-    assert work.rules.existing[0].name == HOSTILE
-    work.use_region(next(region for region in work.regions if region.name == "Itaboraí"))
-    assert (work.rules.near[0].min_m, work.project.sites.names, work.project.demand.total) == (900, ("Roof",), 9)
+    assert work.town.rules.existing[0].name == HOSTILE
+    work.go_to(next(town.region for town in work.towns if town.region.name == "Itaboraí"))
+    assert (work.town.rules.near[0].min_m, work.town.sites.names, work.town.demand.total) == (900, ("Roof",), 9)
 
 
 def test_everything_comes_back(plan):
@@ -105,7 +115,7 @@ def test_everything_comes_back(plan):
     fill(tab.work, plan)
     tab.save_now()
     back = after_restart()
-    assert (back.left_out, scenario_bytes(back.work.plan)) == ([], scenario_bytes(tab.work.plan))
+    assert (back.left_out, scenario_bytes(back.work.town.plan)) == ([], scenario_bytes(tab.work.town.plan))
     check_filled(back.work)
 
 
@@ -113,31 +123,42 @@ def test_everything_comes_back(plan):
 def test_towers_the_target_and_land_left_out_come_back(town, has_plan):
     tab = Keeper(BROWSER, "")
     work = tab.work
-    work.use_region(town)
-    work.use_towers(ExistingStations(np.vstack([PLACES, [-40.0, -20.0]]), ("A", HOSTILE, "Far")))
-    work.use_land(without_islands(town, 1e4))
-    work.form.ask, work.form.add, work.form.target = "stations", 0, 90.0
+    work.go_to(town)
+    give(work, "existing", ExistingStations(np.vstack([PLACES, [-40.0, -20.0]]), ("A", HOSTILE, "Far")))
+    work.do(partial(with_land, region=without_islands(town, 1e4)), "")
+    fill_form(work, ask="stations", add=0, target=90.0)
     if has_plan:
-        work.open_plan(answer(work.region, work.question(), Settings()))
+        work.open_plan(answer(work.town.region, work.town.question, Settings()))
     tab.save_now()
     back = after_restart().work
-    assert (back.question(), len(back.question().existing), len(back.project.existing)) == (work.question(), 2, 3)
-    assert (back.region.parts, back.region.whole.fingerprint) == (1, town.fingerprint)
-    assert (back.plan is not None, back.is_stale, back.has_other_towers) == (has_plan, False, not has_plan)
+    assert (back.town.question, len(back.town.question.existing), len(back.town.existing)) == (work.town.question, 2, 3)
+    assert (back.town.region.parts, back.town.region.whole.fingerprint) == (1, town.fingerprint)
+    assert (back.town.plan is not None, back.town.is_stale, back.town.has_other_towers) == (
+        has_plan,
+        False,
+        not has_plan,
+    )
 
 
-def test_a_version_1_store_opens(folder, monkeypatch):
-    shutil.copy(Path(__file__).parent.parent / "fixtures" / "work-v1.sqlite3", folder / "work.sqlite3")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_store_of_each_version_opens_and_is_whole_after_the_next_save(folder, monkeypatch, version):
+    shutil.copy(Path(__file__).parent.parent / "fixtures" / f"work-v{version}.sqlite3", folder / "work.sqlite3")
     monkeypatch.setenv("ERB_WORK_DAYS", "inf")
+    check_filled(after_restart().work)
+    tab = after_restart()
+    tab.work.links.append(MadeLink(Link("c" * 32, "d" * 32), ""))
+    tab.save_now()
+    tab.work.links.pop()
+    tab.save_now()
     check_filled(after_restart().work)
 
 
 def test_a_boundary_with_no_plan_comes_back(town):
     tab = Keeper(BROWSER, "")
-    tab.work.use_region(town)
+    tab.work.go_to(town)
     tab.save_now()
     work = after_restart().work
-    assert (work.region.fingerprint, work.plan) == (town.fingerprint, None)
+    assert (work.town.region.fingerprint, work.town.plan) == (town.fingerprint, None)
 
 
 def test_only_that_browser_and_that_user_see_it(plan, folder):
@@ -155,16 +176,28 @@ def test_a_visitor_who_only_looks_leaves_nothing(folder):
 def test_two_tabs_keep_each_others_work(plan):
     first, second = Keeper(BROWSER, ""), Keeper(BROWSER, "")
     first.work.open_plan(plan)
-    second.work.use_region(plan.region)
+    second.work.go_to(plan.region)
     first.work.keep("Mine")
     second.work.keep("Mine", plan)
     first.save_now()
     second.save_now()
     work = after_restart().work
-    assert (list(work.kept_plans), work.plan.stations) == (["Mine", "Mine (2)"], plan.stations)
+    assert (list(work.kept_plans), work.town.plan.stations) == (["Mine", "Mine (2)"], plan.stations)
     first.work.forget("Mine")
     first.save_now()
     assert list(after_restart().work.kept_plans) == ["Mine"]
+
+
+def test_a_tab_that_was_left_open_does_not_undo_what_another_did(plan):
+    first = saved(plan)
+    second = Keeper(BROWSER, "")
+    first.work.edit(partial(edits.with_change, number=2, x=-42.955), "")
+    first.save_now()
+    fill_form(second.work, seed=5)
+    second.save_now()
+    first.catch_up()
+    for work in (first.work, second.work, after_restart().work):
+        assert (work.town.plan.stations[1].x, work.town.form.seed) == (-42.955, 5)
 
 
 def test_starting_afresh_leaves_nothing_even_with_another_tab_open(plan, folder):
@@ -181,9 +214,9 @@ def test_work_lasts_thirty_days_from_the_last_visit(plan, folder, days, lasts):
     for _ in range(2):
         sql(folder, "UPDATE owners SET last_seen = last_seen - ?", days * 86400)
         assert after_restart().has_restored == lasts
-    tab.work.form.seed = 1
+    fill_form(tab.work, seed=1)
     tab.save_now()
-    assert after_restart().work.plan.stations == plan.stations
+    assert after_restart().work.town.plan.stations == plan.stations
 
 
 @pytest.mark.parametrize("limit", ["ERB_WORK_MB", "ERB_WORK_STORE_MB"])
@@ -193,7 +226,7 @@ def test_a_limit_is_named_and_drops_nothing(plan, monkeypatch, limit):
     tab.work.keep("Too much")
     tab.save_now()
     assert limit in tab.problem
-    assert after_restart().work.plan.stations == plan.stations
+    assert after_restart().work.town.plan.stations == plan.stations
     tab.work.forget("Too much")
     tab.save_now()
     assert tab.problem is None
@@ -207,7 +240,7 @@ def test_an_entry_that_cannot_be_read_costs_only_itself(plan, document, said):
     WorkStore.default().write(saved(plan).owner, {"kept/odd": document})
     back = after_restart()
     assert said in back.left_out[0]
-    assert back.work.plan.stations == plan.stations
+    assert back.work.town.plan.stations == plan.stations
 
 
 def test_a_search_cut_short_by_a_dropped_connection_keeps_its_best_plan(plan):
@@ -217,7 +250,7 @@ def test_a_search_cut_short_by_a_dropped_connection_keeps_its_best_plan(plan):
     def search(job):
         started.set()
         job.stop.wait(60)
-        return Step(best, "", best.range)
+        return Result(best, "", best.range)
 
     tab.work.search = pool.submit(search, lambda: not dropped.is_set())
     tab.save()
@@ -226,7 +259,7 @@ def test_a_search_cut_short_by_a_dropped_connection_keeps_its_best_plan(plan):
     pool.submit(lambda _: ended.set(), lambda: True)
     assert ended.wait(30)
     back = after_restart()
-    assert back.work.plan.name == "Best so far"
+    assert back.work.town.plan.name == "Best so far"
     assert "was cut short" in said(back)
 
 
@@ -288,16 +321,16 @@ def test_unsaved_changes_outlast_a_reload_and_the_later_one_wins(plan, no_writin
     first = saved(plan)
     with no_writing():
         first.work.keep("Late")
-        first.work.form.seed = 1
+        fill_form(first.work, seed=1)
         first.save_now()
         second = Keeper(BROWSER, "")
-        assert (list(second.work.kept_plans), second.work.form.seed) == (["Late"], 1)
-        second.work.form.seed = 2
+        assert (list(second.work.kept_plans), second.work.town.form.seed) == (["Late"], 1)
+        fill_form(second.work, seed=2)
         second.save_now()
     first.save_now()
     assert first.warnings == second.warnings == []
     work = after_restart().work
-    assert (list(work.kept_plans), work.form.seed) == (["Late"], 2)
+    assert (list(work.kept_plans), work.town.form.seed) == (["Late"], 2)
 
 
 def test_work_that_could_not_be_read_is_never_overwritten(filled, plan, folder):
@@ -320,7 +353,7 @@ def test_new_work_joins_the_work_that_could_not_be_read(plan, folder):
     tab.save_now()
     assert tab.problem is None
     work = after_restart().work
-    assert (work.plan.stations, list(work.kept_plans)) == (plan.stations, ["Meanwhile"])
+    assert (work.town.plan.stations, list(work.kept_plans)) == (plan.stations, ["Meanwhile"])
 
 
 def test_with_nothing_saved_before_a_failed_read_costs_nothing(plan, folder):
@@ -329,7 +362,7 @@ def test_with_nothing_saved_before_a_failed_read_costs_nothing(plan, folder):
         assert tab.problem
     tab.save_now()
     assert tab.warnings == []
-    assert after_restart().work.plan.stations == plan.stations
+    assert after_restart().work.town.plan.stations == plan.stations
 
 
 @pytest.mark.parametrize("damage", DAMAGES)
@@ -356,7 +389,7 @@ def test_all_that_can_be_read_of_a_damaged_store_comes_back(filled, folder, dama
 @pytest.mark.parametrize("damage", DAMAGES)
 def test_an_open_tab_puts_back_what_the_damage_took(filled, folder, damage):
     DAMAGES[damage](folder / "work.sqlite3")
-    filled.work.form.effort = "quick"
+    fill_form(filled.work, effort="quick")
     filled.save_now()
     check_filled(Keeper(BROWSER, "").work)
     check_filled(after_restart().work)
@@ -370,7 +403,7 @@ def test_damage_to_one_owners_work_spares_the_others_and_is_told_to_those_who_re
     overwrite(store.path, store.path.read_bytes().index(noise), 10)
     assert store.read("bruno") == {}
     ana = after_restart(user="ana")
-    assert ana.work.plan.stations == plan.stations
+    assert ana.work.town.plan.stations == plan.stations
     assert "damaged-1" in said(ana)
     assert Keeper("1" * 32, "", is_new=True).warnings == []
 
@@ -398,6 +431,6 @@ def test_a_search_that_ended_is_not_called_cut_short(plan):
     tab = saved(plan)
     tab.work.search = Job(lambda: True)
     tab.save_now()
-    tab.work.search.result = Step(plan, "", plan.range)
+    tab.work.search.result = Result(plan, "", plan.range)
     tab.save_now()
     assert after_restart().warnings == []

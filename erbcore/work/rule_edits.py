@@ -1,4 +1,4 @@
-"""Changes to the rules that the Rules page offers. Each takes rules and gives new ones."""
+"""Changes to the rules. Each takes rules and gives new ones."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from erbcore.language.message import say, say_n, tell
 from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
-from erbcore.model.rules import KINDS, CandidateSet, Existing, Group, Near, NoBuild, Place, Rule, Rules
+from erbcore.model.rules import KINDS, CandidateSet, Existing, Group, Near, NoBuild, Place, Rule, Rules, group_label
 from erbcore.readers.tables.pins import as_pins
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
@@ -26,6 +26,16 @@ def added(rules: Rules, *new: Rule) -> Rules:
         for kind, rule_class in KINDS.items()
     }
     return Rules(**fields)
+
+
+def merged(sets: list[Rules]) -> Rules:
+    """The rules of several files together. Each file's groups are numbered on from those before it."""
+    rules = Rules()
+    for own in sets:
+        new: list[Any] = list(own.labelled().values())
+        shift = len(rules.groups)
+        rules = added(rules, *(replace(rule, group=rule.group + shift) if group_label(rule) else rule for rule in new))
+    return rules
 
 
 def changed(rules: Rules, kind: str, index: int, **values: Any) -> Rules:

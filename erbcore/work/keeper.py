@@ -5,15 +5,18 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from weakref import WeakSet, WeakValueDictionary
 
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError
 from erbcore.outputs.damaged import last_set_aside
 from erbcore.outputs.work_store import WorkStore
-from erbcore.ui.work.desk import Desk
-from erbcore.ui.work.saved_entries import CURRENT, Entry, UnfinishedSearch, entries_of, restore
-from erbcore.ui.workspace import Workspace, first_visit
+from erbcore.work.desk import Desk
+from erbcore.work.history import History
+from erbcore.work.saved_entries import CURRENT, Entry, UnfinishedSearch, entries_of, restore, town_entry
+from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace, first_visit
 
 _NOT_SAVED = say("Your latest changes are not saved. To be safe, download the scenario on the Share page.")
 _NOT_READ = say(
@@ -21,6 +24,7 @@ _NOT_READ = say(
 )
 _READABLE = say("The work that you saved earlier can be read again. Reload the page to bring it back.")
 _CLASH = say("That work includes a place that you have changed here, and a reload will drop those changes.")
+_IN_ANOTHER_TAB = say("Changed in another tab.")
 _FAULT = say("Saving failed through a fault in the program. Please report it.")
 
 _desks: WeakValueDictionary[str, Desk] = WeakValueDictionary()
@@ -29,7 +33,7 @@ _registry_lock = threading.Lock()
 
 
 class Keeper:
-    """A tab writes only the entries that it has changed, so that tabs do not undo each other's work.
+    """A tab writes only the entries that it has changed, and follows the towns that other tabs change.
 
     If the store cannot be read when the tab opens, the tab writes nothing until it can, and then nothing over the
     entries that it missed. `left_out` says what could not be brought back. A browser that `is_new` has no earlier work.
@@ -51,7 +55,9 @@ class Keeper:
         self._own_problem: str | None = None
         self._damaged_file: str | None = None
         self._writer: threading.Thread | None = None
+        self.was_overtaken = False
         self._saved = self._tried = self._latest = entries_of(self.work)
+        self.work.catch_up = self.catch_up
         with _registry_lock:
             self._desk = _desks.setdefault(self.owner, Desk(self.owner))
         with self._desk.lock:
@@ -117,6 +123,25 @@ class Keeper:
         self._latest = entries_of(self.work)
         # The next save deletes the searches that were cut short, so each is reported once.
         self._saved = self._tried = self._latest | self._cut_short
+        # It also rewrites the towns that came from an older format, with the form that they were given.
+        self._saved = self._saved | {
+            key: entry for key, entry in entries.items() if isinstance(entry, Town) and key in self._latest
+        }
+
+    def catch_up(self) -> None:
+        """Take in, as a step that can be undone, each town that another tab has saved since this one last did."""
+        if not self.has_finished(0):
+            return
+        own = entries_of(self.work)
+        for key, theirs in list(self._desk.entries.items()):
+            if not isinstance(theirs, Town) or key != town_entry(theirs.key) or key in self._missed:
+                continue
+            if theirs != self._saved.get(key) and own.get(key) == self._saved.get(key):
+                known = self.work.histories.get(theirs.key)
+                history = known.after(theirs, _IN_ANOTHER_TAB) if known else History(theirs)
+                self.work.move_to(replace(history, town=theirs))
+                self._saved = self._saved | {key: theirs}
+                self.was_overtaken |= theirs.key == self.work.key
 
     def _read(self, store: WorkStore) -> None:
         if not self._is_new:
@@ -135,7 +160,7 @@ class Keeper:
         """A search goes on through a reload."""
         for tab in searching:
             search = tab.work.search
-            if search and not tab._is_open() and tab.work.region.fingerprint == self.work.region.fingerprint:
+            if search and not tab._is_open() and tab.work.key == self.work.key:
                 tab.work.search = None
                 self.work.search = search
                 search.is_wanted = self._is_open

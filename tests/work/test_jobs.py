@@ -3,7 +3,7 @@
 import threading
 
 import erbcore
-from erbcore.ui.jobs import JobPool
+from erbcore.work.jobs import Job, JobPool
 
 
 def until_stopped(started):
@@ -28,9 +28,9 @@ def test_jobs_beyond_the_pool_wait_their_turn():
     second, third = (pool.submit(lambda _: "done", lambda: True) for _ in range(2))
     assert started.wait(30)
     assert (second.started, pool.ahead_of(third)) == (False, 1)
-    pool.cancel(second)
+    Job.cancel(second)
     assert (second.done, pool.ahead_of(third)) == (True, 0)
-    pool.cancel(first)
+    Job.cancel(first)
     assert drained(pool)
     assert [job.result for job in (first, second, third)] == ["best so far", None, "done"]
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from erbcore.model.errors import ErbError
 from erbcore.outputs.work_store import WorkStore
-from erbcore.ui.work.saved_entries import Entry, entry_bytes, entry_from
+from erbcore.work.saved_entries import Entry, entry_bytes, entry_from
 
 _FIRST_RETRY_SECONDS = 2.0
 _LONGEST_RETRY_SECONDS = 60.0

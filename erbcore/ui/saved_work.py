@@ -10,8 +10,9 @@ from erbcore.ui import words
 from erbcore.ui.background import session_check
 from erbcore.ui.browser import browser_key, run_on_reconnecting, run_script, sent_key
 from erbcore.ui.voice import voiced
-from erbcore.ui.work.keeper import Keeper
-from erbcore.ui.workspace import Workspace
+from erbcore.work.history import MOST_STEPS
+from erbcore.work.keeper import Keeper
+from erbcore.work.workspace import Workspace
 
 _KEEPER = "keeper"
 _WATCH_SECONDS = 3.0
@@ -32,7 +33,6 @@ def open_keeper(user: str) -> Keeper:
             elif keeper.has_restored and not st.query_params:
                 st.toast(tell("Your work is back as you left it. To start afresh, open **Your work** above."))
     if st.session_state[_KEEPER].is_erased:
-        # Only a new page is rid of the files in its upload boxes.
         run_script('location.replace("./");')
         st.stop()
     return st.session_state[_KEEPER]
@@ -73,7 +73,9 @@ def show_terms() -> None:
     words.headline(tell("Not all of your work is saved.") if keeper.problem else tell("Your work is saved as you go."))
     opening = tell(
         "Close the tab whenever you like. In this browser, your boundaries, towers, rules, sites, people, equipment, "
-        "plans and links will be here when you return. Only the steps behind **Undo** are not saved."
+        "plans and links will be here when you return. The last {steps} steps in each town can be undone, "
+        "until the page is closed or reloaded.",
+        steps=MOST_STEPS,
     )
     terms = [
         say_n(
@@ -92,10 +94,8 @@ def show_terms() -> None:
 def show_contents(work: Workspace) -> None:
     st.markdown(tell("**What you have here**"))
     lines = [
-        project.steps[-1].plan.summary
-        if project.steps
-        else say("{region} has no plan yet.", region=project.region.name)
-        for project in reversed(work.projects)
+        town.plan.summary if town.plan else say("{region} has no plan yet.", region=town.region.label)
+        for town in reversed(work.towns)
     ]
     lines += [say("Kept plans: {count}.", count=len(work.kept)), say("Links made: {count}.", count=len(work.links))]
     st.markdown("\n".join(f"- {words.plain(line)}" for line in lines))

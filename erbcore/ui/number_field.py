@@ -1,0 +1,88 @@
+"""The one field for all numbers. It rewrites what was typed as it understood it, and asks if it is in doubt."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from erbcore.language.message import joined, say, text
+from erbcore.language.voice import current_voice
+from erbcore.model.errors import InputError
+from erbcore.model.question import MAX_RANGE_KM
+from erbcore.readers.typed_numbers import METRES, AmbiguousNumberError, Quantity, written
+from erbcore.ui import words
+from erbcore.ui.controls import Bound, button, control, kept
+
+LENGTH = Quantity(0, 1000 * MAX_RANGE_KM, METRES)
+RANGE = Quantity(1, 1000 * MAX_RANGE_KM, METRES)
+LATITUDE = Quantity(-90, 90)
+LONGITUDE = Quantity(-180, 180)
+
+
+@dataclass
+class _Doubt:
+    """Text that was not taken, and the value that stays in use meanwhile."""
+
+    label: str
+    typed: str
+    value: float | None
+    problem: str
+    readings: list[float] = field(default_factory=list)
+
+
+def _doubts() -> dict[str, _Doubt]:
+    return kept("doubts", dict)
+
+
+def doubtful_fields() -> list[str]:
+    """The labels of the fields that show something other than the value in use."""
+    return [doubt.label for doubt in _doubts().values()]
+
+
+def forget_doubts() -> None:
+    _doubts().clear()
+
+
+def number_field(label: str, bound: Bound, quantity: Quantity, empty: str | None = None, **options: Any) -> None:
+    """With `empty`, which says what that means, the field may be left empty."""
+    doubts = _doubts()
+    if bound.name in doubts and doubts[bound.name].value != bound.value:
+        del doubts[bound.name]
+
+    def take(value: float | None) -> None:
+        doubts.pop(bound.name, None)
+        bound.change(value, label)
+
+    def read(typed: str, _: str) -> None:
+        try:
+            if typed.strip():
+                take(quantity.parse(typed, current_voice().language))
+            else:
+                take(None if empty else bound.value)
+        except InputError as error:
+            readings = error.readings if isinstance(error, AmbiguousNumberError) else []
+            doubts[bound.name] = _Doubt(label, typed, bound.value, error.message, readings)
+
+    doubt = doubts.get(bound.name)
+    shown = Bound(bound.name, doubt.typed if doubt else as_typed(bound.value), read)
+    with st.container(gap="xxsmall"):
+        control(st.text_input, label, shown, placeholder=empty and text(empty), autocomplete="off", **options)
+        if doubt:
+            st.markdown(f":small[{words.coloured('red', words.plain(doubt.problem))}]")
+            with st.container(horizontal=True, gap="xsmall"):
+                for reading in doubt.readings:
+                    button(as_typed(reading), take, reading, key=f"{bound.name}-means-{reading}")
+
+
+def as_typed(value: float | None) -> str:
+    return "" if value is None else written(value, current_voice().language)
+
+
+def cell_value(typed: object, quantity: Quantity, heading: str) -> float:
+    """A number that was typed into a table, where there is no room to ask."""
+    try:
+        return quantity.parse(str(typed or ""), current_voice().language)
+    except InputError as error:
+        cure = say("Type it again as one of those.") if isinstance(error, AmbiguousNumberError) else ""
+        problem = say("{heading}: {problem}", heading=heading, problem=error.message)
+        raise InputError(joined([problem, cure])) from None

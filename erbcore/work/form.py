@@ -1,0 +1,55 @@
+"""What a person has typed and picked for one town."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from erbcore.model.kind import Effort, Goal, Placement
+from erbcore.model.plan import Plan
+from erbcore.model.traffic import USUAL_BLOCKING
+
+Ask: TypeAlias = Literal["stations", "range", "both"]
+"""What the person knows: how many stations, their range, or both."""
+
+_ASKS: dict[Goal, Ask] = {Goal.LEAST_RANGE: "stations", Goal.FEWEST_STATIONS: "range", Goal.GREATEST_SHARE: "both"}
+
+
+@dataclass(frozen=True)
+class Form:
+    """Beside towers the count is `add`. Until that is set, `stations` is taken to include those placed by hand.
+
+    With no `erlangs`, each station gets one channel. A distance between channels that is None follows the range.
+    """
+
+    ask: Ask = "stations"
+    stations: int = 12
+    range: float = 2500.0
+    placement: Placement = "inside"
+    effort: Effort = "balanced"
+    seed: int = 0
+    add: int | None = None
+    target: float | None = None
+    capacity: float | None = None
+    islands_km2: float = 1.0
+    hidden_layers: tuple[str, ...] = ("cells",)
+    erlangs: float | None = None
+    blocking: float = USUAL_BLOCKING
+    reuse_m: float | None = None
+    adjacent_m: float | None = None
+
+    def for_a_new_town(self) -> "Form":
+        """Without the choices that only make sense beside the last town's towers and people."""
+        return replace(self, add=None, capacity=None, erlangs=None)
+
+    def asking_as(self, plan: Plan) -> "Form":
+        """The form that asks the plan's question."""
+        question = plan.question
+        return replace(
+            self,
+            ask=_ASKS[question.goal],
+            stations=len(plan.stations) if question.existing is None else self.stations,
+            add=len(plan.new_stations) if question.existing is not None or question.rules.existing else None,
+            range=float(question.range or self.range),
+            target=self.target if question.goal is Goal.GREATEST_SHARE else question.target and float(question.target),
+            placement=question.placement,
+            capacity=question.capacity and float(question.capacity),
+        )

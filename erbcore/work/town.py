@@ -1,0 +1,219 @@
+"""All of a person's work on one town, as one value that never changes."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from erbcore.geometry.assess import with_equipment
+from erbcore.geometry.relevance import with_near_existing
+from erbcore.model.equipment import Equipment
+from erbcore.model.errors import ErbError
+from erbcore.model.kind import Goal
+from erbcore.model.plan import Plan
+from erbcore.model.points import Demand, ExistingStations, Sites
+from erbcore.model.question import Question, Settings
+from erbcore.model.region import Region
+from erbcore.model.rules import Rules
+from erbcore.model.terrain import Terrain
+from erbcore.model.wording import reading_notes, terrain_warnings
+from erbcore.work.form import Ask, Form
+from erbcore.work.list_files import Kind, ListFile
+
+_USUAL_TARGET = 95.0
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan; what was said of the change that led to it; and the range that it had before any edit."""
+
+    plan: Plan
+    change: str
+    unedited_range: float
+
+
+def town_key(region: Region) -> str:
+    """The same for a municipality whatever land is left out of it."""
+    return (region.whole or region).fingerprint
+
+
+@dataclass(frozen=True)
+class Town:
+    """The four lists are what the `files` give. `existing` has all the towers, of which a plan holds the near ones.
+
+    A town that is not `is_touched` is a bare boundary or the example, and nobody's work.
+    """
+
+    region: Region
+    files: tuple[ListFile, ...] = ()
+    existing: ExistingStations | None = None
+    demand: Demand | None = None
+    sites: Sites | None = None
+    terrain: Terrain | None = None
+    rules: Rules = field(default_factory=Rules)
+    equipment: Equipment | None = None
+    form: Form = field(default_factory=Form)
+    result: Result | None = None
+    is_touched: bool = False
+
+    @property
+    def key(self) -> str:
+        return town_key(self.region)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.result.plan if self.result else None
+
+    def files_of(self, kind: Kind) -> list[ListFile]:
+        return [file for file in self.files if file.kind == kind]
+
+    @property
+    def has_towers(self) -> bool:
+        return self.existing is not None or bool(self.rules.existing)
+
+    @property
+    def rule_count(self) -> int:
+        """Towers that were placed by hand are stored with the rules, but are none."""
+        return len(self.rules) - len(self.rules.existing)
+
+    @property
+    def has_own_ranges(self) -> bool:
+        return self.sites is not None and self.sites.ranges is not None
+
+    @property
+    def capacity(self) -> float | None:
+        """It waits in the form while there are no people."""
+        return None if self.demand is None else self.form.capacity
+
+    @property
+    def can_find_range(self) -> bool:
+        """Whether the least range can be asked for."""
+        return not (self.has_own_ranges or self.terrain or self.capacity)
+
+    @property
+    def ask(self) -> Ask:
+        return "both" if self.form.ask == "stations" and not self.can_find_range else self.form.ask
+
+    @property
+    def target(self) -> float | None:
+        """All of the land cannot be promised over hills, or with stations that may be full."""
+        needs_one = self.ask == "range" and (self.terrain or self.capacity)
+        return _USUAL_TARGET if self.form.target is None and needs_one else self.form.target
+
+    @property
+    def new_count(self) -> int:
+        """How many stations the form asks to build."""
+        if not self.has_towers:
+            return self.form.stations
+        return max(self.form.stations - len(self.rules.existing), 0) if self.form.add is None else self.form.add
+
+    @property
+    def uses_typed_range(self) -> bool:
+        """Sites with ranges of their own need it only for stations that exist."""
+        return self.has_towers if self.has_own_ranges else self.ask != "stations"
+
+    @cached_property
+    def question(self) -> Question:
+        """As a search takes it: without the towers that are too far away to matter. It may raise `InputError`."""
+        count = None if self.ask == "range" else self.new_count
+        asked = Question(
+            stations=None if self.has_towers else count,
+            add=count if self.has_towers else None,
+            range=self.form.range if self.uses_typed_range else None,
+            target=None if self.ask == "both" else self.target,
+            placement=self.form.placement,
+            rules=self.rules,
+            sites=self.sites,
+            demand=self.demand,
+            equipment=self.equipment,
+            existing=self.existing,
+            terrain=self.terrain,
+            capacity=self.capacity,
+        )
+        return with_near_existing(self.region, asked)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(self.form.effort, seed=self.form.seed)
+
+    @property
+    def near_towers(self) -> ExistingStations | None:
+        """Those of the list that matter to the question; all of them while there is no question."""
+        try:
+            return self.question.existing
+        except ErbError:
+            return self.existing
+
+    @cached_property
+    def is_stale(self) -> bool:
+        """Whether the plan answers another question than the one that is now asked."""
+        if self.plan is None:
+            return False
+        try:
+            is_alike = _in_effect(self.question) == _in_effect(self.plan.question)
+        except ErbError:
+            return True
+        return not is_alike or self.plan.region.fingerprint != self.region.fingerprint
+
+    def shares_towers_with(self, plan: Plan) -> bool:
+        held = plan.question.existing
+        if self.existing is None or held is None or self.existing == held.given:
+            return (self.existing is None) == (held is None)
+        # A plan from an older release holds only its near towers.
+        return with_near_existing(plan.region, replace(plan.question, existing=self.existing)).existing == held
+
+    @cached_property
+    def has_other_towers(self) -> bool:
+        """Whether there is a list of towers that no plan has been made for."""
+        return self.existing is not None and not (self.plan and self.shares_towers_with(self.plan))
+
+    @property
+    def is_ahead_of_plan(self) -> bool:
+        """Whether it has rules, towers, sites, people, hills or land left out that its plan does not hold."""
+        own = self.rules, self.sites, self.demand, self.terrain
+        if self.plan is None:
+            return any([*own, self.existing, self.region.whole])
+        if self.plan.region.fingerprint != self.region.fingerprint or not self.shares_towers_with(self.plan):
+            return True
+        asked = self.plan.question
+        return own != (asked.rules, asked.sites, asked.demand, asked.terrain)
+
+    @cached_property
+    def plan_to_share(self) -> Plan:
+        """The plan, with the equipment now chosen."""
+        plan = self.plan
+        assert plan is not None
+        # Over terrain, other antennas would change the figures.
+        if self.equipment in (None, plan.question.equipment) or (plan.terrain and self.is_stale):
+            return plan
+        return with_equipment(plan, self.equipment)
+
+    @cached_property
+    def towers_alone(self) -> Plan | None:
+        """What a new list of towers covers by itself. None once a plan holds them, or if nothing can be asked."""
+        if not self.has_other_towers:
+            return None
+        from erbcore.planning.answer import answer
+
+        try:
+            question = self.question
+            by_hand = Rules(tuple(replace(tower, group=None) for tower in question.rules.existing))
+            target = question.target if question.goal is Goal.LEAST_RANGE else None
+            alone = replace(question, stations=None, add=0, target=target, rules=by_hand, sites=None)
+            return answer(self.region, alone, Settings())
+        except ErbError:
+            return None  # the search says what is wrong, if it is asked for
+
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed in reading the files, and what the search warned of."""
+        plan = None if self.has_other_towers else self.plan
+        towers = plan.question.existing if plan and self.existing is not None else self.existing
+        read = reading_notes(self.region, self.sites, self.demand, towers)
+        return list(dict.fromkeys([*read, *([*terrain_warnings(plan), *plan.warnings] if plan else ())]))
+
+
+def _in_effect(question: Question) -> tuple[str, Rules]:
+    """The same for two ways of asking one thing."""
+    # Where the sites' own ranges are all that counts, a range saved beside them makes no difference.
+    is_idle = question.has_own_ranges and not question.existing_count
+    asked = replace(question, stations=question.total, add=None, range=None if is_idle else question.range)
+    return asked.fingerprint, asked.rules
