@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -22,9 +23,16 @@ _EXACT_UP_TO_OVERLAPS = 4000
 ALMOST_ALL = 1 - 1e-9
 
 
+class EarlyStop(NamedTuple):
+    """Once `halt[0]` is set, a slow table may leave empty the columns that are not marked as `needed`."""
+
+    halt: Ints
+    needed: Bools
+
+
 @dataclass(frozen=True, eq=False)
 class Discs:
-    """Implements `Footprints`."""
+    """Implements `Reach`."""
 
     surface: Surface
     places: Floats
@@ -35,7 +43,7 @@ class Discs:
         own = self.servers(spots) >= 0
         return own | self.beside.reached(spots) if self.beside else own
 
-    def reaching(self, spots: Floats) -> sparse.csr_array:
+    def reaching(self, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
         surface, places, ranges = self.surface, self.places, self.ranges
         tree, stations, sure = KDTree(surface.lift(spots)), surface.lift(places), chord_within(surface, ranges)
         columns = []

@@ -57,7 +57,7 @@ def _loads_in_order(surface: Surface, question: Question, stations: tuple[Statio
 
 def _whole(
     surface: Surface, question: Question, stations: tuple[Station, ...], reach: float
-) -> tuple[shares.Footprints, Remainder]:
+) -> tuple[shares.Reach, Remainder]:
     """The stations, existing ones among them, and all the people."""
     footprints = shares.footprints_of(surface, question, stations, reach, as_one=True)
     return footprints, Remainder(surface, shares.counted(surface, question))

@@ -8,8 +8,9 @@ import shapely
 from scipy import sparse
 
 from erbcore.geometry import sampling
+from erbcore.geometry.discs import EarlyStop
 from erbcore.geometry.pieces import flat_shapes, overlaps, tiles
-from erbcore.geometry.shares import Footprints, share_of
+from erbcore.geometry.shares import Reach, share_of
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
@@ -23,7 +24,7 @@ _POINTS_PER_DISC = 200
 class Remainder:
     """The people, or else the land, that some stations leave. Every weight is a share of the whole."""
 
-    def __init__(self, surface: Surface, demand: Demand | None, built: Footprints | None = None) -> None:
+    def __init__(self, surface: Surface, demand: Demand | None, built: Reach | None = None) -> None:
         self._surface, self._demand, self._built = surface, demand, built
         self.covered = share_of(built, demand) if built else 0.0
         self.spots, self.people = np.empty((0, 2)), np.empty(0)
@@ -91,12 +92,12 @@ class Remainder:
         weights = (areas * density)[rows] / np.bincount(rows)[rows]
         return np.vstack([self._surface.to_plane(self.spots), points]), np.concatenate([self.people, weights])
 
-    def table(self, reach: Footprints) -> tuple[sparse.csr_array, Floats, bool]:
+    def table(self, reach: Reach, stop: EarlyStop | None = None) -> tuple[sparse.csr_array, Floats, bool]:
         """Who reaches each piece of what is left; each piece's weight; and whether that is exact."""
         if self.is_points:
-            return reach.reaching(self.spots), self.people, True
+            return reach.reaching(self.spots, stop), self.people, True
         if cut := reach.faces():
             covers = sparse.vstack([reach.reaching(self.spots), cut[1]], format="csr")
             return covers, np.append(self.people, self.weights_in(cut[0])), True
         points, weights = self.sample(float(reach.ranges.mean()))
-        return reach.reaching(self._surface.to_places(points)), weights, False
+        return reach.reaching(self._surface.to_places(points), stop), weights, False

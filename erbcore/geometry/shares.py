@@ -7,7 +7,7 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from erbcore.geometry.discs import ALMOST_ALL, Discs
+from erbcore.geometry.discs import ALMOST_ALL, Discs, EarlyStop
 from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
@@ -18,7 +18,7 @@ from erbcore.model.station import Station, measuring_order, places_of
 from erbcore.model.terrain import Served
 
 
-class Footprints(Protocol):
+class Reach(Protocol):
     """What some stations reach, by one model of reach. Spots are places; shapes lie in the plane.
 
     Any stations that they stand beside count in what is covered, but have no column in a table.
@@ -40,7 +40,7 @@ class Footprints(Protocol):
     @property
     def uncovered_land(self) -> shapely.Geometry: ...
 
-    def reaching(self, spots: Floats) -> sparse.csr_array:
+    def reaching(self, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
         """A row for each spot and a column for each station, with 1 where the station reaches the spot."""
 
     def reached(self, spots: Floats) -> Bools: ...
@@ -62,7 +62,7 @@ def footprints(
     ranges: Floats,
     exists: Bools | None = None,
     masts: Floats | None = None,
-) -> Footprints:
+) -> Reach:
     """What the stations marked in `exists` cover is remembered, since it stays the same while the others move."""
     masts = np.full(len(places), question.antennas.mast_m) if masts is None else masts
     model: Any = surface
@@ -71,12 +71,12 @@ def footprints(
 
         model = ground_of(surface, question)
 
-    def made(which: Any, beside: Any = None) -> Footprints:
+    def made(which: Any, beside: Any = None) -> Reach:
         if model is surface:
             return Discs(surface, places[which], ranges[which], beside)
         return Signal(model, places[which], ranges[which], masts[which], beside)
 
-    def remembered(which: Any, beside: Any = None) -> Footprints:
+    def remembered(which: Any, beside: Any = None) -> Reach:
         key = model, beside, fingerprint(places[which], ranges[which], masts[which])
         return surface.remembered(key, lambda: made(which, beside))
 
@@ -90,7 +90,7 @@ def footprints(
 
 def footprints_of(
     surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, as_one: bool = False
-) -> Footprints:
+) -> Reach:
     """`reach` is for those that have no range of their own. With `as_one`, existing stations have columns too."""
     ranges = np.array([question.range_of(station, reach) for station in stations])
     masts = np.array([question.mast_of(station) for station in stations])
@@ -107,7 +107,7 @@ def counted(surface: Surface, question: Question) -> Demand | None:
     return ground_of(surface, question).counted
 
 
-def rows_covered(reach: Footprints, demand: Demand) -> Floats:
+def rows_covered(reach: Reach, demand: Demand) -> Floats:
     """The share of each row of people that is covered."""
     covered, is_area = np.zeros(len(demand)), demand.is_area
     covered[~is_area] = reach.reached(demand.spots)
@@ -123,12 +123,12 @@ def people_share(demand: Demand, covered: Floats) -> float:
     return min(float(demand.weights @ covered) / demand.total, ALMOST_ALL)
 
 
-def share_of(reach: Footprints, demand: Demand | None) -> float:
+def share_of(reach: Reach, demand: Demand | None) -> float:
     """Of the people, or else of the land."""
     return reach.land_share if demand is None else people_share(demand, rows_covered(reach, demand))
 
 
-def served(reach: Footprints, question: Question) -> tuple[Served, Floats]:
+def served(reach: Reach, question: Question) -> tuple[Served, Floats]:
     """The estimates over terrain, and the share of each row of people."""
     from erbcore.geometry.ground.signal import ground_of
 

@@ -40,7 +40,7 @@ class Surveyor:
         self._places = places_of(self._stations)
         self._exists = np.array([station.exists for station in self._stations])
 
-    def _footprints(self, which: np.ndarray, question: Question | None = None) -> shares.Footprints:
+    def _footprints(self, which: np.ndarray, question: Question | None = None) -> shares.Reach:
         stations = tuple(itertools.compress(self._stations, which))
         return shares.footprints_of(self._surface, question or self._plan.question, stations, self._plan.range)
 

@@ -19,11 +19,11 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_EXISTING, MAX_RANGE_KM, Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
-from erbcore.planning import usable_sites
 from erbcore.planning.binding import Binding, first_places
 from erbcore.planning.earlier_plan import with_identities
 from erbcore.planning.planners import table
 from erbcore.planning.run import Progress, Run
+from erbcore.planning.siting.site_list import on_own_sites
 from erbcore.solver.kernel_loading import warm_up
 
 
@@ -94,7 +94,7 @@ def _no_worse(run: Run, found: Plan, start: tuple[Station, ...]) -> Plan:
     """The start itself, if it answers the question better. The proof is about the question, and so holds for both."""
     if not start or not run.question.allows(len(start)):
         return found
-    earlier = usable_sites.on_own_sites(run.question, start)
+    earlier = on_own_sites(run.question, start)
     if earlier is None or (before := run.plan(earlier)).rank >= found.rank or not before.is_answer:
         return found
     return replace(before, proof=found.proof, warnings=found.warnings)
@@ -127,7 +127,7 @@ def running(
     # Compiling is no part of the question, and would leave a first search no time at all.
     began -= time.perf_counter()
     if question.add != 0:
-        warm_up(*planner.kernels, *["terrain"] * bool(question.terrain))
+        warm_up(*table.kernels_for(planner, question))
     began += time.perf_counter()
     deadline = None
     if settings.time_limit is not None:

@@ -14,7 +14,7 @@ from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
-from erbcore.model.arrays import Floats, as_points
+from erbcore.model.arrays import Floats, Ints, as_points
 from erbcore.model.kind import Placement
 from erbcore.model.region import Region
 from erbcore.model.rules import Place, Rule, complaint, group_label, heading
@@ -78,6 +78,15 @@ class Binding:
     @cached_property
     def built_places(self) -> Floats:
         return first_places([self.slots[k] for k in self.built])
+
+    @property
+    def quotas(self) -> Ints:
+        """For each slot, its own index; but a group's stations that no other rule binds share the first of theirs."""
+        quotas = np.arange(len(self.slots))
+        for members, _ in self.groups:
+            unbound = [member for member in members if self.slots[member].room is None]
+            quotas[unbound] = unbound[:1]
+        return quotas
 
     def setting_aside(self, slots: Collection[int]) -> "Binding":
         """The same, with some of the `built` left out of the search. They still belong to every plan."""

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.least_reach import least_reach
+from erbcore.model.arrays import Ints
 from erbcore.model.station import places_of
-from erbcore.planning import free_share
-from erbcore.planning.menu_of_places import Menu
+from erbcore.planning.continuous import free_share
 from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting.source import Source
+from erbcore.solver.choice.integer_programs import Allowance
+from erbcore.solver.choice.siting.program import any_choice
 
 _FIRST_STRIDE = 0.03
 _SHORTEST_STRIDE = 1e-3
@@ -17,14 +20,14 @@ _MOST_ATTEMPTS = 100_000
 
 
 @dataclass
-class Narrowing:
-    """`menu_at` gives the places to choose among at a range, or None where stations must be moved smoothly.
+class RangeSearch:
+    """`source_at` gives the candidates at a range, or None where stations must be moved smoothly.
 
-    `bound` is a range at which no choice on the menu meets the target.
+    `best` are the stations with the least `reach` so far. At the range `bound`, no choice meets the target.
     """
 
     run: Run
-    menu_at: Callable[[float], Menu | None]
+    source_at: Callable[[float], Source | None]
     best: Stations = ()
     reach: float = math.inf
     bound: float = 0.0
@@ -32,6 +35,7 @@ class Narrowing:
     _attempts: int = 0
 
     def offer(self, stations: Stations) -> None:
+        """Keep the stations if they meet the target with a shorter range than the best."""
         run, places = self.run, places_of(stations)
         reach = least_reach(run.surface, run.question, places, exact_radius(run.surface, places).radius)
         self._spent += 30_000 + 100 * len(stations) * (run.question.demand is None)
@@ -40,9 +44,11 @@ class Narrowing:
         if reach < self.reach or not self.best:
             self.best, self.reach = stations, reach
 
-    def search(self, start: Stations) -> None:
+    def narrow(self, start: Stations) -> None:
+        """Try ever shorter ranges, in strides that shrink as attempts fail, until the work is spent."""
         run, question = self.run, self.run.question
-        work, stride = run.work(max(question.count, len(run.binding.aside) + 19)), _FIRST_STRIDE
+        work = run.search_work
+        stride = _FIRST_STRIDE
         total = math.inf if run.settings.time_limit else 1.5 * work
         # Between points, a range shorter by a hair is another question. For land, it is the same one.
         hair = 5e-10 if question.demand is not None and not question.demand.is_area.any() else 2e-5
@@ -54,30 +60,44 @@ class Narrowing:
                 break
             run.report(min(0.95, self._spent / (1.5 * work)), lambda: self.best)
             trial, is_last = (guess if math.isinf(self.reach) else self.reach) * (1 - stride), stride == hair
-            menu = self._attempt(trial, self.best, work / (8 if is_last else 40))
+            source = self._attempt(trial, self.best, work / (8 if is_last else 40))
             if self.reach <= trial:
                 stride = stride if is_last else min(0.25, 1.3 * stride)
             elif not is_last:
                 stride = stride / 3 if stride > 3 * _SHORTEST_STRIDE else hair
-            elif menu and seconds:
-                chosen, is_proven = menu.settled(run.own(question.count), seconds)
-                if is_proven:
+            elif source and seconds:
+                if self._is_impossible(source, seconds):
                     self.bound = trial
                     break
-                if chosen is not None:
-                    self.offer(menu.stations(menu.most(run.own(question.count), chosen, 0.0, 0, up_to_target=True)))
                 # A program that did not end in its time will not do so at the next range either.
-                seconds *= self.reach <= trial
+                seconds = seconds if self.reach <= trial else 0.0
 
-    def _attempt(self, reach: float, start: Stations, work: float) -> Menu | None:
-        run, count = self.run, self.run.question.count
+    def _is_impossible(self, source: Source, seconds: float) -> bool:
+        """Whether HiGHS proves that no choice meets the target at this range. One that it finds is offered."""
+        table = source.table
+        if not table.is_exact:
+            return False
+        count = self.run.own(self.run.question.count)
+        verdict = any_choice(table.problem, count, table.need - table.slack, Allowance(seconds, self.run.pace.halt))
+        if verdict.chosen is not None:
+            self.offer(self._chosen(source, verdict.chosen, 0.0, 0))
+        return verdict.bound == math.inf
+
+    def _chosen(self, source: Source, start: Ints, work: float, seed: int) -> Stations:
+        table = source.table
+        count = self.run.own(self.run.question.count)
+        return source.stations(source.candidates[table.search.most(count, start, work, seed, table.need + table.slack)])
+
+    def _attempt(self, reach: float, start: Stations, work: float) -> Source | None:
+        """Search at one range, and offer the result. Returns the candidates, if there were any."""
         self._attempts += 1
-        seed = run.settings.seed + self._attempts
-        if menu := self.menu_at(reach):
-            stations = menu.stations(menu.most(run.own(count), menu.nearest(start), work, seed, up_to_target=True))
-            self._spent += menu.coverage.spent
+        seed = self.run.settings.seed + self._attempts
+        if source := self.source_at(reach):
+            stations = self._chosen(source, source.nearest(start), work, seed)
+            spent = source.table.spent
         else:
-            stations, spent = free_share.smoothed(run, count, reach, [start], work, seed, up_to_target=True)
-            self._spent += spent
+            count = self.run.question.count
+            stations, spent = free_share.smoothed(self.run, count, reach, [start], work, seed, up_to_target=True)
+        self._spent += spent
         self.offer(stations)
-        return menu
+        return source

@@ -1,5 +1,6 @@
 """One search under way: what is asked, its pace, and who follows it."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -10,7 +11,7 @@ from erbcore.compute.threads_and_stop import Pace
 from erbcore.geometry.assess import assess
 from erbcore.geometry.checks import outcomes
 from erbcore.geometry.remainder import Remainder
-from erbcore.geometry.shares import Footprints, footprints, footprints_of, share_of
+from erbcore.geometry.shares import Reach, footprints, footprints_of, share_of
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
@@ -24,6 +25,8 @@ from erbcore.solver.cover.search import WORK_PER_SECOND
 WORK = {"quick": 1.2e6, "balanced": 7.5e6, "thorough": 1.1e8}
 _PROOF_SECONDS = {"quick": 2.0, "balanced": 9.0, "thorough": 60.0}
 
+
+_FEW_STATIONS = 19
 
 Stations = tuple[Station, ...]
 
@@ -62,7 +65,7 @@ class Run:
         """How many of so many stations the solver sees."""
         return count - len(self.binding.aside)
 
-    def footprints(self, stations: Stations, reach: float) -> Footprints:
+    def footprints(self, stations: Stations, reach: float) -> Reach:
         return footprints_of(self.surface, self.question, stations, reach)
 
     def share(self, stations: Stations, reach: float) -> float:
@@ -87,6 +90,21 @@ class Run:
         count = min(self.own(count), max(12 * (count - self.question.existing_count), 150))
         # A few stations have few arrangements; beyond 150, each needs the same attention.
         return WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
+
+    def work_for(self, count: int) -> float:
+        """The work for so many stations in a search for a share, where even a few have many arrangements."""
+        return self.work(max(count, len(self.binding.aside) + _FEW_STATIONS))
+
+    @property
+    def search_work(self) -> float:
+        """`work_for` the question's number of stations, or the least number that its target takes."""
+        return self.work_for(self.question.total or self.least_count)
+
+    @property
+    def least_count(self) -> int:
+        """No fewer stations keep the rules, and have room for the target."""
+        for_room = math.ceil(self.question.least_share / self.question.room * (1 - 1e-12))
+        return max(for_room, len(self.binding.aside) + len(self.binding.slots))
 
     @property
     def proof_seconds(self) -> float:

@@ -4,11 +4,13 @@ Each part imports only its own. numba compiles on one core, so a helper process 
 """
 
 import contextlib
+import math
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -83,7 +85,7 @@ def _smoothing() -> None:
 
 
 def _bounds() -> None:
-    from erbcore.solver.choice import branching
+    from erbcore.solver.choice.full_cover import branching
     from erbcore.solver.proof import disc_weights
 
     disc_weights.discs_needed(_STATIONS, np.ones(2), 0.1, _HALT, False)
@@ -100,28 +102,30 @@ def _paper() -> None:
 
 
 def _sites() -> None:
-    from erbcore.solver.choice.dominance import reduced
-    from erbcore.solver.choice.swaps import swap_cover
+    from erbcore.solver.choice.full_cover.dominance import reduced
+    from erbcore.solver.choice.full_cover.swaps import swap_cover
 
     reduced(sparse.eye_array(3, format="csr"), np.ones(3), _NONE)
     swap_cover(sparse.eye_array(3, format="csr"), np.ones(3), _NONE, _NEAR[0], 3, 1, 0, _HALT)
 
 
-def _tables() -> None:
-    from erbcore.solver.choice.weighted_table import Coverage
+def _siting(capacity: float) -> None:
+    from erbcore.solver.choice.siting.local_search import local_search
+    from erbcore.solver.choice.siting.problem import SitingProblem
 
-    table = Coverage(sparse.eye_array(3, format="csr"), np.ones(3))
+    problem = replace(SitingProblem.unconstrained(sparse.eye_array(3, format="csr"), np.ones(3)), capacity=capacity)
     with paced(1, None, None) as pace:
-        table.most(1, _NONE, _NEAR[0], 1.0, 0, pace)
-        table.cheapest(np.ones(3), _NONE, 3.0, 1.0, 0, pace)
+        search = local_search(problem, pace)
+        search.most(1, np.arange(3), 1.0, 0)
+        search.cheapest(3.0, np.arange(0), 1.0, 0)
+
+
+def _tables() -> None:
+    _siting(math.inf)
 
 
 def _capacity() -> None:
-    from erbcore.solver.choice.capacities import Crowding
-
-    crowding = Crowding(sparse.eye_array(3, format="csr"), np.ones(3), 0.5, _NONE, _NEAR, True)
-    with paced(1, None, None) as pace:
-        crowding.improved(crowding.resized(np.arange(3), 1), (1.0, 1.0), 1.0, 0, pace, costs=np.ones(3))
+    _siting(0.5)
 
 
 def _channels() -> None:

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 import erbcore
-from erbcore.solver.choice.integer_programs import Allowance, Quotas, set_cover
+from erbcore.solver.choice.integer_programs import Allowance, CountRows, set_cover
 from erbcore.solver.cover import mesh
 from tests import questions, shapes
 
@@ -79,14 +79,14 @@ def hard_cover():
 def test_a_stop_ends_a_program_that_has_no_time_limit():
     halt = np.zeros(1, dtype=np.int64)
     threading.Timer(1.0, halt.fill, [1]).start()
-    verdict = set_cover(hard_cover(), np.ones(1500), Quotas(), Allowance(math.inf, halt))
+    verdict = set_cover(hard_cover(), np.ones(1500), CountRows(), Allowance(math.inf, halt))
     assert verdict.bound < (1500 if verdict.chosen is None else len(verdict.chosen))
 
 
 def test_a_model_that_highs_refuses_is_not_called_infeasible():
     rows = sparse.csr_array(np.array([[1.0, 1e300]]))
-    assert set_cover(rows, np.ones(2), Quotas(), Allowance(30, GOING)).bound == -math.inf
-    none_allowed = Quotas([([0, 1], 0, 0)])
+    assert set_cover(rows, np.ones(2), CountRows(), Allowance(30, GOING)).bound == -math.inf
+    none_allowed = CountRows([([0, 1], 0, 0)])
     assert set_cover(rows.sign(), np.ones(2), none_allowed, Allowance(30, GOING)).bound == math.inf
 
 

@@ -19,7 +19,7 @@ from erbcore.outputs.differences import differences
 from erbcore.outputs.failure_table import failures_table
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.planning.answer import running
-from erbcore.planning.ground.hilltops import allowed_ground, hilltops
+from erbcore.planning.siting.hilltops import allowed_ground, hilltops
 from erbcore.readers.scenario import scenario_from
 from tests import hills
 from tests.planning.test_features_together import CENTRE, HILLS, TOWN, reopened, solved

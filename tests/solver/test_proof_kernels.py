@@ -8,8 +8,8 @@ import shapely
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from erbcore.solver.choice.branching import settle
-from erbcore.solver.choice.dominance import reduced
+from erbcore.solver.choice.full_cover.branching import settle
+from erbcore.solver.choice.full_cover.dominance import reduced
 from erbcore.solver.proof.share_prices import ceiling_line
 from erbcore.solver.proof.telling_discs import Room, telling_discs
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from erbcore.compute.threads_and_stop import on_threads
+from erbcore.geometry.discs import EarlyStop
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.terrain import Antennas, Terrain, longest_path
@@ -60,13 +61,13 @@ class Paths:
     def reached(self, stations: Floats, spots: Floats) -> Bools:
         return self.best(stations, spots, enough=0.0)[1] >= 0
 
-    def table(self, stations: Floats, spots: Floats, halt: Ints | None = None) -> sparse.csr_array:
-        """A row for each spot and a column for each station. Once halted, the columns that remain stay empty."""
+    def table(self, stations: Floats, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
+        """A row for each spot and a column for each station. The first columns are always worked out."""
         size = max(1, min(_PATHS_AT_ONCE // max(1, len(spots)), len(stations) // 4))
 
         def rows_served(first: int) -> list[np.ndarray]:
             own = stations[first : first + size]
-            if halt is not None and halt[0] and first >= 16 * size:
+            if stop and stop.halt[0] and first >= 16 * size and not stop.needed[first : first + size].any():
                 return [np.empty(0, dtype=np.int32)] * len(own)
             served = np.empty((len(own), len(spots)), dtype=bool)
             over_ground.mark_served(self.medium, own, spots, served, over_ground.profile_room())

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from erbcore.geometry.discs import EarlyStop
 from erbcore.geometry.ground.lattice import Lattice, people_as_points
 from erbcore.geometry.ground.paths import Paths
 from erbcore.geometry.surface import Surface
@@ -50,7 +51,7 @@ def ground_of(surface: Surface, question: Question) -> Ground:
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """Implements `Footprints`."""
+    """Implements `Reach`."""
 
     ground: Ground
     places: Floats
@@ -66,8 +67,8 @@ class Signal:
     def stations(self) -> Floats:
         return self.ground.paths.stations(self.places, self.ranges, self.masts)
 
-    def reaching(self, spots: Floats) -> sparse.csr_array:
-        return self.ground.paths.table(self.stations, self.ground.paths.spots(spots))
+    def reaching(self, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
+        return self.ground.paths.table(self.stations, self.ground.paths.spots(spots), stop)
 
     def servers(self, spots: Floats) -> Ints:
         return self.ground.paths.best(self.stations, self.ground.paths.spots(spots))[1]

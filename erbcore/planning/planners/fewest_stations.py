@@ -19,9 +19,9 @@ from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.model.region import Region
-from erbcore.planning.beside_towers import Today
+from erbcore.planning.continuous.beside_towers import Today
+from erbcore.planning.continuous.first_cover import first_cover
 from erbcore.planning.earlier_plan import warm_start
-from erbcore.planning.first_cover import first_cover
 from erbcore.planning.planners import least_range
 from erbcore.planning.planners.paper import paper_plan
 from erbcore.planning.proofs.witness_cover import WitnessCover

@@ -7,20 +7,19 @@ import numpy as np
 import shapely
 
 from erbcore.geometry.remainder import Remainder
-from erbcore.language import units
-from erbcore.language.message import say
 from erbcore.model.arrays import as_points
-from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.model.station import places_of
-from erbcore.planning import free_share
+from erbcore.planning.continuous import free_share
 from erbcore.planning.earlier_plan import warm_start
-from erbcore.planning.free_discs import disc_menu
 from erbcore.planning.planners import greatest_share, least_range
 from erbcore.planning.proofs import share_ceiling
-from erbcore.planning.range_for_a_target import Narrowing
+from erbcore.planning.range_for_a_target import RangeSearch
+from erbcore.planning.refusals import out_of_reach, short_of_target, too_many
 from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting import goals
+from erbcore.planning.siting.fullest_discs import fullest_discs_for
 
 _NEARLY_ALL = 0.98
 _ROUNDS = 25
@@ -30,11 +29,11 @@ def shortest_range(whole: Run, start: Stations) -> Plan:
     run, count = whole.for_a_share, whole.question.count
     if not run.own(count):
         return run.plan(run.stations_at(as_points([])))
-    narrowing = Narrowing(run, lambda reach: disc_menu(run, reach, start, run.own(count)))
+    search = RangeSearch(run, lambda reach: fullest_discs_for(run, reach, start, run.own(count)))
     if _is_nearly_all(run):
-        narrowing.offer(least_range.place(whole, count, start, 0.2 * run.work(count)).stations)
-    narrowing.search(narrowing.best or start)
-    return run.plan(narrowing.best)
+        search.offer(least_range.place(whole, count, start, 0.2 * run.work(count)).stations)
+    search.narrow(search.best or start)
+    return run.plan(search.best)
 
 
 def _is_nearly_all(run: Run) -> bool:
@@ -49,9 +48,9 @@ def fewest(whole: Run, start: Stations) -> Plan:
     if run.question.is_met_by(run.share(bound, reach)):
         return run.plan(bound).with_proof(stations=len(run.binding.aside) + len(run.binding.slots))
     refuse_unreachable(run)
-    menu = disc_menu(run, reach, start)
-    if menu and menu.meets(np.arange(len(menu.places))):
-        best = menu.stations(menu.cheapest(np.ones(len(menu.places)), run.work(len(bound) + 150) / 3)[0])
+    discs = fullest_discs_for(run, reach, start)
+    if discs and run.question.is_met_by(run.share(discs.stations(discs.candidates), reach)):
+        best = goals.first_to_meet(discs)
     else:
         best = _thinned(whole, _filled(run, bound), len(bound))
     needed, aside = _needed(run), len(run.binding.aside)
@@ -95,34 +94,6 @@ def refuse_unreachable(run: Run) -> None:
         raise out_of_reach(run, most)
 
 
-def out_of_reach(run: Run, most: float) -> InfeasibleError:
-    values = {"target": run.question.least_share * 100, "most": units.share(min(most, 0.9999))}
-    if run.question.demand is None:
-        problem = say("The target of {target:g}% cannot be met: at most {most} of the land can be covered.", **values)
-    else:
-        problem = say("The target of {target:g}% cannot be met: at most {most} of the people can be covered.", **values)
-    return InfeasibleError(
-        say("{problem} Lower the target, raise the range, or allow stations in more places.", problem=problem)
-    )
-
-
-def ended_short_of_target(run: Run) -> InfeasibleError:
-    target = 100 * run.question.least_share
-    return InfeasibleError(
-        say("The search ended before any plan met the target of {target:g}%. Give it more time.", target=target)
-    )
-
-
-def too_many() -> InputError:
-    return InputError(
-        say(
-            "This target takes more than the limit of {limit:,} new stations. "
-            "The range is in metres: raise it, or lower the target.",
-            limit=MAX_STATIONS,
-        )
-    )
-
-
 def _filled(run: Run, bound: Stations) -> Stations:
     """The bound stations, and enough others. Each round looks more closely at what the last one left."""
     reach, stations = run.question.reach, bound
@@ -138,18 +109,13 @@ def _filled(run: Run, bound: Stations) -> Stations:
         if len(places) > MAX_STATIONS:
             raise too_many()
         stations = run.stations_at(places, warm.pinned)
-    raise InfeasibleError(
-        say(
-            "The search could cover only {share}, short of the target. Lower the target, or raise the range.",
-            share=units.share(left.covered),
-        )
-    )
+    raise short_of_target(run, left.covered, None)
 
 
 def _thinned(whole: Run, best: Stations, least: int) -> Stations:
     """Ever fewer stations, for as long as a search still meets the target with them."""
     run, reach = whole.for_a_share, whole.question.reach
-    work = run.work(max(len(best), len(run.binding.aside) + 19))
+    work = run.work_for(len(best))
     stride, spent, is_last, start = math.ceil(0.03 * run.own(len(best))), 0.0, False, best
     for attempt in range(MAX_STATIONS):
         count = max(least + 1, len(best) - stride)

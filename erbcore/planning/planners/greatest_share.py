@@ -5,26 +5,27 @@ import math
 from erbcore.geometry.bounds import simple_bound
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.planning import free_share
-from erbcore.planning.free_discs import disc_menu
+from erbcore.planning.continuous import free_share
 from erbcore.planning.planners import from_sets, least_range
 from erbcore.planning.proofs import share_ceiling
 from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting.for_rules import are_all_on_sets, combinations
+from erbcore.planning.siting.fullest_discs import fullest_discs_for
 
 _FULL_COVER_SHARE = 0.3
 
 
 def plan(whole: Run, start: Stations) -> Plan:
-    run, count, reach = whole.for_a_share, whole.question.count, whole.question.reach
-    if from_sets.is_choice(whole, count) and not any(station.pinned for station in start):
+    run = whole.for_a_share
+    count = whole.question.count
+    if are_all_on_sets(whole, count) and not any(station.pinned for station in start):
         run = run if run.own(count) else whole
-        sets = from_sets.Sets(run)
-        if sets.combinations <= from_sets.FEW:
-            return sets.most_covered(reach, None)
+        if combinations(run) <= from_sets.FEW:
+            return from_sets.greatest_share(run, None)
         found = _searched(whole, start, 0.3 * run.work(count))
         by_slot = [next(s for s in found.stations if list(s.rules) == slot.labels) for slot in run.binding.slots]
-        return sets.most_covered(reach, places_of(tuple(by_slot)) if found.is_answer else None)
-    work = run.work(max(count, len(run.binding.aside) + 19))
+        return from_sets.greatest_share(run, places_of(tuple(by_slot)) if found.is_answer else None)
+    work = run.search_work
     if not run.own(count):
         return _searched(whole, start, work)
     ceiling = share_ceiling.greatest_share(run, run.own(count))
@@ -34,10 +35,11 @@ def plan(whole: Run, start: Stations) -> Plan:
 def _searched(whole: Run, start: Stations, work: float) -> Plan:
     run, count, reach = whole.for_a_share, whole.question.count, whole.question.reach
     rivals = full_cover(whole, count, reach, start, _FULL_COVER_SHARE * run.work(count))
-    if rivals and rivals[0].rank[:3] == (False, -1.0, -1.0):
+    if rivals and rivals[0].is_answer and min(rivals[0].share, rivals[0].land_share) == 1:
         return rivals[0]
-    if menu := disc_menu(run, reach, start, run.own(count)):
-        stations = menu.stations(menu.most(run.own(count), menu.nearest(start), run.work(count) / 2, run.settings.seed))
+    if discs := fullest_discs_for(run, reach, start, run.own(count)):
+        chosen = discs.table.search.most(run.own(count), discs.nearest(start), run.work(count) / 2, run.settings.seed)
+        stations = discs.stations(discs.candidates[chosen])
     else:
         starts = [start, *(rival.stations for rival in rivals)]
         stations = free_share.smoothed(run, count, reach, starts, work, run.settings.seed)[0]

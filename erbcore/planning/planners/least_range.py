@@ -9,11 +9,12 @@ from erbcore.geometry.bounds import simple_bound
 from erbcore.geometry.corners import exact_radius
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.planning.beside_towers import Lacking, Today, lacking
+from erbcore.planning.continuous.beside_towers import Lacking, Today, lacking
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.planners import from_sets
 from erbcore.planning.proofs.witness_cover import MOST_STATIONS, WitnessCover
 from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting.for_rules import are_all_on_sets, combinations
 from erbcore.solver.cover.polish import Layout
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.search import least_radius
@@ -71,15 +72,15 @@ def _placed(
     follow: Callable[[float, Callable[[], Stations] | None], None] | None,
 ) -> tuple[Plan, float | None]:
     """With the plan comes the gap in its radius, if it is a choice among sites."""
-    is_choice = from_sets.is_choice(run, count)
+    is_choice = are_all_on_sets(run, count)
     where = Lacking(run, run.surface.shape) if is_choice else lacking(run, count)
     run = where.run
     warm = warm_start(run.binding, start, run.own(count))
     roles = run.binding.roles(run.own(count), warm.pinned)
-    sets = from_sets.Sets(run) if is_choice and not warm.pinned else None
-    if sets and sets.combinations <= from_sets.FEW:
-        return sets.least_radius(None)
-    if sets:
+    is_choice = is_choice and not warm.pinned
+    if is_choice and combinations(run) <= from_sets.FEW:
+        return from_sets.least_radius(run, None)
+    if is_choice:
         # The rest of the time is the proof's.
         work = min(work, 0.3 * run.work(count))
 
@@ -93,6 +94,6 @@ def _placed(
     problem = Problem(where.land, roles, run.pace.halt, cell=where.cell)
     first = warm.layout(run.surface, problem) if start else None
     layout = least_radius(problem, work, run.settings.seed, run.pace, first, enough * run.surface.stretch[0], report)
-    if sets:
-        return sets.least_radius(None if layout.breach else run.places_of(layout.stations))
+    if is_choice:
+        return from_sets.least_radius(run, None if layout.breach else run.places_of(layout.stations))
     return run.plan(stations(layout)), None

@@ -11,14 +11,13 @@ from erbcore.model.question import Question
 from erbcore.model.rules import KINDS
 from erbcore.model.station import Station
 from erbcore.planning.planners import (
+    among_candidates,
     fewest_stations,
     for_a_target,
     from_sites,
     greatest_share,
     least_range,
-    on_terrain,
     paper,
-    with_capacity,
 )
 from erbcore.planning.run import Run
 from erbcore.solver.kernel_loading import FREE_COVER
@@ -33,16 +32,12 @@ CAPACITY = "a capacity"
 
 @dataclass(frozen=True)
 class Planner:
-    """It serves each question whose traits are all among its own. `kernels` are loaded before the clock starts."""
+    """It serves each question whose traits are all among its own, unless an earlier one does."""
 
     method: Method
     serves: frozenset[Trait]
     plan: Callable[[Run, tuple[Station, ...]], Plan]
     kernels: tuple[str, ...] = FREE_COVER
-
-    def takes(self, traits: set[Trait]) -> bool:
-        """One that shares people out is only for questions that ask for it."""
-        return traits <= self.serves and (CAPACITY in traits) == (CAPACITY in self.serves)
 
 
 _FREELY = frozenset[Trait]({Stands.FREELY, Reaches.ONE_DISC, PEOPLE, *KINDS})
@@ -55,8 +50,7 @@ _GREATEST = _SHARE | {Goal.GREATEST_SHARE}
 _LEAST_RANGE_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.LEAST_RANGE, TARGET}
 _FEWEST_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.FEWEST_STATIONS, TARGET}
 _OWN_RANGES = _LISTED | {Reaches.OWN_DISC}
-_ON_TERRAIN = frozenset[Trait]({*Stands, Reaches.TERRAIN, PEOPLE, "existing", "no_build"})
-_CROWDED = frozenset[Trait]({*Stands, *Reaches, Counts.PEOPLE, CAPACITY, PEOPLE, "existing", "no_build"})
+_SHARE_OR_TARGET: set[Trait] = _GREATEST | _FEWEST_FOR_A_TARGET
 _FREE_SHARE = (*FREE_COVER, "budget", "tables")
 
 PLANNERS = (
@@ -67,13 +61,9 @@ PLANNERS = (
     Planner("tuned", _FREELY | _FEWEST_FOR_A_TARGET, for_a_target.fewest, _FREE_SHARE),
     Planner("tuned", _LISTED | _LEAST_RANGE, from_sites.least_range, ("sites", "bounds")),
     Planner("tuned", _OWN_RANGES | _FEWEST, from_sites.cheapest, ("sites", "bounds")),
-    Planner("tuned", _OWN_RANGES | _GREATEST, from_sites.greatest_share, ("tables",)),
     Planner("tuned", _LISTED | _LEAST_RANGE_FOR_A_TARGET, from_sites.least_range_for_a_target, ("tables",)),
-    Planner("tuned", _OWN_RANGES | _FEWEST_FOR_A_TARGET, from_sites.cheapest_for_a_target, ("tables",)),
-    Planner("tuned", _ON_TERRAIN | _GREATEST, on_terrain.greatest_share, ("tables",)),
-    Planner("tuned", _ON_TERRAIN | _FEWEST_FOR_A_TARGET, on_terrain.fewest, ("tables",)),
-    Planner("tuned", _CROWDED | {Goal.GREATEST_SHARE}, with_capacity.greatest_share, ("capacity",)),
-    Planner("tuned", _CROWDED | {Goal.FEWEST_STATIONS, TARGET}, with_capacity.fewest, ("capacity",)),
+    Planner("tuned", _OWN_RANGES | _SHARE_OR_TARGET | {Reaches.TERRAIN, CAPACITY}, among_candidates.from_the_list, ()),
+    Planner("tuned", _FREELY | _SHARE_OR_TARGET | {Reaches.TERRAIN, CAPACITY}, among_candidates.freely, ()),
     Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, (*FREE_COVER, "paper")),
     Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, (*FREE_COVER, "paper")),
 )
@@ -106,7 +96,16 @@ def traits_of(question: Question) -> set[Trait]:
 
 
 def planner_for(question: Question, method: Method) -> Planner | None:
-    return next((row for row in PLANNERS if row.method == method and row.takes(traits_of(question))), None)
+    return next((row for row in PLANNERS if row.method == method and traits_of(question) <= row.serves), None)
+
+
+def kernels_for(planner: Planner, question: Question) -> list[str]:
+    """What to load before the clock starts. A planner that names none chooses among candidates."""
+    kernels = list(planner.kernels)
+    if not kernels:
+        kernels = list(_FREE_SHARE) if question.rules.near or question.rules.groups else []
+        kernels.append("tables" if question.capacity is None else "capacity")
+    return [*kernels, "terrain"] if question.terrain else kernels
 
 
 def refusals(question: Question, method: Method) -> list[str]:

@@ -46,7 +46,7 @@ def _lines(run: Run, new: int) -> Future[list[Line]]:
     extent = np.abs(np.append(surface.to_plane(left.spots), np.nan_to_num(left.bounds))).max() + run.question.reach
     stretch = max(surface.stretch[1], 1.0 if surface.planar else 1 + 2 * (extent / (1.8 * EARTH_RADIUS_M)) ** 2)
     radius = run.question.reach * stretch * (1 + slack + 1e-6)
-    work = _WORK_SHARE * run.work(len(run.binding.aside) + max(new, 19))
+    work = _WORK_SHARE * run.work_for(len(run.binding.aside) + new)
     gathered = None if run.pace.halted else _gathered(run, left, radius, work)
 
     def prove() -> list[Line]:

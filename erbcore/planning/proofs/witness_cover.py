@@ -15,7 +15,7 @@ from erbcore.model.arrays import Bools, Floats, as_points
 from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.planning.binding import first_places
 from erbcore.planning.run import Run
-from erbcore.solver.choice.branching import settle
+from erbcore.solver.choice.full_cover.branching import settle
 from erbcore.solver.proof.telling_discs import Room, telling_discs
 from erbcore.solver.share.fullest_discs import smallest_circles
 

@@ -14,13 +14,13 @@ Rows = tuple[sparse.csr_array, Floats | float, Floats | float]
 
 
 @dataclass
-class Quotas:
-    """Each row says that between `least` and `most` of some sites are chosen."""
+class CountRows:
+    """Each row says that between `least` and `most` of some sites are chosen. A site listed twice counts twice."""
 
     rows: list[tuple[list[int], float, float]] = field(default_factory=list)
 
     @classmethod
-    def forcing(cls, forced: Bools) -> "Quotas":
+    def forcing(cls, forced: Bools) -> "CountRows":
         return cls([(np.flatnonzero(forced).tolist(), int(forced.sum()), math.inf)] if forced.any() else [])
 
     def add(self, sites: list[int], least: float, most: float) -> None:
@@ -30,6 +30,7 @@ class Quotas:
         first = np.cumsum([0, *(len(sites) for sites, _, _ in self.rows)])
         sites = np.array([site for sites, _, _ in self.rows for site in sites], dtype=np.int64)
         matrix = sparse.csr_array((np.ones(len(sites)), sites, first), shape=(len(self.rows), columns))
+        matrix.sum_duplicates()
         return matrix, np.array([row[1] for row in self.rows], float), np.array([row[2] for row in self.rows], float)
 
 
@@ -68,12 +69,12 @@ def run_program(
     return Verdict(None if values is None or not whole else np.flatnonzero(values[:sites] > 0.5), bound)
 
 
-def cover_rows(covers: sparse.csr_array, quotas: Quotas) -> list[Rows]:
+def cover_rows(covers: sparse.csr_array, quotas: CountRows) -> list[Rows]:
     return [(covers, 1, math.inf), quotas.as_rows(covers.shape[1])]
 
 
 def set_cover(
-    covers: sparse.csr_array, costs: Floats, quotas: Quotas, allowance: Allowance, whole: bool = True
+    covers: sparse.csr_array, costs: Floats, quotas: CountRows, allowance: Allowance, whole: bool = True
 ) -> Verdict:
     """The cheapest sites (columns) that reach every point (row): Tutschku's model, or with costs Mateus's."""
     if not np.diff(covers.indptr).all():

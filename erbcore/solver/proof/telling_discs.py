@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from erbcore.geometry import sampling
 from erbcore.model.arrays import Bools, Floats
-from erbcore.solver.choice.branching import widest
+from erbcore.solver.choice.full_cover.branching import widest
 
 _HAIR = 1e-7
 

@@ -15,7 +15,8 @@ from scipy.spatial import KDTree
 
 from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats
-from erbcore.solver.choice.weighted_table import Coverage
+from erbcore.solver.choice.siting.cover_search import CoverSearch
+from erbcore.solver.choice.siting.problem import SitingProblem
 from erbcore.solver.cover.hops import rule_moves
 from erbcore.solver.cover.limits import violation
 from erbcore.solver.cover.outline import signed_distance
@@ -100,8 +101,8 @@ class BudgetSearch:
 
     def enough_spots(self, need: float, work: float) -> Floats:
         """A few of the candidate places that have about this much weight, or all that they can reach."""
-        table, none = Coverage(self._covers, self._coarse[1]), np.zeros(len(self._spots), dtype=bool)
-        return self._spots[table.cheapest(np.ones(len(none)), none, need, work, self._seed, self._pace)]
+        search = CoverSearch(SitingProblem.unconstrained(self._covers, self._coarse[1]), self._pace)
+        return self._spots[search.cheapest(need, self._hints[:0], work, self._seed)]
 
     def run(
         self, work: float, starts: list[Floats], report: Callable[[float, Catch], None], enough: float = 1.0
@@ -129,8 +130,8 @@ class BudgetSearch:
         left = self._coarse[1] * self._missed(self._coarse[0], stations[~free])
         count = min(int(free.sum()), len(self._spots))
         if count:
-            forced = np.zeros(len(self._spots), dtype=bool)
-            chosen = Coverage(self._covers, left).most(count, forced, self._hints, work, self._seed, self._pace, enough)
+            search = CoverSearch(SitingProblem.unconstrained(self._covers, left), self._pace)
+            chosen = search.most(count, self._hints, work, self._seed, enough)
             stations[np.flatnonzero(free)[:count]] = self._spots[chosen]
         return stations
 

@@ -1,44 +1,25 @@
-"""The places that a plan from a list can use: the stations that exist, and the sites that may be built on."""
+"""The candidates of a plan from a list: the stations that exist, and the sites that may be built on."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from erbcore.geometry.relevance import within_use
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.model.arrays import Floats, Ints
 from erbcore.model.errors import InputError
 from erbcore.model.question import Question
 from erbcore.model.station import Station
 from erbcore.planning.misplaced import FARTHEST_KM
-from erbcore.planning.run import Run
+from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting.candidates import Candidates
+from erbcore.solver.choice.siting.problem import FREE
 
 
-@dataclass(frozen=True)
-class Catalogue:
-    """The existing stations that are not set aside come first, with -1 for their `site`. They are `forced`."""
-
-    places: Floats
-    site: Ints
-    costs: Floats
-    ranges: Floats | None
-    forced: Bools
-    warnings: tuple[str, ...]
-    masts: Floats
-
-    def entries_of(self, stations: tuple[Station, ...]) -> Ints:
-        """The forced entries, and those on which the stations stand."""
-        entry_at = {(x, y): entry for entry, (x, y) in reversed(list(enumerate(self.places.tolist())))}
-        forced = set(map(tuple, self.places[self.forced].tolist()))
-        found = [entry_at[at] for s in stations if not s.exists and (at := (s.x, s.y)) in entry_at and at not in forced]
-        return np.union1d(np.flatnonzero(self.forced), found).astype(np.int64)
-
-
-def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
+def listed_candidates(run: Run, start: Stations) -> tuple[Candidates, list[str]]:
+    """The existing stations that are not set aside, then the usable sites; and a warning for each kind that is not."""
     question, sites = run.question, run.question.sites
     assert sites is not None
-    existing = run.binding.built_places
     costs = np.ones(len(sites)) if sites.costs is None else sites.costs
     ranges = np.full(len(sites), question.range or 1.0) if sites.ranges is None else sites.ranges
     masts = np.full(len(sites), question.antennas.mast_m) if sites.masts is None else sites.masts
@@ -68,21 +49,32 @@ def catalogue_for(run: Run, start: tuple[Station, ...]) -> Catalogue:
         raise InputError(
             say("None of the sites can be used. {reasons} Add sites, or shrink the zones.", reasons=joined(warnings))
         )
-    built_range = question.range or 0.0
-    if question.existing_count and question.has_own_ranges and not built_range:
+    if question.existing_count and question.has_own_ranges and not question.range:
         raise InputError(
             say("The sites have ranges of their own, but the existing stations have none. Give it ({@range}).")
         )
-    built = np.ones(len(existing))
-    return Catalogue(
-        np.vstack([existing, sites.places[usable]]),
-        np.concatenate([np.full(len(existing), -1), usable]),
-        np.concatenate([built * (sites.costs is None), costs[usable]]),
-        np.concatenate([built * built_range, ranges[usable]]) if question.has_range else None,
-        np.concatenate([built > 0, np.isin(usable, pinned)]),
-        tuple(warnings),
-        np.concatenate([built * question.antennas.mast_m, masts[usable]]),
+    towers = Candidates.at(run, run.binding.built_places, np.array(run.binding.built, dtype=np.int64), forced=True)
+    # Without costs, the number of stations is what is counted, and towers are stations too.
+    towers = towers if sites.costs is None else replace(towers, costs=np.zeros(len(towers)))
+    listed = Candidates(
+        places=sites.places[usable],
+        ranges=ranges[usable].astype(float),
+        masts=masts[usable],
+        costs=costs[usable],
+        forced=np.isin(usable, pinned),
+        site=usable,
+        quota=np.full(len(usable), FREE),
     )
+    return towers + listed, list(warnings)
+
+
+def entries_of(candidates: Candidates, stations: Stations) -> Ints:
+    """The forced candidates, and those on which the new stations stand."""
+    entry_at = {(x, y): entry for entry, (x, y) in reversed(list(enumerate(candidates.places.tolist())))}
+    forced = set(map(tuple, candidates.places[candidates.forced].tolist()))
+    places = {(station.x, station.y) for station in stations if not station.exists} - forced
+    found = [entry_at[place] for place in places if place in entry_at]
+    return np.union1d(np.flatnonzero(candidates.forced), found).astype(np.int64)
 
 
 def on_own_sites(question: Question, stations: tuple[Station, ...]) -> tuple[Station, ...] | None:
@@ -108,16 +100,3 @@ def _pinned_site(station: Station, places: Floats, usable: Ints) -> int:
             say("Station {id} is pinned where the list has no usable site. Unpin it, or add the site.", id=station.id)
         )
     return next((site for site in here.tolist() if site == station.site), int(here[0]))
-
-
-def stations_of(run: Run, catalogue: Catalogue, chosen: Ints) -> tuple[Station, ...]:
-    sites, chosen = run.question.sites, np.sort(chosen)
-    assert sites is not None
-    site_at = defaultdict(list)
-    for k in chosen[catalogue.site[chosen] >= 0]:
-        site_at[tuple(catalogue.places[k])].append(int(catalogue.site[k]))
-    stations = []
-    for station in run.stations_at(catalogue.places[chosen]):
-        site = None if station.rules else site_at[station.x, station.y].pop()
-        stations.append(station if site is None else replace(station, site=site, name=sites.names[site]))
-    return tuple(stations)

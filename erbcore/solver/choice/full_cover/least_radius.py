@@ -9,8 +9,8 @@ from scipy import sparse
 
 from erbcore.model.arrays import Ints
 from erbcore.model.proof import TOLERANCE
+from erbcore.solver.choice.full_cover.witness_table import WitnessTable
 from erbcore.solver.choice.integer_programs import Verdict
-from erbcore.solver.choice.needs import Needs
 
 _HAIR = 1e-10
 
@@ -29,7 +29,7 @@ class Selection:
 
 
 def least_radius_choice(
-    needs: Needs,
+    witnesses: WitnessTable,
     cover: Callable[[sparse.csr_array], Verdict],
     known: Selection,
     is_over: Callable[[], bool],
@@ -39,18 +39,18 @@ def least_radius_choice(
     best, bound = known, known.bound
     tried = -math.inf  # no cover was found at this distance, whether or not that was proven
     while Selection(best.chosen, best.value, bound).gap > 0 and not is_over():
-        distances, last = needs.distances, best.value * (1 - _HAIR)
+        distances, last = witnesses.distances, best.value * (1 - _HAIR)
         open_values = distances[(distances > max(tried, bound)) & (distances < last)]
         if tried >= last:
             break
         # That no witness lies between proves nothing: only a refusal just below the best does.
         rank = int(len(open_values) * 0.6)
         trial = float(np.partition(open_values, rank)[rank]) if len(open_values) else last
-        verdict = cover(needs.covers(trial))
+        verdict = cover(witnesses.covers(trial))
         if verdict.chosen is None:
             tried = trial
             bound = trial if verdict.bound == math.inf else bound
-        elif (radius := needs.measure(verdict.chosen, trial * (1 + _HAIR / 2))) < best.value:
+        elif (radius := witnesses.measure(verdict.chosen, trial * (1 + _HAIR / 2))) < best.value:
             best = Selection(verdict.chosen, radius, bound)
             report(best)
     return Selection(best.chosen, best.value, bound)

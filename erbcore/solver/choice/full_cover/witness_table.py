@@ -8,7 +8,7 @@ from scipy import sparse
 from erbcore.model.arrays import Floats, Ints
 
 
-class Needs(Protocol):
+class WitnessTable(Protocol):
     """Rows that sites reach at some distance, in any unit. More rows may appear as choices are measured."""
 
     @property

@@ -61,7 +61,10 @@ def promising(points: Floats, table: sparse.csr_array, weights: Floats) -> Bools
 
 def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, each: int, seed: int) -> Floats:
     """Allowed places about `step` from the given ones: for each, the higher ones of some that are drawn at random."""
-    surface, rng = paths.surface, np.random.default_rng(seed)
+    if not len(places):
+        return places
+    surface = paths.surface
+    rng = np.random.default_rng(seed)
     points = surface.to_plane(places)[:, None] + step * rng.normal(size=(len(places), 3 * each, 2))
     # Between the centres of cells the ground is never higher than at them.
     points[:, ::3] = _on_centres(paths, points[:, ::3].reshape(-1, 2)).reshape(len(places), each, 2)

@@ -15,12 +15,12 @@ from scipy import sparse
 
 from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.solver.choice.branching import settle
-from erbcore.solver.choice.dominance import reduced, telling_rows
-from erbcore.solver.choice.integer_programs import Allowance, Quotas, Verdict, cheaper_choice, cover_rows, set_cover
-from erbcore.solver.choice.least_radius import Selection, least_radius_choice
-from erbcore.solver.choice.needs import Needs
-from erbcore.solver.choice.swaps import swap_cover
+from erbcore.solver.choice.full_cover.branching import settle
+from erbcore.solver.choice.full_cover.dominance import reduced, telling_rows
+from erbcore.solver.choice.full_cover.least_radius import Selection, least_radius_choice
+from erbcore.solver.choice.full_cover.swaps import swap_cover
+from erbcore.solver.choice.full_cover.witness_table import WitnessTable
+from erbcore.solver.choice.integer_programs import Allowance, CountRows, Verdict, cheaper_choice, cover_rows, set_cover
 
 _MEASURE_WORK = 12_000
 _PATIENCE = 0.12
@@ -41,7 +41,7 @@ def _unit(costs: Floats) -> float:
 class SiteSearch:
     """`forced` sites are in every choice. Swapping gets `work`; the proof gets `proof_seconds`."""
 
-    needs: Needs
+    witnesses: WitnessTable
     forced: Bools
     work: float
     proof_seconds: float
@@ -63,14 +63,14 @@ class SiteSearch:
     def _covers_all(self, chosen: Ints, limit: float) -> bool:
         """On the real boundary. What the choice misses becomes a witness."""
         allowed = limit * (1 + 1e-10)
-        return self.needs.measure(chosen, allowed) <= allowed
+        return self.witnesses.measure(chosen, allowed) <= allowed
 
     def _swapping_is_over(self) -> bool:
         return self._spent >= self.work or self.pace.halted
 
     def _looks_closer(self, limit: float) -> bool:
         if is_worth_it := len(self.forced) > _SHORT_LIST and self.proof_seconds > 1 and not self.pace.halted:
-            self.needs.look_closer(limit)
+            self.witnesses.look_closer(limit)
         return is_worth_it
 
     def _least_count(self, covers: sparse.csr_array, known: int) -> float:
@@ -85,7 +85,7 @@ class SiteSearch:
 
     def _cheaper(self, covers: sparse.csr_array, costs: Floats, known: float, whole: bool = True) -> Verdict:
         table, sites = reduced(covers, costs, self.forced, self.pace.halt)
-        rows = cover_rows(table, Quotas.forcing(self.forced[sites]))
+        rows = cover_rows(table, CountRows.forcing(self.forced[sites]))
         verdict = cheaper_choice(rows, costs[sites], known, self._allowance, whole)
         return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
 
@@ -131,21 +131,21 @@ class SiteSearch:
         """All the sites together must cover within `limit`, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
         if is_close := len(best) > _FEW and self._looks_closer(limit):
-            self.needs.keep(telling_rows(self.needs.covers(limit), self.pace.halt))
+            self.witnesses.keep(telling_rows(self.witnesses.covers(limit), self.pace.halt))
         best = self._cheap_cover(costs, limit, best)
         self._proof_ends, bound, is_count = time.perf_counter() + self.proof_seconds, 0.0, bool((costs == 1).all())
         provers: list[Callable[[sparse.csr_array, Floats, float], Verdict]] = [partial(self._cheaper, whole=False)]
         if is_count and len(best) <= _FEW:
             provers = [self._fewer_by_branching]
         elif is_count and is_close and not self.pace.halted:
-            provers, bound = [], self._least_count(self.needs.covers(limit), len(best))
+            provers, bound = [], self._least_count(self.witnesses.covers(limit), len(best))
             if bound < (1 - _BEYOND_PROOF) * len(best):
                 self.work = self._spent + 0.8e6 * self._proof_left
                 best = self._cheap_cover(costs, limit, best, 0.0)
         for prove in [*provers, self._cheaper]:
             while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
                 total = costs[best].sum()
-                verdict = prove(self.needs.covers(limit), costs, total)
+                verdict = prove(self.witnesses.covers(limit), costs, total)
                 bound = max(bound, verdict.bound)
                 if verdict.chosen is None or costs[verdict.chosen].sum() >= total:
                     break
@@ -162,7 +162,7 @@ class SiteSearch:
         while not self._swapping_is_over():
             # Each cover takes many rounds to close its gaps, so the first steps down are long ones.
             budget = costs[best].sum() * (1 - stride - 1e-9) - saving
-            found = self._swap(self.needs.covers(limit), costs / unit, budget / unit) if budget > 0 else None
+            found = self._swap(self.witnesses.covers(limit), costs / unit, budget / unit) if budget > 0 else None
             if found is not None and costs[found].sum() >= costs[best].sum():
                 found = None  # the kernel's running total lost a small cost beside a huge one
             if found is None and stride == 0:
@@ -176,7 +176,7 @@ class SiteSearch:
 
     def _first_cover(self, costs: Floats, limit: float) -> Ints:
         for _ in range(_MOST_FIRST_ROUNDS):
-            found = self._swap(self.needs.covers(limit), costs, math.inf)
+            found = self._swap(self.witnesses.covers(limit), costs, math.inf)
             if found is None:
                 break
             if self._covers_all(found, limit):
@@ -187,7 +187,7 @@ class SiteSearch:
         """A site that costs nothing can be in a cheapest choice without being needed."""
         for site in chosen[(costs[chosen] == 0) & ~self.forced[chosen]]:
             rest = chosen[chosen != site]
-            if len(rest) and not self.pace.halted and self.needs.measure(rest) <= limit:
+            if len(rest) and not self.pace.halted and self.witnesses.measure(rest) <= limit:
                 chosen = rest
         return chosen
 
@@ -203,20 +203,20 @@ class SiteSearch:
 
         def by_program(covers: sparse.csr_array) -> Verdict:
             table, sites = reduced(covers, ones, self.forced, self.pace.halt)
-            quotas = Quotas.forcing(self.forced[sites])
+            quotas = CountRows.forcing(self.forced[sites])
             quotas.add(list(range(len(sites))), 0, count)
             verdict = set_cover(table, ones[sites], quotas, self._allowance)
             return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
 
-        best = least_radius_choice(self.needs, by_swapping, known, self._swapping_is_over, report)
+        best = least_radius_choice(self.witnesses, by_swapping, known, self._swapping_is_over, report)
         self._proof_ends, low, high = time.perf_counter() + self.proof_seconds, best.bound, best.value
         for _ in range(_HALVINGS if count > _FEW and self._looks_closer(high) else 0):
             if self._proof_left > 0:
                 middle = (low + high) / 2
-                is_impossible = self._by_branching(self.needs.covers(middle), count, 0.0).bound == math.inf
+                is_impossible = self._by_branching(self.witnesses.covers(middle), count, 0.0).bound == math.inf
                 low, high = (middle, high) if is_impossible else (low, middle)
         best = Selection(best.chosen, best.value, low)
         covers: list[Callable[[sparse.csr_array], Verdict]] = [partial(self._by_branching, count=count, share=0.15)]
         for cover in [*covers[: count <= _FEW], by_program]:
-            best = least_radius_choice(self.needs, cover, best, lambda: self._proof_left <= 0, report)
+            best = least_radius_choice(self.witnesses, cover, best, lambda: self._proof_left <= 0, report)
         return best

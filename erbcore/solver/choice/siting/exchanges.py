@@ -10,6 +10,7 @@ import numpy as np
 
 from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Bools, Floats, Ints
+from erbcore.solver.choice.siting.problem import FREE, Constraints, may_replace
 from erbcore.solver.choice.tally import BARE, OPERATIONS, STEP, USED, Tally, draw, raise_weight, toggle
 
 _RIVALS_FOR_A_COVER = 200
@@ -22,13 +23,20 @@ def _chance(tally: Tally) -> float:
     return (draw(tally, _FINE) + 0.5) / _FINE
 
 
+@inlined
+def _is_free(constraints: Constraints, site: int) -> bool:
+    """Whether the site may be put in or taken out by itself."""
+    return constraints.quota[site] == FREE and not constraints.forced[site]
+
+
 @kernel
-def resize(tally: Tally, forced: Bools, count: int) -> None:
+def resize(tally: Tally, constraints: Constraints, count: int) -> None:
     """Put in the sites that gain most, or take out those that are least missed, until there are `count`."""
     for _ in range(abs(count - tally.counts[USED])):
-        adding, best = tally.counts[USED] < count, -1
-        for site in range(len(forced)):
-            is_open = (tally.used_at[site] < 0) == adding and not forced[site]
+        adding = tally.counts[USED] < count
+        best = -1
+        for site in range(len(tally.score)):
+            is_open = (tally.used_at[site] < 0) == adding and _is_free(constraints, site)
             if is_open and (best < 0 or tally.score[site] > tally.score[best]):
                 best = site
         if best < 0:
@@ -38,11 +46,15 @@ def resize(tally: Tally, forced: Bools, count: int) -> None:
 
 @kernel
 def _best_exchange(
-    tally: Tally, forced: Bools, regained: Floats, point: int, rivals: int, rest: int
+    tally: Tally, constraints: Constraints, regained: Floats, point: int, rivals: int, rest: int
 ) -> tuple[int, int, float]:
     """The site to put in, the one to take out, and the weight gained. Sites rest for `rest` steps after a change."""
-    first, size = tally.point_first[point], tally.point_first[point + 1] - tally.point_first[point]
-    best_in, best_out, most, oldest = -1, -1, -np.inf, 0
+    first = tally.point_first[point]
+    size = tally.point_first[point + 1] - first
+    used = tally.used[: tally.counts[USED]]
+    best_in = best_out = -1
+    most = -np.inf
+    oldest = 0
     fresh = tally.counts[STEP] - rest
     for k in range(min(size, rivals)):
         site = tally.point_sites[first + (k if size <= rivals else draw(tally, size))]
@@ -51,13 +63,15 @@ def _best_exchange(
         for reached in tally.site_points[tally.site_first[site] : tally.site_first[site + 1]]:
             if tally.times_covered[reached] == 1:
                 regained[tally.owners[reached]] += tally.weights[reached]
-        for other in tally.used[: tally.counts[USED]]:
+        for other in used:
             gain = tally.score[site] + tally.score[other] + regained[other]
             regained[other] = 0.0
-            if gain >= most and not forced[other] and tally.changed_at[other] <= fresh:
+            if gain >= most and tally.changed_at[other] <= fresh and may_replace(constraints, used, other, site):
                 age = tally.changed_at[site] + tally.changed_at[other]
                 if gain > most or age < oldest:
-                    best_in, best_out, most, oldest = site, other, gain, age
+                    best_in, best_out = site, other
+                    most = gain
+                    oldest = age
         tally.counts[OPERATIONS] += tally.site_first[site + 1] - tally.site_first[site] + tally.counts[USED]
     tally.counts[OPERATIONS] += 50
     return best_in, best_out, most
@@ -72,7 +86,9 @@ def _keep_if_best(tally: Tally, best: Ints, missed: float, least: Floats) -> Non
 
 
 @kernel
-def cover_all(tally: Tally, forced: Bools, regained: Floats, best: Ints, least: Floats, until: int, halt: Ints) -> None:
+def cover_all(
+    tally: Tally, constraints: Constraints, regained: Floats, best: Ints, least: Floats, until: int, halt: Ints
+) -> None:
     """Exchange until no point is bare. `best` is the choice with the `least` bare points."""
     for _ in range(until):
         bare = tally.counts[BARE]
@@ -81,7 +97,7 @@ def cover_all(tally: Tally, forced: Bools, regained: Floats, best: Ints, least: 
             break
         tally.counts[STEP] += 1
         point = tally.bare[draw(tally, bare)]
-        site, other, _ = _best_exchange(tally, forced, regained, point, _RIVALS_FOR_A_COVER, 2 + draw(tally, 2))
+        site, other, _ = _best_exchange(tally, constraints, regained, point, _RIVALS_FOR_A_COVER, 2 + draw(tally, 2))
         if site >= 0:
             toggle(tally, site)
             toggle(tally, other)
@@ -92,7 +108,7 @@ def cover_all(tally: Tally, forced: Bools, regained: Floats, best: Ints, least: 
 @kernel
 def anneal(
     tally: Tally,
-    forced: Bools,
+    constraints: Constraints,
     regained: Floats,
     best: Ints,
     least: Floats,
@@ -107,34 +123,38 @@ def anneal(
         _keep_if_best(tally, best, tally.missed[0] if bare else 0.0, least)
         if least[0] <= enough or bare == 0 or tally.counts[OPERATIONS] > until or halt[0]:
             break
-        point, heavier = tally.bare[draw(tally, bare)], tally.bare[draw(tally, bare)]
-        point = heavier if tally.weights[heavier] > tally.weights[point] else point
-        site, other, gain = _best_exchange(tally, forced, regained, point, 1 + draw(tally, _RIVALS_FOR_A_SHARE), 0)
+        point = tally.bare[draw(tally, bare)]
+        rival = tally.bare[draw(tally, bare)]
+        point = rival if tally.weights[rival] > tally.weights[point] else point
+        site, other, gain = _best_exchange(tally, constraints, regained, point, 1 + draw(tally, _RIVALS_FOR_A_SHARE), 0)
         if site >= 0 and gain > heat * math.log(_chance(tally)):
             toggle(tally, site)
             toggle(tally, other)
 
 
 @kernel
-def _mend(tally: Tally, costs: Floats, forced: Bools, allowed: float, noise: float) -> float:
+def _mend(tally: Tally, costs: Floats, constraints: Constraints, allowed: float, noise: float) -> float:
     """Put in sites until no more than `allowed` is missed, then take out those not needed. Returns the cost."""
     for _ in range(len(costs)):
         if tally.missed[0] <= allowed or tally.counts[BARE] == 0:
             break
-        best, most = -1, -1.0
+        best = -1
+        most = -1.0
         for site in range(len(costs)):
-            if tally.used_at[site] < 0 and tally.score[site] > 0:
+            if tally.used_at[site] < 0 and tally.score[site] > 0 and _is_free(constraints, site):
                 value = min(tally.score[site], tally.missed[0] - allowed) / (costs[site] + 1e-300)
                 if value * (1 + noise) > most and (value := value * (1 + noise * _chance(tally))) > most:
-                    best, most = site, value
+                    best = site
+                    most = value
         if best < 0:
             break
         toggle(tally, best)
         tally.counts[OPERATIONS] += 2 * len(costs)
     for _ in range(len(costs)):
-        best, room = -1, allowed - tally.missed[0]
+        best = -1
+        room = allowed - tally.missed[0]
         for site in tally.used[: tally.counts[USED]]:
-            if -tally.score[site] < room and not forced[site] and (best < 0 or costs[site] > costs[best]):
+            if -tally.score[site] < room and _is_free(constraints, site) and (best < 0 or costs[site] > costs[best]):
                 best = site
         if best < 0:
             break
@@ -146,18 +166,21 @@ def _mend(tally: Tally, costs: Floats, forced: Bools, allowed: float, noise: flo
 
 
 @kernel
-def rebuild(tally: Tally, costs: Floats, forced: Bools, allowed: float, best: Bools, until: int, halt: Ints) -> None:
+def rebuild(
+    tally: Tally, costs: Floats, constraints: Constraints, allowed: float, best: Bools, until: int, halt: Ints
+) -> None:
     """Take out a few sites and mend the choice, over and over. `best` marks the cheapest."""
-    least, missed = np.inf, np.inf
+    least = missed = np.inf
     for attempt in range(until + 1):
         for _ in range(1 + draw(tally, 3) if attempt and tally.counts[USED] else 0):
             site = tally.used[draw(tally, max(1, tally.counts[USED]))]
-            if tally.used_at[site] >= 0 and not forced[site]:
+            if tally.used_at[site] >= 0 and _is_free(constraints, site):
                 toggle(tally, site)
-        cost = _mend(tally, costs, forced, allowed, 0.6 if attempt else 0.0)
+        cost = _mend(tally, costs, constraints, allowed, 0.6 if attempt else 0.0)
         is_better = cost < least or (cost == least and tally.missed[0] <= missed)
         if is_better:
-            least, missed = cost, tally.missed[0]
+            least = cost
+            missed = tally.missed[0]
         for site in range(len(costs)):
             if is_better:
                 best[site] = tally.used_at[site] >= 0

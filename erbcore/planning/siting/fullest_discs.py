@@ -5,9 +5,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling
-from erbcore.model.arrays import Floats, Ints
-from erbcore.planning.menu_of_places import Menu
+from erbcore.model.arrays import Floats
 from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting.candidates import Candidates
+from erbcore.planning.siting.source import Source
 from erbcore.solver.share.fullest_discs import fullest_discs, smallest_circles
 
 _MOST_PAIRS = 300_000
@@ -16,8 +17,24 @@ _EDGE_POINTS = 3000
 _CENTRINGS = 3
 
 
-def disc_menu(run: Run, reach: float, start: Stations, count: int | None = None) -> Menu | None:
-    """None where rules or pins bind a station, or there are too many discs. A choice is filled up to `count`."""
+class FullestDiscs(Source):
+    """Every disc that no other beats. Chosen stations are centred on their people, and repeated up to `count`."""
+
+    def __init__(self, run: Run, reach: float, points: Floats, centres: Floats, count: int | None) -> None:
+        candidates = Candidates.at(run, run.surface.to_places(centres)).with_range(reach)
+        super().__init__(run, candidates, np.empty(0, dtype=np.int64), reach)
+        self._points = points
+        self._count = count
+
+    def stations(self, chosen: Candidates) -> Stations:
+        surface = self.run.surface
+        centres = _centred(self.run, self._points, surface.to_plane(chosen.places), self.reach * surface.stretch[0])
+        count = len(centres) if self._count is None else self._count
+        return self.run.stations_at(surface.to_places(np.resize(centres, (count, 2))))
+
+
+def fullest_discs_for(run: Run, reach: float, start: Stations, count: int | None = None) -> FullestDiscs | None:
+    """None unless people are points, no rule or pin binds a station, and the discs are few enough."""
     left = run.remainder(reach)
     if not left.is_points or not len(left.spots) or run.binding.slots or any(station.pinned for station in start):
         return None
@@ -32,12 +49,7 @@ def disc_menu(run: Run, reach: float, start: Stations, count: int | None = None)
     centres = np.unique(centres, axis=0)
     if KDTree(centres).count_neighbors(tree, radius) > _MOST_ENTRIES:
         return None
-
-    def stations(chosen: Ints) -> Stations:
-        spots = _centred(run, points, centres[chosen], radius)
-        return run.stations_at(surface.to_places(np.resize(spots, (len(spots) if count is None else count, 2))))
-
-    return Menu(run, reach, surface.to_places(centres), stations)
+    return FullestDiscs(run, reach, points, centres, count)
 
 
 def _edge_points(run: Run, points: Floats, radius: float) -> Floats:

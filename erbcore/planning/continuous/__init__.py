@@ -1,0 +1,1 @@
+"""What the planners need to let stations slide freely over level ground."""

@@ -1,1 +1,0 @@
-"""Placing stations over the real ground."""
