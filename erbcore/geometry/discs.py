@@ -44,13 +44,18 @@ class Discs:
         return own | self.beside.reached(spots) if self.beside else own
 
     def reaching(self, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
-        surface, places, ranges = self.surface, self.places, self.ranges
-        tree, stations, sure = KDTree(surface.lift(spots)), surface.lift(places), chord_within(surface, ranges)
+        surface = self.surface
+        places = self.places
+        ranges = self.ranges
+        tree = KDTree(surface.lift(spots))
+        stations = surface.lift(places)
+        sure = chord_within(surface, ranges)
         columns = []
         for first in range(0, len(places), _STATIONS_AT_ONCE):
             own = slice(first, first + _STATIONS_AT_ONCE)
             pairs = KDTree(stations[own]).sparse_distance_matrix(tree, ranges[own].max() * 1.001, output_type="ndarray")
-            station, spot = pairs["i"], pairs["j"]
+            station = pairs["i"]
+            spot = pairs["j"]
             is_reached = pairs["v"] <= ranges[own][station] * (1 + 1e-9)
             # A straight line is a little shorter than the way over the ground, which matters only at the rim.
             rim = np.flatnonzero(is_reached & (pairs["v"] > sure[own][station]))
@@ -61,8 +66,10 @@ class Discs:
         return sparse.hstack(columns, format="csr")
 
     def servers(self, spots: Floats) -> Ints:
-        """The nearest, as a share of its range."""
-        lift, best, reach = self.surface.lift, np.full(len(spots), -1), self.ranges[0]
+        """For each spot, the station that is nearest as a share of its range, or -1 if none reaches it."""
+        lift = self.surface.lift
+        best = np.full(len(spots), -1)
+        reach = self.ranges[0]
         if not np.ptp(self.ranges):
             away, nearest = KDTree(lift(self.places)).query(lift(spots), distance_upper_bound=reach * 1.001)
             is_reached = away <= reach * (1 + 1e-9)
@@ -100,7 +107,8 @@ class Discs:
     @cached_property
     def _cover_all(self) -> bool:
         both = [self, self.beside] if self.beside else [self]
-        places, ranges = np.vstack([part.places for part in both]), np.concatenate([part.ranges for part in both])
+        places = np.vstack([part.places for part in both])
+        ranges = np.concatenate([part.ranges for part in both])
         return worst_shortfall(self.surface, places, ranges)[0] <= 1 + 1e-9
 
     @cached_property
@@ -127,7 +135,7 @@ class Discs:
 
 
 def nearest_distances(surface: Surface, spots: Floats, places: Floats) -> Floats:
-    """From each spot to the nearest of the places, over the ground."""
+    """The distance over the ground from each spot to the nearest of the places."""
     if not len(spots):
         return np.empty(0)
     return surface.distance(spots, places[KDTree(surface.lift(places)).query(surface.lift(spots))[1]])

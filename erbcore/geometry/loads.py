@@ -22,7 +22,7 @@ from erbcore.model.traffic import Loads
 _MOST_UNITS = 2**30
 
 
-class Crowds(NamedTuple):
+class LoadTable(NamedTuple):
     """Rows of people: the stations that reach each, its share of all, and its best station or -1."""
 
     covers: sparse.csr_array
@@ -41,18 +41,19 @@ def loads_of(surface: Surface, question: Question, stations: tuple[Station, ...]
 
 def _loads_in_order(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Loads:
     assert question.demand is not None
-    total, count = question.demand.total, len(stations)
+    total = question.demand.total
+    count = len(stations)
     if question.capacity is None:
         footprints, left = _whole(surface, question, stations, reach)
         spots, weights = _as_spots(surface, left, reach)
         people: Floats = np.bincount(footprints.servers(spots) + 1, weights, count + 1)[1:].astype(float)
         return Loads(tuple((total * people).tolist()), min(1.0, people.sum()), (False,) * count, left.is_points)
-    crowds = crowds_of(surface, question, stations, reach)
-    people, is_overloaded = _shared_out(crowds, total, question.capacity)
+    table = load_table(surface, question, stations, reach)
+    people, is_overloaded = _shared_out(table, total, question.capacity)
     served = shares.share_of(shares.footprints_of(surface, question, stations, reach), question.demand)
     if is_overloaded.any():
         served = min(served, math.fsum(people) / total, ALMOST_ALL)
-    return Loads(tuple(people.tolist()), served, tuple(is_overloaded.tolist()), crowds.is_exact)
+    return Loads(tuple(people.tolist()), served, tuple(is_overloaded.tolist()), table.is_exact)
 
 
 def _whole(
@@ -70,7 +71,7 @@ def _as_spots(surface: Surface, left: Remainder, reach: float) -> tuple[Floats, 
     return surface.to_places(points), weights
 
 
-def crowds_of(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Crowds:
+def load_table(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> LoadTable:
     assert question.demand is not None
     footprints, left = _whole(surface, question, stations, reach)
     if not left.is_points:
@@ -79,14 +80,16 @@ def crowds_of(surface: Surface, question: Question, stations: tuple[Station, ...
             inside = surface.to_places(shapely.get_coordinates(shapely.point_on_surface(cut[0])))
             covers = sparse.vstack([footprints.reaching(left.spots), cut[1]], format="csr")
             best = footprints.servers(np.vstack([left.spots, inside]))
-            return Crowds(covers, np.append(left.people, left.weights_in(cut[0])), _among(covers, best), True)
+            return LoadTable(covers, np.append(left.people, left.weights_in(cut[0])), _among(covers, best), True)
     spots, weights = _as_spots(surface, left, reach)
     covers = footprints.reaching(spots)
-    return Crowds(covers, weights, _among(covers, footprints.servers(spots)), left.is_points and not question.terrain)
+    return LoadTable(
+        covers, weights, _among(covers, footprints.servers(spots)), left.is_points and not question.terrain
+    )
 
 
 def _among(covers: sparse.csr_array, best: Ints) -> Ints:
-    """On a rim, the table has the last word on who reaches."""
+    """The best stations, corrected where one on a rim does not reach its row in the table."""
     rows = np.flatnonzero(np.diff(covers.indptr))
     settled = np.full(len(best), -1)
     if len(rows):
@@ -95,29 +98,30 @@ def _among(covers: sparse.csr_array, best: Ints) -> Ints:
     return settled
 
 
-def _shared_out(crowds: Crowds, total: float, capacity: float) -> tuple[Floats, Bools]:
+def _shared_out(table: LoadTable, total: float, capacity: float) -> tuple[Floats, Bools]:
     """Everyone starts at their best station. A maximum flow then carries each station's excess to those with room."""
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-    count, rows = crowds.covers.shape[1], np.flatnonzero(crowds.best >= 0)
-    keys = crowds.covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, count) + crowds.best
+    count = table.covers.shape[1]
+    rows = np.flatnonzero(table.best >= 0)
+    keys = table.covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, count) + table.best
     _, first, group = np.unique(keys[rows], return_index=True, return_inverse=True)
-    covers, home = crowds.covers[rows[first]].tocoo(), crowds.best[rows[first]]
+    covers = table.covers[rows[first]].tocoo()
+    home = table.best[rows[first]]
     scale = 2.0 ** math.floor(math.log2(_MOST_UNITS / total))
-    people = np.bincount(group, crowds.weights[rows] * total, len(first))
+    people = np.bincount(group, table.weights[rows] * total, len(first))
     # Rounding the running sum, station by station, keeps the errors of many small rows from adding up.
-    order, units = np.argsort(home, kind="stable"), np.empty(len(home))
+    order = np.argsort(home, kind="stable")
+    units = np.empty(len(home))
     units[order] = np.diff(np.round(np.cumsum(people[order]) * scale), prepend=0)
     limit = math.floor(min(capacity, 1.5 * total) * scale + 1e-3)
     excess = np.bincount(home, units, count) - limit
     if excess.max() <= 0:
         return np.bincount(home, people, count).clip(max=capacity), np.zeros(count, dtype=bool)
-    stations, groups, source, sink = (
-        np.arange(count),
-        count + np.arange(len(home)),
-        count + len(home),
-        count + len(home) + 1,
-    )
+    stations = np.arange(count)
+    groups = count + np.arange(len(home))
+    source = count + len(home)
+    sink = count + len(home) + 1
     is_away = covers.col != home[covers.row]
     tails = np.concatenate([np.full(count, source), stations, home, groups[covers.row[is_away]]])
     heads = np.concatenate([stations, np.full(count, sink), groups, covers.col[is_away]])

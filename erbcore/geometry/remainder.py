@@ -25,13 +25,17 @@ class Remainder:
     """The people, or else the land, that some stations leave. Every weight is a share of the whole."""
 
     def __init__(self, surface: Surface, demand: Demand | None, built: Reach | None = None) -> None:
-        self._surface, self._demand, self._built = surface, demand, built
+        self._surface = surface
+        self._demand = demand
+        self._built = built
         self.covered = share_of(built, demand) if built else 0.0
-        self.spots, self.people = np.empty((0, 2)), np.empty(0)
+        self.spots = np.empty((0, 2))
+        self.people = np.empty(0)
         if demand is not None:
             people = demand.weights[~demand.is_area] / demand.total
             is_left = (people > 0) & (~built.reached(demand.spots) if built else True)
-            self.spots, self.people = demand.spots[is_left], people[is_left]
+            self.spots = demand.spots[is_left]
+            self.people = people[is_left]
 
     @property
     def is_points(self) -> bool:
@@ -44,7 +48,8 @@ class Remainder:
     @cached_property
     def _areas(self) -> tuple[Geometries, Floats]:
         """Polygons in the plane, and the weight of a unit of area in each."""
-        surface, demand = self._surface, self._demand
+        surface = self._surface
+        demand = self._demand
         if demand is None:
             shapes = tiles(self.land)
             return shapes, np.full(len(shapes), 1 / surface.area)
@@ -61,7 +66,7 @@ class Remainder:
 
     @property
     def bounds(self) -> Floats:
-        """In the plane, of what is left in polygons; NaN if nothing is."""
+        """The box, in the plane, around what is left in polygons; NaN if nothing is."""
         return shapely.total_bounds(self._areas[0]) if len(self._areas[0]) else np.full(4, np.nan)
 
     def weights_in(self, pieces: Geometries) -> Floats:

@@ -32,7 +32,7 @@ class Reach(Protocol):
 
     @property
     def land_share(self) -> float:
-        """Exactly 1 only if nothing is left."""
+        """The share of the land that is reached. Exactly 1 only if nothing is left."""
 
     @property
     def covered(self) -> shapely.Geometry: ...
@@ -109,7 +109,8 @@ def counted(surface: Surface, question: Question) -> Demand | None:
 
 def rows_covered(reach: Reach, demand: Demand) -> Floats:
     """The share of each row of people that is covered."""
-    covered, is_area = np.zeros(len(demand)), demand.is_area
+    covered = np.zeros(len(demand))
+    is_area = demand.is_area
     covered[~is_area] = reach.reached(demand.spots)
     if is_area.any():
         covered[is_area] = reach.areas_covered(demand)
@@ -117,14 +118,14 @@ def rows_covered(reach: Reach, demand: Demand) -> Floats:
 
 
 def people_share(demand: Demand, covered: Floats) -> float:
-    """Exactly 1 only if nobody is left."""
+    """The share of the people, given the share of each row that is covered. Exactly 1 only if nobody is left."""
     if not demand.weights @ (1 - covered):
         return 1.0
     return min(float(demand.weights @ covered) / demand.total, ALMOST_ALL)
 
 
 def share_of(reach: Reach, demand: Demand | None) -> float:
-    """Of the people, or else of the land."""
+    """The share that is reached of the people, or else of the land."""
     return reach.land_share if demand is None else people_share(demand, rows_covered(reach, demand))
 
 
@@ -132,7 +133,8 @@ def served(reach: Reach, question: Question) -> tuple[Served, Floats]:
     """The estimates over terrain, and the share of each row of people."""
     from erbcore.geometry.ground.signal import ground_of
 
-    demand, missing = question.demand, ground_of(reach.surface, question).missing_share
+    demand = question.demand
+    missing = ground_of(reach.surface, question).missing_share
     rows = np.empty(0) if demand is None else rows_covered(reach, demand)
     return Served(reach.land_share, None if demand is None else people_share(demand, rows), missing), rows
 

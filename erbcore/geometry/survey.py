@@ -12,7 +12,7 @@ from scipy import sparse
 from erbcore.geometry import shares
 from erbcore.geometry.corners import cell_corners, exact_radius
 from erbcore.geometry.least_reach import least_reach
-from erbcore.geometry.loads import crowds_of, loads_of
+from erbcore.geometry.loads import load_table, loads_of
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
@@ -100,13 +100,11 @@ class Surveyor:
         from erbcore.compute.flows import gains_in_turn  # only this needs numba
 
         plan, towers, new = self._plan, np.flatnonzero(self._exists), np.flatnonzero(~self._exists)
-        crowds = crowds_of(self._surface, plan.question, self._stations, plan.range)
-        columns, left, room = crowds.covers.tocsc(), crowds.weights.copy(), plan.question.room
+        table = load_table(self._surface, plan.question, self._stations, plan.range)
+        columns, left, room = table.covers.tocsc(), table.weights.copy(), plan.question.room
         _greedy_order(columns[:, towers], left, room)
         order = _greedy_order(columns[:, new], left, room)[0]
-        return order, gains_in_turn(columns, crowds.weights, np.append(towers, new[order]), room)[
-            len(towers) :
-        ].tolist()
+        return order, gains_in_turn(columns, table.weights, np.append(towers, new[order]), room)[len(towers) :].tolist()
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:

@@ -35,6 +35,7 @@ def answer(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
+    """The best plan found for the question, checked against its rules. `start` is an earlier plan to improve on."""
     if start and settings.method == "paper":
         raise InputError(
             say("The paper's method starts from random stations. Leave out the start, or use the tuned method.")
@@ -64,7 +65,7 @@ def answer(
 
 
 def _measured(run: Run) -> Plan:
-    """The existing stations alone."""
+    """The plan of the existing stations alone."""
     return run.plan(run.stations_at(first_places(run.binding.slots)))
 
 
@@ -153,6 +154,7 @@ def _existing_problems(question: Question) -> list[str]:
 
 
 def checked(plan: Plan) -> Plan:
+    """The plan, if it keeps every rule. Otherwise a refusal that names those it breaks."""
     if plan.broken_rules:
         heading = say("The search found no plan that keeps every rule. Loosen these, unpin stations, or search longer:")
         lines = [joined([o.describe(plan.region.planar), f"({o.rule})"]) for o in plan.broken_rules]

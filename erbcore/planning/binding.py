@@ -39,7 +39,7 @@ class Slot:
 
 
 def first_places(slots: Sequence[Slot]) -> Floats:
-    """For slots that have one place each."""
+    """The place of each slot, for slots that have exactly one."""
     return as_points([slot.places[0] for slot in slots if slot.places is not None])
 
 
@@ -53,7 +53,9 @@ class Binding:
         labelled: Mapping[str, Rule | None],
         listed: Mapping[str, Rule] | None = None,
     ) -> None:
-        self.region, self.surface, self.placement = region, surface_of(region), placement
+        self.region = region
+        self.surface = surface_of(region)
+        self.placement = placement
         self.aside: list[Slot] = []
         self.slots: list[Slot] = []
         self.problems: list[str] = []
@@ -63,7 +65,8 @@ class Binding:
         self._labelled = labelled
         # Zones shape the ground that rings need, and groups gather the slots that name them.
         for label in sorted(labelled, key=lambda label: (not label.startswith("no_build"), label.startswith("groups"))):
-            self._label, rule = label, labelled[label]
+            self._label = label
+            rule = labelled[label]
             if rule and self._is_sound(rule):
                 rule.constrain(self)
         # Listed stations were checked as they were read, and may be thousands.
@@ -90,7 +93,8 @@ class Binding:
 
     def setting_aside(self, slots: Collection[int]) -> "Binding":
         """The same, with some of the `built` left out of the search. They still belong to every plan."""
-        narrowed, gone = copy.copy(self), set(slots)
+        narrowed = copy.copy(self)
+        gone = set(slots)
         for cached in ("built", "built_places"):
             vars(narrowed).pop(cached, None)
         index = {old: new for new, old in enumerate(k for k in range(len(self.slots)) if k not in gone)}
@@ -113,6 +117,7 @@ class Binding:
         return not problems
 
     def keep_out(self, zone: shapely.Geometry) -> None:
+        """Adds a zone where no new station may stand."""
         if not self.surface.flat_zone(zone).intersects(self.surface.shape):
             self.warnings.append(
                 say("{rule} lies outside the boundary.", rule=heading(self._label, self._labelled[self._label]))
@@ -120,10 +125,12 @@ class Binding:
         self._zones.append(zone)
 
     def in_zones(self, places: Floats) -> np.ndarray:
+        """Whether each place is inside a no-build zone."""
         depths = [self.surface.depth_inside(zone, places) for zone in self._zones]
         return np.max([np.zeros(len(places)), *depths], axis=0) > self.surface.tolerance / 2
 
     def one_of(self, places: Floats, exempt: bool) -> None:
+        """Adds a station that stands on one of the places; if `exempt`, even in a no-build zone."""
         rule = self._labelled[self._label]
         blocked = np.zeros(len(places), dtype=bool) if exempt else self.in_zones(places)
         if blocked.all():
@@ -138,6 +145,7 @@ class Binding:
         self._add(Slot([self._label], rule.name if rule and exempt else "", places[~blocked], room=room))
 
     def within(self, centre: Place, least: float, most: float) -> None:
+        """Adds a station that stands between two distances from a place."""
         ring, band, room = ring_in_plane(self.surface, centre, least, most, self.ground)
         if ring:
             self._add(Slot([self._label], ring=ring, room=room))
@@ -152,6 +160,7 @@ class Binding:
         self.slots.append(slot)
 
     def together(self, size: int, most: float) -> None:
+        """Adds the group's remaining stations as slots, and refuses a group whose members cannot be near enough."""
         members = [k for k, slot in enumerate(self.slots) if self._label in slot.labels]
         if len(members) > size:
             self._refuse(
@@ -173,8 +182,9 @@ class Binding:
                         length=units.radius(apart, self.region.planar),
                     )
                 )
-        for k in members if len(members) < size and self.ground and not self.ground.is_empty else []:
-            if shapely.distance(self.slots[k].room, self.ground) > most * self.surface.stretch[1]:
+        needs_ground = len(members) < size and self.ground is not None and self.has_ground
+        for k in members:
+            if needs_ground and shapely.distance(self.slots[k].room, self.ground) > most * self.surface.stretch[1]:
                 self._refuse(
                     say(
                         "no new station may stand near enough to {rule}. Raise the spacing.",
@@ -204,6 +214,7 @@ class Binding:
         return earth.repaired(allowed.difference(zones.buffer(self.surface.tolerance / 4, join_style="mitre")))
 
     def allows(self, places: Floats) -> np.ndarray:
+        """Whether a new station may stand at each place."""
         points = self.surface.to_plane(places)
         return np.hypot(*(self.on_ground(points) - points).T) <= self.surface.tolerance / 4
 
@@ -216,7 +227,8 @@ class Binding:
         if not (off := ~shapely.intersects_xy(ground, *points.T)).any():
             return points
         moved = points.copy()
-        edges, strays = shapely.linestrings(ring_segments(ground).reshape(-1, 2, 2)), shapely.points(points[off])
+        edges = shapely.linestrings(ring_segments(ground).reshape(-1, 2, 2))
+        strays = shapely.points(points[off])
         nearest = edges[shapely.STRtree(edges).nearest(strays)]
         moved[off] = shapely.get_coordinates(shapely.shortest_line(nearest, strays))[::2]
         return moved

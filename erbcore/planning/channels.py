@@ -20,7 +20,11 @@ def channels_of(
     progress: Callable[[float], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Channels:
-    needs, gaps, floor, limit = network.needs, network.gaps, network.least_span, settings.time_limit
+    """Channels for every station, in as narrow a span as the search finds, checked against the separations."""
+    needs = network.needs
+    gaps = network.gaps
+    floor = network.least_span
+    limit = settings.time_limit
     warm_up("channels")
     work = limit * WORK_PER_SECOND if limit else 2 * WORK[settings.effort]
     with paced(settings.threads, limit and time.perf_counter() + limit, stop) as pace:

@@ -26,15 +26,17 @@ def curve_plans(
     region: Region, question: Question, settings: Settings, counts: Iterable[int], stop: threading.Event | None = None
 ) -> Iterator[Plan]:
     """A plan for each count, in rising order. Each starts from the one before, and none is worse."""
-    question, previous = with_near_existing(region, question), None
+    question = with_near_existing(region, question)
+    previous = None
     for asked in [curve_question(question, count) for count in sorted(set(counts))]:
         if stop and stop.is_set():
             return
         plan = answer(region, asked, settings, previous.stations if previous else (), stop=stop)
         # The search compares in the plane and on samples, where a tie can come out a hair worse.
-        if previous and plan.rank[:2] > previous.rank[:2]:
+        if previous and _goal_rank(plan) > _goal_rank(previous):
             kept = assess(region, asked, settings, _filled_up(previous, plan))
-            radius, reach = min(kept.radius, previous.radius), min(kept.range, previous.range)
+            radius = min(kept.radius, previous.radius)
+            reach = min(kept.range, previous.range)
             plan = replace(
                 kept,
                 radius=radius,
@@ -43,6 +45,11 @@ def curve_plans(
                 seconds=plan.seconds,
             )
         yield (previous := plan)
+
+
+def _goal_rank(plan: Plan) -> tuple[bool, float]:
+    """Sorts the better plan first, by the goal alone and with no tie-break."""
+    return not plan.is_answer, -plan.achieved if plan.question.goal is Goal.GREATEST_SHARE else plan.achieved
 
 
 def _filled_up(previous: Plan, plan: Plan) -> tuple[Station, ...]:

@@ -40,7 +40,7 @@ class WarmStart:
 
 
 def warm_start(binding: Binding, stations: tuple[Station, ...], count: int) -> WarmStart:
-    """`count` is of the stations that the solver sees."""
+    """Matches earlier stations to the slots of the rules. `count` is of the stations that the solver sees."""
     waiting: dict[tuple[str, ...], list[Station]] = defaultdict(list)
     for station in stations:
         waiting[station.rules].append(station)
@@ -66,11 +66,9 @@ def warm_start(binding: Binding, stations: tuple[Station, ...], count: int) -> W
 
 def with_identities(surface: Surface, found: tuple[Station, ...], earlier: tuple[Station, ...]) -> tuple[Station, ...]:
     """Each new station takes the pin and the given name of the nearest earlier one; with as many, its number too."""
-    built, found, earlier = (
-        [s for s in found if s.exists],
-        tuple(s for s in found if not s.exists),
-        tuple(s for s in earlier if not s.exists),
-    )
+    built = [s for s in found if s.exists]
+    found = tuple(s for s in found if not s.exists)
+    earlier = tuple(s for s in earlier if not s.exists)
     if not (found and earlier):
         return (*built, *found)
     is_alike = {s.id for s in found} == {s.id for s in earlier} or (not built and len(found) == len(earlier))
@@ -79,7 +77,8 @@ def with_identities(surface: Surface, found: tuple[Station, ...], earlier: tuple
     pins = np.array([old.pinned for old in earlier]) & (moves == 0)
     stations = list(found)
     for new, old in zip(*linear_sum_assignment(moves + (mismatch - 2.0 * pins) * (2 * moves.max() + 1)), strict=True):
-        before, station = earlier[old], stations[new]
+        before = earlier[old]
+        station = stations[new]
         number = before.id if is_alike else station.id
         names = [s.name for s in (station, before) if s.has_own_name and (s is station or s.rules == station.rules)]
         stations[new] = replace(station, id=number, name=(*names, f"Station {number}")[0], pinned=bool(pins[new, old]))

@@ -34,6 +34,7 @@ def compare_methods(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Study:
+    """Runs the paper's method, level by level, and then a quick tuned search."""
     stages: list[paper.Stage] = []
     with running(region, question, replace(settings, method="paper"), progress, stop) as run:
         published = checked(paper.paper_plan(run, question.count, parameters, stages.append))

@@ -12,6 +12,7 @@ FARTHEST_KM = 6000
 
 
 def misplaced(rule: Rule, region: Region) -> list[str]:
+    """What is wrong with the rule's positions: swapped, not in degrees, or far from the region."""
     places = rule.places
     if region.planar or not len(places):
         return []

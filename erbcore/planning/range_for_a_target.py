@@ -36,17 +36,20 @@ class RangeSearch:
 
     def offer(self, stations: Stations) -> None:
         """Keep the stations if they meet the target with a shorter range than the best."""
-        run, places = self.run, places_of(stations)
+        run = self.run
+        places = places_of(stations)
         reach = least_reach(run.surface, run.question, places, exact_radius(run.surface, places).radius)
         self._spent += 30_000 + 100 * len(stations) * (run.question.demand is None)
         # Stations that break a rule serve only until there are others.
         reach = reach if run.keeps_rules(stations) else math.inf
         if reach < self.reach or not self.best:
-            self.best, self.reach = stations, reach
+            self.best = stations
+            self.reach = reach
 
     def narrow(self, start: Stations) -> None:
         """Try ever shorter ranges, in strides that shrink as attempts fail, until the work is spent."""
-        run, question = self.run, self.run.question
+        run = self.run
+        question = self.run.question
         work = run.search_work
         stride = _FIRST_STRIDE
         total = math.inf if run.settings.time_limit else 1.5 * work
@@ -59,7 +62,8 @@ class RangeSearch:
             if run.pace.halted or self._spent >= total or self.reach <= 2 * run.surface.tolerance:
                 break
             run.report(min(0.95, self._spent / (1.5 * work)), lambda: self.best)
-            trial, is_last = (guess if math.isinf(self.reach) else self.reach) * (1 - stride), stride == hair
+            trial = (guess if math.isinf(self.reach) else self.reach) * (1 - stride)
+            is_last = stride == hair
             source = self._attempt(trial, self.best, work / (8 if is_last else 40))
             if self.reach <= trial:
                 stride = stride if is_last else min(0.25, 1.3 * stride)

@@ -27,7 +27,8 @@ def ring_in_plane(
     near, far = np.hypot(*(inner - middle).T).max() * (least > 0), np.hypot(*(outer - middle).T).min()
     if near > far:
         near = far = (near + far) / 2
-    point, slack = shapely.Point(middle), surface.tolerance / 4
+    point = shapely.Point(middle)
+    slack = surface.tolerance / 4
     band = point.buffer((far + slack) / math.cos(math.pi / _SIDES), _SIDES // 4) - point.buffer(
         near - slack, _SIDES // 4
     )

@@ -62,7 +62,7 @@ class Run:
         return self.setting_aside(self.binding.built)
 
     def own(self, count: int) -> int:
-        """How many of so many stations the solver sees."""
+        """How many of `count` stations the solver sees, which is all but those set aside."""
         return count - len(self.binding.aside)
 
     def footprints(self, stations: Stations, reach: float) -> Reach:
@@ -78,12 +78,13 @@ class Run:
     def remainder(self, reach: float) -> Remainder:
         """What the stations that are set aside leave to cover."""
         places = first_places(self.binding.aside)
-        ranges, exists = np.full(len(places), reach), np.ones(len(places), dtype=bool)
+        ranges = np.full(len(places), reach)
+        exists = np.ones(len(places), dtype=bool)
         built = footprints(self.surface, self.question, places, ranges, exists) if len(places) else None
         return Remainder(self.surface, self.question.demand, built)
 
     def work(self, count: int) -> float:
-        """For a search among so many stations in all."""
+        """The work that the effort or the time limit allows a search for `count` stations in all."""
         if self.settings.time_limit:
             return self.settings.time_limit * WORK_PER_SECOND
         # Existing stations need attention only where they border on new ones.

@@ -25,10 +25,13 @@ FREE_COVER = ("descent", "smoothing", "bounds")
 
 _SQUARE = shapely.box(0, 0, 1, 1)
 _STATIONS = np.array([[0.2, 0.3], [0.9, 0.8]])
-_NEAR, _NONE, _HALT = np.zeros((3, 1), dtype=np.int64), np.zeros(3, dtype=bool), np.zeros(1, dtype=np.int64)
+_NEAR = np.zeros((3, 1), dtype=np.int64)
+_NONE = np.zeros(3, dtype=bool)
+_HALT = np.zeros(1, dtype=np.int64)
 _HELPER_SECONDS = 120
 
-_lock, _loaded = threading.Lock(), set[str]()
+_lock = threading.Lock()
+_loaded = set[str]()
 
 
 def warm_up(*parts: str) -> None:
@@ -36,10 +39,8 @@ def warm_up(*parts: str) -> None:
     if _loaded.issuperset(parts):
         return
     with _lock, contextlib.ExitStack() as stack:
-        waiting, helpers = (
-            [part for part in dict.fromkeys(parts) if part not in _loaded],
-            list[subprocess.Popen[bytes]](),
-        )
+        waiting = [part for part in dict.fromkeys(parts) if part not in _loaded]
+        helpers = list[subprocess.Popen[bytes]]()
 
         def ask_for_help(_: float) -> None:
             if waiting and not helpers and available_cores() > 1:
@@ -139,7 +140,8 @@ def _terrain() -> None:
     from erbcore.model.terrain import Antennas
     from erbcore.radio import over_ground
 
-    medium, ends = over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0)), np.ones((1, 9))
+    medium = over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0))
+    ends = np.ones((1, 9))
     over_ground.level_loss_db(medium, 1.0, 1.0)
     over_ground.fill_heights(medium.heights, ends)
     over_ground.mark_served(medium, ends, ends, np.zeros((1, 1), dtype=bool), over_ground.profile_room())

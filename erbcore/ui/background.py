@@ -19,7 +19,8 @@ from erbcore.work.workspace import Action, Errand, Workspace
 
 _POLL_SECONDS = 0.6
 
-_warm, _compiled = threading.Event(), [0.0]
+_warm = threading.Event()
+_compiled = [0.0]
 
 
 @st.cache_resource(show_spinner=False)
@@ -73,7 +74,8 @@ def _poll(job: Job, doing: str, key: str, has_news: Callable[[], bool], last_loo
             pool.ahead_of(job),
         )
     elif not _warm.is_set():
-        doing, share = say("Preparing the solver. This is slow only the first time after installing."), _compiled[-1]
+        doing = say("Preparing the solver. This is slow only the first time after installing.")
+        share = _compiled[-1]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(1.0, share), text(doing))
         st.button(tell("Stop"), key=key, on_click=job.cancel)

@@ -103,7 +103,8 @@ def _show_undo(work: Workspace) -> None:
         forget_doubts()
         st.toast(words.plain(said))
 
-    past, future = work.history.past, work.history.future
+    past = work.history.past
+    future = work.history.future
     with st.container(key="undo", horizontal=True, gap=None):
         said = say("Undone: {action}", action=past[-1].said) if past else ""
         button(say("Undo"), walk, work.undo, said, icon=":material/undo:", type="tertiary", disabled=not past)

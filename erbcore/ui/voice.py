@@ -10,7 +10,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from erbcore.language.catalogues import ENGLISH, language_called
 from erbcore.language.voice import Voice, current_voice, speaking
 
-LANGUAGE, LANGUAGE_COOKIE = "language", "erb_language"
+LANGUAGE = "language"
+LANGUAGE_COOKIE = "erb_language"
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -14,7 +14,8 @@ from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, file_stem
 from erbcore.ui.voice import voiced
 
-BLUE, ORANGE = "#2b8ccb", "#d55e00"
+BLUE = "#2b8ccb"
+ORANGE = "#d55e00"
 
 
 def download_buttons(plan: Plan, endings: tuple[str, ...], look: Literal["primary", "secondary"] = "secondary") -> None:

@@ -205,7 +205,8 @@ def with_plan(town: Town, plan: Plan) -> Town:
     """Opens a plan, with its question. Where it has the town's own list, the files behind that list stay."""
     question = plan.question
     for kind in LISTS:
-        own, theirs = getattr(town, kind), getattr(question, kind)
+        own = getattr(town, kind)
+        theirs = getattr(question, kind)
         if kind == "existing":
             is_same = town.shares_towers_with(plan)
             theirs = own if is_same else None if theirs is None else theirs.given

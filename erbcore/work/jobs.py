@@ -16,7 +16,8 @@ from typing import Any, Literal
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError
 
-_GRACE_SECONDS, _TIDY_SECONDS = 8.0, 30.0
+_GRACE_SECONDS = 8.0
+_TIDY_SECONDS = 30.0
 
 Lane = Literal["short", "long", "spare"]
 """Each has its own queue, so that a long job never holds up a short one. Spare jobs take what time is left."""
@@ -58,7 +59,8 @@ class Job:
 
     def follow(self, progress: Any) -> None:
         """Takes a search's `Progress`."""
-        self.share, self.interim = progress.share, progress.best
+        self.share = progress.share
+        self.interim = progress.best
 
 
 class JobPool:

@@ -100,14 +100,16 @@ def list_from(
     parts: list[Any] = []
     checked = []
     for file in files:
-        part, problem = file.ready, ""
+        part = file.ready
+        problem = ""
         try:
             if rows := file.reading.located:
                 part = _list_in(file, replace(rows, file=file.name if len(files) > 1 else ""), region, equipment)
             if isinstance(part, Sites) and parts:
                 _check_alike(part, parts[0])
         except ErbError as error:
-            part, problem = None, error.message
+            part = None
+            problem = error.message
         parts += [] if part is None else [part]
         checked.append(replace(file, problem=problem))
     if len(parts) < 2:

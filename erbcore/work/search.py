@@ -38,7 +38,8 @@ class Search:
 
     def at_first(self, job: Job) -> Result:
         """A quick search, cut short if even that is long. One thread does most for the time that it takes."""
-        settings, enough = replace(self.settings, effort="quick", threads=1), _Either(job.stop)
+        settings = replace(self.settings, effort="quick", threads=1)
+        enough = _Either(job.stop)
         (timer := threading.Timer(_FIRST_PLAN_SECONDS, enough.set)).start()
         try:
             plan = self._plan(job, settings, enough)

@@ -109,7 +109,8 @@ class Workspace:
 
     def move_to(self, history: History) -> None:
         """A search goes on through a change of the form, but not of what it was given or would replace."""
-        old, new = self.town, history.town
+        old = self.town
+        new = history.town
         if new.key == self.key and replace(new, form=old.form, is_touched=old.is_touched) != old:
             self.cancel_search()
         self.histories[new.key] = history

@@ -14,7 +14,8 @@ from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.points import Demand
 from erbcore.model.terrain import Grid
 
-_FEWEST_POINTS, _MOST_POINTS = 40_000, 400_000
+_FEWEST_POINTS = 40_000
+_MOST_POINTS = 400_000
 _POINTS_PER_RANGE = 8
 _MOST_CELLS = 16_000_000
 _OFF_THE_SEARCH = (0.23, 0.81)
@@ -28,13 +29,15 @@ class Lattice:
     """The cells of a grid whose centres are on the land. Each weighs its share of the land."""
 
     def __init__(self, surface: Surface, reach: float) -> None:
-        self._surface, land = surface, earth.repaired(surface.unflatten(surface.shape))
+        self._surface = surface
+        land = earth.repaired(surface.unflatten(surface.shape))
         west, south, east, north = land.bounds
         squeeze = math.cos(math.radians((south + north) / 2))
         height = math.degrees(_step_for(surface.area, reach) / earth.EARTH_RADIUS_M)
         height = max(height, math.sqrt((east - west) * squeeze * (north - south) / _MOST_CELLS))
         width = height / squeeze
-        columns, rows = math.ceil((east - west) / width), math.ceil((north - south) / height)
+        columns = math.ceil((east - west) / width)
+        rows = math.ceil((north - south) / height)
         self.grid = Grid(west, south + rows * height, width, height, columns, rows)
         places = sampling.lattice_points(land, width, height)
         self.places = places if len(places) else shapely.get_coordinates(land.representative_point())

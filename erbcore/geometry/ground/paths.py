@@ -24,7 +24,9 @@ class Paths:
     """Spots and stations are rows of numbers, which `spots` and `stations` make from places."""
 
     def __init__(self, surface: Surface, terrain: Terrain, antennas: Antennas) -> None:
-        self.surface, self.terrain, self.antennas = surface, terrain, antennas
+        self.surface = surface
+        self.terrain = terrain
+        self.antennas = antennas
         self.medium = over_ground.medium_of(terrain.filled, antennas)
 
     def spots(self, places: Floats) -> Floats:
@@ -37,7 +39,8 @@ class Paths:
 
     def stations(self, places: Floats, ranges: ArrayLike, masts: ArrayLike | None = None) -> Floats:
         own = np.empty((len(places), 2))
-        own[:, 0], own[:, 1] = ranges, self.antennas.mast_m if masts is None else masts
+        own[:, 0] = ranges
+        own[:, 1] = self.antennas.mast_m if masts is None else masts
         kinds, kind = np.unique(own, axis=0, return_inverse=True)
         limits = np.array([over_ground.level_loss_db(self.medium, *numbers) for numbers in kinds.tolist()]) + _SLACK_DB
         return np.column_stack([self.spots(places), own[:, 1], limits[kind], longest_path(own[:, 0])])
@@ -46,7 +49,8 @@ class Paths:
         self, stations: Floats, spots: Floats, floor: ArrayLike = 0.0, enough: float = math.inf
     ) -> tuple[Floats, Ints]:
         """Each spot's greatest margin in dB, and its station; or the floor and -1, if none comes up to that."""
-        margins, servers = np.full(len(spots), floor, dtype=float), np.full(len(spots), -1)
+        margins = np.full(len(spots), floor, dtype=float)
+        servers = np.full(len(spots), -1)
 
         def measure(first: int) -> None:
             part = slice(first, first + _SPOTS_AT_ONCE)
@@ -74,7 +78,8 @@ class Paths:
             return [np.flatnonzero(row).astype(np.int32) for row in served]
 
         columns = [rows for part in on_threads(rows_served, range(0, len(stations), size)) for rows in part]
-        rows, starts = np.concatenate([np.empty(0, dtype=np.int32), *columns]), np.cumsum([0, *map(len, columns)])
+        rows = np.concatenate([np.empty(0, dtype=np.int32), *columns])
+        starts = np.cumsum([0, *map(len, columns)])
         return sparse.csc_array(
             (np.ones(len(rows), dtype=np.float32), rows, starts), (len(spots), len(stations))
         ).tocsr()
@@ -82,7 +87,9 @@ class Paths:
 
 def _by_distance(stations: Floats, spots: Floats) -> Ints:
     """Those that may reach the spots. With the nearest first, the others' paths are given up sooner."""
-    low, high, at = spots[:, X : Z + 1].min(0), spots[:, X : Z + 1].max(0), stations[:, X : Z + 1]
+    low = spots[:, X : Z + 1].min(0)
+    high = spots[:, X : Z + 1].max(0)
+    at = stations[:, X : Z + 1]
     away = np.linalg.norm(at - at.clip(low, high), axis=1)
     near = np.flatnonzero(away <= stations[:, LONGEST])
     return near[np.argsort(away[near], kind="stable")]

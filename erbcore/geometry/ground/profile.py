@@ -36,14 +36,17 @@ class Profile:
 
 def profile_to(plan: Plan, place: tuple[float, float], number: int | None = None) -> Profile:
     """From the station with this id; or else from that with the best signal there, or the nearest."""
-    surface, question = surface_of(plan.region), plan.question
-    paths, places = ground_of(surface, question).paths, places_of(plan.stations)
+    surface = surface_of(plan.region)
+    question = plan.question
+    paths = ground_of(surface, question).paths
+    places = places_of(plan.stations)
     rows = np.array([row for row, station in enumerate(plan.stations) if number in (None, station.id)])
     masts = np.array([question.mast_of(station) for station in plan.stations])
     stations = paths.stations(places[rows], plan.ranges[rows], masts[rows])
     (margin,), (server,) = paths.best(stations, paths.spots(as_points(place)), -1e9)
     away = surface.distance(places[rows], place)
-    row, length = rows[own := server if server >= 0 else away.argmin()], float(away[own])
+    row = rows[own := server if server >= 0 else away.argmin()]
+    length = float(away[own])
     along = np.linspace(0, 1, min(steps_in(length), 1000) + 1)
     start, end = surface.beside([places[row], place])
     ground = paths.heights(start + along[:, None] * (end - start))

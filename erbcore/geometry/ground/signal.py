@@ -29,7 +29,8 @@ class Ground:
         self.lattice = Lattice(surface, question.usual_range)
         self.land = self.paths.spots(self.lattice.places)
         self.missing_share = self.lattice.share(question.terrain.lacks(self.lattice.places))
-        self.demand, self._reach = question.demand, question.usual_range
+        self.demand = question.demand
+        self._reach = question.usual_range
 
     @cached_property
     def people(self) -> tuple[Demand, Ints]:

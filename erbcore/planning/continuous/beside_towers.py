@@ -20,7 +20,7 @@ _QUARTER_SIDES = 8
 
 
 @dataclass(frozen=True)
-class Lacking:
+class SearchArea:
     """The `land` in the plane worth searching, a `run` with just the stations around it, and a likely radius."""
 
     run: Run
@@ -28,7 +28,7 @@ class Lacking:
     cell: float | None = None
 
 
-class Today:
+class TowerCells:
     """The existing stations' cells, and the points of the region that are farthest from them."""
 
     def __init__(self, run: Run) -> None:
@@ -42,19 +42,21 @@ class Today:
         np.maximum.at(self._needs, corners.station, corners.chord)
 
     @classmethod
-    def of(cls, run: Run) -> "Today":
+    def of(cls, run: Run) -> "TowerCells":
         return run.surface.remembered(("today", fingerprint(run.binding.built_places)), lambda: cls(run))
 
     def least_radius(self, new: int) -> float:
         """A bound: of points beyond the existing stations and twice as far apart, each needs a new one of its own."""
-        points, needs = self._points, self._away
+        points = self._points
+        needs = self._away
         for _ in range(new):
             needs = np.minimum(needs, np.linalg.norm(points - points[needs.argmax()], axis=1) / 2)
         return float(needs.max()) * (1 - 1e-6)
 
     def beyond(self, radius: float) -> tuple[shapely.Geometry, Bools]:
         """In the plane: the land farther than about this from every station, and the stations whose cells hold it."""
-        surface, is_short = self._surface, self._needs > 0.97 * radius / self._surface.stretch[1]
+        surface = self._surface
+        is_short = self._needs > 0.97 * radius / self._surface.stretch[1]
         discs = shapely.buffer(shapely.points(surface.to_plane(self._places)), radius, quad_segs=_QUARTER_SIDES)
         bare = shapely.difference(cells_of(surface, self._places)[is_short], discs[is_short])
         # Cells only say where to look: on a grid of stations they come with cracks and spikes.
@@ -63,13 +65,13 @@ class Today:
         return earth.repaired(around - shapely.union_all(discs[near])), is_short
 
 
-def lacking(run: Run, count: int) -> Lacking:
-    """Land that the existing stations cover with less than any plan needs cannot decide the radius."""
+def search_area(run: Run, count: int) -> SearchArea:
+    """The land worth searching. What existing stations cover with less than any plan needs decides nothing."""
     built = np.array(run.binding.built)
     # Many new stations are better started from an even spread over the whole region.
     if len(built) <= max(_FEW, _BUILT_FOR_EACH_NEW * (count - len(built))):
-        return Lacking(run, run.surface.shape)
-    today = Today.of(run)
+        return SearchArea(run, run.surface.shape)
+    today = TowerCells.of(run)
     floor = today.least_radius(count - len(built))
     land, is_short = today.beyond(0.95 * floor)
-    return Lacking(run.setting_aside(built[~is_short].tolist()), land, 1.15 * floor)
+    return SearchArea(run.setting_aside(built[~is_short].tolist()), land, 1.15 * floor)

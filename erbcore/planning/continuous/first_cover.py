@@ -28,7 +28,8 @@ def first_cover(run: Run, reach: float, closest: Plan) -> Plan | None:
 
 def _honeycomb(run: Run, reach: float) -> Floats:
     """The centres of the hexagons that hold land."""
-    surface, radius = run.surface, 0.998 * reach * run.surface.stretch[0]
+    surface = run.surface
+    radius = 0.998 * reach * run.surface.stretch[0]
     around = sampling.simplified(surface.shape, radius / 20).buffer(1.1 * radius)
     centres = sampling.lattice_points(around, math.sqrt(3) * radius, 1.5 * radius, 0.5)
     angles = np.arange(6) * np.pi / 3

@@ -25,7 +25,9 @@ def smoothed(
 
     Pins are those of the first start.
     """
-    surface, own, left = run.surface, run.own(count), run.remainder(reach)
+    surface = run.surface
+    own = run.own(count)
+    left = run.remainder(reach)
     warm = warm_start(run.binding, starts[0] if starts else (), own)
     radius = _radius(run, reach)
     points, weights = _targets(run, left, own, radius)
@@ -78,7 +80,8 @@ def _search(
 
 def _targets(run: Run, left: Remainder, count: int | None, radius: float) -> tuple[Floats, Floats]:
     """The weighted points that are worth covering. Where there are none, the land stands in, so as to spread out."""
-    surface, part = run.surface, None
+    surface = run.surface
+    part = None
     if count and run.question.demand is None:
         part = _enough_land(run, left.land, _ROOM_FOR_DISCS * count * math.pi * radius**2)
     points, weights = left.sample(radius, count or 1500, part)
@@ -96,7 +99,8 @@ def _enough_land(run: Run, land: shapely.Geometry, area: float) -> shapely.Geome
     buildable = (land if ground is None or ground is run.surface.shape else land & ground).buffer(0)
     if not buildable.area:
         return land
-    middle, reach = shapely.Point(shapely.maximum_inscribed_circle(buildable).coords[0]), math.sqrt(area / math.pi)
+    middle = shapely.Point(shapely.maximum_inscribed_circle(buildable).coords[0])
+    reach = math.sqrt(area / math.pi)
     for _ in range(200):
         if (part := (buildable & middle.buffer(reach)).buffer(0)).area >= min(area, 0.99 * buildable.area):
             # Among many small gaps, the best may lie anywhere.

@@ -25,6 +25,7 @@ _HILLTOPS = say(
 
 @on_the_list
 def from_the_list(run: Run, candidates: Candidates, start: Ints) -> Plan:
+    """The greatest share, or the least cost for a target, among the listed sites."""
     if run.question.total is None:
         refuse_too_little_room(run, len(candidates))
     elif not run.own(run.question.total):
@@ -33,6 +34,7 @@ def from_the_list(run: Run, candidates: Candidates, start: Ints) -> Plan:
 
 
 def freely(whole: Run, start: Stations) -> Plan:
+    """Picks the source of candidates that suits the question, and solves on it."""
     run = whole.for_a_share
     question = run.question
     if question.total is None:

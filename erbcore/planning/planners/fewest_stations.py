@@ -19,7 +19,7 @@ from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS
 from erbcore.model.region import Region
-from erbcore.planning.continuous.beside_towers import Today
+from erbcore.planning.continuous.beside_towers import TowerCells
 from erbcore.planning.continuous.first_cover import first_cover
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.planners import least_range
@@ -28,19 +28,24 @@ from erbcore.planning.proofs.witness_cover import WitnessCover
 from erbcore.planning.run import Run, Stations
 from erbcore.solver.proof.disc_weights import count_bound
 
-_PROBE_SHARE, _TIGHTENING_SHARE, _PROOF_SHARE = 0.1, 0.05, 0.15
+_PROBE_SHARE = 0.1
+_TIGHTENING_SHARE = 0.05
+_PROOF_SHARE = 0.15
 _WITNESSES_UP_TO = 16
 _LAST_TRY_SHARE = 0.5
 _RIM_POINTS = 4000
 
 
 def plan(run: Run, start: Stations) -> Plan:
-    surface, reach = run.surface, run.question.reach
-    built, land = len(run.binding.built), surface.shape
+    """The fewest freely placed stations that cover all the land, with a number that is proven necessary."""
+    surface = run.surface
+    reach = run.question.reach
+    built = len(run.binding.built)
+    land = surface.shape
     needed = max(simple_count_bound(surface, reach), len(run.binding.slots), 1)
     if built:
         # The polygons that stand for the discs are made to hold them, so this land is surely bare.
-        land = Today.of(run).beyond(1.01 * reach * surface.stretch[1])[0]
+        land = TowerCells.of(run).beyond(1.01 * reach * surface.stretch[1])[0]
         needed = max(needed, built + math.ceil(surface.ground_area(land) / (math.pi * reach**2)))
     if needed > MAX_STATIONS + run.question.existing_count:
         raise _too_many(run, reach, needed - run.question.existing_count)
@@ -49,7 +54,8 @@ def plan(run: Run, start: Stations) -> Plan:
             return today.with_proof(stations=built)
         needed = max(needed, built + 1)
     _refuse_unreachable(run, reach)
-    by_paper, work = run.settings.method == "paper", 0.03 * run.work(needed)
+    by_paper = run.settings.method == "paper"
+    work = 0.03 * run.work(needed)
     if needed - built > _WITNESSES_UP_TO and land.area:
         needed = max(needed, built + count_bound(land, reach * surface.stretch[1], work, run.pace.halt))
     witnesses = WitnessCover(run, reach, _PROOF_SHARE * run.work(needed + 8))
@@ -89,10 +95,14 @@ def _bisect(
     attempt: Callable[[int, Stations, float], Plan],
     is_too_few: Callable[[int], bool],
 ) -> Plan:
-    """Counts up to `failed` fell short. The radius falls as the root of the count, which guides each guess."""
+    """The plan with the fewest stations that meets the range. The radius falls as the root of the count."""
     most = _most(run) if run.binding.has_ground else needed
-    failed, count, best, closest = needed - 1, needed, None, None
-    steps, failed_radius = 0, None
+    failed = needed - 1
+    count = needed
+    best = None
+    closest = None
+    steps = 0
+    failed_radius = None
     while best is None or (len(best.stations) > failed + 1 and not run.pace.halted):
         plan = attempt(count, start, _PROBE_SHARE)
         steps += 1
@@ -103,12 +113,14 @@ def _bisect(
         if plan.radius <= reach and not plan.broken_rules:
             best = plan
         else:
-            failed, failed_radius = count, plan.radius
+            failed = count
+            failed_radius = plan.radius
             closest = plan if closest is None or plan.radius < 0.999 * closest.radius else closest
             if best is None and (run.pace.halted or count >= most or count > 2 * len(closest.stations) + 40):
                 return _without_a_search(run, reach, closest)
         run.report_plan(0.6 * (1 - 0.7**steps), best)
-        start, new = plan.stations, count - len(run.binding.built)
+        start = plan.stations
+        new = count - len(run.binding.built)
         if best is None:
             grown = max(new * min(4.0, (plan.radius / reach) ** 2), new * (1 + 0.01 * steps**2))
             count = min(most, max(failed + 1, count - new + math.ceil(grown)))
@@ -155,6 +167,7 @@ def _too_many(run: Run, reach: float, count: int) -> InputError:
 
 
 def _out_of_reach(run: Run, reach: float, closest: Plan) -> Exception:
+    """The refusal for a search that never covered everything, naming the likeliest cause."""
     if len(closest.stations) >= _most(run):
         return InputError(
             say(
@@ -196,7 +209,8 @@ def unreachable(region: Region, reach: float, spot: tuple[float, float], enough:
 
 def _refuse_unreachable(run: Run, reach: float) -> None:
     """Land deep in a no-build zone can be out of range of all allowed ground."""
-    surface, binding = run.surface, run.binding
+    surface = run.surface
+    binding = run.binding
     if not run.question.rules.no_build or binding.ground is None:
         return
     barred = earth.repaired(surface.shape - binding.ground)

@@ -26,7 +26,9 @@ _ROUNDS = 25
 
 
 def shortest_range(whole: Run, start: Stations) -> Plan:
-    run, count = whole.for_a_share, whole.question.count
+    """So many freely placed stations, with the least range that meets the target."""
+    run = whole.for_a_share
+    count = whole.question.count
     if not run.own(count):
         return run.plan(run.stations_at(as_points([])))
     search = RangeSearch(run, lambda reach: fullest_discs_for(run, reach, start, run.own(count)))
@@ -43,7 +45,9 @@ def _is_nearly_all(run: Run) -> bool:
 
 
 def fewest(whole: Run, start: Stations) -> Plan:
-    run, reach = whole.for_a_share, whole.question.reach
+    """The fewest freely placed stations that meet the target, with a number that is proven necessary."""
+    run = whole.for_a_share
+    reach = whole.question.reach
     bound = _bound_stations(run, start)
     if run.question.is_met_by(run.share(bound, reach)):
         return run.plan(bound).with_proof(stations=len(run.binding.aside) + len(run.binding.slots))
@@ -53,24 +57,26 @@ def fewest(whole: Run, start: Stations) -> Plan:
         best = goals.first_to_meet(discs)
     else:
         best = _thinned(whole, _filled(run, bound), len(bound))
-    needed, aside = _needed(run), len(run.binding.aside)
+    needed = _needed(run)
+    aside = len(run.binding.aside)
     if needed < len(best):
         needed = max(needed, aside + share_ceiling.fewest_new(run, len(best) - aside))
     return run.plan(best).with_proof(stations=needed)
 
 
 def _bound_stations(run: Run, start: Stations) -> Stations:
-    """Those that exist, are pinned or answer to a rule."""
+    """The stations that exist, are pinned or answer to a rule, placed to cover most."""
     pinned = warm_start(run.binding, start, len(run.binding.slots) + MAX_STATIONS).pinned
     own = max(len(run.binding.slots), max(pinned, default=-1) + 1)
     if not own:
         return run.stations_at(as_points([]))
-    count, held = len(run.binding.aside) + own, tuple(station for station in start if station.pinned or station.rules)
+    count = len(run.binding.aside) + own
+    held = tuple(station for station in start if station.pinned or station.rules)
     return free_share.smoothed(run, count, run.question.reach, [held], run.work(count) / 4, run.settings.seed, True)[0]
 
 
 def _needed(run: Run) -> int:
-    """No fewer meet the target: a disc holds only so much land."""
+    """A number of stations below which the target cannot be met, since a disc holds only so much land."""
     short = run.question.least_share - run.remainder(run.question.reach).covered
     new = (
         short * run.surface.area / (math.pi * run.question.reach**2) * (1 - 1e-4) if run.question.demand is None else 0
@@ -79,7 +85,10 @@ def _needed(run: Run) -> int:
 
 
 def refuse_unreachable(run: Run) -> None:
-    question, ground, surface = run.question, run.binding.ground, run.surface
+    """Refuses a target that no number of stations on allowed ground could meet."""
+    question = run.question
+    ground = run.binding.ground
+    surface = run.surface
     if _needed(run) - question.existing_count > MAX_STATIONS:
         raise too_many()
     if ground is None or (question.demand is None and not question.rules.no_build):
@@ -96,7 +105,8 @@ def refuse_unreachable(run: Run) -> None:
 
 def _filled(run: Run, bound: Stations) -> Stations:
     """The bound stations, and enough others. Each round looks more closely at what the last one left."""
-    reach, stations = run.question.reach, bound
+    reach = run.question.reach
+    stations = bound
     warm = warm_start(run.binding, bound, run.own(len(bound)))
     places = places_of(tuple(warm.seated[index] for index in sorted(warm.seated)))
     for _ in range(_ROUNDS):
@@ -114,9 +124,13 @@ def _filled(run: Run, bound: Stations) -> Stations:
 
 def _thinned(whole: Run, best: Stations, least: int) -> Stations:
     """Ever fewer stations, for as long as a search still meets the target with them."""
-    run, reach = whole.for_a_share, whole.question.reach
+    run = whole.for_a_share
+    reach = whole.question.reach
     work = run.work_for(len(best))
-    stride, spent, is_last, start = math.ceil(0.03 * run.own(len(best))), 0.0, False, best
+    stride = math.ceil(0.03 * run.own(len(best)))
+    spent = 0.0
+    is_last = False
+    start = best
     for attempt in range(MAX_STATIONS):
         count = max(least + 1, len(best) - stride)
         if count >= len(best) or run.pace.halted or (spent > 2 * work and not run.settings.time_limit):
@@ -132,7 +146,8 @@ def _thinned(whole: Run, best: Stations, least: int) -> Stations:
         if met:
             best = start = met[0]
         elif stride > 1:
-            stride, start = stride // 2, best
+            stride = stride // 2
+            start = best
         else:
             is_last = True
     return best

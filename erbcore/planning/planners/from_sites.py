@@ -72,7 +72,9 @@ def _search(run: Run, candidates: Candidates, witnesses: Witnesses) -> SiteSearc
 
 @on_the_list
 def cheapest(run: Run, candidates: Candidates, start: Ints) -> Plan:
-    surface, ranges = run.surface, candidates.ranges
+    """The cheapest sites that cover all the land."""
+    surface = run.surface
+    ranges = candidates.ranges
     shortfall, spot = worst_shortfall(surface, candidates.places, ranges)
     if shortfall > 1:
         if np.ptp(ranges) == 0:
@@ -99,7 +101,9 @@ def cheapest(run: Run, candidates: Candidates, start: Ints) -> Plan:
 
 @on_the_list
 def least_range(run: Run, candidates: Candidates, start: Ints) -> Plan:
-    surface, count = run.surface, run.question.count
+    """So many sites, with the least range that covers all the land."""
+    surface = run.surface
+    count = run.question.count
     first = _filled(run, candidates, start if len(start) <= count else np.flatnonzero(candidates.forced), count)
     horizon = exact_radius(surface, candidates.places[first]).radius
     witnesses = Witnesses(surface, candidates.places, _WITNESSES_PER_DISC * count + 30, horizon)
@@ -114,7 +118,8 @@ def least_range(run: Run, candidates: Candidates, start: Ints) -> Plan:
 
 def _filled(run: Run, candidates: Candidates, chosen: Ints, count: int) -> Ints:
     """The choice, and then each time the site nearest to the worst served of some points of the region."""
-    surface, picked = run.surface, list(chosen)
+    surface = run.surface
+    picked = list(chosen)
     points = np.vstack([sampling.triangular_points(surface.shape, math.sqrt(surface.shape.area / 4000)), surface.hull])
     sites = surface.to_plane(candidates.places)
     gaps = KDTree(sites[chosen]).query(points)[0] if len(chosen) else np.full(len(points), np.inf)
@@ -129,6 +134,7 @@ def _filled(run: Run, candidates: Candidates, chosen: Ints, count: int) -> Ints:
 
 @on_the_list
 def least_range_for_a_target(run: Run, candidates: Candidates, start: Ints) -> Plan:
+    """So many sites, with the least range that meets the target."""
     stations = stations_of(run, candidates[start])
     if not run.own(run.question.count):
         return run.plan(stations).with_proof(gap=0.0)

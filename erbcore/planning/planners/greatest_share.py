@@ -16,6 +16,7 @@ _FULL_COVER_SHARE = 0.3
 
 
 def plan(whole: Run, start: Stations) -> Plan:
+    """The freely placed stations that cover most, with a share that is proven out of reach."""
     run = whole.for_a_share
     count = whole.question.count
     if are_all_on_sets(whole, count) and not any(station.pinned for station in start):
@@ -33,7 +34,9 @@ def plan(whole: Run, start: Stations) -> Plan:
 
 
 def _searched(whole: Run, start: Stations, work: float) -> Plan:
-    run, count, reach = whole.for_a_share, whole.question.count, whole.question.reach
+    run = whole.for_a_share
+    count = whole.question.count
+    reach = whole.question.reach
     rivals = full_cover(whole, count, reach, start, _FULL_COVER_SHARE * run.work(count))
     if rivals and rivals[0].is_answer and min(rivals[0].share, rivals[0].land_share) == 1:
         return rivals[0]

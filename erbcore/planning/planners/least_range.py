@@ -9,7 +9,7 @@ from erbcore.geometry.bounds import simple_bound
 from erbcore.geometry.corners import exact_radius
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.planning.continuous.beside_towers import Lacking, Today, lacking
+from erbcore.planning.continuous.beside_towers import SearchArea, TowerCells, search_area
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.planners import from_sets
 from erbcore.planning.proofs.witness_cover import MOST_STATIONS, WitnessCover
@@ -20,7 +20,8 @@ from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.search import least_radius
 from erbcore.solver.proof.disc_weights import radius_bound
 
-_BOUND_SHARE, _PROOF_FROM = 0.2, 0.2
+_BOUND_SHARE = 0.2
+_PROOF_FROM = 0.2
 _WEIGHTS_FROM = 18
 AIM = 1 - 2e-4
 """A range is aimed at from a little below: the solver's own measure leaves out the smallest capes."""
@@ -43,11 +44,14 @@ def plan(run: Run, start: Stations) -> Plan:
 
 def start_proof(run: Run, count: int, good: Callable[[], Stations], part: float = 1.0) -> Future[float]:
     """A radius that no `count` stations beat, for that `part` of the usual work."""
-    surface, work, built = run.surface, part * _BOUND_SHARE * run.work(count), len(run.binding.built)
-    proven = max(simple_bound(surface, count), Today.of(run).least_radius(count - built) if built else 0.0)
+    surface = run.surface
+    work = part * _BOUND_SHARE * run.work(count)
+    built = len(run.binding.built)
+    proven = max(simple_bound(surface, count), TowerCells.of(run).least_radius(count - built) if built else 0.0)
 
     def prove() -> float:
-        new, bound = count - run.question.existing_count, proven
+        new = count - run.question.existing_count
+        bound = proven
         if new > _WEIGHTS_FROM and count < 2 * new:
             bound = max(bound, radius_bound(surface.shape, count, work, run.pace.halt) / surface.stretch[1])
         if new > MOST_STATIONS or run.pace.halted:
@@ -73,7 +77,7 @@ def _placed(
 ) -> tuple[Plan, float | None]:
     """With the plan comes the gap in its radius, if it is a choice among sites."""
     is_choice = are_all_on_sets(run, count)
-    where = Lacking(run, run.surface.shape) if is_choice else lacking(run, count)
+    where = SearchArea(run, run.surface.shape) if is_choice else search_area(run, count)
     run = where.run
     warm = warm_start(run.binding, start, run.own(count))
     roles = run.binding.roles(run.own(count), warm.pinned)

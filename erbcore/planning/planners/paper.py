@@ -45,6 +45,7 @@ def grid_radius(points: Floats, stations: Floats) -> float:
 def paper_plan(
     run: Run, count: int, parameters: PaperParameters | None = None, watch: Callable[[Stage], None] | None = None
 ) -> Plan:
+    """One run of the paper's method, from random stations. `watch` is given each level's result."""
     if count > MAX_STATIONS:
         raise InputError(
             say(
@@ -53,12 +54,12 @@ def paper_plan(
                 count=count,
             )
         )
-    surface, roles, rng = run.surface, run.binding.roles(count), np.random.default_rng(run.settings.seed)
+    surface = run.surface
+    roles = run.binding.roles(count)
+    rng = np.random.default_rng(run.settings.seed)
     unit = float(np.ptp(surface.hull, axis=0).max()) / WIDTH
-    points, stations = (
-        sampling.sample_points(surface.shape, run.settings),
-        sampling.random_points(surface.shape, count, rng),
-    )
+    points = sampling.sample_points(surface.shape, run.settings)
+    stations = sampling.random_points(surface.shape, count, rng)
     for station in filter(roles.is_fixed, roles.choices):
         stations[station] = roles.choices[station][0]
     diameter = 2 * shapely.minimum_bounding_radius(surface.shape.convex_hull) / unit

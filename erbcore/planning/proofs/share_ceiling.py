@@ -16,7 +16,8 @@ from erbcore.solver.proof.disc_weights import round_work
 from erbcore.solver.proof.share_prices import ceiling_line
 
 _WORK_SHARE = 0.15
-_MOST_SQUARES, _MOST_POINTS = 6000, 100_000
+_MOST_SQUARES = 6000
+_MOST_POINTS = 100_000
 _WIDTHS_IN_RANGES = 1.25 ** np.arange(-16, -7)
 # Polygons stand for discs when land is measured, and may hold this much more.
 _SLACK = 1e-3
@@ -33,13 +34,17 @@ def greatest_share(run: Run, new: int) -> Callable[[], float]:
 
 def fewest_new(run: Run, known: int) -> int:
     """No fewer new stations meet the target. So many are `known` to."""
-    lines, target = _lines(run, max(1, known - 1)).result(), run.question.least_share
+    lines = _lines(run, max(1, known - 1)).result()
+    target = run.question.least_share
     return min(known, max((math.ceil((target - base) / each - 1e-9) for base, each in lines if each), default=0))
 
 
 def _lines(run: Run, new: int) -> Future[list[Line]]:
-    left, surface = run.remainder(run.question.reach), run.surface
-    slack, lines = 0.0 if left.is_points else _SLACK, [(1.0, 0.0)]
+    """Starts to prove lines that bound the share, tightest at `new` stations."""
+    left = run.remainder(run.question.reach)
+    surface = run.surface
+    slack = 0.0 if left.is_points else _SLACK
+    lines = [(1.0, 0.0)]
     if run.question.demand is None:
         lines.append((left.covered, math.pi * (run.question.reach * (1 + slack)) ** 2 / surface.area))
     # The plane swells distances far from its centre, where people may live too.
@@ -63,23 +68,27 @@ def _gathered(run: Run, left: Remainder, radius: float, work: float) -> tuple[Fl
 
     People and land are gathered into squares, unless the people are few enough. None if the squares would be too wide.
     """
-    spots, bounds = run.surface.to_plane(left.spots), left.bounds
+    spots = run.surface.to_plane(left.spots)
+    bounds = left.bounds
     if left.is_points and len(spots) <= _MOST_POINTS and (not len(spots) or round_work(spots, radius) <= work):
         return spots, left.people, radius
     sample = left.sample(radius)[0]
     for width in radius * _WIDTHS_IN_RANGES:
-        wider, (low, high) = radius + width / math.sqrt(2), np.floor(bounds / width).reshape(2, 2)
+        wider = radius + width / math.sqrt(2)
+        (low, high) = np.floor(bounds / width).reshape(2, 2)
         if (
             np.prod(high - low + 1) > _MOST_SQUARES
             or not len(sample)
             or round_work(thinned(sample, width), wider) > work
         ):
             continue
-        squares, weights = np.floor(spots / width), left.people
+        squares = np.floor(spots / width)
+        weights = left.people
         if np.isfinite(bounds).all():
             grid = np.mgrid[low[0] : high[0] + 1, low[1] : high[1] + 1].reshape(2, -1).T
             inside = left.weights_in(shapely.box(*(grid * width).T, *((grid + 1) * width).T))
-            squares, weights = np.vstack([squares, grid]), np.append(weights, inside)
+            squares = np.vstack([squares, grid])
+            weights = np.append(weights, inside)
         corners, square = np.unique(squares[weights > 0], axis=0, return_inverse=True)
         return (corners + 0.5) * width, np.bincount(square.ravel(), weights[weights > 0]).astype(float), wider
     return None

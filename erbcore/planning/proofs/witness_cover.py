@@ -32,7 +32,9 @@ class WitnessCover:
 
     def __init__(self, run: Run, scale: float, work: float) -> None:
         """`scale` is about the radius that will be asked for."""
-        self._run, self._surface, self.work_left = run, run.surface, work
+        self._run = run
+        self._surface = run.surface
+        self.work_left = work
         slots = [*run.binding.slots, *run.binding.aside]
         self._built = first_places([slot for slot in slots if slot.exists])
         self._slots = [slot for slot in slots if not slot.exists and slot.room is not None]
@@ -44,10 +46,12 @@ class WitnessCover:
             else Room(1, None, run.surface.to_plane(slot.places))
             for slot in self._slots
         ]
-        self._points, self._from_built, self._weights = as_points([]), np.empty(0), np.empty(0)
+        self._points = as_points([])
+        self._from_built = np.empty(0)
+        self._weights = np.empty(0)
 
     def _coarse(self, ground: shapely.Geometry | None) -> shapely.Geometry | None:
-        """Every point of the ground is within the tolerance of this."""
+        """A simpler outline of the ground, within the tolerance of it; or None if it is no plain area."""
         if ground is None or shapely.get_dimensions(ground) < 2 or ground.geom_type == "GeometryCollection":
             return None
         coarse = shapely.simplify(ground, self._tolerance / 2)
@@ -65,13 +69,12 @@ class WitnessCover:
 
     def rules_out(self, count: int, radius: float) -> bool:
         """Whether it is proven that so many stations, existing ones included, do not cover with this radius."""
-        surface, free = self._surface, count - len(self._built) - len(self._slots)
+        surface = self._surface
+        free = count - len(self._built) - len(self._slots)
         if not 0 < count - len(self._built) <= MOST_STATIONS or free < 0:
             return False
-        rooms, in_plane = (
-            [*self._rooms, Room(free, self._ground)][: len(self._rooms) + bool(free)],
-            self._in_plane(radius),
-        )
+        rooms = [*self._rooms, Room(free, self._ground)] if free else self._rooms
+        in_plane = self._in_plane(radius)
         if not len(self._built) + len(self._points):
             self._add_gaps(sampling.grid_points(surface.shape, 1)[:1], radius / 2)
         centres = as_points([])
@@ -80,9 +83,11 @@ class WitnessCover:
             if is_stale and not (len(centres) + len(self._built) and self._add_gaps(centres, radius)):
                 return False
             is_bare = self._from_built > radius
-            points, weights = self._points[is_bare], self._weights[is_bare]
+            points = self._points[is_bare]
+            weights = self._weights[is_bare]
             places, holds, works = zip(*(telling_discs(points, in_plane, room) for room in rooms), strict=True)
-            kind, quotas = np.repeat(np.arange(len(rooms)), list(map(len, places))), np.array([r.count for r in rooms])
+            kind = np.repeat(np.arange(len(rooms)), list(map(len, places)))
+            quotas = np.array([r.count for r in rooms])
             outcome = settle(np.vstack(holds), kind, quotas, weights, self.work_left, self._run.pace.halt)
             self.work_left -= sum(works) + outcome.work
             self._weights[is_bare] = weights
@@ -102,11 +107,13 @@ class WitnessCover:
 
     def _add_gaps(self, centres: Floats, radius: float) -> bool:
         """The worst corners of the stations' cells become witnesses. False if all is covered."""
-        surface, built = self._surface, self._surface.lift(self._built)
+        surface = self._surface
+        built = self._surface.lift(self._built)
         corners = cell_corners(surface, np.vstack([surface.to_places(centres), self._built]))
         self.work_left -= 2500 + 0.5 * len(corners.chord) + 10 * len(built)
         worst_first = np.flatnonzero(corners.chord > radius * (1 + 1e-6) + 2 * self._tolerance + surface.edge_sag)
-        worst_first, picked = worst_first[np.argsort(-corners.chord[worst_first], kind="stable")], []
+        worst_first = worst_first[np.argsort(-corners.chord[worst_first], kind="stable")]
+        picked = []
         for _ in range(4 + len(centres) // 2):
             if len(worst_first):
                 picked.append(worst_first[0])

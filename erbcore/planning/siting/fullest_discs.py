@@ -38,7 +38,8 @@ def fullest_discs_for(run: Run, reach: float, start: Stations, count: int | None
     left = run.remainder(reach)
     if not left.is_points or not len(left.spots) or run.binding.slots or any(station.pinned for station in start):
         return None
-    surface, radius = run.surface, reach * run.surface.stretch[0]
+    surface = run.surface
+    radius = reach * run.surface.stretch[0]
     points = np.unique(surface.to_plane(left.spots), axis=0)
     tree = KDTree(points)
     if tree.count_neighbors(tree, 2 * radius) > 2 * _MOST_PAIRS:

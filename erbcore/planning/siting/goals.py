@@ -51,7 +51,8 @@ def _measured(source: Source, entries: Ints, refined: Candidates | None = None) 
 
 def greatest_share(source: Source) -> Plan:
     """The question's number of stations, chosen to serve most."""
-    run, table = source.run, source.table
+    run = source.run
+    table = source.table
     count = run.own(run.question.count)
     most = len(table.problem.everything(table.start))
     if count > most and not (table.may_repeat and most > len(table.required)):
@@ -148,7 +149,8 @@ def _with_only_the_required(source: Source, plan: Plan) -> Plan:
 
 def _first_to_meet(source: Source) -> _Trial:
     """A cheap choice on the first table. If the table promises more than the plan measures, it is asked for more."""
-    run, table = source.run, source.table
+    run = source.run
+    table = source.table
     start = table.required
     if run.binding.slots:
         start = table.search.most(len(start), start, table.work / 8, run.settings.seed)
@@ -174,7 +176,8 @@ def _first_to_meet(source: Source) -> _Trial:
 
 def _with_fewer(source: Source, first: _Trial) -> _Trial:
     """The trial with the fewest stations that meets the target, or else the last. Each count is searched in full."""
-    run, table = source.run, source.table
+    run = source.run
+    table = source.table
     target = run.question.least_share
     least = max(1, len(table.required), run.least_count - len(run.binding.aside))
 
@@ -218,7 +221,8 @@ def _with_fewer(source: Source, first: _Trial) -> _Trial:
 
 def _proven_cheapest(source: Source, best: _Trial, plan: Plan) -> Plan:
     """The plan, or a cheaper one that HiGHS finds, with the bound that it proves."""
-    run, table = source.run, source.table
+    run = source.run
+    table = source.table
     run.report_plan(0.5, plan)
     cost = float(best.chosen.costs.sum())
     verdict = program.least_cost(table.problem, table.need - table.slack, cost, _allowance(source))

@@ -14,7 +14,8 @@ from erbcore.planning.run import Run
 
 _MOST_POINTS = 300_000
 _RANGES_FROM_NEED = 1.5
-_NEIGHBOURS, _KEPT = 13, 0.25
+_NEIGHBOURS = 13
+_KEPT = 0.25
 
 
 def allowed_ground(run: Run) -> shapely.Geometry:
@@ -78,5 +79,6 @@ def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, 
 
 
 def _on_centres(paths: Paths, points: Floats) -> Floats:
-    grid, surface = paths.terrain.grid, paths.surface
+    grid = paths.terrain.grid
+    surface = paths.surface
     return surface.to_plane(grid.places(grid.cells(surface.to_places(points)).round()))

@@ -12,7 +12,8 @@ from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.planning.binding import first_places
 from erbcore.planning.run import Run
 
-_FEWEST_POINTS, _MOST_POINTS = 90_000, 300_000
+_FEWEST_POINTS = 90_000
+_MOST_POINTS = 300_000
 _POINTS_PER_DISC = 300
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -44,8 +45,9 @@ class Sample:
 
 
 def unserved(run: Run, paths: Paths) -> Sample:
-    """What the existing stations leave."""
-    surface, reach = run.surface, run.question.usual_range
+    """Weighted points for the people, or else the land, that the existing stations do not serve."""
+    surface = run.surface
+    reach = run.question.usual_range
     if run.question.demand is None:
         count = np.clip(_POINTS_PER_DISC * surface.area / (math.pi * reach**2), _FEWEST_POINTS, _MOST_POINTS)
         points = sampling.triangular_points(surface.shape, math.sqrt(surface.shape.area / count))

@@ -18,7 +18,8 @@ from erbcore.solver.choice.siting.problem import FREE
 
 def listed_candidates(run: Run, start: Stations) -> tuple[Candidates, list[str]]:
     """The existing stations that are not set aside, then the usable sites; and a warning for each kind that is not."""
-    question, sites = run.question, run.question.sites
+    question = run.question
+    sites = run.question.sites
     assert sites is not None
     costs = np.ones(len(sites)) if sites.costs is None else sites.costs
     ranges = np.full(len(sites), question.range or 1.0) if sites.ranges is None else sites.ranges

@@ -68,10 +68,13 @@ def _idle_or_new() -> _Worker:
 
 def minimised(program: dict[str, Any], seconds: float, halt: Ints) -> tuple[Floats | None, float]:
     """The best values found, and a bound that none beat: infinite only if HiGHS has shown that there are none."""
-    best, bound = None, -math.inf
+    best = None
+    bound = -math.inf
     if seconds <= 0 or halt[0]:
         return best, bound
-    worker, until, is_final = _idle_or_new(), time.perf_counter() + seconds + _GRACE_SECONDS, False
+    worker = _idle_or_new()
+    until = time.perf_counter() + seconds + _GRACE_SECONDS
+    is_final = False
     replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=worker.converse, args=(program | {"seconds": seconds}, replies), daemon=True).start()
     try:
@@ -80,7 +83,8 @@ def minimised(program: dict[str, Any], seconds: float, halt: Ints) -> tuple[Floa
                 if (reply := replies.get(timeout=0.02)) is None:
                     break
                 is_final, values, proven = reply
-                best, bound = best if values is None else values, proven if is_final else max(bound, proven)
+                best = best if values is None else values
+                bound = proven if is_final else max(bound, proven)
     finally:
         if is_final and len(_idle[os.getpid()]) < _MOST_IDLE:
             _idle[os.getpid()].append(worker)

@@ -16,6 +16,7 @@ import numpy as np
 
 
 def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
+    """Solves one program, and reports each better solution and bound as it is found."""
     told = -math.inf
 
     def reply(is_final: bool, values: Any, bound: float) -> None:
@@ -28,7 +29,9 @@ def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
         if told < (bound := min(event.data_out.mip_dual_bound, event.data_out.mip_primal_bound)) < math.inf:
             reply(False, None, told := bound)
 
-    highs, costs, is_whole = highspy.Highs(), program["costs"], bool(program["whole"].any())
+    highs = highspy.Highs()
+    costs = program["costs"]
+    is_whole = bool(program["whole"].any())
     for name, value in {
         "output_flag": False,
         "threads": 1,
@@ -37,7 +40,8 @@ def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
     }.items():
         highs.setOptionValue(name, value)
     sizes = len(costs), len(program["least"]), len(program["values"])
-    by_rows, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    by_rows = int(highspy.MatrixFormat.kRowwise)
+    minimise = int(highspy.ObjSense.kMinimize)
     limits = np.zeros(len(costs)), program["upper"], program["least"], program["most"]
     matrix = program["first"], program["columns"], program["values"]
     if (
@@ -49,7 +53,8 @@ def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
         highs.cbMipImprovingSolution += lambda event: reply(False, event.data_out.mip_solution, -math.inf)
         highs.cbMipInterrupt += on_bound
     highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     bounds = {
         highspy.HighsModelStatus.kInfeasible: math.inf,
         highspy.HighsModelStatus.kOptimal: info.objective_function_value,

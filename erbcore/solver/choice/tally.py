@@ -38,7 +38,7 @@ class Tally(NamedTuple):
 
 
 def empty_tally(covers: sparse.csr_array, by_site: sparse.csc_array, weights: Floats, seed: int) -> Tally:
-    """Some site (column) must reach each point (row)."""
+    """A tally with no site chosen. Some site (column) must reach each point (row)."""
     points, sites = covers.shape
     return Tally(
         site_first=by_site.indptr.astype(np.int64),
@@ -71,23 +71,28 @@ def draw(tally: Tally, below: int) -> int:
 @inlined
 def _list_in(items: Ints, positions: Ints, counts: Ints, which: int, item: int, present: bool) -> None:
     if present:
-        items[counts[which]], positions[item] = item, counts[which]
+        items[counts[which]] = item
+        positions[item] = counts[which]
         counts[which] += 1
     else:
         counts[which] -= 1
         last = items[counts[which]]
-        items[positions[item]], positions[last] = last, positions[item]
+        items[positions[item]] = last
+        positions[last] = positions[item]
         positions[item] = -1
 
 
 @kernel
 def toggle(tally: Tally, site: int) -> None:
+    """Puts the site in, or takes it out, and brings every count and score up to date."""
     adding = tally.used_at[site] < 0
-    sign, own_score = 1 if adding else -1, -tally.score[site]
+    sign = 1 if adding else -1
+    own_score = -tally.score[site]
     _list_in(tally.used, tally.used_at, tally.counts, USED, site, adding)
     tally.counts[OPERATIONS] += tally.site_first[site + 1] - tally.site_first[site] + 10
     for point in tally.site_points[tally.site_first[site] : tally.site_first[site + 1]]:
-        others, weight = tally.times_covered[point] - (not adding), sign * tally.weights[point]
+        others = tally.times_covered[point] - (not adding)
+        weight = sign * tally.weights[point]
         if others == 0:
             _list_in(tally.bare, tally.bare_at, tally.counts, BARE, point, not adding)
             tally.missed[0] -= weight
@@ -98,7 +103,8 @@ def toggle(tally: Tally, site: int) -> None:
             tally.score[tally.owners[point] - site * (not adding)] += weight
         tally.times_covered[point] += sign
         tally.owners[point] += sign * site
-    tally.score[site], tally.changed_at[site] = own_score, tally.counts[STEP]
+    tally.score[site] = own_score
+    tally.changed_at[site] = tally.counts[STEP]
 
 
 @kernel
@@ -109,7 +115,7 @@ def toggle_each(tally: Tally, sites: Ints) -> None:
 
 @kernel
 def raise_weight(tally: Tally, point: int) -> None:
-    """For a bare point."""
+    """Adds one to the weight of a point that no chosen site covers."""
     tally.weights[point] += 1
     tally.missed[0] += 1
     tally.counts[OPERATIONS] += tally.point_first[point + 1] - tally.point_first[point]

@@ -49,12 +49,15 @@ class CurveView:
         try:
             self.question = question = work.town.question
         except ErbError as error:
-            self.question, self.problem = None, error.message
+            self.question = None
+            self.problem = error.message
             return
         self.least = _least_count(work, question)
         if self.span != (span := _span(work, question, self.least)):
-            self.span, (self.first, self.last) = span, span
-        self.first, self.last = max(self.first, self.least), max(self.last, self.least)
+            self.span = span
+            (self.first, self.last) = span
+        self.first = max(self.first, self.least)
+        self.last = max(self.last, self.least)
         inputs = work.town.region.fingerprint, curve_question(question, 1), self.counts, work.town.form.seed
         if inputs != self.drawn_for:
             self.drawn_for = inputs
@@ -75,7 +78,9 @@ class CurveView:
 
     def _start(self, work: Workspace, question: Question) -> None:
         plans: list[Plan] = []
-        region, counts, settings = work.town.region, self.counts, Settings("quick", seed=work.town.form.seed)
+        region = work.town.region
+        counts = self.counts
+        settings = Settings("quick", seed=work.town.form.seed)
 
         def run(job: Job) -> None:
             from erbcore.planning.curve import curve_plans

@@ -88,7 +88,8 @@ def _state_of_rules(plan: Plan) -> str:
 
 
 def side_by_side(work: Workspace) -> None:
-    names, pair = list(work.kept_plans), kept("pair", _Pair)
+    names = list(work.kept_plans)
+    pair = kept("pair", _Pair)
     if not names:
         return
     pair.first = pair.first if pair.first in names else names[0]

@@ -75,7 +75,8 @@ class MethodLab:
         return self.stations, self.points, self.sampling, self.with_rules and work.town.rules, repr(self.parameters)
 
     def _start(self, work: Workspace) -> None:
-        region, settings = work.town.region, Settings(points=self.points, sampling=self.sampling)
+        region = work.town.region
+        settings = Settings(points=self.points, sampling=self.sampling)
         try:
             question = Question(self.stations, None, "anywhere", work.town.rules if self.with_rules else Rules())
             parameters = PaperParameters(**vars(self.parameters))
@@ -93,7 +94,8 @@ class MethodLab:
 
     def show_result(self, work: Workspace) -> None:
         study: Study | None = self.task.result if self.asked == self._inputs(work) else None
-        surface, drawing = surface_of(work.town.region), Drawing(work.town.region)
+        surface = surface_of(work.town.region)
+        drawing = Drawing(work.town.region)
         points = sample_points(surface.shape, Settings(points=self.points, sampling=self.sampling))
         shown = points[np.random.default_rng(0).permutation(len(points))[:_MOST_DRAWN]]
         meaning = (
@@ -171,7 +173,9 @@ def _comparison(study: "Study") -> pd.DataFrame:
 
 def _convergence(study: "Study") -> alt.Chart:
     surface = surface_of(study.plans["paper"].region)
-    on_points, true, smoothed = tell("Radius on the points"), tell("True radius"), tell("z, the smoothed radius")
+    on_points = tell("Radius on the points")
+    true = tell("True radius")
+    smoothed = tell("z, the smoothed radius")
     rows = [
         (level, measure, metres / 1000)
         for level, stage in enumerate(study.stages, 1)

@@ -35,7 +35,9 @@ class _Chosen:
 def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
     chosen = kept("gap", _Chosen)
     if chosen.plan is not plan:
-        chosen.plan, chosen.index, chosen.is_due = plan, None, False
+        chosen.plan = plan
+        chosen.index = None
+        chosen.is_due = False
     shape = None if plan is None or chosen.index is None else plan.gaps[chosen.index].shape
     if shape is not None:
         drawing.shape(shape, "erb-gap")

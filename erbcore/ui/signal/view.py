@@ -103,7 +103,8 @@ def show_reach(work: Workspace) -> None:
 
 
 def _signal_chart(equipment: Equipment, reach: float) -> alt.LayerChart:
-    signal, least = tell("Signal"), tell("Least that works")
+    signal = tell("Signal")
+    least = tell("Least that works")
     metres = np.linspace(reach / 25, 2 * reach, 100)
     rows = [(m / 1000, link.signal_dbm(equipment, m), signal) for m in metres]
     rows += [(m / 1000, equipment.least_signal_dbm, least) for m in metres[[0, -1]]]

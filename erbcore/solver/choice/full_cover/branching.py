@@ -14,7 +14,8 @@ from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Bools, Floats, Ints
 
 OPERATIONS_PER_WORK = 900
-_FIRST_STEPS, _STEPS = 300, 24
+_FIRST_STEPS = 300
+_STEPS = 24
 _MARGIN = 1e-9
 
 
@@ -67,7 +68,9 @@ def widest(reaches: Bools) -> Ints:
 
 def settle(reaches: Bools, kind: Ints, quotas: Ints, weights: Floats, work: float, halt: Ints) -> Outcome:
     """`reaches` has a line for each column. `weights` start the search, and come back as it tuned them."""
-    (columns, rows), depth, lists = reaches.shape, int(quotas.sum()) + 1, sparse.csr_array(reaches)
+    (columns, rows) = reaches.shape
+    depth = int(quotas.sum()) + 1
+    lists = sparse.csr_array(reaches)
     table = _Table(lists.indptr.astype(np.int64), lists.indices.astype(np.uint32), bits_of(reaches), kind)
     usable, waiting = np.zeros((2, depth, columns), dtype=np.int64)
     usable_count, waiting_count, chosen = np.zeros((3, depth), dtype=np.int64)
@@ -85,7 +88,8 @@ def settle(reaches: Bools, kind: Ints, quotas: Ints, weights: Floats, work: floa
         np.zeros((2, rows)),
         np.zeros(1, dtype=np.int64),
     )
-    usable[0], usable_count[0] = np.arange(columns), columns
+    usable[0] = np.arange(columns)
+    usable_count[0] = columns
     found = _search(table, tree, int(work * OPERATIONS_PER_WORK), halt)
     weights[:] = tree.weights[0]
     return Outcome(chosen[:found] if found >= 0 else None, found == -1, tree.operations[0] / OPERATIONS_PER_WORK)
@@ -96,7 +100,8 @@ def _drop_included(bits: np.ndarray, columns: Ints, count: int, bare: np.ndarray
     """Keeps those that reach some bare row that each earlier one of their kind misses. Returns how many."""
     kept = 0
     for turn in range(count):
-        column, is_included = columns[turn], False
+        column = columns[turn]
+        is_included = False
         for earlier in range(kept):
             is_included = kind[columns[earlier]] == kind[column]
             for word in range(len(bare) if is_included else 0):
@@ -114,18 +119,25 @@ def _drop_included(bits: np.ndarray, columns: Ints, count: int, bare: np.ndarray
 @kernel
 def _weigh(table: _Table, tree: _Tree, depth: int) -> float:
     """By how much the weight of the bare rows exceeds what can be held. Columns that are too light are dropped."""
-    weights, usable, tops, total, entries = tree.weights[depth], tree.usable[depth], tree.by_kind[0], 0.0, 0
+    weights = tree.weights[depth]
+    usable = tree.usable[depth]
+    tops = tree.by_kind[0]
+    total = 0.0
+    entries = 0
     for kind in range(len(tops)):
         tops[kind] = 0.0
     for turn in range(tree.usable_count[depth]):
-        column, load = usable[turn], 0.0
+        column = usable[turn]
+        load = 0.0
         for k in range(table.first[column], table.first[column + 1]):
             load += weights[table.rows[np.uint64(k)]]
-        tree.loads[column], tops[table.kind[column]] = load, max(tops[table.kind[column]], load)
+        tree.loads[column] = load
+        tops[table.kind[column]] = max(tops[table.kind[column]], load)
         entries += table.first[column + 1] - table.first[column] + 12
     for row in range(len(weights)):
         total += weights[row]
-    excess, kept = total * (1 - _MARGIN), 0
+    excess = total * (1 - _MARGIN)
+    kept = 0
     for kind in range(len(tops)):
         excess -= tree.quotas[kind] * tops[kind]
     for turn in range(tree.usable_count[depth]):
@@ -142,8 +154,13 @@ def _weigh(table: _Table, tree: _Tree, depth: int) -> float:
 @kernel
 def _tune(table: _Table, tree: _Tree, depth: int, sharpness: float) -> None:
     """Weight goes to the rows that the heaviest columns leave bare."""
-    weights, usable, served, momentum = tree.weights[depth], tree.usable[depth], tree.by_row[0], tree.by_row[1]
-    tops, sums, total = tree.by_kind[0], tree.by_kind[1], 0.0
+    weights = tree.weights[depth]
+    usable = tree.usable[depth]
+    served = tree.by_row[0]
+    momentum = tree.by_row[1]
+    tops = tree.by_kind[0]
+    sums = tree.by_kind[1]
+    total = 0.0
     for kind in range(len(sums)):
         sums[kind] = 0.0
     for row in range(len(weights)):
@@ -175,7 +192,10 @@ def _tune(table: _Table, tree: _Tree, depth: int, sharpness: float) -> None:
 def _open(table: _Table, tree: _Tree, depth: int) -> None:
     """Lists the columns that reach the hardest row, the heaviest last; or none if the branch is cut."""
     tree.waiting_count[depth] = 0
-    weights, usable, counts, waiting = tree.weights[depth], tree.usable[depth], tree.by_row[0], tree.waiting[depth]
+    weights = tree.weights[depth]
+    usable = tree.usable[depth]
+    counts = tree.by_row[0]
+    waiting = tree.waiting[depth]
     for row in range(len(weights)):
         tree.by_row[1, row] = 0.0
     steps = _STEPS if depth else _FIRST_STEPS
@@ -189,10 +209,12 @@ def _open(table: _Table, tree: _Tree, depth: int) -> None:
     for turn in range(tree.usable_count[depth]):
         for k in range(table.first[usable[turn]], table.first[usable[turn] + 1]):
             counts[table.rows[k]] += 1
-    hardest, least = 0, math.inf
+    hardest = 0
+    least = math.inf
     for row in range(len(weights)):
         if weights[row] > 0 and counts[row] / weights[row] ** 0.3 < least:
-            hardest, least = row, counts[row] / weights[row] ** 0.3
+            hardest = row
+            least = counts[row] / weights[row] ** 0.3
     count = 0
     for turn in range(tree.usable_count[depth]):
         column = usable[turn]
@@ -230,7 +252,8 @@ def _search(table: _Table, tree: _Tree, until: int, halt: Ints) -> int:
         tree.chosen[depth] = column
         tree.quotas[table.kind[column]] -= 1
         # Later branches need not take this column: every choice with it is tried now.
-        kept, is_covered = 0, True
+        kept = 0
+        is_covered = True
         for turn in range(tree.usable_count[depth]):
             other = tree.usable[depth, turn]
             if other != column:

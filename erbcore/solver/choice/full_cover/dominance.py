@@ -18,14 +18,16 @@ def reduced(
     A row goes if whatever reaches some other row reaches it too. A column goes if one that is no dearer reaches all
     that it does. Forced columns stay, and the rows that they reach go. Once `halt` is set, no more go.
     """
-    columns, covers = np.arange(len(costs)), covers[np.flatnonzero(covers @ forced.astype(float) == 0)]
+    columns = np.arange(len(costs))
+    covers = covers[np.flatnonzero(covers @ forced.astype(float) == 0)]
     for _ in range(_PASSES):
         size = covers.shape
         covers = covers[telling_rows(covers, halt)]
         by_column = covers.T.tocsr()
         is_needless = _nested(by_column, costs[columns], False, halt) | (np.diff(by_column.indptr) == 0)
         kept = np.flatnonzero(~is_needless | forced[columns])
-        covers, columns = covers[:, kept], columns[kept]
+        covers = covers[:, kept]
+        columns = columns[kept]
         if covers.shape == size or halt[0]:
             break
     return covers, columns
@@ -36,7 +38,8 @@ def telling_rows(covers: sparse.csr_array, halt: Ints) -> Ints:
 
 
 def _nested(sets: sparse.csr_array, costs: Floats, drops_outer: bool, halt: Ints) -> Bools:
-    holders, dropped = sets.T.tocsr(), np.zeros(sets.shape[0], dtype=bool)
+    holders = sets.T.tocsr()
+    dropped = np.zeros(sets.shape[0], dtype=bool)
     sets.sort_indices()
     lists = [part.astype(np.int64) for part in (sets.indptr, sets.indices, holders.indptr, holders.indices)]
     _mark_nested(lists[0], lists[1], lists[2], lists[3], costs.astype(float), drops_outer, dropped, halt)
@@ -68,10 +71,13 @@ def _mark_nested(
     for inner in range(len(dropped)):
         if halt[0]:
             break
-        size, rarest, fewest = first[inner + 1] - first[inner], -1, len(holders) + 1
+        size = first[inner + 1] - first[inner]
+        rarest = -1
+        fewest = len(holders) + 1
         for k in range(first[inner], first[inner] if dropped[inner] else first[inner + 1]):
             if holder_first[items[k] + 1] - holder_first[items[k]] < fewest:
-                rarest, fewest = items[k], holder_first[items[k] + 1] - holder_first[items[k]]
+                rarest = items[k]
+                fewest = holder_first[items[k] + 1] - holder_first[items[k]]
         for h in range(holder_first[rarest], holder_first[rarest] + fewest * (rarest >= 0)):
             outer = holders[h]
             is_nested = outer != inner and not dropped[outer] and first[outer + 1] - first[outer] >= size

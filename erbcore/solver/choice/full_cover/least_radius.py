@@ -36,10 +36,12 @@ def least_radius_choice(
     report: Callable[[Selection], None],
 ) -> Selection:
     """Improve on what is known. `cover` finds an allowed choice that reaches all rows, or may give up."""
-    best, bound = known, known.bound
+    best = known
+    bound = known.bound
     tried = -math.inf  # no cover was found at this distance, whether or not that was proven
     while Selection(best.chosen, best.value, bound).gap > 0 and not is_over():
-        distances, last = witnesses.distances, best.value * (1 - _HAIR)
+        distances = witnesses.distances
+        last = best.value * (1 - _HAIR)
         open_values = distances[(distances > max(tried, bound)) & (distances < last)]
         if tried >= last:
             break

@@ -30,7 +30,9 @@ _BEYOND_PROOF = 0.06
 """No branching closes a wider gap in a long choice, so the time goes to swapping."""
 _MOST_FIRST_ROUNDS = 300
 # Branching settles a choice of a few. Of more, the relaxation is what can be proven, and it needs many witnesses.
-_FEW, _SHORT_LIST, _MOST_CELLS = 16, 500, 50_000_000
+_FEW = 16
+_SHORT_LIST = 500
+_MOST_CELLS = 50_000_000
 
 
 def _unit(costs: Floats) -> float:
@@ -61,7 +63,7 @@ class SiteSearch:
         return found
 
     def _covers_all(self, chosen: Ints, limit: float) -> bool:
-        """On the real boundary. What the choice misses becomes a witness."""
+        """Whether the choice covers the real region. What it misses becomes a witness."""
         allowed = limit * (1 + 1e-10)
         return self.witnesses.measure(chosen, allowed) <= allowed
 
@@ -69,14 +71,17 @@ class SiteSearch:
         return self._spent >= self.work or self.pace.halted
 
     def _looks_closer(self, limit: float) -> bool:
+        """Adds many witnesses, if the list is long and there is time to prove. Says whether it did."""
         if is_worth_it := len(self.forced) > _SHORT_LIST and self.proof_seconds > 1 and not self.pace.halted:
             self.witnesses.look_closer(limit)
         return is_worth_it
 
     def _least_count(self, covers: sparse.csr_array, known: int) -> float:
-        """By the relaxation alone."""
+        """A number of sites that any cover needs, proven by the relaxation alone. One of `known` sites exists."""
         table, sites = reduced(covers, np.ones(len(self.forced)), self.forced, self.pace.halt)
-        low, high, weights = 0, known, np.ones(table.shape[0])
+        low = 0
+        high = known
+        weights = np.ones(table.shape[0])
         while low < high and self._proof_left > 0:
             middle = (low + 2 * high) // 3 if high == known else (low + high) // 2
             is_impossible = self._settled(table, sites, middle, weights, 0.0).bound == math.inf
@@ -98,18 +103,17 @@ class SiteSearch:
         return self._settled(table, sites, count, np.ones(table.shape[0]), share)
 
     def _settled(self, table: sparse.csr_array, sites: Ints, count: int, weights: Floats, share: float) -> Verdict:
-        """At most so many sites, in that share of the time that is left. With none, only the relaxation is tried."""
-        free, forced = sites[~self.forced[sites]], np.flatnonzero(self.forced)
+        """Whether `count` sites can cover, by branching for that share of the time left; with 0, only by relaxing."""
+        free = sites[~self.forced[sites]]
+        forced = np.flatnonzero(self.forced)
         if count < len(forced) or not np.diff(table.indptr).all():
             return Verdict(None, math.inf)
         if not table.shape[0]:
             return Verdict(forced, 0.0)
         if table.shape[0] * len(free) > _MOST_CELLS or self._proof_left <= 0:
             return Verdict(None, 0.0)
-        reaches, quota = (
-            table[:, ~self.forced[sites]].T.astype(bool).toarray(order="C"),
-            np.array([count - len(forced)]),
-        )
+        reaches = table[:, ~self.forced[sites]].T.astype(bool).toarray(order="C")
+        quota = np.array([count - len(forced)])
         work = 1e6 * share * self._proof_left
         outcome = settle(reaches, np.zeros_like(free), quota, weights, work, self.pace.halt)
         chosen = None if outcome.chosen is None else np.union1d(free[outcome.chosen], forced)
@@ -128,17 +132,20 @@ class SiteSearch:
         return 0.5 * (min(1.0, self._spent / self.work) + proved)
 
     def cheapest(self, costs: Floats, limit: float, known: Ints | None = None) -> Selection:
-        """All the sites together must cover within `limit`, as must a `known` choice."""
+        """The cheapest cover within `limit`, and a bound. All the sites together must cover, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
         if is_close := len(best) > _FEW and self._looks_closer(limit):
             self.witnesses.keep(telling_rows(self.witnesses.covers(limit), self.pace.halt))
         best = self._cheap_cover(costs, limit, best)
-        self._proof_ends, bound, is_count = time.perf_counter() + self.proof_seconds, 0.0, bool((costs == 1).all())
+        self._proof_ends = time.perf_counter() + self.proof_seconds
+        bound = 0.0
+        is_count = bool((costs == 1).all())
         provers: list[Callable[[sparse.csr_array, Floats, float], Verdict]] = [partial(self._cheaper, whole=False)]
         if is_count and len(best) <= _FEW:
             provers = [self._fewer_by_branching]
         elif is_count and is_close and not self.pace.halted:
-            provers, bound = [], self._least_count(self.witnesses.covers(limit), len(best))
+            provers = []
+            bound = self._least_count(self.witnesses.covers(limit), len(best))
             if bound < (1 - _BEYOND_PROOF) * len(best):
                 self.work = self._spent + 0.8e6 * self._proof_left
                 best = self._cheap_cover(costs, limit, best, 0.0)
@@ -154,6 +161,7 @@ class SiteSearch:
         return Selection(self._without_idle(best, costs, limit), float(costs[best].sum()), float(bound))
 
     def _cheap_cover(self, costs: Floats, limit: float, best: Ints, stride: float = 0.7 * _FIRST_STRIDE) -> Ints:
+        """A cover cheaper than `best` if swapping finds one. `stride` is the share that the first step tries to save."""
         # With whole costs, a better choice saves at least 1.
         saving = 0.5 if (costs == costs.round()).all() else 0.0
         unit = _unit(costs)
@@ -170,7 +178,8 @@ class SiteSearch:
             if found is None or self._spent > 0.6 * self.work:
                 stride = 0.0
             if found is not None and self._covers_all(found, limit):
-                best, stride = found, 0.7 * stride
+                best = found
+                stride = 0.7 * stride
                 self.report(self._share(), best)
         return best
 
@@ -192,7 +201,7 @@ class SiteSearch:
         return chosen
 
     def least_radius(self, count: int, known: Selection) -> Selection:
-        """At most `count` sites."""
+        """At most `count` sites with the least radius, by swapping and then by proof."""
         ones = np.ones(len(self.forced))
 
         def report(selection: Selection) -> None:
@@ -209,14 +218,19 @@ class SiteSearch:
             return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
 
         best = least_radius_choice(self.witnesses, by_swapping, known, self._swapping_is_over, report)
-        self._proof_ends, low, high = time.perf_counter() + self.proof_seconds, best.bound, best.value
-        for _ in range(_HALVINGS if count > _FEW and self._looks_closer(high) else 0):
-            if self._proof_left > 0:
+        self._proof_ends = time.perf_counter() + self.proof_seconds
+        low = best.bound
+        high = best.value
+        has_many_witnesses = count > _FEW and self._looks_closer(high)
+        for _ in range(_HALVINGS):
+            if has_many_witnesses and self._proof_left > 0:
                 middle = (low + high) / 2
                 is_impossible = self._by_branching(self.witnesses.covers(middle), count, 0.0).bound == math.inf
                 low, high = (middle, high) if is_impossible else (low, middle)
         best = Selection(best.chosen, best.value, low)
-        covers: list[Callable[[sparse.csr_array], Verdict]] = [partial(self._by_branching, count=count, share=0.15)]
-        for cover in [*covers[: count <= _FEW], by_program]:
+        provers: list[Callable[[sparse.csr_array], Verdict]] = [by_program]
+        if count <= _FEW:
+            provers.insert(0, partial(self._by_branching, count=count, share=0.15))
+        for cover in provers:
             best = least_radius_choice(self.witnesses, cover, best, lambda: self._proof_left <= 0, report)
         return best

@@ -48,7 +48,8 @@ def swap_cover(
 @kernel
 def _best(tally: Tally, costs: Floats, sites: Ints, barred: Bools) -> int:
     """The best score for its cost, the longest unchanged among equals, and not one that has just changed."""
-    best, best_value = -1, -np.inf
+    best = -1
+    best_value = -np.inf
     tally.counts[OPERATIONS] += 4 * len(sites)
     for site in sites:
         is_fresh = tally.changed_at[site] >= max(3, tally.counts[STEP] - 1)
@@ -56,13 +57,14 @@ def _best(tally: Tally, costs: Floats, sites: Ints, barred: Bools) -> int:
         if not barred[site] and (
             value > best_value or (value == best_value and tally.changed_at[site] < tally.changed_at[best])
         ):
-            best, best_value = site, value
+            best = site
+            best_value = value
     return best
 
 
 @kernel
 def _swap(tally: Tally, costs: Floats, forced: Bools, spare: float, operations: int, halt: Ints) -> bool:
-    """`spare` is what is left of the budget."""
+    """Swaps sites until all points are covered within the budget, of which `spare` is left. Says if they are."""
     # Each step costs an operation or, with no budget, covers a point.
     for _ in range(operations + len(tally.weights) + 1):
         for _ in range(len(forced)):

@@ -13,7 +13,7 @@ class WitnessTable(Protocol):
 
     @property
     def distances(self) -> Floats:
-        """Of every row from every site that could matter to it."""
+        """The distance of every row from every site that could matter to it."""
 
     def covers(self, limit: float) -> sparse.csr_array:
         """A column for each site, with 1 where the row is within the limit."""
@@ -22,7 +22,7 @@ class WitnessTable(Protocol):
         """Adds as many rows as can be afforded. From now on, no greater limit is asked about."""
 
     def keep(self, rows: Ints) -> None:
-        """Forgets the others. The rows must rise."""
+        """Keeps only these rows, which must be in rising order."""
 
     def measure(self, chosen: Ints, limit: float = math.inf) -> float:
         """The distance that the chosen sites truly need. If that is beyond `limit`, some row now shows it."""

@@ -19,7 +19,9 @@ _OPERATIONS_PER_WORK = 330
 _CHAINS = 2
 _SLICES = 20
 # The loss that a move may bring, at first and at last, as a share of what one station serves.
-_HEATS = (0.04, 0.001)
+# A choice among places that may repeat is polished afterwards, and need not cool as far.
+_HEATS = (0.05, 0.0005)
+_FIRST_HEATS = (0.03, 0.002)
 _POLISHING_HEATS = (0.002, 0.0001)
 _NEIGHBOURS = 14
 # A trial looks for room among so many stations. Its flow may then fall short, but is never false.
@@ -110,6 +112,7 @@ class LoadSearch:
         self._problem = problem
         self._pace = pace
         self.spent = 0.0
+        self._heats = _FIRST_HEATS if problem.may_repeat else _HEATS
         self._forced = np.flatnonzero(problem.constraints.forced)
         self._fixed = np.append(problem.towers, self._forced)
         self._uses = np.full(problem.covers.shape[1], 2**40 if problem.may_repeat else 1)
@@ -119,7 +122,7 @@ class LoadSearch:
         self, count: int, start: Ints, work: float, seed: int, need: float = math.inf, is_polishing: bool = False
     ) -> Ints:
         chosen = self._resized(self._movable(start), count - len(self._forced))
-        heats = _POLISHING_HEATS if is_polishing else _HEATS
+        heats = _POLISHING_HEATS if is_polishing else self._heats
         return np.append(self._forced, self._improved(chosen, heats, work, seed, need, with_costs=False))
 
     def cheapest(self, need: float, start: Ints, work: float, seed: int) -> Ints:
@@ -128,7 +131,7 @@ class LoadSearch:
         need = min(need, problem.reachable)
         ruled = int((problem.constraints.quota[self._movable(start)] != FREE).sum())
         least = max(1, ruled, math.ceil(need / problem.capacity * (1 - 1e-12)) - len(self._fixed))
-        improved = partial(self._improved, heats=_HEATS, work=work / 4, seed=seed, need=need)
+        improved = partial(self._improved, heats=self._heats, work=work / 4, seed=seed, need=need)
         with_costs = not problem.has_equal_costs
         found = [improved(self._grown(self._movable(start), len(self._uses) + 2 * least, need), with_costs=with_costs)]
         stride = 1 + (len(found[-1]) - least) // 4
@@ -225,7 +228,8 @@ class LoadSearch:
         self, start: Ints, heats: tuple[float, float], work: float, seed: int, need: float, with_costs: bool
     ) -> Ints:
         """As many options that serve more; or, `with_costs` and once the need is met, that cost less."""
-        problem, pace = self._problem, self._pace
+        problem = self._problem
+        pace = self._pace
         if not len(start) or not len(problem.weights) or pace.halted:
             return start
         chains = [self._opened(start, 1) for _ in range(_CHAINS)]

@@ -54,8 +54,11 @@ def may_replace(constraints: Constraints, chosen: Ints, old: int, new: int) -> b
     group = constraints.group[new]
     if group == FREE:
         return True
+    is_old_left = True
     for other in chosen:
-        if other != old and constraints.group[other] == group:
+        if other == old and is_old_left:  # only once, since it may be chosen several times
+            is_old_left = False
+        elif constraints.group[other] == group:
             squared = 0.0
             for axis in range(constraints.positions.shape[1]):
                 squared += (constraints.positions[other, axis] - constraints.positions[new, axis]) ** 2
