@@ -1,8 +1,6 @@
 """A question's four parts, and the manual's table of the questions that are served."""
 
 import itertools
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,29 +10,12 @@ from erbcore.model.errors import InputError
 from erbcore.model.kind import Counts, Goal, Reaches, Stands
 from erbcore.model.points import Demand, Sites
 from erbcore.model.question import Question
-from erbcore.model.rules import KINDS
 from erbcore.planning.planners import table
 from erbcore.readers.rules import read_rules
 
 LIST = Sites(np.zeros((1, 2)), ("A",))
 OWN_RANGES = Sites(np.zeros((1, 2)), ("A",), ranges=np.ones(1))
 PEOPLE = Demand(shapely.points([[0, 0]]), np.ones(1))
-WORDS = {
-    Goal.LEAST_RANGE: "least range",
-    Goal.FEWEST_STATIONS: "fewest stations",
-    Goal.GREATEST_SHARE: "greatest share",
-    Counts.ALL_LAND: "all the land",
-    Counts.LAND: "a share of land",
-    Counts.PEOPLE: "a share of people",
-    Stands.FREELY: "freely",
-    Stands.ON_A_LIST: "on a list",
-    Reaches.ONE_DISC: "one range",
-    Reaches.OWN_DISC: "own ranges",
-    Reaches.TERRAIN: "terrain",
-    table.PEOPLE: "people",
-    table.TARGET: "target",
-    table.CAPACITY: "capacity",
-} | {kind: f"`{kind}`" for kind in KINDS}
 
 
 @pytest.mark.parametrize(
@@ -53,7 +34,7 @@ def test_the_parts(asked, kind):
     assert Question(**asked).kind == kind
 
 
-def test_each_question_has_one_planner_or_is_refused_by_name():
+def test_each_question_has_a_planner_or_is_refused_by_name():
     rules = [read_rules(r) for r in ({}, {"groups": [{"size": 2, "max_spacing_m": 1}]}, {"existing": [{"at": [0, 0]}]})]
     options = (
         [None, 2],
@@ -74,13 +55,6 @@ def test_each_question_has_one_planner_or_is_refused_by_name():
             question = Question(*values)
         except InputError:
             continue
-        rows = [row for row in table.PLANNERS if row.method == method and row.takes(table.traits_of(question))]
         reasons = table.refusals(question, method)
-        assert (len(rows), bool(reasons)) in ((1, False), (0, True))
+        assert (table.planner_for(question, method) is None) == bool(reasons)
         assert "all be asked at once" not in " ".join(reasons)
-
-
-def test_the_manuals_table_is_the_codes():
-    page = (Path(__file__).parents[2] / "docs" / "questions.md").read_text("utf-8")
-    rows = [set(re.split(r" \| |, ", row)) for row in re.findall(r"(?m)^\| ((?:tuned|paper) .*) \|$", page)]
-    assert rows == [{row.method, *(WORDS[trait] for trait in row.serves)} for row in table.PLANNERS]

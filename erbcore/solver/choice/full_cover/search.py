@@ -132,7 +132,7 @@ class SiteSearch:
         return 0.5 * (min(1.0, self._spent / self.work) + proved)
 
     def cheapest(self, costs: Floats, limit: float, known: Ints | None = None) -> Selection:
-        """The cheapest cover within `limit`, and a bound. All the sites together must cover, as must a `known` choice."""
+        """The cheapest cover within `limit`, and a bound. All sites together must cover, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
         if is_close := len(best) > _FEW and self._looks_closer(limit):
             self.witnesses.keep(telling_rows(self.witnesses.covers(limit), self.pace.halt))
@@ -161,7 +161,7 @@ class SiteSearch:
         return Selection(self._without_idle(best, costs, limit), float(costs[best].sum()), float(bound))
 
     def _cheap_cover(self, costs: Floats, limit: float, best: Ints, stride: float = 0.7 * _FIRST_STRIDE) -> Ints:
-        """A cover cheaper than `best` if swapping finds one. `stride` is the share that the first step tries to save."""
+        """A cover cheaper than `best`, if swapping finds one. `stride` is the share that it first tries to save."""
         # With whole costs, a better choice saves at least 1.
         saving = 0.5 if (costs == costs.round()).all() else 0.0
         unit = _unit(costs)
