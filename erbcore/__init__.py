@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from erbcore.readers.boundary import read_region
     from erbcore.readers.elevation.terrain import read_terrain
     from erbcore.readers.exclusion import leave_out
-    from erbcore.readers.points import read_demand, read_existing, read_sites
+    from erbcore.readers.lists.points import read_demand, read_existing, read_sites
     from erbcore.readers.rules import read_rules
     from erbcore.readers.samples import sample_region
     from erbcore.readers.scenario import read_scenario
@@ -74,7 +74,7 @@ _HOMES = {
     "readers.boundary": ("read_region",),
     "model.points": ("Demand", "ExistingStations", "Sites"),
     "readers.exclusion": ("leave_out",),
-    "readers.points": ("read_demand", "read_existing", "read_sites"),
+    "readers.lists.points": ("read_demand", "read_existing", "read_sites"),
     "model.rules": ("Rules",),
     "readers.rules": ("read_rules",),
     "outputs.formats": ("save",),

@@ -182,8 +182,8 @@ def assign_channels(
     # Loaded here, so that a plain search starts sooner.
     from erbcore.geometry.channel_needs import Network
     from erbcore.planning.channels import channels_of
+    from erbcore.readers.lists.network import is_scenario, read_network
     from erbcore.readers.scenario import read_scenario
-    from erbcore.readers.tables.network import is_scenario, read_network
 
     plan = stations if isinstance(stations, Plan) else read_scenario(str(stations)) if is_scenario(stations) else None
     if needs and erlangs_per_person is not None:

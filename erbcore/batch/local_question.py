@@ -16,7 +16,7 @@ from erbcore.model.region import Region
 from erbcore.model.rules import NoBuild, Rule, rules_from
 from erbcore.model.terrain import longest_path
 from erbcore.planning.misplaced import misplaced
-from erbcore.readers.points import people_inside
+from erbcore.readers.lists.points import people_inside
 
 
 def local_question(question: Question, region: Region, only_inside: bool = False) -> Question:

@@ -37,8 +37,7 @@ from erbcore.readers.brazil.municipalities import (
     naming_notes,
 )
 from erbcore.readers.layer import Layer
-from erbcore.readers.parts import shown_name
-from erbcore.readers.selection import Where, matching_rows, named_column
+from erbcore.readers.selection import Where, matching_rows, named_column, shown_name
 from erbcore.readers.text import as_text, folded
 
 

@@ -11,8 +11,8 @@ from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.outputs import channel_files
 from erbcore.outputs.formats import format_for, save, write_atomically
+from erbcore.readers.lists.network import is_scenario
 from erbcore.readers.scenario import read_scenario
-from erbcore.readers.tables.network import is_scenario
 
 
 def run_channels(source: Path, options: Assigning, as_json: bool, out: list[Path]) -> None:

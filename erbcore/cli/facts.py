@@ -14,7 +14,7 @@ from erbcore.model.arrays import Geometries
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording import reading_notes, terrain_notes
-from erbcore.readers.points import count_outside
+from erbcore.readers.lists.points import count_outside
 
 
 def print_facts(region: Region, lists: Lists, terrain: Terrain | None, as_json: bool) -> None:

@@ -20,11 +20,11 @@ from erbcore.readers.boundary import read_region
 from erbcore.readers.elevation.terrain import DOWNLOAD, MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
-from erbcore.readers.existing import existing_from, mobile_masts
-from erbcore.readers.points import SiteColumns, demand_from, located_in, opened, sites_from
+from erbcore.readers.lists.existing import existing_from, mobile_masts
+from erbcore.readers.lists.points import SiteColumns, demand_from, located_in, opened, sites_from
+from erbcore.readers.lists.several_files import matching
 from erbcore.readers.selection import has_column
-from erbcore.readers.several_files import matching
-from erbcore.readers.tables.locating import Wanted, columns_for_each
+from erbcore.readers.tables.locating import ReadOptions, columns_for_each
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import folded, suggestion
 
@@ -102,7 +102,7 @@ def _rows(reading: Reading, region: Region, only_near: bool) -> list[list[Locate
     lists = [opened(files, region if only_near else None) if files else [] for files in paths]
     columns = iter(columns_for_each([layers for files in lists for _, layers in files], reading.points_columns))
     located = [
-        located_in(files, region, [Wanted(reading.points_crs, next(columns), pins, wanted) for _ in files])
+        located_in(files, region, [ReadOptions(reading.points_crs, next(columns), pins, wanted) for _ in files])
         for files, pins in zip(lists, (True, True, False), strict=True)
     ]
     headings = [heading for files in located for rows in files for heading in rows.table]

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.errors import InputError
@@ -21,11 +20,19 @@ from erbcore.readers.brazil.municipalities import is_a_place, region_named
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import Layer
-from erbcore.readers.parts import file_and_part, folders_of, named_part, shown_name
-from erbcore.readers.selection import Where, layer_names, matching_rows, name_column
+from erbcore.readers.selection import (
+    Where,
+    file_and_part,
+    folders_of,
+    layer_names,
+    matching_rows,
+    name_column,
+    named_part,
+    shown_name,
+)
 from erbcore.readers.tables.cell_shapes import shapes_in
 from erbcore.readers.tables.columns import wkt_column
-from erbcore.readers.text import as_text
+from erbcore.readers.text import as_text, some_rows
 
 Readable: TypeAlias = PathLike | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
@@ -57,7 +64,10 @@ def read_region(
 
 
 def layers_of(source: Readable | pd.DataFrame, near: Region | None = None) -> list[Layer]:
-    """A path may end in `#NAME`, for one sheet, layer or KML folder. Points are wanted only `near` a region."""
+    """The layers of a file, frame or geometry.
+
+    A path may end in `#NAME`, for one sheet, layer or KML folder. `near` is the region, when points are wanted.
+    """
     if isinstance(source, str | os.PathLike):
         path, name = file_and_part(source)
         layers = read_layers(sources_at(path), near)
@@ -92,13 +102,14 @@ def boundary_candidates(layers: Sequence[Layer]) -> list[Layer]:
     for layer in layers:
         if layer.shapes is None and (column := wkt_column(layer.table)):
             layer.shapes, layer.crs = shapes_in(layer.table[column], layer.name)
-            if lacking := [str(row) for row in layer.table.index[shapely.is_missing(layer.shapes)]]:
-                layer.notes.append(say("Rows with no shape were left out: row {rows}.", rows=units.some(lacking, 5)))
+            if len(blank := layer.table.index[shapely.is_missing(layer.shapes)]):
+                layer.notes.append(say("Rows with no shape were left out: row {rows}.", rows=some_rows(blank)))
     highest = [-1 if layer.shapes is None else shapely.get_dimensions(layer.shapes).max(initial=-1) for layer in layers]
     return [layer for layer, dimension in zip(layers, highest, strict=True) if dimension == max([1, *highest])]
 
 
 def boundary_layer(layers: list[Layer], name: str | None) -> Layer:
+    """The layer called `name`, or else the only one that can be a boundary."""
     candidates = boundary_candidates(layers if name is None else [named_part(layers, name)])
     if not candidates:
         raise _no_polygon(name or layers[0].name)
@@ -141,21 +152,23 @@ def region_from(
     name: str | None = None,
     chosen: bool = False,
 ) -> Region:
-    """The region of some rows of a layer. `chosen` says that the person picked them, so merging is no news."""
+    """Merge the `rows` (a mask) of a layer into a region. If the person has `chosen` them, merging gets no note."""
     assert layer.shapes is not None
     features = shapely.force_2d(layer.shapes_of(np.flatnonzero(rows)))
-    notes, label = list(layer.notes), None
+    notes = list(layer.notes)
+    label = None
     if not shapely.get_num_coordinates(features).sum():
         raise _no_polygon(layer.name)
     if not np.isfinite(shapely.get_coordinates(features)).all():
-        raise InputError(say("{layer} has coordinates that are not numbers. Export it again.", layer=layer.name))
+        raise systems.not_numbers(layer)
     if not planar:
         # Stray points have no say in the coordinate system.
         parts = earth.single_parts(features)
         outlines = parts[shapely.get_dimensions(parts) > 0]
         system, guessed = systems.settle_crs(layer, outlines if len(outlines) else parts, crs, say("{@crs:EPSG:...}"))
         features, strayed = systems.to_lonlat(features, system, layer.name)
-        features, label = systems.in_one_piece(features), systems.crs_label(system)
+        features = systems.in_one_piece(features)
+        label = systems.crs_label(system)
         notes += guessed + strayed
     polygons, repairs = land_of(features)
     if not len(polygons):

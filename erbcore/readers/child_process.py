@@ -28,7 +28,7 @@ from erbcore.model.arrays import Geometries
 from erbcore.model.errors import ErbError
 from erbcore.readers import limits
 
-ENDED = (OSError, EOFError, pickle.UnpicklingError)
+PIPE_ERRORS = (OSError, EOFError, pickle.UnpicklingError)
 _MOST_IDLE_MB = 400
 is_child = False
 
@@ -41,21 +41,23 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Start:
+class Started:
     """The child's id, and the bytes that it held before it began to read."""
 
     pid: int
     memory: int
 
 
-class Fault(Exception):
+class ReaderError(Exception):
     """A reader failed in a way that has no message of its own."""
 
 
 class Child:
+    """A process that runs a `Request`. It sends back `Started`, and then the reader's result or error."""
+
     answers: IO[bytes]
 
-    def begin(self, request: Request) -> Start:
+    def begin(self, request: Request) -> Started:
         return self.answer()
 
     def answer(self) -> Any:
@@ -69,7 +71,7 @@ class Child:
 
 
 class _Fork(Child):
-    """It starts in milliseconds, with the libraries loaded and the request in hand."""
+    """A fork, which starts in milliseconds with the libraries loaded and the request in hand."""
 
     def __init__(self, request: Request) -> None:
         reading_end, writing_end = os.pipe()
@@ -98,6 +100,8 @@ class _Fork(Child):
 
 
 class _NewPython(Child):
+    """A new interpreter, which takes one request after another on its standard input."""
+
     def __init__(self) -> None:
         # The parent owns the scratch folder, so it goes even when the child is killed.
         self._scratch = tempfile.TemporaryDirectory(prefix="erb-", ignore_cleanup_errors=True)
@@ -114,7 +118,7 @@ class _NewPython(Child):
         self.answers = self.process.stdout
         self._pid = self.process.pid
 
-    def begin(self, request: Request) -> Start:
+    def begin(self, request: Request) -> Started:
         assert self.process.stdin
         _send(request, self.process.stdin)
         start = self.answer()
@@ -147,6 +151,7 @@ def _end_idle() -> None:
 
 @contextmanager
 def child_for(request: Request) -> Iterator[Child]:
+    """A child to run the request. Afterwards it is ended, or kept for the next file."""
     child = _Fork(request) if can_fork() else _idle_or_new()
     try:
         yield child
@@ -160,7 +165,7 @@ def child_for(request: Request) -> Iterator[Child]:
 
 
 def can_fork() -> bool:
-    """Another thread may hold a lock that the fork would wait on for ever. macOS's libraries do not survive one."""
+    """Whether a fork is safe: another thread may hold a lock for ever, and macOS's libraries do not survive one."""
     return sys.platform == "linux" and len(sys._current_frames()) == 1
 
 
@@ -177,16 +182,16 @@ def memory_of(pid: int) -> int:
 
 
 def serve() -> None:
-    """A new Python's whole life. It ends when its parent does."""
+    """The main loop of a `_NewPython`: answer requests until the parent closes the pipe."""
     answers = os.fdopen(os.dup(1), "wb")
     _become_child()
-    with suppress(*ENDED):
+    with suppress(*PIPE_ERRORS):
         while True:
             _answer(pickle.load(sys.stdin.buffer), answers)
 
 
 def _become_child() -> None:
-    """A crash is the parent's to report, so it prints nothing and leaves no core file."""
+    """Mark this process as a child, and silence its output and core dumps: a crash is the parent's to report."""
     global is_child
     is_child = True
     faulthandler.disable()
@@ -201,13 +206,13 @@ def _become_child() -> None:
 
 def _answer(request: Request, answers: IO[bytes]) -> None:
     vars(limits).update(request.limits)
-    _send(Start(os.getpid(), memory_of(os.getpid())), answers)
+    _send(Started(os.getpid(), memory_of(os.getpid())), answers)
     try:
         outcome = request.reader(*request.arguments)
     except (ErbError, MemoryError) as error:
         outcome = error
     except Exception:
-        outcome = Fault(traceback.format_exc())
+        outcome = ReaderError(traceback.format_exc())
     _send(outcome, answers)
 
 

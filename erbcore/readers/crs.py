@@ -26,6 +26,7 @@ _NAMES_A_FILE = re.compile(r"grids|parameterfile|geoidmodel|\b(init|file|model)\
 
 
 def parse_crs(text: object) -> pyproj.CRS:
+    """A 2D coordinate system from a code, WKT or PROJJSON. Refuses one that would make PROJ open a file."""
     text = projjson_as_text(text) or text
     if isinstance(text, str) and _NAMES_A_FILE.search(text.replace("nadgrids=@null", "")):
         raise MissingCrsError(say("The coordinate system refers to another file. Give its EPSG code instead ({@crs})."))
@@ -61,6 +62,10 @@ def crs_label(crs: pyproj.CRS) -> str:
     return ":".join(authority) if authority else crs.name
 
 
+def not_numbers(layer: Layer) -> InputError:
+    return InputError(say("{layer} has coordinates that are not numbers. Export it again.", layer=layer.name))
+
+
 def settle_crs(layer: Layer, shapes: Geometries, given: object, option: str) -> tuple[pyproj.CRS, list[str]]:
     """The coordinate system of the shapes: the given one, the stated one, or degrees if the numbers fit.
 
@@ -68,7 +73,7 @@ def settle_crs(layer: Layer, shapes: Geometries, given: object, option: str) -> 
     """
     west, south, east, north = shapely.total_bounds(shapes)
     if not np.isfinite([west, south, east, north]).all():
-        raise InputError(say("{layer} has coordinates that are not numbers. Export it again.", layer=layer.name))
+        raise not_numbers(layer)
     fits = west >= -360 and east <= 360 and max(abs(south), abs(north)) <= 90
     numbers = say(
         "x runs from {west:,.8g} to {east:,.8g} and y from {south:,.8g} to {north:,.8g}",
@@ -150,7 +155,7 @@ def local_utm(places: Floats, region: Region) -> pyproj.CRS | None:
 
 
 def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometries, list[str]]:
-    """The shapes on WGS84. An edge is straight in the file's own coordinates, so long ones are cut first."""
+    """The shapes on WGS84, and notes. Long edges are cut first, as they are straight only in the file's system."""
     if crs.equals(WGS84, ignore_axis_order=True):
         return shapes, []
     longest = _EDGE_METRES / crs.axis_info[0].unit_conversion_factor if crs.is_projected else np.inf
@@ -166,20 +171,19 @@ def to_lonlat(shapes: Geometries, crs: pyproj.CRS, name: str) -> tuple[Geometrie
             say("In {crs}, {name} lands nowhere on earth. Choose another coordinate system.", crs=crs.name, name=name)
         )
     lon, lat = np.median(shapely.get_coordinates(moved), axis=0)
-    use, slack = crs.area_of_use, _SLACK_DEGREES
+    use = crs.area_of_use
     if use and not (
-        use.south - slack <= lat <= use.north + slack
-        and (lon - use.west + slack) % 360 <= ((use.east - use.west) % 360 or 360) + 2 * slack
+        use.south - _SLACK_DEGREES <= lat <= use.north + _SLACK_DEGREES
+        and (lon - use.west + _SLACK_DEGREES) % 360 <= ((use.east - use.west) % 360 or 360) + 2 * _SLACK_DEGREES
     ):
-        return moved, [
-            say(
-                "{name} lands at {lat:.2f}, {lon:.2f}, outside the area that {crs} is meant for.",
-                name=name,
-                lat=lat,
-                lon=lon,
-                crs=crs.name,
-            )
-        ]
+        note = say(
+            "{name} lands at {lat:.2f}, {lon:.2f}, outside the area that {crs} is meant for.",
+            name=name,
+            lat=lat,
+            lon=lon,
+            crs=crs.name,
+        )
+        return moved, [note]
     return moved, []
 
 
@@ -193,7 +197,11 @@ def in_one_piece(shapes: Geometries) -> Geometries:
     else:
         return shapes
 
-    def shifted(places: Floats) -> Floats:
-        return earth.longitudes_near(places, middle)
+    return shapely.transform(shapes, lambda places: earth.longitudes_near(places, middle))
 
-    return shapely.transform(shapes, shifted)
+
+def beside(shapes: Geometries, region: Region) -> Geometries:
+    """The shapes, written on the region's side of the antimeridian."""
+    if region.planar:
+        return shapes
+    return shapely.transform(shapes, lambda places: earth.longitudes_near(places, region.centre[0]))

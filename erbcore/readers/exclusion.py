@@ -12,9 +12,9 @@ from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.readers.boundary import boundary_candidates, layers_of
+from erbcore.readers.crs import beside
 from erbcore.readers.land import land_of
-from erbcore.readers.points import beside
-from erbcore.readers.several_files import Table, Tables, in_file, labelled, naming
+from erbcore.readers.lists.several_files import Table, Tables, in_file, labelled, naming
 from erbcore.readers.tables.locating import locate
 
 
@@ -39,12 +39,14 @@ def leave_out(
 
 
 def touches_nothing(region: Region) -> str:
+    """The note for land to leave out that lies wholly outside the region."""
     return say("The land to leave out ({@exclude}) does not touch {region}, so it changes nothing.", region=region.name)
 
 
 def read_exclusion(sources: Tables, region: Region) -> tuple[Geometries, list[str]]:
     """Valid polygons in the region's coordinates, and a note for each guess and repair."""
-    zones, notes = [], list[str]()
+    zones = []
+    notes: list[str] = []
     for name, source in labelled(sources):
         with naming(name):
             polygons, own_notes = _zones_in(source, region)

@@ -5,7 +5,6 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
-from itertools import filterfalse
 from pathlib import Path
 
 import shapely
@@ -15,19 +14,23 @@ from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
-from erbcore.readers.formats import table
-from erbcore.readers.formats.candidate import Allowance, Candidate, NothingToReadError
+from erbcore.readers.formats import archives, table
 from erbcore.readers.formats.contents import seems_to_have_outlines, seems_to_have_positions
-from erbcore.readers.formats.table import Format, Holds
+from erbcore.readers.formats.input_file import InputFile, NothingToReadError, Unpacked
+from erbcore.readers.formats.table import Holds, InputFormat
 from erbcore.readers.layer import Layer, Source
 from erbcore.readers.tables.joining import takes_a_table, with_tables
 from erbcore.readers.text import marked_encoding
 
 PathLike = str | os.PathLike[str]
 
+_POSITIONS_IN_JSON = re.compile(
+    r'(?i)"(Topology|FeatureCollection|coordinates|rings|esriGeometry\w+)"|"lat(itude)?"\s*:'
+)
+
 
 def sources_at(path: PathLike) -> list[Source]:
-    """The file, with its siblings if its format is several files; or the files of a folder."""
+    """The files to read for a path: the file, with its siblings if its format has several; or a folder's files."""
     given = Path(path)
     try:
         if given.is_dir():
@@ -55,7 +58,7 @@ def sources_at(path: PathLike) -> list[Source]:
 
 
 def _source(path: Path) -> Source:
-    """Its folder is part of its name, since a geodatabase is known by that."""
+    """The file as a `Source`. Its name includes its folder, by which a geodatabase is known."""
     return Source(f"{path.absolute().parent.name or '.'}/{path.name}", partial(read_file, path))
 
 
@@ -73,13 +76,16 @@ def read_file(path: PathLike) -> bytes:
 
 
 def read_layers(sources: Sequence[Source], near: Region | None = None) -> list[Layer]:
+    """Every layer of the files, under distinct names. `near` is the region, when points are wanted."""
     try:
-        layers = _layers(sources, Allowance(), depth=0, near=near)
+        layers = _layers(sources, Unpacked(), depth=0, near=near)
     except MemoryError:
         raise InputError(say("The file needs more memory than there is. Export only the part that you need.")) from None
     if not layers:
         raise InputError(
-            say("No map data was found in what was given. Use {maps}; for points, also {tables}.", **_offers())
+            say(
+                "No map data was found in what was given. Use {maps}; for points, also {tables}.", **_formats_on_offer()
+            )
         )
     vertices = sum(shapely.get_num_coordinates(layer.shapes).sum() for layer in layers if layer.shapes is not None)
     limits.check_vertices(vertices, sources[0].label)
@@ -89,14 +95,16 @@ def read_layers(sources: Sequence[Source], near: Region | None = None) -> list[L
     return layers
 
 
-def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
-    """Among several files, one that cannot be read is an error too: it may be the one that was meant."""
-    sets: dict[tuple[Format, str], dict[str, Source]] = defaultdict(dict)
+def _layers(sources: Sequence[Source], unpacked: Unpacked, depth: int, near: Region | None) -> list[Layer]:
+    """The layers of files that were given together. One that cannot be read is an error: it may be the one meant."""
+    sets: dict[tuple[InputFormat, str], dict[str, Source]] = defaultdict(dict)
     layers: list[Layer] = []
-    others, empty = [], []
+    others = []
+    empty = []
     # An archive's maps are what is meant, and its tables only add to them.
-    attached = _holding(Holds.TABLES, sources) if depth and _holding(Holds.MAPS, sources) else []
-    for source in filterfalse(set(attached).__contains__, sources):
+    attached = _with_ending_of(Holds.TABLES, sources) if depth and _with_ending_of(Holds.MAPS, sources) else []
+    attached_names = {source.name for source in attached}
+    for source in [source for source in sources if source.name not in attached_names]:
         if several := table.format_with_part(source.ending):
             shared, part = several.set_and_part(source)
             sets[several, shared][part] = source
@@ -104,7 +112,7 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: R
             others.append(source)
         elif len(sources) == 1 or not table.is_sidecar(source.ending):
             try:
-                layers += _file_layers(source, allowance, depth, near)
+                layers += _file_layers(source, unpacked, depth, near)
             except NothingToReadError as error:
                 # A KMZ's first file may do no more than link to the others in it.
                 empty.append(error)
@@ -113,18 +121,20 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: R
     for (row, _), parts in (whole if whole or layers or others else sets).items():
         layers += row.read_parts(parts, near) if row.read_parts else []
     if others and not any(map(seems_to_have_positions if near else seems_to_have_outlines, layers)):
-        return [layer for source in others for layer in _file_layers(source, allowance, depth, near)]
+        return [layer for source in others for layer in _file_layers(source, unpacked, depth, near)]
     if empty and not layers:
         raise empty[-1]
-    for layer in layers if others else []:
-        layer.notes.append(say("These files were not read: {names}.", names=units.some([s.label for s in others], 5)))
+    if others:
+        unread = say("These files were not read: {names}.", names=units.some([other.label for other in others], 5))
+        for layer in layers:
+            layer.notes.append(unread)
     maps = [layer for layer in layers if near and takes_a_table(layer)]
     if not maps:
         return layers
     tables = [] if depth else list(layers)
     for source in attached:
         try:
-            tables += _file_layers(source, allowance, depth, near)
+            tables += _file_layers(source, unpacked, depth, near)
         except InputError as error:
             maps[0].notes.append(
                 joined([say("These files were not read: {names}.", names=source.label), error.message])
@@ -132,31 +142,39 @@ def _layers(sources: Sequence[Source], allowance: Allowance, depth: int, near: R
     return [with_tables(layer, tables) for layer in layers]
 
 
-def _holding(holds: Holds, sources: Sequence[Source]) -> list[Source]:
+def _with_ending_of(holds: Holds, sources: Sequence[Source]) -> list[Source]:
     return [source for source in sources if table.content_ending(source) in table.endings(holds)]
 
 
-def _file_layers(source: Source, allowance: Allowance, depth: int, near: Region | None) -> list[Layer]:
-    read_members = partial(_layers, allowance=allowance, depth=depth + 1, near=near)
-    file = Candidate(source, source.read(), allowance, depth, partial(_useful, source.label), read_members, near)
+def _file_layers(source: Source, unpacked: Unpacked, depth: int, near: Region | None) -> list[Layer]:
+    file = InputFile(source, source.read(), unpacked, depth, near)
     if not file.head:
         raise InputError(say("{file} is empty. Download or export it again.", file=source.label))
-    if found := table.format_of(file):
-        return found.read(file)
-    raise InputError(
-        say(
-            "{file} is not in a format that holds a boundary or points. Use {maps}; for points, also {tables}.",
-            file=source.label,
-            **_offers(),
+    found = table.format_of(file)
+    if found is None:
+        raise InputError(
+            say(
+                "{file} is not in a format that holds a boundary or points. Use {maps}; for points, also {tables}.",
+                file=source.label,
+                **_formats_on_offer(),
+            )
         )
-    )
+    if found.read:
+        return found.read(file)
+    members = archives.members_of(file) or []
+    if not file.data.startswith(archives.GZIP_MAGIC):
+        members = _members_to_read(source.label, members)
+    layers = _layers(members, unpacked, depth + 1, near)
+    if archives.is_zip(file) and len(layers) == 1 and layers[0].name == "doc":  # the fixed name inside a KMZ
+        layers[0].name = source.stem
+    return layers
 
 
-def _useful(label: str, members: Sequence[Source]) -> list[Source]:
+def _members_to_read(label: str, members: Sequence[Source]) -> list[Source]:
     """An archive's maps and tables, and what is opened only if these are of no use."""
-    maps, tables, others = (_holding(holds, members) for holds in (Holds.MAPS, Holds.TABLES, Holds.OTHER))
+    maps, tables, others = (_with_ending_of(holds, members) for holds in (Holds.MAPS, Holds.TABLES, Holds.OTHER))
     # Beside real data, a .json is metadata and a .txt is a read-me.
-    data = [member for member in maps if member.ending != ".json" or _holds_positions(member)]
+    data = [member for member in maps if member.ending != ".json" or _json_holds_positions(member)]
     if data or others or any(member.ending != ".txt" for member in tables):
         maps = data
     if maps:
@@ -165,20 +183,20 @@ def _useful(label: str, members: Sequence[Source]) -> list[Source]:
     found = maps + tables + others or [member for member in members if member.ending == ".xml"][:1]
     if not found:
         raise InputError(
-            say("{file} holds no boundary or table. Zip {maps}; for points, also {tables}.", file=label, **_offers())
+            say(
+                "{file} holds no boundary or table. Zip {maps}; for points, also {tables}.",
+                file=label,
+                **_formats_on_offer(),
+            )
         )
     return found
 
 
-def _offers() -> dict[str, str]:
+def _formats_on_offer() -> dict[str, str]:
     return {"maps": table.offered(Holds.MAPS), "tables": table.offered(Holds.TABLES)}
 
 
-def _holds_positions(member: Source) -> bool:
+def _json_holds_positions(member: Source) -> bool:
     data = member.read()
     head = data[:1_000_000].decode(marked_encoding(data) or "latin-1", "ignore")
-    return bool(
-        re.search(
-            r'"(Topology|FeatureCollection|coordinates|rings|esriGeometry\w+)"|"lat(itude)?"\s*:', head, re.IGNORECASE
-        )
-    )
+    return bool(_POSITIONS_IN_JSON.search(head))

@@ -16,7 +16,7 @@ import psutil
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
 from erbcore.readers import child_process, limits
-from erbcore.readers.child_process import Child, Fault, Request, Start
+from erbcore.readers.child_process import Child, ReaderError, Request, Started
 
 Result = TypeVar("Result")
 
@@ -36,15 +36,15 @@ def run_isolated(
     request = Request(reader, arguments)
     outcome: Any
     with child_process.child_for(request) as child:
-        with _Watch(child, label, limits.memory_mb(size), seconds or limits.READ_SECONDS) as watch:
+        with _Watchdog(child, label, limits.memory_mb(size), seconds or limits.READ_SECONDS) as watchdog:
             try:
-                watch.start = child.begin(request)
+                watchdog.start = child.begin(request)
                 outcome = child.answer()
-            except child_process.ENDED:
-                outcome = Fault("The child process ended with no answer.")
-        if watch.refusal or isinstance(outcome, MemoryError):
-            raise InputError(watch.refusal or watch.too_large)
-        if isinstance(outcome, Fault):
+            except child_process.PIPE_ERRORS:
+                outcome = ReaderError("The child process ended with no answer.")
+        if watchdog.refusal or isinstance(outcome, MemoryError):
+            raise InputError(watchdog.refusal or watchdog.too_large)
+        if isinstance(outcome, ReaderError):
             logging.getLogger(__name__).info("A reader failed: %s", outcome)
             raise InputError(
                 say(
@@ -57,11 +57,11 @@ def run_isolated(
     return outcome
 
 
-class _Watch:
+class _Watchdog:
     """Kills the child if it passes a limit, and leaves the `refusal` that says which."""
 
     def __init__(self, child: Child, label: str, megabytes: int, seconds: float) -> None:
-        self.start: Start | None = None
+        self.start: Started | None = None
         self.refusal = ""
         self._child = child
         self._megabytes = megabytes
@@ -81,7 +81,7 @@ class _Watch:
         self._is_over = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
 
-    def __enter__(self) -> "_Watch":
+    def __enter__(self) -> "_Watchdog":
         self._thread.start()
         return self
 

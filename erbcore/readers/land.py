@@ -29,7 +29,8 @@ def land_of(features: Geometries) -> tuple[Geometries, list[str]]:
     polygons = earth.polygons_of(polygons)
     if (dimensions == 1).any():
         outlined, line_notes = _outlined(features, polygons)
-        polygons, notes = np.concatenate([polygons, outlined]), notes + line_notes
+        polygons = np.concatenate([polygons, outlined])
+        notes = notes + line_notes
     if (dimensions == 0).any():
         notes.append(say_n("Ignored {n:,} stray point.", "Ignored {n:,} stray points.", (dimensions == 0).sum()))
     if blank := (shapely.is_missing(features) | shapely.is_empty(features)).sum():
@@ -41,7 +42,8 @@ def land_of(features: Geometries) -> tuple[Geometries, list[str]]:
 
 def _outlined(features: Geometries, polygons: Geometries) -> tuple[Geometries, list[str]]:
     """The land that lines enclose. Rings within one feature make holes; open pieces are joined end to end."""
-    areas, loose = [], []
+    areas = []
+    loose = []
     notes: list[str] = []
     for feature in features:
         parts = earth.single_parts(feature)
@@ -63,8 +65,7 @@ def _outlined(features: Geometries, polygons: Geometries) -> tuple[Geometries, l
             ignored += 1
     found = earth.polygons_of(np.array(areas, dtype=object))
     # Beside real polygons, a loop over or around them is a road or a frame, not more land.
-    apart = ~shapely.relate_pattern(found, shapely.union_all(polygons), "T********") if len(polygons) else None
-    kept = found if apart is None else found[apart]
+    kept = found[~shapely.relate_pattern(found, shapely.union_all(polygons), "T********")] if len(polygons) else found
     if len(kept):
         notes.append(
             say_n("Took {n:,} closed line for the outline.", "Took {n:,} closed lines for the outline.", len(kept))
@@ -81,5 +82,6 @@ def _outlined(features: Geometries, polygons: Geometries) -> tuple[Geometries, l
 
 
 def merged(polygons: Geometries) -> shapely.MultiPolygon:
+    """The polygons as one valid multipolygon."""
     together = shapely.MultiPolygon(list(polygons))
     return together if together.is_valid else earth.repaired(shapely.union_all(polygons))

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
+from typing import Any
 
 import pandas as pd
+import shapely
 
 from erbcore.model.arrays import Geometries, Ints
+from erbcore.readers import limits
 
 FOLDER_COLUMN = "folder"
 # A grid has one value to a cell, so nobody need name it as the weight.
@@ -52,7 +55,20 @@ class Layer:
     load: Callable[[Ints], Geometries] | None = None
     decimal_mark: str | None = "."
 
+    @property
+    def has_shapes(self) -> bool:
+        return self.shapes is not None and bool(shapely.get_num_coordinates(self.shapes).any())
+
     def shapes_of(self, rows: Ints) -> Geometries:
-        """`rows` are positions in the table."""
+        """The full shapes of the rows at these positions."""
         assert self.shapes is not None
         return self.load(rows) if self.load else self.shapes[rows]
+
+
+def attribute_table(rows: list[dict[str, Any]], label: str) -> pd.DataFrame:
+    """A table with a column for each key of the rows. Refuses one that is over the limits."""
+    limits.check_rows(len(rows), label)
+    columns = {key for row in rows for key in row}
+    limits.check_columns(len(columns), label)
+    limits.check_cells(len(rows) * len(columns), label)
+    return pd.DataFrame(rows, index=range(len(rows)), dtype=object)

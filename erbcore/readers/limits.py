@@ -21,8 +21,8 @@ LEAST_MEMORY_MB = 500
 MEMORY_PER_BYTE = 200
 MOST_MEMORY_MB = 4000
 READ_SECONDS = 120
+# Nothing is refused by this one: in a larger file of areas, shapes are read only as they are chosen.
 READ_WHOLE_MB = 40
-"""No limit: beyond it, the shapes of a file of areas are read only as they are chosen."""
 
 
 def in_force() -> dict[str, int]:
@@ -31,7 +31,7 @@ def in_force() -> dict[str, int]:
 
 
 def memory_mb(size: int) -> int:
-    """What the reading of a file of so many bytes may take."""
+    """The megabytes of memory allowed for reading a file of `size` bytes."""
     return min(LEAST_MEMORY_MB + MEMORY_PER_BYTE * size // MEGABYTE, MOST_MEMORY_MB)
 
 

@@ -9,9 +9,9 @@ from erbcore.model.errors import ErbError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.files import read_layers
 from erbcore.readers.layer import Layer
-from erbcore.readers.parts import folders_of, named_part
-from erbcore.readers.several_files import is_tract_table
-from erbcore.readers.tables.locating import Wanted, locate
+from erbcore.readers.lists.several_files import is_tract_table
+from erbcore.readers.selection import folders_of, named_part
+from erbcore.readers.tables.locating import ReadOptions, locate
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.tables.positions import NoColumnsError, has_positions
 from erbcore.readers.text import as_text
@@ -33,9 +33,9 @@ class PointChoice:
 
 @dataclass(frozen=True, eq=False)
 class PointReading:
-    """`parts` are the sheets, layers or folders to choose from. `preview` is there when columns may need choosing.
+    """The located rows or a problem, and what can be chosen. With neither, it waits for a part or for columns.
 
-    With neither `located` nor a `problem`, it waits for a part or for columns.
+    `parts` are the sheets, layers or folders to choose from. `preview` is there when columns may need choosing.
     """
 
     located: Located | None = None
@@ -50,7 +50,7 @@ class PointReading:
 
 
 def read_points(files: Files, region: Region, choice: PointChoice, pins: bool) -> PointReading:
-    """`pins` says that the rows are masts."""
+    """Read an uploaded list. A refusal is returned as the `problem`, not raised. `pins` says that rows are masts."""
     columns = (choice.x, choice.y) if choice.x and choice.y else None
     layers: list[Layer] = []
     parts: tuple[str, ...] = ()
@@ -63,7 +63,7 @@ def read_points(files: Files, region: Region, choice: PointChoice, pins: bool) -
         elif parts and choice.part is None:
             return PointReading(parts=parts)
         layers = [layer for layer in layers if has_positions(layer)] or layers
-        located = locate(layers, region, Wanted(choice.crs, columns, pins))
+        located = locate(layers, region, ReadOptions(choice.crs, columns, pins))
     except ErbError as refusal:
         error = refusal
     if layers and (columns or located is None or located.has_guessed_columns):
@@ -90,7 +90,7 @@ def _preview(layer: Layer) -> pd.DataFrame | None:
 
 
 def _parts(layers: list[Layer]) -> list[str]:
-    """Empty if there is nothing to choose: a cover sheet beside one table is no choice."""
+    """The names of the sheets, layers or folders to choose from. Empty if only one holds positions."""
     filled = [layer for layer in layers if len(layer.table)]
     candidates = [layer for layer in filled if has_positions(layer)] or filled
     if len(candidates) > 1:

@@ -16,7 +16,9 @@ from erbcore.model.errors import InputError, listed
 from erbcore.model.rules import KINDS, NoBuild, Rule, Rules, complaint, rules_from
 from erbcore.model.speech import multilingual
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
+from erbcore.readers.formats.input_file import MALFORMED
+from erbcore.readers.formats.json_based.document import json_document
+from erbcore.readers.formats.json_based.geojson import geometry_from
 from erbcore.readers.formats.shapes import ShapeBuilder
 from erbcore.readers.text import as_text, suggestion
 
@@ -95,6 +97,7 @@ def _adapter(rule_class: type[Rule]) -> TypeAdapter[Rule]:
 
 
 def _rule(rule_class: Any, entry: Any) -> tuple[Rule | None, list[str]]:
+    """The rule in one entry, or None; and the entry's faults."""
     keys = [field.name for field in dataclasses.fields(rule_class)]
     if not isinstance(entry, Mapping):
         return None, [say("it must be an object with the keys {keys}.", keys=", ".join(keys))]
@@ -120,6 +123,7 @@ def _rule(rule_class: Any, entry: Any) -> tuple[Rule | None, list[str]]:
 
 
 def _zone(entry: Any) -> tuple[Rule | None, list[str]]:
+    """The no-build zone in one entry, or None; and the entry's faults."""
     try:
         geometry = geometry_from(entry.get("geometry", entry), ShapeBuilder())
         name = as_text(entry.get("name") or (entry.get("properties") or {}).get("name"))

@@ -42,7 +42,9 @@ from erbcore.model.terrain import Terrain, longest_path
 from erbcore.model.traffic import Demands
 from erbcore.readers.brazil.municipalities import state_of
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
+from erbcore.readers.formats.input_file import MALFORMED
+from erbcore.readers.formats.json_based.document import json_document
+from erbcore.readers.formats.json_based.geojson import geometry_from
 from erbcore.readers.formats.shapes import ShapeBuilder
 from erbcore.readers.rules import read_rules
 from erbcore.readers.text import as_text

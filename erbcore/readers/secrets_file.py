@@ -17,7 +17,7 @@ _ONLY_FOR_SIGN_IN = {"auth", "cookie_secret", "server_metadata_url"}
 
 
 class SecretsError(InputError):
-    """The message holds neither the file's contents nor its `path`, so that visitors may see it."""
+    """A fault in secrets.toml. Its message quotes neither the file nor its `path`, so visitors may see it."""
 
     def __init__(self, message: str, path: Path) -> None:
         super().__init__(message)
@@ -90,6 +90,7 @@ def _check_section(section: Any, path: Path) -> None:
 
 
 def _keys(table: dict[str, Any]) -> Iterator[str]:
+    """Every key at any depth, in lower case. `auth` counts only as a section at the top."""
     for key, value in table.items():
         if key.lower() != "auth" or isinstance(value, dict):
             yield key.lower()

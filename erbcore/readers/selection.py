@@ -1,7 +1,10 @@
-"""Choosing a layer, a column and rows by name, whatever the case and accents."""
+"""Choosing a layer, a KML folder, a column and rows by name, whatever the case and accents."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -23,16 +26,6 @@ _NAME_LIKE = re.compile(r"name|nome|nombre|navn|^nm_|^no_|^nom|munic|cidade|city
 _CODE_LIKE = re.compile(r"^(cd|co|cod|id)(_|$)|code|codigo|geocod|(^|_)id$")
 
 
-def named_layer(layers: list[Layer], name: str) -> Layer:
-    matches = [layer for layer in layers if layer.name == name]
-    matches = matches or [layer for layer in layers if folded(layer.name) == folded(name)]
-    if not matches:
-        raise InputError(
-            joined([say("There is no layer {name!r}.", name=name), suggestion(name, [layer.name for layer in layers])])
-        )
-    return matches[0]
-
-
 def layer_names(layers: list[Layer]) -> str:
     return units.some([layer.name for layer in layers])
 
@@ -45,6 +38,7 @@ def named_column(table: pd.DataFrame, name: str) -> str:
 
 
 def values_of(wanted: object) -> list[object]:
+    """A condition's value, or its several values, as a list."""
     return list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
 
 
@@ -59,6 +53,7 @@ def matching_rows(table: pd.DataFrame, where: Where) -> Bools:
 
 
 def rows_with(table: pd.DataFrame, where: Where) -> Bools:
+    """Like `matching_rows`, but conditions that no row meets are allowed."""
     keep = np.ones(len(table), dtype=bool)
     for name, wanted in where.items():
         cells = _comparable_cells(table[named_column(table, name)])
@@ -67,6 +62,7 @@ def rows_with(table: pd.DataFrame, where: Where) -> Bools:
 
 
 def check_conditions(table: pd.DataFrame, where: Where) -> None:
+    """Refuse a value that its column lacks, and conditions that no row meets together."""
     for name, wanted in where.items():
         column = named_column(table, name)
         present = set(_comparable_cells(table[column]).unique())
@@ -89,13 +85,13 @@ def comparable(value: object) -> str:
 
 
 def _comparable_cells(cells: pd.Series) -> pd.Series:
-    """Each distinct text is folded once, since a long table repeats a few."""
+    """`comparable` of each cell, worked out once for each distinct text."""
     texts = cells.map(as_text)
     return texts.map({text: comparable(text) for text in texts.unique()})
 
 
 def distinct_values(cells: pd.Series) -> list[str]:
-    """The commonest first, each in its commonest spelling."""
+    """A column's distinct values, the commonest first, each in its commonest spelling."""
     spellings: dict[str, str] = {}
     for text in cells.map(as_text).value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
         spellings.setdefault(comparable(text), text)
@@ -103,7 +99,7 @@ def distinct_values(cells: pd.Series) -> list[str]:
 
 
 def _values_on_offer(wanted: str, cells: pd.Series) -> str:
-    """The nearest values, and all of them if they are few."""
+    """A sentence that offers the nearest values, and lists all of them if they are few."""
     values = distinct_values(cells)
     nearest = suggestion(wanted, values)
     every = suggestion("", values)
@@ -122,3 +118,43 @@ def name_column(table: pd.DataFrame) -> str | None:
         elif len(set(wordy)) > 1 and column != FOLDER_COLUMN:
             scores[column] = len(set(wordy)) / min(len(table), 5000)
     return max(scores, key=scores.__getitem__, default=None)
+
+
+def file_and_part(given: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """Split `FILE#NAME` in two. Either half may have a `#`, so the longest path that exists is the file."""
+    path = whole = os.fspath(given)
+    while not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
+        path, mark, _ = path.rpartition("#")
+        if not mark:
+            return whole, None
+    return path, whole[len(path) + 1 :] or None
+
+
+def shown_name(given: str | os.PathLike[str]) -> str:
+    """`FILE#NAME` without the file's folders."""
+    path, part = file_and_part(given)
+    return Path(path).name + (f"#{part}" if part else "")
+
+
+def named_part(layers: list[Layer], name: str) -> Layer:
+    """The layer or KML folder of this name. A folder wins over a lone layer, which is only named after its file."""
+    folders = folders_of(layers)
+    is_folder = len(layers) == 1 and any(folded(folder.name) == folded(name) for folder in folders)
+    parts = folders if is_folder else layers + folders
+    matches = [part for part in parts if part.name == name] or [
+        part for part in parts if folded(part.name) == folded(name)
+    ]
+    if not matches:
+        names = [part.name for part in parts]
+        raise InputError(joined([say("There is no layer {name!r}.", name=name), suggestion(name, names)]))
+    return matches[0]
+
+
+def folders_of(layers: list[Layer]) -> list[Layer]:
+    """Each KML folder as a layer of its own."""
+    return [
+        replace(layer, name=str(folder) or layer.name, table=layer.table.iloc[rows], shapes=layer.shapes[rows])
+        for layer in layers
+        if layer.shapes is not None and not layer.load and FOLDER_COLUMN in layer.table
+        for folder, rows in layer.table.groupby(layer.table[FOLDER_COLUMN].map(as_text)).indices.items()
+    ]

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import difflib
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
@@ -51,7 +52,7 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
         return data.decode(marked or "utf-8").lstrip("\ufeff"), []
     if marked and marked != "utf-8-sig":
         return data.decode(marked, "replace"), [_DAMAGED]
-    read, notes = _fallback(data, declared)
+    read, notes = _fallback_decoder(data, declared)
     return read(data.removeprefix(codecs.BOM_UTF8)), notes
 
 
@@ -61,35 +62,39 @@ def decoded_pieces(data: bytes, notes: list[str]) -> Iterator[str]:
     if marked and marked != "utf-8-sig":
         stream = io.TextIOWrapper(io.BytesIO(data), marked, "replace")
         while text := stream.read(_PIECE_BYTES) + stream.readline():
-            notes += [_DAMAGED] * ("\ufffd" in text and _DAMAGED not in notes)
+            if "\ufffd" in text and _DAMAGED not in notes:
+                notes.append(_DAMAGED)
             yield text.lstrip("\ufeff")
         return
-    read, start = None, 0
+    read = None
+    start = 0
     while start < len(data):
         line_end = _LINE_END.search(data, start + _PIECE_BYTES)
         end = line_end.end() if line_end else len(data)
-        piece, start = data[start:end].removeprefix(codecs.BOM_UTF8), end
+        piece = data[start:end].removeprefix(codecs.BOM_UTF8)
+        start = end
         try:
             text = piece.decode()
         except UnicodeError:
             if read is None:
-                read, guessed = _fallback(piece, None)
+                read, guessed = _fallback_decoder(piece, None)
                 notes += guessed
             text = read(piece)
         yield text.lstrip("\ufeff")
 
 
-def _fallback(data: bytes, declared: str | None) -> tuple[Callable[[bytes], str], list[str]]:
-    """How to read bytes that are not all UTF-8."""
+def _fallback_decoder(data: bytes, declared: str | None) -> tuple[Callable[[bytes], str], list[str]]:
+    """A function that decodes bytes that are not all UTF-8, and notes on the guess."""
     patchy = data.decode("utf-8-sig", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(patchy))
     if len(patchy) - len(patchy.encode("ascii", "ignore")) >= 2 * strays:
-        return _mixed, [say("The text mixes UTF-8 with another encoding. Check that the accents look right.")]
+        return _decode_mixed, [say("The text mixes UTF-8 with another encoding. Check that the accents look right.")]
     encoding, notes = legacy_encoding(data, declared)
     return lambda piece: piece.decode(encoding, "replace"), notes
 
 
-def _mixed(data: bytes) -> str:
+def _decode_mixed(data: bytes) -> str:
+    """Decode as UTF-8, and each byte that is not as Windows-1252."""
     patchy = data.decode("utf-8", "surrogateescape")
     return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), patchy)
 
@@ -134,7 +139,9 @@ def _plausibility(sample: bytes, encoding: str) -> float:
 def as_text(value: object) -> str:
     """A cell as a person would type it: no ".0" on a whole number, and nothing for a missing value."""
     if isinstance(value, float):
-        return "" if value != value else str(int(value)) if value.is_integer() else repr(float(value))
+        if math.isnan(value):
+            return ""
+        return str(int(value)) if value.is_integer() else repr(float(value))
     text = "" if value is None else _UNPRINTABLE.sub(" ", str(value)).strip()
     return "" if text in ("<NA>", "NaT") else text
 
@@ -156,3 +163,8 @@ def suggestion(wanted: str, choices: Iterable[object]) -> str:
     if not by_fold:
         return say("There are none to choose from.")
     return say("Choose from: {names}.", names=units.some(list(by_fold.values())))
+
+
+def some_rows(rows: Iterable[object]) -> str:
+    """The first few row numbers, listed for a message."""
+    return units.some([str(row) for row in rows], 5)

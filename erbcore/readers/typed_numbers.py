@@ -53,20 +53,20 @@ class Quantity:
         return math.isfinite(value) and self.least <= value <= self.most and not (self.is_whole and value % 1)
 
     def parse(self, typed: str, language: str) -> float:
-        """The language's own marks come first. The other convention is taken where only it makes sense."""
+        """The typed number in the standard unit. The language's own marks are tried before the other convention."""
         found = _NUMBER_AND_UNIT.fullmatch(_SPACE_BEFORE_THOUSANDS.sub("", typed.strip().replace("−", "-")))
-        figures = _figures(found[1], language) if found else []
-        if not (found and figures):
+        readings = _readings(found[1], language) if found else []
+        if not (found and readings):
             example = local_number("1,500.5", language)
             raise InputError(
                 say("“{typed}” is not a number. Type one such as {example}.", typed=typed, example=example)
             )
-        values = [self._in_standard_unit(figure, found[2]) for figure in figures]
+        values = [self._in_standard_unit(figure, found[2]) for figure in readings]
         allowed = [int(value) if self.is_whole else value for value in values if self.allows(value)]
         if not allowed:
-            raise InputError(self._limits(typed))
+            raise InputError(self._out_of_range(typed))
         # The language's own mark between thousands leaves no doubt, unless a larger unit follows.
-        if len(allowed) > 1 and not (figures[0] == values[0] and abs(figures[0]) > abs(figures[1])):
+        if len(allowed) > 1 and not (readings[0] == values[0] and abs(readings[0]) > abs(readings[1])):
             low, high = (units.number(value, ".12g") for value in sorted(allowed))
             doubt = say("“{typed}” may mean {low} or {high}. Which is it?", typed=typed, low=low, high=high)
             raise AmbiguousNumberError(doubt, sorted(allowed))
@@ -82,23 +82,23 @@ class Quantity:
             raise InputError(say("“{word}” is not a unit here. Use {units}.", word=word, units=units.some(symbols)))
         raise InputError(say("This takes a number alone. Leave out “{word}”.", word=word))
 
-    def _limits(self, typed: str) -> str:
+    def _out_of_range(self, typed: str) -> str:
         limits = {"typed": typed, "least": self.least, "most": self.most}
         if self.is_whole:
             return say("It must be a whole number from {least:,.0f} to {most:,.0f}, not “{typed}”.", **limits)
         return say("It must be a number from {least:,.10g} to {most:,.10g}, not “{typed}”.", **limits)
 
 
-def _figures(digits: str, language: str) -> list[float]:
+def _readings(digits: str, language: str) -> list[float]:
     """The distinct ways to read the digits, that of the language first."""
     own = decimal_mark(language)
-    figures = []
+    readings = []
     for mark in sorted(_LOCALES, key=lambda mark: mark != own):
         try:
-            figures.append(float(parse_decimal(digits.lstrip("+"), _LOCALES[mark], strict=True)))
+            readings.append(float(parse_decimal(digits.lstrip("+"), _LOCALES[mark], strict=True)))
         except (NumberFormatError, ArithmeticError):
             continue
-    return list(dict.fromkeys(figures))
+    return list(dict.fromkeys(readings))
 
 
 def written(value: float, language: str) -> str:

@@ -27,7 +27,9 @@ Files = dict[str, bytes]
 
 
 @dataclass(frozen=True)
-class Choice:
+class BoundaryChoice:
+    """What the person has chosen: a layer, a column and its `names` to keep, and a coordinate system."""
+
     layer: str | None = None
     column: str | None = None
     names: tuple[str, ...] = ()
@@ -35,7 +37,9 @@ class Choice:
 
 
 @dataclass
-class Reading:
+class BoundaryReading:
+    """A region, a saved plan or a problem; with the layers, columns and names that can be chosen."""
+
     region: Region | None = None
     plan: Plan | None = None
     problem: str | None = None
@@ -57,12 +61,13 @@ def run_on_upload(reader: Callable[..., Result], files: Files, *arguments: Any) 
     return run_isolated(reader, files, *arguments, label=units.some(list(files), 4), size=size)
 
 
-def read_upload(files: Files, choice: Choice) -> Reading:
-    reading = Reading()
+def read_upload(files: Files, choice: BoundaryChoice) -> BoundaryReading:
+    """Read an uploaded boundary or scenario. A refusal is returned as the `problem`, not raised."""
+    reading = BoundaryReading()
     try:
         for name, data in files.items():
             if name.lower().endswith(ENDING) or FORMAT.encode() in data[:200]:
-                return Reading(plan=scenario_from(data, name))
+                return BoundaryReading(plan=scenario_from(data, name))
         layers = read_layers(sources_of(files))
         reading.layers = [layer.name for layer in boundary_candidates(layers)]
         if len(reading.layers) > 1 and choice.layer is None:
@@ -77,11 +82,12 @@ def read_upload(files: Files, choice: Choice) -> Reading:
         if layer.load and not where and len(reading.names) > 1:
             reading.awaits_names = True
             return reading
-        source = min(files, key=lambda name: not name.lower().endswith(".shp"))
+
         rows = matching_rows(layer.table, where)
-        reading.region = region_from(layer, rows, choice.crs, source=source, chosen=bool(where))
+        reading.region = region_from(layer, rows, choice.crs, source=_main_name(files), chosen=bool(where))
     except ErbError as error:
-        reading.problem, reading.needs_crs = error.message, isinstance(error, MissingCrsError)
+        reading.problem = error.message
+        reading.needs_crs = isinstance(error, MissingCrsError)
     return reading
 
 
@@ -103,9 +109,13 @@ def file_sets(files: Files) -> dict[str, Files]:
         shared = several.set_and_part(source)[0] if several else source.name
         sets[shared][source.name] = files[source.name]
     read = [own for own in sets.values() if not all(_is_only_a_sidecar(name) for name in own)] or list(sets.values())
-    return {min(own, key=lambda name: not name.lower().endswith(".shp")): own for own in read}
+    return {_main_name(own): own for own in read}
 
 
 def _is_only_a_sidecar(name: str) -> bool:
     ending = PurePosixPath(name).suffix.lower()
     return table.is_sidecar(ending) and table.format_with_part(ending) is None
+
+
+def _main_name(files: Files) -> str:
+    return min(files, key=lambda name: not name.lower().endswith(".shp"))

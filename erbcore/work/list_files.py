@@ -16,10 +16,10 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.readers.elevation.terrain import joined_terrain
-from erbcore.readers.existing import existing_from, joined_existing
+from erbcore.readers.lists.existing import existing_from, joined_existing
+from erbcore.readers.lists.points import SiteColumns, demand_from, sites_from
+from erbcore.readers.lists.several_files import joined_demand, joined_sites, matching
 from erbcore.readers.point_upload import PointChoice, PointReading, read_points
-from erbcore.readers.points import SiteColumns, demand_from, sites_from
-from erbcore.readers.several_files import joined_demand, joined_sites, matching
 from erbcore.readers.tables.columns import names_an_operator, people_column
 from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE, with_unit
 from erbcore.readers.tables.placed_rows import Located

@@ -15,7 +15,7 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.rules import KINDS, CandidateSet, Existing, Group, Near, NoBuild, Place, Rule, Rules, group_label
-from erbcore.readers.tables.pins import as_pins
+from erbcore.readers.lists.pins import as_pins
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
 

@@ -17,7 +17,7 @@ from erbcore.model.points import ExistingStations
 from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites, SavedTerrain
 from erbcore.outputs.scenario import json_bytes, notes_of, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
-from erbcore.readers.formats.geojson import MALFORMED
+from erbcore.readers.formats.input_file import MALFORMED
 from erbcore.readers.rules import read_rules
 from erbcore.readers.scenario import (
     demand_from_saved,

@@ -18,7 +18,7 @@ import pytest
 
 from erbcore.readers import limits
 from erbcore.readers.point_upload import PointChoice, read_points
-from erbcore.readers.upload import Choice, read_upload
+from erbcore.readers.upload import BoundaryChoice, read_upload
 from tests import shapes
 from tests.readers import made_files as made
 
@@ -61,7 +61,7 @@ def test_damage_gives_only_clear_errors(name, town):
     for _ in range(ROUNDS):
         files = {name: damaged(name, SAMPLES[name], rng)}
         if name.startswith("town/"):
-            reading = read_upload(files, Choice())
+            reading = read_upload(files, BoundaryChoice())
             assert reading.region or reading.problem
         else:
             points = read_points(files, town, PointChoice(), pins=False)
@@ -73,7 +73,7 @@ def test_a_file_that_is_cut_off_is_never_read_in_part(name):
     data = made.by_gdal(pd.concat([made.town_frame()] * 3), name) if name == "a.fgb" else made.towns()[name]
     data = data.encode() if isinstance(data, str) else data
     for end in range(20, len(data), len(data) // 15):
-        assert re.search("cut off|damaged", read_upload({name: data[:end]}, Choice()).problem)
+        assert re.search("cut off|damaged", read_upload({name: data[:end]}, BoundaryChoice()).problem)
 
 
 def table_file(columns, **options):
@@ -120,10 +120,11 @@ BOMBS = {
 READ_AND_MEASURE = """
 import json, pathlib, sys
 from erbcore.readers import limits
-from erbcore.readers.upload import Choice, read_upload
+from erbcore.readers.upload import BoundaryChoice, read_upload
 
 limits.UNPACKED_MB = 100
-found = {p.name: read_upload({p.name: p.read_bytes()}, Choice()).problem for p in pathlib.Path(sys.argv[1]).iterdir()}
+paths = pathlib.Path(sys.argv[1]).iterdir()
+found = {p.name: read_upload({p.name: p.read_bytes()}, BoundaryChoice()).problem for p in paths}
 status = pathlib.Path("/proc/self/status").read_text()
 print(json.dumps([found, int(status.partition("VmHWM:")[2].split()[0])]))
 """
@@ -142,7 +143,7 @@ def test_small_files_that_would_fill_the_memory(tmp_path):
 
 def test_a_way_counts_each_time_that_it_is_used(monkeypatch):
     monkeypatch.setattr(limits, "VERTICES", 5000)
-    assert "5,000 vertices" in read_upload({"a.json": long_way_many_times()}, Choice()).problem
+    assert "5,000 vertices" in read_upload({"a.json": long_way_many_times()}, BoundaryChoice()).problem
 
 
 def test_a_link_in_a_tar_is_not_followed(town_file):
@@ -150,16 +151,16 @@ def test_a_link_in_a_tar_is_not_followed(town_file):
         link = tarfile.TarInfo("a.geojson")
         link.type, link.linkname = tarfile.SYMTYPE, str(town_file)
         archive.addfile(link)
-    assert "holds no boundary" in read_upload({"a.tar": buffer.getvalue()}, Choice()).problem
+    assert "holds no boundary" in read_upload({"a.tar": buffer.getvalue()}, BoundaryChoice()).problem
 
 
 def test_damage_within_a_geodatabase_gives_only_clear_errors():
     files, rng = made.geodatabase(a=made.town_frame()), random.Random(3)
     for name in rng.choices([name for name in files if name.endswith(".gdbtable")], k=2 * ROUNDS):
-        reading = read_upload(files | {name: with_other_bytes(files[name], rng)}, Choice())
+        reading = read_upload(files | {name: with_other_bytes(files[name], rng)}, BoundaryChoice())
         assert reading.region or reading.problem
 
 
 def test_a_table_of_a_geodatabase_that_is_something_else_is_refused():
     files = made.geodatabase(a=made.town_frame()) | {"city.gdb/a00000009.gdbtable": b"<OGRVRTDataSource/>"}
-    assert "damaged" in read_upload({"a.zip": shapes.zipped(files)}, Choice()).problem
+    assert "damaged" in read_upload({"a.zip": shapes.zipped(files)}, BoundaryChoice()).problem

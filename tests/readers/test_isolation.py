@@ -13,7 +13,7 @@ import shapely
 import erbcore
 from erbcore.readers import child_process, limits
 from erbcore.readers.isolated import run_isolated
-from erbcore.readers.upload import Choice, read_upload, run_on_upload
+from erbcore.readers.upload import BoundaryChoice, read_upload, run_on_upload
 from tests import shapes
 from tests.readers import made_files as made
 from tests.readers.test_damaged_formats import repeated, table_file
@@ -80,7 +80,7 @@ def test_every_way_in_is_capped(table, town, monkeypatch):
     with pytest.raises(erbcore.InputError, match=r"a\.parquet is over the limit of 100 MB"):
         erbcore.read_sites(table(shapes.zipped({"a.parquet": long_text()}), "a.zip"), town)
     with pytest.raises(erbcore.InputError, match=r"a\.parquet is over the limit of 100 MB"):
-        run_on_upload(read_upload, {"a.parquet": long_text()}, Choice())
+        run_on_upload(read_upload, {"a.parquet": long_text()}, BoundaryChoice())
 
 
 def test_the_files_of_an_archive_share_a_limit(table, town, monkeypatch):

@@ -9,7 +9,7 @@ import shapely
 import erbcore
 from erbcore.batch.state import read_state
 from erbcore.readers import limits
-from erbcore.readers.upload import Choice, read_upload
+from erbcore.readers.upload import BoundaryChoice, read_upload
 from tests import shapes
 from tests.readers import made_files as made
 
@@ -49,9 +49,9 @@ def test_limits_apply_to_what_is_kept(country):
 
 def test_a_page_is_offered_the_names_before_any_shape_is_read(country):
     files = {country.name: country.read_bytes()}
-    first = read_upload(files, Choice())
+    first = read_upload(files, BoundaryChoice())
     assert (first.names, first.region, first.problem) == (NAMES, None, None)
-    assert read_upload(files, Choice(names=["Cedro"])).region.name == "Cedro"
+    assert read_upload(files, BoundaryChoice(names=["Cedro"])).region.name == "Cedro"
 
 
 def test_a_batch_takes_one_town_at_a_time(country):

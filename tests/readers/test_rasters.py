@@ -7,7 +7,7 @@ import shapely
 
 import erbcore
 from erbcore.readers import limits
-from erbcore.readers.formats.raster import open_raster
+from erbcore.readers.formats.rasters.opening import open_raster
 from tests import shapes
 from tests.readers.made_files import geotiff
 

@@ -52,7 +52,7 @@ _CAPITALS = {
 
 @dataclass(frozen=True)
 class Municipality:
-    """`source_km2` is the area before it was simplified, and `position` its place in the archive."""
+    """A town of the mesh. `source_km2` is its area before simplifying, and `position` its place in the archive."""
 
     code: str
     name: str
@@ -110,7 +110,7 @@ def _state_codes() -> dict[str, str]:
 
 
 def is_a_place(source: str | os.PathLike[str]) -> bool:
-    """Whether it is no file, and no path either: it has no ending and no folder, though a state may follow a slash."""
+    """Whether a source names a town and not a file: it has no ending and no folder, though a state may follow a /."""
     words = os.fspath(source)
     if "#" in words or os.path.lexists(words):
         return False
@@ -120,7 +120,7 @@ def is_a_place(source: str | os.PathLike[str]) -> bool:
     return bool(key(words)) and not re.search(r"\.\w+$", words)
 
 
-def _readings(words: str) -> list[tuple[str, str]]:
+def _names_and_states(words: str) -> list[tuple[str, str]]:
     """Each way to take the words as a name and its state's code, which may be empty, likeliest first."""
     readings = []
     for text in (without_country(words), without_titles(without_country(words))):
@@ -132,8 +132,8 @@ def _readings(words: str) -> list[tuple[str, str]]:
     return readings
 
 
-def _likeliest_reading(words: str) -> tuple[str, str]:
-    return _readings(without_titles(words))[0]
+def _name_and_state(words: str) -> tuple[str, str]:
+    return _names_and_states(without_titles(words))[0]
 
 
 def _matches(words: str) -> list[Municipality]:
@@ -141,20 +141,19 @@ def _matches(words: str) -> list[Municipality]:
     # Health statistics leave out a code's last digit, which is only a check.
     if code := re.fullmatch(r"\D*(\d{6,7})\D*", words):
         return [town for town in municipalities() if town.code.startswith(code[1])]
-    found = (
-        [town for town in _by_name().get(key(name), []) if town.code.startswith(state)]
-        for name, state in _readings(words)
-    )
-    return next(filter(None, found), [])
+    for name, state in _names_and_states(words):
+        if found := [town for town in _by_name().get(key(name), []) if town.code.startswith(state)]:
+            return found
+    return []
 
 
 def _loose_matches(words: str) -> list[Municipality]:
     """The towns whose name sounds like this one or, failing those, has these words in it."""
-    for name, state in _readings(words):
+    for name, state in _names_and_states(words):
         wanted = sounds(name)
         if found := [town for sound, town in _spellings() if sound == wanted and town.code.startswith(state)]:
             return list(dict.fromkeys(found))
-    name, state = _likeliest_reading(words)
+    name, state = _name_and_state(words)
     # "Petrópolis, RS" may be Nova Petrópolis, or a slip in the state.
     if len(key(name)) < _LEAST_LETTERS or key(name) in _by_name():
         return []
@@ -164,7 +163,7 @@ def _loose_matches(words: str) -> list[Municipality]:
 
 def search(words: str, limit: int = 10) -> list[Municipality]:
     """The towns that the words may mean, likeliest first. A name may be unfinished or misspelt."""
-    name, state = _likeliest_reading(words)
+    name, state = _name_and_state(words)
     wanted = sounds(name).rstrip()
     if not wanted:
         return []
@@ -193,6 +192,7 @@ def area_named(words: str) -> list[Municipality] | None:
 
 
 def region_named(words: str) -> Region:
+    """The boundary of the municipality with this name or code, with a note if the name was guessed."""
     town = municipality_named(words)
     region = town.region()
     return replace(region, notes=(*naming_notes(words, town), *region.notes))
@@ -208,6 +208,7 @@ def naming_notes(words: str, town: Municipality) -> list[str]:
 
 
 def municipality_named(words: str) -> Municipality:
+    """The one municipality with this name or code. Otherwise raises, with suggestions."""
     area = area_named(words)
     if area and len(area) > 1:
         raise InputError(
@@ -236,7 +237,7 @@ def municipality_named(words: str) -> Municipality:
 
 def missing_from_mesh(words: str) -> str:
     """What to say if the words name the municipality that is newer than the mesh; otherwise nothing."""
-    name, state = _likeliest_reading(words)
+    name, state = _name_and_state(words)
     is_named = sounds(name) == sounds(_NEWEST_NAME) or (state == "51" and sounds(name) == sounds("Boa Esperança"))
     if not is_named and _NEWEST_CODE[:6] not in words:
         return ""

@@ -10,7 +10,7 @@ TOWNS_PER_BLOCK = 32
 
 
 def packed(shapes: Sequence[shapely.MultiPolygon], digits: Sequence[int]) -> bytes:
-    """Each shape's coordinates must be whole in its number of decimal `digits`."""
+    """The shapes as one compressed block. Each one's coordinates must be exact in its number of decimal `digits`."""
     _, places, (rings, parts, towns) = shapely.to_ragged_array(shapes)
     scales = np.repeat(10.0 ** np.array(digits), np.diff(rings[parts[towns]]))
     steps = np.diff(np.round(places * scales[:, None]).astype(np.int64), axis=0, prepend=0)

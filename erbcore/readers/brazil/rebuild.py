@@ -43,7 +43,7 @@ def _boundaries(wheel: zipfile.ZipFile, scratch: str) -> Iterator[tuple[str, sha
 
 
 def _simplified(shape: shapely.MultiPolygon) -> tuple[shapely.MultiPolygon, int]:
-    """Valid, with every part, and with about the same area."""
+    """The shape simplified as far as keeps it valid, with every part and about its area; and its decimals."""
     metres = _DEGREE_M * np.array([math.cos(math.radians(np.abs(shape.bounds[1::2]).min())), 1])
     for tolerance, digits in _ATTEMPTS:
         flat = shapely.simplify(shapely.transform(shape, lambda places: places * metres), tolerance)
@@ -61,7 +61,8 @@ def rebuild(wheel_path: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(wheel_path) as wheel:
         names = _names(wheel, scratch)
         towns = {code: (*_simplified(shape), earth.area(shape)) for code, shape in _boundaries(wheel, scratch)}
-    codes, index = sorted(towns.keys() - _LAGOONS), io.StringIO()
+    codes = sorted(towns.keys() - _LAGOONS)
+    index = io.StringIO()
     csv.writer(index, lineterminator="\n").writerows(
         (code, names[code], f"{towns[code][2] / 1e6:.6g}") for code in codes
     )

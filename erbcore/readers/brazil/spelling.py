@@ -42,22 +42,22 @@ _SAME_SOUNDS = (
 
 
 def key(words: str) -> str:
-    """Hyphens, apostrophes and spaces differ from one list to the next: Olho d'Água, Olho-dagua."""
+    """A name with only its letters and digits, folded, so that Olho d'Água and Olho-dagua are equal."""
     return re.sub(r"\W+", "", folded(words))
 
 
 def without_country(words: str) -> str:
-    """Without a country, region or postcode that a mark sets apart. Assis Brasil is a town, and so is Assis."""
+    """The words without a country, region or postcode after a punctuation mark. (Assis Brasil is a town.)"""
     return _AFTER_A_MARK.sub("", words).strip()
 
 
 def without_titles(words: str) -> str:
-    """Without words such as "Município de" and "Estado do"."""
+    """The words without titles such as "Município de" and "Estado do"."""
     return _AROUND.sub("", words).strip()
 
 
 def sounds(name: str) -> str:
-    """Its main words, each between spaces, written alike where they sound alike: Assú and Açu, Parati and Paraty."""
+    """A phonetic key: the name's main words between spaces, equal for Assú and Açu, or Parati and Paraty."""
     words = re.findall(r"\w+", folded(re.sub("ç|c\u0327", "s", name.lower())))
     text = " ".join(_SHORT_FORMS.get(word, word) for word in words if word not in _LINKING_WORDS)
     for spelling, sound in _SAME_SOUNDS:

@@ -18,14 +18,17 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 import shapely
+from affine import Affine
 
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.region import Region
+from erbcore.readers.crs import WGS84
 from erbcore.readers.elevation.packages import patches
-from erbcore.readers.elevation.tiles import LONLAT, Box, Found, Patch
-from erbcore.readers.formats.candidate import Allowance
-from erbcore.readers.formats.raster import open_raster
+from erbcore.readers.elevation.tiles import Found, Patch
+from erbcore.readers.formats.input_file import Unpacked, damaged
+from erbcore.readers.formats.large_files import Box
+from erbcore.readers.formats.rasters.opening import open_raster
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.layer import Source
 
@@ -37,22 +40,24 @@ CREDIT = (
     "for any use of the Copernicus WorldDEM-90."
 )
 _URL = "https://copernicus-dem-90m.s3.amazonaws.com"
-_MOST_TILES, _MOST_MB = 100, 64
-_SILENT_SECONDS, _TILE_SECONDS = 20.0, 300.0
+_MOST_TILES = 100
+_MOST_MB = 64
+_SILENT_SECONDS = 20.0
+_TILE_SECONDS = 300.0
 _PAUSES = (1.0, 4.0)
 _STOP_CHECK_SECONDS = 0.05
 _SEA_REMEMBERED_SECONDS = 30 * 24 * 3600
 
 
 def source_url() -> str:
-    """Empty where the host has turned downloads off."""
+    """The address that tiles come from. Empty where the host has turned downloads off."""
     return os.environ.get("ERB_TERRAIN_URL", _URL).strip().rstrip("/")
 
 
 def downloaded(
     region: Region, box: Box, progress: Callable[[float], None] | None = None, stop: threading.Event | None = None
 ) -> Iterator[Found]:
-    from rasterio import Affine
+    """The heights of each tile in the box, from the cache or the source. Open sea is given as 0."""
 
     if not source_url().startswith(("http://", "https://")):
         raise InputError(
@@ -69,16 +74,18 @@ def downloaded(
                 limit=_MOST_TILES,
             )
         )
-    absent, has_land = [], False
+    absent = []
+    has_land = False
     for done, (west, south) in enumerate(corners):
         if progress:
             progress(done / len(corners))
-        name, is_land = _name(west, south), (region.geometry & shapely.box(west, south, west + 1, south + 1)).area > 0
+        name = _tile_name(west, south)
+        is_land = (region.geometry & shapely.box(west, south, west + 1, south + 1)).area > 0
         if not is_land and _is_known_sea(name):
             absent.append((west, south))
         elif (data := _tile(name, stop or threading.Event())) is not None:
             has_land |= is_land
-            yield from patches([Source(f"{name}.tif", partial(bytes, data))], box, Allowance())
+            yield from patches([Source(f"{name}.tif", partial(bytes, data))], box, Unpacked())
         elif not is_land:
             absent.append((west, south))
     if not has_land:
@@ -90,37 +97,37 @@ def downloaded(
         )
     # Open sea has no tile. Where the region has land, a tile that is absent stays a gap.
     for west, south in absent:
-        if not _is_known_sea(name := _name(west, south)):
-            _keep(_cached(f"{name}.sea"), b"")
-        yield Patch("", np.zeros((10, 10), dtype=np.float32), Affine(0.1, 0, west, 0, -0.1, south + 1), LONLAT)
+        if not _is_known_sea(name := _tile_name(west, south)):
+            _keep(_cache_path(f"{name}.sea"), b"")
+        yield Patch("", np.zeros((10, 10), dtype=np.float32), Affine(0.1, 0, west, 0, -0.1, south + 1), WGS84)
 
 
-def _name(west: int, south: int) -> str:
+def _tile_name(west: int, south: int) -> str:
     west = (west + 180) % 360 - 180
     return f"Copernicus_DSM_COG_30_{'NS'[south < 0]}{abs(south):02}_00_{'EW'[west < 0]}{abs(west):03}_00_DEM"
 
 
-def _cached(file: str) -> Path:
+def _cache_path(file: str) -> Path:
     source = hashlib.sha256(source_url().encode()).hexdigest()[:12]
     return platformdirs.user_cache_path("erb-planner", appauthor=False) / "terrain" / source / file
 
 
 def _is_known_sea(name: str) -> bool:
-    """Not for ever, since a mirror may have lacked the tile by mistake."""
+    """Whether the source lately had no such tile. This expires, since a mirror may have lacked it by mistake."""
     with contextlib.suppress(OSError):
-        age = time.time() - _cached(f"{name}.sea").stat().st_mtime
-        return age < _SEA_REMEMBERED_SECONDS and not _cached(f"{name}.tif").exists()
+        age = time.time() - _cache_path(f"{name}.sea").stat().st_mtime
+        return age < _SEA_REMEMBERED_SECONDS and not _cache_path(f"{name}.tif").exists()
     return False
 
 
 def _tile(name: str, stop: threading.Event) -> bytes | None:
-    """None if the source has no such tile."""
-    path = _cached(f"{name}.tif")
+    """A tile's bytes, from the cache or fetched with retries. None if the source has no such tile."""
+    path = _cache_path(f"{name}.tif")
     with contextlib.suppress(OSError, ErbError):
-        return _whole(path.read_bytes(), name)
+        return _checked(path.read_bytes(), name)
     for pause in (*_PAUSES, 0.0):
         try:
-            data = _whole(_fetched(f"{source_url()}/{name}/{name}.tif", stop), name)
+            data = _checked(_fetched(f"{source_url()}/{name}/{name}.tif", stop), name)
         except (OSError, ValueError, http.client.HTTPException, ErbError) as error:
             if isinstance(error, urllib.error.HTTPError) and error.code == 404:
                 return None
@@ -140,7 +147,7 @@ def _tile(name: str, stop: threading.Event) -> bytes | None:
 
 
 def _fetched(url: str, stop: threading.Event) -> bytes:
-    """On a thread that a stop leaves behind, since nothing interrupts a wait for a silent server."""
+    """The body at the address. It is fetched on a thread, since nothing interrupts a wait for a silent server."""
     arrival: Future[bytes] = Future()
 
     def fetch() -> None:
@@ -157,7 +164,8 @@ def _fetched(url: str, stop: threading.Event) -> bytes:
 
 
 def _body(url: str, stop: threading.Event) -> bytes:
-    data, deadline = bytearray(), time.monotonic() + _TILE_SECONDS
+    data = bytearray()
+    deadline = time.monotonic() + _TILE_SECONDS
     with urllib.request.urlopen(url, timeout=_SILENT_SECONDS) as answer:
         while part := answer.read1(1 << 16):
             data += part
@@ -168,15 +176,16 @@ def _body(url: str, stop: threading.Event) -> bytes:
     return bytes(data)
 
 
-def _whole(data: bytes, name: str) -> bytes:
-    run_isolated(_check_whole, data, name, label=name, size=len(data))
+def _checked(data: bytes, name: str) -> bytes:
+    """The same bytes, once a child process has read them as a whole GeoTIFF."""
+    run_isolated(_check_tile, data, name, label=name, size=len(data))
     return data
 
 
-def _check_whole(data: bytes, name: str) -> None:
+def _check_tile(data: bytes, name: str) -> None:
     with open_raster(data, name, "GTiff") as dataset:
         if not dataset.crs:
-            raise InputError(say("{file} is cut off or damaged. Download or export it again.", file=name))
+            raise InputError(damaged(name))
         dataset.read(1)
 
 

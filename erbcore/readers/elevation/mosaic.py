@@ -14,16 +14,18 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.terrain import HEIGHT_STEP_M, MOST_CELLS, Grid, Terrain
+from erbcore.readers.crs import WGS84
 from erbcore.readers.elevation.sea import at_water_level
-from erbcore.readers.elevation.tiles import LONLAT, Box, Elsewhere, Found, Patch, Unused
+from erbcore.readers.elevation.tiles import Elsewhere, Found, Patch, Unused
+from erbcore.readers.formats.large_files import Box
 
 _FINEST_M = 20.0
 _DISAGREEMENT_M = 25
 
 
 @dataclass
-class _Sheet:
-    """The files with one size of cell, on a grid that suits them. Joining them as they come bounds the memory."""
+class _MergedGrid:
+    """The patches with one size of cell, on a grid that suits them. Merging them as they come bounds the memory."""
 
     is_doubtful: bool
     cell_m: float
@@ -57,6 +59,7 @@ class _Sheet:
 
 
 def box_around(region: Region, margin: float) -> Box:
+    """The region's box in degrees, widened by `margin` metres."""
     west, south, east, north = region.geometry.bounds
     up = math.degrees(margin / earth.EARTH_RADIUS_M)
     across = up / max(0.05, math.cos(math.radians(max(abs(south), abs(north)))))
@@ -64,11 +67,11 @@ def box_around(region: Region, margin: float) -> Box:
 
 
 def mosaic(found: Iterable[Found], region: Region, box: Box, source: str = "", *, is_surface: bool = False) -> Terrain:
-    """The finest patch sets the cells. Where patches overlap, the finer gives the height, and of equals the first.
+    """Join patches into one terrain, with the finest one's cells. Where they overlap, the finer or the first wins.
 
     A source that `is_surface` is known to hold no sea floor.
     """
-    sheets: list[_Sheet] = []
+    merged_grids: list[_MergedGrid] = []
     elsewhere: list[Elsewhere] = []
     unused: list[Unused] = []
     for patch in found:
@@ -77,16 +80,16 @@ def mosaic(found: Iterable[Found], region: Region, box: Box, source: str = "", *
         elif isinstance(patch, Unused):
             unused.append(patch)
         else:
-            sheet = _sheet_for(patch, sheets, box)
-            sheet.fill(_warped(patch, sheet.grid), [patch.label] if patch.label else [], patch.notes)
-    if unused and not sheets and not elsewhere:
+            merged = _merged_grid_for(patch, merged_grids, box)
+            merged.fill(_warped(patch, merged.grid), [patch.label] if patch.label else [], patch.notes)
+    if unused and not merged_grids and not elsewhere:
         raise InputError(unused[0].reason)
-    if not sheets:
+    if not merged_grids:
         raise _wrong_place(region, elsewhere)
-    best, *others = sorted(sheets, key=lambda sheet: (not sheet.labels, sheet.is_doubtful, sheet.cell_m))
-    for sheet in others:
-        whole = Patch("", sheet.heights, sheet.grid.transform, LONLAT)
-        best.fill(_warped(whole, best.grid), sheet.labels, sheet.notes)
+    best, *others = sorted(merged_grids, key=lambda merged: (not merged.labels, merged.is_doubtful, merged.cell_m))
+    for merged in others:
+        whole = Patch("", merged.heights, merged.grid.transform, WGS84)
+        best.fill(_warped(whole, best.grid), merged.labels, merged.notes)
     rounded = (best.heights / HEIGHT_STEP_M).round() * np.float32(HEIGHT_STEP_M)
     heights, sea_notes = (rounded, []) if is_surface else at_water_level(rounded, best.grid, region)
     if np.isnan(heights[best.grid.touched_by(region.geometry)]).all():
@@ -102,35 +105,37 @@ def _left_out(unused: list[Unused]) -> list[str]:
     return [say("These files give no heights, and were left out: {names}.", names=names)]
 
 
-def _sheet_for(patch: Patch, sheets: list[_Sheet], box: Box) -> _Sheet:
-    """The sheet of patches like this one, which is added to `sheets` if it is the first."""
-    to_degrees = pyproj.Transformer.from_crs(patch.crs, LONLAT, always_xy=True)
+def _merged_grid_for(patch: Patch, merged_grids: list[_MergedGrid], box: Box) -> _MergedGrid:
+    """The merged grid of patches like this one. A new one is added to `merged_grids` if there is none."""
+    to_degrees = pyproj.Transformer.from_crs(patch.crs, WGS84, always_xy=True)
     corners = np.column_stack(to_degrees.transform(*(patch.transform @ (np.zeros(2), np.array([0.0, 1.0])))))
     cell_m = float(np.nan_to_num(earth.distance(*corners)[0], nan=_FINEST_M))
-    for sheet in sheets:
-        if sheet.is_doubtful == patch.is_doubtful and math.isclose(sheet.cell_m, cell_m, rel_tol=0.05):
-            return sheet
+    for merged in merged_grids:
+        if merged.is_doubtful == patch.is_doubtful and math.isclose(merged.cell_m, cell_m, rel_tol=0.05):
+            return merged
     grid, notes = _grid_for(patch, cell_m, box)
     empty = np.full((grid.rows, grid.columns), np.nan, dtype=np.float32)
-    sheets.append(_Sheet(patch.is_doubtful, cell_m, grid, empty, notes))
-    return sheets[-1]
+    merged_grids.append(_MergedGrid(patch.is_doubtful, cell_m, grid, empty, notes))
+    return merged_grids[-1]
 
 
 def _grid_for(patch: Patch, cell_m: float, box: Box) -> tuple[Grid, list[str]]:
-    """A patch in degrees keeps its own cells, so that no height changes."""
+    """A grid over the box, and notes. A patch in degrees keeps its own cells, so that no height changes."""
     west, south, east, north = box
     own = patch.transform
     if patch.crs.is_geographic and not (own.b or own.d):
-        left, top, width, height = own.c, own.f, abs(own.a), abs(own.e)
+        left, top = own.c, own.f
+        width, height = abs(own.a), abs(own.e)
     else:
-        left, top, height = west, north, math.degrees(cell_m / earth.EARTH_RADIUS_M)
+        left, top = west, north
+        height = math.degrees(cell_m / earth.EARTH_RADIUS_M)
         width = height / math.cos(math.radians((south + north) / 2))
     cells = (east - west) / width * (north - south) / height
     stride = math.ceil(max(_FINEST_M / max(cell_m, 1e-3), math.sqrt(cells / MOST_CELLS)))
     width, height = stride * width, stride * height
     left, top = left + width * math.floor((west - left) / width), top + height * math.ceil((north - top) / height)
     grid = Grid(
-        left, top, width, height, *(max(2, math.ceil(n)) for n in ((east - left) / width, (top - south) / height))
+        left, top, width, height, max(2, math.ceil((east - left) / width)), max(2, math.ceil((top - south) / height))
     )
     size = units.length(grid.cell_m)
     if grid.cell_m > 150:
@@ -139,16 +144,17 @@ def _grid_for(patch: Patch, cell_m: float, box: Box) -> tuple[Grid, list[str]]:
 
 
 def _warped(patch: Patch, grid: Grid) -> np.ndarray:
+    """The patch's heights, resampled onto the grid."""
     from rasterio.warp import Resampling, reproject
 
     # Datums differ by less than a cell, and between two systems in degrees GDAL would wrap the longitudes.
-    crs = LONLAT if patch.crs.is_geographic else patch.crs
+    crs = WGS84 if patch.crs.is_geographic else patch.crs
     given: dict[str, Any] = {"src_transform": patch.transform, "src_crs": crs.to_wkt(), "src_nodata": np.nan}
     return reproject(
         patch.heights,
         np.full((grid.rows, grid.columns), np.nan, dtype=np.float32),
         dst_transform=grid.transform,
-        dst_crs=LONLAT.to_wkt(),
+        dst_crs=WGS84.to_wkt(),
         dst_nodata=np.nan,
         resampling=Resampling.bilinear,
         **given,

@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from erbcore.language.message import Message, say
+from erbcore.language.message import say, say_marked
 from erbcore.model.errors import InputError
-from erbcore.readers.elevation.tiles import Box, Found, Unused, picture, read_raster, read_srtm
-from erbcore.readers.formats import packed
-from erbcore.readers.formats.candidate import Allowance, Candidate, no_layers
-from erbcore.readers.formats.raster import TIFF_MAGIC
+from erbcore.readers.elevation.tiles import Found, Unused, picture, read_raster, read_srtm
+from erbcore.readers.formats import archives
+from erbcore.readers.formats.input_file import InputFile, Unpacked
+from erbcore.readers.formats.large_files import Box
+from erbcore.readers.formats.rasters.opening import TIFF_MAGIC
 from erbcore.readers.formats.refusals import REFUSALS
 from erbcore.readers.layer import Source
 
 _RAW = (".bil", ".flt")
 _GRIDS = (".tif", ".tiff", ".asc", ".hgt", *_RAW)
 _OTHER_ARCHIVES = [refusal for refusal in REFUSALS if {".7z", ".rar", ".xz"} & set(refusal.endings)]
-ENDINGS = (*_GRIDS, ".zip", ".tar", *packed.GZIP_ENDINGS, *(end for row in _OTHER_ARCHIVES for end in row.endings))
+ENDINGS = (*_GRIDS, ".zip", ".tar", *archives.GZIP_ENDINGS, *(end for row in _OTHER_ARCHIVES for end in row.endings))
 SIDECARS = (".prj", ".hdr")
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"BM", b"%PDF")
 # How the names end of the layers that come with heights: ALOS's, ASTER's and Copernicus's masks and previews, what a
@@ -28,8 +29,8 @@ _OTHER_LAYER = re.compile(
 )
 
 
-def patches(sources: Sequence[Source], box: Box, allowance: Allowance, depth: int = 0) -> Iterator[Found]:
-    """What each file gives within the box."""
+def patches(sources: Sequence[Source], box: Box, unpacked: Unpacked, depth: int = 0) -> Iterator[Found]:
+    """For each file, its heights within the box, or why it has none there. Archives are opened."""
     beside = {source.name.lower(): source for source in sources if source.ending in SIDECARS}
     files = [source for source in sources if source.ending not in SIDECARS]
     if not files:
@@ -43,15 +44,15 @@ def patches(sources: Sequence[Source], box: Box, allowance: Allowance, depth: in
             )
             yield Unused(source.label, reason)
             continue
-        file = Candidate(source, source.read(), allowance, depth, list, no_layers)
-        if (members := packed.members_of(file)) is not None:
-            yield from patches(members, box, allowance, depth + 1)
+        file = InputFile(source, source.read(), unpacked, depth)
+        if (members := archives.members_of(file)) is not None:
+            yield from patches(members, box, unpacked, depth + 1)
         else:
             stem = source.name.lower().removesuffix(source.ending)
             yield _read(file, box, {end: beside[stem + end].read() for end in SIDECARS if stem + end in beside})
 
 
-def _read(file: Candidate, box: Box, sidecars: dict[str, bytes]) -> Found:
+def _read(file: InputFile, box: Box, sidecars: dict[str, bytes]) -> Found:
     if file.data.startswith(TIFF_MAGIC):
         return file.read_isolated(read_raster, "GTiff", box, sidecars)
     if re.match(r"(?i)(ncols|nrows|xllc)", file.head):
@@ -68,7 +69,7 @@ def _read(file: Candidate, box: Box, sidecars: dict[str, bytes]) -> Found:
         )
     for refusal in _OTHER_ARCHIVES:
         if refusal.recognises(file):
-            return Unused(file.label, Message(refusal.template, None, {"file": file.label}))
+            return Unused(file.label, say_marked(refusal.template, file=file.label))
     if ".hgt" in file.label.lower():
         return read_srtm(file, box)
     if file.data.startswith(_PICTURES):

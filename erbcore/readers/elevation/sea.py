@@ -55,7 +55,7 @@ def at_water_level(heights: np.ndarray, grid: Grid, region: Region) -> tuple[np.
 
 
 def _is_sea(heights: np.ndarray, grid: Grid, town: Bools) -> Bools:
-    """Each connected hollow below 0 m is sea, unless its size or the town's place in it shows that it is land."""
+    """Which cells are sea: each connected hollow below 0 m, unless its size or the town's place in it shows land."""
     from scipy import ndimage
 
     hollows, count = ndimage.label(heights < 0)

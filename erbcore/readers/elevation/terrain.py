@@ -13,12 +13,13 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
+from erbcore.readers.crs import WGS84
 from erbcore.readers.elevation import download
 from erbcore.readers.elevation.mosaic import box_around, mosaic
 from erbcore.readers.elevation.packages import ENDINGS, SIDECARS, patches
-from erbcore.readers.elevation.tiles import LONLAT, Patch
+from erbcore.readers.elevation.tiles import Patch
 from erbcore.readers.files import PathLike, read_file
-from erbcore.readers.formats.candidate import Allowance
+from erbcore.readers.formats.input_file import Unpacked
 from erbcore.readers.layer import Source
 
 DOWNLOAD = "download"
@@ -55,22 +56,22 @@ def read_terrain(
 
 def terrain_from(sources: Sequence[Source], region: Region, margin: float = MARGIN_M) -> Terrain:
     box = box_around(region, margin)
-    # Each file that was named has an allowance of its own: a large town may take dozens of zipped tiles.
+    # Each file that was named has an unpacked of its own: a large town may take dozens of zipped tiles.
     sidecars = [source for source in sources if source.ending in SIDECARS]
     sets = [[source, *sidecars] for source in sources if source.ending not in SIDECARS] or [sidecars]
-    return mosaic((patch for own in sets for patch in patches(own, box, Allowance())), region, box)
+    return mosaic((patch for own in sets for patch in patches(own, box, Unpacked())), region, box)
 
 
 def joined_terrain(terrains: Sequence[Terrain], region: Region) -> Terrain:
     """One terrain from several that were read apart. Where they overlap, the finer gives the height."""
     corners = np.array([terrain.grid.bounds for terrain in terrains])
     box = (*corners[:, :2].min(0), *corners[:, 2:].max(0))
-    parts = (Patch(own.source, own.heights, own.grid.transform, LONLAT, own.notes) for own in terrains)
+    parts = (Patch(own.source, own.heights, own.grid.transform, WGS84, own.notes) for own in terrains)
     return mosaic(parts, region, box, joined((own.source for own in terrains), "; "), is_surface=True)
 
 
 def margin_for(reach: float | None, has_lists: bool) -> float:
-    """Listed towers and sites may stand as far outside as a path is long."""
+    """The metres of terrain to read around a region. Listed towers and sites may stand a whole path outside it."""
     return max(MARGIN_M, float(longest_path(reach or 0.0)) if has_lists else min(1.5 * (reach or 0), LONGEST_PATH_M))
 
 

@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 import pyproj
+from affine import Affine
 
 from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.terrain import MOST_CELLS
-from erbcore.readers.crs import parse_crs
+from erbcore.readers.crs import WGS84, parse_crs
 from erbcore.readers.elevation.values import clear_collars, metres_per_unit, plausible
-from erbcore.readers.formats.candidate import Candidate
-from erbcore.readers.formats.raster import Driver, open_raster
+from erbcore.readers.formats.input_file import InputFile
+from erbcore.readers.formats.large_files import Box
+from erbcore.readers.formats.rasters.opening import Driver, is_georeferenced, open_raster
 from erbcore.readers.text import decode
 
-Box = tuple[float, float, float, float]
-
-LONLAT = pyproj.CRS(4326)
 _MOST_CELLS_READ = 250_000_000
 # As published, these have no collar: their 0 is the sea, even under a cliff.
 _WHOLE_TILE = r"Copernicus_DSM_\w+_DEM\.tif|ALPSMLC30_\w+_DSM\.tif"
@@ -67,10 +66,10 @@ def picture(label: str) -> Unused:
     return Unused(label, reason)
 
 
-def read_srtm(file: Candidate, box: Box) -> Patch | Elsewhere:
-    from rasterio import Affine
+def read_srtm(file: InputFile, box: Box) -> Patch | Elsewhere:
 
-    corner, side = re.search(r"(?i)([NS])(\d\d)([EW])(\d\d\d)", file.label), math.isqrt(len(file.data) // 2)
+    corner = re.search(r"(?i)([NS])(\d\d)([EW])(\d\d\d)", file.label)
+    side = math.isqrt(len(file.data) // 2)
     if side not in (1201, 3601) or 2 * side**2 != len(file.data):
         raise InputError(say("{file} is cut off, or is no SRTM tile. Download it again.", file=file.label))
     if not corner:
@@ -79,16 +78,17 @@ def read_srtm(file: Candidate, box: Box) -> Patch | Elsewhere:
         )
     south, west = (int(corner[k + 1]) * (-1 if corner[k].upper() in "SW" else 1) for k in (1, 3))
     west += 360 * round(((box[0] + box[2]) / 2 - west) / 360)
-    if not _meet(box, (west, south, west + 1, south + 1)):
+    if not _overlap(box, (west, south, west + 1, south + 1)):
         return Elsewhere(file.label, (west + 0.5, south + 0.5))
-    step, heights = 1 / (side - 1), np.frombuffer(file.data, ">i2").reshape(side, side).astype(np.float32)
+    step = 1 / (side - 1)
+    heights = np.frombuffer(file.data, ">i2").reshape(side, side).astype(np.float32)
     transform = Affine(step, 0, west - step / 2, 0, -step, south + 1 + step / 2)
-    return Patch(file.label, plausible(heights), transform, LONLAT)
+    return Patch(file.label, plausible(heights), transform, WGS84)
 
 
-def read_raster(file: Candidate, driver: Driver, box: Box, sidecars: dict[str, bytes]) -> Found:
-    """`sidecars` holds the `.prj` and the `.hdr` that go with the file, by their endings."""
-    from rasterio import Affine
+def read_raster(file: InputFile, driver: Driver, box: Box, sidecars: dict[str, bytes]) -> Found:
+    """A raster's heights within the box. `sidecars` holds its `.prj` and `.hdr`, by their endings."""
+
     from rasterio.windows import Window
 
     prj = decode(sidecars.get(".prj", b""))[0].strip()
@@ -100,24 +100,22 @@ def read_raster(file: Candidate, driver: Driver, box: Box, sidecars: dict[str, b
         if dataset.count > 2 or (is_8_bit and dataset.colorinterp[0].name == "palette"):
             return picture(file.label)
         transform = dataset.transform
-        if transform.is_identity or transform.is_degenerate or not np.isfinite(transform[:6]).all():
+        if not is_georeferenced(dataset):
             raise InputError(
                 say("{file} does not say where on earth it lies. Export it as a GeoTIFF.", file=file.label)
             )
         stated = dataset.crs.to_wkt() if dataset.crs else prj
         extent = _box_of(transform, (0, 0, dataset.width, dataset.height))
-        crs, notes = (parse_crs(stated), []) if stated else _guessed(file.label, extent, box)
+        crs, notes = (parse_crs(stated), []) if stated else _guessed_crs(file.label, extent, box)
         middle = (extent[0] + extent[2]) / 2, (extent[1] + extent[3]) / 2
         if crs.is_geographic:
             transform = Affine.translation(360 * round(((box[0] + box[2]) / 2 - middle[0]) / 360), 0) @ transform
         left, top, right, bottom = np.nan_to_num(_box_of(~transform, _projected(box, crs)), posinf=-9, neginf=-9)
         left, top = max(0, math.floor(left) - 2), max(0, math.floor(top) - 2)
-        columns, rows = (
-            min(dataset.width, math.ceil(right) + 2) - left,
-            min(dataset.height, math.ceil(bottom) + 2) - top,
-        )
+        columns = min(dataset.width, math.ceil(right) + 2) - left
+        rows = min(dataset.height, math.ceil(bottom) + 2) - top
         if min(columns, rows) <= 0:
-            return Elsewhere(file.label, pyproj.Transformer.from_crs(crs, LONLAT, always_xy=True).transform(*middle))
+            return Elsewhere(file.label, pyproj.Transformer.from_crs(crs, WGS84, always_xy=True).transform(*middle))
         if columns * rows > _MOST_CELLS_READ:
             raise InputError(
                 say(
@@ -151,13 +149,14 @@ def read_raster(file: Candidate, driver: Driver, box: Box, sidecars: dict[str, b
     return Patch(file.label, heights, transform, crs, tuple(notes), is_8_bit or not (np.abs(heights) > 0).any())
 
 
-def _guessed(label: str, extent: Box, box: Box) -> tuple[pyproj.CRS, list[str]]:
+def _guessed_crs(label: str, extent: Box, box: Box) -> tuple[pyproj.CRS, list[str]]:
+    """For a raster that states no system: degrees if its extent fits them, else the box's UTM zone. And a note."""
     if max(map(abs, extent[::2])) <= 361 and max(map(abs, extent[1::2])) <= 91:
-        return LONLAT, [say("{file} states no coordinate system. Took it as longitude and latitude.", file=label)]
+        return WGS84, [say("{file} states no coordinate system. Took it as longitude and latitude.", file=label)]
     lon, lat = earth.longitudes_near([(box[0] + box[2]) / 2, (box[1] + box[3]) / 2], 0.0)[0]
     zone = int((lon + 180) // 6) % 60 + 1
     utm = pyproj.CRS((32700 if lat < 0 else 32600) + zone)
-    if not _meet(extent, _projected(box, utm)):
+    if not _overlap(extent, _projected(box, utm)):
         raise InputError(
             say("{file} states no coordinate system. Zip it with its .prj, or export it as a GeoTIFF.", file=label)
         )
@@ -168,15 +167,16 @@ def _projected(box: Box, crs: pyproj.CRS) -> Box:
     if crs.is_geographic:
         return box
     x, y = np.meshgrid(np.linspace(box[0], box[2], 9), np.linspace(box[1], box[3], 9))
-    x, y = pyproj.Transformer.from_crs(LONLAT, crs, always_xy=True).transform(x, y)
+    x, y = pyproj.Transformer.from_crs(WGS84, crs, always_xy=True).transform(x, y)
     return x.min(), y.min(), x.max(), y.max()
 
 
 def _box_of(transform: Any, box: Box) -> Box:
+    """The box around the four corners of `box`, once they are transformed."""
     with np.errstate(all="ignore"):
         x, y = transform @ (np.array(box)[[0, 2, 0, 2]], np.array(box)[[1, 1, 3, 3]])
     return x.min(), y.min(), x.max(), y.max()
 
 
-def _meet(one: Box, other: Box) -> bool:
+def _overlap(one: Box, other: Box) -> bool:
     return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]

@@ -19,7 +19,7 @@ _STEEP_SHORE = 20
 
 
 def metres_per_unit(dataset: Any, wkt: str, prj: str, label: str) -> tuple[float, list[str]]:
-    """As the band, an Arc/Info `.prj` or the vertical system states it; failing those, as the ground is measured."""
+    """The heights' unit in metres, as the band, `.prj` or vertical system states it, else as the ground's."""
     tags = {key.lower(): value for key, value in (dataset.tags() | dataset.tags(1)).items()}
     names = [dataset.units[0], tags.get("units"), tags.get("unit"), *re.findall(r"(?im)^zunits\s+(\w+)", prj)]
     crs = pyproj.CRS(wkt or 4326)
@@ -39,7 +39,7 @@ def metres_per_unit(dataset: Any, wkt: str, prj: str, label: str) -> tuple[float
 
 
 def plausible(heights: np.ndarray) -> np.ndarray:
-    """Files mark their voids with -999, -9999, -32768 or -3.4e38, and do not always say so."""
+    """The heights with NaN for voids, which files mark with -9999, -32768 and the like without always saying so."""
     is_height = (heights >= _DEEPEST_SEA_M) & (heights <= HIGHEST_M) & ~np.isin(heights, _VOID_MARKS)
     return np.where(is_height, heights, np.float32(np.nan))
 
@@ -57,6 +57,7 @@ def clear_collars(values: np.ndarray, label: str) -> list[str]:
 
 
 def _clear(values: np.ndarray, mark: float, label: str) -> Iterator[str]:
+    """Set to NaN each stretch of `mark` that cliffs surround, and yield notes."""
     from scipy import ndimage
 
     stretches, count = ndimage.label(values == mark)

@@ -13,7 +13,7 @@ _ROWS_SEEN = 50
 
 def seems_to_have_positions(layer: Layer) -> bool:
     if layer.shapes is not None:
-        return bool(shapely.get_num_coordinates(layer.shapes).any())
+        return layer.has_shapes
     return names_a_position(list(layer.table.columns)) or _has_shapes_in_cells(layer)
 
 

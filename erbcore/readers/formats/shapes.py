@@ -18,15 +18,18 @@ class ShapeBuilder:
 
     @property
     def notes(self) -> list[str]:
-        closed: list[str] = [say_n("Closed {n:,} open ring.", "Closed {n:,} open rings.", self._closed)]
-        dropped: list[str] = [
-            say_n(
-                "Left out {n:,} ring with fewer than three corners.",
-                "Left out {n:,} rings with fewer than three corners.",
-                self._dropped,
+        notes: list[str] = []
+        if self._closed:
+            notes.append(say_n("Closed {n:,} open ring.", "Closed {n:,} open rings.", self._closed))
+        if self._dropped:
+            notes.append(
+                say_n(
+                    "Left out {n:,} ring with fewer than three corners.",
+                    "Left out {n:,} rings with fewer than three corners.",
+                    self._dropped,
+                )
             )
-        ]
-        return closed * bool(self._closed) + dropped * bool(self._dropped)
+        return notes
 
     def point(self, position: Any) -> shapely.Geometry:
         return shapely.Point(_positions([position])[0]) if len(position) else shapely.Point()
@@ -46,10 +49,14 @@ class ShapeBuilder:
         return shapely.Polygon(kept[0], kept[1:]) if kept else shapely.Polygon()
 
     def nested_rings(self, rings: Any) -> shapely.Geometry | None:
-        """Shells and holes in any order. A hole lies in a shell, and runs the other way or lies wholly within."""
+        """Polygons from shells and holes in any order.
+
+        A ring in a shell is a hole if it runs the other way, or lies wholly within.
+        """
         faces = [face for ring in rings if not (face := self.polygon([ring])).is_empty]
         faces.sort(key=lambda face: -face.area)
-        tree, is_anticlockwise = shapely.STRtree(faces), [face.exterior.is_ccw for face in faces]
+        tree = shapely.STRtree(faces)
+        is_anticlockwise = [face.exterior.is_ccw for face in faces]
         shapely.prepare(faces)
         holes: dict[int, list[Any]] = {}
         for number, face in enumerate(faces):
@@ -60,10 +67,10 @@ class ShapeBuilder:
                 holes[around].append(face.exterior)
             else:
                 holes[number] = []
-        return gathered([shapely.Polygon(faces[shell].exterior, within) for shell, within in holes.items()])
+        return one_geometry([shapely.Polygon(faces[shell].exterior, within) for shell, within in holes.items()])
 
 
-def gathered(parts: list[shapely.Geometry | None]) -> shapely.Geometry | None:
+def one_geometry(parts: list[shapely.Geometry | None]) -> shapely.Geometry | None:
     """One geometry for a feature's parts."""
     real = [part for part in parts if part is not None and not part.is_empty]
     if len(real) <= 1:

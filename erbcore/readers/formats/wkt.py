@@ -9,7 +9,7 @@ import shapely
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
-from erbcore.readers.formats.candidate import Candidate
+from erbcore.readers.formats.input_file import MALFORMED, InputFile, refusing
 from erbcore.readers.layer import Layer
 from erbcore.readers.text import decode
 
@@ -18,11 +18,11 @@ _START = re.compile(rf'"?(?:SRID=(\d{{1,9}});)?(?={_KIND}\s*+Z?M?\s*+\(\s*+[-+.\
 _OTHER_CELLS = re.compile(r'\)"?[ ]*+(?:[;|\t]\S|,[ ]*+[^\s(A-Za-z])|\)",')
 
 
-def is_wkt(file: Candidate) -> bool:
+def is_wkt(file: InputFile) -> bool:
     return bool(_START.match(file.head)) and not _OTHER_CELLS.search(file.head)
 
 
-def wkt_layers(file: Candidate) -> list[Layer]:
+def wkt_layers(file: InputFile) -> list[Layer]:
     text, notes = decode(file.data)
     limits.check_vertices(text.count(",") + text.count("(") // 2, file.label)
     letters = np.frombuffer(re.sub(r"[^()]+", "", text).encode(), dtype=np.uint8)
@@ -30,25 +30,24 @@ def wkt_layers(file: Candidate) -> list[Layer]:
     # GEOS would crash on it.
     limits.check_nesting(int(depths.max(initial=0)), file.label)
     limits.check_rows(int((depths == 0).sum()), file.label)
-    texts, codes, start = [], [], 0
+    texts = []
+    codes = []
+    start = 0
     for bracket, depth in zip(re.finditer(r"[()]", text), depths, strict=True):
         if depth == 0:
-            piece, start = text[start : bracket.end()].lstrip('" \t\r\n,;'), bracket.end()
+            piece = text[start : bracket.end()].lstrip('" \t\r\n,;')
+            start = bracket.end()
             prefix = _START.match(piece)
             texts.append(piece[prefix.end() :] if prefix else piece)
-            codes += [f"EPSG:{prefix[1]}"] if prefix and prefix[1] else []
-    try:
-        with np.errstate(all="ignore"):
-            shapes = shapely.from_wkt(np.array(texts, dtype=object), on_invalid="fix")
-    except (NotImplementedError, shapely.errors.GEOSException, ValueError):
-        shapes = np.array([None])
+            if prefix and prefix[1]:
+                codes.append(f"EPSG:{prefix[1]}")
+    problem = say(
+        "{file} is WKT that is cut off or malformed, or has curves. Export it as GeoJSON or a GeoPackage.",
+        file=file.label,
+    )
+    with refusing(problem, (NotImplementedError, *MALFORMED)), np.errstate(all="ignore"):
+        shapes = shapely.from_wkt(np.array(texts, dtype=object), on_invalid="fix")
     if shapely.is_missing(shapes).any() or text[start:].strip('" \t\r\n,;\x00\x1a') or len(set(codes)) > 1:
-        raise InputError(
-            say(
-                "{file} is WKT that is cut off or malformed, or has curves. Export it as GeoJSON or a GeoPackage.",
-                file=file.label,
-            )
-        )
-    return [
-        Layer(file.source.stem, pd.DataFrame(index=range(len(shapes))), shapes, min(codes, default=None), notes=notes)
-    ]
+        raise InputError(problem)
+    table = pd.DataFrame(index=range(len(shapes)))
+    return [Layer(file.source.stem, table, shapes, min(codes, default=None), notes=notes)]

@@ -7,8 +7,9 @@ import pandas as pd
 
 from erbcore.language.message import joined, say
 from erbcore.model.errors import InputError
+from erbcore.readers.selection import has_column
 from erbcore.readers.tables.columns import words_of
-from erbcore.readers.text import as_text, folded, suggestion
+from erbcore.readers.text import as_text, suggestion
 
 HOW_TO_JOIN = say(
     "If the map of the tracts and their table are apart, put both in one zip, and they are joined on their code. "
@@ -47,6 +48,6 @@ def codes_in(cells: pd.Series) -> pd.Series:
 
 def refuse_bare_tracts(table: pd.DataFrame, weight: str | None, notes: Sequence[str]) -> None:
     """Refuse a map of tracts that lacks the `weight` column. The reader's `notes` tell why no table was joined."""
-    if weight and folded(weight) not in map(folded, table.columns) and tract_column(table):
+    if weight and not has_column(table, weight) and tract_column(table):
         problem = say("There is no column {name!r}.", name=weight)
         raise InputError(joined([problem, suggestion(weight, table.columns), *notes, HOW_TO_JOIN]))

@@ -31,6 +31,7 @@ def looks_like_a_shape(text: str) -> bool:
 
 
 def holds_shapes(cells: pd.Series) -> bool:
+    """Whether most of a column's first texts are WKT or GeoJSON."""
     texts = list(itertools.islice((cell for cell in cells.to_numpy() if isinstance(cell, str) and cell), 200))
     kinds = [_kind(text) for text in texts if len(text) > 4]
     return 2 * sum(map(bool, kinds)) > len(kinds)
@@ -38,7 +39,9 @@ def holds_shapes(cells: pd.Series) -> bool:
 
 def shapes_in(cells: pd.Series, layer: str) -> tuple[Geometries, str | None]:
     """The shapes, and the coordinate system if they state one. A broken point is a row with no position."""
-    shapes, crs, vertices = np.full(len(cells), None, dtype=object), None, 0
+    shapes = np.full(len(cells), None, dtype=object)
+    crs = None
+    vertices = 0
     for position, written in enumerate(cells.to_numpy()):
         cell = written.replace("\xa0", " ").lstrip() if isinstance(written, str) else ""
         if not (kind := _kind(cell)):
@@ -74,7 +77,9 @@ def _kind(text: str) -> str:
     if wkt := _WKT.match(text):
         return wkt[2]
     named = _GEOJSON.match(text) and _GEOJSON_TYPES.search(text)
-    return named[0] if named else "GeoJSON" if _GEOJSON.match(text) and "coordinates" in text else ""
+    if named:
+        return named[0]
+    return "GeoJSON" if _GEOJSON.match(text) and "coordinates" in text else ""
 
 
 def _from_wkt(text: str) -> shapely.Geometry:

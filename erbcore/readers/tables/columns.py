@@ -50,10 +50,11 @@ _STATION_NAMES = (
 
 
 def words_of(heading: object) -> list[str]:
+    """A heading's words, folded, with camelCase split."""
     return re.findall(r"[a-z]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_text(heading)[:60])))
 
 
-def column_named(headings: Iterable[Any], names: set[str]) -> Any:
+def _column_named(headings: Iterable[Any], names: set[str]) -> Any:
     """The shortest heading with one of the names as a word, or None."""
     found = [heading for heading in headings if names & set(words_of(heading)) and len(words_of(heading)) <= 5]
     found = [heading for heading in found if not {"name", "nome"} & set(words_of(heading))]
@@ -61,15 +62,17 @@ def column_named(headings: Iterable[Any], names: set[str]) -> Any:
 
 
 def unnamed(position: int) -> str:
+    """The name given to a column with no heading."""
     return f"column {position}"
 
 
 def degree_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:
-    return _pair(headings, _LONGITUDE, _LATITUDE) or _twins(headings)
+    """The headings of longitude and latitude, or None."""
+    return _pair(headings, _LONGITUDE, _LATITUDE) or _twin_headings(headings)
 
 
-def _twins(headings: Sequence[Any]) -> tuple[Any, Any] | None:
-    """Headings such as Sitelng and Sitelat, which differ only in the axis. Either alone could be any word."""
+def _twin_headings(headings: Sequence[Any]) -> tuple[Any, Any] | None:
+    """Two headings that differ only in the axis, such as Sitelng and Sitelat. Either alone could be any word."""
     across, up = (
         {axis.sub("|", run, 1): heading for heading in headings[::-1] if axis.search(run := "".join(words_of(heading)))}
         for axis in _AXES
@@ -79,13 +82,14 @@ def _twins(headings: Sequence[Any]) -> tuple[Any, Any] | None:
 
 
 def _part_words(heading: object) -> set[str]:
-    """The words beside the axis, also where they are run together with it. Signs count as their words."""
+    """A heading's words other than its axis, such as "min" of LatMin. Signs such as ° count as their words."""
     signs = re.findall(r"''|[°º'′\"″]", as_text(heading))
     words = _AXES[1].sub(" ", _AXES[0].sub(" ", " ".join(words_of(heading)))).split()
     return {*words, *(_PART_SIGNS[sign] for sign in signs)}
 
 
 def is_angle_part(cell: object) -> bool:
+    """Whether a heading names only degrees, minutes, seconds or a hemisphere."""
     words = _part_words(cell) if isinstance(cell, str) and len(cell) < 20 else set()
     return bool(words) and words - {"o", "n", "e", "w", "l"} <= _DEGREES | _MINUTES | _SECONDS | _SIDES
 
@@ -112,7 +116,8 @@ def angle_parts(headings: Sequence[str], column: str, other: str) -> tuple[str, 
     bare = [heading for heading in following if is_angle_part(heading)]
     minutes, seconds = first(own + bare, _MINUTES), first(own + bare, _SECONDS)
     # Without any headings, every column is nameless.
-    finer = list(dict.fromkeys(minutes + seconds)) if minutes else (own or nameless)[:2] * any(axes(column))
+    guessed = (own or nameless)[:2] if any(axes(column)) else []
+    finer = list(dict.fromkeys(minutes + seconds)) if minutes else guessed
     before = [heading for heading in headings[: start - 1][-1:] if is_angle_part(heading)]
     return column, finer, own + bare + nameless + before
 
@@ -126,19 +131,20 @@ def are_west_and_south(x: str, y: str) -> tuple[bool, bool]:
 
 
 def grid_columns(headings: Sequence[Any]) -> tuple[Any, Any] | None:
+    """The headings of easting and northing, or None."""
     initials = [heading for heading in headings if set(words_of(heading)) <= {"e", "n", "utm", "coord", "m"}]
     return _pair(headings, _EAST, _NORTH) or _pair(initials, {"e"}, {"n"})
 
 
 def _pair(headings: Sequence[Any], across: set[str], up: set[str]) -> tuple[Any, Any] | None:
-    x, y = column_named(headings, across), column_named(headings, up)
+    x, y = _column_named(headings, across), _column_named(headings, up)
     return None if x is None or y is None or x == y else (x, y)
 
 
 def joint_column(headings: Sequence[Any]) -> Any:
     """A column that holds both coordinates in each cell."""
     both = [h for h in headings if _LATITUDE & set(words_of(h)) and _LONGITUDE & set(words_of(h))]
-    return both[0] if both else column_named(headings, _BOTH)
+    return both[0] if both else _column_named(headings, _BOTH)
 
 
 def hints_at_a_place(heading: object) -> bool:
@@ -146,6 +152,7 @@ def hints_at_a_place(heading: object) -> bool:
 
 
 def names_a_position(row: Sequence[Any]) -> bool:
+    """Whether these cells, taken as headings, name coordinates or a geometry."""
     cells = [cell for cell in row[:200] if isinstance(cell, str) and len(cell) <= 60 and not _FRACTION.search(cell)]
     if degree_columns(cells) or grid_columns(cells):
         return True
@@ -166,12 +173,12 @@ def names_a_network_code(heading: object) -> bool:
 
 
 def names_a_service_code(heading: object) -> bool:
-    """Anatel's number for what a station is licensed to do."""
+    """Whether a heading is of Anatel's number for what a station is licensed to do."""
     return "".join(words_of(heading)) in _SERVICE_CODES
 
 
 def station_name_columns(headings: Sequence[Any]) -> list[Any]:
-    """A station's number, its name, its address and last any code. Never what many share, such as their town."""
+    """The headings that can name a station, best first: its number, its name, its address, any code."""
     own = {heading: "".join(words_of(heading)) for heading in headings if not names_an_operator(heading)}
     return [heading for pattern in _STATION_NAMES for heading in own if re.fullmatch(pattern, own[heading])]
 

@@ -43,7 +43,7 @@ def _tree(wkt: str) -> _Node:
 
 
 def _shape(node: _Node, bare: str) -> shapely.Geometry:
-    """`bare` is what brackets without a keyword stand for here."""
+    """The geometry of a node. `bare` is the kind that brackets without a keyword stand for here."""
     keyword, members = node
     kind = keyword or bare
     if kind in ("POLYGON", "CURVEPOLYGON"):
@@ -76,11 +76,12 @@ def _positions(texts: list[str]) -> Floats:
 
 
 def _arc(start: Floats, through: Floats, end: Floats) -> Floats:
-    """Without its start. In the complex plane, with the start at 0."""
+    """Points along the arc through three positions, without the first. It is worked out in the complex plane."""
     middle, last = complex(*(through - start)), complex(*(end - start))
     turn = (middle.conjugate() * last).imag
     if last == 0:
-        centre, sweep = middle / 2, 2 * np.pi
+        centre = middle / 2
+        sweep = 2 * np.pi
     elif abs(turn) <= 1e-9 * abs(middle) * abs(last):
         return np.array([through, end])
     else:

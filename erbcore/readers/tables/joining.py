@@ -11,13 +11,13 @@ from erbcore.readers import limits
 from erbcore.readers.layer import Layer
 from erbcore.readers.tables.area_codes import code_columns, codes_in, tract_column
 from erbcore.readers.tables.long_tables import LongTable
-from erbcore.readers.tables.positions import has_positions, has_shapes
+from erbcore.readers.tables.positions import has_positions
 from erbcore.readers.text import as_text, folded
 
 
 def takes_a_table(layer: Layer) -> bool:
     """Whether it is a map with a code to join on."""
-    return has_shapes(layer) and bool(_key_columns(layer))
+    return layer.has_shapes and bool(_key_columns(layer))
 
 
 def with_tables(layer: Layer, others: list[Layer]) -> Layer:
@@ -31,13 +31,13 @@ def with_tables(layer: Layer, others: list[Layer]) -> Layer:
 
 
 def _key_columns(layer: Layer) -> list[str]:
-    """Tracts are joined by their own code alone: by their town's, each would get the whole town's count."""
+    """The columns to join a map on. Tracts use only their own code: by their town's, each would get its total."""
     tracts = tract_column(layer.table)
     return [tracts] if tracts else code_columns(layer.table)
 
 
 def _shared_key(layer: Layer, other: Layer) -> tuple[str, str] | None:
-    """The map's column and the table's. Unless both are of tracts, they must have the same heading."""
+    """The map's column and the table's to join on, or None. Unless both are of tracts, they share a heading."""
     if (ours := tract_column(layer.table)) and (theirs := tract_column(other.table)):
         return ours, theirs
     headings = {folded(column): column for column in other.table}
@@ -46,6 +46,7 @@ def _shared_key(layer: Layer, other: Layer) -> tuple[str, str] | None:
 
 
 def _joined(layer: Layer, other: Layer) -> Layer:
+    """The map with the table's columns added; or unchanged, with a note that says why."""
     key = _shared_key(layer, other)
     if key is None:
         note = say(
@@ -108,4 +109,5 @@ def _without_clashes(added: pd.DataFrame, table: pd.DataFrame, name: str) -> tup
 
 
 def _agree(added: pd.Series, own: pd.Series) -> bool:
+    """Whether each added cell is empty or equals the map's own."""
     return all(as_text(cell) in ("", as_text(other)) for cell, other in zip(added, own, strict=True))

@@ -28,7 +28,9 @@ _FRACTION = re.compile(r"\d[.,]\d|[°º]")
 _PRECISE = re.compile(r"\d[.,]\d{3}|[°º]")
 
 
-class Form(Enum):
+class Notation(Enum):
+    """How a table writes its positions."""
+
     SHAPES = auto()
     PAIR = auto()
     """Both coordinates in one cell."""
@@ -37,10 +39,13 @@ class Form(Enum):
 
 
 @dataclass(frozen=True)
-class Layout:
-    """An axis has several columns if its degrees, minutes and seconds are apart. `notes` tell what was guessed."""
+class PositionColumns:
+    """The columns that hold a table's positions. `notes` tell what was guessed.
 
-    form: Form
+    An axis has several columns if its degrees, minutes and seconds are apart.
+    """
+
+    notation: Notation
     x: tuple[str, ...]
     y: tuple[str, ...] = ()
     longitude_first: bool = False
@@ -52,10 +57,10 @@ class Layout:
 
     def cells(self, table: pd.DataFrame) -> tuple[list[object], list[object]]:
         """Each row's x and y, as written."""
-        if self.form is Form.PAIR:
+        if self.notation is Notation.PAIR:
             halves = [_halves(cell, self.longitude_first) for cell in table[self.x[0]].to_numpy()]
             return [x for x, _ in halves], [y for _, y in halves]
-        x, y = _joined(table, self.x), _joined(table, self.y)
+        x, y = _angle_cells(table, self.x), _angle_cells(table, self.y)
         # No latitude lies west, so there an o stands for the degree sign.
         if any(isinstance(cell, str) and cell.endswith("o") and cell[-2:-1].isdigit() for cell in y[:100]):
             x, y = ([c.removesuffix("o") if isinstance(c, str) else c for c in cells] for cells in (x, y))
@@ -68,21 +73,27 @@ def sample_of(table: pd.DataFrame) -> pd.DataFrame:
 
 def has_layout(table: pd.DataFrame) -> bool:
     """Whether `found_layout` finds one, for any region."""
-    headings, sample = list(table.columns), sample_of(table)
+    headings = list(table.columns)
+    sample = sample_of(table)
     named = columns.degree_columns(headings) or columns.grid_columns(headings) or columns.wkt_column(table)
     return bool(named) or any(_holds_pairs(sample[column]) for column in sample)
 
 
-def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bool) -> Layout | None:
-    """`projected` says that metres are expected. A row with both a pin and an outline gives the outline for `areas`."""
-    headings, sample = list(table.columns), sample_of(table)
-    degrees, grid = columns.degree_columns(headings), columns.grid_columns(headings)
-    named = (degrees and _named_columns(sample, *degrees)) or None
-    gridded = (grid and Layout(Form.GRID, (grid[0],), (grid[1],))) or None
+def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bool) -> PositionColumns | None:
+    """The position columns, by headings and cells; or None.
+
+    `projected` says that metres are expected. With `areas`, a row's outline is preferred to its point.
+    """
+    headings = list(table.columns)
+    sample = sample_of(table)
+    degrees = columns.degree_columns(headings)
+    grid = columns.grid_columns(headings)
+    named = _degree_layout(sample, *degrees) if degrees else None
+    gridded = PositionColumns(Notation.GRID, (grid[0],), (grid[1],)) if grid else None
     pairs = [column for column in sample if _holds_pairs(sample[column])]
     joint = _one_column(sample, columns.joint_column(pairs) or pairs[0], region) if pairs else None
     outlines = columns.wkt_column(table)
-    drawn = None if outlines is None else Layout(Form.SHAPES, (outlines,))
+    drawn = None if outlines is None else PositionColumns(Notation.SHAPES, (outlines,))
     if drawn and areas and any("POLYGON" in as_text(c).upper() for c in sample[outlines].iloc[:200]):
         return drawn
     # Metres need a system, so a cell of degrees beside them is the better source.
@@ -94,7 +105,7 @@ def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bo
     return next((layout for layout in layouts if _is_filled(sample, layout)), next(iter(layouts), None))
 
 
-def guessed_layout(table: pd.DataFrame, region: Region) -> Layout | None:
+def guessed_layout(table: pd.DataFrame, region: Region) -> PositionColumns | None:
     """The one pair of columns whose numbers land around the region."""
     sample = sample_of(table)
     # Under a heading, a number with few decimals is likelier to be what that heading says.
@@ -115,16 +126,17 @@ def guessed_layout(table: pd.DataFrame, region: Region) -> Layout | None:
         y=y,
         region=region.name,
     )
-    return Layout(Form.DEGREES, (x,), (y,), notes=(note,))
+    return PositionColumns(Notation.DEGREES, (x,), (y,), notes=(note,))
 
 
-def chosen_layout(table: pd.DataFrame, chosen: ChosenColumns, region: Region) -> Layout:
+def chosen_layout(table: pd.DataFrame, chosen: ChosenColumns, region: Region) -> PositionColumns:
+    """The position columns that the person named."""
     x, *others = dict.fromkeys(chosen_columns(table, chosen))
     if others:
         layout = _two_columns(sample_of(table), x, others[0])
-        return layout if columns.degree_columns([x, *others]) else replace(layout, form=Form.GRID)
+        return layout if columns.degree_columns([x, *others]) else replace(layout, notation=Notation.GRID)
     if holds_shapes(table[x]):
-        return Layout(Form.SHAPES, (x,))
+        return PositionColumns(Notation.SHAPES, (x,))
     if not any(np.isfinite(numbers.angles(_halves(cell, False))).all() for cell in sample_of(table)[x]):
         raise InputError(
             say("Column {column} does not hold both coordinates. Name two columns ({@points-columns:X,Y}).", column=x)
@@ -133,21 +145,22 @@ def chosen_layout(table: pd.DataFrame, chosen: ChosenColumns, region: Region) ->
 
 
 def chosen_columns(table: pd.DataFrame, chosen: ChosenColumns) -> list[str]:
-    names = [as_text(name) for name in chosen] if isinstance(chosen, list | tuple) else _split(str(chosen), table)
+    """The headings of the one or two columns that the person named or numbered."""
+    names = [as_text(name) for name in chosen] if isinstance(chosen, list | tuple) else _split_names(str(chosen), table)
     if not 1 <= len(names) <= 2 or not all(names):
         raise InputError(say("Name two columns, longitude or X first ({@points-columns:X,Y})."))
-    return [_column(table, name) for name in names]
+    return [_named_or_numbered(table, name) for name in names]
 
 
-def _split(written: str, table: pd.DataFrame) -> list[str]:
-    """A heading may have a comma of its own."""
+def _split_names(written: str, table: pd.DataFrame) -> list[str]:
+    """Split "X,Y" into names, minding that a heading may have a comma of its own."""
     known = set(map(folded, table.columns))
     cuts = [[written[: comma.start()], written[comma.end() :]] for comma in re.finditer(",", written)]
     fitting = (names for names in ([written], *cuts) if known.issuperset(map(folded, names)))
     return [name.strip() for name in next(fitting, written.split(","))]
 
 
-def _column(table: pd.DataFrame, name: str) -> str:
+def _named_or_numbered(table: pd.DataFrame, name: str) -> str:
     if not re.fullmatch("[0-9]{1,9}", name) or name in table.columns:
         return named_column(table, name)
     if not 1 <= int(name) <= len(table.columns):
@@ -157,8 +170,8 @@ def _column(table: pd.DataFrame, name: str) -> str:
     return table.columns[int(name) - 1]
 
 
-def _named_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
-    """A list may give its town's centre as well as its mast, or an old position beside a new one."""
+def _degree_layout(sample: pd.DataFrame, x: str, y: str) -> PositionColumns:
+    """The columns of longitude and latitude, with a note if a second pair, such as a town's centre, disagrees."""
     layout = _two_columns(sample, x, y)
     other = columns.degree_columns([c for c in sample if c not in layout.columns and not columns.is_angle_part(c)])
     if other is None or not _is_filled(sample, rival := _two_columns(sample, *other)):
@@ -178,12 +191,15 @@ def _named_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
     return replace(layout, notes=(note,))
 
 
-def _two_columns(sample: pd.DataFrame, x: str, y: str) -> Layout:
-    return Layout(Form.DEGREES, _parts(sample, x, y, "EWLO"), _parts(sample, y, x, "NS"))
+def _two_columns(sample: pd.DataFrame, x: str, y: str) -> PositionColumns:
+    return PositionColumns(Notation.DEGREES, _angle_columns(sample, x, y, "EWLO"), _angle_columns(sample, y, x, "NS"))
 
 
-def _parts(sample: pd.DataFrame, column: str, other: str, hemispheres: str) -> tuple[str, ...]:
-    """Headings only suggest the parts of an angle: lat_min may be a minimum, and lat_dir anything."""
+def _angle_columns(sample: pd.DataFrame, column: str, other: str, hemispheres: str) -> tuple[str, ...]:
+    """The columns of one angle: degrees, then any minutes, seconds and hemisphere.
+
+    The cells must bear the headings out, since lat_min may be a minimum and lat_dir anything.
+    """
     degrees, finer, sides = columns.angle_parts(list(sample.columns), column, other)
     parts = [degrees]
     for part in finer:
@@ -196,16 +212,16 @@ def _parts(sample: pd.DataFrame, column: str, other: str, hemispheres: str) -> t
     return (*parts, *sides[:1])
 
 
-def _joined(table: pd.DataFrame, parts: tuple[str, ...]) -> list[object]:
+def _angle_cells(table: pd.DataFrame, parts: tuple[str, ...]) -> list[object]:
     if len(parts) == 1:
         return table[parts[0]].tolist()
     return [numbers.angle_from_parts(row) for row in table[list(parts)].to_numpy()]
 
 
-def _one_column(sample: pd.DataFrame, column: str, region: Region) -> Layout:
-    """Latitude is first, as map sites write it, unless the heading or the numbers say otherwise. In metres, X is."""
+def _one_column(sample: pd.DataFrame, column: str, region: Region) -> PositionColumns:
+    """How a column of pairs is read: latitude first unless the heading or numbers say otherwise; in metres, X."""
     stated = bool(re.search(r"(lon|lng).*lat|(\b|_)x\W?_?y\b", column, re.IGNORECASE))
-    layout = Layout(Form.PAIR, (column,), longitude_first=stated)
+    layout = PositionColumns(Notation.PAIR, (column,), longitude_first=stated)
     places = np.column_stack([numbers.angles(cells) for cells in layout.cells(sample)])
 
     def fit(places: np.ndarray) -> tuple[int, int]:
@@ -233,7 +249,7 @@ def _halves(cell: object, longitude_first: bool) -> tuple[str, str]:
 
 
 def _holds_pairs(cells: pd.Series) -> bool:
-    """The less the heading says, the more the numbers must look like coordinates."""
+    """Whether a column's cells are pairs of coordinates. The less its heading says, the stricter the test."""
     is_named = columns.joint_column([cells.name]) is not None
     proof = _FRACTION if columns.hints_at_a_place(cells.name) else _PRECISE
 
@@ -246,11 +262,11 @@ def _holds_pairs(cells: pd.Series) -> bool:
     return _mostly(cells, is_pair, share=0.3) and not holds_shapes(cells)
 
 
-def _is_filled(sample: pd.DataFrame, layout: Layout) -> bool:
+def _is_filled(sample: pd.DataFrame, layout: PositionColumns) -> bool:
     return all(_mostly(sample[axis[0]], bool) for axis in (layout.x, layout.y) if axis)
 
 
 def _mostly(cells: pd.Series, test: Callable[[str], object], share: float = 0.5) -> bool:
-    """Of the first cells that are filled."""
+    """Whether `test` holds for at least this `share` of the first filled cells."""
     filled = list(itertools.islice((as_text(cell) for cell in cells.to_numpy() if not numbers.is_blank(cell)), 100))
     return bool(filled) and sum(bool(test(text)) for text in filled) >= share * len(filled)

@@ -8,7 +8,6 @@ import pandas as pd
 import pyproj
 import shapely
 
-from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, Geometries
@@ -17,11 +16,10 @@ from erbcore.model.region import Region
 from erbcore.readers import crs as systems
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
-from erbcore.readers.parts import folders_of
-from erbcore.readers.selection import Where, layer_names
+from erbcore.readers.selection import Where, folders_of, layer_names
 from erbcore.readers.tables.layout import (
     ChosenColumns,
-    Layout,
+    PositionColumns,
     chosen_columns,
     chosen_layout,
     found_layout,
@@ -31,21 +29,19 @@ from erbcore.readers.tables.long_tables import LongTable, NearRows, near_rows
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.tables.positions import (
     PositionReader,
-    Positions,
     has_positions,
-    has_shapes,
     no_positions,
     none_usable,
     reader_for,
 )
-from erbcore.readers.text import folded
+from erbcore.readers.text import folded, some_rows
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ReadOptions:
     """What the person says of a file, and what its rows are for.
 
-    With `pins` they are masts: a row's pin counts before its outline, and far rows of a long list are of no use.
+    With `pins` the rows are masts: a row's point counts before its outline, and far rows of a long list are dropped.
     `where` only tells which of those far rows to count.
     """
 
@@ -58,23 +54,24 @@ class Wanted:
         return self.crs is not None and not region.planar and systems.parse_crs(self.crs).is_projected
 
 
-def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) -> Located:
-    wanted = wanted or Wanted()
-    layer, layout, notes = _point_layer(layers, region, wanted)
-    near, reader = NearRows(layer), None
+def locate(layers: list[Layer], region: Region, options: ReadOptions | None = None) -> Located:
+    """The rows of the layer that holds positions, with their shapes in the region's coordinates."""
+    options = options or ReadOptions()
+    layer, layout, notes = _point_layer(layers, region, options)
+    near = NearRows(layer)
+    mangled_error = None
     if layout is None:
-        found = Positions(
-            layer.shapes_of(np.arange(len(layer.table))), layer.implied_lonlat, layer.crs, layer.decimal_mark
-        )
+        found = replace(layer, shapes=layer.shapes_of(np.arange(len(layer.table))), notes=[])
     else:
-        reader = reader_for(layer, layout, wanted.is_projected(region), region)
-        near = _rows_to_read(layer, reader, region, wanted)
+        reader = reader_for(layer, layout, options.is_projected(region), region)
+        mangled_error = reader.mangled_error
+        near = _rows_to_read(layer, reader, region, options)
         layer = near.layer
         found = reader.read(layer.table, layer.name)
     shapes = shapely.force_2d(found.shapes)
     usable = _are_usable(shapely.bounds(shapes).reshape(-1, 4), region)
     if not usable.any():
-        raise (reader and reader.doubt) or none_usable(layer, layout)
+        raise mangled_error or none_usable(layer, layout)
     table = layer.table if layer.shapes is None else layer.table.set_axis(range(1, len(shapes) + 1))
     notes += layer.notes + found.notes
     if not usable.all():
@@ -85,18 +82,19 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
                 "Skipped {n:,} rows of {layer} with no position: row {rows}.",
                 (~usable).sum(),
                 layer=layer.name,
-                rows=units.some([str(row) for row in table.index[~usable]], 5),
+                rows=some_rows(table.index[~usable]),
             )
         )
-    table, shapes = table[usable], shapes[usable]
+    table = table[usable]
+    shapes = shapes[usable]
     is_guess = False
     if not region.planar:
-        notes += _slips(shapes, layer.name, region)
-        system, guessed = _system(layer, replace(found, shapes=shapes), reader, region, wanted)
+        notes += _swap_and_sign_notes(shapes, layer.name, region)
+        system, guessed = _settled_crs(replace(found, shapes=shapes), mangled_error, region, options)
         shapes, strayed = systems.to_lonlat(shapes, system, layer.name)
         shapes = shapely.transform(shapes, lambda places: earth.longitudes_near(places, 0.0))
         notes += guessed + strayed
-        is_guess = system.is_projected and not found.crs and wanted.crs is None
+        is_guess = system.is_projected and not found.crs and options.crs is None
     skipped = near.skipped + int((~usable).sum())
     return Located(
         table, shapes, skipped, tuple(notes), found.decimal_mark, near.far, is_guess, bool(layout and layout.notes)
@@ -104,7 +102,7 @@ def locate(layers: list[Layer], region: Region, wanted: Wanted | None = None) ->
 
 
 def _refuse_reordered_headings(skipped: pd.DataFrame, layer: str) -> None:
-    """Of tables that were pasted one under another."""
+    """Refuse tables that were pasted one under another with their columns in different orders."""
     headings = [folded(heading) for heading in skipped.columns]
     for row, *cells in skipped[skipped.isin(list(skipped.columns)).any(axis=1)].itertuples():
         words = [folded(cell) if isinstance(cell, str) else "" for cell in cells]
@@ -120,7 +118,7 @@ def _refuse_reordered_headings(skipped: pd.DataFrame, layer: str) -> None:
 
 
 def columns_for_each(files: list[list[Layer]], chosen: ChosenColumns | None) -> list[ChosenColumns | None]:
-    """One choice of columns serves several files. It is for those that have the columns."""
+    """The person's one choice of columns for each file that it is meant for, and None for the others."""
     if chosen is None:
         return [None] * len(files)
     having = [any(_has_columns(layer, chosen) for layer in layers) for layers in files]
@@ -139,23 +137,27 @@ def _has_columns(layer: Layer, chosen: ChosenColumns) -> bool:
     return True
 
 
-def _layouts(layers: list[Layer], region: Region, wanted: Wanted) -> list[tuple[Layer, Layout | None]]:
+def _layouts(layers: list[Layer], region: Region, options: ReadOptions) -> list[tuple[Layer, PositionColumns | None]]:
     """The layers that hold positions. One with shapes of its own needs no layout."""
     filled = [layer for layer in layers if len(layer.table)] or layers
-    if (chosen := wanted.columns) is not None:
+    if (chosen := options.columns) is not None:
         fitting = [layer for layer in filled if _has_columns(layer, chosen)] or filled[:1]
         return [(layer, chosen_layout(layer.table, chosen, region)) for layer in fitting]
-    projected, found = wanted.is_projected(region), list[tuple[Layer, Layout | None]]()
+    projected = options.is_projected(region)
+    found: list[tuple[Layer, PositionColumns | None]] = []
     for layer in filled:
-        if has_shapes(layer):
+        if layer.has_shapes:
             found.append((layer, None))
-        elif layout := found_layout(layer.table, region, projected, areas=not wanted.pins):
+        elif layout := found_layout(layer.table, region, projected, areas=not options.pins):
             found.append((layer, layout))
     return found
 
 
-def _point_layer(layers: list[Layer], region: Region, wanted: Wanted) -> tuple[Layer, Layout | None, list[str]]:
-    candidates = _layouts(layers, region, wanted) or [
+def _point_layer(
+    layers: list[Layer], region: Region, options: ReadOptions
+) -> tuple[Layer, PositionColumns | None, list[str]]:
+    """The one layer to read, its position columns if it is a plain table, and notes. Points win over areas."""
+    candidates = _layouts(layers, region, options) or [
         (layer, guess) for layer in layers if (guess := guessed_layout(layer.table, region))
     ]
     if not candidates:
@@ -186,16 +188,19 @@ def _are_usable(bounds: Floats, region: Region) -> Bools:
     return (np.abs(bounds).max(1) < 1e100) & (bounds.any(1) | region.planar)
 
 
-def _rows_to_read(layer: Layer, reader: PositionReader, region: Region, wanted: Wanted) -> NearRows:
+def _rows_to_read(layer: Layer, reader: PositionReader, region: Region, options: ReadOptions) -> NearRows:
+    """The whole layer; or of a long table, only the rows near the region."""
     if not isinstance(layer, LongTable):
         return NearRows(layer)
-    if not wanted.pins and layer.lines <= limits.ROWS + 1:
+    if not options.pins and layer.lines <= limits.ROWS + 1:
         return NearRows(layer.layer_of(layer.rows()))
-    return near_rows(layer, region, reader.layout.columns, _placer(layer, reader, region, wanted), wanted.where)
+    return near_rows(layer, region, reader.layout.columns, _placer(layer, reader, region, options), options.where)
 
 
-def _placer(layer: Layer, reader: PositionReader, region: Region, wanted: Wanted) -> Callable[[pd.DataFrame], Floats]:
-    """Gives each row's spot that is nearest to the region. The first rows with a position settle the system."""
+def _placer(
+    layer: Layer, reader: PositionReader, region: Region, options: ReadOptions
+) -> Callable[[pd.DataFrame], Floats]:
+    """A function that gives each row's point nearest the region, in degrees. The first rows settle the system."""
     to_degrees: pyproj.Transformer | None = None
 
     def places_of(table: pd.DataFrame) -> Floats:
@@ -205,7 +210,7 @@ def _placer(layer: Layer, reader: PositionReader, region: Region, wanted: Wanted
         places = np.full((len(table), 2), np.nan)
         if usable.any():
             if to_degrees is None:
-                system, _ = _system(layer, reader.read(table[usable], layer.name), reader, region, wanted)
+                system, _ = _settled_crs(reader.read(table[usable], layer.name), reader.mangled_error, region, options)
                 to_degrees = pyproj.Transformer.from_crs(system, systems.WGS84, always_xy=True)
             west, south, east, north = bounds[usable].T
             x, y = to_degrees.transform(*region.centre, direction="INVERSE")
@@ -219,8 +224,8 @@ def _middles(shapes: Geometries) -> Floats:
     return shapely.bounds(shapes).reshape(-1, 2, 2).mean(1)
 
 
-def _slips(shapes: Geometries, name: str, region: Region) -> list[str]:
-    """Swapped coordinates and lost signs."""
+def _swap_and_sign_notes(shapes: Geometries, name: str, region: Region) -> list[str]:
+    """Notes on coordinates that look swapped or lack a minus sign. Raises if most are swapped."""
     places = _middles(shapes)
     near = region.is_near(places)
     swapped = region.is_near(places[:, ::-1]) & ~near
@@ -247,21 +252,21 @@ def _slips(shapes: Geometries, name: str, region: Region) -> list[str]:
     return notes
 
 
-def _system(
-    layer: Layer, found: Positions, reader: PositionReader | None, region: Region, wanted: Wanted
+def _settled_crs(
+    layer: Layer, mangled_error: InputError | None, region: Region, options: ReadOptions
 ) -> tuple[pyproj.CRS, list[str]]:
-    places = _middles(found.shapes)
+    """The layer's coordinate system, and notes. Metres with none are read in the UTM zone that fits the region."""
+    assert layer.shapes is not None
+    places = _middles(layer.shapes)
     # One option serves several files, and only one of them may be in metres.
-    is_degrees = (found.in_degrees and np.abs(places).max() <= 360) or region.is_near(places).any()
-    given = None if found.crs or (is_degrees and wanted.is_projected(region)) else wanted.crs
-    stated = Layer(layer.name, layer.table, None, found.crs, found.in_degrees)
-    doubt = reader.doubt if reader else None
+    is_degrees = (layer.implied_lonlat and np.abs(places).max() <= 360) or region.is_near(places).any()
+    given = None if layer.crs or (is_degrees and options.is_projected(region)) else options.crs
     try:
-        if doubt:
-            raise doubt
-        return systems.settle_crs(stated, found.shapes, given, say("{@points-crs:EPSG:...}"))
+        if mangled_error:
+            raise mangled_error
+        return systems.settle_crs(layer, layer.shapes, given, say("{@points-crs:EPSG:...}"))
     except MissingCrsError:
-        if found.crs or given is not None or (zone := systems.local_utm(places, region)) is None:
+        if layer.crs or given is not None or (zone := systems.local_utm(places, region)) is None:
             raise
     note = say(
         "{layer} states no coordinate system. It was read as UTM zone {zone}, which puts its rows in {region}. "

@@ -16,8 +16,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.readers import limits
 from erbcore.readers.layer import Layer
-from erbcore.readers.selection import Where, comparable, named_column, values_of
-from erbcore.readers.text import folded
+from erbcore.readers.selection import Where, comparable, has_column, named_column, values_of
 
 LONG_ROWS = 200_000
 NEAR_KM = 50
@@ -28,7 +27,7 @@ NumberedRow = tuple[int, Sequence[str]]
 
 @dataclass(kw_only=True)
 class LongTable(Layer):
-    """Its `table` has only the first rows. `rows` reads them all afresh, and `layer_of` makes a table of any."""
+    """A layer whose `table` has only the first rows. `rows` reads all afresh; `layer_of` makes a layer of any."""
 
     lines: int
     rows: Callable[[], Iterator[NumberedRow]]
@@ -37,7 +36,7 @@ class LongTable(Layer):
 
 @dataclass(frozen=True)
 class NearRows:
-    """`far` counts the rows left out that match the conditions, and `skipped` all rows with no position."""
+    """The rows kept. `far` counts those left out that match the conditions; `skipped`, those with no position."""
 
     layer: Layer
     far: int = 0
@@ -47,8 +46,12 @@ class NearRows:
 def near_rows(
     long: LongTable, region: Region, columns: list[str], places_of: Callable[[pd.DataFrame], Floats], where: Where
 ) -> NearRows:
-    """`places_of` gives the longitude and latitude, or NaN, of a table that has just those `columns`."""
-    headings, matches = list(long.table.columns), _matcher(long.table, where)
+    """Read a long table in batches, and keep the rows near the region.
+
+    `places_of` gives the longitude and latitude, or NaN, of a table that has just those `columns`.
+    """
+    headings = list(long.table.columns)
+    matches = _matcher(long.table, where)
     kept: list[NumberedRow] = []
     texts: dict[str, str] = {}
     far = matching = skipped = 0
@@ -77,12 +80,15 @@ def near_rows(
             )
         )
     layer = long.layer_of(kept)
-    layer.notes += [_far_note(far, facts)] * bool(far) + [_skipped_note(skipped, first_skipped, long)] * bool(skipped)
+    if far:
+        layer.notes.append(_far_note(far, facts))
+    if skipped:
+        layer.notes.append(_skipped_note(skipped, first_skipped, long))
     return NearRows(layer, matching, skipped)
 
 
 def _narrow_table(batch: list[NumberedRow], headings: list[str], columns: list[str]) -> pd.DataFrame:
-    """A row with surplus cells has no position, since its numbers may be in the wrong columns."""
+    """The batch as a table of just these columns. A row with surplus cells is blank, as it may have shifted."""
     width = len(headings)
     sound = [() if len(cells) > width and "".join(cells[width:]).strip() else cells for _, cells in batch]
     positions = {column: headings.index(column) for column in columns}
@@ -91,7 +97,7 @@ def _narrow_table(batch: list[NumberedRow], headings: list[str], columns: list[s
 
 
 def _are_near(places: Floats, region: Region) -> Bools:
-    """Within the box around the region, widened on every side."""
+    """Which places lie in the region's box, widened by `NEAR_KM` on every side."""
     west, south, east, north = region.geometry.bounds
     up = np.degrees(1010 * NEAR_KM / earth.EARTH_RADIUS_M)
     across = up / np.cos(np.radians(min(89.9, max(abs(south), abs(north)) + up)))
@@ -100,12 +106,13 @@ def _are_near(places: Floats, region: Region) -> Bools:
 
 
 def _matcher(table: pd.DataFrame, where: Where) -> Callable[[Sequence[str]], bool]:
-    """Conditions on columns that the table lacks are meant for another file."""
-    headings, fold = list(table.columns), cache(comparable)
+    """A test of whether a row meets the conditions. Those on columns that the table lacks are for another file."""
+    headings = list(table.columns)
+    fold = cache(comparable)
     wanted = {
         headings.index(named_column(table, name)): set(map(comparable, values_of(values)))
         for name, values in where.items()
-        if folded(name) in map(folded, headings)
+        if has_column(table, name)
     }
     return lambda cells: all(fold(cells[k] if k < len(cells) else "") in values for k, values in wanted.items())
 

@@ -11,7 +11,7 @@ from erbcore.language import units
 from erbcore.language.message import joined, say
 from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
-from erbcore.readers.selection import named_column
+from erbcore.readers.selection import has_column, named_column
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import words_of
 from erbcore.readers.text import folded
@@ -38,7 +38,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class Measure:
-    """The first of its `units` is the standard one, and the second the one most often mistaken for it.
+    """A quantity and its `units`: the first is the standard one, and the second is most often mistaken for it.
 
     Values outside `usual` get a note. Those outside `credible` are refused, unless their unit was named.
     """
@@ -57,11 +57,11 @@ class Measure:
         return next((unit for unit in self.units if re.fullmatch(unit.spellings, folded(word))), None)
 
     def is_named_in(self, cells: pd.Series) -> bool:
-        """By the column's heading, or by its first cells."""
-        return bool(self.unit_in(str(cells.name)) or any(_without_units(cells.iloc[:100], self)[1]))
+        """Whether the column's heading or its first cells name a unit."""
+        return bool(self.unit_in(str(cells.name)) or any(_split_unit(cell, self)[1] for cell in cells.iloc[:100]))
 
     def unit_in(self, heading: str) -> Unit | None:
-        """The last one that the heading names."""
+        """The last unit that the heading names, or None."""
         heading = re.sub(r"(?i)\bw/(o\b|\s)", " ", heading)  # with, or without
         spaced = re.sub(r"(?<=[a-z])(?=dB|[km]W|[A-Z])(?<!d(?=B))(?<![km](?=W))", " ", heading[:100])
         for word in reversed(re.findall(r"[a-z]+", folded(spaced))):
@@ -74,7 +74,7 @@ class Measure:
 
 
 def _dbm(milliwatts: Floats) -> Floats:
-    """Lists write 0 W for a power that nobody entered."""
+    """Milliwatts as dBm. 0 becomes NaN, since lists write it for a power that nobody entered."""
     return 10 * np.log10(np.where(milliwatts > 0, milliwatts, np.nan))
 
 
@@ -105,16 +105,18 @@ def with_unit(column: str, symbol: str) -> str:
 
 
 def without_unit(cell: object) -> object:
-    """The number of a cell such as "20 W"."""
-    match = _NUMBER_AND_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 40 else None
-    return match[1] if match and (POWER.unit_called(match[2]) or RANGE.unit_called(match[2])) else cell
+    """The number of a cell such as "20 W"; any other cell as it is."""
+    number, unit = _split_unit(cell, POWER)
+    return number if unit else _split_unit(cell, RANGE)[0]
 
 
 def measured(table: pd.DataFrame, name: str, measure: Measure, mark: str | None) -> tuple[str, Floats, list[str]]:
     """The column, and its values in the standard unit with NaN for those missing. `name` may be COLUMN:UNIT."""
     column, given = _column_and_unit(table, name, measure)
     stated = given or measure.unit_in(column)
-    cells, own = _without_units(table[column], measure)
+    split = [_split_unit(cell, measure) for cell in table[column]]
+    cells = pd.Series([number for number, _ in split], table.index, dtype=object, name=column)
+    own = [unit for _, unit in split]
     written, notes = numbers.amounts(cells, mark)
     unit_of = [unit or stated or measure.units[0] for unit in own]
     values = written.copy()
@@ -127,7 +129,7 @@ def measured(table: pd.DataFrame, name: str, measure: Measure, mark: str | None)
     is_credible = (written < 0) & (values >= measure.credible[0])
     values[numbers.are_no_data(written) & ~is_credible] = np.nan
     is_assumed = stated is None and not any(own)
-    notes += _doubts(pd.Series(values, table.index, name=column).dropna(), measure, is_assumed)
+    notes += _check_plausible(pd.Series(values, table.index, name=column).dropna(), measure, is_assumed)
     if measure is POWER and _RADIATED.search(folded(column)):
         notes.append(
             say(
@@ -154,7 +156,7 @@ def _names_an_altitude(heading: str) -> bool:
 
 def _column_and_unit(table: pd.DataFrame, name: str, measure: Measure) -> tuple[str, Unit | None]:
     column, colon, word = name.rpartition(":")
-    if not colon or folded(name) in map(folded, table.columns):
+    if not colon or has_column(table, name):
         return named_column(table, name), None
     if unit := measure.unit_called(word):
         return named_column(table, column), unit
@@ -168,15 +170,15 @@ def _column_and_unit(table: pd.DataFrame, name: str, measure: Measure) -> tuple[
     )
 
 
-def _without_units(cells: pd.Series, measure: Measure) -> tuple[pd.Series, list[Unit | None]]:
-    """Of cells such as "20 W"."""
-    found = [_NUMBER_AND_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 40 else None for cell in cells]
-    own = [measure.unit_called(match[2]) if match else None for match in found]
-    bare = [match[1] if match and unit else cell for cell, match, unit in zip(cells, found, own, strict=True)]
-    return pd.Series(bare, cells.index, dtype=object, name=cells.name), own
+def _split_unit(cell: object, measure: Measure) -> tuple[object, Unit | None]:
+    """The number and the unit of a cell such as "20 W". Any other cell comes back whole, with None."""
+    match = _NUMBER_AND_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 40 else None
+    unit = measure.unit_called(match[2]) if match else None
+    return match[1] if match and unit else cell, unit
 
 
-def _doubts(values: pd.Series, measure: Measure, is_assumed: bool) -> list[str]:
+def _check_plausible(values: pd.Series, measure: Measure, is_assumed: bool) -> list[str]:
+    """Notes on unusual values. Raises for incredible ones if their unit `is_assumed`."""
     values = values[values != 0]
     standard, other = measure.symbols[:2]
     cure = say(
@@ -197,6 +199,7 @@ def _doubts(values: pd.Series, measure: Measure, is_assumed: bool) -> list[str]:
 
 
 def _first_outside(values: pd.Series, span: tuple[float, float], symbol: str) -> str:
+    """A sentence that shows the first value outside the span."""
     odd = values[~values.between(*span)]
     return say(
         "Column {column} gives {value:,.6g} {unit} in row {row}, which is unlikely for a base station.",

@@ -40,6 +40,7 @@ _NO_DATA = (-1, -200, -32767, -32768, 2**31 - 1, 2**32 - 1)
 
 
 def tidy(cell: object) -> str:
+    """A cell as text, with look-alike digits and signs made ASCII and no leading apostrophe."""
     return as_text(cell).translate(_LOOKALIKES).lstrip("'").strip()
 
 
@@ -48,7 +49,7 @@ def is_blank(cell: object) -> bool:
 
 
 def hemisphere(text: str) -> str:
-    """The letter, if the text names one."""
+    """N, S, E, W, L or O if the text names a hemisphere; otherwise empty."""
     return text[0].upper() if re.fullmatch("[NSEWLO]", text, re.IGNORECASE) or _SIDE_WORD.fullmatch(text) else ""
 
 
@@ -79,7 +80,7 @@ def angle(cell: object) -> float:
 
 
 def angles(cells: Iterable[object]) -> Floats:
-    """A text is read once, since lists repeat a mast's position for each of its antennas."""
+    """`angle` of each cell. Texts are cached, since lists repeat a mast's position for each of its antennas."""
     read = cache(angle)
     values = np.array([read(cell) if isinstance(cell, str) else angle(cell) for cell in cells], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)
@@ -99,14 +100,14 @@ def angle_from_parts(parts: Sequence[object]) -> str:
 
 
 def are_no_data(values: Floats) -> Bools:
-    """The numbers that grids and censuses write for a missing value, such as -9999."""
+    """Which values are marks that grids and censuses write for a missing value, such as -9999."""
     odd = np.unique(values[values < 0])
     repeated = [value for value in odd if re.fullmatch(r"-(9+|(\d)\2{2,})(\.9+)?", as_text(float(value)))]
     return np.isin(values, [*_NO_DATA, *repeated]) | (values <= -1e9) | (values >= 1e30)
 
 
 def has_lost_its_decimal_mark(cell: object) -> bool:
-    """Such as -5.994.583, which a spreadsheet makes of -59.94583 when it takes the point for thousands."""
+    """Whether it is like -5.994.583, which a spreadsheet makes of -59.94583."""
     return bool(re.fullmatch(r"-?\d{1,3}([.,]\d{3}){2,}", tidy(cell)))
 
 
@@ -124,14 +125,16 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 
 
 def _bare(cell: object) -> str:
-    """Without a currency sign or the spaces and apostrophes that group digits."""
+    """A cell's text without a currency sign, or the spaces and apostrophes that group digits."""
     return re.sub(r"^(R\$|US\$|[$€£])|[$€£]$|[\s'’]", "", tidy(cell))
 
 
 def number(cell: object, mark: str) -> float:
+    """A cell as a number with this decimal `mark`, or NaN."""
     if isinstance(cell, Real):
         return float(cell)
-    text, grouping = _bare(cell), "," if mark == "." else "."
+    text = _bare(cell)
+    grouping = "," if mark == "." else "."
     if grouping in text:
         if _THOUSANDS.fullmatch(text.split(mark)[0]):
             text = text.replace(grouping, "")

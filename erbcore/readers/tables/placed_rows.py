@@ -9,13 +9,13 @@ import shapely
 
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.arrays import Bools, Floats, Geometries, Ints
+from erbcore.model.arrays import Floats, Geometries, Ints
 from erbcore.model.errors import InputError
 from erbcore.readers.selection import Where, distinct_values, name_column, named_column, rows_with, values_of
 from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import names_a_network_code, names_a_service_code, names_an_operator, words_of
 from erbcore.readers.tables.measures import Measure, measured, without_unit
-from erbcore.readers.text import as_text
+from erbcore.readers.text import as_text, some_rows
 
 _FEW_VALUES = 30
 _FEW_OPERATORS = 500
@@ -45,11 +45,15 @@ class Located:
         return shapely.get_coordinates(shapely.point_on_surface(self.shapes))
 
     def with_shapes(self, rows: Ints, shapes: Geometries, notes: list[str]) -> "Located":
-        """`rows` are positions in the table, and may repeat."""
+        """A copy with the rows at these positions, which may repeat, given new shapes; and more notes."""
         return replace(self, table=self.table.iloc[rows], shapes=shapes, notes=(*self.notes, *notes))
 
+    def only(self, rows: Ints, notes: list[str]) -> "Located":
+        """A copy with just the rows at these positions, and more notes."""
+        return self.with_shapes(rows, self.shapes[rows], notes)
+
     def names(self, fallback: str) -> tuple[str, ...]:
-        """Rows with no name get the `fallback` and a number."""
+        """Each row's name. A row with none gets the `fallback` and its number."""
         column = name_column(self.table)
         cells = [""] * len(self.table) if column is None else map(as_text, self.table[column])
         file = f" ({self.file})" if self.file else ""
@@ -61,27 +65,26 @@ class Located:
         chosen_by = (*self.chosen_by, *(named_column(self.table, name) for name in conditions))
         if keep.all():
             return replace(self, chosen_by=chosen_by) if conditions else self
+        described = [
+            joined([named_column(self.table, name), units.some(list(map(as_text, values_of(wanted))))], " = ")
+            for name, wanted in conditions.items()
+        ]
         note = say_n(
             "Kept {n:,} of {total:,} rows, by {columns}.",
             "Kept {n:,} of {total:,} rows, by {columns}.",
             keep.sum(),
             total=len(keep),
-            columns=joined(
-                (
-                    joined([named_column(self.table, name), units.some(list(map(as_text, values_of(wanted))))], " = ")
-                    for name, wanted in conditions.items()
-                ),
-                "; ",
-            ),
+            columns=joined(described, "; "),
         )
-        return replace(self.with_shapes(np.flatnonzero(keep), self.shapes[keep], [note]), chosen_by=chosen_by)
+        return replace(self.only(np.flatnonzero(keep), [note]), chosen_by=chosen_by)
 
     @cached_property
     def filter_columns(self) -> dict[str, list[str]]:
         """The columns with a few words or codes, and those values. The likeliest to name the operator is first."""
         found = {}
         for column in self.table:
-            cells, is_operator = self.table[column], names_an_operator(column)
+            cells = self.table[column]
+            is_operator = names_an_operator(column)
             most = _FEW_OPERATORS if is_operator else min(_FEW_VALUES, len(cells) - 1)
             is_code = names_a_network_code(column) or names_a_service_code(column)
             if (column in self.numeric_columns and not is_code) or cells.iloc[:1000].map(as_text).nunique() > 3 * most:
@@ -130,14 +133,14 @@ class Located:
     def _checked(
         self, column: str, values: Floats, notes: list[str], blank: float | None = None, signed: bool = False
     ) -> tuple[Floats, list[str]]:
-        """Missing values become `blank`, or are refused."""
+        """The values, with missing ones made `blank` or refused. Negative ones are refused unless `signed`."""
         empty = np.isnan(values)
         if empty.any() and blank is None:
             raise InputError(
                 say(
                     "Column {column} is empty in row {rows}. Fill it in, or remove the row.",
                     column=column,
-                    rows=self._rows(empty),
+                    rows=some_rows(self.table.index[empty]),
                 )
             )
         if empty.any():
@@ -155,10 +158,7 @@ class Located:
                 say(
                     "Column {column} is negative in row {rows}. Use numbers of 0 or more.",
                     column=column,
-                    rows=self._rows(values < 0),
+                    rows=some_rows(self.table.index[values < 0]),
                 )
             )
         return np.where(empty, blank or 0.0, values), notes
-
-    def _rows(self, which: Bools) -> str:
-        return units.some([str(row) for row in self.table.index[which]], 5)

@@ -1,7 +1,7 @@
 """The geometry of each row of a plain table."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -10,7 +10,7 @@ import shapely
 
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError, MissingCrsError
 from erbcore.model.region import Region
 from erbcore.readers.layer import Layer
@@ -18,7 +18,7 @@ from erbcore.readers.tables import numbers
 from erbcore.readers.tables.area_codes import HOW_TO_JOIN, tract_column
 from erbcore.readers.tables.cell_shapes import shapes_in
 from erbcore.readers.tables.columns import are_west_and_south
-from erbcore.readers.tables.layout import Form, Layout, has_layout, sample_of
+from erbcore.readers.tables.layout import Notation, PositionColumns, has_layout, sample_of
 from erbcore.readers.text import as_text
 
 _SPACED_NUMBERS = re.compile(r"\d\.\d+ +-?\d+\.\d")
@@ -29,45 +29,35 @@ class NoColumnsError(InputError):
     """Nothing says which columns hold the position."""
 
 
-@dataclass
-class Positions:
-    """None for a row with no position. `in_degrees` says that the headings promise longitude and latitude."""
-
-    shapes: Geometries
-    in_degrees: bool = False
-    crs: str | None = None
-    decimal_mark: str | None = "."
-    notes: list[str] = field(default_factory=list)
-
-
 @dataclass(frozen=True)
 class PositionReader:
     """How a table's numbers are read. It is settled once, so that all parts of a long table are read alike.
 
-    `doubt` is for numbers that are too large for their headings: it stands unless they prove to be metres.
-    `negative` marks the axes whose minus sign is only in the heading, as in "Latitude (S)".
+    `mangled_error` is for numbers too large for their headings: it is raised unless they prove to be metres. `negative`
+    marks the axes whose minus sign is only in the heading, as in "Latitude (S)".
     """
 
-    layout: Layout
+    layout: PositionColumns
     in_metres: bool = False
     decimal_mark: str | None = None
-    doubt: InputError | None = None
+    mangled_error: InputError | None = None
     negative: tuple[bool, ...] = (False, False)
 
-    def read(self, table: pd.DataFrame, name: str) -> Positions:
-        if self.layout.form is Form.SHAPES:
+    def read(self, table: pd.DataFrame, name: str) -> Layer:
+        """The table as a layer with a shape for each row, or None where it has no position."""
+        if self.layout.notation is Notation.SHAPES:
             shapes, crs = shapes_in(table[self.layout.x[0]], name)
-            return Positions(shapes, crs=crs, decimal_mark=None)
+            return Layer(name, table, shapes, crs, decimal_mark=None)
         values, notes = self._coordinates(table, name)
         shapes = np.full(len(table), None, dtype=object)
         usable = np.isfinite(values).all(1)
         shapes[usable] = shapely.points(values[usable])
-        in_degrees = not self.in_metres and self.layout.form is not Form.GRID
-        return Positions(shapes, in_degrees, None, self.decimal_mark, notes)
+        in_degrees = not self.in_metres and self.layout.notation is not Notation.GRID
+        return Layer(name, table, shapes, implied_lonlat=in_degrees, notes=notes, decimal_mark=self.decimal_mark)
 
     def bounds(self, table: pd.DataFrame, name: str) -> Floats:
         """Each row's box, or NaN. For points this is far quicker than making their shapes."""
-        if self.layout.form is Form.SHAPES:
+        if self.layout.notation is Notation.SHAPES:
             return shapely.bounds(self.read(table, name).shapes)
         return np.tile(self._coordinates(table, name)[0], 2)
 
@@ -78,26 +68,24 @@ class PositionReader:
             mark = self.decimal_mark or "."
             return np.array([[numbers.number(cell, mark) for cell in axis] for axis in (x, y)]).T, notes
         values, mangled = _degrees(x, y)
-        notes += [_mangled_note(len(mangled), _example(table, x, y, mangled[0]))] if mangled else []
-        notes += [_whole_degrees_note(name)] if _are_whole(values) else []
+        if mangled:
+            notes.append(_mangled_note(len(mangled), _example(table, x, y, mangled[0])))
+        if _are_whole(values):
+            notes.append(_whole_degrees_note(name))
         if any(self.negative):
             headings = list(compress((self.layout.x[0], self.layout.y[0]), self.negative))
             notes.append(say("Minus signs were added, as the headings say: {names}.", names=units.some(headings)))
         return np.where(self.negative, -np.abs(values), values), notes
 
 
-def has_shapes(layer: Layer) -> bool:
-    return layer.shapes is not None and bool(shapely.get_num_coordinates(layer.shapes).any())
-
-
 def has_positions(layer: Layer) -> bool:
-    """Without a guess, or a choice of columns."""
-    return has_shapes(layer) or has_layout(layer.table)
+    """Whether the layer has shapes, or columns that plainly hold positions."""
+    return layer.has_shapes or has_layout(layer.table)
 
 
-def reader_for(layer: Layer, layout: Layout, projected: bool, region: Region) -> PositionReader:
-    """`projected` says that the numbers may well be metres, even under the headings latitude and longitude."""
-    if layout.form is Form.SHAPES:
+def reader_for(layer: Layer, layout: PositionColumns, projected: bool, region: Region) -> PositionReader:
+    """Settle how to read a table's positions. `projected` says that they may be metres, whatever their headings."""
+    if layout.notation is Notation.SHAPES:
         return PositionReader(layout)
     sample = sample_of(layer.table)
     x, y = layout.cells(sample)
@@ -105,7 +93,7 @@ def reader_for(layer: Layer, layout: Layout, projected: bool, region: Region) ->
     values, mangled = _degrees(x, y)
     filled = sum(not (numbers.is_blank(a) or numbers.is_blank(b)) for a, b in zip(x, y, strict=True))
     fit_degrees = 2 * np.isfinite(values).all(1).sum() >= filled
-    if region.planar or (not fit_degrees and (projected or layout.form is Form.GRID)):
+    if region.planar or (not fit_degrees and (projected or layout.notation is Notation.GRID)):
         return PositionReader(layout, True, mark)
     if 2 * len(mangled) <= filled:
         return PositionReader(layout, False, mark, negative=_signed_by_heading(layout, values, region))
@@ -118,9 +106,9 @@ def reader_for(layer: Layer, layout: Layout, projected: bool, region: Region) ->
     return PositionReader(layout, True, mark, MissingCrsError(joined([problem, _MANGLED_CURE, otherwise])))
 
 
-def _signed_by_heading(layout: Layout, values: Floats, region: Region) -> tuple[bool, ...]:
-    """Numbers that have signs of their own keep them, and so do those of a region on the other side."""
-    if layout.form is not Form.DEGREES:
+def _signed_by_heading(layout: PositionColumns, values: Floats, region: Region) -> tuple[bool, ...]:
+    """For x and y, whether to add a minus sign: the heading says W or S, no number has one, and the region does."""
+    if layout.notation is not Notation.DEGREES:
         return False, False
     has_no_sign = ~((values < 0) | (values > 180)).any(0)
     is_said = np.array(are_west_and_south(layout.x[0], layout.y[0]))
@@ -128,6 +116,7 @@ def _signed_by_heading(layout: Layout, values: Floats, region: Region) -> tuple[
 
 
 def no_positions(layer: Layer) -> InputError:
+    """The refusal for a table with no columns of positions, with the likeliest cause."""
     if not len(layer.table):
         return InputError(say("No coordinates were found in {layer}, which has no rows of data.", layer=layer.name))
     cells = [*layer.table.columns, *layer.table.iloc[:50].to_numpy().ravel()]
@@ -150,9 +139,11 @@ def no_positions(layer: Layer) -> InputError:
     return InputError(joined([problem, also, _MANGLED_CURE]))
 
 
-def none_usable(layer: Layer, layout: Layout | None) -> InputError:
+def none_usable(layer: Layer, layout: PositionColumns | None) -> InputError:
+    """The refusal for a layer in which no row has a usable position."""
     problem = say("No row of {layer} has usable coordinates.", layer=layer.name)
-    for row, cells in layer.table[layout.columns].head(100).iterrows() if layout else ():
+    examples = layer.table[layout.columns].head(100) if layout else pd.DataFrame()
+    for row, cells in examples.iterrows():
         if not any(map(numbers.is_blank, cells)):
             example = say(
                 "Row {row} has {cells}. Write them as numbers, such as -22.9 and -43.1.",
@@ -164,7 +155,7 @@ def none_usable(layer: Layer, layout: Layout | None) -> InputError:
 
 
 def _degrees(x: list[object], y: list[object]) -> tuple[Floats, list[int]]:
-    """NaN for what cannot be degrees, and which of those rows look mangled."""
+    """The cells as longitude and latitude, with NaN for what cannot be; and the rows that look mangled."""
     angles = np.column_stack([numbers.angles(x), numbers.angles(y)])
     sizes = np.abs(angles)
     plausible = (sizes.max(1) <= 360) & (sizes.min(1) <= 90)

@@ -21,7 +21,7 @@ from erbcore.readers.brazil.municipalities import (
 from erbcore.readers.formats.table import Holds, offered
 from erbcore.readers.samples import hilly_region
 from erbcore.readers.text import folded
-from erbcore.readers.upload import Choice, Files, Reading, file_sets, read_upload, run_on_upload
+from erbcore.readers.upload import BoundaryChoice, BoundaryReading, Files, file_sets, read_upload, run_on_upload
 from erbcore.ui import words
 from erbcore.ui.controls import Bound, button, control, kept, later, optional_choice
 from erbcore.ui.uploads import READING, crs_list, file_row, upload_box
@@ -37,8 +37,8 @@ class _Picking:
     """An uploaded boundary with the choices that it leaves open, or typed words that fit several towns."""
 
     files: Files = field(default_factory=dict)
-    choice: Choice = field(default_factory=Choice)
-    reading: Reading = field(default_factory=Reading)
+    choice: BoundaryChoice = field(default_factory=BoundaryChoice)
+    reading: BoundaryReading = field(default_factory=BoundaryReading)
     typed: str = ""
 
     def clear(self) -> None:
@@ -51,7 +51,7 @@ def pick_boundary(work: Workspace) -> None:
         # A shapefile may arrive in pieces.
         is_rest = picking.files.keys().isdisjoint(files) and len(file_sets(picking.files | files)) == 1
         picking.files = picking.files | files if is_rest else files
-        _read(work, picking, Choice())
+        _read(work, picking, BoundaryChoice())
 
     picking = kept("boundary", _Picking)
     _town_list(work, picking)
@@ -114,13 +114,13 @@ def _offer_towns(work: Workspace, picking: _Picking) -> None:
             button(town.label, _look_up, work, picking, town.label)
 
 
-def _read(work: Workspace, picking: _Picking, choice: Choice) -> None:
+def _read(work: Workspace, picking: _Picking, choice: BoundaryChoice) -> None:
     try:
         reading = run_on_upload(read_upload, picking.files, choice)
         if reading.plan:
             work.open_plan(reading.plan)
     except ErbError as error:
-        reading = Reading(problem=error.message)
+        reading = BoundaryReading(problem=error.message)
     picking.reading = reading
     picking.choice = replace(choice, column=reading.column)
     if reading.region:

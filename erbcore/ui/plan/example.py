@@ -8,7 +8,7 @@ import streamlit as st
 
 from erbcore.language.message import joined, say, tell, text
 from erbcore.model.paths import SAMPLE_DATA
-from erbcore.readers.points import read_demand, read_existing
+from erbcore.readers.lists.points import read_demand, read_existing
 from erbcore.readers.samples import hilly_region, sample_region
 from erbcore.ui.controls import button
 from erbcore.ui.searching import start_search

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import erbcore
-from erbcore.readers.tables.csv_rows import CsvRows
+from erbcore.readers.formats.sheets.csv_rows import CsvRows
 
 PLACES = [(-42.9 - k / 100 - 0.001, -21.9 - k / 100 - 0.002) for k in range(5)]
 

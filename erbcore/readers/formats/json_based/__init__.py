@@ -1,1 +1,1 @@
-"""What servers send as JSON, other than GeoJSON and TopoJSON."""
+"""JSON formats, parsed here so that no link in them is followed."""

@@ -8,11 +8,11 @@ import shapely
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.readers.formats.candidate import Candidate
-from erbcore.readers.formats.geojson import MALFORMED, attribute_table, is_json, json_of, lower_keys
+from erbcore.readers.formats.input_file import InputFile, refusing
+from erbcore.readers.formats.json_based.document import Member, as_object, is_json, json_of, lower_keys
 from erbcore.readers.formats.json_based.partial import partial_notes
-from erbcore.readers.formats.shapes import ShapeBuilder, gathered
-from erbcore.readers.layer import Layer
+from erbcore.readers.formats.shapes import ShapeBuilder, one_geometry
+from erbcore.readers.layer import Layer, attribute_table
 
 _WRAPPERS = ("operationallayers", "featurecollection", "layers", "featureset", "value")
 _SHAPES = {"rings", "paths", "curverings", "curvepaths"}
@@ -20,22 +20,20 @@ _FIRST_ESRI_CODE = 32768
 _WEB_MERCATOR = (102100, 102113, 900913)
 _PROBED = 20
 
-Member = dict[str, Any]
+
+def is_esri(file: InputFile) -> bool:
+    return is_json(file) and any(_feature_sets(json_of(file)[0], ""))
 
 
-def is_esri(file: Candidate) -> bool:
-    return is_json(file) and any(_sets(json_of(file)[0], ""))
-
-
-def _sets(node: Any, name: str) -> Iterator[tuple[str, Member]]:
+def _feature_sets(node: Any, name: str) -> Iterator[tuple[str, Member]]:
     """Each set of features, with its layer's name if it has one."""
     if isinstance(node, list):
         if _are_features(node):
             yield name, {"features": node}
-        elif any(isinstance(item, dict) and {"features", *_WRAPPERS} & lower_keys(item).keys() for item in node[:1]):
-            yield from (found for item in node for found in _sets(item, name))
+        elif any({"features", *_WRAPPERS} & as_object(item).keys() for item in node[:1]):
+            yield from (found for item in node for found in _feature_sets(item, name))
         return
-    member = lower_keys(node) if isinstance(node, dict) else {}
+    member = as_object(node)
     features = member.get("features", member.get("results"))
     if _are_features(features) or (not features and str(member.get("geometrytype")).startswith("esri")):
         yield name, member | {"features": features}
@@ -44,14 +42,17 @@ def _sets(node: Any, name: str) -> Iterator[tuple[str, Member]]:
     else:
         definition = member.get("layerdefinition")
         title = definition.get("name") if isinstance(definition, dict) else member.get("title")
-        yield from (found for key in _WRAPPERS if key in member for found in _sets(member[key], str(title or name)))
+        yield from (
+            found for key in _WRAPPERS if key in member for found in _feature_sets(member[key], str(title or name))
+        )
 
 
 def _are_features(items: Any) -> bool:
-    for item in items[:_PROBED] if isinstance(items, list) else []:
-        member = lower_keys(item) if isinstance(item, dict) else {}
-        geometry = member.get("geometry", member)
-        keys = lower_keys(geometry).keys() if isinstance(geometry, dict) else set()
+    """Whether this is a list of Esri's features, and not of GeoJSON's."""
+    if not isinstance(items, list):
+        return False
+    for member in map(as_object, items[:_PROBED]):
+        keys = as_object(member.get("geometry", member)).keys()
         if "coordinates" in keys or "type" in member:
             return False
         if keys & _SHAPES or ("spatialreference" in keys and keys & {"x", "points", "xmin"}):
@@ -63,20 +64,14 @@ def _are_features(items: Any) -> bool:
     return False
 
 
-def esri_layers(file: Candidate) -> list[Layer]:
-    """Pages of one layer, saved together, are one layer."""
+def esri_layers(file: InputFile) -> list[Layer]:
+    """The file's layers. Pages of one layer that were saved together become one."""
     document, notes = json_of(file)
     pages: dict[str, list[Member]] = {}
-    for name, page in _sets(document, file.source.stem):
+    for name, page in _feature_sets(document, file.source.stem):
         pages.setdefault(name, []).append(page)
-    try:
+    with refusing(say("{file} is Esri JSON with missing or malformed coordinates. Export it again.", file=file.label)):
         layers = [_layer(name, own, file.label) for name, own in pages.items()]
-    except InputError:
-        raise
-    except MALFORMED:
-        raise InputError(
-            say("{file} is Esri JSON with missing or malformed coordinates. Export it again.", file=file.label)
-        ) from None
     for layer in layers:
         layer.notes += notes
     return layers
@@ -91,7 +86,10 @@ def _layer(name: str, pages: list[Member], label: str) -> Layer:
                 file=label,
             )
         )
-    builder, rows, shapes, systems = ShapeBuilder(), [], [], set()
+    builder = ShapeBuilder()
+    rows = []
+    shapes = []
+    systems = set()
     for page in pages:
         if page.get("transform"):
             raise InputError(
@@ -105,16 +103,12 @@ def _layer(name: str, pages: list[Member], label: str) -> Layer:
     if len(systems := systems - {None}) > 1:
         raise InputError(say("{file} mixes several coordinate systems. Export it in one.", file=label))
     notes = partial_notes(pages[-1], len(rows), label) + builder.notes
-    # A table on such a server has its positions, if any, among its attributes.
-    found = np.array(shapes, dtype=object) if any(shape is not None for shape in shapes) or not rows else None
     table = attribute_table(rows, label)
-    return Layer(
-        name,
-        table if found is not None else table.set_axis(table.index + 1),
-        found,
-        next(iter(systems), None),
-        notes=notes,
-    )
+    crs = next(iter(systems), None)
+    # A table on such a server has its positions, if any, among its attributes.
+    if rows and all(shape is None for shape in shapes):
+        return Layer(name, table.set_axis(table.index + 1), None, crs, notes=notes)
+    return Layer(name, table, np.array(shapes, dtype=object), crs, notes=notes)
 
 
 def _shape(geometry: Member, builder: ShapeBuilder, label: str) -> shapely.Geometry | None:
@@ -125,9 +119,9 @@ def _shape(geometry: Member, builder: ShapeBuilder, label: str) -> shapely.Geome
     if "rings" in geometry:
         return builder.nested_rings(geometry["rings"] or [])
     if "paths" in geometry:
-        return gathered([builder.line(path) for path in geometry["paths"] or []])
+        return one_geometry([builder.line(path) for path in geometry["paths"] or []])
     if "points" in geometry:
-        return gathered([builder.point(point) for point in geometry["points"] or []])
+        return one_geometry([builder.point(point) for point in geometry["points"] or []])
     if geometry.get("xmin") is not None:
         return shapely.box(*(float(geometry[side]) for side in ("xmin", "ymin", "xmax", "ymax")))
     is_empty = str(geometry.get("x")).lower() in ("none", "nan")

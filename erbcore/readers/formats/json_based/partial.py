@@ -10,7 +10,7 @@ _CURE = say("Download all of it, or ask the server for a smaller area.")
 
 
 def partial_notes(document: Any, received: int, label: str) -> list[str]:
-    """Of several pages in one file, the last says whether more would follow."""
+    """A warning, if the document says that the server has more than the `received` rows. The last page decides."""
     facts = _facts(document[-1] if isinstance(document, list) and document else document)
     if str(facts.get("type")).lower() == "feature" or "geometry" in facts:  # its properties are its own
         return []
@@ -38,6 +38,7 @@ def partial_notes(document: Any, received: int, label: str) -> list[str]:
 
 
 def _facts(node: Any, depth: int = 0) -> dict[str, Any]:
+    """The members of an answer and of its usual wrappers, keyed without case or underscores."""
     if not isinstance(node, dict) or depth > 2:
         return {}
     own = {key.lower().replace("_", ""): value for key, value in node.items()}
@@ -45,7 +46,7 @@ def _facts(node: Any, depth: int = 0) -> dict[str, Any]:
 
 
 def _count(value: Any) -> int | None:
-    """WFS may say "unknown"."""
+    """The value as a count, or None: WFS may say "unknown"."""
     text = str(value) if isinstance(value, int | str) else ""
     return int(text) if text.isdecimal() and len(text) < 16 else None
 

@@ -9,13 +9,14 @@ import numpy as np
 from erbcore.language.message import say, say_marked
 from erbcore.model.errors import InputError
 from erbcore.readers import limits
-from erbcore.readers.formats import geojson
-from erbcore.readers.formats.candidate import Candidate
 from erbcore.readers.formats.contents import seems_to_have_positions
+from erbcore.readers.formats.input_file import InputFile, refusing
+from erbcore.readers.formats.json_based import geojson
+from erbcore.readers.formats.json_based.document import Member, as_object, is_json, is_scenario, json_of, lower_keys
 from erbcore.readers.formats.json_based.partial import partial_notes
 from erbcore.readers.formats.shapes import ShapeBuilder
-from erbcore.readers.formats.sheets import table_layer
-from erbcore.readers.layer import Layer
+from erbcore.readers.formats.sheets.rows import table_layer
+from erbcore.readers.layer import Layer, attribute_table
 from erbcore.readers.tables.columns import names_a_position
 
 _DEEPEST_WRAPPER = 4
@@ -23,34 +24,32 @@ _MOST_TABLES = 50
 _PROBED = 20
 _HEADINGS = ("columns", "fields", "headers", "header")
 
-Record = dict[str, Any]
 
-
-def is_records(file: Candidate) -> bool:
-    return geojson.is_json(file) and not _is_geojson(geojson.json_of(file)[0])
+def is_records(file: InputFile) -> bool:
+    return is_json(file) and not _is_geojson(json_of(file)[0])
 
 
 def _is_geojson(node: Any) -> bool:
     if isinstance(node, list):
         return not node or any(_is_geojson(item) for item in node[:_PROBED] if isinstance(item, dict | list) and item)
-    member = geojson.lower_keys(node) if isinstance(node, dict) else {}
+    member = as_object(node)
     is_feature = str(member.get("type")).lower() == "feature" or member.keys() >= {"geometry", "properties"}
     is_collection = "features" in member and (not member["features"] or _is_geojson(member["features"]))
     is_typed = str(member.get("type")).lower() == "featurecollection"
-    return is_feature or is_collection or is_typed or geojson.is_scenario(member) or _is_geometry(node)
+    return is_feature or is_collection or is_typed or is_scenario(member) or _is_geometry(node)
 
 
 def _is_geometry(node: Any) -> bool:
-    member = geojson.lower_keys(node) if isinstance(node, dict) else {}
+    member = as_object(node)
     kind = str(member.get("type")).lower().removeprefix("multi")
     return kind in ("point", "linestring", "polygon", "geometrycollection") and bool(
         member.keys() & {"coordinates", "geometries"}
     )
 
 
-def record_layers(file: Candidate) -> list[Layer]:
+def record_layers(file: InputFile) -> list[Layer]:
     """The tables with positions; failing those the largest, whose columns may yet be named."""
-    document, notes = geojson.json_of(file)
+    document, notes = json_of(file)
     tables = sorted(_tables(document, file.source.stem, 0), key=lambda table: -len(table[1]))[:_MOST_TABLES]
     layers = [_layer(name, rows, wrapper, file.label) for name, rows, wrapper in tables]
     placed = [layer for layer in layers if seems_to_have_positions(layer)]
@@ -72,7 +71,7 @@ def record_layers(file: Candidate) -> list[Layer]:
 
 
 def _server_error(document: Any, label: str) -> str | None:
-    error = geojson.lower_keys(document).get("error") if isinstance(document, dict) else None
+    error = as_object(document).get("error")
     words = error.get("message") if isinstance(error, dict) else error
     if not isinstance(words, str):
         return None
@@ -113,8 +112,8 @@ def _has_position(rows: list[Any]) -> bool:
     return any(names_a_position([path[-1] for path in row]) or any(map(_is_geometry, row.values())) for row in cells)
 
 
-def _transposed(columns: Record) -> list[Record]:
-    """A list or an object for each column, as pandas and R write a table."""
+def _transposed(columns: Member) -> list[Member]:
+    """The records of a table that is stored by column, as pandas and R write it. Empty if it is not one."""
     cells = {name: dict(enumerate(column)) if isinstance(column, list) else column for name, column in columns.items()}
     first = next(iter(cells.values()))
     if not all(isinstance(column, dict) and column.keys() == first.keys() for column in cells.values()):
@@ -122,7 +121,8 @@ def _transposed(columns: Record) -> list[Record]:
     return [{name: column[row] for name, column in cells.items()} for row in first]
 
 
-def _leaves(record: Record, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+def _leaves(record: Member, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each plain value or geometry in a nested record, with the keys that lead to it."""
     for key, value in record.items():
         if isinstance(value, dict) and not _is_geometry(value):
             yield from _leaves(value, (*path, key))
@@ -146,7 +146,7 @@ def _layer(name: str, rows: list[Any], wrapper: Any, label: str) -> Layer:
         {names[path]: value for path, value in record.items() if path in names and not isinstance(value, dict)}
         for record in records
     ]
-    table = geojson.attribute_table(flat, label)
+    table = attribute_table(flat, label)
     if shapes is None:
         return Layer(name, table.where(table.notna(), None).set_axis(table.index + 1), None)
     crs, doubts = geojson.stated_crs(wrapper)
@@ -155,28 +155,27 @@ def _layer(name: str, rows: list[Any], wrapper: Any, label: str) -> Layer:
 
 def _headings(wrapper: Any) -> list[list[Any]]:
     """The row of headings that a server gives beside rows that are lists."""
-    member = geojson.lower_keys(wrapper or {})
+    member = lower_keys(wrapper or {})
     found: list[Any] = next((member[key] for key in _HEADINGS if isinstance(member.get(key), list)), [])
-    return [[str(item.get("id", item.get("name")) if isinstance(item, dict) else item) for item in found]] * bool(found)
+    headings = [str(item.get("id", item.get("name")) if isinstance(item, dict) else item) for item in found]
+    return [headings] if headings else []
 
 
 def _shapes(records: list[dict[tuple[str, ...], Any]], label: str) -> tuple[Any, list[str]]:
-    """From the member that holds GeoJSON. An outline goes before the point that marks its middle."""
+    """The shapes in the member that holds GeoJSON, or None, and notes. Polygons are preferred to points."""
     kinds = {
-        (path, "polygon" in str(geojson.lower_keys(value)["type"]).lower()): None
+        (path, "polygon" in str(lower_keys(value)["type"]).lower()): None
         for record in records
         for path, value in record.items()
         if isinstance(value, dict)
     }
     if not kinds:
         return None, []
-    path, builder = max(kinds, key=lambda kind: kind[1])[0], ShapeBuilder()
+    path = max(kinds, key=lambda kind: kind[1])[0]
+    builder = ShapeBuilder()
     cells = (cell if isinstance(cell := record.get(path), dict) else None for record in records)
-    try:
+    problem = say(
+        "{file} has a malformed shape under {key!r}. Export it again as GeoJSON.", file=label, key=path[-1][:60]
+    )
+    with refusing(problem):
         return np.array([geojson.geometry_from(cell, builder) for cell in cells], dtype=object), builder.notes
-    except geojson.MALFORMED:
-        raise InputError(
-            say(
-                "{file} has a malformed shape under {key!r}. Export it again as GeoJSON.", file=label, key=path[-1][:60]
-            )
-        ) from None

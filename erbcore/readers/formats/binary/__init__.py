@@ -1,1 +1,0 @@
-"""Formats that a library unpacks for us, once their sizes are checked."""

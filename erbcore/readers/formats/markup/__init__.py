@@ -1,1 +1,0 @@
-"""XML and HTML, other than KML."""

@@ -1,0 +1,1 @@
+"""CSV and workbooks: from rows of cells to a table with headings."""

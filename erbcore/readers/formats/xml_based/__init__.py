@@ -1,0 +1,1 @@
+"""XML and HTML, parsed here so that no link in them is followed."""

@@ -1,0 +1,1 @@
+"""Lists of sites, existing stations and people, made from located rows."""

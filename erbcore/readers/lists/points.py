@@ -1,0 +1,292 @@
+"""Reading the three lists of points, and making sites and people from located rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from erbcore.language.message import say, say_n
+from erbcore.model import earth
+from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.equipment import Equipment
+from erbcore.model.errors import InputError
+from erbcore.model.points import Demand, ExistingStations, Sites
+from erbcore.model.region import Region
+from erbcore.model.speech import multilingual
+from erbcore.radio import link
+from erbcore.readers.boundary import layers_of
+from erbcore.readers.crs import beside
+from erbcore.readers.layer import PEOPLE_COLUMN, Layer
+from erbcore.readers.lists.existing import existing_from
+from erbcore.readers.lists.pins import as_masts, as_people
+from erbcore.readers.lists.repeats import counted_once
+from erbcore.readers.lists.several_files import (
+    Tables,
+    from_each,
+    joined_demand,
+    joined_sites,
+    labelled,
+    matching,
+    naming,
+    with_tract_tables,
+)
+from erbcore.readers.selection import Where
+from erbcore.readers.tables.area_codes import refuse_bare_tracts
+from erbcore.readers.tables.layout import ChosenColumns
+from erbcore.readers.tables.locating import ReadOptions, columns_for_each, locate
+from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE
+from erbcore.readers.tables.placed_rows import Located
+from erbcore.readers.text import some_rows
+
+
+@dataclass
+class SiteColumns:
+    """Which columns hold each site's cost, and its range or else its power and mast height."""
+
+    cost: str | None = None
+    range: str | None = None
+    power: str | None = None
+    height: str | None = None
+
+
+@multilingual
+def read_sites(
+    source: Tables,
+    region: Region,
+    *,
+    cost: str | None = None,
+    range: str | None = None,
+    power: str | None = None,
+    height: str | None = None,
+    equipment: Equipment | None = None,
+    crs: object = None,
+    where: Where | None = None,
+    columns: ChosenColumns | None = None,
+    language: str | None = None,
+) -> Sites:
+    """Read candidate sites, from one source or a list of them. `crs` is for a file that states no coordinate system.
+
+    `where` keeps matching rows.
+    `cost`, `range`, `power` and `height` name columns. The last two give each site a range of its own through
+    the rest of the `equipment`; a height also counts over terrain. Their unit is the one in the heading, or after a
+    colon ("power:W"), or else metres and dBm. `columns` names those of longitude and latitude, or X and Y, by heading
+    or by number from 1.
+    """
+    rows = _located_rows(source, region, ReadOptions(crs, columns, True, where or {}))
+    return sites_from(rows, region, SiteColumns(cost, range, power, height), equipment)
+
+
+@multilingual
+def read_demand(
+    source: Tables,
+    region: Region,
+    *,
+    weight: str | None = None,
+    crs: object = None,
+    where: Where | None = None,
+    columns: ChosenColumns | None = None,
+    inside: bool = False,
+    language: str | None = None,
+) -> Demand:
+    """Read people, as points or polygons, from one source or a list. Without a `weight` column each row counts as one.
+
+    With `inside`, only people within the region count, and a polygon by its part within.
+    """
+    return demand_from(
+        _located_rows(source, region, ReadOptions(crs, columns, False, where or {})), region, weight, inside
+    )
+
+
+@multilingual
+def read_existing(
+    source: Tables,
+    region: Region,
+    *,
+    crs: object = None,
+    where: Where | None = None,
+    columns: ChosenColumns | None = None,
+    language: str | None = None,
+) -> ExistingStations:
+    """Read the stations that are built, from one source or a list. Rows within 10 m of one another are one station.
+
+    `where` keeps the rows that match, such as `{"operator": "Claro"}`.
+    """
+    return existing_from(_located_rows(source, region, ReadOptions(crs, columns, True, where or {})), region)
+
+
+def _located_rows(sources: Tables, region: Region, options: ReadOptions) -> list[Located]:
+    files = opened(sources, region)
+    columns = columns_for_each([layers for _, layers in files], options.columns)
+    return matching(located_in(files, region, [replace(options, columns=own) for own in columns]), options.where)
+
+
+def opened(sources: Tables, near: Region | None) -> list[tuple[str, list[Layer]]]:
+    """Each source's name and layers, with tables of census tracts joined to their maps."""
+    files = []
+    for name, source in labelled(sources):
+        with naming(name):
+            files.append((name, layers_of(source, near)))
+    return with_tract_tables(files)
+
+
+def located_in(files: list[tuple[str, list[Layer]]], region: Region, options: list[ReadOptions]) -> list[Located]:
+    """The located rows of each file, read with its own options."""
+    found = []
+    for (name, layers), own in zip(files, options, strict=True):
+        with naming(name):
+            found.append(replace(locate(layers, region, own), file=name))
+    return found
+
+
+def _site_ranges(
+    located: Located, columns: SiteColumns, equipment: Equipment | None, planar: bool
+) -> tuple[Floats | None, list[str]]:
+    """Each site's own range, from a column of ranges or from its power and height; or None. And notes."""
+    own = {"power_dbm": (columns.power, POWER), "mast_m": (columns.height, HEIGHT)}
+    if not (columns.power or (columns.height and equipment and not columns.range)):
+        if not columns.range:
+            return None, []
+        return located.amounts(columns.range) if planar else located.measures(columns.range, RANGE)
+    if columns.range:
+        raise InputError(say("A site's range comes from one column, or from its power. Choose one of the two."))
+    if equipment is None:
+        raise InputError(say("A power gives a range only with the rest of the equipment. Add {@equipment}."))
+    read = {
+        key: located.measures(name, measure, getattr(equipment, key)) for key, (name, measure) in own.items() if name
+    }
+    variants = []
+    ranges = []
+    range_of = cache(link.signal_range)
+    for position, row in enumerate(located.table.index):
+        values: dict[str, Any] = {key: float(column[position]) for key, (column, _) in read.items()}
+        try:
+            variants.append(replace(equipment, **values))
+            ranges.append(range_of(variants[-1]))
+        except InputError as error:
+            raise InputError(say("Row {row} of the sites: {problem}", row=row, problem=error.message)) from None
+    notes = [note for _, column_notes in read.values() for note in column_notes]
+    return np.array(ranges), notes + link.warnings_for(variants, ranges)
+
+
+def sites_from(files: Sequence[Located], region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
+    return joined_sites(from_each(files, lambda rows: _sites_in(rows, region, columns, equipment)))
+
+
+def _sites_in(located: Located, region: Region, columns: SiteColumns, equipment: Equipment | None) -> Sites:
+    located = as_masts(located, region)
+    costs, notes = located.amounts(columns.cost) if columns.cost else (None, [])
+    ranges, range_notes = _site_ranges(located, columns, equipment, region.planar)
+    usual_mast = (equipment or Equipment()).mast_m
+    masts, mast_notes = located.measures(columns.height, HEIGHT, usual_mast) if columns.height else (None, [])
+    notes = list(dict.fromkeys([*notes, *range_notes, *mast_notes]))
+    if wide := (shapely.get_num_coordinates(located.shapes) > 1).sum():
+        notes.append(
+            say_n(
+                "Took one point inside each of {n:,} site given as more than a point.",
+                "Took one point inside each of {n:,} sites given as more than a point.",
+                wide,
+            )
+        )
+    if outside := count_outside(shapely.points(located.places), region):
+        notes.append(
+            say_n(
+                "{n:,} of the {total:,} sites lies outside the boundary. It may still be used.",
+                "{n:,} of the {total:,} sites lie outside the boundary. They may still be used.",
+                outside,
+                total=len(located.shapes),
+            )
+        )
+    return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes), masts)
+
+
+def demand_from(
+    files: Sequence[Located], region: Region, weight: str | None, inside: bool = False, cut_later: bool = False
+) -> Demand:
+    """The people of all the files. With `inside`, only those in the region, unless a batch will `cut_later`."""
+    demand = joined_demand(from_each(files, lambda rows: _people_in(rows, weight)))
+    if inside:
+        return demand if cut_later else people_inside(demand, region)
+    if outside := count_outside(demand.shapes, region):
+        note = say_n(
+            "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",
+            "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
+            outside,
+            total=len(demand),
+        )
+        return replace(demand, notes=(*demand.notes, note))
+    return demand
+
+
+def _people_in(located: Located, weight: str | None) -> Demand:
+    _refuse_lines(located)
+    weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
+    refuse_bare_tracts(located.table, weight, located.notes)
+    if weight:
+        weights, notes = located.weights(weight)
+    else:
+        weights = np.ones(len(located.shapes))
+        notes = [say("No weight column was named, so each row counts as one person.")]
+    kept, weights, repeats = counted_once(located.shapes, weights, located.table)
+    located, weights = as_people(located.only(kept, repeats), weights)
+    shapes = located.shapes.copy()
+    broken = np.flatnonzero(~shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == 2))
+    mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)
+    for row in (*broken, *mixed):
+        shapes[row] = earth.repaired(shapes[row])
+    flat = shapely.area(shapes) == 0
+    shapes[flat] = shapely.points(located.places[flat])
+    if len(broken):
+        notes.append(
+            say_n(
+                "Repaired {n:,} invalid polygon of people.", "Repaired {n:,} invalid polygons of people.", len(broken)
+            )
+        )
+    return Demand(shapes, weights, located.skipped, (*located.notes, *notes))
+
+
+def _refuse_lines(located: Located) -> None:
+    has_line = shapely.get_dimensions(located.shapes) == 1
+    for row in np.flatnonzero(shapely.get_type_id(located.shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        has_line[row] = (shapely.get_dimensions(earth.single_parts(located.shapes[row])) == 1).any()
+    if has_line.any():
+        raise InputError(
+            say(
+                "The file of people has a line in row {rows}, and people are counted only at points or in polygons. "
+                "In a GIS program, buffer the lines into polygons, put points along them, or remove them.",
+                rows=some_rows(located.table.index[has_line]),
+            )
+        )
+
+
+def people_inside(demand: Demand, region: Region) -> Demand:
+    """The people within the region. A polygon that the boundary cuts keeps the share of its area inside."""
+    moved = beside(demand.shapes, region)
+    rows = np.sort(shapely.STRtree(moved).query(region.geometry, "intersects"))
+    shapes = demand.shapes[rows]
+    weights = demand.weights[rows]
+    moved = moved[rows]
+    is_cut = demand.is_area[rows]
+    is_cut[shapely.STRtree(moved).query(region.geometry, "covers")] = False
+    parts = [earth.repaired(part) for part in shapely.intersection(moved[is_cut], region.geometry)]
+    # A scenario reads a lone polygon back as one, and a batch compares the two.
+    shapes[is_cut] = [part.geoms[0] if len(part.geoms) == 1 else part for part in parts]
+    weights[is_cut] *= shapely.area(shapes[is_cut]) / shapely.area(moved[is_cut])
+    kept = ~shapely.is_empty(shapes)
+    if not weights.any():
+        raise InputError(
+            say("None of the people are inside {region}. Check that the file is of this place.", region=region.name)
+        )
+    note = say(
+        "Only the people inside the boundary count: {inside:,.0f} of {total:,.0f}.",
+        inside=weights.sum(),
+        total=demand.total,
+    )
+    is_whole = len(rows) == len(demand) and not is_cut.any()
+    return demand if is_whole else Demand(shapes[kept], weights[kept], demand.skipped, (*demand.notes, note))
+
+
+def count_outside(shapes: Geometries, region: Region) -> int:
+    return len(shapes) - len(shapely.STRtree(beside(shapes, region)).query(region.geometry, "intersects"))
