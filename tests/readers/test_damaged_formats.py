@@ -65,7 +65,7 @@ def test_damage_gives_only_clear_errors(name, town):
             assert reading.region or reading.problem
         else:
             points = read_points(files, town, PointChoice(), pins=False)
-            assert points.located or points.error or points.parts
+            assert points.located or points.problem or points.has_choices
 
 
 @pytest.mark.parametrize("name", ["a.parquet", "a.fgb", "a.geojson.gz", "a.tgz", "esri.json", "body.osm"])

@@ -39,7 +39,7 @@ class Notation(Enum):
 
 
 @dataclass(frozen=True)
-class PositionColumns:
+class PositionLayout:
     """The columns that hold a table's positions. `notes` tell what was guessed.
 
     An axis has several columns if its degrees, minutes and seconds are apart.
@@ -79,7 +79,7 @@ def has_layout(table: pd.DataFrame) -> bool:
     return bool(named) or any(_holds_pairs(sample[column]) for column in sample)
 
 
-def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bool) -> PositionColumns | None:
+def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bool) -> PositionLayout | None:
     """The position columns, by headings and cells; or None.
 
     `projected` says that metres are expected. With `areas`, a row's outline is preferred to its point.
@@ -89,11 +89,11 @@ def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bo
     degrees = columns.degree_columns(headings)
     grid = columns.grid_columns(headings)
     named = _degree_layout(sample, *degrees) if degrees else None
-    gridded = PositionColumns(Notation.GRID, (grid[0],), (grid[1],)) if grid else None
+    gridded = PositionLayout(Notation.GRID, (grid[0],), (grid[1],)) if grid else None
     pairs = [column for column in sample if _holds_pairs(sample[column])]
     joint = _one_column(sample, columns.joint_column(pairs) or pairs[0], region) if pairs else None
     outlines = columns.wkt_column(table)
-    drawn = None if outlines is None else PositionColumns(Notation.SHAPES, (outlines,))
+    drawn = None if outlines is None else PositionLayout(Notation.SHAPES, (outlines,))
     if drawn and areas and any("POLYGON" in as_text(c).upper() for c in sample[outlines].iloc[:200]):
         return drawn
     # Metres need a system, so a cell of degrees beside them is the better source.
@@ -105,7 +105,7 @@ def found_layout(table: pd.DataFrame, region: Region, projected: bool, areas: bo
     return next((layout for layout in layouts if _is_filled(sample, layout)), next(iter(layouts), None))
 
 
-def guessed_layout(table: pd.DataFrame, region: Region) -> PositionColumns | None:
+def guessed_layout(table: pd.DataFrame, region: Region) -> PositionLayout | None:
     """The one pair of columns whose numbers land around the region."""
     sample = sample_of(table)
     # Under a heading, a number with few decimals is likelier to be what that heading says.
@@ -126,17 +126,17 @@ def guessed_layout(table: pd.DataFrame, region: Region) -> PositionColumns | Non
         y=y,
         region=region.name,
     )
-    return PositionColumns(Notation.DEGREES, (x,), (y,), notes=(note,))
+    return PositionLayout(Notation.DEGREES, (x,), (y,), notes=(note,))
 
 
-def chosen_layout(table: pd.DataFrame, chosen: ChosenColumns, region: Region) -> PositionColumns:
+def chosen_layout(table: pd.DataFrame, chosen: ChosenColumns, region: Region) -> PositionLayout:
     """The position columns that the person named."""
     x, *others = dict.fromkeys(chosen_columns(table, chosen))
     if others:
         layout = _two_columns(sample_of(table), x, others[0])
         return layout if columns.degree_columns([x, *others]) else replace(layout, notation=Notation.GRID)
     if holds_shapes(table[x]):
-        return PositionColumns(Notation.SHAPES, (x,))
+        return PositionLayout(Notation.SHAPES, (x,))
     if not any(np.isfinite(numbers.angles(_halves(cell, False))).all() for cell in sample_of(table)[x]):
         raise InputError(
             say("Column {column} does not hold both coordinates. Name two columns ({@points-columns:X,Y}).", column=x)
@@ -170,7 +170,7 @@ def _named_or_numbered(table: pd.DataFrame, name: str) -> str:
     return table.columns[int(name) - 1]
 
 
-def _degree_layout(sample: pd.DataFrame, x: str, y: str) -> PositionColumns:
+def _degree_layout(sample: pd.DataFrame, x: str, y: str) -> PositionLayout:
     """The columns of longitude and latitude, with a note if a second pair, such as a town's centre, disagrees."""
     layout = _two_columns(sample, x, y)
     other = columns.degree_columns([c for c in sample if c not in layout.columns and not columns.is_angle_part(c)])
@@ -191,8 +191,8 @@ def _degree_layout(sample: pd.DataFrame, x: str, y: str) -> PositionColumns:
     return replace(layout, notes=(note,))
 
 
-def _two_columns(sample: pd.DataFrame, x: str, y: str) -> PositionColumns:
-    return PositionColumns(Notation.DEGREES, _angle_columns(sample, x, y, "EWLO"), _angle_columns(sample, y, x, "NS"))
+def _two_columns(sample: pd.DataFrame, x: str, y: str) -> PositionLayout:
+    return PositionLayout(Notation.DEGREES, _angle_columns(sample, x, y, "EWLO"), _angle_columns(sample, y, x, "NS"))
 
 
 def _angle_columns(sample: pd.DataFrame, column: str, other: str, hemispheres: str) -> tuple[str, ...]:
@@ -218,10 +218,10 @@ def _angle_cells(table: pd.DataFrame, parts: tuple[str, ...]) -> list[object]:
     return [numbers.angle_from_parts(row) for row in table[list(parts)].to_numpy()]
 
 
-def _one_column(sample: pd.DataFrame, column: str, region: Region) -> PositionColumns:
+def _one_column(sample: pd.DataFrame, column: str, region: Region) -> PositionLayout:
     """How a column of pairs is read: latitude first unless the heading or numbers say otherwise; in metres, X."""
     stated = bool(re.search(r"(lon|lng).*lat|(\b|_)x\W?_?y\b", column, re.IGNORECASE))
-    layout = PositionColumns(Notation.PAIR, (column,), longitude_first=stated)
+    layout = PositionLayout(Notation.PAIR, (column,), longitude_first=stated)
     places = np.column_stack([numbers.angles(cells) for cells in layout.cells(sample)])
 
     def fit(places: np.ndarray) -> tuple[int, int]:
@@ -262,7 +262,7 @@ def _holds_pairs(cells: pd.Series) -> bool:
     return _mostly(cells, is_pair, share=0.3) and not holds_shapes(cells)
 
 
-def _is_filled(sample: pd.DataFrame, layout: PositionColumns) -> bool:
+def _is_filled(sample: pd.DataFrame, layout: PositionLayout) -> bool:
     return all(_mostly(sample[axis[0]], bool) for axis in (layout.x, layout.y) if axis)
 
 

@@ -19,7 +19,7 @@ from erbcore.readers.layer import Layer
 from erbcore.readers.selection import Where, folders_of, layer_names
 from erbcore.readers.tables.layout import (
     ChosenColumns,
-    PositionColumns,
+    PositionLayout,
     chosen_columns,
     chosen_layout,
     found_layout,
@@ -137,14 +137,14 @@ def _has_columns(layer: Layer, chosen: ChosenColumns) -> bool:
     return True
 
 
-def _layouts(layers: list[Layer], region: Region, options: ReadOptions) -> list[tuple[Layer, PositionColumns | None]]:
+def _layouts(layers: list[Layer], region: Region, options: ReadOptions) -> list[tuple[Layer, PositionLayout | None]]:
     """The layers that hold positions. One with shapes of its own needs no layout."""
     filled = [layer for layer in layers if len(layer.table)] or layers
     if (chosen := options.columns) is not None:
         fitting = [layer for layer in filled if _has_columns(layer, chosen)] or filled[:1]
         return [(layer, chosen_layout(layer.table, chosen, region)) for layer in fitting]
     projected = options.is_projected(region)
-    found: list[tuple[Layer, PositionColumns | None]] = []
+    found: list[tuple[Layer, PositionLayout | None]] = []
     for layer in filled:
         if layer.has_shapes:
             found.append((layer, None))
@@ -155,7 +155,7 @@ def _layouts(layers: list[Layer], region: Region, options: ReadOptions) -> list[
 
 def _point_layer(
     layers: list[Layer], region: Region, options: ReadOptions
-) -> tuple[Layer, PositionColumns | None, list[str]]:
+) -> tuple[Layer, PositionLayout | None, list[str]]:
     """The one layer to read, its position columns if it is a plain table, and notes. Points win over areas."""
     candidates = _layouts(layers, region, options) or [
         (layer, guess) for layer in layers if (guess := guessed_layout(layer.table, region))

@@ -18,7 +18,7 @@ from erbcore.readers.tables import numbers
 from erbcore.readers.tables.area_codes import HOW_TO_JOIN, tract_column
 from erbcore.readers.tables.cell_shapes import shapes_in
 from erbcore.readers.tables.columns import are_west_and_south
-from erbcore.readers.tables.layout import Notation, PositionColumns, has_layout, sample_of
+from erbcore.readers.tables.layout import Notation, PositionLayout, has_layout, sample_of
 from erbcore.readers.text import as_text
 
 _SPACED_NUMBERS = re.compile(r"\d\.\d+ +-?\d+\.\d")
@@ -37,7 +37,7 @@ class PositionReader:
     marks the axes whose minus sign is only in the heading, as in "Latitude (S)".
     """
 
-    layout: PositionColumns
+    layout: PositionLayout
     in_metres: bool = False
     decimal_mark: str | None = None
     mangled_error: InputError | None = None
@@ -83,7 +83,7 @@ def has_positions(layer: Layer) -> bool:
     return layer.has_shapes or has_layout(layer.table)
 
 
-def reader_for(layer: Layer, layout: PositionColumns, projected: bool, region: Region) -> PositionReader:
+def reader_for(layer: Layer, layout: PositionLayout, projected: bool, region: Region) -> PositionReader:
     """Settle how to read a table's positions. `projected` says that they may be metres, whatever their headings."""
     if layout.notation is Notation.SHAPES:
         return PositionReader(layout)
@@ -106,7 +106,7 @@ def reader_for(layer: Layer, layout: PositionColumns, projected: bool, region: R
     return PositionReader(layout, True, mark, MissingCrsError(joined([problem, _MANGLED_CURE, otherwise])))
 
 
-def _signed_by_heading(layout: PositionColumns, values: Floats, region: Region) -> tuple[bool, ...]:
+def _signed_by_heading(layout: PositionLayout, values: Floats, region: Region) -> tuple[bool, ...]:
     """For x and y, whether to add a minus sign: the heading says W or S, no number has one, and the region does."""
     if layout.notation is not Notation.DEGREES:
         return False, False
@@ -139,7 +139,7 @@ def no_positions(layer: Layer) -> InputError:
     return InputError(joined([problem, also, _MANGLED_CURE]))
 
 
-def none_usable(layer: Layer, layout: PositionColumns | None) -> InputError:
+def none_usable(layer: Layer, layout: PositionLayout | None) -> InputError:
     """The refusal for a layer in which no row has a usable position."""
     problem = say("No row of {layer} has usable coordinates.", layer=layer.name)
     examples = layer.table[layout.columns].head(100) if layout else pd.DataFrame()
