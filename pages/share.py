@@ -1,7 +1,7 @@
 import streamlit as st
 
 from erbcore.language.message import tell
-from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.ui import words
 from erbcore.ui.map_view import show_map
 from erbcore.ui.share.links import link_maker, made_links, withdrawal_form

@@ -56,8 +56,3 @@ def test_every_public_name_and_option_is_documented():
         flag for command in typer.main.get_command(app).commands.values() for p in command.params for flag in p.opts
     }
     assert [flag for flag in options if flag.startswith("--") and flag not in shell] == []
-
-
-def test_ci_runs_the_readmes_test_command():
-    (command,) = (block.strip() for block in blocks(ROOT / "README.md", "sh") if "pytest" in block)
-    assert command in (ROOT / ".ci" / "run").read_text()

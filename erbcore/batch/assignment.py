@@ -22,9 +22,9 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
-from erbcore.outputs.assumptions import terrain_credit
-from erbcore.outputs.gis import layers_of
+from erbcore.outputs.gis.layers import layers_of
 from erbcore.outputs.scenario import inputs_json, scenario_bytes
+from erbcore.outputs.sentences.assumptions import data_credit
 from erbcore.readers.boundary import region_from
 from erbcore.readers.layer import Layer
 from erbcore.readers.scenario import scenario_from
@@ -164,5 +164,5 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "before_served_demand_share": before.get("served_demand_share"),
         "area_km2": None if plan.region.planar else plan.region.area / 1e6,
         "warnings": joined(facts["warnings"]),
-        "credit": terrain_credit(plan),
+        "credit": data_credit(plan),
     }

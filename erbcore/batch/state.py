@@ -24,8 +24,7 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING
 from erbcore.model.terrain import Terrain
-from erbcore.outputs.damaged import set_aside
-from erbcore.outputs.formats import file_stem, write_atomically
+from erbcore.outputs.writing import file_stem, write_file
 from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
 from erbcore.readers.brazil.municipalities import (
     SOURCE,
@@ -40,6 +39,7 @@ from erbcore.readers.layer import Layer
 from erbcore.readers.parts import shown_name
 from erbcore.readers.selection import Where, matching_rows, named_column
 from erbcore.readers.text import as_text, folded
+from erbcore.stores.damaged import set_aside
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,7 @@ def _written(result: Result, path: Path) -> Result:
             return replace(result, error=joined([result.error, note]))
         result = replace(result, figures=result.figures | {"warnings": joined([result.figures["warnings"], note])})
     if result.scenario:
-        write_atomically(path, result.scenario)
+        write_file(path, result.scenario)
     elif result.error and path.is_file():
         # An answer to another question must not pass for this one's.
         path.replace(path.with_name(f"{path.name}.old"))

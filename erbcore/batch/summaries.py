@@ -17,11 +17,11 @@ from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.formats import refuse_if_held_open, write_atomically
-from erbcore.outputs.gis import write_layer
+from erbcore.outputs.gis.vector import write_layer
+from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.report import render_page
-from erbcore.outputs.tables import csv_bytes
+from erbcore.outputs.tabular.tables import csv_bytes
+from erbcore.outputs.writing import refuse_if_held_open, write_file
 
 _PLANS_PER_WRITE = 40
 _COLUMNS = [
@@ -93,8 +93,8 @@ class Summaries:
     def close(self) -> None:
         self._flush()
         table = pd.DataFrame(spoken(self.rows), columns=_COLUMNS).astype(dict.fromkeys(_COUNTS, "Int64"))
-        write_atomically(self.folder / "summary.csv", csv_bytes(table.astype(object)))
-        write_atomically(self.folder / "overview.html", self._overview())
+        write_file(self.folder / "summary.csv", csv_bytes(table.astype(object)))
+        write_file(self.folder / "overview.html", self._overview())
         try:
             # It may have been opened while the batch ran. It comes last, so that a refusal costs nothing else.
             refuse_if_held_open(self._geopackage)

@@ -9,8 +9,9 @@ from erbcore.cli import console
 from erbcore.cli.options import Assigning, number
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs import channel_files
-from erbcore.outputs.formats import format_for, save, write_atomically
+from erbcore.outputs.formats import format_for, save
+from erbcore.outputs.tabular import channel_files
+from erbcore.outputs.writing import write_file
 from erbcore.readers.scenario import read_scenario
 from erbcore.readers.tables.network import is_scenario
 
@@ -35,7 +36,7 @@ def run_channels(source: Path, options: Assigning, as_json: bool, out: list[Path
         if plan:
             save(plan.with_channels(channels), path)
         else:
-            write_atomically(path, writers[turn](channels))
+            write_file(path, writers[turn](channels))
 
 
 def _separations(written: list[str] | None) -> dict[int, float] | None:

@@ -50,7 +50,7 @@ def print_json(value: Any) -> None:
 def print_plan(plan: "Plan", as_json: bool) -> None:
     from erbcore.language import units
     from erbcore.model import wording
-    from erbcore.outputs import tables
+    from erbcore.outputs.tabular import tables
 
     warn(wording.all_warnings(plan))
     if as_json:

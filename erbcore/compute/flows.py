@@ -16,10 +16,13 @@ NOBODY = 1e-13
 """A share of the people that is only rounding."""
 
 OPERATIONS, _SEARCH, _TRIAL, _TOUCHED = range(4)
-_FOR_GOOD = 2**62
+_DEAD_END = 2**62
+"""In `Flow.seen`, marks a station from which no path will ever lead to unserved people."""
 
 
 class Flow(NamedTuple):
+    """The arrays of one flow. They are made once, since kernels allocate nothing."""
+
     # The table, by columns.
     first: Ints
     rows: Ints
@@ -48,8 +51,10 @@ class Flow(NamedTuple):
 
 
 def empty_flow(columns: sparse.csc_array, weights: Floats, sizes: Ints) -> Flow:
-    """With a slot for each of the `sizes`, which is the most rows that its column may have."""
-    base, slots, entries = np.append(0, np.cumsum(sizes)).astype(np.int64), len(sizes), int(np.sum(sizes))
+    """A flow with no station open. It has a slot for each of the `sizes`: the most rows that its column may have."""
+    base = np.append(0, np.cumsum(sizes)).astype(np.int64)
+    slots = len(sizes)
+    entries = int(np.sum(sizes))
     return Flow(
         columns.indptr.astype(np.int64, copy=False),
         columns.indices.astype(np.int32, copy=False),
@@ -74,7 +79,7 @@ def empty_flow(columns: sparse.csc_array, weights: Floats, sizes: Ints) -> Flow:
 
 
 def gains_in_turn(columns: sparse.csc_array, weights: Floats, order: Ints, capacity: float) -> Floats:
-    """What each of these columns adds to the flow, when they open in this order."""
+    """The people that each column adds to those served, when the columns open in this order."""
     columns = columns[:, order]
     # Stations take rows in order. Those with the fewest other stations go first, so that few are handed over later.
     rows = np.argsort(np.bincount(columns.indices, minlength=len(weights)), kind="stable")
@@ -89,7 +94,7 @@ def gains_in_turn(columns: sparse.csc_array, weights: Floats, order: Ints, capac
 
 @inlined
 def _span(flow: Flow, slot: int) -> tuple[int, int, int]:
-    """Where its rows lie in the table, and what to add to such a position to get the entry."""
+    """The start and end of the slot's rows in the table, and what to add to a position there to get its entry."""
     low, high = flow.first[flow.column[slot]], flow.first[flow.column[slot] + 1]
     flow.counts[OPERATIONS] += high - low + 8
     return low, high, flow.base[slot] - low
@@ -97,20 +102,25 @@ def _span(flow: Flow, slot: int) -> tuple[int, int, int]:
 
 @kernel
 def open_station(flow: Flow, slot: int, column: int, capacity: float) -> None:
-    """It serves nobody until it is filled."""
-    flow.column[slot], flow.load[slot], flow.limit[slot] = column, 0.0, capacity
+    """Put a column in a free slot. It serves nobody until `fill` is called."""
+    flow.column[slot] = column
+    flow.load[slot] = 0.0
+    flow.limit[slot] = capacity
     low, high, shift = _span(flow, slot)
     for k in range(low, high):
         row = flow.rows[k]
-        flow.amount[k + shift], flow.following[k + shift], flow.head[row] = 0.0, flow.head[row], k + shift
+        flow.amount[k + shift] = 0.0
+        flow.following[k + shift] = flow.head[row]
+        flow.head[row] = k + shift
 
 
 @kernel
 def close_station(flow: Flow, slot: int) -> None:
-    """It must have been emptied."""
+    """Free the slot, which `empty` must have emptied."""
     low, high, shift = _span(flow, slot)
     for k in range(low, high):
-        entry, before = k + shift, flow.head[flow.rows[k]]
+        entry = k + shift
+        before = flow.head[flow.rows[k]]
         if before == entry:
             flow.head[flow.rows[k]] = flow.following[entry]
             continue
@@ -119,19 +129,24 @@ def close_station(flow: Flow, slot: int) -> None:
                 break
             before = flow.following[before]
         flow.following[before] = flow.following[entry]
-    flow.column[slot], flow.load[slot], flow.limit[slot] = -1, 0.0, 0.0
+    flow.column[slot] = -1
+    flow.load[slot] = 0.0
+    flow.limit[slot] = 0.0
 
 
 @kernel
 def begin_trial(flow: Flow) -> None:
+    """Start to record changes, so that `undo_trial` can take them back."""
     flow.counts[_TRIAL] += 1
     flow.counts[_TOUCHED] = 0
 
 
 @inlined
 def _remember(flow: Flow, slot: int) -> None:
+    """Save the slot's amounts, the first time that a trial changes them."""
     if flow.saved_in[slot] != flow.counts[_TRIAL]:
-        flow.saved_in[slot], flow.touched[flow.counts[_TOUCHED]] = flow.counts[_TRIAL], slot
+        flow.saved_in[slot] = flow.counts[_TRIAL]
+        flow.touched[flow.counts[_TOUCHED]] = slot
         flow.counts[_TOUCHED] += 1
         low, high, shift = _span(flow, slot)
         for entry in range(low + shift, high + shift):
@@ -140,9 +155,10 @@ def _remember(flow: Flow, slot: int) -> None:
 
 @kernel
 def undo_trial(flow: Flow) -> None:
-    """Everyone is served as when it began. No station may have closed since."""
+    """Serve everyone as at `begin_trial`, and begin another. No station may have closed in between."""
     for turn in range(flow.counts[_TOUCHED]):
-        slot, load = flow.touched[turn], 0.0
+        slot = flow.touched[turn]
+        load = 0.0
         low, high, shift = _span(flow, slot)
         for k in range(low, high):
             flow.left[flow.rows[k]] += flow.amount[k + shift] - flow.saved[k + shift]
@@ -154,6 +170,7 @@ def undo_trial(flow: Flow) -> None:
 
 @kernel
 def _hand_over(flow: Flow, giver: int, taker: int, people: float) -> None:
+    """Move this many people from one station to another, in the rows that both reach."""
     _remember(flow, giver)
     _remember(flow, taker)
     low, high, shift = _span(flow, giver)
@@ -178,6 +195,7 @@ def _hand_over(flow: Flow, giver: int, taker: int, people: float) -> None:
 
 @kernel
 def _take_up(flow: Flow, slot: int, people: float) -> None:
+    """Give the station this many of the unserved people in its reach."""
     _remember(flow, slot)
     low, high, shift = _span(flow, slot)
     wanted = people
@@ -190,19 +208,28 @@ def _take_up(flow: Flow, slot: int, people: float) -> None:
 
 
 @kernel
-def _nearest_end(flow: Flow, start: int, seeks_people: bool, most: int, is_final: bool) -> tuple[int, float]:
-    """The nearest station that has unserved people in reach, or else room; and how many the path to it can carry.
+def _augmenting_path(flow: Flow, start: int, seeks_people: bool, most: int, is_final: bool) -> tuple[int, float]:
+    """Search breadth first for a station with unserved people in reach if `seeks_people`, or else with room.
 
-    It looks through the rows of `most` stations. With `is_final`, those of a failed search are never tried again.
+    Returns that station, or -1, and the people that the path can carry. `flow.parent` leads back to `start`. It looks
+    through the rows of `most` stations. With `is_final`, those of a failed search are never tried again.
     """
     flow.counts[_SEARCH] += 1
-    search, size, steps = flow.counts[_SEARCH], 1, 0
-    flow.seen[start], flow.parent[start], flow.movable[start], flow.queue[0] = search, -1, np.inf, start
-    end, people = -1, 0.0
+    search = flow.counts[_SEARCH]
+    size = 1
+    steps = 0
+    flow.seen[start] = search
+    flow.parent[start] = -1
+    flow.movable[start] = np.inf
+    flow.queue[0] = start
+    end = -1
+    people = 0.0
     for turn in range(min(most, len(flow.column))):
         if turn == size:
             break
-        slot, known, people = flow.queue[turn], size, 0.0
+        slot = flow.queue[turn]
+        known = size
+        people = 0.0
         low, high, shift = _span(flow, slot)
         if seeks_people:
             for k in range(low, high):
@@ -215,20 +242,25 @@ def _nearest_end(flow: Flow, start: int, seeks_people: bool, most: int, is_final
             for _ in range(len(flow.column)):
                 if entry < 0:
                     break
-                other, carried = flow.owner[entry], flow.amount[entry if seeks_people else k + shift]
+                other = flow.owner[entry]
+                carried = flow.amount[entry if seeks_people else k + shift]
                 if flow.seen[other] < search and carried > NOBODY:
-                    flow.seen[other], flow.parent[other], flow.movable[other] = search, slot, carried
+                    flow.seen[other] = search
+                    flow.parent[other] = slot
+                    flow.movable[other] = carried
                     flow.queue[size] = other
                     size += 1
                 elif flow.seen[other] == search and flow.parent[other] == slot:
                     flow.movable[other] += carried
                 entry = flow.following[entry]
                 steps += 2
-        for place in range(known, known if seeks_people else size):
-            other = flow.queue[place]
-            room = min(flow.limit[other] - flow.load[other], flow.movable[other])
-            if room > max(people, NOBODY):
-                end, people = other, room
+        if not seeks_people:
+            for place in range(known, size):
+                other = flow.queue[place]
+                room = min(flow.limit[other] - flow.load[other], flow.movable[other])
+                if room > max(people, NOBODY):
+                    end = other
+                    people = room
         if end >= 0:
             break
     flow.counts[OPERATIONS] += steps
@@ -236,26 +268,29 @@ def _nearest_end(flow: Flow, start: int, seeks_people: bool, most: int, is_final
     for _ in range(size):
         if slot < 0:
             break
-        people, slot = min(people, flow.movable[slot]), flow.parent[slot]
-    for turn in range(size if end < 0 and is_final else 0):
-        flow.seen[flow.queue[turn]] = _FOR_GOOD
+        people = min(people, flow.movable[slot])
+        slot = flow.parent[slot]
+    if end < 0 and is_final:
+        for turn in range(size):
+            flow.seen[flow.queue[turn]] = _DEAD_END
     return end, people
 
 
 @inlined
 def _most_paths(flow: Flow) -> int:
+    """A bound on the paths of one call, so that rounding cannot keep it from ending."""
     return 100 + 20 * len(flow.column) + len(flow.left)
 
 
 @kernel
 def fill(flow: Flow, slot: int, most: int, is_final: bool) -> float:
-    """Gives the station all the people that it can take, also by relieving others. Returns how many more are served."""
+    """Give the station all the people that it can take, also by relieving others. Returns how many more are served."""
     before = flow.load[slot]
     for _ in range(_most_paths(flow)):
         room = flow.limit[slot] - flow.load[slot]
-        if room <= NOBODY or flow.seen[slot] == _FOR_GOOD:
+        if room <= NOBODY or flow.seen[slot] == _DEAD_END:
             break
-        end, people = _nearest_end(flow, slot, True, most, is_final)
+        end, people = _augmenting_path(flow, slot, True, most, is_final)
         if end < 0:
             break
         people = min(people, room)
@@ -270,12 +305,12 @@ def fill(flow: Flow, slot: int, most: int, is_final: bool) -> float:
 
 @kernel
 def empty(flow: Flow, slot: int, most: int) -> float:
-    """Hands the station's people to others as far as there is room. Returns how many are then not served."""
+    """Hand the station's people to others as far as there is room. Returns how many are then not served."""
     flow.limit[slot] = 0.0
     for _ in range(_most_paths(flow)):
         if flow.load[slot] <= NOBODY:
             break
-        end, people = _nearest_end(flow, slot, False, most, False)
+        end, people = _augmenting_path(flow, slot, False, most, False)
         if end < 0:
             break
         for _ in range(len(flow.column)):
@@ -288,5 +323,6 @@ def empty(flow: Flow, slot: int, most: int) -> float:
     for k in range(low, high):
         flow.left[flow.rows[k]] += flow.amount[k + shift]
         flow.amount[k + shift] = 0.0
-    lost, flow.load[slot] = flow.load[slot], 0.0
+    lost = flow.load[slot]
+    flow.load[slot] = 0.0
     return lost

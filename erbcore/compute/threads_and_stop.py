@@ -39,7 +39,7 @@ class Pace:
         return self._pool.submit(task)
 
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        """Results in the order of the items, whatever the number of threads."""
+        """Run the task on each item, on the pool. Results come in the order of the items, whatever the threads."""
         return self._pool.map(task, items)
 
 
@@ -47,7 +47,7 @@ _current: ContextVar[Pace | None] = ContextVar("pace", default=None)
 
 
 def on_threads(task: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """On those of the search that this is a part of, and else on all cores."""
+    """Run the task on each item: on the pool of the search that is under way, or else on all cores."""
     if pace := _current.get():
         return list(pace.map(task, items))
     with ThreadPoolExecutor(available_cores(), thread_name_prefix="erb-measure") as pool:
@@ -56,7 +56,7 @@ def on_threads(task: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
 
 @contextmanager
 def paced(threads: int | None, deadline: float | None, stop: threading.Event | None) -> Iterator[Pace]:
-    """`deadline` is on the clock of `time.perf_counter`."""
+    """Give a `Pace` that halts at `deadline`, on the clock of `time.perf_counter`, or when `stop` is set."""
     finished = threading.Event()
     pool = ThreadPoolExecutor(threads or available_cores(), thread_name_prefix="erb-search")
     pace = Pace(pool, deadline)

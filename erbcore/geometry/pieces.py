@@ -28,6 +28,15 @@ def cells_of(surface: Surface, places: Floats, as_far_as: float = 0.0) -> Geomet
     return found
 
 
+def cut_to_land(surface: Surface, cells: Geometries) -> Geometries:
+    """The part of each cell that is on the land. Clipping is slow, so cells that lie wholly inside are skipped."""
+    land = surface.prepared()
+    is_cut = ~shapely.contains(land, cells)
+    clipped = cells.copy()
+    clipped[is_cut] = shapely.intersection(cells[is_cut], land)
+    return clipped
+
+
 _flat_shapes: WeakKeyDictionary[Demand, tuple[Surface, Geometries]] = WeakKeyDictionary()
 
 

@@ -1,9 +1,6 @@
-"""Every file that a plan can become, picked by its ending, and written so that a failure loses nothing."""
+"""Every file that a plan can become, picked by its ending."""
 
 import os
-import re
-import secrets
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,14 +9,17 @@ from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.speech import multilingual
-from erbcore.outputs import gis, signal_map
+from erbcore.outputs.gis import kml, signal_map, vector
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.outputs.workbook import workbook_bytes
+from erbcore.outputs.tabular.workbook import workbook_bytes
+from erbcore.outputs.writing import refuse_if_held_open, write_file
 
 
 @dataclass(frozen=True)
-class Format:
+class OutputFormat:
+    """A kind of file: its name on a page, its media type, and the function that makes its bytes."""
+
     label: str
     mime: str
     render: Callable[[Plan], bytes]
@@ -27,26 +27,26 @@ class Format:
 
 
 FORMATS = {
-    ".erb.json": Format(say("Scenario"), "application/json", scenario_bytes),
-    ".html": Format(say("Report"), "text/html", report_bytes),
-    ".geojson": Format(say("GeoJSON"), "application/geo+json", gis.geojson_bytes),
-    ".kml": Format(say("KML"), "application/vnd.google-earth.kml+xml", gis.kml_bytes),
-    ".gpkg": Format(say("GeoPackage"), "application/geopackage+sqlite3", gis.geopackage_bytes),
-    ".zip": Format(say("Shapefile"), "application/zip", gis.shapefile_bytes),
-    ".csv": Format(say("CSV"), "text/csv", gis.stations_csv_bytes),
-    ".xlsx": Format(
+    ".erb.json": OutputFormat(say("Scenario"), "application/json", scenario_bytes),
+    ".html": OutputFormat(say("Report"), "text/html", report_bytes),
+    ".geojson": OutputFormat(say("GeoJSON"), "application/geo+json", vector.geojson_bytes),
+    ".kml": OutputFormat(say("KML"), "application/vnd.google-earth.kml+xml", kml.kml_bytes),
+    ".gpkg": OutputFormat(say("GeoPackage"), "application/geopackage+sqlite3", vector.geopackage_bytes),
+    ".zip": OutputFormat(say("Shapefile"), "application/zip", vector.shapefile_bytes),
+    ".csv": OutputFormat(say("CSV"), "text/csv", vector.stations_csv_bytes),
+    ".xlsx": OutputFormat(
         say("Workbook"), "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes
     ),
-    ".tif": Format(say("Signal (GeoTIFF)"), "image/tiff", signal_map.geotiff_bytes, needs_terrain=True),
-    ".kmz": Format(say("Signal (KMZ)"), "application/vnd.google-earth.kmz", signal_map.kmz_bytes, needs_terrain=True),
+    ".tif": OutputFormat(say("Signal (GeoTIFF)"), "image/tiff", signal_map.geotiff_bytes, needs_terrain=True),
+    ".kmz": OutputFormat(
+        say("Signal (KMZ)"), "application/vnd.google-earth.kmz", signal_map.kmz_bytes, needs_terrain=True
+    ),
 }
 
-_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
-
-def format_for(path: Path, planar: bool, has_terrain: bool) -> Format:
+def format_for(path: Path, planar: bool, has_terrain: bool) -> OutputFormat:
     """The format that the ending asks for. Refuses a path that cannot be written, before any search."""
-    found = [chosen for ending, chosen in FORMATS.items() if path.name.lower().endswith(ending)]
+    found = next((FORMATS[ending] for ending in FORMATS if path.name.lower().endswith(ending)), None)
     if not found:
         raise InputError(
             say(
@@ -55,11 +55,11 @@ def format_for(path: Path, planar: bool, has_terrain: bool) -> Format:
                 endings=", ".join(FORMATS),
             )
         )
-    if planar and found[0] is FORMATS[".kml"]:
+    if planar and found is FORMATS[".kml"]:
         raise InputError(
             say("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
         )
-    if found[0].needs_terrain and not has_terrain:
+    if found.needs_terrain and not has_terrain:
         raise InputError(
             say("{file} would be a map of the signal, which needs elevation ({@terrain}).", file=path.name)
         )
@@ -68,51 +68,11 @@ def format_for(path: Path, planar: bool, has_terrain: bool) -> Format:
             say("The folder {folder} does not exist. Create it, or choose another.", folder=str(path.parent))
         )
     refuse_if_held_open(path)
-    return found[0]
-
-
-def refuse_if_held_open(path: Path) -> None:
-    """SQLite would play the journal of the old GeoPackage into a new one of that name, and so corrupt it."""
-    for journal in (path.with_name(path.name + ending) for ending in ("-wal", "-journal")):
-        if os.path.lexists(journal):
-            raise InputError(
-                say(
-                    "{path} seems to be open in another program, since {journal} lies beside it. Writing it now "
-                    "would corrupt it. Close it there, or write elsewhere. If no program has it open, "
-                    "move {file} and {journal} to another folder.",
-                    path=str(path),
-                    file=path.name,
-                    journal=journal.name,
-                )
-            )
+    return found
 
 
 @multilingual
 def save(plan: Plan, path: str | os.PathLike[str], *, language: str | None = None) -> None:
     """Write a plan in the format that the ending names. If that fails, an earlier file stays whole."""
-    write_atomically(Path(path), format_for(Path(path), plan.region.planar, plan.terrain is not None).render(plan))
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            refuse_if_held_open(path)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            say("{path} cannot be written: {cause}. Choose another place.", path=str(path), cause=error.strerror)
-        ) from None
-
-
-def file_stem(name: str) -> str:
-    """A name that is safe as a file name on any system."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if not unicodedata.combining(c))
-    stem = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", plain)).strip("-")[:50].strip("-") or "plan"
-    return f"{stem}-plan" if _WINDOWS_DEVICES.fullmatch(stem) else stem
+    chosen = format_for(Path(path), plan.region.planar, plan.terrain is not None)
+    write_file(Path(path), chosen.render(plan))

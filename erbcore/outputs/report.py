@@ -1,4 +1,4 @@
-"""One HTML file that needs no network."""
+"""A plan's report: one HTML file that needs no network."""
 
 import re
 from dataclasses import replace
@@ -15,12 +15,13 @@ from erbcore.model import wording
 from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.outputs import maps, tables
-from erbcore.outputs.assumptions import assumptions
-from erbcore.outputs.channel_files import readable_channels
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import plan_drawing
-from erbcore.outputs.sketch import sketch
+from erbcore.outputs.maps import leaflet
+from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
+from erbcore.outputs.maps.sketch import sketch
+from erbcore.outputs.sentences.assumptions import assumptions
+from erbcore.outputs.tabular import tables
+from erbcore.outputs.tabular.channel_files import readable_channels
 from erbcore.radio.path_loss import MODELS
 
 _ON_THE_FIRST_PAGE = 8
@@ -30,10 +31,10 @@ _PAGES.globals.update(say=say, say_n=say_n, tell=tell, text=text)
 
 
 def render_page(template: str, bounds: list[list[float]], drawing: Drawing, **values: Any) -> bytes:
-    """A template that extends page.html, with Leaflet and the drawing inlined."""
-    drawing = replace(drawing, items=[*drawing.items, maps.zoom_titles()])
-    scripts = (maps.LEAFLET / "leaflet.js").read_text("utf-8"), maps.asset("draw.js"), maps.asset("fit.js")
-    styles = (maps.LEAFLET / "leaflet.css").read_text("utf-8"), maps.asset("map.css")
+    """Fill a template that extends page.html, with Leaflet and the drawing inlined."""
+    drawing = replace(drawing, items=[*drawing.items, leaflet.zoom_titles()])
+    scripts = (leaflet.LEAFLET / "leaflet.js").read_text("utf-8"), leaflet.asset("draw.js"), leaflet.asset("fit.js")
+    styles = (leaflet.LEAFLET / "leaflet.css").read_text("utf-8"), leaflet.asset("map.css")
     return (
         _PAGES.get_template(template)
         .render(
@@ -42,7 +43,7 @@ def render_page(template: str, bounds: list[list[float]], drawing: Drawing, **va
             styles=Markup(re.sub(r"url\(images/[^)]*\)", "none", "\n".join(styles))),
             language=current_voice().language.replace("_", "-"),
             bounds=bounds,
-            packed=maps.packed(drawing),
+            packed=leaflet.packed(drawing),
             legend=Markup(drawing.legend_html()),
             **values,
         )
@@ -51,7 +52,8 @@ def render_page(template: str, bounds: list[list[float]], drawing: Drawing, **va
 
 
 def report_bytes(plan: Plan) -> bytes:
-    region, drawing = plan.region, Drawing(plan.region)
+    region = plan.region
+    drawing = Drawing(plan.region)
     drawing.shape(region.geometry, "erb-boundary")
     plan_drawing(plan, drawing=drawing)
     for rank, gap in enumerate(plan.gaps[: tables.GAPS_REPORTED]):
@@ -83,29 +85,26 @@ def report_bytes(plan: Plan) -> bytes:
 
 
 def _rows(table: pd.DataFrame) -> list[list[str]]:
+    """The table as text, headings first; or nothing if it has no rows."""
     return [list(table.columns), *table.astype(str).to_numpy().tolist()] if len(table) else []
 
 
 def _first_stations(plan: Plan) -> list[list[str]]:
-    """As many as fit on the first page, each with what it gains in people or land."""
-    rows = tables.building_order(plan)[:_ON_THE_FIRST_PAGE]
+    """The table of the first stations to build, as many as fit on the first page, with what each gains."""
     headings: list[str] = [say("Order"), tables.STATION_HEADINGS["id"], say("Name"), say("Where"), say("Gain")]
-    listed = [(plan.survey.turns[row], plan.stations[row]) for row in rows]
-    return [headings] * bool(rows) + [
-        [
-            str(turn.order),
-            str(s.id),
-            s.label,
-            units.place((s.x, s.y), plan.region.planar),
-            tables.gain_of(plan, turn.gain),
-        ]
-        for turn, s in listed
-        if turn
-    ]
+    rows = []
+    for row in tables.building_order(plan)[:_ON_THE_FIRST_PAGE]:
+        station = plan.stations[row]
+        if turn := plan.survey.turns[row]:
+            where = units.place((station.x, station.y), plan.region.planar)
+            rows.append([str(turn.order), str(station.id), station.label, where, tables.gain_of(plan, turn.gain)])
+    return [headings, *rows] if rows else []
 
 
 def _then_and_now(plan: Plan) -> list[list[str]]:
-    before, planar = plan.before, plan.region.planar
+    """The table that sets the existing stations alone against the whole plan; empty unless it has both kinds."""
+    before = plan.before
+    planar = plan.region.planar
     if before is None or not plan.new_stations:
         return []
     rows: list[list[str]] = [
@@ -121,14 +120,14 @@ def _then_and_now(plan: Plan) -> list[list[str]]:
         rows.append(
             [say("Range that meets the target"), *(units.radius(r, planar) for r in (before.range, plan.range))]
         )
-    return [
-        *rows,
-        [say("Range that covers everything"), *(units.radius(r, planar) for r in (before.radius, plan.radius))],
-    ]
+    rows.append([say("Range that covers everything"), *(units.radius(r, planar) for r in (before.radius, plan.radius))])
+    return rows
 
 
 def _facts(plan: Plan) -> list[tuple[str, str]]:
-    region, planar = plan.region, plan.region.planar
+    """The label and the value of each line in the report's list of facts."""
+    region = plan.region
+    planar = plan.region.planar
     facts: list[tuple[str, str]] = [
         (say("Boundary"), _extent(region)),
         (
@@ -151,7 +150,8 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
         facts.append((say("Existing stations"), units.number(plan.before.stations)))
     if (target := plan.question.target) is not None:
         facts.append((say("Target"), say("{share:.10g}%", share=target)))
-    demand, equipment = plan.question.demand, plan.question.equipment
+    demand = plan.question.demand
+    equipment = plan.question.equipment
     if demand is not None and (share := plan.reached_share) is not None:
         people = say("{people:,.0f} of {total:,.0f}", people=share * demand.total, total=demand.total)
         facts.append((say("Number of people in reach"), people))

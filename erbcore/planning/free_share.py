@@ -12,7 +12,7 @@ from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.run import Run, Stations
 from erbcore.solver.cover.problem import HEXAGON_AREA, Problem, Roles
-from erbcore.solver.share.search import BudgetSearch, Catch
+from erbcore.solver.share.search import BudgetSearch, ShareLayout
 
 _ROOM_FOR_DISCS = 5
 _SAMPLE_SLACK = 0.003
@@ -34,10 +34,10 @@ def smoothed(
     layouts = [warm_start(run.binding, start, own).layout(surface, problem) / problem.cell for start in starts]
     hints = run.binding.on_ground(surface.to_plane(places_of(warm.loose))) if warm.loose else np.empty((0, 2))
 
-    def stations(catch: Catch) -> Stations:
+    def stations(catch: ShareLayout) -> Stations:
         return run.stations_at(run.places_of(catch.stations * problem.cell, warm.pinned), warm.pinned)
 
-    def report(share: float, catch: Catch) -> None:
+    def report(share: float, catch: ShareLayout) -> None:
         if not up_to_target:
             run.report(share, lambda: stations(catch))
 

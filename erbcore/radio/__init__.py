@@ -1,1 +1,1 @@
-"""Path loss and link budgets."""
+"""Radio propagation and traffic."""

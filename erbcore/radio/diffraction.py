@@ -17,7 +17,7 @@ NO_EDGE = -0.78
 
 
 class Propagation(NamedTuple):
-    """`earth_km` is the earth's radius as refraction makes it seem."""
+    """What the loss depends on besides the profile. `earth_km` is the earth's radius as refraction makes it seem."""
 
     ghz: float
     earth_km: float = 6371 * 4 / 3
@@ -32,13 +32,13 @@ def free_space_db(ghz: float, km: float, rise_m: float) -> float:
 
 @inlined
 def fresnel_scale(ghz: float, km: float) -> float:
-    """Times an edge's slopes above the direct ray, from both ends, this is its diffraction parameter squared."""
+    """The factor that turns the product of an edge's slopes, from both ends, into its diffraction parameter squared."""
     return 0.002 * km * ghz / _LIGHT
 
 
 @kernel
 def bullington_db(edge: float, km: float) -> float:
-    """For one edge with this diffraction parameter."""
+    """The Bullington loss on a path of this length, for one edge with this diffraction parameter."""
     if edge <= NO_EDGE:
         return 0.0
     knife = 6.9 + 20 * math.log10(math.sqrt((edge - 0.1) ** 2 + 1) + edge - 0.1)
@@ -47,21 +47,26 @@ def bullington_db(edge: float, km: float) -> float:
 
 @inlined
 def _worst_edge(from_mast: float, from_terminal: float, closest: float, scale: float) -> float:
-    """Where the two steepest rays cross; or with a clear line of sight, the point that comes closest to it."""
+    """The diffraction parameter where the two steepest rays cross; or in clear sight, of the closest point."""
     return math.sqrt(scale * from_mast * from_terminal) if from_mast >= 0 else -math.sqrt(scale * closest)
 
 
 @kernel
-def _smooth_bullington_db(way: Propagation, km: Floats, last: int, mast: float, terminal: float) -> float:
-    length, bulge = km[last], 500 / way.earth_km
-    from_mast, from_terminal, closest, slope = -math.inf, -math.inf, math.inf, (terminal - mast) / length
+def _smooth_bullington_db(radio: Propagation, km: Floats, last: int, mast: float, terminal: float) -> float:
+    """The Bullington loss that the same path would have over a smooth earth."""
+    length = km[last]
+    bulge = 500 / radio.earth_km
+    from_mast = -math.inf
+    from_terminal = -math.inf
+    closest = math.inf
+    slope = (terminal - mast) / length
     for i in range(1, last):
         near, far = km[i], length - km[i]
         above = bulge * near * far - mast - slope * near
         ratio = above / (near * far)
         from_mast, from_terminal = max(from_mast, ratio * far), max(from_terminal, ratio * near)
         closest = min(closest, ratio * above)
-    return bullington_db(_worst_edge(from_mast, from_terminal, closest, fresnel_scale(way.ghz, length)), length)
+    return bullington_db(_worst_edge(from_mast, from_terminal, closest, fresnel_scale(radio.ghz, length)), length)
 
 
 @inlined
@@ -73,16 +78,19 @@ def _height_gain_db(height: float, floor: float) -> float:
 
 @kernel
 def _first_term_db(
-    way: Propagation, surface: tuple[float, float], radius: float, km: float, mast: float, terminal: float
+    radio: Propagation, surface: tuple[float, float], radius: float, km: float, mast: float, terminal: float
 ) -> float:
-    permittivity, conduction = surface[0], (18 * surface[1] / way.ghz) ** 2
-    root = (radius * way.ghz) ** (1 / 3)
+    """The first term of the spherical-earth loss, over one `surface` and an earth of this `radius`."""
+    permittivity = surface[0]
+    conduction = (18 * surface[1] / radio.ghz) ** 2
+    root = (radius * radio.ghz) ** (1 / 3)
     admittance = 0.036 / root / math.sqrt(math.sqrt((permittivity - 1) ** 2 + conduction))
-    if way.is_vertical:
+    if radio.is_vertical:
         admittance *= math.sqrt(permittivity**2 + conduction)
     square = admittance**2
     beta = (1 + 1.6 * square + 0.67 * square**2) / (1 + 4.5 * square + 1.53 * square**2)
-    distance, per_metre = 21.88 * beta * root / radius * km, 0.9575 * beta * beta * way.ghz / root
+    distance = 21.88 * beta * root / radius * km
+    per_metre = 0.9575 * beta * beta * radio.ghz / root
     if distance >= 1.6:
         gain = 11 + 10 * math.log10(distance) - 17.6 * distance
     else:
@@ -92,8 +100,11 @@ def _first_term_db(
 
 
 @kernel
-def _spherical_earth_db(way: Propagation, km: float, mast: float, terminal: float) -> float:
-    radius, part, roots = way.earth_km, 1.0, math.sqrt(mast) + math.sqrt(terminal)
+def _spherical_earth_db(radio: Propagation, km: float, mast: float, terminal: float) -> float:
+    """The diffraction loss over a smooth sphere, for antennas at these heights above it."""
+    radius = radio.earth_km
+    part = 1.0
+    roots = math.sqrt(mast) + math.sqrt(terminal)
     is_in_sight = km < math.sqrt(0.002 * radius) * roots
     if is_in_sight:
         c, m = (mast - terminal) / (mast + terminal), 250 * km * km / (radius * (mast + terminal))
@@ -101,38 +112,47 @@ def _spherical_earth_db(way: Propagation, km: float, mast: float, terminal: floa
         near = km / 2 * (1 + 2 * math.sqrt((m + 1) / (3 * m)) * math.cos((math.pi + turn) / 3))
         far = km - near
         clearance = ((mast - 500 * near * near / radius) * far + (terminal - 500 * far * far / radius) * near) / km
-        needed = 17.456 * math.sqrt(max(0.0, near * far) * _LIGHT / way.ghz / km)
+        needed = 17.456 * math.sqrt(max(0.0, near * far) * _LIGHT / radio.ghz / km)
         if clearance >= needed:
             return 0.0
-        radius, part = 500 * (km / roots) ** 2, 1 - clearance / needed
-    loss = (1 - way.sea_share) * _first_term_db(way, _LAND, radius, km, mast, terminal)
-    if way.sea_share > 0:
-        loss += way.sea_share * _first_term_db(way, _SEA, radius, km, mast, terminal)
+        radius = 500 * (km / roots) ** 2
+        part = 1 - clearance / needed
+    loss = (1 - radio.sea_share) * _first_term_db(radio, _LAND, radius, km, mast, terminal)
+    if radio.sea_share > 0:
+        loss += radio.sea_share * _first_term_db(radio, _SEA, radius, km, mast, terminal)
     return part * max(loss, 0.0) if is_in_sight else loss
 
 
 @kernel
 def diffraction_db(
-    way: Propagation, km: Floats, ground: Floats, clutter: Floats, last: int, mast_m: float, terminal_m: float
+    radio: Propagation, km: Floats, ground: Floats, clutter: Floats, last: int, mast_m: float, terminal_m: float
 ) -> float:
-    """The profile runs from 0 km at index 0 to index `last`, and has at least one point between."""
-    length, bulge = km[last], 500 / way.earth_km
+    """The delta-Bullington loss. The profile runs from 0 km at index 0 to index `last`, with a point between."""
+    length = km[last]
+    bulge = 500 / radio.earth_km
     mast, terminal = ground[0] + mast_m, ground[last] + terminal_m
     slope = (terminal - mast) / length
-    from_mast, from_terminal, closest = -math.inf, -math.inf, math.inf
-    highest, bare_from_mast, bare_from_terminal = -math.inf, -math.inf, -math.inf
+    from_mast = -math.inf
+    from_terminal = -math.inf
+    closest = math.inf
+    highest = -math.inf
+    bare_from_mast = -math.inf
+    bare_from_terminal = -math.inf
     for i in range(1, last):
         near, far = km[i], length - km[i]
-        bare, inverse = ground[i] - mast - slope * near, 1 / (near * far)
+        bare = ground[i] - mast - slope * near
+        inverse = 1 / (near * far)
         above = bare + clutter[i] + bulge * near * far
         from_mast, from_terminal = max(from_mast, above * inverse * far), max(from_terminal, above * inverse * near)
-        closest, highest = min(closest, above * above * inverse), max(highest, bare)
+        closest = min(closest, above * above * inverse)
+        highest = max(highest, bare)
         bare_from_mast = max(bare_from_mast, bare * inverse * far)
         bare_from_terminal = max(bare_from_terminal, bare * inverse * near)
-    actual = bullington_db(_worst_edge(from_mast, from_terminal, closest, fresnel_scale(way.ghz, length)), length)
+    actual = bullington_db(_worst_edge(from_mast, from_terminal, closest, fresnel_scale(radio.ghz, length)), length)
 
     # The smooth surface is the least-squares line through the ground, lowered by any obstruction.
-    area, moment = 0.0, 0.0
+    area = 0.0
+    moment = 0.0
     for i in range(1, last + 1):
         step = km[i] - km[i - 1]
         area += step * (ground[i] + ground[i - 1])
@@ -142,7 +162,7 @@ def diffraction_db(
         under_mast -= highest * bare_from_mast / (bare_from_mast + bare_from_terminal)
         under_terminal -= highest * bare_from_terminal / (bare_from_mast + bare_from_terminal)
     mast, terminal = mast - min(under_mast, ground[0]), terminal - min(under_terminal, ground[last])
-    spherical = _spherical_earth_db(way, length, mast, terminal)
+    spherical = _spherical_earth_db(radio, length, mast, terminal)
     if spherical <= 0:
         return actual
-    return actual + max(spherical - _smooth_bullington_db(way, km, last, mast, terminal), 0.0)
+    return actual + max(spherical - _smooth_bullington_db(radio, km, last, mast, terminal), 0.0)

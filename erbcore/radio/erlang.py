@@ -10,11 +10,13 @@ def channels_for(erlangs: Floats, blocking: float, most: int) -> tuple[Ints, Flo
 
     Where `most` are too few, it gives one more. The recurrence stays between 0 and 1, so it holds for any size.
     """
-    counts, blocked = np.zeros(len(erlangs), dtype=np.int64), np.ones(len(erlangs))
-    short = np.arange(len(erlangs))
+    counts = np.zeros(len(erlangs), dtype=np.int64)
+    blocked = np.ones(len(erlangs))
+    unmet = np.arange(len(erlangs))
     for channels in range(1, most + 2):
-        lost = erlangs[short] * blocked[short]
-        counts[short], blocked[short] = channels, lost / (channels + lost)
-        if not len(short := short[blocked[short] > blocking]):
+        lost = erlangs[unmet] * blocked[unmet]
+        counts[unmet] = channels
+        blocked[unmet] = lost / (channels + lost)
+        if not len(unmet := unmet[blocked[unmet] > blocking]):
             break
     return counts, blocked

@@ -10,7 +10,8 @@ from erbcore.model.errors import InputError
 from erbcore.model.speech import multilingual
 from erbcore.radio.path_loss import MODELS
 
-SHORTEST_M, LONGEST_M = 1.0, 1e7
+_SHORTEST_M = 1.0
+_LONGEST_M = 1e7
 
 # As the subject of a sentence, article and all, with the unit. Any input that a model limits needs a row.
 _INPUTS = {
@@ -30,6 +31,7 @@ def path_loss_db(equipment: Equipment, metres: float) -> float:
 
 
 def signal_dbm(equipment: Equipment, metres: float) -> float:
+    """The median signal received at this distance."""
     return equipment.power_dbm + equipment.net_gain_db - path_loss_db(equipment, metres)
 
 
@@ -47,7 +49,7 @@ def signal_range(equipment: Equipment, *, language: str | None = None) -> float:
     def spare_db(log_metres: float) -> float:
         return signal_dbm(equipment, math.exp(log_metres)) - equipment.least_signal_dbm
 
-    shortest, longest = math.log(SHORTEST_M), math.log(LONGEST_M)
+    shortest, longest = math.log(_SHORTEST_M), math.log(_LONGEST_M)
     if spare_db(shortest) < 0:
         raise InputError(
             say("This equipment does not reach even 1 m. Raise the power; sensitivity is usually negative.")
@@ -64,7 +66,7 @@ def validity_warnings(equipment: Equipment, metres: float, *, language: str | No
 
 
 def warnings_for(variants: Sequence[Equipment], distances: Sequence[float]) -> list[str]:
-    """For several sites that share a model: each input is named once, with its first value that is out."""
+    """The warnings for sites that share a model: each input is named once, with its first value out of range."""
     model = MODELS[variants[0].model]
     warnings: list[str] = []
     for key, (least, most) in model.valid.items():

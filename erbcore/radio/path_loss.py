@@ -27,17 +27,20 @@ def _free_space(equipment: Equipment, metres: float) -> float:
 
 
 def _large_city_term(equipment: Equipment) -> float:
+    """Hata's correction for the terminal's height in a large city."""
     if equipment.frequency_mhz <= 200:
         return 8.29 * log10(1.54 * equipment.terminal_m) ** 2 - 1.1
     return 3.2 * log10(11.75 * equipment.terminal_m) ** 2 - 4.97
 
 
 def _small_city_term(equipment: Equipment) -> float:
+    """Hata's correction for the terminal's height in a small or medium city."""
     frequency = log10(equipment.frequency_mhz)
     return (1.1 * frequency - 0.7) * equipment.terminal_m - (1.56 * frequency - 0.8)
 
 
 def _hata_geometry(equipment: Equipment, metres: float) -> float:
+    """The terms in distance and mast height, which Hata's model and COST-231 share."""
     mast = log10(equipment.mast_m)
     return (44.9 - 6.55 * mast) * log10(metres / 1000) - 13.82 * mast
 
@@ -46,11 +49,11 @@ def _hata(setting: str, equipment: Equipment, metres: float) -> float:
     frequency = log10(equipment.frequency_mhz)
     # Hata gives the suburbs and open country as corrections to the small city.
     height_term = _large_city_term(equipment) if setting == "large city" else _small_city_term(equipment)
-    relief = {
+    correction = {
         "suburban": 2 * log10(equipment.frequency_mhz / 28) ** 2 + 5.4,
         "open country": 4.78 * frequency**2 - 18.33 * frequency + 40.94,
     }
-    return 69.55 + 26.16 * frequency + _hata_geometry(equipment, metres) - height_term - relief.get(setting, 0.0)
+    return 69.55 + 26.16 * frequency + _hata_geometry(equipment, metres) - height_term - correction.get(setting, 0.0)
 
 
 def _cost231(large_city: bool, equipment: Equipment, metres: float) -> float:
@@ -59,11 +62,14 @@ def _cost231(large_city: bool, equipment: Equipment, metres: float) -> float:
 
 
 def _slant(equipment: Equipment, metres: float) -> float:
+    """The straight distance between the two antennas."""
     return hypot(metres, equipment.mast_m - equipment.terminal_m)
 
 
 def _rma_los(equipment: Equipment, metres: float) -> float:
-    slant, roofs = _slant(equipment, metres), equipment.building_m
+    """3GPP TR 38.901, rural macrocell, in line of sight."""
+    slant = _slant(equipment, metres)
+    roofs = equipment.building_m
     breakpoint_m = 2 * pi * equipment.mast_m * equipment.terminal_m * equipment.frequency_mhz * 1e6 / LIGHT_SPEED
     near = min(slant, breakpoint_m)
     return (
@@ -76,7 +82,8 @@ def _rma_los(equipment: Equipment, metres: float) -> float:
 
 
 def _rma_nlos(equipment: Equipment, metres: float) -> float:
-    mast, roofs = equipment.mast_m, equipment.building_m
+    mast = equipment.mast_m
+    roofs = equipment.building_m
     shadowed = (
         161.04
         - 7.1 * log10(equipment.street_m)
@@ -90,6 +97,7 @@ def _rma_nlos(equipment: Equipment, metres: float) -> float:
 
 
 def _uma_los(equipment: Equipment, metres: float) -> float:
+    """3GPP TR 38.901, urban macrocell, in line of sight."""
     # The surroundings are taken to be 1 m high, as the standard does for terminals below 13 m.
     heights = (equipment.mast_m - 1) * max(equipment.terminal_m - 1, 0)
     breakpoint_m = max(1.0, 4 * heights * equipment.frequency_mhz * 1e6 / LIGHT_SPEED)

@@ -10,14 +10,14 @@ from erbcore.model.arrays import Floats
 
 
 def descended(
-    objective: Callable[..., tuple[float, Floats]], start: Floats, arguments: tuple[Any, ...], room: float, steps: int
+    objective: Callable[..., tuple[float, Floats]], start: Floats, arguments: tuple[Any, ...], limit: float, steps: int
 ) -> Floats:
-    """The variables after the steps, each within `room` of zero.
+    """The variables after this many steps down the objective, each within `limit` of zero; or else `start`.
 
-    Bounds make every step dearer and the first one timid, so they are set only if the free descent leaves the room.
+    Bounds make every step dearer and the first one timid, so they are set only if the free descent passes the limit.
     """
-    for bounds in (None, Bounds(-room, room)):
+    for bounds in (None, Bounds(-limit, limit)):
         found = minimize(objective, start, arguments, "L-BFGS-B", True, bounds=bounds, options={"maxiter": steps}).x
-        if (np.abs(found) <= room).all():
+        if (np.abs(found) <= limit).all():
             return found
     return start

@@ -20,14 +20,14 @@ def phi(y: float, tau: float) -> tuple[float, float]:
 
 @inlined
 def penalty(slack: float, steepness: float, depth: float) -> tuple[float, float]:
-    """The price of the constraint slack >= 0, and its slope."""
+    """The hyperbolic penalty of the constraint slack >= 0, and its slope."""
     value, slope = phi(-steepness * slack, depth)
     return 2 * value, -2 * steepness * slope
 
 
 @inlined
 def cover_penalty(total: float, tau: float, epsilon: float, steepness: float, depth: float) -> tuple[float, float]:
-    """The price of one point whose sum of phi is `total`, and its slope in that sum."""
+    """The penalty of one point whose sum of phi is `total`, and its slope in that sum."""
     quarter = 0.25 * tau * tau
     value, slope = penalty(total - quarter / total - (epsilon - quarter / epsilon), steepness, depth)
     return value, slope * (1 + quarter / (total * total))
@@ -37,7 +37,10 @@ def cover_penalty(total: float, tau: float, epsilon: float, steepness: float, de
 def smoothed_cover(
     stations: Floats, z: float, points: Floats, near: Ints, tau: float, steepness: float, scratch: Floats, out: Floats
 ) -> tuple[float, float]:
-    """The penalty of every point against its `near` stations, and the slope in z. Adds to `out`."""
+    """The summed penalty of the points against their `near` stations, and its slope in z.
+
+    Its gradient in the stations is added to `out`.
+    """
     value, z_slope = 0.0, 0.0
     for j in range(len(points)):
         total = 0.0
@@ -47,8 +50,8 @@ def smoothed_cover(
             term, slope = phi(z - theta, tau)
             total += term
             scratch[k, 0], scratch[k, 1], scratch[k, 2] = slope, slope * dx / theta, slope * dy / theta
-        price, pull = cover_penalty(total, tau, 0.5 * tau, steepness, 0.3 * steepness * tau)
-        value += price
+        cost, pull = cover_penalty(total, tau, 0.5 * tau, steepness, 0.3 * steepness * tau)
+        value += cost
         for k in range(near.shape[1]):
             z_slope += pull * scratch[k, 0]
             out[near[j, k], 0] -= pull * scratch[k, 1]

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 from erbcore.compute.compiled import kernel
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.cover.problem import Roles
+from erbcore.solver.cover.problem import Roles, pairs_of
 from erbcore.solver.hyperbolic import cover_penalty, penalty, phi
 from erbcore.solver.paper_parameters import PaperParameters
 
@@ -27,6 +27,8 @@ _SITE_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class Level:
+    """The result of one level of smoothing: the stations, the radius z, the level's tau1 and its BFGS steps."""
+
     stations: Floats
     z: float
     tau: float
@@ -48,7 +50,7 @@ class Smoothness:
 def descend(
     points: Floats, stations: Floats, diameter: float, roles: Roles, parameters: PaperParameters, halt: Ints
 ) -> Iterator[Level]:
-    """Each level's result, until z moves by less than delta."""
+    """Yield each level's result, until z moves by less than delta."""
     variables = np.append(stations, diameter)
 
     def heed_halt(_: Any) -> None:
@@ -64,17 +66,20 @@ def descend(
             math.tan(parameters.alpha) / 2,
             parameters.depth * 0.5**level,
         )
-        arguments, options = (points, roles, smoothness), {"maxiter": _STEPS_PER_LEVEL}
+        arguments = (points, roles, smoothness)
+        options = {"maxiter": _STEPS_PER_LEVEL}
         result = minimize(objective, variables, arguments, "BFGS", jac=True, callback=heed_halt, options=options)
         if not np.isfinite(result.x).all():
             return
-        moved, variables = abs(result.x[-1] - variables[-1]), result.x
+        moved = abs(result.x[-1] - variables[-1])
+        variables = result.x
         yield Level(variables[:-1].reshape(-1, 2), float(variables[-1]), smoothness.tau1, result.nit)
         if moved <= parameters.delta or halt[0]:
             return
 
 
 def objective(variables: Floats, points: Floats, roles: Roles, level: Smoothness) -> tuple[float, Floats]:
+    """z plus all penalties, and the gradient. The variables are the stations' coordinates, then z."""
     stations = variables[:-1].reshape(-1, 2)
     work = np.zeros((6, len(stations)))
     work[:2] = stations.T
@@ -82,7 +87,7 @@ def objective(variables: Floats, points: Floats, roles: Roles, level: Smoothness
     shape = level.tau1, level.tau2, level.epsilon / level.slope, level.steepness, level.depth
     value, z_slope = _dense_cover(points, variables[-1], *shape, *work)
     gradient = work[2:4].T.copy()
-    value += _variants(stations, roles, level, gradient)
+    value += _rule_penalties(stations, roles, level, gradient)
     gradient[[station for station in roles.choices if roles.is_fixed(station)]] = 0
     return value, np.append(gradient, z_slope)
 
@@ -103,11 +108,16 @@ def _dense_cover(
     along_x: Floats,
     along_y: Floats,
 ) -> tuple[float, float]:
-    """One array for each coordinate, so that the loops over stations vectorise."""
+    """z plus the penalty of every point against every station, and its slope in z.
+
+    The gradient in the stations is added to `out_x` and `out_y`. Each coordinate has its own array, so that the loops
+    over stations vectorise.
+    """
     value, z_slope = z, 1.0
     for j in range(len(points)):
         px, py = points[j, 0], points[j, 1]
-        total, slopes = 0.0, 0.0
+        total = 0.0
+        slopes = 0.0
         for i in range(len(x)):
             dx, dy = x[i] - px, y[i] - py
             theta = math.sqrt(dx * dx + dy * dy + tau2 * tau2)
@@ -124,11 +134,12 @@ def _dense_cover(
     return value, z_slope
 
 
-def _variants(stations: Floats, roles: Roles, level: Smoothness, gradient: Floats) -> float:
-    """The penalties of M1, M2 and M3, in the paper's squared distances."""
+def _rule_penalties(stations: Floats, roles: Roles, level: Smoothness, gradient: Floats) -> float:
+    """The penalties of the paper's M1, M2 and M3, in its squared distances. Their gradient is added."""
     total = 0.0
 
     def charge(slack: float) -> float:
+        """Add the penalty of one constraint to the total, and return its slope."""
         nonlocal total
         price, slope = penalty(slack, level.steepness, level.depth)
         total += price
@@ -139,7 +150,7 @@ def _variants(stations: Floats, roles: Roles, level: Smoothness, gradient: Float
         squared = offset @ offset
         gradient[i] += 2 * offset * (charge(squared - ring.least**2) - charge(ring.most**2 - squared))
     for members, most in roles.groups:
-        for i, j in ((i, j) for i in members for j in members if i < j):
+        for i, j in pairs_of(members):
             offset = stations[i] - stations[j]
             pull = 2 * offset * charge(most**2 - offset @ offset)
             gradient[i] -= pull

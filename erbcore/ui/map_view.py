@@ -8,8 +8,8 @@ from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
 from erbcore.model import earth
-from erbcore.outputs import maps
-from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.maps import leaflet
+from erbcore.outputs.maps.drawing import Drawing
 from erbcore.ui.voice import voiced
 
 # streamlit-folium waits a quarter of a second before it passes anything on, so events go by Streamlit's own protocol.
@@ -44,13 +44,13 @@ def show_map(
     streets: bool = True,
 ) -> None:
     # Served as a component, Leaflet is fetched once and cached, instead of travelling with every rerun.
-    served = declare_component("leaflet", path=maps.LEAFLET)
-    base = maps.base_map(drawing.region, f"../{served.name}")
-    drawing.items += [maps.street_tiles(streets), maps.zoom_titles()]
+    served = declare_component("leaflet", path=leaflet.LEAFLET)
+    base = leaflet.base_map(drawing.region, f"../{served.name}")
+    drawing.items += [leaflet.street_tiles(streets), leaflet.zoom_titles()]
     if on_event:
         # Redrawn after every event, so that a marker goes back from a place that was refused.
         drawing.items.append({"kind": "event", "nonce": st.session_state.get(f"{key}-nonce")})
-        maps.Script(_TELL).add_to(base)
+        leaflet.Script(_TELL).add_to(base)
 
     def deliver() -> None:
         told = (st.session_state[key] or {}).get("told") or {}
@@ -64,7 +64,7 @@ def show_map(
         key=key,
         height=height,
         use_container_width=True,
-        feature_group_to_add=maps.overlay(drawing),
+        feature_group_to_add=leaflet.overlay(drawing),
         returned_objects=[],
         on_change=voiced(deliver),
     )

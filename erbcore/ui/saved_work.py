@@ -5,7 +5,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
-from erbcore.outputs.work_store import WorkStore
+from erbcore.stores.saved_work import WorkStore
 from erbcore.ui import words
 from erbcore.ui.background import session_check
 from erbcore.ui.browser import browser_key, run_on_reconnecting, run_script, sent_key

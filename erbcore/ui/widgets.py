@@ -11,7 +11,8 @@ from erbcore.language.catalogues import local_number
 from erbcore.language.message import text
 from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
-from erbcore.outputs.formats import FORMATS, file_stem
+from erbcore.outputs.formats import FORMATS
+from erbcore.outputs.writing import file_stem
 from erbcore.ui.voice import voiced
 
 BLUE, ORANGE = "#2b8ccb", "#d55e00"

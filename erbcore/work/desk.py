@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 
 from erbcore.model.errors import ErbError
-from erbcore.outputs.work_store import WorkStore
+from erbcore.stores.saved_work import WorkStore
 from erbcore.work.saved_entries import Entry, entry_bytes, entry_from
 
 _FIRST_RETRY_SECONDS = 2.0

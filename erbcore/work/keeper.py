@@ -10,8 +10,8 @@ from weakref import WeakSet, WeakValueDictionary
 
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError
-from erbcore.outputs.damaged import last_set_aside
-from erbcore.outputs.work_store import WorkStore
+from erbcore.stores.damaged import last_set_aside
+from erbcore.stores.saved_work import WorkStore
 from erbcore.work.desk import Desk
 from erbcore.work.history import History
 from erbcore.work.saved_entries import CURRENT, Entry, UnfinishedSearch, entries_of, restore, town_entry

@@ -16,7 +16,6 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import ExistingStations
 from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites, SavedTerrain
 from erbcore.outputs.scenario import json_bytes, notes_of, saved_fields, scenario_bytes
-from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
 from erbcore.readers.rules import read_rules
 from erbcore.readers.scenario import (
@@ -28,6 +27,7 @@ from erbcore.readers.scenario import (
     terrain_from_saved,
     with_wording,
 )
+from erbcore.stores.links import Link
 from erbcore.work.actions import ready_files
 from erbcore.work.form import Form
 from erbcore.work.history import History

@@ -8,7 +8,7 @@ from erbcore.model.errors import InfeasibleError
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.outputs.differences import answer_change
+from erbcore.outputs.sentences.differences import answer_change
 from erbcore.work.jobs import Job
 from erbcore.work.town import Result
 

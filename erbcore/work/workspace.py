@@ -12,8 +12,8 @@ from erbcore.model.errors import ErbError, InputError
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.outputs.store import Link
 from erbcore.readers.scenario import read_scenario
+from erbcore.stores.links import Link
 from erbcore.work import actions
 from erbcore.work.history import History
 from erbcore.work.jobs import Job

@@ -17,7 +17,7 @@ from erbcore.geometry.ground.signal import WEAKEST_DB
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
 from erbcore.model.terrain import Antennas
-from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
 from tests.benchmarks.measure import MissingDataError, print_table, real_points, run_erb, timed
 
 MAST = (-43.47, -22.46)

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import erbcore
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.outputs.store import LinkStore
+from erbcore.stores.links import LinkStore
 from tests import shapes
 from tests.bad_disk import DAMAGES, full_disk
 from tests.browser.driver import Server

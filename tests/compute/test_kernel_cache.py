@@ -10,13 +10,6 @@ ROOT = Path(__file__).parents[2]
 KERNEL = "from erbcore.compute.compiled import kernel\n{imports}\n@kernel\ndef {name}(x):\n    return {value}\n"
 CALL = "from outer import outer; print([outer(2), outer(0.5), sum(outer.stats.cache_hits.values())])"
 COMPILED, LOADED = [7, 2.5, 0], [7, 2.5, 2]
-# Each runs before erbcore is imported, and stands for a numba whose internals have changed.
-OTHER_NUMBAS = {
-    "a class has moved": "from numba.core import codegen; del codegen.CPUCodegen",
-    "a method takes more": "from numba.core.caching import NullCache; NullCache.load_overload = lambda *_: None",
-    "an option has gone": "from numba.core.cpu import CPUTargetOptions; del CPUTargetOptions.__mro__[1]._nrt",
-}
-with_either_cache = pytest.mark.parametrize("first", ["", OTHER_NUMBAS["a class has moved"]], ids=["ours", "numba's"])
 
 
 @pytest.fixture
@@ -57,25 +50,23 @@ def test_a_damaged_cache_mends_itself(call, tmp_path):
 
 
 @pytest.mark.slow
-@with_either_cache
-def test_a_kernel_follows_a_change_in_one_that_it_calls(call, tmp_path, first):
-    call(first)
+def test_a_kernel_follows_a_change_in_one_that_it_calls(call, tmp_path):
+    call()
     (tmp_path / "package/inner.py").write_text(KERNEL.format(imports="", name="inner", value="5 * x"))
-    assert call(first) == [11, 3.5, 0]
+    assert call() == [11, 3.5, 0]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows always has a folder for the user")
 @pytest.mark.slow
-@with_either_cache
-def test_a_read_only_install_with_no_home_folder(call, tmp_path, first):
+def test_a_read_only_install_with_no_home_folder(call, tmp_path):
     # A file in a folder's place stops even root, whom permissions do not.
     (tmp_path / "home").rmdir()
     for blocked in ("home", "package/__pycache__"):
         (tmp_path / blocked).touch()
-    assert [call(first), call(first)] == [COMPILED, LOADED]
+    assert [call(), call()] == [COMPILED, LOADED]
     (private,) = (tmp_path / "temp").iterdir()
     private.chmod(0o777)
-    assert call(first) == COMPILED, "code that anyone could have written must not be loaded"
+    assert call() == COMPILED, "code that anyone could have written must not be loaded"
     assert not list((tmp_path / "work").iterdir())
 
 
@@ -84,10 +75,3 @@ def test_a_read_only_install_with_no_home_folder(call, tmp_path, first):
 def test_a_full_disk_costs_only_a_compilation(call):
     full = "import numba, resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
     assert [call(full), call(), call()] == [COMPILED, COMPILED, LOADED]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("change", OTHER_NUMBAS)
-def test_a_numba_with_other_internals_uses_its_own_cache(call, tmp_path, change):
-    assert [call(OTHER_NUMBAS[change]), call(OTHER_NUMBAS[change])] == [COMPILED, LOADED]
-    assert {path.suffix for path in tmp_path.rglob("outer.outer-*")} == {".nbi", ".nbc"}

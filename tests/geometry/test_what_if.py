@@ -7,7 +7,7 @@ import shapely
 import erbcore
 from erbcore.geometry import edits
 from erbcore.geometry.failures import failures
-from erbcore.outputs.differences import differences
+from erbcore.outputs.sentences.differences import differences
 from tests.readers.test_scenarios import V1
 
 

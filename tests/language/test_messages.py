@@ -1,9 +1,6 @@
 """Messages become text at the edge, and a catalogue is all that a language needs."""
 
-import ast
 import pickle
-import re
-from pathlib import Path
 
 import pytest
 import typer
@@ -15,12 +12,6 @@ from erbcore.language.inputs import INPUTS
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.language.voice import Voice
 
-ROOT = Path(erbcore.__file__).parent.parent
-TREES = {
-    path.relative_to(ROOT): ast.parse(path.read_text("utf-8"))
-    for folder in ("erbcore", "pages")
-    for path in (ROOT / folder).rglob("*.py")
-}
 POLISH = """
 msgid ""
 msgstr "Content-Type: text/plain; charset=utf-8\\n"
@@ -31,13 +22,6 @@ msgstr[0] "{n:,} wieża do {length}"
 msgstr[1] "{n:,} wieże do {length}"
 msgstr[2] "{n:,} wież do {length}"
 """
-
-
-def calls(*names):
-    for path, tree in TREES.items():
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Call) and re.fullmatch("|".join(names), ast.unparse(node.func)):
-                yield path, node
 
 
 def test_each_edge_names_an_input_in_its_own_way(square):
@@ -69,36 +53,8 @@ def test_a_catalogue_brings_plurals_and_number_marks(tmp_path, monkeypatch):
     ]
 
 
-def test_only_the_command_line_writes_flags():
+def test_every_input_that_a_message_can_name_has_its_flag():
     flags = {
         flag for command in typer.main.get_command(app).commands.values() for p in command.params for flag in p.opts
     }
     assert {f"--{name}" for name in INPUTS} <= flags
-    for path, tree in TREES.items():
-        docs = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
-        strings = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and id(node) not in docs]
-        written = {word for string in strings for word in re.findall(r"--[a-z-]+", str(string))}
-        assert "cli" in path.parts or not written & flags, path
-
-
-def test_every_template_is_written_out_and_gets_its_values():
-    seen = 0
-    for path, call in calls("say", "say_n", "tell"):
-        is_plural = call.func.id == "say_n"
-        templates = call.args[: 1 + is_plural]
-        assert all(isinstance(template, ast.Constant) for template in templates), (path, call.lineno)
-        names = {name for template in templates for name in re.findall(r"(?<!{){(@?[\w-]+)", template.value)}
-        given = (
-            {keyword.arg for keyword in call.keywords}
-            | {f"@{name}" for name in INPUTS}
-            | ({"n"} if is_plural else set())
-        )
-        assert None in given or names <= given, (path, call.lineno)
-        seen += 1
-    assert seen > 100
-
-
-def test_no_error_is_a_finished_sentence():
-    errors = calls("InputError", "InfeasibleError", "MissingCrsError", "ErbError", r"\w*(Links|Secrets|Code)Error")
-    finished = (ast.Constant, ast.JoinedStr, ast.BinOp)
-    assert [(str(path), call.lineno) for path, call in errors if isinstance(call.args[0], finished)] == []

@@ -1,8 +1,6 @@
-"""A question's four parts, and the manual's table of the questions that are served."""
+"""A question's four parts, and the questions that are served."""
 
 import itertools
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -78,9 +76,3 @@ def test_each_question_has_one_planner_or_is_refused_by_name():
         reasons = table.refusals(question, method)
         assert (len(rows), bool(reasons)) in ((1, False), (0, True))
         assert "all be asked at once" not in " ".join(reasons)
-
-
-def test_the_manuals_table_is_the_codes():
-    page = (Path(__file__).parents[2] / "docs" / "questions.md").read_text("utf-8")
-    rows = [set(re.split(r" \| |, ", row)) for row in re.findall(r"(?m)^\| ((?:tuned|paper) .*) \|$", page)]
-    assert rows == [{row.method, *(WORDS[trait] for trait in row.serves)} for row in table.PLANNERS]

@@ -12,8 +12,8 @@ import shapely
 
 import erbcore
 from erbcore.geometry import edits
-from erbcore.outputs.differences import differences
 from erbcore.outputs.formats import FORMATS
+from erbcore.outputs.sentences.differences import differences
 from tests import shapes
 from tests.outputs.test_exports import saved
 from tests.shapes import HOSTILE

@@ -14,7 +14,8 @@ import shapely
 
 import erbcore
 from erbcore.batch.summaries import Summaries
-from erbcore.outputs.formats import FORMATS, file_stem
+from erbcore.outputs.formats import FORMATS
+from erbcore.outputs.writing import file_stem
 from tests import shapes
 from tests.shapes import HOSTILE
 

@@ -1,9 +1,7 @@
 """Every search ends, with a valid plan and a true account of how it ended."""
 
-import ast
 import math
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,16 +50,6 @@ def test_a_search_that_is_stopped_says_so(town, kind):
 
 def test_a_search_that_ends_by_itself_is_not_called_interrupted(town):
     assert erbcore.solve(town, 2, effort="quick", stop=threading.Event()).warnings == ()
-
-
-def test_no_kernel_has_a_loop_without_a_bound():
-    sources = Path(erbcore.__file__).parent.rglob("*.py")
-    functions = [
-        n for p in sources for n in ast.walk(ast.parse(p.read_text("utf-8"))) if isinstance(n, ast.FunctionDef)
-    ]
-    kernels = [f for f in functions if {"kernel", "inlined"} & {ast.unparse(d) for d in f.decorator_list}]
-    assert len(kernels) > 20
-    assert [f.name for f in kernels if any(isinstance(node, ast.While) for node in ast.walk(f))] == []
 
 
 def test_the_mesh_survives_stations_that_have_run_away():

@@ -15,9 +15,9 @@ from erbcore.geometry.failures import failures
 from erbcore.geometry.ground.signal import ground_of
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
-from erbcore.outputs.differences import differences
-from erbcore.outputs.failure_table import failures_table
 from erbcore.outputs.scenario import scenario_bytes
+from erbcore.outputs.sentences.differences import differences
+from erbcore.outputs.tabular.failure_table import failures_table
 from erbcore.planning.answer import running
 from erbcore.planning.ground.hilltops import allowed_ground, hilltops
 from erbcore.readers.scenario import scenario_from

@@ -18,8 +18,8 @@ import pytest
 import shapely
 
 import erbcore
-from erbcore.outputs import maps
-from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.maps import leaflet
+from erbcore.outputs.maps.drawing import Drawing
 from erbcore.readers import limits
 from tests import shapes
 from tests.readers import made_files
@@ -92,7 +92,7 @@ def test_text_reaches_the_map_untouched_and_unseen_by_folium(town, text):
     drawing = Drawing(town)
     drawing.marker((-43, -22), text, "erb-station", text)
     drawing.shape(shapely.box(-43, -22, -42.9, -21.9), "erb-boundary", text)
-    page = maps.base_map(town, "leaflet").add_child(maps.overlay(drawing)).get_root().render()
+    page = leaflet.base_map(town, "leaflet").add_child(leaflet.overlay(drawing)).get_root().render()
     assert text not in page
     items = json.loads(base64.b64decode(re.search(r'erbDraw\(feature_group_\w+, "([^"]+)"', page)[1]))
     assert [item["tip"] for item in items] == [text, text]

@@ -57,7 +57,8 @@ def test_corner_excess_gradient(count, seed):
 
     def function(stations):
         gradient = np.zeros_like(stations)
-        return energy(relaxer.land, relaxer.limits, relaxer.mesh, relaxer.tally, stations, 0.8, 2.0, gradient), gradient
+        value = energy(relaxer.land, relaxer.limits, relaxer.mesh, relaxer.excesses, stations, 0.8, 2.0, gradient)
+        return value, gradient
 
     assert_gradient(function, rng.uniform(-1, 1, (count, 2)) / problem.cell)
 

@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 
 from erbcore.solver.choice.branching import settle
 from erbcore.solver.choice.dominance import reduced
+from erbcore.solver.proof.candidate_discs import AllowedPlaces, candidate_discs
 from erbcore.solver.proof.share_prices import ceiling_line
-from erbcore.solver.proof.telling_discs import Room, telling_discs
 
 HALT = np.zeros(1, dtype=np.int64)
 
@@ -59,7 +59,7 @@ def test_whatever_an_allowed_disc_holds_a_telling_one_holds(ground, radius, is_l
     centres = np.mgrid[-80:400, -80:400].reshape(2, -1).T / 80
     centres = centres if ground is None else centres[shapely.intersects_xy(ground, *centres.T)]
     held = np.unique((cdist(centres, points) <= radius) @ 2 ** np.arange(25))
-    places, holds, _ = telling_discs(points, radius, Room(1, ground))
+    places, holds, _ = candidate_discs(points, radius, AllowedPlaces(1, ground))
     assert ((held[:, None] & ~(holds @ 2 ** np.arange(25))) == 0).any(1).all()
     assert ground is None or shapely.distance(ground, shapely.points(places)).max() < 1e-6
 
@@ -86,7 +86,7 @@ def test_a_reduced_table_has_the_same_cheapest_cover(seed):
 def test_no_discs_hold_more_than_their_ceiling(seed):
     random = np.random.default_rng(seed)
     points, weights = random.integers(0, 9, (12, 2)) / 2, random.uniform(0, 1, 12) ** 3
-    holds = telling_discs(points, 1.0, Room(1))[1]
+    holds = candidate_discs(points, 1.0, AllowedPlaces(1))[1]
     base, each = ceiling_line(points, weights, 1.0, 2, HALT)
     for count in (1, 2, 3):
         best = max(weights @ holds[list(chosen)].any(0) for chosen in itertools.combinations(range(len(holds)), count))

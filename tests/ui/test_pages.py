@@ -12,7 +12,7 @@ import erbcore
 from erbcore.model.paths import APP_SCRIPT
 from erbcore.model.rules import CandidateSet, Existing, Group, Rules
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.outputs.store import LinkStore
+from erbcore.stores.links import LinkStore
 from erbcore.ui.compare.curve_chart import curve_chart
 from erbcore.ui.rules.tables import with_edit
 from erbcore.work import rule_edits as edits

@@ -9,7 +9,7 @@ import shapely
 
 from erbcore.geometry import edits
 from erbcore.model.rules import Existing, Near, Rules
-from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.ui.plan.figures import figures
 from tests import shapes
 from tests.ui.pages import edit, fill_form, named, pick_town, press, run_until, upload

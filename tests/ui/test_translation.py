@@ -20,7 +20,7 @@ from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.paths import APP_SCRIPT
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import KINDS
-from erbcore.outputs import maps
+from erbcore.outputs.maps import leaflet
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.readers.brazil.municipalities import municipalities
@@ -76,7 +76,7 @@ def made_up_language(monkeypatch):
 @pytest.fixture
 def seen(monkeypatch):
     """Gathers what is read but is not in an AppTest's tree: the pages' titles and the maps' items."""
-    texts, packed, page = [], maps.packed, st.Page
+    texts, packed, page = [], leaflet.packed, st.Page
 
     def pack(drawing):
         texts.extend(fields_of(drawing.items))
@@ -86,7 +86,7 @@ def seen(monkeypatch):
         texts.append(options["title"])
         return page(script, **options)
 
-    monkeypatch.setattr(maps, "packed", pack)
+    monkeypatch.setattr(leaflet, "packed", pack)
     monkeypatch.setattr(st, "Page", make_page)
     return texts
 

@@ -24,9 +24,9 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Existing, Near, Rules
 from erbcore.model.station import Station
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.outputs.store import Link
-from erbcore.outputs.work_store import WorkStore
 from erbcore.planning.answer import answer
+from erbcore.stores.links import Link
+from erbcore.stores.saved_work import WorkStore
 from erbcore.work import keeper
 from erbcore.work.actions import with_equipment, with_land
 from erbcore.work.jobs import Job, JobPool

@@ -47,6 +47,6 @@ def profile_to(plan: Plan, place: tuple[float, float], number: int | None = None
     along = np.linspace(0, 1, min(steps_in(length), 1000) + 1)
     start, end = surface.beside([places[row], place])
     ground = paths.heights(start + along[:, None] * (end - start))
-    bulge = along * (1 - along) * length**2 / (2000 * paths.medium.way.earth_km)
+    bulge = along * (1 - along) * length**2 / (2000 * paths.medium.radio.earth_km)
     ray = (1 - along) * (ground[0] + masts[row]) + along * (ground[-1] + question.antennas.terminal_m) - bulge
     return Profile(plan.stations[row], along * length, ground, ray, float(margin) if server >= 0 else None)

@@ -16,7 +16,7 @@ from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.planning.binding import first_places
 from erbcore.planning.run import Run
 from erbcore.solver.choice.branching import settle
-from erbcore.solver.proof.telling_discs import Room, telling_discs
+from erbcore.solver.proof.candidate_discs import AllowedPlaces, candidate_discs
 from erbcore.solver.share.fullest_discs import smallest_circles
 
 MOST_STATIONS = 30
@@ -39,9 +39,9 @@ class WitnessCover:
         self._tolerance = _COARSENESS * scale + 2 * run.surface.tolerance
         self._ground = self._coarse(run.binding.ground) if run.binding.has_ground else None
         self._rooms = [
-            Room(1, self._coarse(slot.room))
+            AllowedPlaces(1, self._coarse(slot.room))
             if slot.places is None
-            else Room(1, None, run.surface.to_plane(slot.places))
+            else AllowedPlaces(1, None, run.surface.to_plane(slot.places))
             for slot in self._slots
         ]
         self._points, self._from_built, self._weights = as_points([]), np.empty(0), np.empty(0)
@@ -69,7 +69,7 @@ class WitnessCover:
         if not 0 < count - len(self._built) <= MOST_STATIONS or free < 0:
             return False
         rooms, in_plane = (
-            [*self._rooms, Room(free, self._ground)][: len(self._rooms) + bool(free)],
+            [*self._rooms, AllowedPlaces(free, self._ground)][: len(self._rooms) + bool(free)],
             self._in_plane(radius),
         )
         if not len(self._built) + len(self._points):
@@ -81,7 +81,7 @@ class WitnessCover:
                 return False
             is_bare = self._from_built > radius
             points, weights = self._points[is_bare], self._weights[is_bare]
-            places, holds, works = zip(*(telling_discs(points, in_plane, room) for room in rooms), strict=True)
+            places, holds, works = zip(*(candidate_discs(points, in_plane, room) for room in rooms), strict=True)
             kind, quotas = np.repeat(np.arange(len(rooms)), list(map(len, places))), np.array([r.count for r in rooms])
             outcome = settle(np.vstack(holds), kind, quotas, weights, self.work_left, self._run.pace.halt)
             self.work_left -= sum(works) + outcome.work

@@ -5,7 +5,6 @@ import hashlib
 import http.client
 import math
 import os
-import secrets
 import threading
 import time
 import urllib.error
@@ -19,6 +18,7 @@ import numpy as np
 import platformdirs
 import shapely
 
+from erbcore.atomic_write import write_atomically
 from erbcore.language.message import say
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.region import Region
@@ -182,11 +182,6 @@ def _check_whole(data: bytes, name: str) -> None:
 
 def _keep(path: Path, data: bytes) -> None:
     """Whole or not at all. With no room for it, it is fetched again next time."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
     with contextlib.suppress(OSError):
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(data)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, data)

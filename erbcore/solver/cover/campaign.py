@@ -22,34 +22,42 @@ Report = Callable[[float, Layout], None]
 
 
 class Campaign:
+    """The state of one search. It ends when `work` is spent, the pace halts, or a valid radius is `enough`."""
+
     def __init__(
         self, problem: Problem, work: float, seed: int, pace: Pace, enough: float, report: Report | None
     ) -> None:
         self.problem, self.work, self.pace = problem, work, pace
         self.spent = 0.0
         self.best = Layout(np.empty((0, 2)), math.inf, math.inf)
-        self._enough, self._report = enough / problem.cell, report
+        self._enough = enough / problem.cell
+        self._report = report
         self._seconds = pace.seconds_left
         self._seeds = ([seed, task] for task in count())
 
     def new_rng(self) -> np.random.Generator:
+        """A generator for the next task, with a seed of its own."""
         return np.random.default_rng(next(self._seeds))
 
     @property
     def progress(self) -> float:
+        """The share that is spent of the work, or of the time if the work has no limit."""
         if self.work < math.inf:
             return min(1.0, self.spent / self.work)
         return 1 - self.pace.seconds_left / max(self._seconds, 1e-9)
 
     @property
     def over(self) -> bool:
-        return self.pace.halted or self.progress >= 1 or self.best.rank <= (0.0, self._enough)
+        is_good_enough = not self.best.breach and self.best.radius <= self._enough
+        return self.pace.halted or self.progress >= 1 or is_good_enough
 
     def result(self) -> Layout:
+        """The best layout, in the plane's own units."""
         cell = self.problem.cell
         return Layout(self.best.stations * cell, self.best.radius * cell, self.best.breach * cell)
 
     def offer(self, layout: Layout, work: float = 0.0) -> None:
+        """Count the work, keep the layout if it is the best, and report."""
         self.spent += work
         if layout.rank < self.best.rank:
             self.best = layout
@@ -63,7 +71,7 @@ class Campaign:
         return stations, 7000.0 + 150 * problem.count
 
     def finish(self, stations: Floats, target: float, record: Layout) -> tuple[Layout, float]:
-        """Polish a layout as far as its promise deserves. Returns it with the work that this took."""
+        """Polish a layout, more finely the nearer it comes to `record`. Returns it with the work that this took."""
         rough, fine = self.problem.rough(), self.problem.fine()
         to_beat = math.inf if record.breach else record.radius
         estimate = polish(rough, stations, target, 1e-3, 150 if len(stations) <= 120 else 80)

@@ -18,15 +18,22 @@ Maker = Callable[[np.random.Generator], Floats]
 
 _DEPTH = 0.7
 _BREADTH = 0.7
+# A task aims at a radius that is below the best by a share in this range.
 _SOFTNESS = (0.015, 0.08)
 _PATIENCE = 8
 _FRESH_SHARE = 0.1
+# Layouts whose stations are this close on average, in cells, are near copies.
 _TWIN_GAP = 0.12
 
 
 def evolve(campaign: Campaign, start: Floats | None, planned_work: float) -> None:
-    """A fixed number of tasks are always under way, and are collected in order: no thread waits for a generation."""
-    problem, moves, rng = campaign.problem, all_moves(campaign.problem), campaign.new_rng()
+    """Breed layouts until the campaign is over, and start a new population whenever one stops improving.
+
+    A fixed number of tasks are always under way, and are collected in order: no thread waits for a generation.
+    """
+    problem = campaign.problem
+    moves = all_moves(campaign.problem)
+    rng = campaign.new_rng()
     # More work goes partly into longer chains of hops, and partly into a larger population.
     hop_work = min(6000, _DEPTH * math.sqrt(planned_work)) * (problem.count + 10)
     size = int(np.clip(math.sqrt(planned_work / hop_work) * _BREADTH, 4, 48))
@@ -36,6 +43,7 @@ def evolve(campaign: Campaign, start: Floats | None, planned_work: float) -> Non
     task_work = 1.5 * hop_work
 
     def next_maker() -> Maker | None:
+        """How the next layout is made: from the start, from two parents, or afresh if None."""
         if start is not None and epoch == 0 and born < size and born % 2 == 0:
             return lambda _: start.copy()
         if born < size or not population or rng.random() < _FRESH_SHARE:
@@ -51,13 +59,16 @@ def evolve(campaign: Campaign, start: Floats | None, planned_work: float) -> Non
         born_in, future = under_way.popleft()
         if not (outcome := future.result()):
             break
-        campaign.offer(*outcome)
-        task_work += 0.2 * (outcome[1] - task_work)
+        layout, work = outcome
+        campaign.offer(layout, work)
+        task_work += 0.2 * (work - task_work)
         if born_in == epoch:
-            stale = stale + 1 if population and outcome[0].rank >= _slightly_better(population[0]) else 0
-            population = _fittest(population, outcome[0], size)
+            stale = stale + 1 if population and layout.rank >= _slightly_better(population[0]) else 0
+            population = _fittest(population, layout, size)
         if stale > _PATIENCE * size:
-            population, epoch, born, stale = [], epoch + 1, 0, 0
+            population = []
+            epoch += 1
+            born = stale = 0
     for _, future in under_way:
         # Cut short by the clock, a task still hands in the best that it had.
         if campaign.pace.halted and not future.cancel() and (outcome := future.result()):
@@ -73,7 +84,7 @@ def _improve(
     record: Layout,
     rng: np.random.Generator,
 ) -> tuple[Layout, float] | None:
-    """Make a layout, afresh if there is no maker, then hop and polish it."""
+    """Make a layout, then hop and polish it. Returns it with the work that it took, or None after a halt."""
     if campaign.pace.halted:
         return None
     stations, making = (maker(rng), 1500.0) if maker else campaign.smoothed_start(rng)
@@ -85,11 +96,12 @@ def _improve(
 
 
 def _slightly_better(layout: Layout) -> tuple[float, float]:
+    """The rank that a layout must beat to count as progress over this one."""
     return layout.breach * (1 - 1e-4), layout.radius * (1 - 1e-4)
 
 
 def _fittest(population: list[Layout], newcomer: Layout, size: int) -> list[Layout]:
-    """Of twins only the better stays: copies of one layout would soon fill the population."""
+    """The best `size` layouts, the newcomer included. Of near copies only the better stays, or they would fill it."""
     own = newcomer.stations.view(complex)
     is_twin = [np.abs(own - other.stations.view(complex).T).min(1).mean() < _TWIN_GAP for other in population]
     if any(twin and other.rank <= newcomer.rank for twin, other in zip(is_twin, population, strict=True)):

@@ -29,7 +29,7 @@ class Land(NamedTuple):
 
 
 def land_of(segments: Floats, outline: Outline, window: tuple[float, float, float] = (0.0, 0.0, 1e100)) -> Land:
-    """A block is a circle (x, y, radius) around a run of segments, so that a covered run is passed in one test."""
+    """The `Land` of these segments. Each run of them gets a circle (x, y, radius), so a covered run takes one test."""
     padded = np.vstack([segments, np.repeat(segments[-1:], -len(segments) % _BLOCK, axis=0)])
     ends = padded.reshape(-1, 2 * _BLOCK, 2)
     centres = (ends.min(1) + ends.max(1)) / 2
@@ -37,11 +37,11 @@ def land_of(segments: Floats, outline: Outline, window: tuple[float, float, floa
     return Land(segments, np.column_stack([centres, radii]), outline, np.array(window, dtype=float))
 
 
-class Tally(NamedTuple):
-    """What a pass leaves behind.
+class Excesses(NamedTuple):
+    """What `corner_excess` records besides its sum.
 
-    `owners` is each segment's last nearest station. `gaps` holds, for each station, its worst corner and that
-    corner's excess. `totals` holds the sum of all excesses and the greatest.
+    `owners` is each segment's last nearest station. `gaps` holds, for each station, its worst corner and that corner's
+    excess. `totals` holds the sum of all excesses and the greatest.
     """
 
     owners: Ints
@@ -50,21 +50,25 @@ class Tally(NamedTuple):
 
 
 @inlined
-def _note(tally: Tally, station: int, x: float, y: float, excess: float) -> None:
-    if excess > tally.gaps[station, 2]:
-        tally.gaps[station, 0], tally.gaps[station, 1], tally.gaps[station, 2] = x, y, excess
-        tally.totals[1] = max(tally.totals[1], excess)
+def _record_worst(excesses: Excesses, station: int, x: float, y: float, excess: float) -> None:
+    """Keep this corner as the station's worst, if it is."""
+    if excess > excesses.gaps[station, 2]:
+        excesses.gaps[station, 0], excesses.gaps[station, 1], excesses.gaps[station, 2] = x, y, excess
+        excesses.totals[1] = max(excesses.totals[1], excess)
 
 
 @inlined
-def _pull(points: Floats, gradient: Floats, station: int, x: float, y: float, strength: float) -> None:
+def _add_gradient(points: Floats, gradient: Floats, station: int, x: float, y: float, strength: float) -> None:
+    """Add `strength` times the station's offset from (x, y) to its gradient."""
     gradient[station, 0] += strength * (points[station, 0] - x)
     gradient[station, 1] += strength * (points[station, 1] - y)
 
 
 @kernel
-def _meeting_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradient: Floats) -> float:
-    points, corners = mesh.points, mesh.corners
+def _meeting_excess(land: Land, mesh: Mesh, target: float, excesses: Excesses, gradient: Floats) -> float:
+    """The squared excess at the points where three cells meet. Its gradient is added."""
+    points = mesh.points
+    corners = mesh.corners
     total = 0.0
     for t in range(len(corners)):
         a, b, c = corners[t, 0], corners[t, 1], corners[t, 2]
@@ -98,16 +102,16 @@ def _meeting_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradien
             outside = nx = ny = 0.0
         excess = radius - target - _FADE * outside
         total += excess * excess
-        tally.totals[0] += excess
+        excesses.totals[0] += excess
         # The radius and the centre both respond to the stations through barycentric coordinates.
         vx, vy = ox / radius - _FADE * nx, oy / radius - _FADE * ny
         share_b, share_c = (vx * cy - vy * cx) * inverse, (bx * vy - by * vx) * inverse
-        _pull(points, gradient, a, x, y, 2 * excess * (1 / radius - share_b - share_c))
-        _pull(points, gradient, b, x, y, 2 * excess * share_b)
-        _pull(points, gradient, c, x, y, 2 * excess * share_c)
-        _note(tally, a, x, y, excess)
-        _note(tally, b, x, y, excess)
-        _note(tally, c, x, y, excess)
+        _add_gradient(points, gradient, a, x, y, 2 * excess * (1 / radius - share_b - share_c))
+        _add_gradient(points, gradient, b, x, y, 2 * excess * share_b)
+        _add_gradient(points, gradient, c, x, y, 2 * excess * share_c)
+        _record_worst(excesses, a, x, y, excess)
+        _record_worst(excesses, b, x, y, excess)
+        _record_worst(excesses, c, x, y, excess)
     return total
 
 
@@ -124,7 +128,8 @@ def _highest_crossing(
     highest, highest_at, before, after = 0.0, 0.0, station, station
     for _ in range(len(points)):
         sx, sy = points[station, 0] - x, points[station, 1] - y
-        leaves_at, onward = 1.0, -1
+        leaves_at = 1.0
+        onward = -1
         t = first = mesh.touching[station]
         for _ in range(len(points)):
             j, t = around(mesh, station, t)
@@ -145,36 +150,42 @@ def _highest_crossing(
 
 
 @kernel
-def _boundary_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradient: Floats) -> float:
-    points, segments = mesh.points, land.segments
+def _boundary_excess(land: Land, mesh: Mesh, target: float, excesses: Excesses, gradient: Floats) -> float:
+    """The squared excess at the boundary's corners and where it crosses from cell to cell. Its gradient is added."""
+    points = mesh.points
+    segments = land.segments
     total = 0.0
-    end_x, end_y, last = math.inf, math.inf, 0
+    end_x = math.inf
+    end_y = math.inf
+    last = 0
     s = -1
     for _ in range(len(segments)):
         s += 1
         if s >= len(segments):
             break
         if s % _BLOCK == 0:
-            block, owner = land.blocks[s // _BLOCK], tally.owners[s]
+            block = land.blocks[s // _BLOCK]
+            owner = excesses.owners[s]
             room = target - block[2]
             if room > 0 and (block[0] - points[owner, 0]) ** 2 + (block[1] - points[owner, 1]) ** 2 <= room * room:
                 s += _BLOCK - 1
                 continue
         ax, ay, bx, by = segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3]
-        px, py = points[tally.owners[s], 0], points[tally.owners[s], 1]
+        px, py = points[excesses.owners[s], 0], points[excesses.owners[s], 1]
         if max((ax - px) ** 2 + (ay - py) ** 2, (bx - px) ** 2 + (by - py) ** 2) <= target * target:
             continue
         if abs(ax - end_x) + abs(ay - end_y) < 1e-12:
-            first, start_distance = last, math.sqrt((ax - points[last, 0]) ** 2 + (ay - points[last, 1]) ** 2)
+            first = last
+            start_distance = math.sqrt((ax - points[last, 0]) ** 2 + (ay - points[last, 1]) ** 2)
         else:
-            first, start_distance = nearest_station(mesh, ax, ay, tally.owners[s])
-        tally.owners[s] = first
+            first, start_distance = nearest_station(mesh, ax, ay, excesses.owners[s])
+        excesses.owners[s] = first
         if start_distance > target:
             excess = start_distance - target
             total += excess * excess
-            tally.totals[0] += excess
-            _pull(points, gradient, first, ax, ay, 2 * excess / start_distance)
-            _note(tally, first, ax, ay, excess)
+            excesses.totals[0] += excess
+            _add_gradient(points, gradient, first, ax, ay, 2 * excess / start_distance)
+            _record_worst(excesses, first, ax, ay, excess)
         ux, uy = bx - ax, by - ay
         squared, along, i, j, last = _highest_crossing(mesh, first, ax, ay, ux, uy)
         end_x, end_y = bx, by
@@ -190,25 +201,27 @@ def _boundary_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradie
         slope_i = ux * (x - points[i, 0]) + uy * (y - points[i, 1])
         slope_j = ux * (x - points[j, 0]) + uy * (y - points[j, 1])
         share_j = slope_i / (slope_i - slope_j)
-        _pull(points, gradient, i, x, y, 2 * excess * (1 - share_j) / distance)
-        _pull(points, gradient, j, x, y, 2 * excess * share_j / distance)
-        _note(tally, i, x, y, excess)
-        _note(tally, j, x, y, excess)
+        _add_gradient(points, gradient, i, x, y, 2 * excess * (1 - share_j) / distance)
+        _add_gradient(points, gradient, j, x, y, 2 * excess * share_j / distance)
+        _record_worst(excesses, i, x, y, excess)
+        _record_worst(excesses, j, x, y, excess)
         # A crossing counts only for what it adds to the segment's higher end, from which it is born.
         counted = max(higher_end - target, 0.0)
         total += excess * excess - counted * counted
-        tally.totals[0] += excess - counted
+        excesses.totals[0] += excess - counted
         if start_distance >= end_distance:
-            _pull(points, gradient, first, ax, ay, -2 * counted / higher_end)
+            _add_gradient(points, gradient, first, ax, ay, -2 * counted / higher_end)
         else:
-            _pull(points, gradient, last, bx, by, -2 * counted / higher_end)
+            _add_gradient(points, gradient, last, bx, by, -2 * counted / higher_end)
     return total
 
 
 @pasted
-def corner_excess(land: Land, mesh: Mesh, target: float, tally: Tally, gradient: Floats) -> float:
+def corner_excess(land: Land, mesh: Mesh, target: float, excesses: Excesses, gradient: Floats) -> float:
     """The summed squared excess for the stations that the mesh follows; its gradient is added to `gradient`."""
-    tally.totals[0] = tally.totals[1] = 0.0
+    excesses.totals[0] = excesses.totals[1] = 0.0
     for i in range(len(gradient)):
-        tally.gaps[i, 0], tally.gaps[i, 1], tally.gaps[i, 2] = mesh.points[i, 0], mesh.points[i, 1], 0.0
-    return _meeting_excess(land, mesh, target, tally, gradient) + _boundary_excess(land, mesh, target, tally, gradient)
+        excesses.gaps[i, 0], excesses.gaps[i, 1], excesses.gaps[i, 2] = mesh.points[i, 0], mesh.points[i, 1], 0.0
+    return _meeting_excess(land, mesh, target, excesses, gradient) + _boundary_excess(
+        land, mesh, target, excesses, gradient
+    )

@@ -29,7 +29,8 @@ class Limits(NamedTuple):
 @kernel
 def violation(limits: Limits, stations: Floats, weight: float, gradient: Floats) -> tuple[float, float]:
     """The weighted sum of squared breaches, whose gradient is added, and the worst breach."""
-    total, worst = 0.0, 0.0
+    total = 0.0
+    worst = 0.0
     if limits.bounded:
         for i in range(len(stations)):
             if limits.movable[i]:

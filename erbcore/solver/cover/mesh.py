@@ -27,7 +27,7 @@ class Mesh(NamedTuple):
 
 
 def empty_mesh(stations: int, reach: float) -> Mesh:
-    """Room for stations that stay within `reach` of the origin."""
+    """A mesh that is not yet built, for this many stations that stay within `reach` of the origin."""
     points = np.zeros((stations + 3, 2))
     points[stations:] = reach * np.array([[-6.1, -3.5], [6.2, -3.6], [0.1, 7.0]])
     triangles = np.zeros((2 * stations + 1, 3), dtype=np.int64)
@@ -37,12 +37,14 @@ def empty_mesh(stations: int, reach: float) -> Mesh:
 
 @inlined
 def _turn(points: Floats, a: int, b: int, c: int) -> float:
+    """Twice the signed area of triangle abc: positive if it runs counter-clockwise."""
     ax, ay = points[a, 0], points[a, 1]
     return (points[b, 0] - ax) * (points[c, 1] - ay) - (points[b, 1] - ay) * (points[c, 0] - ax)
 
 
 @inlined
 def _in_circle(points: Floats, a: int, b: int, c: int, d: int) -> bool:
+    """Whether d lies inside the circle through a, b and c."""
     ax, ay = points[a, 0] - points[d, 0], points[a, 1] - points[d, 1]
     bx, by = points[b, 0] - points[d, 0], points[b, 1] - points[d, 1]
     cx, cy = points[c, 0] - points[d, 0], points[c, 1] - points[d, 1]
@@ -56,13 +58,15 @@ def _in_circle(points: Floats, a: int, b: int, c: int, d: int) -> bool:
 @inlined
 def _facing(mesh: Mesh, t: int, k: int) -> int:
     """The point on the far side of the edge opposite corner k."""
-    corners, u = mesh.corners, mesh.across[t, k]
+    corners = mesh.corners
+    u = mesh.across[t, k]
     beyond = corners[u, 0] + corners[u, 1] + corners[u, 2]
     return beyond - (corners[t, 0] + corners[t, 1] + corners[t, 2] - corners[t, k])
 
 
 @kernel
 def _set(mesh: Mesh, t: int, a: int, b: int, c: int, across_a: int, across_b: int, across_c: int) -> None:
+    """Give triangle t these corners, and the triangles opposite them."""
     mesh.corners[t, 0], mesh.corners[t, 1], mesh.corners[t, 2] = a, b, c
     mesh.across[t, 0], mesh.across[t, 1], mesh.across[t, 2] = across_a, across_b, across_c
     mesh.touching[a] = mesh.touching[b] = mesh.touching[c] = t
@@ -70,6 +74,7 @@ def _set(mesh: Mesh, t: int, a: int, b: int, c: int, across_a: int, across_b: in
 
 @kernel
 def _repoint(across: Ints, t: int, old: int, new: int) -> None:
+    """Make triangle t, if there is one, border `new` where it bordered `old`."""
     if t >= 0:
         for k in range(3):
             if across[t, k] == old:
@@ -79,7 +84,9 @@ def _repoint(across: Ints, t: int, old: int, new: int) -> None:
 @kernel
 def _flip(mesh: Mesh, t: int, k: int) -> bool:
     """Flip the edge opposite corner k if it is not Delaunay. That corner becomes corner 0 of both triangles."""
-    corners, across, points = mesh.corners, mesh.across, mesh.points
+    corners = mesh.corners
+    across = mesh.across
+    points = mesh.points
     u = across[t, k]
     if u < 0:
         return False
@@ -114,10 +121,14 @@ def _locate(mesh: Mesh, i: int, t: int, triangles: int) -> int:
 
 @kernel
 def _rebuild(mesh: Mesh) -> None:
+    """Triangulate afresh, inserting one station at a time."""
     stations = len(mesh.points) - 3
-    corners, across, pending = mesh.corners, mesh.across, mesh.pending
+    corners = mesh.corners
+    across = mesh.across
+    pending = mesh.pending
     # Plain constants would make numba compile each callee once more, for that literal.
-    zero, none = stations - stations, stations - stations - 1
+    zero = stations - stations
+    none = stations - stations - 1
     _set(mesh, zero, stations, stations + 1, stations + 2, none, none, none)
     for i in range(stations):
         u, v = 2 * i + 1, 2 * i + 2
@@ -145,7 +156,9 @@ def _rebuild(mesh: Mesh) -> None:
 @kernel
 def follow(mesh: Mesh, stations: Floats) -> None:
     """Make the mesh the Delaunay triangulation of these stations."""
-    points, corners, across = mesh.points, mesh.corners, mesh.across
+    points = mesh.points
+    corners = mesh.corners
+    across = mesh.across
     room = 0.3 * points[-1, 1]
     for i in range(len(stations)):
         # A station beyond the ghosts, or at no number, would leave the mesh in a tangle.

@@ -15,7 +15,11 @@ _RASTER_SIDE = 1024
 
 
 class Outline(NamedTuple):
-    """Box n of `boxes` holds boxes 2n and 2n + 1; those of the second half hold `_LEAF` segments each."""
+    """A polygon's segments, indexed for `signed_distance`.
+
+    Box n of `boxes` holds boxes 2n and 2n + 1; those of the second half hold `_LEAF` segments each. `raster` has the
+    distance at the centre of each square of side `step`, or NaN until it is needed.
+    """
 
     segments: Floats
     boxes: Floats
@@ -67,7 +71,9 @@ def _next_box(box: int) -> int:
 
 @kernel
 def _contains(outline: Outline, x: float, y: float) -> bool:
-    boxes, segments = outline.boxes, outline.segments
+    """Whether the point is inside, by the number of segments that a ray to the east crosses."""
+    boxes = outline.boxes
+    segments = outline.segments
     leaves = len(boxes) // 2
     inside = False
     box = 1
@@ -89,7 +95,8 @@ def _contains(outline: Outline, x: float, y: float) -> bool:
 @kernel
 def _exact(outline: Outline, x: float, y: float, within: float) -> tuple[float, float, float]:
     """Signed distance and outward direction; the distance is `within` at most."""
-    boxes, segments = outline.boxes, outline.segments
+    boxes = outline.boxes
+    segments = outline.segments
     leaves = len(boxes) // 2
     best, away_x, away_y, nearest = within * within, 0.0, 0.0, 0
     box = 1

@@ -25,8 +25,9 @@ class Layout:
 
 
 def radius_of(relaxer: Relaxer, stations: Floats) -> float:
+    """The radius at which these stations cover the relaxer's land."""
     relaxer.relax(stations, 0.0, 0, 0.0)
-    return float(relaxer.tally.totals[1])
+    return float(relaxer.excesses.totals[1])
 
 
 def polish(
@@ -37,10 +38,11 @@ def polish(
     Near that radius the energy is a parabola in the target, and energy over summed excess is the way still
     to go. Returns the estimate of that radius, as soon as it is within `precision` or above `cutoff`.
     """
-    retreat, estimate = 0.02, math.inf
+    retreat = 0.02
+    estimate = math.inf
     for _ in range(24):
         energy = relaxer.relax(stations, target, steps, 2e-3 if precision > 1e-5 else 1e-4)
-        summed, worst = relaxer.tally.totals
+        summed, worst = relaxer.excesses.totals
         if relaxer.halt[0]:
             return estimate
         if summed <= 1e-3 * math.sqrt(energy) + 1e-11:
@@ -60,7 +62,7 @@ def polish(
 
 
 def settled(relaxer: Relaxer, stations: Floats, tolerance: float) -> Layout:
-    """The stations moved the last hair's breadth into their limits, and measured. A stop does not cut this short."""
+    """The stations moved into their limits, if a descent can, and measured. A stop does not cut this short."""
     stations = stations.copy()
     relaxer.meet_limits(stations)
     breach = violation(relaxer.limits, stations, 1.0, np.zeros_like(stations))[1]

@@ -47,6 +47,7 @@ class Roles:
     groups: list[tuple[list[int], float]] = field(default_factory=list)
 
     def divided(self, length: float) -> "Roles":
+        """The same roles in a unit of this length."""
         return Roles(
             self.count,
             None if self.ground is None else shapely.transform(self.ground, lambda points: points / length),
@@ -62,9 +63,14 @@ class Roles:
     def is_fixed(self, station: int) -> bool:
         return len(self.choices.get(station, ())) == 1
 
+    @property
+    def options(self) -> dict[int, Floats]:
+        """For each station with a choice or a ring, places that it may take."""
+        return self.choices | {station: ring.spots for station, ring in self.rings.items()}
+
     @cached_property
     def kinds(self) -> Ints:
-        """Equal for stations that can stand in for each other; 0 for those that answer to no rule."""
+        """A number for each station, shared by those that can swap places: 0 if free, negative if only in a group."""
         kinds = np.zeros(self.count, dtype=np.int64)
         for number, (members, _) in enumerate(self.groups):
             kinds[members] = -1 - number
@@ -77,7 +83,6 @@ class Problem:
     """The arrays that the kernels work on. They are shared between threads and never changed.
 
     One unit of length is the radius of a hexagon with one station's share of the land, unless `cell` is given.
-    `rough` has a simplified boundary, for searching; `fine` is for finishing.
     Stations stay within `reach`, which `room` widens.
     """
 
@@ -96,16 +101,16 @@ class Problem:
         self._exact = shapely.transform(shape, lambda points: points / self.cell)
         self.shape = sampling.simplified(self._exact, _ROUGH_TOLERANCE)
         self._ground_is_land = roles.ground is shape
-        spots = [*self.roles.choices.values(), *(ring.spots for ring in self.roles.rings.values())]
-        self.reach = (
-            float(np.abs(np.vstack([np.reshape(self.shape.bounds, (2, 2)), *spots])).max()) * 1.5 + 2 + room / self.cell
-        )
+        extremes = np.vstack([np.reshape(self.shape.bounds, (2, 2)), *self.roles.options.values()])
+        self.reach = float(np.abs(extremes).max()) * 1.5 + 2 + room / self.cell
         self._rough = self._land(self.shape), self._limits(_ROUGH_TOLERANCE)
 
     def rough(self) -> Relaxer:
+        """A new relaxer on the simplified boundary, for searching. Each thread needs its own."""
         return Relaxer(*self._rough, self.reach, self.halt)
 
     def fine(self) -> Relaxer:
+        """A new relaxer on the nearly exact boundary, for finishing."""
         return Relaxer(*self._fine, self.reach, self.halt)
 
     @cached_property
@@ -123,7 +128,7 @@ class Problem:
 
     @cached_property
     def widened(self) -> shapely.Geometry:
-        """By less than half a cell, unless the land is too thin to hold a honeycomb."""
+        """The land grown by nearly half a cell; or as it is, if it is too thin to hold a honeycomb."""
         wide = shapely.simplify(self.shape, 0.1).buffer(0.45, 2)
         return wide if wide.area < 1.5 * self.shape.area else self.shape
 
@@ -140,6 +145,7 @@ class Problem:
         return land_of(sampling.short_segments(shape, _SEGMENT), outline_of(shape, 0.1))
 
     def _limits(self, tolerance: float) -> Limits:
+        """The roles as the kernels take them, with the ground simplified by `tolerance`."""
         roles = self.roles
         if roles.ground is None or (self._ground_is_land and tolerance):
             ground = self.shape
@@ -147,16 +153,24 @@ class Problem:
             ground = sampling.simplified(roles.ground, tolerance) if tolerance else roles.ground
         links = [(i, -1, *ring.centre, ring.least, ring.most) for i, ring in roles.rings.items()]
         for members, most in roles.groups:
-            pairs = [(i, j) for i in members for j in members if i < j]
+            pairs = pairs_of(members)
             links += [(i, j, 0, 0, 0, most) for i, j in pairs if not (roles.is_fixed(i) and roles.is_fixed(j))]
         table = np.array(links, dtype=float).reshape(-1, 6)
         movable = np.ones(self.count, dtype=bool)
         movable[list(roles.choices)] = False
-        ends, anchors, spans = table[:, :2].astype(np.int64), table[:, 2:4].copy(), table[:, 4:].copy()
+        ends = table[:, :2].astype(np.int64)
+        anchors = table[:, 2:4].copy()
+        spans = table[:, 4:].copy()
         return Limits(movable, outline_of(ground, 0.1), roles.ground is not None, ends, anchors, spans)
 
 
+def pairs_of(members: list[int]) -> list[tuple[int, int]]:
+    """Each two members of a group, the lower first."""
+    return [(i, j) for i in members for j in members if i < j]
+
+
 def cell_size(shape: shapely.Geometry, count: int) -> float:
+    """The radius of a hexagon that holds one station's share of the shape."""
     by_area = math.sqrt(shape.area / (HEXAGON_AREA * count))
     # A thin strip or a scatter of specks needs discs far larger than its area suggests.
     return max(by_area, shape.convex_hull.length / (40 * count))

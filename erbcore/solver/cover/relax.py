@@ -11,7 +11,7 @@ import numpy as np
 
 from erbcore.compute.compiled import kernel, pasted
 from erbcore.model.arrays import Floats, Ints
-from erbcore.solver.cover.excess import Land, Tally, corner_excess
+from erbcore.solver.cover.excess import Excesses, Land, corner_excess
 from erbcore.solver.cover.limits import Limits, violation
 from erbcore.solver.cover.mesh import Mesh, empty_mesh, follow
 
@@ -23,7 +23,11 @@ _LIMIT_WEIGHT = 2.0
 
 
 class Scratch(NamedTuple):
-    """`vectors` holds the gradient, the trial point and its gradient, the direction, then past steps and changes."""
+    """L-BFGS's working memory.
+
+    `vectors` holds the gradient, the trial point and its gradient, the direction, then past steps and past changes of
+    the gradient. `factors` holds two numbers for each past step. `passes` counts the calls of `energy`.
+    """
 
     vectors: Floats
     factors: Floats
@@ -37,7 +41,7 @@ class Relaxer:
         count = len(limits.movable)
         self.land, self.limits, self.halt = land, limits, halt
         self.mesh = empty_mesh(count, reach)
-        self.tally = Tally(np.zeros(len(land.segments), dtype=np.int64), np.zeros((count, 3)), np.zeros(2))
+        self.excesses = Excesses(np.zeros(len(land.segments), dtype=np.int64), np.zeros((count, 3)), np.zeros(2))
         vectors = np.zeros((4 + 2 * _MEMORY, count, 2))
         self._scratch = Scratch(vectors, np.zeros((2, _MEMORY)), np.zeros(1, dtype=np.int64))
         self._calls = 0
@@ -48,31 +52,40 @@ class Relaxer:
         Ends when the energy falls by less than `tolerance` of itself, or cannot hope to get below `cutoff`.
         """
         self._calls += 1
-        parts = self.land, self.limits, self.mesh, self.tally, self._scratch
+        parts = self.land, self.limits, self.mesh, self.excesses, self._scratch
         return _descend(*parts, stations, target, _LIMIT_WEIGHT, steps, tolerance, cutoff, self.halt)
 
     def meet_limits(self, stations: Floats) -> None:
         """Move the stations in place until they break no limit, if a descent can get there."""
-        parts = self.land, self.limits, self.mesh, self.tally, self._scratch
+        parts = self.land, self.limits, self.mesh, self.excesses, self._scratch
         _descend(*parts, stations, math.inf, 1.0, 2000, 1e-6, math.inf, np.zeros(1, dtype=np.int64))
 
     @property
     def work(self) -> float:
         """The work done so far, in units near a microsecond. It is a count, so it is the same on every run."""
-        per_pass = 1 + 0.25 * len(self.tally.gaps) + 0.4 * len(self.land.segments) ** 0.5 + 0.01 * len(self.limits.ends)
+        stations, segments, links = map(len, (self.excesses.gaps, self.land.segments, self.limits.ends))
+        per_pass = 1 + 0.25 * stations + 0.4 * segments**0.5 + 0.01 * links
         return float(self._scratch.passes[0]) * per_pass + 70 * self._calls
 
 
 @pasted
 def energy(
-    land: Land, limits: Limits, mesh: Mesh, tally: Tally, stations: Floats, target: float, weight: float, out: Floats
+    land: Land,
+    limits: Limits,
+    mesh: Mesh,
+    excesses: Excesses,
+    stations: Floats,
+    target: float,
+    weight: float,
+    out: Floats,
 ) -> float:
+    """The corner excess at `target` plus the weighted breaches of limits. Its gradient is written to `out`."""
     for i in range(len(out)):
         out[i, 0] = out[i, 1] = 0.0
     total = violation(limits, stations, weight, out)[0]
     if target < math.inf:
         follow(mesh, stations)
-        total += corner_excess(land, mesh, target, tally, out)
+        total += corner_excess(land, mesh, target, excesses, out)
     for i in range(len(out)):
         if not limits.movable[i]:
             out[i, 0] = out[i, 1] = 0.0
@@ -89,12 +102,14 @@ def _dot(a: Floats, b: Floats) -> float:
 
 @kernel
 def _combine(out: Floats, a: Floats, factor: float, b: Floats) -> None:
+    """out = a + factor * b"""
     for i in range(len(out)):
         out[i, 0], out[i, 1] = a[i, 0] + factor * b[i, 0], a[i, 1] + factor * b[i, 1]
 
 
 @kernel
 def _add(out: Floats, factor: float, b: Floats) -> None:
+    """out += factor * b"""
     for i in range(len(out)):
         out[i, 0] += factor * b[i, 0]
         out[i, 1] += factor * b[i, 1]
@@ -102,9 +117,12 @@ def _add(out: Floats, factor: float, b: Floats) -> None:
 
 @kernel
 def _choose_direction(scratch: Scratch, stored: int, scale: float) -> float:
-    """The two-loop recursion. Returns the longest move of any station along the direction."""
-    vectors, inverses, shares = scratch.vectors, scratch.factors[0], scratch.factors[1]
-    gradient, direction = vectors[0], vectors[3]
+    """Set the direction by L-BFGS's two-loop recursion. Returns the longest move of any station along it."""
+    vectors = scratch.vectors
+    inverses = scratch.factors[0]
+    shares = scratch.factors[1]
+    gradient = vectors[0]
+    direction = vectors[3]
     _combine(direction, gradient, -2.0, gradient)
     oldest = max(0, stored - _MEMORY)
     for age in range(stored - 1, oldest - 1, -1):
@@ -126,7 +144,7 @@ def _descend(
     land: Land,
     limits: Limits,
     mesh: Mesh,
-    tally: Tally,
+    excesses: Excesses,
     scratch: Scratch,
     stations: Floats,
     target: float,
@@ -136,11 +154,13 @@ def _descend(
     cutoff: float,
     halt: Ints,
 ) -> float:
+    """Move the stations in place by L-BFGS with backtracking, and return their energy. See `Relaxer.relax`."""
     vectors = scratch.vectors
     gradient, trial, trial_gradient, direction = vectors[0], vectors[1], vectors[2], vectors[3]
-    value = reviewed = energy(land, limits, mesh, tally, stations, target, weight, gradient)
+    value = reviewed = energy(land, limits, mesh, excesses, stations, target, weight, gradient)
     scratch.passes[0] += 1
-    stored, scale = 0 * steps, _FIRST_SCALE  # for a plain 0, numba would compile what takes it twice
+    stored = 0 * steps  # for a plain 0, numba would compile what takes it twice
+    scale = _FIRST_SCALE
     for step in range(1, steps + 1):
         if value < 1e-26 or halt[0]:
             break
@@ -152,16 +172,17 @@ def _descend(
         trial_value = value
         for _ in range(8):
             _combine(trial, stations, length, direction)
-            trial_value = energy(land, limits, mesh, tally, trial, target, weight, trial_gradient)
+            trial_value = energy(land, limits, mesh, excesses, trial, target, weight, trial_gradient)
             scratch.passes[0] += 1
             if trial_value <= value + 1e-4 * length * slope:
                 break
             length *= min(0.5, max(0.1, -0.5 * slope * length / (trial_value - value - slope * length)))
         if not trial_value < value:
             if stored == 0:
-                energy(land, limits, mesh, tally, stations, target, weight, gradient)
+                energy(land, limits, mesh, excesses, stations, target, weight, gradient)
                 break
-            stored, scale = 0, _FIRST_SCALE
+            stored = 0
+            scale = _FIRST_SCALE
             continue
         curvature = length * (_dot(trial_gradient, direction) - slope)
         if curvature > 1e-8 * length * -slope:

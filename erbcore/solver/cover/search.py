@@ -14,7 +14,8 @@ from erbcore.solver.cover.starts import fresh_layout
 from erbcore.solver.cover.tournament import hold_tournament
 from erbcore.solver.cover.windows import anneal_windows
 
-_WINDOWS_FROM, _HOPS_UP_TO = 150, 700
+_WINDOWS_FROM = 150
+_HOPS_UP_TO = 700
 _ROUND_WORK = 45_000
 WORK_PER_SECOND = 1.6e6
 
@@ -44,7 +45,10 @@ def least_radius(
 
 
 def _improve(campaign: Campaign, first: Floats, start: Floats | None) -> None:
-    problem, work, pace = campaign.problem, campaign.work, campaign.pace
+    """Polish the first layout, then spend the work: on evolution, or with many stations on tournaments and windows."""
+    problem = campaign.problem
+    work = campaign.work
+    pace = campaign.pace
     rough = problem.rough()
     estimate = polish(rough, first, 0.9 * min(campaign.best.radius, 1.25), 0.1, 24)
     campaign.offer(settled(problem.fine(), first, problem.roles.tolerance))
@@ -56,7 +60,8 @@ def _improve(campaign: Campaign, first: Floats, start: Floats | None) -> None:
         evolve(campaign, start, planned)
         return
     # Rounds of one size make a longer search begin as a shorter one does, so that more time never ends worse.
-    each, hopping = min(planned, _ROUND_WORK * problem.count), 0.65 if problem.count <= _HOPS_UP_TO else 0.0
+    each = min(planned, _ROUND_WORK * problem.count)
+    hopping = 0.65 if problem.count <= _HOPS_UP_TO else 0.0
     entrants = [] if start is None or campaign.best.breach else [campaign.best.stations]
     while not campaign.over:
         began = campaign.spent

@@ -1,7 +1,5 @@
 """The tuned descent: a few levels of hyperbolic smoothing, each minimised by scipy's L-BFGS-B."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -10,20 +8,18 @@ from erbcore.solver.cover.limits import Limits, violation
 from erbcore.solver.descent import descended
 from erbcore.solver.hyperbolic import smoothed_cover
 
-LEVELS = (0.2, 0.08, 0.03)
+_LEVELS = (0.2, 0.08, 0.03)
 _STEPS = 8
 _NEIGHBOURS = 3
 _LIMIT_WEIGHT = 3.0
 
 
-def smooth(
-    stations: Floats, points: Floats, limits: Limits, halt: Ints, watch: Callable[[Floats], None] | None = None
-) -> Floats:
-    """The stations after each level in turn; `watch` is shown them as they go."""
+def smooth(stations: Floats, points: Floats, limits: Limits, halt: Ints) -> Floats:
+    """The stations after a descent at each level of smoothing, towards covering the points with the least radius."""
     count = len(stations)
     # Where few points are exposed the objective has no floor.
     room = 2 * (max(np.abs(points).max(), np.abs(stations).max(), np.sqrt(count)) + 1)
-    for tau in LEVELS:
+    for tau in _LEVELS:
         if halt[0]:
             break
         distances, near = KDTree(stations).query(points, k=list(range(1, min(_NEIGHBOURS, count) + 1)))
@@ -34,15 +30,16 @@ def smooth(
         start = np.append(stations.ravel(), z * np.sqrt(count))
         arguments = points[exposed], np.ascontiguousarray(near[exposed]), tau, 6 * count / len(points), limits
         stations = descended(objective, start, arguments, max(room, 2 * start[-1]), _STEPS)[:-1].reshape(-1, 2).copy()
-        if watch:
-            watch(stations)
     return stations
 
 
 def objective(
     variables: Floats, points: Floats, near: Ints, tau: float, steepness: float, limits: Limits
 ) -> tuple[float, Floats]:
-    """z for each station, plus all penalties. The variables are the stations, then z times root count."""
+    """z times the number of stations, plus all penalties, and the gradient.
+
+    The variables are the stations' coordinates, then z times the square root of their number.
+    """
     stations = variables[:-1].reshape(-1, 2)
     count = len(stations)
     gradient = np.zeros(len(variables))

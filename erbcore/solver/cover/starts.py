@@ -12,26 +12,30 @@ from erbcore.solver.cover.problem import HEXAGON_AREA, Problem
 
 
 def fresh_layout(problem: Problem, rng: np.random.Generator) -> Floats:
+    """A random, even layout that roughly keeps the rules: a honeycomb, or points spread by Lloyd's method."""
     # With many stations the best plans are nearly a honeycomb, which no descent finds from disorder.
     if rng.random() < problem.count / (problem.count + 25):
-        widening, squash = rng.uniform(1.0, 1 + 0.4 / problem.count**0.5), rng.uniform(0.92, 1.08)
+        widening = rng.uniform(1.0, 1 + 0.4 / problem.count**0.5)
+        squash = rng.uniform(0.92, 1.08)
         spread = _honeycomb(problem, problem.shape, widening, squash, rng)
-        return bound_to_roles(problem, resized(spread, problem.count, problem.points), rng)
+        return _bound_to_roles(problem, resized(spread, problem.count, problem.points), rng)
     first = problem.inner_points[rng.permutation(len(problem.inner_points))[: math.ceil(problem.count / 2)]]
-    stations = bound_to_roles(problem, resized(first, problem.count, problem.points), rng)
+    stations = _bound_to_roles(problem, resized(first, problem.count, problem.points), rng)
     return _lloyd(stations, problem.points, problem.roles.kinds == 0)
 
 
 def honeycomb_layout(problem: Problem, widening: float, rng: np.random.Generator) -> Floats:
-    """Nearly regular, and reaching a little past the shore, where the least needed stations are then dropped."""
+    """A nearly regular honeycomb that reaches a little past the shore, less its least needed stations."""
     spread = _honeycomb(problem, problem.widened, widening, rng.uniform(0.99, 1.01), rng)
-    return bound_to_roles(problem, resized(spread, problem.count, problem.points[::3]), rng)
+    return _bound_to_roles(problem, resized(spread, problem.count, problem.points[::3]), rng)
 
 
 def _honeycomb(
     problem: Problem, land: shapely.Geometry, widening: float, squash: float, rng: np.random.Generator
 ) -> Floats:
-    angle, shift = rng.uniform(0, math.pi), rng.random(2)
+    """The points on `land` of a hexagonal lattice, at a random angle and offset."""
+    angle = rng.uniform(0, math.pi)
+    shift = rng.random(2)
     turn = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
     turned = shapely.transform(land, lambda points: points @ turn)
     radius = widening * math.sqrt(problem.shape.area / (HEXAGON_AREA * problem.count))
@@ -58,12 +62,11 @@ def resized(stations: Floats, count: int, points: Floats, keep: int = 0) -> Floa
     return np.vstack([stations, *added])
 
 
-def bound_to_roles(problem: Problem, spread: Floats, rng: np.random.Generator) -> Floats:
+def _bound_to_roles(problem: Problem, spread: Floats, rng: np.random.Generator) -> Floats:
     """Give each rule a place that suits it, in exchange for the nearest station of an even spread."""
     roles = problem.roles
     stations = np.full((problem.count, 2), np.nan)
-    options = roles.choices | {station: ring.spots for station, ring in roles.rings.items()}
-    for station, spots in options.items():
+    for station, spots in roles.options.items():
         stations[station] = spots[rng.integers(len(spots))]
     for members, most in roles.groups:
         place_group(problem, stations, members, most, rng)
@@ -77,9 +80,7 @@ def bound_to_roles(problem: Problem, spread: Floats, rng: np.random.Generator) -
 def place_group(problem: Problem, stations: Floats, members: list[int], most: float, rng: np.random.Generator) -> None:
     """Gather a group around a random hub, as near as the members' own rules let it be."""
     roles = problem.roles
-    options = {
-        i: roles.choices[i] if i in roles.choices else roles.rings[i].spots for i in members if roles.kinds[i] > 0
-    }
+    options = {i: roles.options[i] for i in members if roles.kinds[i] > 0}
     hubs = min(options.values(), key=len, default=problem.ground_spots)
     placed = [hubs[rng.integers(len(hubs))]]
     for station in sorted(members, key=lambda i: len(options.get(i, problem.points))):
@@ -98,9 +99,9 @@ def place_group(problem: Problem, stations: Floats, members: list[int], most: fl
         placed.append(stations[station].copy())
 
 
-def _lloyd(stations: Floats, points: Floats, free: Bools, steps: int = 3) -> Floats:
+def _lloyd(stations: Floats, points: Floats, free: Bools) -> Floats:
     """Move each free station to the middle of the points that it serves."""
-    for _ in range(steps):
+    for _ in range(3):
         nearest = KDTree(stations).query(points)[1]
         served = np.bincount(nearest, minlength=len(stations))
         sums = np.column_stack([np.bincount(nearest, axis, len(stations)) for axis in points.T])
@@ -110,7 +111,10 @@ def _lloyd(stations: Floats, points: Floats, free: Bools, steps: int = 3) -> Flo
 
 
 def spliced(problem: Problem, mother: Floats, father: Floats, rng: np.random.Generator) -> Floats:
-    """One layout on one side of a random line and the other beyond it. Bound stations follow the first."""
+    """A layout with the mother's free stations on one side of a random line, and the father's on the other.
+
+    Stations under a rule are the mother's.
+    """
     free = problem.roles.kinds == 0
     angle = rng.uniform(0, 2 * math.pi)
     heading = np.array([math.cos(angle), math.sin(angle)])

@@ -19,15 +19,20 @@ _FINISH_EVERY = 0.2
 
 
 def anneal_windows(campaign: Campaign, work: float) -> None:
-    """Improve the best layout, under a target that hardens as the work is spent."""
-    problem, stations = campaign.problem, campaign.best.stations.copy()
-    whole, rng, began = problem.rough(), campaign.new_rng(), campaign.spent
-    stage, finished, finishing = 0.0, 0.0, None
+    """Improve the best layout window by window, under a target radius that nears the best as the work is spent."""
+    problem = campaign.problem
+    stations = campaign.best.stations.copy()
+    whole = problem.rough()
+    rng = campaign.new_rng()
+    began = campaign.spent
+    stage = 0.0
+    finished = 0.0
+    finishing = None
     while stage < 1 and not campaign.over:
         target = campaign.best.radius * (1 - _SOFTNESS[0] * (_SOFTNESS[1] / _SOFTNESS[0]) ** stage)
         before = whole.work
         energy = whole.relax(stations, target, 60, 0.005)
-        windows = _pick_windows(problem, stations, whole.tally.gaps, rng)
+        windows = _pick_windows(problem, stations, whole.excesses.gaps, rng)
         task = partial(_hop_in_window, problem, whole, stations.copy(), target)
         hopped = campaign.pace.map(task, [(members, campaign.new_rng()) for members in windows])
         for members, places in zip(windows, hopped, strict=True):
@@ -41,7 +46,8 @@ def anneal_windows(campaign: Campaign, work: float) -> None:
         stage = (campaign.spent - began) / work
         if stage > min(finished + _FINISH_EVERY, 1) or campaign.over:
             # One layout is polished while the windows go on with the next.
-            finished, earlier = stage, finishing
+            finished = stage
+            earlier = finishing
             finishing = campaign.pace.submit(partial(campaign.finish, stations.copy(), target, campaign.best))
             if earlier:
                 campaign.offer(*earlier.result())
@@ -52,8 +58,8 @@ def anneal_windows(campaign: Campaign, work: float) -> None:
 def _pick_windows(problem: Problem, stations: Floats, gaps: Floats, rng: np.random.Generator) -> list[Ints]:
     """Sets of neighbouring free stations around poorly covered spots. No station is in two."""
     free = np.flatnonzero(problem.roles.kinds == 0)
-    sore = np.argsort(-gaps[:, 2] * rng.random(len(gaps)))[: len(gaps) // 4]
-    neighbours = KDTree(stations[free]).query(gaps[sore, :2], k=_STATIONS)[1]
+    worst = np.argsort(-gaps[:, 2] * rng.random(len(gaps)))[: len(gaps) // 4]
+    neighbours = KDTree(stations[free]).query(gaps[worst, :2], k=_STATIONS)[1]
     taken = np.zeros(len(stations), dtype=bool)
     windows = []
     for members in free[neighbours]:

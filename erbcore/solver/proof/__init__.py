@@ -1,1 +1,1 @@
-"""Lower bounds."""
+"""Proven bounds: on the least radius, the fewest stations and the greatest share."""

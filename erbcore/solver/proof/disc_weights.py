@@ -38,6 +38,7 @@ class Sweep(NamedTuple):
 
 
 def sweep_of(points: Floats, radius: float) -> Sweep:
+    """The events of a disc of this radius as it turns about each point."""
     pairs = KDTree(points).query_pairs(2 * radius, output_type="ndarray")
     pivot, other = np.vstack([pairs, pairs[:, ::-1]]).T
     offset = points[other] - points[pivot]
@@ -58,10 +59,11 @@ def sweep_of(points: Floats, radius: float) -> Sweep:
 
 @kernel
 def weigh(sweep: Sweep, weights: Floats, loads: Floats) -> float:
-    """The heaviest disc. `loads` gets the weight after each event at which a disc is fullest, and 0 elsewhere."""
+    """The weight of the heaviest disc. `loads` gets the weight after each event at which a disc is fullest, else 0."""
     heaviest = 0.0
     for i in range(len(weights)):
-        load, end = 0.0, sweep.first[i + 1]
+        load = 0.0
+        end = sweep.first[i + 1]
         for event in range(sweep.first[i], end):
             load += sweep.sign[event] * weights[sweep.other[event]]
             fullest = (sweep.sign[event] > 0) & (event + 1 == end or sweep.sign[event + 1] < 0)
@@ -71,18 +73,21 @@ def weigh(sweep: Sweep, weights: Floats, loads: Floats) -> float:
 
 
 @kernel
-def crowd(sweep: Sweep, loads: Floats, heaviest: float, beta: float, crowding: Floats) -> float:
-    """Counts the discs that are nearly the heaviest, the more so the nearer: those on each point, and all of them."""
+def count_heavy_discs(sweep: Sweep, loads: Floats, heaviest: float, beta: float, heavy_discs: Floats) -> float:
+    """Count the discs that are nearly the heaviest, each by a share that falls faster with a greater `beta`.
+
+    `heavy_discs` gets the count of those that hold each point. Returns the count of all.
+    """
     discs = 0.0
-    for i in range(len(crowding)):
-        crowding[i] = 0.0
-    for i in range(len(crowding)):
+    for i in range(len(heavy_discs)):
+        heavy_discs[i] = 0.0
+    for i in range(len(heavy_discs)):
         later = 0.0
         for event in range(sweep.first[i + 1] - 1, sweep.first[i] - 1, -1):
             # A cheap stand-in for exp(beta * (load / heaviest - 1)).
             base = max(0.0, 1 + beta / 8 * (loads[event] / heaviest - 1))
             later += (base * base) ** 4
-            crowding[sweep.other[event]] += sweep.sign[event] * later
+            heavy_discs[sweep.other[event]] += sweep.sign[event] * later
         discs += later
     return discs
 
@@ -90,21 +95,23 @@ def crowd(sweep: Sweep, loads: Floats, heaviest: float, beta: float, crowding: F
 @kernel
 def _tune(sweep: Sweep, weights: Floats, sharpness: Floats, scratch: Floats, loads: Floats, halt: Ints) -> float:
     """Shift weight away from the points in the heaviest discs. Returns the most discs that were proven needed."""
-    crowding, momentum = scratch[0], scratch[1]
+    heavy_discs = scratch[0]
+    momentum = scratch[1]
     proven = 0.0
     for beta in sharpness:
-        heaviest, total = weigh(sweep, weights, loads), 0.0
+        heaviest = weigh(sweep, weights, loads)
+        total = 0.0
         for i in range(len(weights)):
             total += weights[i]
         proven = max(proven, total / heaviest)
         if halt[0]:
             break
-        crowd(sweep, loads, heaviest, beta, crowding)
+        count_heavy_discs(sweep, loads, heaviest, beta, heavy_discs)
         mean = 0.0
         for i in range(len(weights)):
-            mean += weights[i] * crowding[i] / total
+            mean += weights[i] * heavy_discs[i] / total
         for i in range(len(weights)):
-            push = -math.log(max(crowding[i] / mean, 0.05))
+            push = -math.log(max(heavy_discs[i] / mean, 0.05))
             momentum[i] = 0.85 * momentum[i] + 1.5 * push / beta
             weights[i] = max(weights[i] * math.exp(momentum[i]) / heaviest, 1e-4)
     return proven
@@ -124,11 +131,13 @@ def _witnesses(shape: shapely.Geometry, radius: float, work: float) -> Floats | 
 
 
 def round_work(points: Floats, radius: float) -> float:
+    """The work of one call of `discs_needed`."""
     tree = KDTree(points)
     return _WORK_PER_EVENT * _STEPS * 2 * tree.count_neighbors(tree, 2 * radius)
 
 
 def _spaced(shape: shapely.Geometry, step: float) -> Floats:
+    """Points about `step` apart inside the shape, and closer along its boundary."""
     rings = shapely.multilinestrings(shapely.get_rings(shapely.get_parts(shape)))
     corners = shapely.get_coordinates(shapely.simplify(rings, step / 6, preserve_topology=False))
     rim = shapely.get_coordinates(shapely.segmentize(rings, step / 3))
@@ -138,28 +147,36 @@ def _spaced(shape: shapely.Geometry, step: float) -> Floats:
 
 
 def discs_needed(points: Floats, weights: Floats, radius: float, halt: Ints, warm: bool) -> float:
+    """A lower bound on the discs that cover the points. Tunes `weights` in place; `warm` says that they are tuned."""
     sweep = sweep_of(points, radius)
     sharpness = np.geomspace(40 if warm else 12, 200, _STEPS)
     return _tune(sweep, weights, sharpness, np.zeros((2, len(points))), np.zeros(len(sweep.other)), halt) * (1 - 1e-9)
 
 
 def count_bound(shape: shapely.Geometry, radius: float, work: float, halt: Ints) -> int:
-    """No fewer discs of this radius cover the shape."""
+    """A lower bound on the number of discs of this radius that cover the shape."""
     points = _witnesses(shape, radius, work)
     return 1 if points is None else math.ceil(discs_needed(points, np.ones(len(points)), radius, halt, False))
 
 
 def radius_bound(shape: shapely.Geometry, count: int, work: float, halt: Ints) -> float:
-    """No `count` discs of this radius or less cover the shape."""
-    radius, proven, failed = 1.05 * cell_size(shape, count), 0.0, math.inf
+    """A radius at which `count` discs are proven not to cover the shape, or 0 if none was found."""
+    radius = 1.05 * cell_size(shape, count)
+    proven = 0.0
+    failed = math.inf
     points = None if halt[0] else _witnesses(shape, radius, work / _ROUNDS)
     if points is None:
         return 0.0
-    weights, spent, rounds = np.ones(len(points)), 0.0, 0
+    weights = np.ones(len(points))
+    spent = 0.0
+    rounds = 0
     while not halt[0] and (rounds < _ROUNDS or (spent < work and rounds < 12)) and failed > 1.002 * proven:
         needed = discs_needed(points, weights, radius, halt, rounds > 0)
         spent += round_work(points, radius)
-        proven, failed = (radius, failed) if needed > count else (proven, radius)
+        if needed > count:
+            proven = radius
+        else:
+            failed = radius
         rounds += 1
         caution = 0.985 if not proven and rounds >= _ROUNDS - 1 else 0.998
         radius *= caution * (needed / count) ** 0.6

@@ -1,4 +1,4 @@
-"""The discs of one radius that matter for a set of points: those that no move adds to without a loss."""
+"""The discs of one radius that hold a maximal set of points: no other disc holds all of those and more."""
 
 import numpy as np
 import shapely
@@ -8,7 +8,7 @@ from erbcore.model.arrays import Floats, Ints
 
 
 def fullest_discs(points: Floats, radius: float) -> Floats:
-    """Their centres. The points must be distinct.
+    """The centres of those discs. The points must be distinct.
 
     Circles about the points cut the plane into faces, and the best centres lie in the convex ones. Going round one
     circle, such a face shows as an arc that starts by entering another circle and ends by leaving one.
@@ -27,7 +27,8 @@ def fullest_discs(points: Floats, radius: float) -> Floats:
     np.add.at(at_outset, pivot[leave >= 2 * np.pi], keys[other[leave >= 2 * np.pi]])
     angles = np.concatenate([enter, leave % (2 * np.pi)])
     order = np.lexsort((angles, np.tile(pivot, 2)))
-    is_entry, angles = order < len(pivot), angles[order]
+    is_entry = order < len(pivot)
+    angles = angles[order]
     pivot, other = np.tile(pivot, 2)[order], np.tile(other, 2)[order]
     held = np.cumsum(np.where(is_entry, keys[other], -keys[other])) + at_outset[pivot]
     after = np.arange(1, len(pivot) + 1)
@@ -45,8 +46,9 @@ def fullest_discs(points: Floats, radius: float) -> Floats:
 
 
 def smallest_circles(points: Floats, nearest: Ints, centres: Floats) -> Floats:
-    """For each centre, that of the smallest circle around the points that are `nearest` to it, if any are."""
-    order, moved = np.argsort(nearest, kind="stable"), centres.copy()
+    """Move each centre to that of the smallest circle around the points `nearest` to it, if it has any."""
+    order = np.argsort(nearest, kind="stable")
+    moved = centres.copy()
     served, group = np.unique(nearest[order], return_inverse=True)
     if len(served):
         circles = shapely.bounds(shapely.minimum_bounding_circle(shapely.multipoints(points[order], indices=group)))

@@ -36,7 +36,7 @@ _TABLE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Catch:
+class ShareLayout:
     """Stations in cell units, the weight that they cover, and by how much they break their limits."""
 
     stations: Floats
@@ -45,18 +45,19 @@ class Catch:
 
     @property
     def rank(self) -> tuple[float, float]:
+        """Sorts any valid layout before any invalid one, and then the one that covers more."""
         return self.breach, -self.weight
 
 
-def pooled(points: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:
-    """One point, at their centre of weight, for the points of each square of a grid."""
+def _pooled(points: Floats, weights: Floats, step: float) -> tuple[Floats, Floats]:
+    """One point for each square of a grid, at the centre of weight of those in it; and their summed weights."""
     group = np.unique((points // step).copy().view(complex).ravel(), return_inverse=True)[1]
     totals = np.bincount(group, weights).astype(float)
     return np.column_stack([np.bincount(group, weights * axis) / totals for axis in points.T]), totals
 
 
-def centres_through(first: Floats, second: Floats, radius: float) -> Floats:
-    """For each pair close enough, the centre on its left of a disc that only just holds both."""
+def _centres_through(first: Floats, second: Floats, radius: float) -> Floats:
+    """For each pair of points that a disc can hold, the centre to its left of the disc with both on its rim."""
     half = (second - first) / 2
     squares = (half**2).sum(1)
     fits = (squares > 0) & (squares < radius**2)
@@ -65,58 +66,69 @@ def centres_through(first: Floats, second: Floats, radius: float) -> Floats:
 
 
 class BudgetSearch:
-    """Lengths are in the problem's cell units. Weights are positive and add up to 1. `hints` are good places."""
+    """The search for the problem's stations that cover the most weight of the points at this radius.
+
+    Lengths are in the problem's cell units. Weights are positive and add up to 1. `hints` are good places to try.
+    """
 
     def __init__(
         self, problem: Problem, points: Floats, weights: Floats, radius: float, seed: int, pace: Pace, hints: Floats
     ) -> None:
         self._problem, self._points, self._weights, self._radius = problem, points, weights, radius
-        self._seed, self._pace = seed, pace
-        self._coarse = pooled(points, weights, radius / 7)
+        self._seed = seed
+        self._pace = pace
+        self._coarse = _pooled(points, weights, radius / 7)
         self._limits = problem.fine().limits
         self._spots = np.vstack([hints, self._candidates(np.random.default_rng(seed))])
-        self._hints, self.spent = np.arange(len(hints)), 0.0
+        self._hints = np.arange(len(hints))
+        self.spent = 0.0
         pairs = KDTree(self._coarse[0]).sparse_distance_matrix(KDTree(self._spots), radius, output_type="ndarray")
         shape = len(self._coarse[0]), len(self._spots)
         self._covers = sparse.csr_array((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape=shape)
 
     def _candidates(self, rng: np.random.Generator) -> Floats:
+        """Places for the start: points drawn by weight, and centres of discs through pairs of them."""
         points, weights = self._coarse
         count = max(_CANDIDATES, _CANDIDATES_EACH * min(self._problem.count, 300), 4 * self._problem.count)
         picks = rng.choice(len(points), count, p=weights / weights.sum())
-        neighbours = KDTree(points).query(points[picks], k=min(len(points), 40), distance_upper_bound=2 * self._radius)[
-            1
-        ]
+        tree = KDTree(points)
+        _, neighbours = tree.query(points[picks], k=min(len(points), 40), distance_upper_bound=2 * self._radius)
         neighbours = neighbours.reshape(count, -1)
         partners = neighbours[np.arange(count), (rng.random(count) * (neighbours < len(points)).sum(1)).astype(int)]
-        spots = np.vstack([points[picks], centres_through(points[picks], points[partners], self._radius)])
+        spots = np.vstack([points[picks], _centres_through(points[picks], points[partners], self._radius)])
         return np.unique([self._on_ground(spot) for spot in np.unique(spots, axis=0)], axis=0)
 
     def _on_ground(self, spot: Floats) -> Floats:
+        """The nearest place to the spot where a station may stand."""
         if not self._limits.bounded:
             return spot
         outside, nx, ny = signed_distance(self._limits.ground, spot[0], spot[1], 0.0, 1e9)
         return spot - max(outside, 0.0) * np.array([nx, ny])
 
     def enough_spots(self, need: float, work: float) -> Floats:
-        """A few of the candidate places that have about this much weight, or all that they can reach."""
-        table, none = Coverage(self._covers, self._coarse[1]), np.zeros(len(self._spots), dtype=bool)
+        """As few candidate places as can be found that cover the weight `need`, or all that they can."""
+        table = Coverage(self._covers, self._coarse[1])
+        none = np.zeros(len(self._spots), dtype=bool)
         return self._spots[table.cheapest(np.ones(len(none)), none, need, work, self._seed, self._pace)]
 
     def run(
-        self, work: float, starts: list[Floats], report: Callable[[float, Catch], None], enough: float = 1.0
-    ) -> Catch:
-        """Rounds of a fixed number of tasks, so that the answer does not depend on the number of threads."""
+        self, work: float, starts: list[Floats], report: Callable[[float, ShareLayout], None], enough: float = 1.0
+    ) -> ShareLayout:
+        """The best layout found in this much work, or the first that covers `enough`. Sets `spent`.
+
+        It goes in rounds of a fixed number of tasks, so that the answer does not depend on the number of threads.
+        """
         each = 25_000 + 3.0 * len(self._coarse[0]) + 3.5 * len(self._points) + 1500 * self._problem.count
         rounds = math.ceil((1 - _TABLE_SHARE) * work / (each * _CHAINS))
         table_work = min(_TABLE_SHARE * work, 0.3e6 * self._pace.seconds_left)
         found = [self._measured(stations) for stations in (*starts, self._from_candidates(table_work, enough))]
-        best = min(found, key=lambda catch: catch.rank)
-        found = list(self._pace.map(lambda catch: self._fitted(self._smoothed(catch.stations)), found))
+        best = min(found, key=lambda layout: layout.rank)
+        found = list(self._pace.map(lambda layout: self._fitted(self._smoothed(layout.stations)), found))
         for done in range(rounds + 1):
-            best = min([best, *found], key=lambda catch: catch.rank)
+            best = min([best, *found], key=lambda layout: layout.rank)
             report(done / (rounds + 1), best)
-            if done == rounds or self._pace.halted or best.rank <= (0.0, 1e-7 - min(1.0, enough)):
+            is_enough = not best.breach and best.weight >= min(1.0, enough) - 1e-7
+            if done == rounds or self._pace.halted or is_enough:
                 self.spent = table_work + (done + 0.5) * each * _CHAINS
                 break
             seeds = [[self._seed, done, chain] for chain in range(_CHAINS)]
@@ -124,7 +136,9 @@ class BudgetSearch:
         return best
 
     def _from_candidates(self, work: float, enough: float) -> Floats:
-        rng, free = np.random.default_rng([self._seed, 1]), self._problem.roles.kinds == 0
+        """A first layout, with the free stations on the candidate places that cover most together."""
+        rng = np.random.default_rng([self._seed, 1])
+        free = self._problem.roles.kinds == 0
         stations = fresh_layout(self._problem, rng)
         left = self._coarse[1] * self._missed(self._coarse[0], stations[~free])
         count = min(int(free.sum()), len(self._spots))
@@ -135,42 +149,43 @@ class BudgetSearch:
         return stations
 
     def _missed(self, points: Floats, stations: Floats) -> np.ndarray:
+        """Whether each point is out of reach of all these stations."""
         if not len(stations):
             return np.ones(len(points), dtype=bool)
         return KDTree(stations).query(points, distance_upper_bound=self._radius * (1 + 1e-12))[0] > self._radius
 
-    def _measured(self, stations: Floats) -> Catch:
-        layout = settled(self._problem.fine(), stations, self._problem.roles.tolerance)
-        return Catch(
-            layout.stations, float(self._weights @ ~self._missed(self._points, layout.stations)), layout.breach
-        )
+    def _measured(self, stations: Floats) -> ShareLayout:
+        """The stations moved into their limits, with the weight that they then cover."""
+        valid = settled(self._problem.fine(), stations, self._problem.roles.tolerance)
+        weight = float(self._weights @ ~self._missed(self._points, valid.stations))
+        return ShareLayout(valid.stations, weight, valid.breach)
 
-    def _hopped(self, best: Catch, seed: list[int]) -> Catch:
+    def _hopped(self, best: ShareLayout, seed: list[int]) -> ShareLayout:
+        """A layout near the best: a rule's station or one or two little needed ones move, and all descend."""
         if self._pace.halted:
             return best
-        rng, stations = np.random.default_rng(seed), best.stations.copy()
-        free, moves = np.flatnonzero(self._problem.roles.kinds == 0), rule_moves(self._problem)
+        rng = np.random.default_rng(seed)
+        stations = best.stations.copy()
+        free = np.flatnonzero(self._problem.roles.kinds == 0)
+        moves = rule_moves(self._problem)
         if moves and (not len(free) or best.breach or rng.random() < 0.5):
             moves[rng.integers(len(moves))](stations, np.zeros((len(stations), 3)), rng)
         else:
             points, weights = self._coarse
             distances, near = KDTree(stations).query(points, k=[1, 2])
-            alone = np.bincount(
-                near[:, 0],
-                weights * (distances[:, 0] <= self._radius) * (distances[:, 1] > self._radius),
-                len(stations),
-            )
+            unshared = weights * (distances[:, 0] <= self._radius) * (distances[:, 1] > self._radius)
+            alone = np.bincount(near[:, 0], unshared, len(stations))
             for station in free[np.argsort(alone[free] * rng.random(len(free)))[: rng.integers(1, 3)]]:
                 gains = self._covers.T @ (weights * self._missed(points, np.delete(stations, station, axis=0)))
                 # Its own surroundings are ruled out, or it would mostly come straight back.
-                gains *= rng.uniform(0.6, 1, len(gains)) * (
-                    np.hypot(*(self._spots - stations[station]).T) > self._radius
-                )
+                is_elsewhere = np.hypot(*(self._spots - stations[station]).T) > self._radius
+                gains *= rng.uniform(0.6, 1, len(gains)) * is_elsewhere
                 stations[station] = self._spots[gains.argmax()]
-        catch = min(self._measured(stations), self._smoothed(stations), key=lambda catch: catch.rank)
-        return self._fitted(catch) if catch.weight > 0.99 * best.weight else catch
+        layout = min(self._measured(stations), self._smoothed(stations), key=lambda layout: layout.rank)
+        return self._fitted(layout) if layout.weight > 0.99 * best.weight else layout
 
-    def _smoothed(self, stations: Floats) -> Catch:
+    def _smoothed(self, stations: Floats) -> ShareLayout:
+        """The layout after a descent on the missed weight at each level of smoothing."""
         for level in _LEVELS:
             if self._pace.halted:
                 break
@@ -180,26 +195,26 @@ class BudgetSearch:
             stations = descended(objective, stations.ravel(), arguments, self._problem.reach, _STEPS).reshape(-1, 2)
         return self._measured(stations)
 
-    def _fitted(self, catch: Catch) -> Catch:
+    def _fitted(self, layout: ShareLayout) -> ShareLayout:
         """Move each station to the best nearby disc that has two points on its rim."""
-        stations, radius, tree = catch.stations.copy(), self._radius, KDTree(self._points)
+        stations = layout.stations.copy()
+        radius = self._radius
+        tree = KDTree(self._points)
         for station in np.flatnonzero(self._limits.movable):
             if self._pace.halted:
                 break
             near = np.array(tree.query_ball_point(stations[station], 1.3 * radius), dtype=np.int64)
             off_rim = np.abs(np.hypot(*(self._points[near] - stations[station]).T) - radius)
-            near, off_rim = near[off_rim < 0.3 * radius], off_rim[off_rim < 0.3 * radius]
+            near = near[off_rim < 0.3 * radius]
+            off_rim = off_rim[off_rim < 0.3 * radius]
             own = self._missed(self._points[near], np.delete(stations, station, axis=0))
             order = np.argsort(off_rim[own])[: 10 * _RIM_POINTS]
-            points, weights, shift = (
-                self._points[near[own][order]],
-                self._weights[near[own][order]],
-                off_rim[own][order],
-            )
+            at_rim = near[own][order]
+            points, weights = self._points[at_rim], self._weights[at_rim]
             first, second = np.indices((min(len(points), _RIM_POINTS),) * 2).reshape(2, -1)
-            centres = centres_through(points[first], points[second], radius)
+            centres = _centres_through(points[first], points[second], radius)
             # No point beyond those looked at can cross the rim in so short a move.
-            longest = shift[-1] if len(order) == 10 * _RIM_POINTS else 0.3 * radius
+            longest = off_rim[own][order[-1]] if len(order) == 10 * _RIM_POINTS else 0.3 * radius
             centres = np.vstack([stations[station], centres[np.hypot(*(centres - stations[station]).T) < longest]])
             loads = (np.linalg.norm(centres[:, None] - points, axis=2) <= radius) @ weights
             for index in np.argsort(-loads)[:8]:
@@ -209,4 +224,4 @@ class BudgetSearch:
                 if violation(self._limits, stations, 1.0, np.zeros_like(stations))[1] <= 0:
                     break
                 stations[station] = centres[0]
-        return min(catch, self._measured(stations), key=lambda catch: catch.rank)
+        return min(layout, self._measured(stations), key=lambda layout: layout.rank)

@@ -21,7 +21,7 @@ def _smoothed_miss(
     scratch: Floats,
     out: Floats,
 ) -> float:
-    """The weight that is missed, where phi's slope stands for the step at a disc's rim. Adds to `out`."""
+    """The weight that is missed, with phi's slope for the step at a disc's rim. Its gradient is added to `out`."""
     missed = 0.0
     for j in range(len(points)):
         left = weights[j]
@@ -48,7 +48,9 @@ def _smoothed_miss(
 def objective(
     variables: Floats, radius: float, points: Floats, weights: Floats, near: Ints, tau: float, limits: Limits
 ) -> tuple[float, Floats]:
-    stations, gradient = variables.reshape(-1, 2), np.zeros((len(variables) // 2, 2))
+    """The smoothed missed weight plus the breaches of limits, and the gradient in the stations' coordinates."""
+    stations = variables.reshape(-1, 2)
+    gradient = np.zeros((len(variables) // 2, 2))
     value = _smoothed_miss(stations, radius, points, weights, near, tau, np.empty((near.shape[1], 2)), gradient)
     value += violation(limits, stations, 5 / (tau * radius), gradient)[0]
     gradient[~limits.movable] = 0

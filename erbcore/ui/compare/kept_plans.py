@@ -8,8 +8,8 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
-from erbcore.outputs.differences import differences
-from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
+from erbcore.outputs.sentences.differences import differences
 from erbcore.ui import words
 from erbcore.ui.controls import button, control, kept, later, of_view
 from erbcore.ui.map_view import show_map

@@ -18,8 +18,8 @@ from erbcore.model.errors import ErbError
 from erbcore.model.kind import Sampling
 from erbcore.model.question import MAX_STATIONS, Question, Settings
 from erbcore.model.rules import Rules
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import draw_rules, plan_drawing
+from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.maps.plan_drawing import draw_rules, plan_drawing
 from erbcore.readers.typed_numbers import THOUSANDS, Quantity
 from erbcore.solver.paper_parameters import PaperParameters
 from erbcore.ui import widgets, words

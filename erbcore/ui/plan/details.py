@@ -11,8 +11,8 @@ from erbcore.geometry import edits
 from erbcore.geometry.failures import Failure, failures
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
-from erbcore.outputs.failure_table import failures_caption, failures_table
-from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_of, outcomes_table, station_cells
+from erbcore.outputs.tabular.failure_table import failures_caption, failures_table
+from erbcore.outputs.tabular.tables import STATION_HEADINGS, building_order, gain_of, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.controls import kept

@@ -8,7 +8,7 @@ from erbcore.language import units
 from erbcore.language.message import Message, say, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
-from erbcore.outputs.tables import building_order, gain_of
+from erbcore.outputs.tabular.tables import building_order, gain_of
 
 _TURNS_SHOWN = 5
 

@@ -9,8 +9,8 @@ from erbcore.language.message import Message, say, say_n
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.survey import Gap
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.tables import gap_letter
+from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.tabular.tables import gap_letter
 from erbcore.ui.controls import Bound, choice, kept
 
 _LISTED = 6

@@ -12,16 +12,16 @@ from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import (
+from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.maps.plan_drawing import (
     LAYERS,
     TERRAIN_LAYERS,
     draw_left_out,
     draw_lists,
-    draw_relief,
     draw_rules,
     plan_drawing,
 )
+from erbcore.outputs.maps.terrain import draw_relief
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.browser import run_script

@@ -12,8 +12,8 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.question import MAX_STATIONS
 from erbcore.model.rules import Existing, Group, Near, Place, Rule, Rules
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.plan_drawing import draw_left_out, draw_rules, draw_stations, draw_towers
+from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.maps.plan_drawing import draw_left_out, draw_rules, draw_stations, draw_towers
 from erbcore.readers.isolated import run_isolated
 from erbcore.readers.rules import rules_in_upload
 from erbcore.readers.tables.placed_rows import Located

@@ -11,8 +11,8 @@ from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.outputs.store import Link, LinkStore, UnknownCodeError
 from erbcore.readers.scenario import scenario_from
+from erbcore.stores.links import Link, LinkStore, UnknownCodeError
 from erbcore.ui import words
 from erbcore.ui.browser import run_script
 from erbcore.ui.voice import voiced

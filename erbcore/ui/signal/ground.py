@@ -10,7 +10,7 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, tell
 from erbcore.model.plan import Plan
-from erbcore.outputs.plan_drawing import plan_drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.ui import widgets, words
 from erbcore.ui.controls import choice, of_view
 from erbcore.ui.map_view import MapEvent, show_map

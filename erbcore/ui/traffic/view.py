@@ -12,10 +12,10 @@ from erbcore.language.message import joined, say, tell, text
 from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.model.traffic import Demands, usual_apart
-from erbcore.outputs.channel_files import readable_channels
-from erbcore.outputs.plan_drawing import plan_drawing
-from erbcore.outputs.tables import STATION_HEADINGS
-from erbcore.outputs.traffic_drawing import group_drawing, load_drawing
+from erbcore.outputs.maps.plan_drawing import plan_drawing
+from erbcore.outputs.maps.traffic_drawing import group_drawing, load_drawing
+from erbcore.outputs.tabular.channel_files import readable_channels
+from erbcore.outputs.tabular.tables import STATION_HEADINGS
 from erbcore.readers.typed_numbers import PERCENT, THOUSANDS, Quantity
 from erbcore.ui import words
 from erbcore.ui.background import is_running, show_errand, show_progress, start_errand

@@ -13,8 +13,8 @@ from erbcore.language.message import say, tell, text
 from erbcore.language.spoken import spoken
 from erbcore.model.errors import InputError
 from erbcore.model.traffic import Channels
-from erbcore.outputs.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
-from erbcore.outputs.tables import csv_bytes
+from erbcore.outputs.tabular.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
+from erbcore.outputs.tabular.tables import csv_bytes
 
 _SHOWN = 12
 _IN_A_CELL = 3000
@@ -22,6 +22,7 @@ _IN_A_CELL = 3000
 
 
 def readable_channels(channels: Channels) -> pd.DataFrame:
+    """A table for people to read, with each station's first few channels."""
     stations = channels.stations
     columns: dict[str, Any] = {tell("Name"): [text(station.name) for station in stations]}
     if channels.demands.erlangs_per_person:
@@ -33,18 +34,19 @@ def readable_channels(channels: Channels) -> pd.DataFrame:
 
 
 def channel_sheet(channels: Channels) -> Sheet:
-    """A station with very many channels goes on in further rows."""
+    """A row for each station. One with more channels than a cell holds goes on in further rows."""
     rows: list[list[Any]] = [[say("Name"), say("Erlangs"), say("Calls blocked"), say("How many"), say("Channels")]]
     for station in channels.stations:
         own = station.channels
         facts = [Figure(station.erlangs, "#,##0.00"), Figure(station.blocking, SHARE), Figure(len(own), WHOLE)]
-        for first in range(0, len(own) or 1, _IN_A_CELL):
-            listed = " ".join(map(str, own[first : first + _IN_A_CELL]))
-            rows.append([station.name, *([None] * 3 if first else facts), listed])
+        cells = [" ".join(map(str, own[first : first + _IN_A_CELL])) for first in range(0, len(own) or 1, _IN_A_CELL)]
+        rows.append([station.name, *facts, cells[0]])
+        rows += [[station.name, None, None, None, cell] for cell in cells[1:]]
     return Sheet(say("Channels"), rows, [30, 14, 14, 14, 70])
 
 
 def channels_frame(channels: Channels) -> pd.DataFrame:
+    """A table for programs to read, without the columns that are empty."""
     frame = pd.DataFrame(spoken([vars(station) for station in channels.stations]))
     frame.insert(3, "n_channels", frame["channels"].map(len))
     frame["channels"] = [" ".join(map(str, own)) for own in frame["channels"]]
@@ -71,7 +73,7 @@ _WRITERS: dict[str, Callable[[Channels], bytes]] = {
 
 
 def writer_for(path: Path) -> Callable[[Channels], bytes]:
-    """For stations that came from a table, and so have no plan."""
+    """The function that writes channels in the format that the path names, for stations that have no plan."""
     if path.suffix.lower() not in _WRITERS:
         raise InputError(
             say(

@@ -16,7 +16,7 @@ import platformdirs
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs.damaged import set_aside
+from erbcore.stores.damaged import set_aside
 
 Result = TypeVar("Result")
 
@@ -37,6 +37,7 @@ def data_folder() -> Path:
 
 
 def setting(name: str, default: float) -> float:
+    """The number in this environment variable, or the default. Raises an InputError unless it is 0 or more."""
     try:
         value = float(os.environ.get(name) or default)
     except ValueError:
@@ -54,7 +55,7 @@ def unpacked(value: object) -> bytes:
 
 
 def check_index(database: sqlite3.Connection, table: str, column: str, value: str) -> None:
-    """A damaged index can hide rows without an error, so count those with this value both with it and without."""
+    """Report damage if the rows with this value number differently with the index and without it."""
     count = f"SELECT count(*) FROM {table} {{}} WHERE {column} = ?"
     if len({database.execute(count.format(scan), (value,)).fetchone() for scan in ("", "NOT INDEXED")}) > 1:
         raise _DamageError("an index does not match its table")
@@ -62,10 +63,11 @@ def check_index(database: sqlite3.Connection, table: str, column: str, value: st
 
 @dataclass(frozen=True)
 class Schema:
-    """`tables` gives the columns of each table, and `packed_column` names the one that holds compressed documents.
+    """A store's tables, and the way to run statements on a file that has them.
 
-    `too_new` and `unusable` are the store's own messages; the second is made from the cause.
-    `after_rescue` is a statement that makes the rows rescued from a damaged file consistent.
+    `tables` gives the columns of each table, and `packed_column` names the one that holds compressed documents.
+    `too_new` and `unusable` are the store's own messages; the second is made from the cause. `after_rescue` is a
+    statement that makes the rows rescued from a damaged file consistent.
     """
 
     version: int
@@ -96,7 +98,7 @@ class Schema:
 
     @contextmanager
     def _transaction(self, path: Path, writing: bool) -> Iterator[sqlite3.Connection]:
-        """SQLite's journal undoes it if the process dies halfway."""
+        """Open the file, with its tables made if it is new, for one transaction that is all or nothing."""
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists():
             path.touch(mode=0o600)
@@ -131,6 +133,7 @@ class Schema:
         logging.getLogger(__name__).warning("%s was damaged and has been rebuilt. The old file is %s", path, kept)
 
     def _rescue(self, table: str, damaged: sqlite3.Connection, rebuilt: sqlite3.Connection) -> None:
+        """Copy each row of the table that can still be read."""
         columns = [column[1] for column in rebuilt.execute(f"PRAGMA table_info({table})")]
         select = f"SELECT {', '.join(columns)} FROM {table} WHERE rowid = ?"
         insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
@@ -149,7 +152,7 @@ def _connect(path: Path) -> sqlite3.Connection:
 
 
 def _row_ids(damaged: sqlite3.Connection, table: str) -> list[int]:
-    """Each scan ends at the first damaged page, so both the index and the table are scanned, from both ends."""
+    """The ids that can still be read. A scan ends at a damaged page, so index and table are tried, from both ends."""
     found: set[int] = set()
     for scan in ("", "NOT INDEXED ORDER BY rowid", "NOT INDEXED ORDER BY rowid DESC"):
         with _skipping_damage():

@@ -5,25 +5,33 @@ from typing import Any
 from erbcore.language.message import say
 from erbcore.model import wording
 from erbcore.model.plan import Plan
-from erbcore.outputs.assumptions import assumptions
-from erbcore.outputs.channel_files import channel_sheet
-from erbcore.outputs.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
-from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_heading, shares_of
+from erbcore.outputs.sentences.assumptions import assumptions
+from erbcore.outputs.tabular.channel_files import channel_sheet
+from erbcore.outputs.tabular.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
+from erbcore.outputs.tabular.tables import STATION_HEADINGS, building_order, gain_heading, shares_of
 
-_LENGTH, _AREA, _DEGREES, _AS_IT_IS = "#,##0.0", "#,##0.0000", "0.000000", "General"
+_LENGTH = "#,##0.0"
+_AREA = "#,##0.0000"
+_DEGREES = "0.000000"
+_GENERAL = "General"
 
 
 def workbook_bytes(plan: Plan) -> bytes:
-    sheets = [Sheet(say("Summary"), _summary(plan), [36, 70, 24][: 2 + bool(plan.before)])]
+    sheets = [Sheet(say("Summary"), _summary(plan), [36, 70, 24] if plan.before else [36, 70])]
     for title, columns in ((say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
         widths = [30 if heading == STATION_HEADINGS["name"] else 18 for heading in columns]
         sheets.append(Sheet(title, [list(columns), *zip(*columns.values(), strict=True)], widths))
-    return sheets_bytes([*sheets, channel_sheet(plan.channels)] if plan.channels else sheets)
+    if plan.channels:
+        sheets.append(channel_sheet(plan.channels))
+    return sheets_bytes(sheets)
 
 
 def _summary(plan: Plan) -> list[list[Any]]:
-    region, before, demand = plan.region, plan.before, plan.question.demand
-    length = _AS_IT_IS if region.planar else _LENGTH
+    """The rows of the first sheet: the answer, each figure beside today's, the assumptions and the notes."""
+    region = plan.region
+    before = plan.before
+    demand = plan.question.demand
+    length = _GENERAL if region.planar else _LENGTH
     figures: list[tuple[str, Any, Any, str]] = [
         (say("Stations"), len(plan.stations), before and before.stations, WHOLE),
         *((*share, SHARE) for share in shares_of(plan)),
@@ -37,7 +45,7 @@ def _summary(plan: Plan) -> list[list[Any]]:
         (say("New stations"), len(plan.new_stations), None, WHOLE),
         (say("Target"), plan.question.target and plan.question.least_share, None, SHARE),
         (say("Most people for one station"), plan.question.capacity, None, WHOLE),
-        (say("Cost"), plan.cost, None, _AS_IT_IS),
+        (say("Cost"), plan.cost, None, _GENERAL),
         (say("People"), demand and demand.total, None, WHOLE),
         (_area_heading(plan), _area(plan, region.area), None, _AREA),
         (
@@ -59,18 +67,18 @@ def _summary(plan: Plan) -> list[list[Any]]:
 
 
 def _stations(plan: Plan) -> dict[str, list[Any]]:
-    """New stations in order of building, then those that exist."""
+    """The columns of the stations' sheet, by heading: new stations in order of building, then those that exist."""
     rows = building_order(plan) + [row for row, station in enumerate(plan.stations) if station.exists]
-    stations, turns = [plan.stations[row] for row in rows], [plan.survey.turns[row] for row in rows]
-    exists, new = say("Existing"), say("New")
+    stations = [plan.stations[row] for row in rows]
+    turns = [plan.survey.turns[row] for row in rows]
     columns: dict[str, list[Any]] = {
         STATION_HEADINGS["id"]: [station.id for station in stations],
         STATION_HEADINGS["name"]: [station.label for station in stations],
-        say("Status"): [exists if station.exists else new for station in stations],
+        say("Status"): [say("Existing") if station.exists else say("New") for station in stations],
         say("Order"): [turn and turn.order for turn in turns],
         gain_heading(plan): [turn and Figure(turn.gain, SHARE) for turn in turns],
         **_positions(plan, [(station.x, station.y) for station in stations]),
-        _range_heading(plan): [Figure(r, _AS_IT_IS if plan.region.planar else _LENGTH) for r in plan.ranges[rows]],
+        _range_heading(plan): [Figure(r, _GENERAL if plan.region.planar else _LENGTH) for r in plan.ranges[rows]],
     }
     if (sites := plan.question.sites) is not None and sites.costs is not None:
         columns[STATION_HEADINGS["cost"]] = [None if s.site is None else sites.costs[s.site] for s in stations]
@@ -95,7 +103,7 @@ def _gaps(plan: Plan) -> dict[str, list[Any]]:
 
 def _positions(plan: Plan, places: list[tuple[float, float]]) -> dict[str, list[Any]]:
     axes = {"x": 0, "y": 1} if plan.region.planar else {"latitude": 1, "longitude": 0}
-    form = _AS_IT_IS if plan.region.planar else _DEGREES
+    form = _GENERAL if plan.region.planar else _DEGREES
     return {STATION_HEADINGS[key]: [Figure(place[axis], form) for place in places] for key, axis in axes.items()}
 
 

@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 import erbcore
-from erbcore.outputs.store import LinkStore
+from erbcore.stores.links import LinkStore
 from erbcore.ui.share.links import is_local
 from tests.bad_disk import DAMAGES, full_disk, overwrite, read_only
 from tests.readers.test_scenarios import FIXTURES, V1
@@ -20,8 +20,8 @@ V1_ID, V1_KEY = "573742fc2748c92de4e526a434e9195d", "d084fc569254f91000dd516c761
 # Stops for good inside a save, after megabytes of it have reached the file.
 STUCK_WRITER = """
 import contextlib, os, pathlib, sys, time
-from erbcore.outputs.database import Schema
-from erbcore.outputs.store import LinkStore
+from erbcore.stores.database import Schema
+from erbcore.stores.links import LinkStore
 transaction = Schema._transaction
 @contextlib.contextmanager
 def stuck(*arguments):

@@ -16,7 +16,7 @@ from xstatic.pkg import leaflet
 
 from erbcore.language.message import say, tell, text
 from erbcore.model.region import Region
-from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.maps.drawing import Drawing
 
 LEAFLET = Path(leaflet.BASE_DIR)
 
@@ -33,6 +33,7 @@ def asset(name: str) -> str:
 
 
 def packed(drawing: Drawing) -> str:
+    """The drawing's items as base64 of their JSON, which draw.js decodes."""
     return base64.b64encode(json.dumps(drawing.items, separators=(",", ":")).encode()).decode()
 
 
@@ -47,11 +48,12 @@ class Script(folium.MacroElement):
 
     def __init__(self, code: str, css: str = "") -> None:
         super().__init__()
-        self.code, self.css = code, css
+        self.code = code
+        self.css = css
 
 
 def base_map(region: Region, leaflet_url: str) -> folium.Map:
-    """The boundary alone. It is the same on every rerun, which is what keeps the pan and zoom."""
+    """A map of the boundary alone. It is the same on every rerun, which is what keeps the pan and zoom."""
     region = region.whole or region
     base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19)
     base.default_js = [("leaflet", f"{leaflet_url}/leaflet.js")]
@@ -67,6 +69,7 @@ def base_map(region: Region, leaflet_url: str) -> folium.Map:
 
 
 def overlay(drawing: Drawing) -> folium.FeatureGroup:
+    """The drawing as a group of layers, which can change while the base map stays."""
     group = folium.FeatureGroup(name="plan")
     Script(f'erbDraw(PARENT, "{packed(drawing)}");').add_to(group)
     return group
@@ -79,5 +82,5 @@ def street_tiles(shown: bool) -> dict[str, str]:
 
 
 def zoom_titles() -> dict[str, str]:
-    """The item that words Leaflet's own buttons."""
+    """The item that gives Leaflet's zoom buttons their titles, in the reader's language."""
     return {"kind": "zoom", "in": tell("Zoom in"), "out": tell("Zoom out")}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def set_aside(path: Path) -> Path:
-    """Rename the file to NAME.damaged-1, or to the next free number, and date it now."""
+    """Rename the file to NAME.damaged-1, or to the next free number, and date it now. Returns the new path."""
     names = (path.with_name(f"{path.name}.damaged-{number}") for number in itertools.count(1))
     kept = path.rename(next(name for name in names if not name.exists()))
     now = time.time()

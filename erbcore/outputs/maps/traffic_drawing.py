@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 from erbcore.geometry.discs import Discs
-from erbcore.geometry.pieces import cells_of
+from erbcore.geometry.pieces import cells_of, cut_to_land
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say, say_n
 from erbcore.model import earth
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.outputs.drawing import Drawing
+from erbcore.outputs.maps.drawing import Drawing
 
 _BLUES = ("#eff3ff", "#bdd7e7", "#6baed6", "#2171b5")
 _OVERLOADED = "#d55e00"
@@ -21,7 +21,10 @@ _LABELLED_UP_TO = 150
 
 
 def load_drawing(plan: Plan) -> Drawing:
-    drawing, loads, capacity = Drawing(plan.region), plan.survey.loads, plan.question.capacity
+    """The cells in shades of blue by the people that each serves, and in orange where overloaded."""
+    drawing = Drawing(plan.region)
+    loads = plan.survey.loads
+    capacity = plan.question.capacity
     top = capacity or float(f"{max(*loads.people, 1):.2g}")
     shades = np.clip(np.array(loads.people) / top * len(_BLUES), 0, len(_BLUES) - 1).astype(int)
     for shade, colour in enumerate(_BLUES):
@@ -34,7 +37,7 @@ def load_drawing(plan: Plan) -> Drawing:
     marks = [
         (
             _OVERLOADED if is_over else _BLUES[shade],
-            f"{station.id}{'!' * is_over}",
+            f"{station.id}!" if is_over else str(station.id),
             say_n("{name}: {n:,.0f} person", "{name}: {n:,.0f} people", round(people), name=station.label),
         )
         for station, people, is_over, shade in rows
@@ -43,6 +46,7 @@ def load_drawing(plan: Plan) -> Drawing:
 
 
 def group_drawing(plan: Plan) -> Drawing:
+    """The cells coloured and numbered by their group of channels."""
     assert plan.channels is not None
     drawing = Drawing(plan.region)
     drawing.legend[say("stations with one number share their lowest channel")] = "●", "#0072b2"
@@ -64,15 +68,14 @@ def group_drawing(plan: Plan) -> Drawing:
 
 
 def _with_cells(drawing: Drawing, plan: Plan, marks: Sequence[tuple[str, str, str]]) -> Drawing:
-    """`marks` holds each station's colour, label and tip."""
-    surface, places = surface_of(plan.region), places_of(plan.stations)
-    cells, land = cells_of(surface, places), surface.prepared()
+    """The drawing with each station's cell and marker added. `marks` holds their colours, labels and tips."""
+    surface = surface_of(plan.region)
+    places = places_of(plan.stations)
+    cells = cells_of(surface, places)
     if not plan.terrain:
         cells = shapely.intersection(cells, Discs(surface, places, plan.ranges).polygons)
-    is_cut = ~shapely.contains(land, cells)
-    cells[is_cut] = shapely.intersection(cells[is_cut], land)
-    for cell, place, (colour, label, tip) in zip(cells, places, marks, strict=True):
-        drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-tinted", tip, 3, colour=colour)
+    for cell, place, (colour, label, tip) in zip(cut_to_land(surface, cells), places, marks, strict=True):
+        drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-tinted", tip, coarseness=3, colour=colour)
         if len(places) <= _LABELLED_UP_TO:
             drawing.marker(place, label, "erb-station", tip)
     return drawing

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import shapely
-from PIL import Image
 
 from erbcore.geometry import shares
 from erbcore.geometry.pieces import cells_of
@@ -18,9 +17,8 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading
 from erbcore.model.station import places_of
-from erbcore.model.terrain import Grid, Terrain
-from erbcore.outputs.drawing import Drawing
-from erbcore.outputs.signal_map import STRENGTHS, data_url, relief_picture, resampled, signal_picture
+from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.maps.terrain import draw_relief, draw_signal
 
 LAYERS = {
     "discs": say("Range"),
@@ -36,7 +34,6 @@ TERRAIN_LAYERS = {"relief": say("Hills"), "signal": say("Signal")} | {
 USUAL_LAYERS = tuple(layer for layer in LAYERS | TERRAIN_LAYERS if layer != "cells")
 
 _NUMBERED_UP_TO = 150
-_WIDEST_PICTURE = 2000
 _TOWER_MARKERS_UP_TO = 50
 
 
@@ -47,15 +44,19 @@ def plan_drawing(
     held_range: float | None = None,
     drawing: Drawing | None = None,
 ) -> Drawing:
-    """`rules` are drawn in place of the plan's own. A plan with no fixed range is shaded at `held_range`."""
-    drawing, surface, places = drawing or Drawing(plan.region), surface_of(plan.region), places_of(plan.stations)
+    """Draw these layers of a plan, on `drawing` or on a new one, and return it.
+
+    `rules` are drawn in place of the plan's own. A plan that covers everything is shaded where `held_range`, the range
+    of an earlier plan, would not reach.
+    """
+    drawing = drawing or Drawing(plan.region)
+    surface = surface_of(plan.region)
+    places = places_of(plan.stations)
     layers = set(layers) & set(TERRAIN_LAYERS if plan.terrain else LAYERS)
     if "relief" in layers:
         draw_relief(drawing, plan.question.terrain)
     if "signal" in layers:
-        picture, grid = signal_picture(plan)
-        _draw_picture(drawing, picture, grid, "erb-signal")
-        drawing.legend |= {strength.meaning: ("▰", strength.colour) for strength in STRENGTHS}
+        draw_signal(drawing, plan)
     if "discs" in layers:
         _draw_ranges(drawing, plan)
     draw_left_out(drawing)
@@ -66,12 +67,9 @@ def plan_drawing(
         _draw_uncovered(drawing, plan, held_range)
     if "rules" in layers:
         draw_rules(drawing, plan.question.rules if rules is None else rules)
-    draw_lists(
-        drawing,
-        plan.question.sites if "sites" in layers else None,
-        plan.question.demand if "people" in layers else None,
-        plan,
-    )
+    sites = plan.question.sites if "sites" in layers else None
+    demand = plan.question.demand if "people" in layers else None
+    draw_lists(drawing, sites, demand, plan)
     draw_stations(drawing, plan)
     if "discs" in layers and plan.new_stations:
         is_new = np.array([not station.exists for station in plan.stations])
@@ -80,29 +78,16 @@ def plan_drawing(
 
 
 def _draw_ranges(drawing: Drawing, plan: Plan) -> None:
-    places, exists = places_of(plan.stations), np.array([station.exists for station in plan.stations])
+    """Draw the reach of existing stations as one tint, and that of new ones as discs unless they are many."""
+    places = places_of(plan.stations)
+    exists = np.array([station.exists for station in plan.stations])
     drawing.area(places[exists], plan.ranges[exists], "#7d8f9b", say("reached by existing towers"))
     if len(plan.new_stations) > _NUMBERED_UP_TO:
         drawing.area(places[~exists], plan.ranges[~exists], "#56b4e9", say("range"))
     elif plan.new_stations:
         for place, reach in zip(places[~exists], plan.ranges[~exists], strict=True):
-            drawing.disc(place, reach, "erb-disc" + " erb-added" * bool(exists.any()))
+            drawing.disc(place, reach, "erb-disc erb-added" if exists.any() else "erb-disc")
         drawing.legend[say("range")] = "◯", "#0072b2"
-
-
-def draw_relief(drawing: Drawing, terrain: Terrain | None) -> None:
-    if terrain:
-        _draw_picture(drawing, relief_picture(terrain), terrain.grid, "erb-relief")
-
-
-def _draw_picture(drawing: Drawing, picture: Image.Image, grid: Grid, style: str) -> None:
-    """The map stretches a picture evenly in Mercator's projection, so its rows are laid out in that."""
-    west, south, east, north = grid.bounds
-    columns, rows = (np.minimum(size, _WIDEST_PICTURE) for size in picture.size)
-    top, bottom = earth.mercator_y([north, south])
-    latitudes = np.degrees(np.arctan(np.sinh(top + (np.arange(rows) + 0.5) / rows * (bottom - top))))
-    places = np.dstack(np.meshgrid(west + (np.arange(columns) + 0.5) / columns * (east - west), latitudes))
-    drawing.picture(data_url(resampled(picture, grid.bounds, places)), shapely.box(*grid.bounds), style)
 
 
 def draw_left_out(drawing: Drawing) -> None:
@@ -112,6 +97,7 @@ def draw_left_out(drawing: Drawing) -> None:
 
 
 def draw_towers(drawing: Drawing, places: Floats, names: Sequence[str], style: str = "erb-existing") -> None:
+    """Draw existing towers as markers, or as small squares if they are many."""
     if len(places) > _TOWER_MARKERS_UP_TO:
         drawing.squares(places, names)
     else:
@@ -122,7 +108,7 @@ def draw_towers(drawing: Drawing, places: Floats, names: Sequence[str], style: s
 
 
 def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, plan: Plan | None = None) -> None:
-    """Each row of people is one dot; a polygon counts as covered if most of it is."""
+    """Draw a dot for each row of people and each unused site. With a plan, a row is covered if most of it is."""
     if demand is not None:
         peopled = demand.weights > 0
         spots = demand.marks[peopled]
@@ -141,25 +127,27 @@ def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, pla
 
 
 def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> None:
+    """Shade the land that the plan misses; or if it misses none, the land beyond `held_range`."""
     if plan.covered_area_share < 1:
-        ranges, meaning = plan.ranges, say("uncovered land")
+        ranges = plan.ranges
+        meaning = say("uncovered land")
     elif held_range and plan.radius > held_range * (1 + 1e-4):
-        ranges, meaning = (
-            np.full(len(plan.stations), held_range),
-            say("out of reach at the earlier {range}", range=units.radius(held_range)),
-        )
+        ranges = np.full(len(plan.stations), held_range)
+        meaning = say("out of reach at the earlier {range}", range=units.radius(held_range))
     else:
         return
     surface = surface_of(plan.region)
     exists = np.array([station.exists for station in plan.stations])
     land = shares.footprints(surface, plan.question, places_of(plan.stations), ranges, exists).uncovered_land
     # Fainter under people, who are what matters then.
-    drawing.shape(surface.unflatten(land), "erb-uncovered" + " erb-faint" * (plan.question.demand is not None))
+    style = "erb-uncovered" if plan.question.demand is None else "erb-uncovered erb-faint"
+    drawing.shape(surface.unflatten(land), style)
     drawing.legend[meaning] = "▰", "#d55e00"
 
 
 def draw_stations(drawing: Drawing, plan: Plan) -> None:
-    size = " erb-small" * (len(plan.new_stations) > _NUMBERED_UP_TO)
+    """Draw the stations, the outline of each group and, where all the land counts, the hardest spot."""
+    are_many = len(plan.new_stations) > _NUMBERED_UP_TO
     offenders = {station for outcome in plan.broken_rules for station in outcome.stations}
     for outcome in plan.outcomes:
         if outcome.rule.startswith("groups") and len(outcome.stations) > 1:
@@ -172,17 +160,19 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
     draw_towers(drawing, places_of(towers), [tower.label for tower in towers])
     meaning = say("new station, in order of building") if towers and _is_numbered_in_order(plan) else say("new station")
     for station in plan.new_stations:
-        style = "erb-station" + size + " erb-broken" * (station.id in offenders) + " erb-pinned" * station.pinned
+        classes = {"erb-small": are_many, "erb-broken": station.id in offenders, "erb-pinned": station.pinned}
+        style = " ".join(["erb-station", *(name for name, applies in classes.items() if applies)])
         label = str(station.id)
         drawing.marker((station.x, station.y), label, style, station.label, id=station.id, drag=drawing.draggable)
-        drawing.legend |= {say("pinned"): ("◎", "#b8a800")} if station.pinned else {}
+        if station.pinned:
+            drawing.legend[say("pinned")] = "◎", "#b8a800"
         drawing.legend[meaning] = "●", "#0072b2"
     if plan.question.kind.counts is Counts.ALL_LAND:
         _draw_hardest_spot(drawing, plan)
 
 
 def _is_numbered_in_order(plan: Plan) -> bool:
-    """An edit may change the order of building, but never a station's number."""
+    """Whether the new stations' numbers give the order of building, which an edit may change."""
     turns = zip(plan.stations, plan.survey.turns, strict=True)
     return all(turn.order == station.id for station, turn in turns if turn)
 

@@ -6,16 +6,20 @@ from typing import Any, NamedTuple
 
 from erbcore.language.message import text
 
-SHARE, WHOLE = "0.00%", "#,##0"
+# Excel's formats for numbers.
+SHARE = "0.00%"
+WHOLE = "#,##0"
 
 
 class Figure(NamedTuple):
+    """A number, and the Excel format that it is shown in."""
+
     value: float | None
     shown_as: str
 
 
 class Sheet(NamedTuple):
-    """The first row holds the headings."""
+    """One sheet of a workbook. The first row holds the headings, and `widths` are of columns, in characters."""
 
     title: str
     rows: Iterable[Sequence[Any]]
@@ -23,11 +27,13 @@ class Sheet(NamedTuple):
 
 
 def sheets_bytes(sheets: Iterable[Sheet]) -> bytes:
+    """The sheets as an xlsx file, with their headings bold and frozen."""
     from openpyxl import Workbook  # slow to load, and seldom needed
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book, buffer = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
+    buffer = io.BytesIO()
     for title, rows, widths in sheets:
         sheet = book.create_sheet(text(title))
         sheet.freeze_panes = "A2"
@@ -35,14 +41,16 @@ def sheets_bytes(sheets: Iterable[Sheet]) -> bytes:
             sheet.column_dimensions[get_column_letter(column)].width = width
         for number, row in enumerate(rows):
             cells = [_cell(sheet, value) for value in row]
-            for cell in cells if number == 0 else ():
-                cell.font = Font(bold=True)
+            if number == 0:
+                for cell in cells:
+                    cell.font = Font(bold=True)
             sheet.append(cells)
     book.save(buffer)
     return buffer.getvalue()
 
 
 def _cell(sheet: Any, value: Any) -> Any:
+    """A value as openpyxl takes it: a figure with its format, or text that cannot run as a formula."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment
@@ -55,7 +63,8 @@ def _cell(sheet: Any, value: Any) -> Any:
         return value
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text(value)))
     # openpyxl takes a leading "=" for a formula. The prefix keeps it text when someone edits the cell, too.
-    cell.data_type, cell.quotePrefix = "s", True
+    cell.data_type = "s"
+    cell.quotePrefix = True
     if 60 < len(value) < 2000:
         cell.alignment = Alignment(wrap_text=True, vertical="top")
     return cell

@@ -9,11 +9,8 @@ from pathlib import Path
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs.damaged import last_set_aside
-from erbcore.outputs.database import Schema, check_index, data_folder, setting, unpacked
-
-SCHEMA_VERSION = 1
-DEFAULT_LIMIT_MB = 1000.0
+from erbcore.stores.damaged import last_set_aside
+from erbcore.stores.database import Schema, check_index, data_folder, setting, unpacked
 
 _COLUMNS = """
     id TEXT PRIMARY KEY,
@@ -22,11 +19,11 @@ _COLUMNS = """
     scenario BLOB NOT NULL
 """
 _SCHEMA = Schema(
-    SCHEMA_VERSION,
-    {"links": _COLUMNS},
-    "scenario",
-    say("The store of links was made by a newer version of ERB Planner. Update this one."),
-    lambda cause: say(
+    version=1,
+    tables={"links": _COLUMNS},
+    packed_column="scenario",
+    too_new=say("The store of links was made by a newer version of ERB Planner. Update this one."),
+    unusable=lambda cause: say(
         "The store of links cannot be used ({cause}). "
         "Ask the host to check that ERB_DATA_DIR has room and can be written to.",
         cause=cause,
@@ -49,14 +46,16 @@ class Link:
 @dataclass(frozen=True)
 class LinkStore:
     path: Path
-    limit_mb: float = DEFAULT_LIMIT_MB
+    limit_mb: float = 1000.0
 
     @classmethod
     def default(cls) -> "LinkStore":
-        return cls(data_folder() / "links.sqlite3", setting("ERB_STORE_MB", DEFAULT_LIMIT_MB))
+        return cls(data_folder() / "links.sqlite3", setting("ERB_STORE_MB", cls.limit_mb))
 
     def put(self, scenario: bytes) -> Link:
-        link, packed = Link(secrets.token_hex(16), secrets.token_hex(16)), zlib.compress(scenario)
+        """Store a scenario, and return its new link. Raises an InputError if the store is full."""
+        link = Link(secrets.token_hex(16), secrets.token_hex(16))
+        packed = zlib.compress(scenario)
 
         def insert(database: sqlite3.Connection) -> None:
             (used,) = database.execute("SELECT total(length(scenario)) FROM links").fetchone()
@@ -75,6 +74,8 @@ class LinkStore:
         return link
 
     def get(self, link_id: str) -> bytes:
+        """The scenario behind a link. Raises an InputError if there is none."""
+
         def select(database: sqlite3.Connection) -> bytes | None:
             check_index(database, "links", "id", link_id)
             row = database.execute("SELECT scenario FROM links WHERE id = ?", (link_id,)).fetchone()
@@ -93,6 +94,8 @@ class LinkStore:
         raise InputError(say("This link leads to no plan: it was withdrawn, or is incomplete. Ask for a new one."))
 
     def withdraw(self, key: str) -> None:
+        """Delete the link that has this key, or raise an UnknownCodeError."""
+
         def delete(database: sqlite3.Connection) -> int:
             check_index(database, "links", "key_hash", _hashed(key))
             return database.execute("DELETE FROM links WHERE key_hash = ?", (_hashed(key),)).rowcount

@@ -42,7 +42,10 @@ def stations_table(plan: Plan) -> pd.DataFrame:
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """The byte-order mark makes Excel read the accents; an apostrophe keeps text from running as a formula."""
+    """The table as CSV for Excel in the reader's language.
+
+    The byte-order mark makes Excel read the accents, and an apostrophe keeps text from running as a formula.
+    """
     mark = decimal_mark(current_voice().language)
     # Where the decimal mark is a comma, Excel splits on semicolons.
     separator, other = (",", ";") if mark == "." else (";", ",")
@@ -51,15 +54,16 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
         if not isinstance(cell, str):
             return "" if pd.isna(cell) else str(cell).replace(".", mark)
         # An Excel that splits on the other separator does not heed quotes, so what follows one could start a cell too.
-        return "'" * bool(_FORMULA.match(cell)) + re.sub(rf'{other}(?=\s*"?[=+\-@])', f"{other}'", cell)
+        guarded = re.sub(rf'{other}(?=\s*"?[=+\-@])', f"{other}'", cell)
+        return f"'{guarded}" if _FORMULA.match(cell) else guarded
 
-    return (
-        table.astype(object).map(written).to_csv(index=False, sep=separator, lineterminator="\r\n").encode("utf-8-sig")
-    )
+    cells = table.astype(object).map(written)
+    return cells.to_csv(index=False, sep=separator, lineterminator="\r\n").encode("utf-8-sig")
 
 
 def outcomes_table(plan: Plan) -> pd.DataFrame:
-    is_crowded = has_many_existing(plan)
+    """A row for each rule, with what it asks and whether it is met. Existing stations are left out if many."""
+    skips_existing = _has_many_existing(plan)
     rows = [
         (
             text(outcome.title),
@@ -69,7 +73,7 @@ def outcomes_table(plan: Plan) -> pd.DataFrame:
             tell("Met") if outcome.met else tell("BROKEN"),
         )
         for outcome in plan.outcomes
-        if not (is_crowded and outcome.met and outcome.rule.startswith("existing"))
+        if not (skips_existing and outcome.met and outcome.rule.startswith("existing"))
     ]
     return pd.DataFrame(rows, columns=[text(heading) for heading in _OUTCOME_HEADINGS])
 
@@ -94,13 +98,13 @@ def shares_of(plan: Plan) -> list[tuple[str, float, float | None]]:
     return [(name, share, before.get(name)) for name, share in named(plan).items() if share is not None]
 
 
-def has_many_existing(plan: Plan) -> bool:
-    """Whether they are better told as a count and an area than one by one."""
+def _has_many_existing(plan: Plan) -> bool:
+    """Whether there are too many existing stations to list one by one."""
     return len(plan.stations) - len(plan.new_stations) > _EXISTING_LISTED
 
 
 def building_order(plan: Plan) -> list[int]:
-    """The rows of the new stations."""
+    """The indices in `plan.stations` of the new stations, in order of building."""
     return [row for _, row in sorted((turn.order, row) for row, turn in enumerate(plan.survey.turns) if turn)]
 
 
@@ -109,6 +113,7 @@ def gain_heading(plan: Plan) -> str:
 
 
 def gain_of(plan: Plan, share: float) -> str:
+    """A share that a station adds, as text: in people if there are any, or else in area."""
     if (demand := plan.question.demand) is None:
         return say("+{area} ({share:.1%})", share=share, area=units.area(share * plan.region.area, plan.region.planar))
     return say_n("+{n:,} person ({share:.1%})", "+{n:,} people ({share:.1%})", round(share * demand.total), share=share)
@@ -121,13 +126,13 @@ def stations_caption(plan: Plan) -> str:
         "The {n:,} existing stations are not listed.",
         len(plan.stations) - len(plan.new_stations),
     )
-    return joined([order if plan.new_stations else "", unlisted if has_many_existing(plan) else ""])
+    return joined([order if plan.new_stations else "", unlisted if _has_many_existing(plan) else ""])
 
 
 def readable_stations(plan: Plan) -> pd.DataFrame:
-    """For people rather than programs: new stations in order of building, then the existing ones if they are few."""
+    """A table for people to read: new stations in order of building, then existing ones if they are few."""
     rows = building_order(plan)
-    if not has_many_existing(plan):
+    if not _has_many_existing(plan):
         rows += [row for row, station in enumerate(plan.stations) if station.exists]
     table = station_cells(plan, rows).rename(columns=lambda key: text(STATION_HEADINGS[key]))
     turns = [plan.survey.turns[row] for row in rows]
@@ -141,22 +146,24 @@ def _gain(share: float) -> str:
 
 
 def gaps_caption(plan: Plan) -> str:
-    if len(plan.gaps) > GAPS_REPORTED:
+    count = len(plan.gaps)
+    if not count:
+        return ""
+    if count > GAPS_REPORTED:
         return say_n(
             "The land that is not covered lies in {n:,} gap. These are the largest.",
             "The land that is not covered lies in {n:,} gaps. These are the largest.",
-            len(plan.gaps),
+            count,
         )
-    count = len(plan.gaps)
-    every = say_n(
+    return say_n(
         "The land that is not covered lies in {n:,} gap.", "The land that is not covered lies in {n:,} gaps.", count
     )
-    return every if count else ""
 
 
 def readable_gaps(plan: Plan) -> pd.DataFrame:
-    """The largest: by people if there are any, else by area."""
-    gaps, planar = plan.gaps[:GAPS_REPORTED], plan.region.planar
+    """A table of the largest gaps: by people if there are any, or else by area."""
+    gaps = plan.gaps[:GAPS_REPORTED]
+    planar = plan.region.planar
     columns = {tell("Gap"): [gap_letter(rank) for rank in range(len(gaps))]}
     if plan.question.demand is not None:
         columns[tell("People")] = [_figure(gap.people or 0, ",.0f") for gap in gaps]
@@ -166,7 +173,7 @@ def readable_gaps(plan: Plan) -> pd.DataFrame:
 
 
 def gap_letter(rank: int) -> str:
-    """On a map, numbers are the stations'."""
+    """A for the first gap, B for the second, and so on, since numbers on a map belong to stations."""
     return chr(ord("A") + rank)
 
 

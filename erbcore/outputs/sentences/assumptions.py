@@ -10,7 +10,8 @@ _P1812_HIGHEST_MHZ = 6000
 
 
 def assumptions(plan: Plan) -> list[str]:
-    lines = _over_terrain(plan) if plan.terrain else _on_a_plain(plan)
+    """A sentence for each thing that the plan's figures take for granted."""
+    lines = _over_terrain(plan) if plan.terrain else _on_flat_land(plan)
     if plan.before:
         lines.append(say("Existing stations are taken to reach as far as new ones."))
     if capacity := plan.question.capacity:
@@ -23,19 +24,18 @@ def assumptions(plan: Plan) -> list[str]:
         )
     elif plan.question.demand is not None:
         lines.append(joined([say("A station is taken to have room for everyone whom it reaches."), busiest(plan)]))
-    return [*lines, *(plan.channels.assumptions if plan.channels else ())]
+    if plan.channels:
+        lines += plan.channels.assumptions
+    return lines
 
 
-def terrain_credit(plan: Plan) -> str:
-    """Where the heights came from, with any notice that their licence asks for. Empty for a plan without terrain.
-
-    Every export carries this whole, since its figures are made from those heights.
-    """
+def data_credit(plan: Plan) -> str:
+    """The credit that every export must carry: the source of the heights, with its licence's notice; or ""."""
     terrain = plan.question.terrain
     return say("Elevation: {source}", source=terrain.source) if terrain else ""
 
 
-def _on_a_plain(plan: Plan) -> list[str]:
+def _on_flat_land(plan: Plan) -> list[str]:
     if plan.region.whole:
         measured = say("Cover is computed for every point of the boundary, except the land that was left out.")
     elif plan.region.planar:
@@ -61,12 +61,12 @@ def _over_terrain(plan: Plan) -> list[str]:
         ),
         _signal_model(plan.question.antennas),
         say("These figures are estimates. The model has not been checked in the field, and knows no interference."),
-        terrain_credit(plan),
+        data_credit(plan),
     ]
 
 
 def _signal_model(antennas: Antennas) -> str:
-    """Names the Recommendation only at the frequencies that it covers."""
+    """The sentence on how the signal is estimated. It names P.1812 only at the frequencies that P.1812 covers."""
     if _P1812_LOWEST_MHZ <= antennas.frequency_mhz <= _P1812_HIGHEST_MHZ:
         return say(
             "The signal follows Recommendation ITU-R P.1812, at {frequency_mhz:,g} MHz, for masts of {mast_m:g} m "

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
-from erbcore.outputs.database import Result, Schema, check_index, data_folder, setting, unpacked
+from erbcore.stores.database import Result, Schema, check_index, data_folder, setting, unpacked
 
 _SCHEMA = Schema(
-    1,
-    {
+    version=1,
+    tables={
         "owners": "owner TEXT PRIMARY KEY, last_seen REAL NOT NULL",
         "entries": """
             owner TEXT NOT NULL REFERENCES owners ON DELETE CASCADE,
@@ -23,9 +23,9 @@ _SCHEMA = Schema(
             PRIMARY KEY (owner, key)
         """,
     },
-    "document",
-    say("The store of saved work was made by a newer version of ERB Planner. Ask the host to update this one."),
-    lambda cause: say(
+    packed_column="document",
+    too_new=say("The store of saved work was made by a newer version of ERB Planner. Ask the host to update this one."),
+    unusable=lambda cause: say(
         "The store of saved work cannot be used ({cause}). "
         "Ask the host to check that ERB_DATA_DIR has room and can be written to.",
         cause=cause,
@@ -36,7 +36,7 @@ _SCHEMA = Schema(
 
 @dataclass(frozen=True)
 class WorkStore:
-    """An owner's entries last `days` from the last visit. Sizes are of compressed entries."""
+    """Documents by owner and key. They last `days` from the owner's last visit. Limits are on compressed sizes."""
 
     path: Path
     days: float = 30.0
@@ -69,7 +69,7 @@ class WorkStore:
         return _SCHEMA.run(self.path, lambda database: {key for (key,) in database.execute(select, (owner,))})
 
     def last_visit(self, owner: str) -> float:
-        """As Unix time. For an owner who is not known, the earliest visit whose work would still be stored."""
+        """The Unix time of the owner's last visit; for an unknown owner, the earliest that has not expired."""
         select = "SELECT CAST(last_seen AS REAL) FROM owners WHERE owner = ? AND last_seen NOT NULL"
         row = _SCHEMA.run(self.path, lambda database: database.execute(select, (owner,)).fetchone())
         return row[0] if row else self._expiry()
@@ -118,7 +118,7 @@ class WorkStore:
         return time.time() - self.days * 86400
 
     def _visit(self, owner: str, action: Callable[[sqlite3.Connection], Result]) -> Result:
-        """Every visit clears out what has expired, and starts this owner's days again."""
+        """Delete all expired work, note the owner's visit, and run `action`, in one transaction."""
 
         def visit(database: sqlite3.Connection) -> Result:
             database.execute("DELETE FROM owners WHERE last_seen < ?", (self._expiry(),))

@@ -17,7 +17,7 @@ _SAME_SPOT_M = 25.0
 
 
 def answer_change(before: Plan, after: Plan) -> Message:
-    """The figure that the question turns on: with a range that is the share, and otherwise the range needed."""
+    """A sentence on how the answer changed: the share if both plans have a range, or else the range needed."""
     if before.question.has_range and after.question.has_range:
         return _share_change(before, after)
     target = after.question.target
@@ -26,7 +26,12 @@ def answer_change(before: Plan, after: Plan) -> Message:
     change = after.radius - before.radius
     if abs(change) < 1e-5 * before.radius:
         return say("The range needed to cover everything stays {range}.", range=units.radius(after.radius))
-    values = _lengths(before.radius, after.radius)
+    values = {
+        "change": units.length(abs(change)),
+        "share": abs(change) / before.radius,
+        "before": units.radius(before.radius),
+        "after": units.radius(after.radius),
+    }
     if change > 0:
         return say(
             "The range needed to cover everything rises by {change} ({share:.1%}), from {before} to {after}.", **values
@@ -45,17 +50,8 @@ def _target_range_change(before: Plan, after: Plan) -> Message:
     return say("The range needed for the target falls from {before} to {after}.", **lengths)
 
 
-def _lengths(before: float, after: float) -> dict[str, object]:
-    return {
-        "change": units.length(abs(after - before)),
-        "share": abs(after - before) / before,
-        "before": units.radius(before),
-        "after": units.radius(after),
-    }
-
-
 def _share_change(before: Plan, after: Plan) -> Message:
-    """Of the people if both plans count the same ones, and otherwise of the land."""
+    """How the share changed: of the people if both plans count the same ones, or else of the land."""
     counts_people = before.question.kind.counts is after.question.kind.counts is Counts.PEOPLE
     if not (counts_people and _have_same_people(before, after)):
         stays = say("The share of land covered stays {share}.", share=units.share(after.land_share))
@@ -89,7 +85,7 @@ def _people_change(before: Plan, after: Plan) -> Message | None:
 
 
 def differences(first: Plan, second: Plan) -> list[Message]:
-    """What changes on going from the first plan to the second."""
+    """A sentence for each thing that changes on going from the first plan to the second."""
     lines = [_count_change(len(second.new_stations) - len(first.new_stations)), answer_change(first, second)]
     if first.terrain or second.terrain:
         lines.append(_estimates(first, second))
@@ -106,9 +102,8 @@ def differences(first: Plan, second: Plan) -> list[Message]:
     if first.question.has_range and second.question.has_range and first.range != second.range:
         then, now = (units.typed(plan.range, plan.region.planar) for plan in (first, second))
         lines.append(say("The range goes from {before} to {after}.", before=then, after=now))
-    lines += [
-        line for line in (_land_change(first, second), _people_change(first, second)) if line and line not in lines
-    ]
+    share_changes = _land_change(first, second), _people_change(first, second)
+    lines += [line for line in share_changes if line and line not in lines]
     if (first.question.demand or second.question.demand) and not _have_same_people(first, second):
         lines.append(say("The two plans do not count the same people, so only their land is compared."))
     if (first.region.whole or first.region).fingerprint != (second.region.whole or second.region).fingerprint:
@@ -139,6 +134,7 @@ def differences(first: Plan, second: Plan) -> list[Message]:
 
 
 def _estimates(first: Plan, second: Plan) -> Message:
+    """Says which of the two plans' shares are estimates over terrain."""
     if first.terrain and second.terrain:
         return say("The shares of both are estimates over the real ground.")
     if second.terrain:
@@ -147,6 +143,7 @@ def _estimates(first: Plan, second: Plan) -> Message:
 
 
 def _same_places(first: Plan, second: Plan) -> Message:
+    """Says how many new stations of the second plan stand where the first had one."""
     surface = surface_of(first.region)
     gaps = KDTree(surface.lift(places_of(first.stations))).query(surface.lift(places_of(second.new_stations)))[0]
     return say_n(
@@ -166,6 +163,7 @@ def _count_change(more: int) -> Message:
 
 
 def _changed_shares(before: float | None, after: float | None) -> dict[str, Message]:
+    """The two shares as text, under "before" and "after"; or nothing if they are the same or one is missing."""
     if before is None or after is None or (abs(after - before) <= NO_GAIN and (before < 1) == (after < 1)):
         return {}
     if units.share(before) == units.share(after):

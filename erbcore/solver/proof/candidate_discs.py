@@ -1,4 +1,4 @@
-"""The places for a disc that matter to some points: whatever a disc holds, one at such a place holds too."""
+"""A finite set of places for a disc, such that any points that some disc holds are also held from one of them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +12,12 @@ from erbcore.geometry import sampling
 from erbcore.model.arrays import Bools, Floats
 from erbcore.solver.choice.branching import widest
 
-_HAIR = 1e-7
+_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Room:
-    """`count` stations stand on the `sites`; or else on the `ground`, which None does not narrow."""
+class AllowedPlaces:
+    """Where `count` stations may stand: on the `sites`, or else on the `ground`, or else anywhere."""
 
     count: int
     ground: shapely.Geometry | None = None
@@ -29,36 +29,40 @@ class Room:
 
     @cached_property
     def corners(self) -> Floats:
-        """One for each ring."""
+        """One corner of each ring of the ground."""
         return shapely.get_coordinates(shapely.get_point(shapely.get_rings(shapely.get_parts(self.ground)), 0))
 
 
-def telling_discs(points: Floats, radius: float, room: Room) -> tuple[Floats, Bools, float]:
-    """Their centres, the points that each holds, and the work that this took.
+def candidate_discs(points: Floats, radius: float, allowed: AllowedPlaces) -> tuple[Floats, Bools, float]:
+    """The centres of those discs, the points that each holds, and the work that this took.
 
     The centres from which a disc holds a set of points form a convex patch. Either the patch of a fullest set within
     it lies on the ground, or the ground's edge crosses its rim, or a ring of the ground lies wholly in it.
     """
-    centres = _on_fullest_arcs(points, radius) if room.sites is None else room.sites
-    if room.sites is None and room.ground is not None:
-        on_ground = centres[shapely.intersects_xy(room.ground, *centres.T)]
-        centres = np.vstack([on_ground, _crossings(points, radius, room.edges), room.corners])
-    holds = cdist(centres, points, "sqeuclidean") <= (radius * (1 + 10 * _HAIR)) ** 2
+    centres = _on_fullest_arcs(points, radius) if allowed.sites is None else allowed.sites
+    if allowed.sites is None and allowed.ground is not None:
+        on_ground = centres[shapely.intersects_xy(allowed.ground, *centres.T)]
+        centres = np.vstack([on_ground, _crossings(points, radius, allowed.edges), allowed.corners])
+    holds = cdist(centres, points, "sqeuclidean") <= (radius * (1 + 10 * _TOLERANCE)) ** 2
     kept = widest(holds)
     return centres[kept], holds[kept], 1500 + len(centres) * (0.005 * len(points) + 0.0006 * len(kept) + 1)
 
 
 def _on_fullest_arcs(points: Floats, radius: float) -> Floats:
-    """A disc turns about each point on its rim. It is fullest between another point's entering and one's leaving."""
-    pairs = KDTree(points).query_pairs(2 * radius * (1 + _HAIR), output_type="ndarray")
+    """The points, and centres of discs that turn about each: halfway from one point's entering to one's leaving."""
+    pairs = KDTree(points).query_pairs(2 * radius * (1 + _TOLERANCE), output_type="ndarray")
     pivot, other = np.vstack([pairs, pairs[:, ::-1]]).T
     offset = points[other] - points[pivot]
-    half = np.arccos(np.minimum(1.0, np.hypot(*offset.T) / (2 * radius))) + _HAIR
-    heading, pivots = np.arctan2(offset[:, 1], offset[:, 0]), np.tile(pivot, 2)
+    half = np.arccos(np.minimum(1.0, np.hypot(*offset.T) / (2 * radius))) + _TOLERANCE
+    heading = np.arctan2(offset[:, 1], offset[:, 0])
+    pivots = np.tile(pivot, 2)
     angles = np.concatenate([heading - half, heading + half]) % (2 * np.pi)
     order = np.lexsort((angles, pivots))
-    is_entry, angles, pivots = order < len(pivot), angles[order], pivots[order]
-    after, lasts = np.arange(1, len(order) + 1), np.flatnonzero(np.diff(pivots, append=-1))
+    is_entry = order < len(pivot)
+    angles = angles[order]
+    pivots = pivots[order]
+    after = np.arange(1, len(order) + 1)
+    lasts = np.flatnonzero(np.diff(pivots, append=-1))
     after[lasts] = np.searchsorted(pivots, pivots[lasts])
     arcs = np.flatnonzero(is_entry & ~is_entry[after])
     middle = angles[arcs] + (angles[after[arcs]] - angles[arcs]) % (2 * np.pi) / 2
@@ -67,17 +71,18 @@ def _on_fullest_arcs(points: Floats, radius: float) -> Floats:
 
 def _crossings(points: Floats, radius: float, edges: Floats) -> Floats:
     """Where the circles about the points cross the edges."""
-    start, step = edges[:, :2], edges[:, 2:] - edges[:, :2]
+    start = edges[:, :2]
+    step = edges[:, 2:] - edges[:, :2]
     length = np.hypot(*step.T)
-    point, edge = np.nonzero(
-        (np.abs(cdist(points, start + step / 2) - radius) <= length / 2 + _HAIR * radius) & (length > 0)
-    )
-    heading, offset = step[edge] / length[edge, None], points[point] - start[edge]
+    is_near = np.abs(cdist(points, start + step / 2) - radius) <= length / 2 + _TOLERANCE * radius
+    point, edge = np.nonzero(is_near & (length > 0))
+    heading = step[edge] / length[edge, None]
+    offset = points[point] - start[edge]
     along, across = (offset * heading).sum(1), offset[:, 0] * heading[:, 1] - offset[:, 1] * heading[:, 0]
-    half, found = np.sqrt(np.maximum(radius**2 - across**2, 0.0)), []
+    half = np.sqrt(np.maximum(radius**2 - across**2, 0.0))
+    found = []
+    meets_line = np.abs(across) <= radius * (1 + _TOLERANCE)
     for at in (along - half, along + half):
-        is_on = (
-            (at >= -_HAIR * radius) & (at <= length[edge] + _HAIR * radius) & (np.abs(across) <= radius * (1 + _HAIR))
-        )
+        is_on = meets_line & (at >= -_TOLERANCE * radius) & (at <= length[edge] + _TOLERANCE * radius)
         found.append((start[edge] + at[:, None] * heading)[is_on])
     return np.vstack(found)

@@ -36,25 +36,28 @@ class Drawing:
 
     @property
     def bounds(self) -> list[list[float]]:
-        """Land that is left out stays in view."""
+        """The south-west and north-east corners of the region, with any land that was left out."""
         return self._corners((self.region.whole or self.region).geometry)
 
     def _corners(self, geometry: shapely.Geometry) -> list[list[float]]:
         return self._leaflet(np.reshape(geometry.bounds, (2, 2)))
 
     def _metres(self, radius: float) -> float:
+        """A radius in the region's units, as metres on the map."""
         return float(radius / self._size * np.radians(earth.EARTH_RADIUS_M) if self.region.planar else radius)
 
     def _degrees(self, places: ArrayLike) -> Floats:
-        """A bare plane is drawn one degree wide, on the equator."""
+        """Places as longitude and latitude on the map. A planar region is drawn one degree wide, on the equator."""
         if self.region.planar:
             return (as_points(places) - self.region.centre) / self._size
         return earth.longitudes_near(places, self.region.centre[0])
 
     def _leaflet(self, places: ArrayLike) -> list[list[float]]:
+        """Places as Leaflet takes them: latitude first."""
         return self._degrees(places)[:, ::-1].round(7).tolist()
 
     def shape(self, geometry: shapely.Geometry, style: str, tip: str = "", coarseness: float = 1, **extra: Any) -> None:
+        """Add a geometry, simplified if it is large. `style` names CSS classes, and `tip` shows on hovering."""
         if geometry.is_empty:
             return
         if shapely.get_num_coordinates(geometry) > 200 / coarseness**2:
@@ -73,7 +76,7 @@ class Drawing:
         self.items.append({"kind": "disc", "at": at, "radius": self._metres(radius), "style": style})
 
     def area(self, places: ArrayLike, radii: Floats, colour: str, meaning: str) -> None:
-        """Discs that merge into one even tint, however many there are and however they overlap."""
+        """Add discs that merge into one even tint, however many there are and however they overlap."""
         if at := self._leaflet(places):
             metres = (radii * self._metres(1)).round(2).tolist()
             self.items.append({"kind": "area", "at": at, "radii": metres, "colour": colour})
@@ -83,24 +86,25 @@ class Drawing:
         self.items.append({"kind": "picture", "url": url, "bounds": self._corners(box), "style": style})
 
     def squares(self, places: ArrayLike, names: Sequence[str]) -> None:
-        """For more places than markers could bear. Names travel with every redrawing, so not for very many."""
+        """Add small squares, for more places than markers could bear. Very many go without their names."""
         tips = [text(name) for name in names] if len(names) <= _NAMED_UP_TO else []
         self.items.append({"kind": "squares", "at": self._leaflet(places), "names": tips})
 
     def focus(self, geometry: shapely.Geometry | None, turn: int) -> None:
-        """Moves the view to a shape, or back to the whole. It moves once for each new `turn`."""
+        """Move the view to a shape, or back to the whole region. It moves once for each new `turn`."""
         bounds = self.bounds if geometry is None else self._corners(geometry)
         self.items.append({"kind": "focus", "bounds": bounds, "turn": turn})
 
     def keep_in_view(self, places: ArrayLike) -> None:
-        """Widens the view that fits the region, though never so far that the region gets small."""
-        own, degrees = np.array(self.bounds), self._degrees(np.reshape(places, (-1, 2)))[:, ::-1]
+        """Widen the first view to show these places, though never so far that the region gets small."""
+        own = np.array(self.bounds)
+        degrees = self._degrees(np.reshape(places, (-1, 2)))[:, ::-1]
         spare = 0.35 * np.ptp(own, axis=0).max()
         low, high = degrees.min(0).clip(own[0] - spare, own[0]), degrees.max(0).clip(own[1], own[1] + spare)
         self.items.append({"kind": "frame", "bounds": [low.tolist(), high.tolist()]})
 
     def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
-        """They may be a great many, so they travel as binary: offsets from the first, in degrees."""
+        """Add dots. They may be a great many, so they are sent as binary offsets from the first, in degrees."""
         if len(degrees := self._degrees(places)[:, ::-1]):
             offsets = base64.b64encode((degrees - degrees[0]).astype("<f4").tobytes()).decode()
             look = {"colour": colour, "size": size, "hollow": hollow}

@@ -10,7 +10,7 @@ from erbcore.model.plan import Plan
 
 
 def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
-    """Ranked by what the question counts: people, or else land."""
+    """A row for each failure, ranked by the loss of what the question counts: people, or else land."""
     counts_people = plan.question.kind.counts is Counts.PEOPLE
     worst_first = sorted(failures, key=lambda one: (counts_people and one.people_lost, one.area_lost), reverse=True)
     table = pd.DataFrame()

@@ -1,0 +1,102 @@
+"""A plan as the layers that every GIS format holds."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from erbcore.geometry import shares
+from erbcore.geometry.pieces import cells_of, cut_to_land
+from erbcore.geometry.surface import surface_of
+from erbcore.language.message import tell, text
+from erbcore.model import earth
+from erbcore.model.arrays import Geometries
+from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
+from erbcore.outputs.sentences.assumptions import data_credit
+
+_EDGE_M = 500
+
+
+_MOST_EXISTING_DISCS = 1000
+
+
+def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
+    """The plan's layers by name, without those that would be empty."""
+    region = plan.region
+    surface = surface_of(region)
+    stations = plan.stations_frame()
+    cells = _unflattened(cut_to_land(surface, cells_of(surface, places_of(plan.stations))), plan)
+
+    def layer(shapes: list[shapely.Geometry], **fields: Any) -> gpd.GeoDataFrame:
+        return gpd.GeoDataFrame(fields, geometry=_for_export(np.array(shapes), plan), crs=stations.crs)
+
+    layers = {
+        "stations": stations,
+        "discs": _discs(plan, stations),
+        "cells": stations.set_geometry(_for_export(cells, plan), crs=stations.crs),
+        "boundary": layer(
+            [region.geometry],
+            name=[region.name],
+            summary=[text(plan.summary)],
+            radius=[plan.radius],
+            source=[text(region.source)],
+        ).assign(**credit_field(plan)),
+    }
+    if plan.question.builds_on_today and (before := plan.before):
+        layers["today"] = layer(
+            [_unflattened(_land_covered_today(plan), plan)],
+            name=[tell("Covered today")],
+            stations=[before.stations],
+            share=[before.land_share],
+        )
+    if gaps := plan.gaps:
+        ranks = range(1, len(gaps) + 1)
+        layers["gaps"] = layer(
+            [gap.shape for gap in gaps],
+            name=[tell("Gap {rank}", rank=rank) for rank in ranks],
+            rank=ranks,
+            area=[gap.area for gap in gaps],
+            **({"people": [gap.people for gap in gaps]} if plan.question.demand is not None else {}),
+        )
+    if region.whole:
+        layers["left_out"] = layer([region.left_out], name=[tell("Land left out")], area=[region.left_out_area])
+    return {name: frame[~frame.is_empty].copy() for name, frame in layers.items() if not frame.is_empty.all()}
+
+
+def credit_field(plan: Plan) -> dict[str, str]:
+    """The column that credits the data that the plan was made from, if any needs it."""
+    credit = data_credit(plan)
+    return {"credit": text(credit)} if credit else {}
+
+
+def _discs(plan: Plan, stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The stations' discs. Thousands of existing ones would make too large a file, so only `today` shows those."""
+    if len(plan.question.existing or ()) <= _MOST_EXISTING_DISCS:
+        return plan.discs_frame()
+    new = stations[[not station.exists for station in plan.stations]]
+    if new.empty:
+        return new
+    discs = earth.covering_discs(places_of(plan.new_stations), new["range"], plan.region.planar)
+    return new.set_geometry(_for_export(discs, plan), crs=new.crs)
+
+
+def _land_covered_today(plan: Plan) -> shapely.MultiPolygon:
+    """The land that existing stations cover at the plan's range, in the region's plane."""
+    surface = surface_of(plan.region)
+    towers = tuple(station for station in plan.stations if station.exists)
+    if not towers:
+        return shapely.MultiPolygon()
+    return earth.repaired(shares.footprints_of(surface, plan.question, towers, plan.range).covered & surface.shape)
+
+
+def _unflattened(shapes: Any, plan: Plan) -> Any:
+    """Shapes in the plane, taken back to the region's coordinates. Long edges are split, so that they curve."""
+    return surface_of(plan.region).unflatten(shapes if plan.region.planar else shapely.segmentize(shapes, _EDGE_M))
+
+
+def _for_export(shapes: Geometries, plan: Plan) -> Geometries:
+    """The shapes made valid and oriented, and cut at the antimeridian, as GIS formats require."""
+    valid = np.array([earth.repaired(shape) for shape in shapes])
+    return shapely.orient_polygons(valid) if plan.region.planar else earth.cut_at_antimeridian(valid)

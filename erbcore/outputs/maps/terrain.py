@@ -1,0 +1,114 @@
+"""The relief and the estimated signal as pictures, and how they are laid on a map."""
+
+import base64
+import io
+import math
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from PIL import Image, ImageColor
+
+from erbcore.geometry import shares
+from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say
+from erbcore.model import earth
+from erbcore.model.arrays import Floats
+from erbcore.model.plan import Plan
+from erbcore.model.terrain import Grid, Terrain
+from erbcore.outputs.maps.drawing import Drawing
+
+_WIDEST_RELIEF = 900
+_WIDEST_PICTURE = 2000
+
+
+class _Strength(NamedTuple):
+    """A band of signal, which starts this many dB above the least that serves."""
+
+    from_db: float
+    colour: str
+    meaning: str
+
+
+_STRENGTHS = (
+    _Strength(-math.inf, "#d55e00", say("not served (estimate)")),
+    _Strength(0, "#cfe8f7", say("weak signal")),
+    _Strength(10, "#7fc0e8", say("fair signal")),
+    _Strength(20, "#2b8ccb", say("strong signal")),
+)
+
+
+def signal_margins(plan: Plan) -> tuple[np.ndarray, Grid]:
+    """The signal in dB above the least that serves, NaN off the land; and the grid that it is on."""
+    from erbcore.geometry.ground.signal import Signal
+
+    signal = shares.footprints_of(surface_of(plan.region), plan.question, plan.stations, plan.range)
+    assert isinstance(signal, Signal)
+    return signal.ground.lattice.image(signal.margins.astype(np.float32), np.nan), signal.ground.lattice.grid
+
+
+def signal_picture(plan: Plan) -> tuple[Image.Image, Grid]:
+    """The signal coloured by its band of strength, clear off the land; and the grid that it is on."""
+    margins, grid = signal_margins(plan)
+    classes = np.searchsorted([strength.from_db for strength in _STRENGTHS], margins, "right")
+    picture = Image.fromarray(np.where(np.isnan(margins), 0, classes).astype(np.uint8))
+    picture.putpalette([0, 0, 0, *(part for strength in _STRENGTHS for part in ImageColor.getrgb(strength.colour))])
+    picture.info["transparency"] = 0
+    return picture, grid
+
+
+_reliefs: WeakKeyDictionary[Terrain, Image.Image] = WeakKeyDictionary()
+
+
+def _relief_picture(terrain: Terrain) -> Image.Image:
+    """The hills in grey, lit from the north-west. Level ground is white, so it hides nothing under it."""
+    if terrain not in _reliefs:
+        grid = terrain.grid
+        across = grid.cell_m * grid.width / grid.height * math.cos(math.radians(sum(grid.bounds[1::2]) / 2))
+        southward, eastward = np.gradient(terrain.filled, grid.cell_m, across)
+        light = (1 + (southward + eastward) * math.sqrt(0.5)) / np.sqrt(1 + southward**2 + eastward**2)
+        picture = Image.fromarray(np.where(np.isnan(terrain.heights), 255, 255 * light.clip(0, 1)).astype(np.uint8))
+        picture.thumbnail((_WIDEST_RELIEF, _WIDEST_RELIEF))
+        _reliefs[terrain] = picture
+    return _reliefs[terrain]
+
+
+def _resampled(picture: Image.Image, bounds: tuple[float, float, float, float], places: Floats) -> Image.Image:
+    """The picture's pixels at a grid of places, shaped (rows, columns, 2). Beyond its edge it is clear, or white."""
+    west, south, east, north = bounds
+    cells = np.floor((places - (west, north)) / (east - west, south - north) * picture.size).astype(np.int64)
+    framed = np.pad(np.asarray(picture), 1, constant_values=255 if picture.mode == "L" else 0)
+    columns, rows = np.moveaxis(cells.clip(-1, picture.size) + 1, -1, 0)
+    moved = picture.resize(columns.shape[::-1])
+    moved.frombytes(framed[rows, columns].tobytes())
+    return moved
+
+
+def encoded(picture: Image.Image) -> tuple[bytes, str]:
+    """The picture as a file, and the name of its format. Grey is several times smaller as JPEG; the rest is PNG."""
+    buffer = io.BytesIO()
+    kind = "jpeg" if picture.mode == "L" else "png"
+    picture.save(buffer, kind)
+    return buffer.getvalue(), kind
+
+
+def draw_signal(drawing: Drawing, plan: Plan) -> None:
+    _draw_picture(drawing, *signal_picture(plan), "erb-signal")
+    drawing.legend |= {strength.meaning: ("▰", strength.colour) for strength in _STRENGTHS}
+
+
+def draw_relief(drawing: Drawing, terrain: Terrain | None) -> None:
+    if terrain:
+        _draw_picture(drawing, _relief_picture(terrain), terrain.grid, "erb-relief")
+
+
+def _draw_picture(drawing: Drawing, picture: Image.Image, grid: Grid, style: str) -> None:
+    """Add a picture of a grid. The map stretches it evenly in Mercator's projection, so it is resampled to that."""
+    west, south, east, north = grid.bounds
+    columns, rows = (np.minimum(size, _WIDEST_PICTURE) for size in picture.size)
+    top, bottom = earth.mercator_y([north, south])
+    latitudes = np.degrees(np.arctan(np.sinh(top + (np.arange(rows) + 0.5) / rows * (bottom - top))))
+    places = np.dstack(np.meshgrid(west + (np.arange(columns) + 0.5) / columns * (east - west), latitudes))
+    data, kind = encoded(_resampled(picture, grid.bounds, places))
+    drawing.picture(f"data:image/{kind};base64,{base64.b64encode(data).decode()}", shapely.box(*grid.bounds), style)

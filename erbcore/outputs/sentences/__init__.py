@@ -1,0 +1,1 @@
+"""Sentences about plans that pages and files share."""
