@@ -1,4 +1,4 @@
-"""A question's four parts, and the manual's table of the questions that are served."""
+"""A question's four parts, and the questions that are served."""
 
 import itertools
 

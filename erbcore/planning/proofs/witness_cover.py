@@ -16,7 +16,7 @@ from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.planning.binding import first_places
 from erbcore.planning.run import Run
 from erbcore.solver.choice.full_cover.branching import settle
-from erbcore.solver.proof.telling_discs import Room, telling_discs
+from erbcore.solver.proof.candidate_discs import AllowedPlaces, candidate_discs
 from erbcore.solver.share.fullest_discs import smallest_circles
 
 MOST_STATIONS = 30
@@ -41,9 +41,9 @@ class WitnessCover:
         self._tolerance = _COARSENESS * scale + 2 * run.surface.tolerance
         self._ground = self._coarse(run.binding.ground) if run.binding.has_ground else None
         self._rooms = [
-            Room(1, self._coarse(slot.room))
+            AllowedPlaces(1, self._coarse(slot.room))
             if slot.places is None
-            else Room(1, None, run.surface.to_plane(slot.places))
+            else AllowedPlaces(1, None, run.surface.to_plane(slot.places))
             for slot in self._slots
         ]
         self._points = as_points([])
@@ -73,7 +73,7 @@ class WitnessCover:
         free = count - len(self._built) - len(self._slots)
         if not 0 < count - len(self._built) <= MOST_STATIONS or free < 0:
             return False
-        rooms = [*self._rooms, Room(free, self._ground)] if free else self._rooms
+        rooms = [*self._rooms, AllowedPlaces(free, self._ground)] if free else self._rooms
         in_plane = self._in_plane(radius)
         if not len(self._built) + len(self._points):
             self._add_gaps(sampling.grid_points(surface.shape, 1)[:1], radius / 2)
@@ -85,7 +85,7 @@ class WitnessCover:
             is_bare = self._from_built > radius
             points = self._points[is_bare]
             weights = self._weights[is_bare]
-            places, holds, works = zip(*(telling_discs(points, in_plane, room) for room in rooms), strict=True)
+            places, holds, works = zip(*(candidate_discs(points, in_plane, room) for room in rooms), strict=True)
             kind = np.repeat(np.arange(len(rooms)), list(map(len, places)))
             quotas = np.array([r.count for r in rooms])
             outcome = settle(np.vstack(holds), kind, quotas, weights, self.work_left, self._run.pace.halt)
