@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
+from typing import Any
 
 import pandas as pd
 
@@ -18,7 +19,7 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
 from erbcore.model.speech import multilingual
 from erbcore.model.terrain import Terrain
-from erbcore.model.traffic import USUAL_BLOCKING, Channels, Demands, usual_apart
+from erbcore.model.traffic import USUAL_BLOCKING, ChannelRequest, Channels, usual_apart
 from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
 from erbcore.planning.curve import curve_plans
@@ -68,14 +69,9 @@ def solve(
     `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
     region = region if isinstance(region, Region) else read_region(region)
-    for given, kind in (
-        (sites, Sites),
-        (demand, Demand),
-        (equipment, Equipment),
-        (existing, ExistingStations),
-        (terrain, Terrain),
-        (start, Plan),
-    ):
+    lists = {"sites": sites, "demand": demand, "equipment": equipment, "existing": existing, "terrain": terrain}
+    kinds = Sites, Demand, Equipment, ExistingStations, Terrain, Plan
+    for given, kind in zip([*lists.values(), start], kinds, strict=True):
         if given is not None and not isinstance(given, kind):
             raise InputError(
                 say(
@@ -84,16 +80,9 @@ def solve(
                     given=type(given).__name__,
                 )
             )
-    reach = range_for(
-        add if stations is None else stations, range, equipment, terrain is not None or capacity is not None
-    )
-    question = _asked(
-        region,
-        rules,
-        lambda read: Question(
-            stations, reach, placement, read, sites, demand, equipment, existing, add, target, terrain, capacity
-        ),
-    )
+    numbers = {"stations": stations, "add": add, "target": target, "range": range, "capacity": capacity}
+    asked = with_signal_range(numbers | lists, over_hills=terrain is not None)
+    question = _question(region, rules, placement=placement, **asked)
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)
 
@@ -113,7 +102,7 @@ def radius_curve(
     """A plan for each number of stations, in rising order. The radius never rises along the list."""
     region = region if isinstance(region, Region) else read_region(region)
     counts = _counts(stations)
-    question = _asked(region, rules, lambda read: Question(min(counts), None, placement, read))
+    question = _question(region, rules, stations=min(counts), placement=placement)
     return list(curve_plans(region, question, Settings(effort, None, seed, threads), counts))
 
 
@@ -185,16 +174,18 @@ def assign_channels(
     from erbcore.readers.scenario import read_scenario
     from erbcore.readers.tables.network import is_scenario, read_network
 
-    plan = stations if isinstance(stations, Plan) else read_scenario(str(stations)) if is_scenario(stations) else None
+    plan = stations if isinstance(stations, Plan) else None
+    if plan is None and is_scenario(stations):
+        plan = read_scenario(str(stations))
     if needs and erlangs_per_person is not None:
         raise InputError(say("The needs come from {@needs} or from {@erlangs-per-person}. Give one of the two."))
     if plan and (needs or weight):
         raise InputError(say("{@needs} and {@weight} name columns of a table. For a plan, give {@erlangs-per-person}."))
-    demands = Demands(
+    demands = ChannelRequest(
         usual_apart(plan.ranges.max()) if plan and apart is None else apart or {},
         erlangs_per_person,
         USUAL_BLOCKING if blocking is None else blocking,
-        by_signal=bool(plan and plan.terrain and apart is None),
+        by_signal=bool(plan and plan.is_estimate and apart is None),
     )
     if erlangs_per_person is None and (blocking is not None or weight):
         raise InputError(say("{@blocking} and {@weight} are about traffic. Add {@erlangs-per-person}."))
@@ -205,16 +196,21 @@ def assign_channels(
     return channels_of(network, settings, progress, stop)
 
 
-def range_for(stations: int | None, range: float | None, equipment: Equipment | None, is_needed: bool) -> float | None:
-    return signal_range(equipment) if equipment and range is None and (is_needed or stations is None) else range
+def with_signal_range(asked: dict[str, Any], over_hills: bool) -> dict[str, Any]:
+    """The fields of a question, with the equipment's range if the question needs a range and none was given."""
+    has_count = asked["stations"] is not None or asked["add"] is not None
+    needs_range = over_hills or asked["capacity"] is not None or not has_count
+    if needs_range and asked["range"] is None and asked["equipment"]:
+        return asked | {"range": signal_range(asked["equipment"])}
+    return asked
 
 
-def _asked(region: Region, source: Rules | RulesSource | None, ask: Callable[[Rules], Question]) -> Question:
+def _question(region: Region, source: Rules | RulesSource | None, **asked: Any) -> Question:
     """The question with its rules. If some are mistyped, what is impossible among the rest is reported with them."""
     if source is None or isinstance(source, Rules):
-        return ask(source or Rules())
+        return Question(rules=source or Rules(), **asked)
     labelled, problems = parse_rules(source)
-    question = ask(rules_from({label: rule for label, rule in labelled.items() if rule}))
+    question = Question(rules=rules_from({label: rule for label, rule in labelled.items() if rule}), **asked)
     if problems:
         binding = Binding(region, question.placement, labelled)
         raise InputError(listed(problems + binding.problems_with(question.stations)))

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.cluster.hierarchy import linkage
 
-from erbcore.batch.cuts import Cuts
+from erbcore.batch.exclusions import Exclusions
 from erbcore.batch.local_question import local_question
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
@@ -34,9 +34,10 @@ _FAR_APART_M = 5000
 
 @dataclass(frozen=True)
 class Assignment:
-    """`features` are the rows that share `value`. `earlier` is the scenario that a previous run left, if any.
+    """The task of planning one municipality. `features` are the rows that share `value`.
 
-    `voice` is the one that the batch was started in, which a worker does not inherit.
+    `earlier` is the scenario that a previous run left, if any. `voice` is the one that the batch was started in, which
+    a worker does not inherit. `problem` says why the task could not be prepared.
     """
 
     value: str
@@ -45,7 +46,7 @@ class Assignment:
     planar: bool
     source: str
     question: Question
-    cuts: Cuts
+    exclusions: Exclusions
     settings: Settings
     earlier: bytes | None
     voice: Voice = field(default_factory=current_voice)
@@ -53,10 +54,11 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class Result:
-    """`scenario` is None when the earlier one still answers the question, and when there is an `error`.
+class TownResult:
+    """What became of one municipality: an `error`, or its figures and layers.
 
-    `is_earlier_damaged` tells that the earlier one could not be read.
+    `scenario` is None if the earlier one still answers the question. `is_earlier_damaged` tells that the earlier one
+    could not be read.
     """
 
     error: str | None = None
@@ -67,14 +69,15 @@ class Result:
 
 
 def with_terrain(assignment: Assignment, terrain_of: Callable[[Region], Terrain]) -> Assignment:
-    """A municipality for which there is none fails alone."""
+    """The assignment with its heights, or with the problem in getting them, so that it fails alone."""
     try:
         return replace(assignment, question=replace(assignment.question, terrain=terrain_of(_region(assignment))))
     except ErbError as error:
         return replace(assignment, problem=error.message)
 
 
-def carry_out(assignment: Assignment) -> Result:
+def carry_out(assignment: Assignment) -> TownResult:
+    """Plan one municipality, or keep its earlier plan. Every failure comes back as the result's error."""
     with speaking(assignment.voice):
         try:
             earlier = None if assignment.earlier is None else scenario_from(assignment.earlier, "The earlier plan")
@@ -83,12 +86,12 @@ def carry_out(assignment: Assignment) -> Result:
         return _result(assignment, earlier)
 
 
-def _result(assignment: Assignment, earlier: Plan | None) -> Result:
+def _result(assignment: Assignment, earlier: Plan | None) -> TownResult:
     if assignment.problem:
-        return Result(assignment.problem)
+        return TownResult(assignment.problem)
     try:
-        region = assignment.cuts.land_of(_region(assignment))
-        question = local_question(assignment.question, region, assignment.cuts.people_outside)
+        region = assignment.exclusions.land_of(_region(assignment))
+        question = local_question(assignment.question, region, assignment.exclusions.people_outside)
         plan = _still_valid(earlier, region, question, assignment.settings)
         scenario = None
         if plan is None:
@@ -96,12 +99,12 @@ def _result(assignment: Assignment, earlier: Plan | None) -> Result:
 
             plan = answer(region, question, assignment.settings)
             scenario = scenario_bytes(plan)
-        return Result(None, scenario, _figures(plan), _layers(plan))
+        return TownResult(None, scenario, _figures(plan), _layers(plan))
     except ErbError as error:
-        return Result(error.message)
+        return TownResult(error.message)
     except Exception as error:  # one municipality must not end a state's run
         logging.getLogger(__name__).exception("Planning %r failed", assignment.value)
-        return Result(say("A fault in the program ({error}). Please report it.", error=repr(error)))
+        return TownResult(say("A fault in the program ({error}). Please report it.", error=repr(error)))
 
 
 def _region(assignment: Assignment) -> Region:
@@ -126,6 +129,7 @@ def _region(assignment: Assignment) -> Region:
 
 
 def _still_valid(plan: Plan | None, region: Region, question: Question, settings: Settings) -> Plan | None:
+    """The earlier plan if it answers this very question, else None."""
     if plan is None:
         return None
 
@@ -134,12 +138,12 @@ def _still_valid(plan: Plan | None, region: Region, question: Question, settings
         return json.loads(inputs_json(replace(region, source=""), question, replace(settings, threads=None)))
 
     same = asked(plan.region, plan.question, plan.settings) == asked(region, question, settings)
-    is_hearsay = plan.proof is not None and plan.proof.hearsay and plan.gap is not None
-    return plan if same and plan.is_answer and not is_hearsay else None
+    is_unchecked = plan.proof is not None and plan.proof.is_unchecked and plan.gap is not None
+    return plan if same and plan.is_answer and not is_unchecked else None
 
 
 def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
-    """All municipalities share one table for each layer, so each needs the same fields, in the same order."""
+    """The plan's GIS layers, with the same fields in the same order as every other municipality's."""
     layers = layers_of(plan)
     for frame in layers.values():
         if "order" in frame:
@@ -150,13 +154,15 @@ def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
 
 
 def _figures(plan: Plan) -> dict[str, Any]:
+    """The plan's row in the summary."""
     facts = plan.to_dict()
     shares = "covered_area_share", "covered_demand_share"
-    keys = ("radius", "range", "lower_bound", "stations_needed", *shares, "cost")
     before = facts["before"] or {}
     return {
         "stations": len(plan.stations),
-        **{key: facts[key] for key in (*keys, "left_out_area")},
+        **{key: facts[key] for key in ("radius", "range", "lower_bound", "stations_needed", *shares)},
+        "cost": plan.cost,
+        "left_out_area": facts["left_out_area"],
         "new_stations": len(plan.new_stations),
         **{f"before_{key}": before.get(key) for key in ("stations", "radius", "range", *shares)},
         **{f"terrain_{key}": (facts["terrain"] or {}).get(key) for key in ("area_share", "demand_share")},

@@ -19,7 +19,7 @@ _PATIENCE_SECONDS = 60
 
 @contextmanager
 def dask_cluster(address: str, warn: Callable[[str], None], patience: float = _PATIENCE_SECONDS) -> Iterator[Pool]:
-    """`patience` is how many seconds the cluster may be without workers, or its scheduler silent."""
+    """Connect to a cluster as a pool. It may be without workers, or its scheduler silent, for `patience` seconds."""
     try:
         from distributed import Client
     except ImportError:
@@ -36,7 +36,7 @@ def dask_cluster(address: str, warn: Callable[[str], None], patience: float = _P
                 error=str(error),
             )
         ) from None
-    watch = _Watch(client, address, warn, patience)
+    watch = _ClusterWatch(client, address, warn, patience)
     with _without_dask_logs():
         try:
             while not (width := watch.threads()):
@@ -55,7 +55,7 @@ def dask_cluster(address: str, warn: Callable[[str], None], patience: float = _P
 
 
 @dataclass
-class _Watch:
+class _ClusterWatch:
     client: Any
     address: str
     warn: Callable[[str], None]
@@ -102,7 +102,7 @@ class _Watch:
 
 @contextmanager
 def _without_dask_logs() -> Iterator[None]:
-    """Dask logs a traceback for each call that a lost connection cuts off."""
+    """Silence Dask, which logs a traceback for each call that a lost connection cuts off."""
     loggers = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)

@@ -46,7 +46,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
 
 @contextmanager
 def _working_folder_off_the_path() -> Iterator[None]:
-    """A new process would take a random.py there for Python's own. Only the environment can tell it not to."""
+    """Keep new processes from importing a file such as random.py from the working folder."""
     before = os.environ.get("PYTHONSAFEPATH")
     os.environ["PYTHONSAFEPATH"] = "1"
     try:
@@ -59,7 +59,7 @@ def _working_folder_off_the_path() -> Iterator[None]:
 
 
 def _follow_parent() -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    """Make a worker leave Ctrl-C to its parent, and end when the parent does."""
 
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -100,18 +100,15 @@ def run_in_order(
                 pool = opened.enter_context(engine())
                 under_way = deque((other, submit(other)) for other, _ in under_way)
             assert future is not None
-            error = future.exception()
-            if error:
+            if error := future.exception():
                 pool.check()  # the task is not to blame if the whole pool is gone
-            yield (
-                lost(say("Its worker failed ({error}). Run the batch again.", error=repr(error)))
-                if error
-                else future.result()
-            )
+                yield lost(say("Its worker failed ({error}). Run the batch again.", error=repr(error)))
+            else:
+                yield future.result()
 
 
 def _broke_pool(future: Future[Result] | None, pool: Pool) -> bool:
-    """Waits for the task to end."""
+    """Wait for a task to end, and return whether the pool broke meanwhile."""
     if future is None:
         return True
     while not wait([future], _CHECK_SECONDS).done:

@@ -14,15 +14,17 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.rules import NoBuild, Rule, rules_from
-from erbcore.model.terrain import longest_path
 from erbcore.planning.misplaced import misplaced
 from erbcore.readers.points import people_inside
 
 
 def local_question(question: Question, region: Region, only_inside: bool = False) -> Question:
+    """The question with only the people, towers, sites and rules that matter to the region."""
     surface = surface_of(region)
     # Zones are compared here in the file's own coordinates, so with room to spare.
-    slack = 1e-3 * float(np.ptp(np.reshape(region.geometry.bounds, (2, 2)), axis=0).max()) + 1e-4 * (not region.planar)
+    slack = 1e-3 * float(np.ptp(np.reshape(region.geometry.bounds, (2, 2)), axis=0).max())
+    if not region.planar:
+        slack += 1e-4
     zones = shapely.STRtree([shapely.transform(zone.shape, surface.beside) for zone in question.rules.no_build])
     if question.demand is not None:
         question = replace(question, demand=_own_people(question.demand, region, only_inside))
@@ -35,7 +37,9 @@ def local_question(question: Question, region: Region, only_inside: bool = False
         away, farthest = use_of_sites(surface, question, np.flatnonzero(is_clear))
         needed = 1 if question.goal is Goal.FEWEST_STATIONS else question.count
         is_enough = len(np.unique(question.sites.places[is_clear], axis=0)) >= needed
-        question = replace(question, sites=_rows(question.sites, np.flatnonzero((away <= farthest) | (not is_enough))))
+        question = replace(
+            question, sites=_sites_in_rows(question.sites, np.flatnonzero((away <= farthest) | (not is_enough)))
+        )
 
     labelled = question.rules.labelled()
     own = {label: rule for label, rule in labelled.items() if not isinstance(rule, NoBuild) and _lies_in(rule, region)}
@@ -55,12 +59,12 @@ def local_question(question: Question, region: Region, only_inside: bool = False
 
 
 def _own_towers(question: Question, region: Region) -> ExistingStations:
-    """Those that matter at this range, over hills too, so that the saved plan can be checked against them."""
+    """The towers that matter at this range, over hills too, so that the saved plan can be checked against them."""
     assert question.existing is not None
-    reach = float(longest_path(question.range)) if question.range else None
-    near = question.existing.only(rows_near(region, question, reach))
+    reach = question.reach_over_hills
+    near = question.existing.only(rows_near(region, question, reach or None))
     # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
-    return ExistingStations(near.places, near.names, complete_within=reach or 0.0)
+    return ExistingStations(near.places, near.names, complete_within=reach)
 
 
 def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
@@ -74,7 +78,7 @@ def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
     return Demand(demand.shapes[own], demand.weights[own])
 
 
-def _rows(sites: Sites, rows: np.ndarray) -> Sites:
+def _sites_in_rows(sites: Sites, rows: np.ndarray) -> Sites:
     costs, ranges, masts = (None if own is None else own[rows] for own in (sites.costs, sites.ranges, sites.masts))
     return Sites(sites.places[rows], tuple(sites.names[row] for row in rows), costs, ranges, masts=masts)
 

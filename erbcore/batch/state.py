@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from erbcore.batch.assignment import Assignment, Result, carry_out, with_terrain
-from erbcore.batch.cuts import Cuts
+from erbcore.batch.assignment import Assignment, TownResult, carry_out
 from erbcore.batch.engines import Engine, run_in_order
+from erbcore.batch.exclusions import Exclusions
+from erbcore.batch.nearby_lists import NearbyLists
 from erbcore.batch.summaries import Summaries
-from erbcore.batch.surroundings import Surroundings
 from erbcore.language import units
 from erbcore.language.message import joined, say
 from erbcore.model.arrays import Geometries, Ints
@@ -23,7 +23,6 @@ from erbcore.model.errors import ErbError, InputError, MissingCrsError
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.scenario import ENDING
-from erbcore.model.terrain import Terrain
 from erbcore.outputs.damaged import set_aside
 from erbcore.outputs.formats import file_stem, write_atomically
 from erbcore.readers.boundary import boundary_layer, layers_of, refuse_file_options, region_from
@@ -44,7 +43,7 @@ from erbcore.readers.text import as_text, folded
 
 @dataclass(frozen=True)
 class State:
-    """`rows` gives the features of each value. `frame` is a box around them all, or if too wide around one."""
+    """A file of municipalities. `rows` has each one's features. `frame` is a box around all or, if too wide, one."""
 
     layer: Layer
     rows: dict[str, Ints]
@@ -69,10 +68,13 @@ def read_state(
 ) -> State:
     source: str
     if is_a_place(path):
-        layer, by, source = _embedded(str(path)), by or "name", SOURCE
+        layer = _embedded(str(path))
+        by = by or "name"
+        source = SOURCE
         refuse_file_options(layer.name, layer_name, crs, planar)
     else:
-        layer, source = boundary_layer(layers_of(path), layer_name), shown_name(path)
+        layer = boundary_layer(layers_of(path), layer_name)
+        source = shown_name(path)
     if by is None:
         columns = units.some(list(layer.table.columns))
         raise InputError(
@@ -103,49 +105,55 @@ def _box_around(shapes: Geometries, layer: Layer, crs: str | None, planar: bool,
 
 
 def file_names(values: list[str]) -> dict[str, str]:
-    """Values that would share a name each get a mark of their own, which does not depend on their order."""
+    """A file name for each value. Values that would share one each get a hash, which their order does not change."""
     stems = {value: file_stem(value) for value in values}
     uses = Counter(stems.values())
-    marks = {value: f"_{hashlib.sha256(value.encode()).hexdigest()[:8]}" * (uses[stems[value]] > 1) for value in values}
-    return {value: stems[value] + marks[value] + ENDING for value in values}
+    for value, stem in stems.items():
+        if uses[stem] > 1:
+            stems[value] = f"{stem}_{hashlib.sha256(value.encode()).hexdigest()[:8]}"
+    return {value: stem + ENDING for value, stem in stems.items()}
 
 
 def plan_state(
     state: State,
     question: Question,
-    cuts: Cuts,
+    exclusions: Exclusions,
     settings: Settings,
     folder: Path,
     engine: Engine,
-    report: Callable[[str, Result], None],
-    terrain_of: Callable[[Region], Terrain] | None = None,
+    report: Callable[[str, TownResult], None],
+    prepare: Callable[[Assignment], Assignment] | None = None,
 ) -> Summaries:
-    """A scenario that is already in the folder is kept if it answers the same question."""
-    names, frame = file_names(list(state.rows)), state.frame
-    surroundings = Surroundings(frame, question, cuts)
+    """Plan each municipality into the folder. A scenario that is there is kept if it answers the same question.
 
-    def near(shapes: Geometries) -> tuple[Question, Cuts]:
-        if question.existing or question.demand or len(cuts.zones):
+    `prepare` completes each task in this process, before it goes to a worker.
+    """
+    names = file_names(list(state.rows))
+    frame = state.frame
+    nearby = NearbyLists(frame, question, exclusions)
+
+    def near(shapes: Geometries) -> tuple[Question, Exclusions]:
+        if question.existing or question.demand or len(exclusions.zones):
             # Whatever is wrong with the features is for their own task to report.
             with suppress(ErbError):
-                return surroundings.of(_box_around(shapes, state.layer, state.crs, frame.planar))
-        return question, cuts
+                return nearby.of(_box_around(shapes, state.layer, state.crs, frame.planar))
+        return question, exclusions
 
     def assignments() -> Iterator[Assignment]:
         for value, rows in state.rows.items():
             shapes = state.layer.shapes_of(rows)
             features = replace(state.layer, name=value, table=pd.DataFrame(index=rows), shapes=shapes, load=None)
             earlier = (folder / names[value]).read_bytes() if (folder / names[value]).is_file() else None
-            asked, own_cuts = near(shapes)
+            asked, own_exclusions = near(shapes)
             task = Assignment(
-                value, features, state.crs, frame.planar, frame.source, asked, own_cuts, settings, earlier
+                value, features, state.crs, frame.planar, frame.source, asked, own_exclusions, settings, earlier
             )
-            yield with_terrain(task, terrain_of) if terrain_of else task
+            yield prepare(task) if prepare else task
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
         summaries = Summaries(folder, state.frame)
-        for result, value in zip(run_in_order(engine, carry_out, assignments(), Result), state.rows, strict=True):
+        for result, value in zip(run_in_order(engine, carry_out, assignments(), TownResult), state.rows, strict=True):
             summaries.add(value, names[value], _written(result, folder / names[value]))
             report(value, result)
         summaries.close()
@@ -160,7 +168,7 @@ def plan_state(
     return summaries
 
 
-def _written(result: Result, path: Path) -> Result:
+def _written(result: TownResult, path: Path) -> TownResult:
     """Put a result in place of the earlier file. Returns it with a note if that file was damaged."""
     if result.is_earlier_damaged:
         note = say("Its earlier file could not be read, and is kept as {file}.", file=set_aside(path).name)

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from erbcore.batch.assignment import Result
+from erbcore.batch.assignment import TownResult
 from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
@@ -35,7 +35,7 @@ _COUNTS = ("stations", "stations_needed", "new_stations", "before_stations")
 
 @dataclass
 class Summaries:
-    """Geometry goes to disk as it comes. Only a row of figures and a rough outline stay for each municipality."""
+    """Collects a batch's results. Geometry goes to disk as it comes; only figures and rough outlines stay."""
 
     folder: Path
     frame: Region
@@ -46,7 +46,8 @@ class Summaries:
         self._geopackage = self.folder / "plans.gpkg"
         refuse_if_held_open(self._geopackage)
         self._drawing = Drawing(self.frame)
-        self._new, self._existing = [np.empty((0, 2))], [np.empty((0, 2))]
+        self._new = [np.empty((0, 2))]
+        self._existing = [np.empty((0, 2))]
         self._draft = self.folder / ".plans.part.gpkg"
         for leftover in self.folder.glob(f"{self._draft.name}*"):
             leftover.unlink()
@@ -56,10 +57,14 @@ class Summaries:
         return [row for row in self.rows if row["status"] == "failed"]
 
     @property
+    def _planned(self) -> list[dict[str, Any]]:
+        return [row for row in self.rows if row["status"] == "planned"]
+
+    @property
     def _has_before(self) -> bool:
         return any(row.get("before_stations") for row in self.rows)
 
-    def add(self, name: str, file_name: str, result: Result) -> None:
+    def add(self, name: str, file_name: str, result: TownResult) -> None:
         if result.error:
             self.rows.append({"name": name, "status": "failed", "error": result.error})
             return
@@ -107,7 +112,7 @@ class Summaries:
 
     @property
     def summary(self) -> str:
-        planned = [row for row in self.rows if row["status"] == "planned"]
+        planned = self._planned
         stations = say_n("{n:,} station", "{n:,} stations", sum(row["stations"] for row in planned))
         if self._has_before:
             # A tower near a border serves several municipalities, so a sum of all stations would count it twice.
@@ -129,12 +134,14 @@ class Summaries:
         )
 
     def _planned_table(self) -> list[list[Any]]:
-        rows, planar = [row for row in self.rows if row["status"] == "planned"], self.frame.planar
+        rows = self._planned
+        planar = self.frame.planar
 
         def shares(key: str) -> list[str]:
             return [units.share(row[key] or 0) for row in rows]
 
-        has_before, has_people = self._has_before, any(row["covered_demand_share"] is not None for row in rows)
+        has_before = self._has_before
+        has_people = any(row["covered_demand_share"] is not None for row in rows)
         has_terrain = any(row["terrain_area_share"] is not None for row in rows)
         columns: list[tuple[bool, str, list[Any]]] = [
             (True, say("Municipality"), [row["name"] for row in rows]),

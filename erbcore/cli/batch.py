@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from erbcore.api import range_for
-from erbcore.batch.assignment import Result
+from erbcore.api import with_signal_range
+from erbcore.batch.assignment import TownResult, with_terrain
 from erbcore.batch.cluster import dask_cluster
-from erbcore.batch.cuts import Cuts
 from erbcore.batch.engines import Engine, local_processes
+from erbcore.batch.exclusions import Exclusions
 from erbcore.batch.state import plan_state, read_state
 from erbcore.cli import console, inputs
-from erbcore.cli.options import Asking, Reading, Searching
+from erbcore.cli.options import QuestionOptions, ReadingOptions, SearchOptions
 from erbcore.compute.threads_and_stop import available_cores
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError
@@ -33,66 +33,55 @@ def engine_for(workers: int | None, scheduler: str | None, tasks: int) -> Engine
     return partial(local_processes, min(tasks, workers or available_cores()))
 
 
-def _cuts(reading: Reading, frame: Region) -> Cuts:
-    cuts = Cuts(reading.skip_islands, people_outside=reading.demand_inside)
-    cuts.land_of(frame)  # a bad size is refused once, and not for each municipality
+def _exclusions(reading: ReadingOptions, frame: Region) -> Exclusions:
+    exclusions = Exclusions(reading.skip_islands, people_outside=reading.demand_inside)
+    exclusions.land_of(frame)  # a bad size is refused once, and not for each municipality
     if not reading.exclude:
-        return cuts
+        return exclusions
     zones, notes = read_exclusion(reading.exclude, frame)
     console.warn(notes)
-    return replace(cuts, zones=zones)
+    return replace(exclusions, zones=zones)
 
 
 def run_batch(
     path: Path,
     by: str | None,
     out: Path,
-    options: tuple[Reading, Asking, Searching],
+    reading: ReadingOptions,
+    asking: QuestionOptions,
+    searching: SearchOptions,
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    reading, asking, searching = options
     # The workers already fill the cores.
     settings = Settings(**vars(replace(searching, threads=searching.threads or 1)))
     state = read_state(path, by, inputs.conditions(reading.where), reading.layer, reading.crs, reading.planar)
     lists = inputs.lists_of(reading, state.frame, cut_people=False, only_near=state.frame_holds_all)
     rules = read_rules(asking.rules) if asking.rules else Rules()
-    count = asking.add if asking.stations is None else asking.stations
-    reach = range_for(count, asking.range, lists.equipment, bool(reading.terrain or asking.capacity))
-    question = Question(
-        stations=asking.stations,
-        add=asking.add,
-        target=asking.target,
-        range=reach,
-        capacity=asking.capacity,
-        placement=asking.placement,
-        rules=rules,
-        existing=lists.existing,
-        sites=lists.sites,
-        demand=lists.demand,
-        equipment=lists.equipment,
-    )
+    given = {"existing": lists.existing, "sites": lists.sites, "demand": lists.demand, "equipment": lists.equipment}
+    question = Question(**with_signal_range(vars(asking) | given | {"rules": rules}, bool(reading.terrain)))
     console.warn(reading_notes(state.frame, lists.sites, lists.demand, lists.existing))
-    cuts = _cuts(reading, state.frame)
+    exclusions = _exclusions(reading, state.frame)
     if rules.existing or rules.near or rules.candidate_sets:
         console.warn(
             [say("A rule with a position applies to the municipality that holds it, and to none if it lies in none.")]
         )
-    terrain = partial(read_terrain, reading.terrain or [], margin=inputs.terrain_margin(reach, lists))
+    prepare = None
+    if reading.terrain:
+        heights_of = partial(read_terrain, reading.terrain, margin=inputs.terrain_margin(question.range, lists))
+        prepare = partial(with_terrain, terrain_of=heights_of)
     counts = Counter(new=0, kept=0, failed=0)
 
     with console.progress_bar(say("Starting the workers"), plain_steps=20) as show:
 
-        def report(value: str, result: Result) -> None:
+        def report(value: str, result: TownResult) -> None:
             counts["failed" if result.error else "new" if result.scenario else "kept"] += 1
             done, total = counts.total(), len(state.rows)
             show(done / total, say("{done:,} of {total:,}: {region}", done=done, total=total, region=value))
 
         engine = engine_for(workers, scheduler, len(state.rows))
-        summaries = plan_state(
-            state, question, cuts, settings, out, engine, report, terrain if reading.terrain else None
-        )
+        summaries = plan_state(state, question, exclusions, settings, out, engine, report, prepare)
 
     if reading.exclude and not summaries.failures and not any(row["left_out_area"] for row in summaries.rows):
         console.warn([touches_nothing(state.frame)])

@@ -6,7 +6,7 @@ from typing import Any
 
 from erbcore import api
 from erbcore.cli import console
-from erbcore.cli.options import Assigning, number
+from erbcore.cli.options import ChannelOptions, number
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.outputs import channel_files
@@ -15,13 +15,14 @@ from erbcore.readers.scenario import read_scenario
 from erbcore.readers.tables.network import is_scenario
 
 
-def run_channels(source: Path, options: Assigning, as_json: bool, out: list[Path]) -> None:
+def run_channels(source: Path, options: ChannelOptions, as_json: bool, out: list[Path]) -> None:
     plan = read_scenario(source) if is_scenario(source) else None
     for path in out:
-        format_for(path, plan.region.planar if plan else options.planar, bool(plan and plan.terrain))
+        format_for(path, plan.region.planar if plan else options.planar, bool(plan and plan.is_estimate))
     writers = [] if plan else [channel_files.writer_for(path) for path in out]
     given: dict[str, Any] = vars(options) | {"apart": _separations(options.apart)}
-    given["crs"], given["columns"] = given.pop("points_crs"), given.pop("points_columns")
+    given["crs"] = given.pop("points_crs")
+    given["columns"] = given.pop("points_columns")
     with console.progress_bar(title := say("Assigning channels")) as show, console.interruptible() as stop:
         channels = api.assign_channels(plan or source, progress=lambda share: show(share, title), stop=stop, **given)
     console.warn(channels.notes)
@@ -31,11 +32,11 @@ def run_channels(source: Path, options: Assigning, as_json: bool, out: list[Path
         for line in (channels.summary, *channels.assumptions):
             console.print_line(line)
         console.print_line(channel_files.readable_channels(channels).to_string(index=False))
-    for turn, path in enumerate(out):
+    for index, path in enumerate(out):
         if plan:
             save(plan.with_channels(channels), path)
         else:
-            write_atomically(path, writers[turn](channels))
+            write_atomically(path, writers[index](channels))
 
 
 def _separations(written: list[str] | None) -> dict[int, float] | None:

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 
 def printable(words: str) -> str:
-    """Names come from files, and must not steer the terminal."""
+    """The text without control characters, since names come from files and must not steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else " " for c in words)
 
 
 def _write(line: str, stream: TextIO) -> None:
-    """A reader that has left, as `head` does, must not cost the files that are still to be written."""
+    """Print a line. If the reader has left, as `head` does, go on: there may still be files to write."""
     try:
         print(line, file=stream, flush=True)
     except BrokenPipeError:
@@ -58,26 +58,25 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         return
     print_line(plan.summary)
     print_line(plan.assurance)
-    for line in filter(
-        None, (wording.busiest(plan), wording.overloaded(plan), plan.channels.summary if plan.channels else "")
-    ):
+    channels = plan.channels.summary if plan.channels else ""
+    for line in filter(None, [wording.busiest(plan), wording.overloaded(plan), channels]):
         print_line(line)
-    if not (plan.terrain or plan.region.planar):
+    if not (plan.is_estimate or plan.region.planar):
         print_line(say("This takes the ground to be flat, and hills may change it. Check with --terrain download."))
     if plan.least_power_dbm is not None:
         print_line(
             say("Covering everything takes a transmit power of {power}.", power=units.power(plan.least_power_dbm))
         )
-    if specks := plan.survey.specks:
+    if islets := plan.survey.islets:
         print_line(
             say_n(
                 "An islet decides the answer. "
                 "--skip-islands {km2:g} leaves out {n:,} island, {share:.2g}% of the land.",
                 "An islet decides the answer. "
                 "--skip-islands {km2:g} leaves out {n:,} islands, {share:.2g}% of the land.",
-                specks.count,
-                km2=specks.km2,
-                share=100 * specks.share,
+                islets.count,
+                km2=islets.km2,
+                share=100 * islets.share,
             )
         )
     for heading, table in (
@@ -94,8 +93,8 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
 @contextmanager
 def progress_bar(title: str, plain_steps: int = 0) -> Iterator[Callable[[float, str], None]]:
     """Yields a function that takes the share done and a title. Off a terminal it prints `plain_steps` lines."""
-    # A search may report from another thread, which has no voice of its own.
-    printed, voice = 0, current_voice()
+    printed = 0
+    voice = current_voice()  # a search may report from another thread, which has no voice of its own
 
     def print_step(share: float, words: str) -> None:
         nonlocal printed
@@ -117,8 +116,9 @@ def progress_bar(title: str, plain_steps: int = 0) -> Iterator[Callable[[float, 
 
 @contextmanager
 def interruptible() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, and the second ends the program as usual."""
-    stop, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+    """Yield an event that the first Ctrl-C sets. The second ends the program as usual."""
+    stop = threading.Event()
+    usual = signal.getsignal(signal.SIGINT)
 
     def interrupt(*_: object) -> None:
         stop.set()

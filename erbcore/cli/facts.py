@@ -13,14 +13,15 @@ from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Geometries
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
-from erbcore.model.wording import reading_notes, terrain_notes
+from erbcore.model.wording import elevation_notes, reading_notes
 from erbcore.readers.points import count_outside
 
 
 def print_facts(region: Region, lists: Lists, terrain: Terrain | None, as_json: bool) -> None:
     facts = _facts(region, lists)
     facts["terrain"] = terrain and _ground(region, terrain)
-    facts["warnings"] += terrain_notes(terrain, 1 - facts["terrain"]["covered_share"], region) if terrain else []
+    if terrain:
+        facts["warnings"] += elevation_notes(terrain, 1 - facts["terrain"]["covered_share"], region)
     console.warn(facts["warnings"])
     if as_json:
         console.print_json(facts)
@@ -30,11 +31,14 @@ def print_facts(region: Region, lists: Lists, terrain: Terrain | None, as_json: 
 
 def _facts(region: Region, lists: Lists) -> dict[str, Any]:
     def rows(name: str, shapes: Geometries, skipped: int, **more: Any) -> dict[str, Any]:
-        far, bounds = lists.far[name], shapely.total_bounds(shapes).tolist()
+        far = lists.far[name]
+        bounds = shapely.total_bounds(shapes).tolist()
         counts = {"read": len(shapes) + far, "skipped": skipped, "outside": count_outside(shapes, region) + far}
         return {**counts, "far": far, "bounds": bounds, **more}
 
-    existing, sites, demand = lists.existing, lists.sites, lists.demand
+    existing = lists.existing
+    sites = lists.sites
+    demand = lists.demand
     longest = None if sites is None or sites.ranges is None else float(sites.ranges.max())
     return {
         "name": region.name,
@@ -58,7 +62,8 @@ def _ground(region: Region, terrain: Terrain) -> dict[str, Any]:
     from erbcore.geometry.ground.lattice import Lattice
     from erbcore.geometry.surface import surface_of
 
-    lattice, heights = Lattice(surface_of(region), math.inf), terrain.heights[terrain.grid.touched_by(region.geometry)]
+    lattice = Lattice(surface_of(region), math.inf)
+    heights = terrain.heights[terrain.grid.touched_by(region.geometry)]
     return {
         "covered_share": lattice.share(~terrain.lacks(lattice.places)),
         "lowest_m": float(np.nanmin(heights)),

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from erbcore.cli import console
-from erbcore.cli.options import Reading
+from erbcore.cli.options import ReadingOptions
 from erbcore.language.message import joined, say
 from erbcore.model.arrays import Floats
 from erbcore.model.equipment import Equipment
@@ -31,9 +31,10 @@ from erbcore.readers.text import folded, suggestion
 
 @dataclass(frozen=True)
 class Lists:
-    """`existing_rows` are the places of that file's rows, before they were merged into stations.
+    """What the files of towers, sites, people and equipment hold.
 
-    `far` counts, for each file, the rows of a long list that were left out as it was read.
+    `existing_rows` are the places of the towers' rows, before they were merged into stations. `far` counts, for each
+    list, the rows that were left out as too far away while it was read.
     """
 
     existing: ExistingStations | None
@@ -45,6 +46,7 @@ class Lists:
 
 
 def conditions(written: list[str] | None, option: str = "--where") -> dict[str, list[str]]:
+    """Parse COLUMN=VALUE options into the values that are wanted of each column."""
     spelling: dict[str, str] = {}
     wanted = defaultdict(list)
     for condition in written or []:
@@ -61,14 +63,14 @@ def conditions(written: list[str] | None, option: str = "--where") -> dict[str, 
     return dict(wanted)
 
 
-def region_of(boundary: Path, reading: Reading) -> Region:
+def region_of(boundary: Path, reading: ReadingOptions) -> Region:
     where = conditions(reading.where)
     region = read_region(boundary, where=where, layer=reading.layer, crs=reading.crs, planar=reading.planar)
     return leave_out(region, skip_islands=reading.skip_islands, exclude=reading.exclude or None)
 
 
-def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_near: bool = True) -> Lists:
-    """A batch cuts the people to each municipality itself, and may reach beyond its `region`."""
+def lists_of(reading: ReadingOptions, region: Region, cut_people: bool = True, only_near: bool = True) -> Lists:
+    """Read the lists that the options name. A batch turns off `cut_people` and, beyond one region, `only_near`."""
     columns = SiteColumns(reading.cost, reading.site_range, reading.site_power, reading.site_height)
     if any(vars(columns).values()) and not reading.sites:
         raise InputError(say("--cost and the --site options name columns of the sites' file. Add --sites FILE."))
@@ -89,7 +91,7 @@ def lists_of(reading: Reading, region: Region, cut_people: bool = True, only_nea
     )
 
 
-def _rows(reading: Reading, region: Region, only_near: bool) -> list[list[Located]]:
+def _rows(reading: ReadingOptions, region: Region, only_near: bool) -> list[list[Located]]:
     """The rows of the files of towers, of sites and of people. A condition applies to each file that has its column."""
     wanted = conditions(reading.points_where, "--points-where")
     paths = reading.existing, reading.sites, reading.demand
@@ -118,6 +120,7 @@ def _conditions_on(files: list[Located], wanted: dict[str, list[str]]) -> dict[s
 
 
 def terrain_margin(reach: float | None, lists: Lists) -> float:
+    """How far beyond the region heights are needed, in metres."""
     own = None if lists.sites is None or lists.sites.ranges is None else float(lists.sites.ranges.max())
     typical = signal_range(lists.equipment) if lists.equipment and not (own or reach) else None
     return margin_for(own or reach or typical, lists.sites is not None or lists.existing is not None)

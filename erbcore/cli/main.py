@@ -63,7 +63,9 @@ def open_app(
 
 @app.command()
 @opt.with_groups
-def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False, language: opt.Language = None) -> None:
+def inspect(
+    boundary: Boundary, reading: opt.ReadingOptions, as_json: opt.Json = False, language: opt.Language = None
+) -> None:
     """Say what the files hold, and what had to be guessed or repaired."""
     from erbcore.cli import facts, inputs
 
@@ -75,9 +77,9 @@ def inspect(boundary: Boundary, reading: opt.Reading, as_json: opt.Json = False,
 @opt.with_groups
 def solve(
     boundary: Boundary,
-    reading: opt.Reading,
-    asking: opt.Asking,
-    searching: opt.Searching,
+    reading: opt.ReadingOptions,
+    asking: opt.QuestionOptions,
+    searching: opt.SearchOptions,
     as_json: opt.Json = False,
     language: opt.Language = None,
     out: opt.Out = None,
@@ -140,9 +142,9 @@ def batch(
         Path, typer.Argument(metavar="BOUNDARIES", help="A file of municipalities, a state (RJ) or Brasil.")
     ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the plans and the summaries go.")],
-    reading: opt.Reading,
-    asking: opt.Asking,
-    searching: opt.Searching,
+    reading: opt.ReadingOptions,
+    asking: opt.QuestionOptions,
+    searching: opt.SearchOptions,
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Features with one value here form one region.")
     ] = None,
@@ -156,14 +158,14 @@ def batch(
     """Plan each municipality of a file. Run again, it does only what is missing."""
     from erbcore.cli.batch import run_batch
 
-    run_batch(boundaries, by, out, (reading, asking, searching), workers, scheduler, as_json)
+    run_batch(boundaries, by, out, reading, asking, searching, workers, scheduler, as_json)
 
 
 @app.command()
 @opt.with_groups
 def channels(
     stations: Annotated[Path, typer.Argument(metavar="STATIONS", help="A scenario, or a table of points.")],
-    assigning: opt.Assigning,
+    assigning: opt.ChannelOptions,
     as_json: opt.Json = False,
     language: opt.Language = None,
     out: opt.Out = None,
@@ -175,7 +177,7 @@ def channels(
 
 
 def _deliver(plan: "Plan", as_json: bool, out: list[Path] | None) -> None:
-    """The plan is printed first, so that a file that cannot be written does not cost the search."""
+    """Print the plan, then write its files, so that a file that cannot be written does not cost the search."""
     console.print_plan(plan, as_json)
     for path in out or []:
         from erbcore.outputs.formats import save

@@ -4,14 +4,15 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, make_dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from erbcore.language.catalogues import decimal_mark
-from erbcore.language.voice import current_voice, go_on_in
+from erbcore.language.inputs import NUMBERS, QUESTION_NUMBERS
+from erbcore.language.voice import current_voice, switch_language
 from erbcore.model import kind
 from erbcore.model.speech import chosen_language
 
@@ -23,54 +24,54 @@ def _option(panel: str, text: str, metavar: str | None = None) -> Any:
 
 
 def number(written: str) -> float:
-    """Where the decimal mark is a comma, a point may still stand for it, unless it can mark thousands."""
+    """Read a typed number. Where the decimal mark is a comma, a point also does, unless it can mark thousands."""
     if decimal_mark(current_voice().language) == "," and ("," in written or _THOUSANDS.fullmatch(written)):
         written = written.replace(".", "").replace(",", ".")
     return float(written)
 
 
-def _number(panel: str, text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, parser=number)
+def _number(panel: str, name: str) -> Any:
+    """The option for a number that `language/inputs.py` declares."""
+    declared = NUMBERS[name]
+    parser = number if declared.unit else None
+    return typer.Option(help=declared.help, metavar=declared.unit.upper() or "N", rich_help_panel=panel, parser=parser)
 
 
-def _speak(language: str | None) -> None:
+def _set_language(language: str | None) -> None:
     if language is not None:
-        go_on_in(chosen_language(language))
+        switch_language(chosen_language(language))
 
 
 def _switch(flag: str, text: str) -> Any:
     return typer.Option(flag, help=text, rich_help_panel="Reading")
 
 
+_Files = list[Path] | None
 Planar = Annotated[bool, _switch("--planar", "A plane with no unit.")]
 PointsCrs = Annotated[str | None, _option("Reading", "For files of points that state none.", "CRS")]
 PointsColumns = Annotated[
     str | None, _option("Reading", "The columns of longitude and latitude, by heading or number.", "X,Y")
 ]
-Terrain = Annotated[list[Path] | None, _option("Reading", "Elevation, or the word download. Repeatable.", "FILE")]
+Terrain = Annotated[_Files, _option("Reading", "Elevation, or the word download. Repeatable.", "FILE")]
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingOptions:
     where: Annotated[list[str] | None, _option("Reading", "Keep matching features. Repeatable.", "COLUMN=VALUE")] = None
     layer: Annotated[str | None, _option("Reading", "The layer that holds the boundary.", "NAME")] = None
     crs: Annotated[str | None, _option("Reading", "The boundary's coordinate system: EPSG:31983, say.")] = None
     planar: Planar = False
-    skip_islands: Annotated[float | None, _number("Reading", "Leave out separate parts under this area.", "KM2")] = None
-    exclude: Annotated[list[Path] | None, _option("Reading", "Leave out this file's polygons. Repeatable.", "FILE")] = (
-        None
-    )
-    existing: Annotated[list[Path] | None, _option("Reading", "Stations that are built. Repeatable.", "FILE")] = None
-    sites: Annotated[list[Path] | None, _option("Reading", "Candidate sites. Repeatable.", "FILE")] = None
+    skip_islands: Annotated[float | None, _number("Reading", "skip-islands")] = None
+    exclude: Annotated[_Files, _option("Reading", "Leave out this file's polygons. Repeatable.", "FILE")] = None
+    existing: Annotated[_Files, _option("Reading", "Stations that are built. Repeatable.", "FILE")] = None
+    sites: Annotated[_Files, _option("Reading", "Candidate sites. Repeatable.", "FILE")] = None
     cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
     site_range: Annotated[str | None, _option("Reading", "Each site's range: metres, or COLUMN:km.", "COLUMN")] = None
     site_power: Annotated[str | None, _option("Reading", "Each site's power: dBm, or COLUMN:W.", "COLUMN")] = None
     site_height: Annotated[
         str | None, _option("Reading", "Each site's mast height: metres, or COLUMN:ft.", "COLUMN")
     ] = None
-    demand: Annotated[list[Path] | None, _option("Reading", "People, as points or polygons. Repeatable.", "FILE")] = (
-        None
-    )
+    demand: Annotated[_Files, _option("Reading", "People, as points or polygons. Repeatable.", "FILE")] = None
     weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
     demand_inside: Annotated[bool, _switch("--demand-inside", "Count only people inside the boundary.")] = False
     points_where: Annotated[
@@ -82,34 +83,39 @@ class Reading:
     terrain: Terrain = None
 
 
+_QuestionNumbers: Any = make_dataclass(
+    "_QuestionNumbers",
+    [
+        (name, Annotated[(float if declared.unit else int) | None, _number("Question", name)], None)
+        for name, declared in QUESTION_NUMBERS.items()
+    ],
+    frozen=True,
+)
+
+
 @dataclass(frozen=True)
-class Asking:
-    stations: Annotated[int | None, _option("Question", "How many stations, existing ones included.", "N")] = None
-    add: Annotated[int | None, _option("Question", "How many new stations. 0 only measures.", "N")] = None
-    target: Annotated[float | None, _number("Question", "The share of people, or land, to cover.", "PERCENT")] = None
-    range: Annotated[float | None, _number("Question", "How far one station reaches.", "METRES")] = None
-    capacity: Annotated[float | None, _number("Question", "The most that one station serves.", "PEOPLE")] = None
+class QuestionOptions(_QuestionNumbers):
     rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
     placement: Annotated[kind.Placement, _option("Question", "Where new stations may stand.")] = "inside"
 
 
 @dataclass(frozen=True)
-class _Working:
+class _EffortOptions:
     effort: Annotated[kind.Effort, _option("Search", "A fixed amount of work.")] = "balanced"
-    time_limit: Annotated[float | None, _number("Search", "Search for this long instead.", "SECONDS")] = None
-    seed: Annotated[int, _option("Search", "The same seed and effort give the same plan.", "N")] = 0
-    threads: Annotated[int | None, _option("Search", "Default: all cores.", "N")] = None
+    time_limit: Annotated[float | None, _number("Search", "time-limit")] = None
+    seed: Annotated[int, _number("Search", "seed")] = 0
+    threads: Annotated[int | None, _number("Search", "threads")] = None
 
 
 @dataclass(frozen=True)
-class Assigning(_Working):
+class ChannelOptions(_EffortOptions):
     apart: Annotated[
         list[str] | None,
         _option("Question", "Channels nearer than METRES differ by at least GAP. Repeatable.", "GAP:METRES"),
     ] = None
     needs: Annotated[str | None, _option("Question", "Each station's number of channels.", "COLUMN")] = None
-    erlangs_per_person: Annotated[float | None, _number("Question", "Traffic, to work out the needs.", "E")] = None
-    blocking: Annotated[float | None, _number("Question", "The calls that may be lost. Default: 2.", "PERCENT")] = None
+    erlangs_per_person: Annotated[float | None, _number("Question", "erlangs-per-person")] = None
+    blocking: Annotated[float | None, _number("Question", "blocking")] = None
     weight: Annotated[str | None, _option("Reading", "The people at each station.", "COLUMN")] = None
     planar: Planar = False
     points_crs: PointsCrs = None
@@ -117,9 +123,9 @@ class Assigning(_Working):
 
 
 @dataclass(frozen=True)
-class Searching(_Working):
+class SearchOptions(_EffortOptions):
     method: Annotated[kind.Method, _option("Search", "Ours, or the one published.")] = "tuned"
-    points: Annotated[int | None, _option("Search", "Sample points of the paper's method.", "N")] = None
+    points: Annotated[int | None, _number("Search", "points")] = None
     sampling: Annotated[kind.Sampling, _option("Search", "How those points are laid out.")] = "grid"
 
 
@@ -129,12 +135,12 @@ Language = Annotated[
         metavar="en|pt",
         help="Of all that is printed or written.",
         rich_help_panel="Output",
-        callback=_speak,
+        callback=_set_language,
         is_eager=True,
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.", rich_help_panel="Output")]
-Out = Annotated[list[Path] | None, _option("Output", "Write a file, in its ending's format. Repeatable.", "FILE")]
+Out = Annotated[_Files, _option("Output", "Write a file, in its ending's format. Repeatable.", "FILE")]
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

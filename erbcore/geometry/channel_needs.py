@@ -13,7 +13,7 @@ from erbcore.model.arrays import Floats, Ints
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
-from erbcore.model.traffic import MOST_AT_A_STATION, MOST_CHANNELS, Channels, Demands, StationChannels
+from erbcore.model.traffic import MOST_AT_A_STATION, MOST_CHANNELS, ChannelRequest, Channels, StationChannels
 from erbcore.radio.erlang import channels_for
 
 
@@ -27,14 +27,14 @@ class Network:
     names: tuple[str, ...]
     places: Floats
     planar: bool
-    demands: Demands
+    demands: ChannelRequest
     people: Floats | None = None
     stated: Floats | None = None
     notes: tuple[str, ...] = ()
     signal_gaps: sparse.csr_array | None = None
 
     @classmethod
-    def of(cls, plan: Plan, demands: Demands) -> "Network":
+    def of(cls, plan: Plan, demands: ChannelRequest) -> "Network":
         if demands.erlangs_per_person and plan.question.demand is None:
             raise InputError(
                 say(
@@ -45,8 +45,8 @@ class Network:
         people = np.array(plan.survey.loads.people) if demands.erlangs_per_person else None
         names = tuple(station.label for station in plan.stations)
         signal_gaps = None
-        if demands.by_signal and plan.terrain:
-            from erbcore.geometry.ground.neighbours import gaps_by_signal  # only terrain needs numba
+        if demands.by_signal and plan.is_estimate:
+            from erbcore.geometry.ground.neighbours import gaps_by_signal  # loads numba
 
             signal_gaps = gaps_by_signal(plan)
         return cls(names, places_of(plan.stations), plan.region.planar, demands, people, signal_gaps=signal_gaps)
@@ -62,7 +62,9 @@ class Network:
 
     @cached_property
     def needs(self) -> Ints:
-        needs = self._traffic[1] if self._traffic else np.ones(len(self.names)) if self.stated is None else self.stated
+        """The number of channels that each station needs."""
+        stated = np.ones(len(self.names)) if self.stated is None else self.stated
+        needs = self._traffic[1] if self._traffic else stated
         if needs.max() > MOST_AT_A_STATION or needs.sum() > MOST_CHANNELS:
             raise InputError(
                 say(
@@ -79,6 +81,7 @@ class Network:
 
     @cached_property
     def gaps(self) -> sparse.csr_array:
+        """For each two stations, the least difference between their channels."""
         by_distance = separations.gaps_between(self.places, self.planar, self.demands.apart)
         return by_distance if self.signal_gaps is None else by_distance.maximum(self.signal_gaps).tocsr()
 
@@ -87,11 +90,14 @@ class Network:
         return separations.least_span(self.gaps, self.needs)
 
     def checked(self, channels: list[Ints]) -> Channels | None:
-        """None unless each station has what it needs and every separation holds."""
+        """The assignment as `Channels`, numbered from 1; None if a station lacks some or a separation is broken."""
         if list(map(len, channels)) != self.needs.tolist() or not separations.keeps_apart(self.gaps, channels):
             return None
-        below, blank = min(own[0] for own in channels if len(own)) - 1, [None] * len(channels)
-        erlangs, blocking = (self._traffic[k].tolist() for k in (0, 2)) if self._traffic else (blank, blank)
+        below = min(own[0] for own in channels if len(own)) - 1
+        erlangs = blocking = [None] * len(channels)
+        if self._traffic:
+            erlangs = self._traffic[0].tolist()
+            blocking = self._traffic[2].tolist()
         rows = zip(self.names, self.places.tolist(), channels, erlangs, blocking, strict=True)
         stations = (
             StationChannels(name, x, y, tuple((own - below).tolist()), *rest) for name, (x, y), own, *rest in rows

@@ -28,20 +28,21 @@ class Corners:
 
 
 @dataclass(frozen=True)
-class Reach:
+class CoveringRadius:
     """The least radius that covers the region, and the place that needs it."""
 
     radius: float
     spot: tuple[float, float]
 
 
-def exact_radius(surface: Surface, stations: ArrayLike) -> Reach:
+def exact_radius(surface: Surface, stations: ArrayLike) -> CoveringRadius:
+    """The least radius at which the stations cover the whole region."""
     places = as_points(stations)
     corners = cell_corners(surface, places)
     farthest = np.argsort(-corners.chord)[:8]
     distances = surface.distance(corners.places[farthest], places[corners.station[farthest]])
     x, y = corners.places[farthest[distances.argmax()]]
-    return Reach(float(with_margin(surface, distances.max())), (float(x), float(y)))
+    return CoveringRadius(float(with_margin(surface, distances.max())), (float(x), float(y)))
 
 
 def with_margin(surface: Surface, distance: ArrayLike) -> Floats:
@@ -69,7 +70,7 @@ def chord_within(surface: Surface, reach: ArrayLike) -> Floats:
 
 
 def worst_shortfall(surface: Surface, stations: Floats, ranges: Floats) -> tuple[float, tuple[float, float]]:
-    """At most 1 if stations with ranges of their own cover the region; and the place that is worst off."""
+    """The greatest ratio of distance to range in the region, and where it is. At most 1 means full cover."""
     chords = np.maximum(chord_within(surface, ranges), 1e-100)
     corners = cell_corners(surface, stations, chords)
     need = corners.chord / chords[corners.station]
@@ -78,6 +79,7 @@ def worst_shortfall(surface: Surface, stations: Floats, ranges: Floats) -> tuple
 
 
 def cell_corners(surface: Surface, stations: Floats, ranges: Floats | None = None) -> Corners:
+    """Every corner of the stations' cells within the region."""
     lifted = surface.lift(stations)
     handicap = np.zeros(len(stations)) if ranges is None else ranges.max() ** 2 - ranges**2
     cells = _Cells(lifted, handicap)
@@ -95,10 +97,11 @@ def cell_corners(surface: Surface, stations: Floats, ranges: Floats | None = Non
 
 
 class _Cells:
-    """Finds whose cell a point is in. A station's handicap acts as a height in a fourth dimension."""
+    """Finds whose cell a point is in. A shorter range is a `handicap`, which acts as a height in a 4th dimension."""
 
     def __init__(self, lifted: Floats, handicap: Floats) -> None:
-        self.lifted, self.handicap = lifted, handicap
+        self.lifted = lifted
+        self.handicap = handicap
         self._tree = KDTree(np.column_stack([lifted, np.sqrt(handicap)]))
 
     def serving(self, points: Floats) -> Ints:

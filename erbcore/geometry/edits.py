@@ -28,7 +28,7 @@ def with_change(plan: Plan, number: int, **values: Any) -> Plan:
 
 
 def _on_a_site(plan: Plan, station: Station) -> Station:
-    """In a plan from a list, a new station snaps to the nearest site that is free and reaches something."""
+    """In a plan from a list, move a new station to the nearest site that is free and reaches something."""
     sites = plan.question.sites
     if sites is None or station.rules:
         return station
@@ -62,16 +62,16 @@ def without_station(plan: Plan, number: int) -> Plan:
 
 def on_terrain(plan: Plan, terrain: Terrain, reach: float | None = None) -> Plan:
     """The same stations, measured over the real ground at the plan's range or at `reach`."""
-    return measured_as(plan, replace(_for_a_share(plan, reach), terrain=terrain))
+    return measured_as(plan, replace(_as_share_question(plan, reach), terrain=terrain))
 
 
 def with_capacity(plan: Plan, capacity: float | None, reach: float | None = None) -> Plan:
-    """The same stations, each with room for so many people."""
-    return measured_as(plan, replace(_for_a_share(plan, reach), capacity=capacity))
+    """The same stations, measured with room for `capacity` people each."""
+    return measured_as(plan, replace(_as_share_question(plan, reach), capacity=capacity))
 
 
-def _for_a_share(plan: Plan, reach: float | None) -> Question:
-    """Neither a least range nor all the land can be asked of hills or of full stations, so it becomes the share."""
+def _as_share_question(plan: Plan, reach: float | None) -> Question:
+    """The plan's question as one about a share, since hills and full stations allow no least range or full cover."""
     question = plan.question
     has_target = question.has_range and question.target and question.kind.counts is not Counts.ALL_LAND
     if has_target or question.goal is Goal.GREATEST_SHARE:

@@ -1,7 +1,7 @@
-"""What is lost if one station fails, by the plan's own reach, people and capacity."""
+"""What is lost if one station fails, measured as the plan itself is."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,9 +33,10 @@ class Failure:
 
 
 def failures(plan: Plan) -> Iterator[Failure]:
-    """One for each station, in the plan's order."""
-    question, surface = plan.question, surface_of(plan.region)
-    land, is_exact = _served_by_one(plan, replace(question, demand=None, capacity=None))
+    """What is lost without each station, in the plan's order."""
+    question = plan.question
+    surface = surface_of(plan.region)
+    land, is_exact = _served_by_one(plan, question.of_land_only)
     people = None
     if question.demand is not None:
         shares_lost, are_people_exact = _served_by_one(plan, question)
@@ -44,10 +45,8 @@ def failures(plan: Plan) -> Iterator[Failure]:
     for row, station in enumerate(plan.stations):
         others = plan.stations[:row] + plan.stations[row + 1 :]
         people_lost = None if people is None else float(people[row])
-        if plan.loads and others:
-            people_lost = _lost_under_capacity(plan, row, others)
-        elif plan.loads:
-            people_lost = plan.loads.people[row]
+        if plan.loads:
+            people_lost = _not_taken_over(plan, plan.loads.people[row], others)
         needed = None
         if others and question.kind.counts is Counts.ALL_LAND:
             needed = exact_radius(surface, places_of(others)).radius
@@ -63,11 +62,10 @@ def _served_by_one(plan: Plan, question: Question) -> tuple[Floats, bool]:
     return covers.T @ (weights * has_one_server), is_exact
 
 
-def _lost_under_capacity(plan: Plan, row: int, others: tuple[Station, ...]) -> float:
-    """The others take over as many as they reach and have room for."""
-    assert plan.loads is not None
+def _not_taken_over(plan: Plan, load: float, others: tuple[Station, ...]) -> float:
+    """How many of a failed station's people are left once the others take all that they reach and have room for."""
     assert plan.question.demand is not None
-    if not plan.loads.people[row]:
-        return 0.0
+    if not (load and others):
+        return load
     left = loads_of(surface_of(plan.region), plan.question, others, plan.range)
-    return max(0.0, plan.loads.served_share - left.served_share) * plan.question.demand.total
+    return max(0.0, plan.share - left.served_share) * plan.question.demand.total

@@ -14,7 +14,7 @@ _STEPS = 80
 
 
 def least_reach(surface: Surface, question: Question, places: Floats, radius: float) -> float:
-    """Never too small. `radius` covers all the land."""
+    """The least range at which stations meet the target, never too small. `radius` is one that covers all the land."""
     whole = Remainder(surface, question.demand)
     if whole.is_points:
         spots, weights = whole.spots, whole.people
@@ -23,7 +23,8 @@ def least_reach(surface: Surface, question: Question, places: Floats, radius: fl
         spots = surface.to_places(points)
     distances = nearest_distances(surface, spots, places)
     order = np.argsort(distances)
-    distances, shares = np.maximum(distances[order], surface.tolerance), np.cumsum(weights[order])
+    distances = np.maximum(distances[order], surface.tolerance)
+    shares = np.cumsum(weights[order])
 
     def on_the_sample(share: float) -> int:
         return min(int(np.searchsorted(shares, share - 1e-12)), len(shares) - 1)
@@ -38,11 +39,11 @@ def least_reach(surface: Surface, question: Question, places: Floats, radius: fl
             (float(reach) for reach in candidates[:-1] if question.is_met_by(share_at(reach))), float(candidates[-1])
         )
     # The sample gives a first guess and a slope. Each step aims just past the root, so that both sides close in.
-    low, high, reach = 0.0, np.inf, float(distances[on_the_sample(target)])
+    low, high = 0.0, np.inf
+    reach = float(distances[on_the_sample(target)])
     width = 0.2 * min(target, 1 - target)
-    slope = (distances[on_the_sample(target + width)] - distances[on_the_sample(target - width)]) / max(
-        2 * width, 1e-12
-    )
+    rise = distances[on_the_sample(target + width)] - distances[on_the_sample(target - width)]
+    slope = rise / max(2 * width, 1e-12)
     for step in range(_STEPS):
         share = share_at(reach)
         low, high = (low, reach) if question.is_met_by(share) else (reach, high)

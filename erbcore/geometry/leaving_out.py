@@ -13,12 +13,12 @@ from erbcore.model import earth
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 
-# A zone that was drawn along the boundary leaves hairs of land, each of which would have to be covered.
-_HAIR = 1e-6
+# A zone that was drawn along the boundary leaves slivers of land, each of which would have to be covered.
+_SLIVER = 1e-6
 
 
 def without_islands(region: Region, km2: float) -> Region:
-    """Separate parts under that area go, but never the largest. On a bare plane the area is in square units."""
+    """The region without its separate parts under that area, in square units on a plane. The largest stays."""
     if isinstance(km2, bool) or not isinstance(km2, Real) or not 0 <= km2 < math.inf:
         raise InputError(say("The size of islands ({@skip-islands}) must be 0 km² or more, not {value!r}.", value=km2))
     parts = shapely.get_parts(region.geometry)
@@ -27,7 +27,7 @@ def without_islands(region: Region, km2: float) -> Region:
 
 
 def without_part(region: Region, place: tuple[float, float]) -> Region:
-    """The separate part that is nearest to the place goes."""
+    """The region without the separate part that is nearest to the place."""
     parts = shapely.get_parts(region.geometry)
     nearest = shapely.distance(parts, shapely.Point(surface_of(region).beside(place)[0])).argmin()
     if nearest == shapely.area(parts).argmax():
@@ -36,18 +36,18 @@ def without_part(region: Region, place: tuple[float, float]) -> Region:
 
 
 def without_zone(region: Region, zone: shapely.Geometry) -> Region:
-    """`zone` is in the region's coordinates."""
+    """The region without the land in a zone, which is in the region's coordinates."""
     zone = _as_land(region, zone)
     if not (region.geometry & zone).area:
         return region
     parts = earth.polygons_of(region.geometry - zone)
     size = math.sqrt(region.geometry.area)
-    is_hair = shapely.dwithin(zone, parts, _HAIR * size) & _are_hairs(parts, size)
-    if is_hair.all():
+    is_sliver = shapely.dwithin(zone, parts, _SLIVER * size) & _are_slivers(parts, size)
+    if is_sliver.all():
         raise InputError(
             say("Leaving that out ({@exclude}) leaves nothing of {region}. Leave out less.", region=region.name)
         )
-    return _only(region, parts[~is_hair])
+    return _only(region, parts[~is_sliver])
 
 
 def _only(region: Region, parts: np.ndarray) -> Region:
@@ -62,13 +62,13 @@ def with_zone_back(region: Region, zone: shapely.Geometry) -> Region:
     if region.whole is None:
         return region
     size = math.sqrt(region.whole.geometry.area)
-    parts = earth.polygons_of(region.left_out - _as_land(region, zone).buffer(_HAIR * size))
-    rest = parts[~_are_hairs(parts, size)]
+    parts = earth.polygons_of(region.left_out - _as_land(region, zone).buffer(_SLIVER * size))
+    rest = parts[~_are_slivers(parts, size)]
     return without_zone(region.whole, shapely.MultiPolygon(list(rest))) if len(rest) else region.whole
 
 
-def _are_hairs(parts: np.ndarray, size: float) -> np.ndarray:
-    return shapely.area(parts) < _HAIR * size * shapely.length(parts)
+def _are_slivers(parts: np.ndarray, size: float) -> np.ndarray:
+    return shapely.area(parts) < _SLIVER * size * shapely.length(parts)
 
 
 def _as_land(region: Region, zone: shapely.Geometry) -> shapely.Geometry:
@@ -78,7 +78,7 @@ def _as_land(region: Region, zone: shapely.Geometry) -> shapely.Geometry:
 
 
 def with_part_switched(region: Region, place: tuple[float, float]) -> Region:
-    """The island nearest to the place goes, or comes back if it was left out."""
+    """The region without the island nearest to the place, or with it back if it was left out."""
     spot = shapely.Point(surface_of(region).beside(place)[0])
     if region.whole is None or region.geometry.distance(spot) <= region.left_out.distance(spot):
         return without_part(region, place)

@@ -61,7 +61,8 @@ def overlaps(shapes: Geometries, pieces: Geometries) -> tuple[Ints, Ints, Floats
 
 def tiles(shape: shapely.Geometry) -> Geometries:
     """The shape cut into polygons with few vertices, against which other shapes are quickly clipped."""
-    found, waiting = [], earth.polygons_of(shape)
+    found = []
+    waiting = earth.polygons_of(shape)
     for _ in range(_MOST_CUTS):
         is_small = shapely.get_num_coordinates(waiting) <= _TILE_VERTICES
         found.append(waiting[is_small])

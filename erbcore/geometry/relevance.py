@@ -13,7 +13,6 @@ from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.station import Station
-from erbcore.model.terrain import longest_path
 
 _PLANE_HOLDS_M = 6e6
 
@@ -34,12 +33,7 @@ def use_of_sites(surface: Surface, question: Question, usable: Ints) -> tuple[Fl
     # A site that is farther from all the land than the nearest one is never needed, unless to make up the number.
     nearest = np.sort(away[usable[np.unique(sites.places[usable], axis=0, return_index=True)[1]]])
     needed = nearest[: question.total or 1].max() + 2 * spread if len(nearest) else np.inf
-    return away, 1.01 * np.maximum(needed, spread + (longest_path(reach) if question.terrain else reach))
-
-
-def farthest_reach(question: Question, reach: float | None) -> float | None:
-    """From a hill, a station reaches far beyond its range."""
-    return float(longest_path(reach)) if reach and question.terrain else reach
+    return away, 1.01 * np.maximum(needed, spread + question.farthest_reach(reach))
 
 
 def _spread(surface: Surface, question: Question) -> float:
@@ -52,7 +46,8 @@ def with_near_existing(region: Region, question: Question) -> Question:
     """The question with only those listed stations that are near enough to matter. It remembers the others."""
     if question.existing is None:
         return question
-    rows = rows_near(region, question, farthest_reach(question, question.range))
+    reach = float(question.farthest_reach(question.range)) if question.range else None
+    rows = rows_near(region, question, reach)
     return replace(question, existing=question.existing.only(rows))
 
 
@@ -69,8 +64,8 @@ def rows_near(region: Region, question: Question, reach: float | None) -> Ints:
 
 
 def with_listed_towers(question: Question, stations: tuple[Station, ...]) -> tuple[Station, ...]:
-    """The stations, with this question's listed towers in place of those of the question that they came from."""
-    written = set(question.rules.labelled())
+    """Replace the listed towers among the stations, which came from another question, with this question's."""
+    written = question.rules.labelled()
     others = tuple(station for station in stations if not station.exists or station.rules[0] in written)
     listed = question.listed_existing
     held = {station.rules[0]: (station.x, station.y) for station in stations if station.exists}
@@ -87,7 +82,7 @@ def with_listed_towers(question: Question, stations: tuple[Station, ...]) -> tup
 
 
 def _near(surface: Surface, question: Question, places: Floats, reach: float | None) -> Ints:
-    """With a range, those within it of land or people. Without, those that are the nearest to some."""
+    """The rows of the places that are within `reach` of land or people or, without one, are the nearest to some."""
     away = surface.distance(places, surface.centre)
     spread = _spread(surface, question)
     limit = 1.01 * (spread + reach if reach else away.min() + 2 * spread)

@@ -45,7 +45,7 @@ def _whole_numbers_between(low: Floats, high: Floats) -> tuple[np.ndarray, Float
 
 
 def triangular_points(shape: shapely.Geometry, step: float) -> Floats:
-    """As dense as a square grid of this step, with smaller gaps."""
+    """Points of a triangular lattice in the shape: as dense as a square grid of this step, with smaller gaps."""
     return lattice_points(shape, 1.075 * step, 0.93 * step, 0.5)
 
 
@@ -90,7 +90,7 @@ def random_points(shape: shapely.Geometry, count: int, rng: np.random.Generator)
 
 
 def _in_triangles(sliver: shapely.Geometry, count: int, rng: np.random.Generator) -> Floats:
-    """For a shape that throws at its bounding box would hardly ever hit."""
+    """Uniform points in a shape so thin that draws from its bounding box would hardly ever hit it."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(sliver))
     areas = shapely.area(triangles)
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[rng.choice(len(areas), count, p=areas / areas.sum())]

@@ -13,13 +13,16 @@ from erbcore.model.arrays import Floats, Ints
 from erbcore.model.errors import InputError
 
 MOST_PAIRS = 5_000_000
-_SEEDS, _SEEDS_TIMES_PAIRS = 300, 3e8
-_PROGRAMS, _LARGEST_PROGRAM = 12, 80
+_SEEDS = 300
+_SEEDS_TIMES_PAIRS = 3e8
+_PROGRAMS = 12
+_LARGEST_PROGRAM = 80
 
 
 def gaps_between(places: Floats, planar: bool, apart: Mapping[int, float]) -> sparse.csr_array:
-    """For each two stations that are near enough, and for each with itself, the least difference."""
-    points, farthest = places if planar else earth.in_space(places), max(apart.values())
+    """The least difference between the channels of each two stations that are near enough, and of each with itself."""
+    points = places if planar else earth.in_space(places)
+    farthest = max(apart.values())
     tree = KDTree(points)
     if (tree.count_neighbors(tree, farthest) - len(places)) / 2 > MOST_PAIRS:
         raise InputError(
@@ -31,10 +34,11 @@ def gaps_between(places: Floats, planar: bool, apart: Mapping[int, float]) -> sp
         )
     first, second = tree.query_pairs(farthest * (1 + 1e-9), output_type="ndarray").astype(np.int32).T
     away = np.linalg.norm(points[first] - points[second], axis=1)
-    for metres in () if planar else apart.values():
+    if not planar:
         # The way over the ground is a little longer than the straight line, which matters only near a limit.
-        close = np.flatnonzero((away <= metres * (1 + 1e-9)) & (away > metres * (1 - 1e-9 - (metres / 2e7) ** 2)))
-        away[close] = earth.distance(places[first[close]], places[second[close]]) if len(close) else 0
+        for metres in apart.values():
+            close = np.flatnonzero((away <= metres * (1 + 1e-9)) & (away > metres * (1 - 1e-9 - (metres / 2e7) ** 2)))
+            away[close] = earth.distance(places[first[close]], places[second[close]]) if len(close) else 0
     gaps = np.zeros(len(away), dtype=np.int32)
     for gap, metres in sorted(apart.items()):
         gaps[away < metres] = gap
@@ -51,19 +55,22 @@ def keeps_apart(gaps: sparse.csr_array, channels: list[Ints]) -> bool:
         row = slice(*pairs.indptr[station : station + 2])
         others = [channels[other] for other in pairs.indices[row].tolist()]
         if len(own) and others:
-            theirs, least = np.concatenate(others), np.repeat(pairs.data[row], list(map(len, others)))
+            theirs = np.concatenate(others)
+            least = np.repeat(pairs.data[row], list(map(len, others)))
             if (np.searchsorted(own, theirs - least, "right") < np.searchsorted(own, theirs + least)).any():
                 return False
     return True
 
 
 def least_span(gaps: sparse.csr_array, needs: Ints) -> int:
-    """From sets of stations of which no two may share a channel."""
+    """A lower bound on the span, from cliques: sets of stations of which no two may share a channel."""
     best = int((gaps.diagonal() * (needs - 1)).max())
     for gap in np.unique(gaps.data).tolist():
         cliques = _heavy_cliques((gaps >= gap).tocsr(), needs)
         best = max(best, gap * (int(needs[cliques[0]].sum()) - 1))
-        for clique in cliques[:_PROGRAMS] if gap < gaps.data.max() else []:
+        if gap == gaps.data.max():
+            break
+        for clique in cliques[:_PROGRAMS]:
             members = clique[np.argsort(-needs[clique], kind="stable")[:_LARGEST_PROGRAM]]
             among = gaps[members][:, members].toarray()
             # A busy station's channels must be kept from those of its closest neighbours, but others can fill the room.
@@ -73,15 +80,19 @@ def least_span(gaps: sparse.csr_array, needs: Ints) -> int:
 
 
 def _heavy_cliques(linked: sparse.csr_array, needs: Ints) -> list[Ints]:
-    """Grown from the stations with the most need around them. The heaviest comes first."""
-    around, found = (linked @ needs) * (needs > 0), set()
+    """Cliques grown greedily from the stations with the most need around them, the heaviest first."""
+    around = (linked @ needs) * (needs > 0)
+    found = set()
     rows = np.split(linked.indices, linked.indptr[1:-1])
     seeds = int(np.clip(_SEEDS_TIMES_PAIRS / (linked.nnz + 2000 * max(map(len, rows))) / 10, 2, _SEEDS))
     for seed in np.argsort(-around, kind="stable")[:seeds].tolist():
         others = rows[seed][needs[rows[seed]] > 0]
-        links, own = linked[others][:, others].toarray(), needs[others]
+        links = linked[others][:, others].toarray()
+        own = needs[others]
         for favour in (0.0, 0.5):
-            is_open, members, beside = np.ones(len(others), dtype=bool), [], links @ own
+            is_open = np.ones(len(others), dtype=bool)
+            members = []
+            beside = links @ own
             while is_open.any():
                 members.append(pick := int(np.where(is_open, beside * own**favour, -1).argmax()))
                 closed = np.flatnonzero(is_open & ~links[pick])
@@ -92,14 +103,15 @@ def _heavy_cliques(linked: sparse.csr_array, needs: Ints) -> list[Ints]:
 
 
 def _shortest_path(gaps: Ints, needs: Ints) -> int:
-    """In rising order, a clique's channels form a path whose steps are at least the gaps.
+    """A lower bound on a clique's span: in rising order, its channels form a path with steps of at least the gaps.
 
     Give each station a radius, so that any two add up to no more than their gap. Each channel then takes up twice its
     radius, but for the two ends. The radii come from a linear program, and are checked here.
     """
     from scipy.optimize import linprog
 
-    count, (first, second) = len(needs), np.triu_indices(len(needs))
+    count = len(needs)
+    first, second = np.triu_indices(count)
     unit = np.eye(count + 1)
     rows = np.vstack([unit[first] + unit[second], unit[:count] - unit[count]])
     limits = np.append(gaps[first, second], np.zeros(count))

@@ -15,7 +15,7 @@ from erbcore.model.kind import Reaches
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
 from erbcore.model.station import Station, measuring_order, places_of
-from erbcore.model.terrain import Served
+from erbcore.model.terrain import TerrainShares
 
 
 class Footprints(Protocol):
@@ -128,13 +128,13 @@ def share_of(reach: Footprints, demand: Demand | None) -> float:
     return reach.land_share if demand is None else people_share(demand, rows_covered(reach, demand))
 
 
-def served(reach: Footprints, question: Question) -> tuple[Served, Floats]:
+def served(reach: Footprints, question: Question) -> tuple[TerrainShares, Floats]:
     """The estimates over terrain, and the share of each row of people."""
     from erbcore.geometry.ground.signal import ground_of
 
     demand, missing = question.demand, ground_of(reach.surface, question).missing_share
     rows = np.empty(0) if demand is None else rows_covered(reach, demand)
-    return Served(reach.land_share, None if demand is None else people_share(demand, rows), missing), rows
+    return TerrainShares(reach.land_share, None if demand is None else people_share(demand, rows), missing), rows
 
 
 def people_nearest(surface: Surface, demand: Demand, stations: tuple[Station, ...]) -> Floats:

@@ -53,7 +53,7 @@ class Surface:
         self._remembered: dict[Hashable, Any] = {}
 
     def remembered(self, key: Hashable, make: Callable[[], Made]) -> Made:
-        """Keeps the last few things made, so that what the existing stations cover is not worked out on every drag."""
+        """Return `make()`, cached by key among the last few, so that a drag does not measure the towers again."""
         made = self._remembered.pop(key, None) or make()
         self._remembered[key] = made
         for oldest in list(self._remembered)[:-_REMEMBERED]:
@@ -140,7 +140,8 @@ class Surface:
         return earth.repaired(self.flatten(shapely.segmentize(near, EDGE_DEGREES)))
 
     def depth_inside(self, zone: shapely.Geometry, places: Floats) -> Floats:
-        flat, points = self.flat_zone(zone), self.to_plane(places)
+        flat = self.flat_zone(zone)
+        points = self.to_plane(places)
         depths = np.zeros(len(points))
         inside = shapely.contains_xy(flat, *points.T)
         depths[inside] = shapely.distance(flat.boundary, shapely.points(points[inside]))

@@ -1,38 +1,35 @@
 """Works out, when asked, how things stood before a plan, in which order to build it, and what it misses."""
 
-import heapq
 import itertools
-import math
 from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy import sparse
 
 from erbcore.geometry import shares
+from erbcore.geometry.build_order import build_steps
 from erbcore.geometry.corners import cell_corners, exact_radius
 from erbcore.geometry.least_reach import least_reach
-from erbcore.geometry.loads import crowds_of, loads_of
+from erbcore.geometry.loads import loads_of
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
-from erbcore.model.arrays import Floats
-from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal
+from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.question import Question
 from erbcore.model.station import measuring_order, places_of
-from erbcore.model.survey import NO_GAIN, Before, Gap, Residents, Specks, Turn
+from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents
 from erbcore.model.traffic import Loads
 
-_SPECK_SIZES_KM2 = (1.0, 0.1, 0.01)
-_MOST_IN_SPECKS = 0.03
+_ISLET_SIZES_KM2 = (1.0, 0.1, 0.01)
+_MOST_IN_ISLETS = 0.03
 _DECIDING = 0.995
 
 
 class Surveyor:
     """Implements `Survey`."""
 
-    def __init__(self, plan: Findings) -> None:
+    def __init__(self, plan: MeasuredPlan) -> None:
         self._plan = plan
         self._surface = surface_of(plan.region)
         self._rows = measuring_order(plan.stations)
@@ -48,22 +45,25 @@ class Surveyor:
     def before(self) -> Before | None:
         if not self._exists.any():
             return None
-        plan, places = self._plan, self._places[self._exists]
-        built = self._footprints(self._exists, plan.question.on_level_ground)
-        question, radius = plan.question, exact_radius(self._surface, places).radius
+        plan = self._plan
+        question = plan.question
+        places = self._places[self._exists]
+        built = self._footprints(self._exists, question.on_level_ground)
+        radius = exact_radius(self._surface, places).radius
         reach = plan.range
         if question.goal is Goal.LEAST_RANGE and not self._exists.all():
             is_all = question.kind.counts is Counts.ALL_LAND
             reach = radius if is_all else least_reach(self._surface, question, places, radius)
         people = None if question.demand is None else shares.share_of(built, question.demand)
-        served = shares.served(self._footprints(self._exists), question)[0] if question.terrain else None
+        served = shares.served(self._footprints(self._exists), question)[0] if plan.is_estimate else None
         towers = tuple(itertools.compress(self._stations, self._exists))
         within = loads_of(self._surface, question, towers, reach).served_share if plan.loads else None
         return Before(len(places), radius, built.land_share, people, reach, served, within)
 
     @cached_property
     def residents(self) -> Residents | None:
-        plan, demand = self._plan, self._plan.question.demand
+        plan = self._plan
+        demand = plan.question.demand
         if demand is None:
             return None
         town = surface_of(plan.region.whole or plan.region)
@@ -81,41 +81,20 @@ class Surveyor:
         return plan.loads or loads_of(self._surface, plan.question, plan.stations, plan.range)
 
     @cached_property
-    def turns(self) -> tuple[Turn | None, ...]:
-        new = np.flatnonzero(~self._exists)
-        order, gains = (self._order_within_capacity if self._plan.loads else self._order)() if len(new) else ([], [])
-        turns: list[Turn | None] = [None] * len(self._exists)
-        for place, (column, gain) in enumerate(zip(order, gains, strict=True), 1):
-            turns[self._rows[new[column]]] = Turn(place, gain if gain > NO_GAIN else 0.0)
-        return tuple(turns)
-
-    def _order(self) -> tuple[list[int], list[float]]:
-        built = self._footprints(self._exists) if self._exists.any() else None
-        left = Remainder(self._surface, shares.counted(self._surface, self._plan.question), built)
-        covers, weights, _ = left.table(self._footprints(~self._exists))
-        return _greedy_order(covers.tocsc(), weights.copy())
-
-    def _order_within_capacity(self) -> tuple[list[int], list[float]]:
-        """A rough sharing out settles the order, and the flow then gives each true gain."""
-        from erbcore.compute.flows import gains_in_turn  # only this needs numba
-
-        plan, towers, new = self._plan, np.flatnonzero(self._exists), np.flatnonzero(~self._exists)
-        crowds = crowds_of(self._surface, plan.question, self._stations, plan.range)
-        columns, left, room = crowds.covers.tocsc(), crowds.weights.copy(), plan.question.room
-        _greedy_order(columns[:, towers], left, room)
-        order = _greedy_order(columns[:, new], left, room)[0]
-        return order, gains_in_turn(columns, crowds.weights, np.append(towers, new[order]), room)[
-            len(towers) :
-        ].tolist()
+    def build_steps(self) -> tuple[BuildStep | None, ...]:
+        steps = build_steps(self._surface, self._plan.question, self._stations, self._plan.range)
+        return tuple(steps[index] for index in np.argsort(self._rows))
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
-        surface, demand = self._surface, self._plan.question.demand
+        surface = self._surface
+        demand = self._plan.question.demand
         if self._plan.land_share >= 1:
             return ()
         covered = self._footprints(np.ones(len(self._exists), dtype=bool))
         parts = earth.polygons_of(covered.uncovered_land)
-        people, inside = np.zeros(len(parts)), shapely.get_coordinates(shapely.point_on_surface(parts))
+        people = np.zeros(len(parts))
+        inside = shapely.get_coordinates(shapely.point_on_surface(parts))
         if demand is not None and len(parts):
             left = Remainder(surface, shares.counted(surface, self._plan.question), covered)
             points = surface.to_plane(left.spots)
@@ -124,7 +103,8 @@ class Surveyor:
             # A gap is shown where most of its people are.
             heaviest_last = np.argsort(left.people[spot], kind="stable")
             inside[part[heaviest_last]] = points[spot[heaviest_last]]
-        shapes, places = surface.unflatten(parts), surface.to_places(inside).tolist()
+        shapes = surface.unflatten(parts)
+        places = surface.to_places(inside).tolist()
         gaps = [
             Gap(shape, (x, y), earth.area(shape, surface.planar), None if demand is None else float(count))
             for shape, (x, y), count in zip(shapes, places, people, strict=True)
@@ -132,9 +112,10 @@ class Surveyor:
         return tuple(sorted(gaps, key=lambda gap: (-(gap.people or 0), -gap.area)))
 
     @cached_property
-    def specks(self) -> Specks | None:
-        """A speck decides if it holds a hardest spot, or a new station."""
-        plan, surface = self._plan, self._surface
+    def islets(self) -> Islets | None:
+        """The small islands, if one decides the answer by holding a hardest spot or a new station."""
+        plan = self._plan
+        surface = self._surface
         parts = shapely.get_parts(plan.region.geometry)
         if plan.question.kind.counts is not Counts.ALL_LAND or surface.planar or len(parts) < 2:
             return None
@@ -144,25 +125,8 @@ class Surveyor:
         is_hard = corners.chord >= _DECIDING * corners.chord.max()
         spots = surface.to_plane(np.vstack([corners.places[is_hard], self._places[~self._exists]]))
         deciding = owner.nearest(shapely.points(spots))
-        for km2 in _SPECK_SIZES_KM2:
-            is_speck = areas < min(1e6 * km2, areas.max())
-            if is_speck[deciding].any() and areas[is_speck].sum() <= _MOST_IN_SPECKS * areas.sum():
-                return Specks(km2, int(is_speck.sum()), float(areas[is_speck].sum() / areas.sum()))
+        for km2 in _ISLET_SIZES_KM2:
+            is_islet = areas < min(1e6 * km2, areas.max())
+            if is_islet[deciding].any() and areas[is_islet].sum() <= _MOST_IN_ISLETS * areas.sum():
+                return Islets(km2, int(is_islet.sum()), float(areas[is_islet].sum() / areas.sum()))
         return None
-
-
-def _greedy_order(columns: sparse.csc_array, left: Floats, room: float = math.inf) -> tuple[list[int], list[float]]:
-    """Each time, the column with the most that is `left`, of which it takes what it has room for."""
-    waiting, order, gains = sorted((-gain, column) for column, gain in enumerate((columns.T @ left).tolist())), [], []
-    while waiting:
-        column = heapq.heappop(waiting)[1]
-        rows = columns.indices[columns.indptr[column] : columns.indptr[column + 1]]
-        gain = float(left[rows].sum())
-        # Gains only fall, so one that still leads the list needs no other to be looked at again.
-        if waiting and gain < -waiting[0][0] * (1 - 1e-12):
-            heapq.heappush(waiting, (-gain, column))
-        else:
-            left[rows] *= 1 - room / max(gain, room) if room < math.inf else 0
-            order.append(column)
-            gains.append(gain)
-    return order, gains

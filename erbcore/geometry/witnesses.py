@@ -17,7 +17,7 @@ _MOST_CLOSE_POINTS = 80_000
 
 
 class Witnesses:
-    """Distances here are straight lines through space. With `ranges`, they are in units of each site's range.
+    """Points of the region, with straight distances to the sites: with `ranges`, in units of each site's range.
 
     Only distances up to `horizon` are kept, so that memory grows with the sites near each point.
     """
@@ -25,10 +25,14 @@ class Witnesses:
     def __init__(
         self, surface: Surface, sites: Floats, count: int, horizon: float = math.inf, ranges: Floats | None = None
     ) -> None:
-        self._surface, self._sites, self._ranges, self._horizon = surface, sites, ranges, horizon
+        self._surface = surface
+        self._sites = sites
+        self._ranges = ranges
+        self._horizon = horizon
         self._tree = KDTree(surface.lift(sites))
         self.size = 0
-        self._points, self._columns = np.empty(0, dtype=np.int32), np.empty(0, dtype=np.int32)
+        self._points = np.empty(0, dtype=np.int32)
+        self._columns = np.empty(0, dtype=np.int32)
         self.distances: Floats = np.empty(0)
         self._add(self._first_points(count))
 
@@ -62,13 +66,16 @@ class Witnesses:
         self.size += len(points)
 
     def look_closer(self, limit: float) -> None:
+        """Add a much denser grid of witnesses, with distances only up to `limit`."""
         self._horizon = min(self._horizon, limit * 1.001)
         self._add(self._first_points(_MOST_CLOSE_POINTS, 3 * _MOST_PAIRS))
 
     def keep(self, rows: Ints) -> None:
         kept = np.isin(self._points, rows)
         self._points = np.searchsorted(rows, self._points[kept]).astype(np.int32)
-        self._columns, self.distances, self.size = self._columns[kept], self.distances[kept], len(rows)
+        self._columns = self._columns[kept]
+        self.distances = self.distances[kept]
+        self.size = len(rows)
 
     def covers(self, limit: float) -> sparse.csr_array:
         """A row for each witness and a column for each site, with 1 where they are within the limit."""
@@ -84,11 +91,12 @@ class Witnesses:
         left = np.flatnonzero(need > limit)
         left = left[np.lexsort((-need[left], corners.station[left]))]
         picked = []
-        for _ in range(_GAPS_PER_SITE if len(left) else 0):
+        if not len(left):
+            return float(need.max())
+        for _ in range(_GAPS_PER_SITE):
             _, first, group = np.unique(corners.station[left], return_index=True, return_inverse=True)
             picked.append(worst := left[first])
             apart = np.linalg.norm(corners.lifted[left] - corners.lifted[worst[group]], axis=1)
             left = left[apart > 0.4 * corners.chord[worst[group]]]
-        if picked:
-            self._add(np.unique(corners.lifted[np.concatenate(picked)], axis=0))
+        self._add(np.unique(corners.lifted[np.concatenate(picked)], axis=0))
         return float(need.max())

@@ -28,7 +28,7 @@ def language_called(name: object) -> str | None:
 
 
 def is_known(template: str) -> bool:
-    """Whether some catalogue has it, and so whether it is one of the product's own."""
+    """Whether some catalogue has the template, and so whether it is one of the product's own."""
     return any(template in _templates(language) for language in languages()[1:])
 
 
@@ -44,12 +44,13 @@ def translated(template: str, plural: str | None, n: float | None, language: str
 
 
 def local_number(english: str, language: str) -> str:
+    """A number written in English, with the language's decimal and thousands marks instead."""
     return english if language == ENGLISH else english.translate(_number_marks(language))
 
 
 @cache
 def _catalogue(language: str) -> NullTranslations:
-    """Compiled on first use, so that no build step can be forgotten. Babel supplies the language's plural rule."""
+    """The language's translations, compiled on first use so that no build step can be forgotten."""
     if language == ENGLISH:
         return NullTranslations()
     from babel.messages.mofile import write_mo

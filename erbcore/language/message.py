@@ -11,12 +11,12 @@ from numbers import Real
 from typing import Any
 
 from erbcore.language import catalogues
-from erbcore.language.inputs import INPUTS, flag, keyword
+from erbcore.language.inputs import INPUTS
 from erbcore.language.voice import PYTHON, Voice, current_voice, speaking
 
 
 class Message(str):
-    """As a `str`, it is what Python's callers read, by default English. With + or an f-string, it is only that."""
+    """A template with its values. As a `str` it is the text for Python's callers; + and f-strings keep only that."""
 
     template: str
     plural: str | None
@@ -25,7 +25,9 @@ class Message(str):
     def __new__(cls, template: str, plural: str | None, values: dict[str, Any]) -> "Message":
         voice = current_voice()
         message = super().__new__(cls, _filled(template, plural, values, voice if voice.edge == "python" else PYTHON))
-        message.template, message.plural, message.values = template, plural, values
+        message.template = template
+        message.plural = plural
+        message.values = values
         return message
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -33,22 +35,22 @@ class Message(str):
 
 
 def say(template: str, /, **values: Any) -> Message:
-    """The template must be written out in the call, where the catalogue's extractor finds it."""
+    """Make a message. The template must be written out in the call, where the catalogue's extractor finds it."""
     return Message(template, None, values)
 
 
 def say_marked(template: str, /, **values: Any) -> Message:
-    """For a template that is kept in a table, where `marked` shows it to the extractor."""
+    """Make a message from a template that a table holds, where `marked` shows it to the extractor."""
     return Message(template, None, values)
 
 
 def say_n(singular: str, plural: str, n: float, /, **values: Any) -> Message:
-    """The form that the reader's language uses for `n`, which the templates can show as {n}."""
+    """Make a message that is singular or plural by `n`, which the templates can show as {n}."""
     return Message(singular, plural, values | {"n": n})
 
 
 def joined(parts: Iterable[str], separator: str = " ") -> Message:
-    """Whole sentences, or the items of a list, one after another. Empty ones are left out."""
+    """Join sentences, or the items of a list, into one message. Empty ones are left out."""
     return Message(JOINED, None, {"parts": tuple(part for part in parts if part), "separator": separator})
 
 
@@ -74,11 +76,13 @@ def tell(template: str, /, **values: Any) -> str:
     return _filled(template, None, values, current_voice())
 
 
-JOINED, NUMBER = "{parts}", "{value:{spec}}"
+JOINED = "{parts}"
+NUMBER = "{value:{spec}}"
 _PARSER = string.Formatter()
 
 
 def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Voice) -> str:
+    """Translate a template and fill in its values."""
     if template == JOINED:
         return text(values["separator"], voice).join(text(part, voice) for part in values["parts"])
     pieces = []
@@ -95,6 +99,7 @@ def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Vo
 
 
 def _shown(value: Any, spec: str, conversion: str | None, voice: Voice) -> str:
+    """One value of a template, as text."""
     if conversion == "a":
         return "" if voice.edge == "page" else f" ({value})"
     if isinstance(value, Real):
@@ -105,6 +110,10 @@ def _shown(value: Any, spec: str, conversion: str | None, voice: Voice) -> str:
 
 
 def _input_name(name: str, value: str, voice: Voice) -> str:
+    """An input as the reader's edge writes it: a control's label, a flag or a keyword, with its value if any."""
     if voice.edge == "page":
         return f"“{catalogues.translated(INPUTS[name].label, None, None, voice.language)}”"
-    return flag(name, value) if voice.edge == "shell" else keyword(name, value)
+    if voice.edge == "shell":
+        return f"--{name} {value}".strip()
+    keyword = INPUTS[name].keyword or name.replace("-", "_")
+    return f'{keyword}="{value}"' if value else f"{keyword}="

@@ -13,6 +13,7 @@ _DEEPEST = 8
 
 
 def wording_of(texts: Iterable[str]) -> dict[str, Any]:
+    """The template and values of each message among the texts, by its text, ready for JSON."""
     return {str(words): _saved(words) for words in texts if isinstance(words, Message)}
 
 
@@ -28,7 +29,7 @@ def _saved(value: Any) -> Any:
 
 
 def reworded(texts: Iterable[str], wording: Any) -> tuple[str, ...]:
-    """A text stays as it was written unless its wording is the product's own, and gives that very text."""
+    """Turn saved texts back into messages. One stays plain unless its wording is ours and gives that very text."""
 
     def restored(words: str) -> str:
         try:
@@ -48,13 +49,16 @@ def _restored(value: Any, depth: int) -> Any:
         return tuple(_restored(part, depth - 1) for part in value)
     if not isinstance(value, dict):
         return value
-    template, plural = value["template"], value["plural"]
+    template = value["template"]
+    plural = value["plural"]
     values = {name: _restored(own, depth - 1) for name, own in value["values"].items()}
     # A file must not be able to ask for a text of any length.
-    is_ours = {
-        JOINED: lambda: len(values["separator"]) < 20,
-        NUMBER: lambda: bool(re.fullmatch(r"\+?,?(\.\d\d?)?[fg%]?", values["spec"])),
-    }.get(template, lambda: catalogues.is_known(template))
-    if not is_ours() or not (plural is None or catalogues.is_known(plural)):
+    if template == JOINED:
+        is_ours = len(values["separator"]) < 20
+    elif template == NUMBER:
+        is_ours = bool(re.fullmatch(r"\+?,?(\.\d\d?)?[fg%]?", values["spec"]))
+    else:
+        is_ours = catalogues.is_known(template)
+    if not is_ours or not (plural is None or catalogues.is_known(plural)):
         raise ValueError("not one of the product's messages")
     return Message(template, plural, values)

@@ -40,7 +40,7 @@ def area(value: float, planar: bool = False) -> Message:
 
 
 def share(value: float, target: float | None = None) -> Message:
-    """Rounded down, so that 100% means all, but not below a `target` in percent that it meets."""
+    """A share as a percentage, rounded down so that 100% means all, but never below a `target` that it meets."""
     if value >= 1:
         return number(1, ".0%")
     shown = min(_rounded(100 * value, 1, math.floor), 99.9)
@@ -50,12 +50,12 @@ def share(value: float, target: float | None = None) -> Message:
 
 
 def shortfall(value: float) -> Message:
-    """Of what is missed, so that a little is never shown as nothing."""
+    """A missed share as a percentage. A little is never shown as nothing."""
     return say("under {share:.1%}", share=1e-3) if value < 5e-4 else number(value, ".1%")
 
 
 def power(dbm: float) -> Message:
-    """Rounded up, like the radius that it comes from."""
+    """A power in dBm and watts, rounded up like the radius that it comes from."""
     shown = _rounded(dbm, 1, math.ceil)
     watts = 10 ** (min(shown, 300) / 10 - 3)
     if watts >= 1:
@@ -69,6 +69,7 @@ def number(value: float, spec: str = ",") -> Message:
 
 
 def some(names: Sequence[str], most: int = 12) -> Message:
+    """The first `most` names, and a count of the rest."""
     shown = joined((name if len(name) <= 60 else name[:60] for name in names[:most]), ", ")
     return say("{names} and {more:,} more", names=shown, more=len(names) - most) if len(names) > most else shown
 

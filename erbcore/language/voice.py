@@ -22,14 +22,14 @@ def current_voice() -> Voice:
     return _voice.get()
 
 
-def go_on_in(language: str) -> None:
-    """For the rest of the `speaking` that this is called in."""
+def switch_language(language: str) -> None:
+    """Change the language until the enclosing `speaking` block ends."""
     _voice.set(Voice(current_voice().edge, language))
 
 
 @contextmanager
 def speaking(voice: Voice) -> Iterator[None]:
-    """Holds for this thread alone, so that two visitors can differ."""
+    """Set the voice for a block. It holds for this thread alone, so that two visitors can differ."""
     token = _voice.set(voice)
     try:
         yield

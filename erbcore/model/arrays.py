@@ -17,7 +17,7 @@ def as_points(values: ArrayLike) -> Floats:
 
 
 def fingerprint(*parts: ArrayLike | None) -> str:
-    """Equal for the same numbers in the same parts, on any machine."""
+    """A hash that is equal for the same numbers in the same parts, on any machine."""
     digest = hashlib.sha256()
     for part in parts:
         # Adding zero turns -0.0 into 0.0.

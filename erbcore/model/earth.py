@@ -60,17 +60,19 @@ def covering_discs(centres: ArrayLike, radii: ArrayLike, planar: bool = False, s
     outside = np.asarray(radii, dtype=float) / np.cos(np.pi / sides) * (1 + 3e-4)
     rims = circles(centres, outside, sides, planar)
     discs = shapely.polygons(rims)
-    for index in (
-        [] if planar else np.flatnonzero(np.abs(np.diff(rims[:, :, 0], append=rims[:, :1, 0])).max(1) > 180).tolist()
-    ):
+    if planar:
+        return shapely.orient_polygons(discs)
+    longitudes = rims[:, :, 0]
+    for index in np.flatnonzero(np.abs(np.diff(longitudes, append=longitudes[:, :1])).max(1) > 180).tolist():
         # A circle around a pole is, in degrees, the band between its rim and the pole.
-        rim, pole = rims[index][rims[index, :, 0].argsort()], np.copysign(90, rims[index, :, 1].mean())
+        rim = rims[index][longitudes[index].argsort()]
+        pole = np.copysign(90, rims[index, :, 1].mean())
         discs[index] = shapely.Polygon([*rim, rim[0] + (360, 0), (rim[0, 0] + 360, pole), (rim[0, 0], pole)])
     return shapely.orient_polygons(discs)
 
 
 def area(shape: shapely.Geometry, planar: bool = False) -> float:
-    """Square metres, for a shape whose edges are short."""
+    """The area in square metres of a shape whose edges are short."""
     if planar or shape.is_empty:
         return float(shape.area)
     total = 0.0

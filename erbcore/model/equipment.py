@@ -52,7 +52,7 @@ def limits_of(name: str) -> tuple[float, float]:
 
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
-    """Gains and losses are in dB, powers in dBm. `building_m` and `street_m` matter to the RMa models only."""
+    """A link budget. Gains and losses are in dB, powers in dBm. Only the RMa models use `building_m` and `street_m`."""
 
     model: Model = "hata-large-city"
     frequency_mhz: float = 850.0
@@ -70,26 +70,21 @@ class Equipment:
     def __post_init__(self) -> None:
         problems: list[str] = []
         if self.model not in get_args(Model):
-            problems.append(
-                say(
-                    "The model must be one of {models}, not {model!r}.",
-                    models=", ".join(get_args(Model)),
-                    model=self.model,
-                )
-            )
+            models = ", ".join(get_args(Model))
+            problems.append(say("The model must be one of {models}, not {model!r}.", models=models, model=self.model))
         for field in fields(self)[1:]:
             value = getattr(self, field.name)
             least, most = limits_of(field.name)
             if not isinstance(value, Real) or not (math.isfinite(value) and least <= float(value) <= most):
+                facts = {
+                    "label": LABELS[field.name][0],
+                    "key": field.name,
+                    "least": least,
+                    "most": most,
+                    "value": value,
+                }
                 problems.append(
-                    say(
-                        "{label}{key!a} must be a number from {least:,.10g} to {most:,.10g}, not {value!r}.",
-                        label=LABELS[field.name][0],
-                        key=field.name,
-                        least=least,
-                        most=most,
-                        value=value,
-                    )
+                    say("{label}{key!a} must be a number from {least:,.10g} to {most:,.10g}, not {value!r}.", **facts)
                 )
         if problems:
             raise InputError(listed(problems))

@@ -10,7 +10,7 @@ class ErbError(ValueError):
 
     @property
     def message(self) -> str:
-        """Unlike `str(error)`, it can still be put in another language, or for another edge."""
+        """The message itself. Unlike `str(error)`, it can still be put in another language, or for another edge."""
         return self.args[0]
 
 

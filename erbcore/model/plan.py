@@ -13,8 +13,9 @@ from erbcore.language.message import in_language, say, text
 from erbcore.language.voice import Voice
 from erbcore.model import earth, wording
 from erbcore.model.errors import InputError
-from erbcore.model.findings import Findings
+from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.station import places_of
+from erbcore.model.station_record import StationRecord
 from erbcore.model.survey import Gap
 from erbcore.model.traffic import Channels
 
@@ -22,7 +23,7 @@ GAPS_LISTED = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan(Findings):
+class Plan(MeasuredPlan):
     """Stations for a region, with all that was measured and proven about them."""
 
     def __repr__(self) -> str:
@@ -45,32 +46,42 @@ class Plan(Findings):
 
     def with_channels(self, channels: Channels) -> "Plan":
         """The plan with the channels that `assign_channels` gave it, so that they are saved with it."""
-        if not isinstance(channels, Channels) or [(s.x, s.y) for s in channels.stations] != [
-            (s.x, s.y) for s in self.stations
-        ]:
+        places = [(station.x, station.y) for station in self.stations]
+        if not isinstance(channels, Channels) or [(own.x, own.y) for own in channels.stations] != places:
             raise InputError(say("These channels are for other stations. Assign them again, for this plan."))
         return replace(self, channels=channels)
 
     def stations_frame(self) -> gpd.GeoDataFrame:
-        """One point a station."""
+        """One point a station, with the columns that apply to the question."""
         voice = None if self.language == ENGLISH else Voice("python", self.language)
+        question = self.question
+        sites = question.sites
+
+        def column(figure: str) -> list[Any]:
+            values = (getattr(record, figure) for record in self.records)
+            return [math.nan if value is None else value for value in values]
+
         columns: dict[str, Any] = {
             "id": [station.id for station in self.stations],
             "name": [text(station.label, voice) for station in self.stations],
-            "range": self.ranges,
+            "range": column("range"),
             "rules": [" ".join(station.rules) for station in self.stations],
         }
         if self.before:
             columns["existing"] = [station.exists for station in self.stations]
-        columns["order"] = pd.array([turn and turn.order for turn in self.survey.turns], dtype="Int64")
-        columns["gain"] = [turn.gain if turn else math.nan for turn in self.survey.turns]
-        columns |= self._site_columns()
-        if self.people_nearest:
-            columns["people"] = self.people_nearest
-        if self.question.demand is not None:
-            columns["load"] = self.survey.loads.people
+        columns["order"] = pd.array(column("order"), dtype="Int64")
+        columns["gain"] = column("gain")
+        if self.cost is not None:
+            columns["cost"] = column("cost")
+        if self.is_estimate or question.equipment or (sites is not None and sites.masts is not None):
+            columns["mast_m"] = column("mast_m")
+        if question.terrain:
+            columns["altitude_m"] = question.terrain.heights_at(places_of(self.stations)).round(1)
+        if question.demand is not None:
+            columns["people"] = column("people_nearest")
+            columns["load"] = column("load")
         if self.loads:
-            columns["overloaded"] = self.loads.is_overloaded
+            columns["overloaded"] = column("is_overloaded")
         if self.channels:
             columns["n_channels"] = [len(station.channels) for station in self.channels.stations]
             columns["channels"] = [" ".join(map(str, station.channels)) for station in self.channels.stations]
@@ -82,18 +93,6 @@ class Plan(Findings):
         points = shapely.points(places_of(self.stations))
         return gpd.GeoDataFrame(columns, geometry=points, crs=None if self.region.planar else 4326)
 
-    def _site_columns(self) -> dict[str, Any]:
-        """Each station's cost, mast and altitude, where the question knows them."""
-        question, sites = self.question, self.question.sites
-        columns: dict[str, Any] = {}
-        if sites is not None and sites.costs is not None:
-            columns["cost"] = [math.nan if s.site is None else sites.costs[s.site] for s in self.stations]
-        if question.terrain or question.equipment or (sites is not None and sites.masts is not None):
-            columns["mast_m"] = [question.mast_of(station) for station in self.stations]
-        if question.terrain:
-            columns["altitude_m"] = question.terrain.heights_at(places_of(self.stations)).round(1)
-        return columns
-
     def discs_frame(self) -> gpd.GeoDataFrame:
         """One polygon a station. Each lies just outside its true circle, so that together they still cover."""
         frame = self.stations_frame()
@@ -102,8 +101,7 @@ class Plan(Findings):
 
     def to_dict(self) -> dict[str, Any]:
         """What `erb solve --json` prints."""
-        people = self.people_nearest or [None] * len(self.stations)
-        loads = self.loads.people if self.loads else [None] * len(self.stations)
+        terrain = self.question.terrain
         return {
             "summary": self.summary,
             "radius": self.radius,
@@ -127,20 +125,21 @@ class Plan(Findings):
             "channels": self.channels and self.channels.to_dict(),
             "left_out_area": self.region.left_out_area if self.region.whole else None,
             "before": self.before and asdict(self.before),
-            "terrain": (terrain := self.question.terrain)
-            and self.terrain
-            and asdict(self.terrain) | {"source": terrain.source},
+            "terrain": terrain and self.terrain and asdict(self.terrain) | {"source": terrain.source},
             "gap_count": len(self.gaps),
             "gaps": [
                 {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people} for g in self.gaps[:GAPS_LISTED]
             ],
-            "stations": [
-                vars(station)
-                | {"name": in_language(station.label, self.language)}
-                | {"rules": list(station.rules), "range": reach, "people_nearest": nearest, "load": load}
-                | {"order": turn and turn.order, "gain": turn and turn.gain}
-                for station, reach, nearest, load, turn in zip(
-                    self.stations, self.ranges.tolist(), people, loads, self.survey.turns, strict=True
-                )
-            ],
+            "stations": [self._station_dict(record) for record in self.records],
+        }
+
+    def _station_dict(self, record: StationRecord) -> dict[str, Any]:
+        return vars(record.station) | {
+            "name": in_language(record.station.label, self.language),
+            "rules": list(record.station.rules),
+            "range": record.range,
+            "people_nearest": record.people_nearest,
+            "load": record.load if self.loads else None,
+            "order": record.order,
+            "gain": record.gain,
         }

@@ -35,7 +35,7 @@ class ExistingStations:
         return len(self.places)
 
     def __eq__(self, other: object) -> bool:
-        """By position, since each question makes its own cut of a long list."""
+        """Compare by position, since each question makes its own cut of a long list."""
         return isinstance(other, ExistingStations) and self.fingerprint == other.fingerprint
 
     def __hash__(self) -> int:
@@ -52,12 +52,12 @@ class ExistingStations:
 
     @property
     def rows(self) -> Ints:
-        """Where these stations stand in the list as it was given."""
+        """The row of each of these stations in the list as it was given."""
         own = set(map(tuple, self.places.tolist()))
         return np.flatnonzero([tuple(place) in own for place in self.given.places.tolist()])
 
     def only(self, rows: Ints) -> "ExistingStations":
-        """These rows of the list as it was given. The others are too far away to matter."""
+        """Keep these rows of the list as it was given, with a note that the others are too far away to matter."""
         given = self.given
         far = len(given) - len(rows)
         if not far:
@@ -98,7 +98,9 @@ class Sites:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.places, self.costs, self.ranges, *([] if self.masts is None else [self.masts]))
+        if self.masts is None:
+            return fingerprint(self.places, self.costs, self.ranges)
+        return fingerprint(self.places, self.costs, self.ranges, self.masts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,7 +136,7 @@ class Demand:
 
     @cached_property
     def marks(self) -> Floats:
-        """A place in each row."""
+        """One place for each row: its point, or a point inside its polygon."""
         return shapely.get_coordinates(shapely.point_on_surface(self.shapes))
 
     @cached_property

@@ -2,6 +2,9 @@
 
 import hashlib
 from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
 
 from erbcore.model.arrays import fingerprint
 from erbcore.model.question import Question
@@ -17,7 +20,7 @@ class Proof:
 
     `about` is the question's `subject`. No `count` stations have a radius below `radius`, and no fewer than
     `stations` meet the range. Where stations are chosen among sites, no choice beats `choice` in the goal's own
-    measure, among those that keep the `pins`. A proof is `hearsay` if a file stated it without its question.
+    measure, among those that keep the `pins`. A proof `is_unchecked` if a file stated it without its question.
     """
 
     about: str
@@ -26,14 +29,15 @@ class Proof:
     stations: int | None = None
     choice: float | None = None
     pins: tuple[tuple[float, float], ...] = ()
-    hearsay: bool = False
+    is_unchecked: Annotated[bool, Field(alias="hearsay")] = False
 
     @property
     def seal(self) -> str:
         """A checksum, so that a figure changed in a file is noticed. It is no defence against a forger."""
-        figures = fingerprint(self.count, self.radius, self.stations, self.choice, self.pins, self.hearsay)
+        figures = fingerprint(self.count, self.radius, self.stations, self.choice, self.pins, self.is_unchecked)
         return hashlib.sha256(f"{self.about} {figures}".encode()).hexdigest()[:16]
 
 
 def subject(region: Region, question: Question) -> str:
+    """A hash of a region and a question, by which a proof says what it is about."""
     return hashlib.sha256(f"{region.fingerprint} {question.fingerprint}".encode()).hexdigest()

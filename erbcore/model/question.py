@@ -1,28 +1,27 @@
 """What is asked, and how hard to search for the answer."""
 
-import math
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral, Real
-from typing import Any, get_args
+from typing import Any
 
-from erbcore.language.message import joined, say
+from erbcore.language.inputs import QUESTION_NUMBERS
+from erbcore.language.message import say
 from erbcore.model.arrays import fingerprint
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
+from erbcore.model.input_checks import choice_problems, number_problems
 from erbcore.model.kind import Counts, Effort, Goal, Kind, Method, Placement, Reaches, Sampling, Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
-from erbcore.model.rules import Existing, Rules
+from erbcore.model.rules import Existing, Rules, tower_label
 from erbcore.model.station import Station
-from erbcore.model.terrain import Antennas, Terrain
+from erbcore.model.terrain import Antennas, Terrain, longest_path
 
-MAX_STATIONS = 5000
+MAX_STATIONS = int(QUESTION_NUMBERS["add"].most)
 """New ones."""
 MAX_EXISTING = 20_000
-MAX_RANGE_KM = 5000
-MAX_POINTS = 1_000_000
+MAX_RANGE_KM = int(QUESTION_NUMBERS["range"].most) // 1000
 DEFAULT_POINTS = 6000
 _USUAL_EQUIPMENT = Equipment()
 
@@ -55,23 +54,18 @@ class Question:
             raise InputError(listed(problems))
 
     def _problems(self) -> Iterator[str]:
-        yield from _whole(say("The number of stations"), self.stations, 1, MAX_STATIONS + self.existing_count)
-        yield from _whole(say("The number of stations to add"), self.add, 0, MAX_STATIONS)
-        yield from _positive(say("The range"), self.range, say("metres"))
-        yield from _one_of(say("The placement"), self.placement, Placement)
-        yield from _positive(say("The capacity"), self.capacity, say("people"))
+        for name in QUESTION_NUMBERS:
+            yield from number_problems(name, getattr(self, name), self.existing_count if name == "stations" else 0)
+        yield from choice_problems(say("The placement"), self.placement, Placement)
         if self.capacity is not None and self.demand is None:
             yield say(
                 "A capacity ({@capacity}) is a number of people, so it needs to know where they live ({@demand})."
             )
         if self.capacity is not None and self.range is None and not self.has_own_ranges:
             yield say("A capacity ({@capacity}) needs to know how far a station reaches. Give that ({@range}).")
-        target = self.target
-        if target is not None and (isinstance(target, bool) or not isinstance(target, Real) or not 0 < target <= 100):
-            yield say("The target ({@target}) must be a percentage above 0 and up to 100, not {value!r}.", value=target)
         if self.stations is not None and self.add is not None:
             yield say("{@stations} counts all stations, and {@add} only the new ones. Give one of the two.")
-        elif self.goal is Goal.GREATEST_SHARE and target is not None:
+        elif self.goal is Goal.GREATEST_SHARE and self.target is not None:
             yield say(
                 "With both a number of stations and a range, the share is the answer, and cannot be a target. "
                 "Leave out one of the three."
@@ -81,11 +75,11 @@ class Question:
 
     @cached_property
     def kind(self) -> Kind:
-        """The one place where what was left out says what is asked."""
+        """What is asked, settled from which inputs were given. Nothing else looks at which were left out."""
         stands = Stands.FREELY if self.sites is None else Stands.ON_A_LIST
         reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_DISC if self.has_own_ranges else Reaches.ONE_DISC
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
-        is_all = self.target is None or (self.target, share, self.terrain) == (100, Counts.LAND, None)
+        is_all = self.target is None or (self.target == 100 and self.demand is None and self.terrain is None)
         counts = Counts.ALL_LAND if is_all and self.capacity is None else share
         if self.stations is None and self.add is None:
             return Kind(Goal.FEWEST_STATIONS, counts, stands, reaches)
@@ -108,12 +102,13 @@ class Question:
 
     @property
     def count(self) -> int:
+        """`total`, for a goal that has one."""
         assert self.total is not None
         return self.total
 
     @property
     def reach(self) -> float:
-        """The one range, for a question that has one."""
+        """`range`, for a question that has one."""
         assert self.range is not None
         return self.range
 
@@ -162,10 +157,11 @@ class Question:
         return share >= self.least_share - 4e-16 * (self.least_share < 1)
 
     def allows(self, count: int) -> bool:
+        """Whether a plan may have this many stations in all."""
         return self.total in (None, count)
 
     def recounted(self, count: int) -> "Question":
-        """The same question, for this many stations in all."""
+        """The same question, for `count` stations in all."""
         if self.allows(count):
             return self
         if self.add is not None and count >= self.existing_count:
@@ -176,6 +172,20 @@ class Question:
     def on_level_ground(self) -> "Question":
         return replace(self, terrain=None) if self.terrain else self
 
+    @property
+    def of_land_only(self) -> "Question":
+        """The same question without its people."""
+        return replace(self, demand=None, capacity=None)
+
+    @property
+    def reach_over_hills(self) -> float:
+        """How far a station could reach if hills were added to the question; 0 without a range."""
+        return float(longest_path(self.range or 0))
+
+    def farthest_reach(self, nominal: Any) -> Any:
+        """How far stations with a nominal range, or an array of them, can reach. From a hill that is much farther."""
+        return longest_path(nominal) if self.terrain else nominal
+
     def own_range(self, station: Station) -> float | None:
         """The range that the list of sites gives to the station's site."""
         if self.sites is None or self.sites.ranges is None or station.site is None:
@@ -183,7 +193,7 @@ class Question:
         return float(self.sites.ranges[station.site])
 
     def range_of(self, station: Station, usual: float) -> float:
-        """Its site's own range, which may be 0, or else the usual one."""
+        """The station's range: its site's own, which may be 0, or else `usual`."""
         own = self.own_range(station)
         return usual if own is None else own
 
@@ -192,28 +202,41 @@ class Question:
             return (self.equipment or _USUAL_EQUIPMENT).mast_m
         return float(self.sites.masts[station.site])
 
+    def cost_of(self, station: Station) -> float | None:
+        if self.sites is None or self.sites.costs is None or station.site is None:
+            return None
+        return float(self.sites.costs[station.site])
+
+    @cached_property
+    def towers(self) -> dict[str, Existing]:
+        """Every existing station by its label: first those among the rules, then those of the list."""
+        towers = list(self.rules.existing)
+        if self.existing:
+            listed = zip(self.existing.places.tolist(), self.existing.names, strict=True)
+            towers += [Existing((x, y), name) for (x, y), name in listed]
+        return {tower_label(index): tower for index, tower in enumerate(towers)}
+
     @cached_property
     def listed_existing(self) -> dict[str, Existing]:
-        """The listed stations as the rules that they are, under labels that go on from the written ones."""
-        listed = zip(self.existing.places.tolist(), self.existing.names, strict=True) if self.existing else ()
-        first = len(self.rules.existing)
-        return {f"existing:{k}": Existing((x, y), name) for k, ((x, y), name) in enumerate(listed, first)}
+        """Those of `towers` that come from the list."""
+        return dict(list(self.towers.items())[len(self.rules.existing) :])
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two questions that have the same answers. Saved proofs name their question by it."""
+        """A text that is equal for two questions with the same answers. Saved proofs name their question by it."""
         lists = [part.fingerprint if part is not None else "" for part in (self.rules, self.sites, self.demand)]
         # Parts that a question lacks are left out, so that a later part does not change earlier fingerprints.
         later = {"add": self.add, "target": self.target, "existing": self.existing.places if self.existing else None}
-        later["capacity"] = self.capacity
+        later |= {name: getattr(self, name) for name in QUESTION_NUMBERS if name not in ("stations", "range")}
         lists += [f"{name} {fingerprint(part)}" for name, part in later.items() if part is not None]
-        lists += [f"terrain {self.terrain.fingerprint} {fingerprint(self.antennas)}"] if self.terrain else []
+        if self.terrain:
+            lists.append(f"terrain {self.terrain.fingerprint} {fingerprint(self.antennas)}")
         return " ".join([fingerprint(self.stations, self.range), self.placement, *lists])
 
 
 @dataclass(frozen=True)
 class Settings:
-    """An effort is a fixed amount of work, so a seed repeats; a time limit takes its place."""
+    """How hard to search. An effort is a fixed amount of work, so a seed repeats; a time limit takes its place."""
 
     effort: Effort = "balanced"
     time_limit: float | None = None
@@ -225,46 +248,13 @@ class Settings:
 
     def __post_init__(self) -> None:
         problems = [
-            *_one_of(say("The effort"), self.effort, Effort),
-            *_positive(say("The time limit"), self.time_limit, say("seconds")),
-            *_whole(say("The seed"), "none" if self.seed is None else self.seed, 0, 2**63 - 1),
-            *_whole(say("The number of threads"), self.threads, 1, 1024),
-            *_one_of(say("The method"), self.method, Method),
-            *_whole(say("The number of points"), self.points, 1, MAX_POINTS),
-            *_one_of(say("The sampling"), self.sampling, Sampling),
+            *choice_problems(say("The effort"), self.effort, Effort),
+            *number_problems("time-limit", self.time_limit),
+            *number_problems("seed", "none" if self.seed is None else self.seed),
+            *number_problems("threads", self.threads),
+            *choice_problems(say("The method"), self.method, Method),
+            *number_problems("points", self.points),
+            *choice_problems(say("The sampling"), self.sampling, Sampling),
         ]
         if problems:
             raise InputError(listed(problems))
-
-
-def _whole(what: str, value: Any, least: int, most: int) -> list[str]:
-    if value is None or (isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most):
-        return []
-    return [
-        say(
-            "{what} must be a whole number from {least} to {most:,}, not {value!r}.",
-            what=what,
-            least=least,
-            most=most,
-            value=value,
-        )
-    ]
-
-
-def _positive(what: str, value: Any, unit: str) -> list[str]:
-    if value is None or (isinstance(value, Real) and 0 < float(value) < math.inf):
-        return []
-    return [say("{what} must be a number of {unit} above 0, not {value!r}.", what=what, unit=unit, value=value)]
-
-
-def _one_of(what: str, value: Any, choices: Any) -> list[str]:
-    if value in get_args(choices):
-        return []
-    return [
-        say(
-            "{what} must be {choices}, not {value!r}.",
-            what=what,
-            choices=joined(get_args(choices), say(" or ")),
-            value=value,
-        )
-    ]

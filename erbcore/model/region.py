@@ -94,7 +94,7 @@ class Region:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two regions that hold the same land."""
+        """A hash that is equal for two regions that hold the same land."""
         return hashlib.sha256(self.geometry.wkb + bytes([self.planar])).hexdigest()
 
     def is_near(self, places: Floats) -> Bools:

@@ -20,8 +20,8 @@ Place = Annotated[
 GroupIndex = Annotated[int, Field(ge=0)] | None
 
 
-class Needs(Protocol):
-    """The constraints that the solver knows. The first two each take a station of their own."""
+class Constraints(Protocol):
+    """What a rule can ask of the solver. The first two each take a station of their own."""
 
     def one_of(self, places: Floats, exempt: bool) -> None:
         """A station stands on one of the places; if `exempt`, even in a no-build zone."""
@@ -33,7 +33,9 @@ class Needs(Protocol):
     def keep_out(self, zone: shapely.Geometry) -> None: ...
 
 
-class Ruler(Protocol):
+class Distances(Protocol):
+    """How a rule measures on the ground. `Surface` implements it."""
+
     planar: bool
     tolerance: float
 
@@ -43,7 +45,7 @@ class Ruler(Protocol):
 
 
 @dataclass(frozen=True)
-class Measured:
+class RuleMeasure:
     """The distance that a rule is about, and the limits on it."""
 
     reached: float
@@ -60,7 +62,7 @@ class Rule:
 
     @property
     def stations_bound(self) -> int | None:
-        """How many stations answer to it; None if all new stations do."""
+        """How many stations the rule applies to; None if it applies to all new ones."""
         return 1
 
     @property
@@ -68,14 +70,14 @@ class Rule:
         return as_points([])
 
     def problems(self) -> Iterator[str]:
-        """What is wrong with it wherever it is used."""
+        """What is wrong with the rule itself, whatever the region."""
         yield from ()
 
-    def constrain(self, needs: Needs) -> None:
+    def constrain(self, constraints: Constraints) -> None:
         raise NotImplementedError
 
-    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        """The check, for the stations that answer to it."""
+    def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
+        """Measure the stations that the rule applies to."""
         raise NotImplementedError
 
 
@@ -91,11 +93,11 @@ class Existing(Rule):
     def places(self) -> Floats:
         return as_points(self.at)
 
-    def constrain(self, needs: Needs) -> None:
-        needs.one_of(self.places, exempt=True)
+    def constrain(self, constraints: Constraints) -> None:
+        constraints.one_of(self.places, exempt=True)
 
-    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        return Measured(float(ruler.distance(stations, self.at)[0]), 0, 0, say("no move"))
+    def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
+        return RuleMeasure(float(distances.distance(stations, self.at)[0]), 0, 0, say("no move"))
 
 
 @dataclass(frozen=True)
@@ -125,15 +127,15 @@ class Near(Rule):
                 most=self.max_m,
             )
 
-    def constrain(self, needs: Needs) -> None:
-        needs.within(self.at, self.min_m, self.max_m)
+    def constrain(self, constraints: Constraints) -> None:
+        constraints.within(self.at, self.min_m, self.max_m)
 
-    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        least, most = (units.length(limit, ruler.planar) for limit in (self.min_m, self.max_m))
+    def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
+        least, most = (units.length(limit, distances.planar) for limit in (self.min_m, self.max_m))
         wording = say("a station within {most}", most=most)
         if self.min_m:
             wording = say("a station {least} to {most} away", least=least, most=most)
-        return Measured(float(ruler.distance(stations, self.at)[0]), self.min_m, self.max_m, wording)
+        return RuleMeasure(float(distances.distance(stations, self.at)[0]), self.min_m, self.max_m, wording)
 
 
 @dataclass(frozen=True)
@@ -154,15 +156,19 @@ class Group(Rule):
         if self.max_spacing_m < 0:
             yield say("the greatest spacing{key!a} is negative. Use metres, 0 or more.", key="max_spacing_m")
 
-    def constrain(self, needs: Needs) -> None:
-        needs.together(self.size, self.max_spacing_m)
+    def constrain(self, constraints: Constraints) -> None:
+        constraints.together(self.size, self.max_spacing_m)
 
-    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+    def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         first, second = np.triu_indices(len(stations))
         wording = say(
-            "{size} stations at most {most} apart", size=self.size, most=units.length(self.max_spacing_m, ruler.planar)
+            "{size} stations at most {most} apart",
+            size=self.size,
+            most=units.length(self.max_spacing_m, distances.planar),
         )
-        return Measured(float(ruler.distance(stations[first], stations[second]).max()), 0, self.max_spacing_m, wording)
+        return RuleMeasure(
+            float(distances.distance(stations[first], stations[second]).max()), 0, self.max_spacing_m, wording
+        )
 
 
 @dataclass(frozen=True)
@@ -181,12 +187,12 @@ class CandidateSet(Rule):
         if not self.sites:
             yield say("it is empty. Add a site to it, or remove it.")
 
-    def constrain(self, needs: Needs) -> None:
-        needs.one_of(self.places, exempt=False)
+    def constrain(self, constraints: Constraints) -> None:
+        constraints.one_of(self.places, exempt=False)
 
-    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
+    def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         wording = say_n("a station on one of {n:,} site", "a station on one of {n:,} sites", len(self.sites))
-        return Measured(float(ruler.distance(stations, self.places).min()), 0, 0, wording)
+        return RuleMeasure(float(distances.distance(stations, self.places).min()), 0, 0, wording)
 
 
 @dataclass(frozen=True)
@@ -204,12 +210,12 @@ class NoBuild(Rule):
     def places(self) -> Floats:
         return shapely.get_coordinates(self.shape.representative_point())
 
-    def constrain(self, needs: Needs) -> None:
-        needs.keep_out(self.shape)
+    def constrain(self, constraints: Constraints) -> None:
+        constraints.keep_out(self.shape)
 
-    def measure(self, stations: Floats, ruler: Ruler) -> Measured:
-        return Measured(
-            float(ruler.depth_inside(self.shape, stations).max(initial=0)), 0, 0, say("no new station inside")
+    def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
+        return RuleMeasure(
+            float(distances.depth_inside(self.shape, stations).max(initial=0)), 0, 0, say("no new station inside")
         )
 
 
@@ -260,9 +266,23 @@ def _entry(rule: Rule) -> dict[str, Any]:
 
 
 def rules_from(labelled: Mapping[str, Rule | None]) -> Rules:
-    by_kind = itertools.groupby(labelled.items(), key=lambda item: item[0].partition(":")[0])
+    """The inverse of `Rules.labelled`."""
+    by_kind = itertools.groupby(labelled.items(), key=lambda item: kind_of(item[0]))
     fields: dict[str, Any] = {kind: tuple(rule for _, rule in items) for kind, items in by_kind}
     return Rules(**fields)
+
+
+def kind_of(label: str) -> str:
+    """The key in `KINDS` that a label, `kind:index`, starts with."""
+    return label.partition(":")[0]
+
+
+def tower_label(index: int) -> str:
+    return f"existing:{index}"
+
+
+def is_tower_label(label: str) -> bool:
+    return kind_of(label) == "existing"
 
 
 def group_label(rule: Rule | None) -> str | None:
@@ -272,10 +292,11 @@ def group_label(rule: Rule | None) -> str | None:
 
 
 def heading(label: str, rule: Rule | None) -> str:
-    """The rule as the pages number it, from 1."""
+    """A rule's title for readers: its kind, its number from 1, and its name."""
     kind, _, index = label.partition(":")
     return joined([KINDS[kind].title, str(int(index) + 1), f'"{rule.name}"' if rule and rule.name else ""])
 
 
 def complaint(label: str, rule: Rule | None, problem: str) -> str:
+    """A problem, headed by the rule that has it."""
     return say("{rule}{label!a}: {problem}", rule=heading(label, rule), label=label, problem=problem)

@@ -2,8 +2,11 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
+from erbcore.language.inputs import QUESTION_NUMBERS
+from erbcore.model.arrays import as_points
 from erbcore.model.equipment import Equipment
 from erbcore.model.kind import Placement
 from erbcore.model.proof import Proof
@@ -13,6 +16,10 @@ from erbcore.model.terrain import Grid
 FORMAT = "erb-scenario"
 VERSION = 4
 ENDING = ".erb.json"
+
+# Lists in the file, and arrays once read.
+_Places = Annotated[list[tuple[float, float]], AfterValidator(as_points)]
+_Amounts = Annotated[list[float], AfterValidator(np.array)]
 
 
 class _Part(BaseModel):
@@ -30,13 +37,20 @@ class SavedRegion(_Part):
     whole: Any = None
 
 
-class SavedQuestion(_Part):
+class _FirstQuestion(_Part):
+    """The fields of a question that every version has."""
+
     stations: int | None
     range: float | None
     placement: Placement
-    add: int | None = None
-    target: float | None = None
-    capacity: float | None = None
+
+
+_LATER_NUMBERS: dict[str, Any] = {
+    name: ((float if number.unit else int) | None, None)
+    for name, number in QUESTION_NUMBERS.items()
+    if name not in _FirstQuestion.model_fields
+}
+SavedQuestion: Any = create_model("SavedQuestion", __base__=_FirstQuestion, **_LATER_NUMBERS)
 
 
 class SavedStation(_Part):
@@ -62,7 +76,7 @@ class SavedPlan(_Part):
 
 
 class SavedExisting(_Part):
-    places: list[tuple[float, float]]
+    places: _Places
     names: tuple[str, ...]
     read: int
     skipped: int
@@ -71,13 +85,13 @@ class SavedExisting(_Part):
 
 
 class SavedSites(_Part):
-    places: list[tuple[float, float]]
+    places: _Places
     names: tuple[str, ...]
-    costs: list[float] | None
-    ranges: list[float] | None
+    costs: _Amounts | None
+    ranges: _Amounts | None
     skipped: int
     notes: tuple[str, ...]
-    masts: list[float] | None = None
+    masts: _Amounts | None = None
 
 
 class SavedTerrain(_Part):
@@ -89,7 +103,7 @@ class SavedTerrain(_Part):
 
 class SavedDemand(_Part):
     shapes: list[Any]
-    weights: list[float]
+    weights: _Amounts
     skipped: int
     notes: tuple[str, ...]
 
@@ -102,8 +116,18 @@ class SavedChannels(_Part):
     stations: list[tuple[Annotated[int, Field(ge=1, lt=2**31)], ...]]
 
 
+LAYOUTS: dict[str, type[BaseModel]] = {
+    "region": SavedRegion,
+    "existing": SavedExisting,
+    "sites": SavedSites,
+    "demand": SavedDemand,
+    "terrain": SavedTerrain,
+}
+"""The parts that were read from files, by their name in a scenario and, but for the region, in a question."""
+
+
 class Scenario(_Part):
-    """What a later version adds has a default, which is how an earlier one opens."""
+    """A whole file. What a later version adds has a default, which is how an earlier one opens."""
 
     format: str
     version: int

@@ -21,25 +21,33 @@ def chosen_language(name: object) -> str:
 
 
 def multilingual(function: Function) -> Function:
-    """For a public function with a `language` keyword. Without it, a plan that is given keeps its own."""
+    """Make a public function heed its `language` keyword, in its result and its errors.
+
+    Without the keyword, the language is that of the plan that is given as the first argument, if any.
+    """
 
     @wraps(function)
-    def spoken(*arguments: Any, **options: Any) -> Any:
-        given = (getattr(first, "language", None) for first in arguments[:1] if hasattr(first, "to_dict"))
-        name = options.get("language") or next((own for own in given if isinstance(own, str) and own != ENGLISH), None)
+    def in_chosen_language(*arguments: Any, **options: Any) -> Any:
+        name = options.get("language") or (_language_of(arguments[0]) if arguments else None)
         if name is None:
             return function(*arguments, **options)
         with speaking(Voice("python", language := chosen_language(name))):
             try:
-                return _speaking(function(*arguments, **options), language)
+                return _with_language(function(*arguments, **options), language)
             except ErbError as error:
                 error.args = (in_language(error.message, language), *error.args[1:])
                 raise
 
-    return cast(Function, spoken)
+    return cast(Function, in_chosen_language)
 
 
-def _speaking(result: Any, language: str) -> Any:
+def _language_of(given: object) -> str | None:
+    """The language of a plan, unless it is English; None for anything else."""
+    language = getattr(given, "language", None) if hasattr(given, "to_dict") else None
+    return language if isinstance(language, str) and language != ENGLISH else None
+
+
+def _with_language(result: Any, language: str) -> Any:
     if isinstance(result, list):
-        return [_speaking(part, language) for part in result]
+        return [_with_language(part, language) for part in result]
     return replace(result, language=language) if hasattr(result, "language") else result

@@ -1,17 +1,19 @@
 """One station of a plan."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from erbcore.language.message import say
 from erbcore.model.arrays import Floats, as_points
+from erbcore.model.rules import is_tower_label, kind_of
 
 
 @dataclass(frozen=True)
 class Station:
-    """`x` and `y` are longitude and latitude; `rules` names the rules that it answers to, as `kind:index`.
+    """A station, whether it exists or is new. `x` and `y` are longitude and latitude.
 
-    A search that starts from a plan leaves its `pinned` stations where they are. `site` is the station's row, from 0,
-    among the sites that were read.
+    `rules` holds the labels, `kind:index`, of the rules that apply to it. A search that starts from a plan leaves its
+    `pinned` stations where they are. `site` is its row, from 0, among the sites that were read.
     """
 
     id: int
@@ -24,7 +26,7 @@ class Station:
 
     @property
     def label(self) -> str:
-        """Its name for a reader, in whose language one that nobody chose is shown."""
+        """The name to show. One that nobody chose is a message, so that it can be translated."""
         if self.site is not None and self.name == f"Site {self.site + 1}":
             return say("Site {number}", number=self.site + 1)
         return self.name if self.has_own_name else say("Station {id}", id=self.id)
@@ -38,14 +40,28 @@ class Station:
 
     @property
     def exists(self) -> bool:
-        return self.answers_to("existing")
+        return any(map(is_tower_label, self.rules))
 
     def answers_to(self, *kinds: str) -> bool:
-        return any(label.partition(":")[0] in kinds for label in self.rules)
+        return any(kind_of(label) in kinds for label in self.rules)
 
 
 def places_of(stations: tuple[Station, ...]) -> Floats:
     return as_points([(station.x, station.y) for station in stations])
+
+
+StationKey = tuple[float, float, int | None, bool, int]
+
+
+def keys_of(stations: tuple[Station, ...]) -> list[StationKey]:
+    """A key for each station that outlasts renaming, renumbering and reordering. Twins on one spot are counted off."""
+    seen: Counter[tuple[float, float, int | None, bool]] = Counter()
+    keys = []
+    for station in stations:
+        spot = station.x, station.y, station.site, station.exists
+        keys.append((*spot, seen[spot]))
+        seen[spot] += 1
+    return keys
 
 
 def measuring_order(stations: tuple[Station, ...]) -> list[int]:

@@ -5,15 +5,43 @@ from typing import Protocol
 
 import shapely
 
-from erbcore.model.terrain import Served
+from erbcore.model.terrain import TerrainShares
 from erbcore.model.traffic import Loads
 
 NO_GAIN = 1e-10
 """A share that is no more than rounding."""
 
 
+class Shares:
+    """Picks the shares that count from those that were measured: over flat ground, over terrain, or served."""
+
+    covered_area_share: float
+    covered_demand_share: float | None
+    terrain: TerrainShares | None
+    served_demand_share: float | None
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the shares come from a model of the real ground, and so prove nothing."""
+        return self.terrain is not None
+
+    @property
+    def land_share(self) -> float:
+        return self.terrain.area_share if self.terrain else self.covered_area_share
+
+    @property
+    def reached_share(self) -> float | None:
+        """The share of the people in reach of a station, even a full one."""
+        return self.terrain.demand_share if self.terrain else self.covered_demand_share
+
+    @property
+    def people_share(self) -> float | None:
+        """The share of the people who are served."""
+        return self.reached_share if self.served_demand_share is None else self.served_demand_share
+
+
 @dataclass(frozen=True)
-class Before:
+class Before(Shares):
     """The existing stations alone. The shares are at the plan's range; `range` is what its goal would need today."""
 
     stations: int
@@ -21,22 +49,12 @@ class Before:
     covered_area_share: float
     covered_demand_share: float | None
     range: float
-    terrain: Served | None = None
+    terrain: TerrainShares | None = None
     served_demand_share: float | None = None
-
-    @property
-    def land_share(self) -> float:
-        return self.terrain.area_share if self.terrain else self.covered_area_share
-
-    @property
-    def people_share(self) -> float | None:
-        if self.served_demand_share is not None:
-            return self.served_demand_share
-        return self.terrain.demand_share if self.terrain else self.covered_demand_share
 
 
 @dataclass(frozen=True)
-class Turn:
+class BuildStep:
     """A new station's place, from 1, in a good order of building, and the share that it then adds."""
 
     order: int
@@ -54,8 +72,8 @@ class Gap:
 
 
 @dataclass(frozen=True)
-class Specks:
-    """Small islands, of which one decides the answer: the `count` under `km2` each, with `share` of the land."""
+class Islets:
+    """Small islands, one of which decides the answer: `count` of them under `km2` each, with `share` of the land."""
 
     km2: float
     count: int
@@ -71,6 +89,8 @@ class Residents:
 
 
 class Survey(Protocol):
+    """The figures of one plan that are worked out on demand. `geometry.survey` implements it."""
+
     @property
     def residents(self) -> Residents | None:
         """None unless some of the people live outside the region."""
@@ -79,7 +99,7 @@ class Survey(Protocol):
     def before(self) -> Before | None: ...
 
     @property
-    def turns(self) -> tuple[Turn | None, ...]:
+    def build_steps(self) -> tuple[BuildStep | None, ...]:
         """One for each station; None for those that exist. Gains are of the people if there are any, else of land."""
 
     @property
@@ -88,7 +108,7 @@ class Survey(Protocol):
 
     @property
     def loads(self) -> Loads:
-        """For a plan with people. Without a capacity, each goes to the station that reaches them best."""
+        """The people at each station. Unless stations can be full, each goes to the one that reaches them best."""
 
     @property
-    def specks(self) -> Specks | None: ...
+    def islets(self) -> Islets | None: ...

@@ -28,6 +28,7 @@ _WIDEST_VOID_M = 1500
 
 
 def longest_path(reach: ArrayLike) -> Floats:
+    """How far a signal is followed over the ground, from a station with this range on level ground."""
     return np.minimum(LONGEST_PATH_RANGES * np.asarray(reach, dtype=float), LONGEST_PATH_M)
 
 
@@ -64,7 +65,7 @@ class Grid(NamedTuple):
 
     @property
     def transform(self) -> Any:
-        """As rasterio takes it."""
+        """The affine transform that rasterio takes."""
         from rasterio import Affine
 
         return Affine(self.width, 0, self.west, 0, -self.height, self.north)
@@ -108,7 +109,8 @@ class Terrain:
 
     @staticmethod
     def unpacked(packed: str, grid: Grid) -> np.ndarray:
-        cells, data = grid.columns * grid.rows, b""
+        cells = grid.columns * grid.rows
+        data = b""
         with contextlib.suppress(ValueError, zlib.error):
             data = zlib.decompressobj().decompress(base64.b64decode(packed), 2 * min(max(cells, 1), 2 * MOST_CELLS))
         if min(grid.columns, grid.rows) < 2 or len(data) != 2 * cells:
@@ -118,10 +120,12 @@ class Terrain:
         return heights.astype(np.float32).reshape(grid.rows, grid.columns)
 
     @cached_property
-    def _mended(self) -> tuple[np.ndarray, Bools]:
+    def _filled_and_lacking(self) -> tuple[np.ndarray, Bools]:
+        """The heights with every void filled, and the cells of the voids that are wide or touch the edge."""
         from scipy import ndimage
 
-        heights, is_void = np.ascontiguousarray(self.heights, dtype=np.float32), np.isnan(self.heights)
+        heights = np.ascontiguousarray(self.heights, dtype=np.float32)
+        is_void = np.isnan(self.heights)
         if not is_void.any():
             return heights, is_void
         depth, nearest = ndimage.distance_transform_edt(is_void, return_indices=True)
@@ -131,25 +135,26 @@ class Terrain:
 
     @property
     def filled(self) -> np.ndarray:
-        """With the nearest known height wherever there is none."""
-        return self._mended[0]
+        """The heights, with the nearest known one wherever there is none."""
+        return self._filled_and_lacking[0]
 
     def heights_at(self, places: ArrayLike) -> Floats:
-        """Interpolated between cells, and NaN where the elevation is lacking."""
+        """The height at each place, interpolated between cells; NaN where the elevation is lacking."""
         from scipy import ndimage
 
         heights = ndimage.map_coordinates(self.filled, self.grid.cells(places).T[::-1], float, order=1, mode="nearest")
         return np.where(self.lacks(places), np.nan, heights)
 
     def lacks(self, places: ArrayLike) -> Bools:
-        """Small voids among known heights do not count as lacking."""
-        cells, size = self.grid.cells(places).round(), np.array([self.grid.columns, self.grid.rows])
+        """Whether each place has no height. Small voids among known heights do not count."""
+        cells = self.grid.cells(places).round()
+        size = np.array([self.grid.columns, self.grid.rows])
         columns, rows = cells.clip(0, size - 1).astype(np.int64).T
-        return ((cells < 0) | (cells >= size)).any(1) | self._mended[1][rows, columns]
+        return ((cells < 0) | (cells >= size)).any(1) | self._filled_and_lacking[1][rows, columns]
 
 
 @dataclass(frozen=True)
-class Served:
+class TerrainShares:
     """Estimates of the shares served over the real ground. Heights are lacking for `missing_share` of the land."""
 
     area_share: float

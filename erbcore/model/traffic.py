@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from erbcore.language import units
 from erbcore.language.message import in_language, say, say_n
 from erbcore.model.errors import InputError
+from erbcore.model.input_checks import is_between
 
 MOST_CHANNELS = 1_000_000
 MOST_AT_A_STATION = 50_000
@@ -29,11 +30,11 @@ class Loads:
 
 
 @dataclass(frozen=True)
-class Demands:
-    """What channels are asked for. Two that are used less than `apart[gap]` metres apart differ by at least `gap`.
+class ChannelRequest:
+    """What channels must satisfy. Two that are used less than `apart[gap]` metres apart differ by at least `gap`.
 
-    With `erlangs_per_person`, the needs follow from the people and from `blocking`, in percent.
-    With `by_signal`, stations whose signals meet over the hills are kept apart too, however far they are.
+    With `erlangs_per_person`, the needs follow from the people and from `blocking`, in percent. With `by_signal`,
+    stations whose signals meet over the hills are kept apart too, however far they are.
     """
 
     apart: Mapping[int, float]
@@ -45,7 +46,7 @@ class Demands:
         if not isinstance(self.apart, Mapping) or not self.apart:
             raise InputError(say("Say how far apart channels must be used ({@apart})."))
         for gap, metres in self.apart.items():
-            if not (isinstance(gap, Integral) and 1 <= gap <= WIDEST_GAP and _is_between(metres, 0, math.inf)):
+            if not (isinstance(gap, Integral) and 1 <= gap <= WIDEST_GAP and is_between(metres, 0, math.inf)):
                 raise InputError(
                     say(
                         "A separation ({@apart}) needs a whole gap from 1 to {most} channels and a distance above 0, "
@@ -55,14 +56,14 @@ class Demands:
                         metres=metres,
                     )
                 )
-        if not _is_between(self.blocking, 0, 100):
+        if not is_between(self.blocking, 0, 100):
             raise InputError(
                 say(
                     "The blocking rate ({@blocking}) must be a percentage above 0 and below 100, not {value!r}.",
                     value=self.blocking,
                 )
             )
-        if not (self.erlangs_per_person is None or _is_between(self.erlangs_per_person, 0, math.inf)):
+        if not (self.erlangs_per_person is None or is_between(self.erlangs_per_person, 0, math.inf)):
             raise InputError(
                 say(
                     "The traffic for each person ({@erlangs-per-person}) must be above 0, not {value!r}.",
@@ -72,16 +73,13 @@ class Demands:
 
 
 def usual_apart(reach: float) -> dict[int, float]:
+    """The separations of a honeycomb of stations with this range, as `ChannelRequest.apart` takes them."""
     return {gap: ranges * float(reach) for gap, ranges in _USUAL_APART.items()}
-
-
-def _is_between(value: Any, low: float, high: float) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and low < float(value) < high
 
 
 @dataclass(frozen=True)
 class StationChannels:
-    """`blocking` is the share of calls that find no free channel. It and `erlangs` are None without traffic."""
+    """One station's channels. With traffic, `blocking` is the share of its calls that find none free."""
 
     name: str
     x: float
@@ -97,7 +95,7 @@ class Channels:
 
     stations: tuple[StationChannels, ...]
     lower_bound: int
-    demands: Demands
+    demands: ChannelRequest
     planar: bool = False
     notes: tuple[str, ...] = ()
     language: str = "en"

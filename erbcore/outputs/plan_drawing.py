@@ -16,7 +16,7 @@ from erbcore.model.arrays import Floats, as_points
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
-from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading
+from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading, tower_label
 from erbcore.model.station import places_of
 from erbcore.model.terrain import Grid, Terrain
 from erbcore.outputs.drawing import Drawing
@@ -183,8 +183,7 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
 
 def _is_numbered_in_order(plan: Plan) -> bool:
     """An edit may change the order of building, but never a station's number."""
-    turns = zip(plan.stations, plan.survey.turns, strict=True)
-    return all(turn.order == station.id for station, turn in turns if turn)
+    return all(record.order == record.station.id for record in plan.build_order)
 
 
 def _draw_hardest_spot(drawing: Drawing, plan: Plan) -> None:
@@ -197,7 +196,7 @@ def _draw_hardest_spot(drawing: Drawing, plan: Plan) -> None:
 
 
 def draw_rules(drawing: Drawing, rules: Rules) -> None:
-    names = [heading(f"existing:{index}", tower) for index, tower in enumerate(rules.existing)]
+    names = [heading(tower_label(index), tower) for index, tower in enumerate(rules.existing)]
     draw_towers(drawing, as_points([tower.at for tower in rules.existing]), names, "erb-built")
     for label, rule in rules.labelled().items():
         tip = heading(label, rule)

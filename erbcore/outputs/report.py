@@ -88,19 +88,17 @@ def _rows(table: pd.DataFrame) -> list[list[str]]:
 
 def _first_stations(plan: Plan) -> list[list[str]]:
     """As many as fit on the first page, each with what it gains in people or land."""
-    rows = tables.building_order(plan)[:_ON_THE_FIRST_PAGE]
+    rows = plan.build_order[:_ON_THE_FIRST_PAGE]
     headings: list[str] = [say("Order"), tables.STATION_HEADINGS["id"], say("Name"), say("Where"), say("Gain")]
-    listed = [(plan.survey.turns[row], plan.stations[row]) for row in rows]
     return [headings] * bool(rows) + [
         [
-            str(turn.order),
-            str(s.id),
-            s.label,
-            units.place((s.x, s.y), plan.region.planar),
-            tables.gain_of(plan, turn.gain),
+            str(record.order),
+            str(record.station.id),
+            record.station.label,
+            units.place((record.station.x, record.station.y), plan.region.planar),
+            tables.gain_of(plan, record.gain or 0),
         ]
-        for turn, s in listed
-        if turn
+        for record in rows
     ]
 
 

@@ -1,6 +1,7 @@
 """Tables of stations and gaps, and CSV that spreadsheets open safely."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from erbcore.language.catalogues import decimal_mark
 from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
+from erbcore.model.station_record import StationRecord
 from erbcore.model.survey import Before
 
 STATION_HEADINGS = {
@@ -69,7 +71,7 @@ def outcomes_table(plan: Plan) -> pd.DataFrame:
             tell("Met") if outcome.met else tell("BROKEN"),
         )
         for outcome in plan.outcomes
-        if not (is_crowded and outcome.met and outcome.rule.startswith("existing"))
+        if not (is_crowded and outcome.met and outcome.is_of_a_tower)
     ]
     return pd.DataFrame(rows, columns=[text(heading) for heading in _OUTCOME_HEADINGS])
 
@@ -99,11 +101,6 @@ def has_many_existing(plan: Plan) -> bool:
     return len(plan.stations) - len(plan.new_stations) > _EXISTING_LISTED
 
 
-def building_order(plan: Plan) -> list[int]:
-    """The rows of the new stations."""
-    return [row for _, row in sorted((turn.order, row) for row, turn in enumerate(plan.survey.turns) if turn)]
-
-
 def gain_heading(plan: Plan) -> str:
     return say("Land gained") if plan.question.demand is None else say("People gained")
 
@@ -126,13 +123,12 @@ def stations_caption(plan: Plan) -> str:
 
 def readable_stations(plan: Plan) -> pd.DataFrame:
     """For people rather than programs: new stations in order of building, then the existing ones if they are few."""
-    rows = building_order(plan)
+    records = plan.build_order
     if not has_many_existing(plan):
-        rows += [row for row, station in enumerate(plan.stations) if station.exists]
-    table = station_cells(plan, rows).rename(columns=lambda key: text(STATION_HEADINGS[key]))
-    turns = [plan.survey.turns[row] for row in rows]
-    table.insert(0, tell("Order"), [str(turn.order) if turn else tell("exists") for turn in turns])
-    table[text(gain_heading(plan))] = [_gain(turn.gain) if turn else "" for turn in turns]
+        records += [record for record in plan.records if record.station.exists]
+    table = station_cells(plan, records).rename(columns=lambda key: text(STATION_HEADINGS[key]))
+    table.insert(0, tell("Order"), [str(record.order or tell("exists")) for record in records])
+    table[text(gain_heading(plan))] = ["" if record.gain is None else _gain(record.gain) for record in records]
     return table
 
 
@@ -170,32 +166,32 @@ def gap_letter(rank: int) -> str:
     return chr(ord("A") + rank)
 
 
-def station_cells(plan: Plan, rows: list[int] | None = None) -> pd.DataFrame:
+def station_cells(plan: Plan, records: Sequence[StationRecord] | None = None) -> pd.DataFrame:
     """The cells as people read them, under the keys of `STATION_HEADINGS`, which are the same in every language."""
     titles, planar = {outcome.rule: text(outcome.title) for outcome in plan.outcomes}, plan.region.planar
-    rows = list(range(len(plan.stations))) if rows is None else rows
-    stations = [plan.stations[row] for row in rows]
+    records = plan.records if records is None else records
+    stations = [record.station for record in records]
     table = pd.DataFrame(
         {"id": [s.id for s in stations], "name": [text(s.label) for s in stations]}
         | _positions([(s.x, s.y) for s in stations], planar)
     )
     if np.ptp(plan.ranges):
-        table["range"] = [text(units.length(reach, planar)) for reach in plan.ranges[rows]]
-    if (sites := plan.question.sites) is not None and sites.costs is not None:
-        table["cost"] = ["" if s.site is None else _figure(sites.costs[s.site], ",.12g") for s in stations]
+        table["range"] = [text(units.length(record.range, planar)) for record in records]
+    if plan.cost is not None:
+        table["cost"] = ["" if record.cost is None else _figure(record.cost, ",.12g") for record in records]
     if plan.loads:
-        people = [units.number(plan.loads.people[row], ",.0f") for row in rows]
-        is_overloaded = [plan.loads.is_overloaded[row] for row in rows]
-        table["load"] = [
-            tell("{people} (overloaded)", people=load) if is_over else text(load)
-            for load, is_over in zip(people, is_overloaded, strict=True)
-        ]
+        table["load"] = [_load(record) for record in records]
     elif plan.people_nearest:
-        table["people"] = [_figure(plan.people_nearest[row], ",.0f") for row in rows]
+        table["people"] = [_figure(record.people_nearest or 0, ",.0f") for record in records]
     if plan.question.rules:
-        titles = dict.fromkeys(plan.question.listed_existing, "") | titles
+        titles = dict.fromkeys(plan.question.towers, "") | titles
         table["rules"] = [", ".join(titles.get(label, label) for label in s.rules) for s in stations]
     return table
+
+
+def _load(record: StationRecord) -> str:
+    people = units.number(record.load or 0, ",.0f")
+    return tell("{people} (overloaded)", people=people) if record.is_overloaded else text(people)
 
 
 def _positions(places: list[tuple[float, float]], planar: bool) -> dict[str, list[Any]]:

@@ -8,7 +8,7 @@ from erbcore.model.plan import Plan
 from erbcore.outputs.assumptions import assumptions
 from erbcore.outputs.channel_files import channel_sheet
 from erbcore.outputs.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
-from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_heading, shares_of
+from erbcore.outputs.tables import STATION_HEADINGS, gain_heading, shares_of
 
 _LENGTH, _AREA, _DEGREES, _AS_IT_IS = "#,##0.0", "#,##0.0000", "0.000000", "General"
 
@@ -60,25 +60,25 @@ def _summary(plan: Plan) -> list[list[Any]]:
 
 def _stations(plan: Plan) -> dict[str, list[Any]]:
     """New stations in order of building, then those that exist."""
-    rows = building_order(plan) + [row for row, station in enumerate(plan.stations) if station.exists]
-    stations, turns = [plan.stations[row] for row in rows], [plan.survey.turns[row] for row in rows]
+    records = plan.build_order + [record for record in plan.records if record.station.exists]
+    stations = [record.station for record in records]
     exists, new = say("Existing"), say("New")
     columns: dict[str, list[Any]] = {
         STATION_HEADINGS["id"]: [station.id for station in stations],
         STATION_HEADINGS["name"]: [station.label for station in stations],
         say("Status"): [exists if station.exists else new for station in stations],
-        say("Order"): [turn and turn.order for turn in turns],
-        gain_heading(plan): [turn and Figure(turn.gain, SHARE) for turn in turns],
+        say("Order"): [record.order for record in records],
+        gain_heading(plan): [None if record.gain is None else Figure(record.gain, SHARE) for record in records],
         **_positions(plan, [(station.x, station.y) for station in stations]),
-        _range_heading(plan): [Figure(r, _AS_IT_IS if plan.region.planar else _LENGTH) for r in plan.ranges[rows]],
+        _range_heading(plan): [Figure(r.range, _AS_IT_IS if plan.region.planar else _LENGTH) for r in records],
     }
-    if (sites := plan.question.sites) is not None and sites.costs is not None:
-        columns[STATION_HEADINGS["cost"]] = [None if s.site is None else sites.costs[s.site] for s in stations]
+    if plan.cost is not None:
+        columns[STATION_HEADINGS["cost"]] = [record.cost for record in records]
     if plan.people_nearest:
-        columns[STATION_HEADINGS["people"]] = [Figure(plan.people_nearest[row], WHOLE) for row in rows]
-        columns[STATION_HEADINGS["load"]] = [Figure(plan.survey.loads.people[row], WHOLE) for row in rows]
+        columns[STATION_HEADINGS["people"]] = [Figure(record.people_nearest, WHOLE) for record in records]
+        columns[STATION_HEADINGS["load"]] = [Figure(record.load, WHOLE) for record in records]
     if plan.loads:
-        columns[say("Overloaded")] = [say("yes") if plan.loads.is_overloaded[row] else None for row in rows]
+        columns[say("Overloaded")] = [say("yes") if record.is_overloaded else None for record in records]
     return columns
 
 

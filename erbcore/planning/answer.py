@@ -71,7 +71,7 @@ def _measured(run: Run) -> Plan:
 def _new_ones_first(plan: Plan) -> Plan:
     """Numbered from 1 in order of building, so that the first to build is not Station 546."""
     later = itertools.count(len(plan.new_stations) + 1)
-    numbers = [turn.order if turn else next(later) for turn in plan.survey.turns]
+    numbers = [record.order or next(later) for record in plan.records]
     stations = tuple(station.renumbered(number) for station, number in zip(plan.stations, numbers, strict=True))
     return replace(plan, stations=stations, outcomes=outcomes(surface_of(plan.region), plan.question, stations))
 
@@ -80,7 +80,7 @@ def _idle(plan: Plan) -> str | None:
     """Says so if only some of the new stations gain anything. If none does, the summary says it."""
     if not plan.question.builds_on_today or plan.question.goal is not Goal.GREATEST_SHARE:
         return None
-    idle = sum(not turn.gain for turn in plan.survey.turns if turn)
+    idle = sum(not record.gain for record in plan.build_order)
     if not 0 < idle < len(plan.new_stations):
         return None
     return say_n(

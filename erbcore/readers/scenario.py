@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from erbcore.geometry.assess import assess
 from erbcore.geometry.channel_needs import Network
@@ -15,7 +15,6 @@ from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.language.saving import reworded
 from erbcore.model import earth
-from erbcore.model.arrays import as_points
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.kind import Goal, Stands
 from erbcore.model.plan import Plan
@@ -26,10 +25,10 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import (
     FORMAT,
+    LAYOUTS,
     VERSION,
     SavedChannels,
     SavedDemand,
-    SavedExisting,
     SavedPlan,
     SavedRegion,
     SavedSites,
@@ -39,7 +38,7 @@ from erbcore.model.scenario import (
 from erbcore.model.speech import multilingual
 from erbcore.model.station import Station
 from erbcore.model.terrain import Terrain, longest_path
-from erbcore.model.traffic import Demands
+from erbcore.model.traffic import ChannelRequest
 from erbcore.readers.brazil.municipalities import state_of
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.geojson import MALFORMED, geometry_from, json_document
@@ -88,79 +87,73 @@ def scenario_from(data: bytes, label: str) -> Plan:
 
 def _first_fault(error: ValidationError) -> str:
     detail = error.errors()[0]
-    place, own = ".".join(map(str, detail["loc"])), detail.get("ctx", {}).get("error")
+    place = ".".join(map(str, detail["loc"]))
+    own = detail.get("ctx", {}).get("error")
     if isinstance(own, ErbError):  # pydantic's own wording of it has lost the template
         return say("{place}: Value error, {problem}.", place=place, problem=own.message)
     return say("{place}: {problem}.", place=place, problem=detail["msg"])
 
 
 def _measured(saved: Scenario) -> Plan:
-    for part in (saved.region, saved.sites, saved.demand, saved.existing, saved.terrain):
-        with_wording(part, saved.wording)
-    saved.plan.warnings = reworded(saved.plan.warnings, saved.wording)
-    region = region_from_saved(saved.region)
-    stations = tuple(replace(Station(**vars(station)), name=as_text(station.name)) for station in saved.plan.stations)
+    """The saved stations, measured again against the saved question."""
+    parts = {name: restored_part(getattr(saved, name), saved.wording) for name in LAYOUTS}
+    region = parts.pop("region")
+    stations = _stations(saved.plan, region, parts["sites"])
+    parts["existing"] = _near_existing(parts["existing"], saved)
+    question = Question(**dict(saved.question), **parts, rules=_rules(saved.rules), equipment=saved.equipment)
+    if question.terrain and not question.has_range:
+        raise InputError(say("It has terrain, but no range."))
+    plan = assess(region, question, saved.settings, stations)
+    warnings = reworded(saved.plan.warnings, saved.wording)
+    plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=warnings)
+    return _with_proof(_with_channels(plan, saved.channels) if saved.channels else plan, saved)
+
+
+def _stations(saved: SavedPlan, region: Region, sites: Sites | None) -> tuple[Station, ...]:
+    stations = tuple(replace(Station(**dict(station)), name=as_text(station.name)) for station in saved.stations)
     if len({station.id for station in stations}) < len(stations):
         raise InputError(say("Two stations have the same id."))
     if not region.planar and any(abs(station.x) > 360 or abs(station.y) > 90 for station in stations):
         raise InputError(say("A station's position is not a longitude and a latitude."))
-    sites, demand = sites_from_saved(saved.sites), demand_from_saved(saved.demand)
     if any(station.site is not None and station.site >= len(sites or ()) for station in stations):
         raise InputError(say("A station names a site that is not in the list."))
-    question = Question(
-        **vars(saved.question),
-        rules=_rules(saved.rules),
-        sites=sites,
-        demand=demand,
-        equipment=saved.equipment,
-        existing=_near_existing(saved),
-        terrain=terrain_from_saved(saved.terrain),
-    )
-    if question.terrain and not question.has_range:
-        raise InputError(say("It has terrain, but no range."))
-    plan = assess(region, question, saved.settings, stations)
-    plan = replace(plan, name=as_text(saved.name), seconds=saved.plan.seconds, warnings=saved.plan.warnings)
-    plan = _with_channels(plan, saved.channels) if saved.channels else plan
+    return stations
+
+
+def _with_proof(plan: Plan, saved: Scenario) -> Plan:
+    """The plan with the file's proof, or with a warning if the file was changed since."""
     if not math.isclose(plan.radius, saved.plan.radius, rel_tol=1e-6):
-        said, measured = (units.radius(radius, region.planar) for radius in (max(saved.plan.radius, 0), plan.radius))
-        return replace(
-            plan,
-            warnings=(
-                *plan.warnings,
-                say("The file stated a radius of {said}; its stations need {measured}.", said=said, measured=measured),
-            ),
+        said = units.radius(max(saved.plan.radius, 0), plan.region.planar)
+        measured = units.radius(plan.radius, plan.region.planar)
+        return _warned(
+            plan, say("The file stated a radius of {said}; its stations need {measured}.", said=said, measured=measured)
         )
     if saved.version < 3:
-        return _with_stated_proof(plan, saved.plan)
+        return _with_unchecked_proof(plan, saved.plan)
     proof = saved.plan.proof
-    if proof and (proof.seal != saved.plan.seal or proof.about != subject(region, question)):
+    if proof and (proof.seal != saved.plan.seal or proof.about != subject(plan.region, plan.question)):
         changed = say(
             "The file was changed after its search, so what was proven no longer holds. Search again for a proof."
         )
-        return replace(plan, warnings=(*plan.warnings, changed))
+        return _warned(plan, changed)
     return replace(plan, proof=proof)
 
 
-def with_wording(part: Any, wording: Any) -> Any:
-    """Its notes become messages again."""
-    if part is not None:
-        part.notes = reworded(part.notes, wording)
-    if isinstance(part, SavedRegion):
-        (part.source,) = reworded([as_text(part.source)], wording)
-    return part
+def _warned(plan: Plan, warning: str) -> Plan:
+    return replace(plan, warnings=(*plan.warnings, warning))
 
 
 def _with_channels(plan: Plan, saved: SavedChannels) -> Plan:
-    network = Network.of(plan, Demands(saved.apart, saved.erlangs_per_person, saved.blocking, saved.by_signal))
+    network = Network.of(plan, ChannelRequest(saved.apart, saved.erlangs_per_person, saved.blocking, saved.by_signal))
     if channels := network.checked([np.array(own, dtype=np.int64) for own in saved.stations]):
         return plan.with_channels(channels)
-    dropped = say("The file's channels do not fit its stations, and were left out. Assign them again.")
-    return replace(plan, warnings=(*plan.warnings, dropped))
+    return _warned(plan, say("The file's channels do not fit its stations, and were left out. Assign them again."))
 
 
-def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:
-    """Versions 1 and 2 do not say what their proofs were about. What the plan itself contradicts is dropped."""
-    question, needed = plan.question, saved.stations_needed
+def _with_unchecked_proof(plan: Plan, saved: SavedPlan) -> Plan:
+    """The plan with what a file of version 1 or 2 states as proven, less what the plan itself contradicts."""
+    question = plan.question
+    needed = saved.stations_needed
     on_a_list = question.kind.stands is Stands.ON_A_LIST
     if question.goal is not Goal.FEWEST_STATIONS or (plan.is_answer and (needed or 0) > len(plan.stations)):
         needed = None
@@ -168,30 +161,37 @@ def _with_stated_proof(plan: Plan, saved: SavedPlan) -> Plan:
     has_gap = plan.is_answer and (on_a_list or question.goal is Goal.LEAST_RANGE)
     pins = tuple((s.x, s.y) for s in plan.stations if s.pinned and on_a_list)
     gap = saved.gap if has_gap else None
-    return plan.with_proof(radius=saved.lower_bound, stations=needed, gap=gap, pins=pins, hearsay=True)
+    return plan.with_proof(radius=saved.lower_bound, stations=needed, gap=gap, pins=pins, is_unchecked=True)
 
 
-def region_from_saved(saved: SavedRegion) -> Region:
-    def land(geometry: Any) -> shapely.MultiPolygon:
-        return shapely.MultiPolygon(list(earth.polygons_of(geometry_from(geometry, ShapeBuilder()))))
-
-    facts = as_text(saved.name), saved.planar, saved.source, saved.crs, saved.features, saved.notes
-    region = Region(land(saved.geometry), *facts, Region(land(saved.whole), *facts) if saved.whole else None)
-    return replace(region, state=state) if (state := state_of(region)) else region
-
-
-def existing_from_saved(saved: SavedExisting | None) -> ExistingStations | None:
+def restored_part(saved: BaseModel | None, wording: Any) -> Any:
+    """The region, list or terrain that a saved part describes, with its notes as messages again."""
     if saved is None:
         return None
-    names = tuple(map(as_text, saved.names))
-    return ExistingStations(
-        as_points(saved.places), names, saved.read, saved.skipped, saved.notes, saved.complete_within
-    )
+    values = dict(saved)
+    values["notes"] = reworded(values["notes"], wording)
+    if isinstance(saved, SavedRegion):
+        values["name"] = as_text(saved.name)
+        (values["source"],) = reworded([as_text(saved.source)], wording)
+        del values["geometry"], values["whole"]
+        whole = Region(_land(saved.whole), **values) if saved.whole else None
+        region = Region(_land(saved.geometry), **values, whole=whole)
+        return replace(region, state=state) if (state := state_of(region)) else region
+    if isinstance(saved, SavedTerrain):
+        return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), as_text(saved.source), values["notes"])
+    if isinstance(saved, SavedDemand):
+        values["shapes"] = np.array([geometry_from(shape, ShapeBuilder()) for shape in saved.shapes], dtype=object)
+        return Demand(**values)
+    values["names"] = tuple(map(as_text, values["names"]))
+    return Sites(**values) if isinstance(saved, SavedSites) else ExistingStations(**values)
 
 
-def _near_existing(saved: Scenario) -> ExistingStations | None:
+def _land(geometry: Any) -> shapely.MultiPolygon:
+    return shapely.MultiPolygon(list(earth.polygons_of(geometry_from(geometry, ShapeBuilder()))))
+
+
+def _near_existing(given: ExistingStations | None, saved: Scenario) -> ExistingStations | None:
     """The stations that mattered to the saved question, which remember the rest of their list."""
-    given = existing_from_saved(saved.existing)
     if given is None:
         return None
     if saved.version < 4:
@@ -205,34 +205,13 @@ def _near_existing(saved: Scenario) -> ExistingStations | None:
 
 
 def _as_cut_short(kept: ExistingStations, saved: Scenario) -> ExistingStations:
-    """Before version 4, far stations were not saved. A note says so, or in a batch the count of rows read is 0."""
+    """Mark a list from before version 4 that lacks its far stations: a note says so, or in a batch `read` is 0."""
     notes = tuple(note for note in kept.notes if "too far away to matter" not in note)
     if notes == kept.notes and kept.read:
         return kept
     reach = saved.question.range or 0.0
     given = replace(kept, notes=notes, complete_within=float(longest_path(reach)) if saved.terrain else reach)
     return replace(given, notes=kept.notes, whole=given)
-
-
-def sites_from_saved(saved: SavedSites | None) -> Sites | None:
-    if saved is None:
-        return None
-    costs, ranges, masts = (None if row is None else np.array(row) for row in (saved.costs, saved.ranges, saved.masts))
-    names = tuple(map(as_text, saved.names))
-    return Sites(as_points(saved.places), names, costs, ranges, saved.skipped, saved.notes, masts)
-
-
-def terrain_from_saved(saved: SavedTerrain | None) -> Terrain | None:
-    if saved is None:
-        return None
-    return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), as_text(saved.source), saved.notes)
-
-
-def demand_from_saved(saved: SavedDemand | None) -> Demand | None:
-    if saved is None:
-        return None
-    shapes = np.array([geometry_from(shape, ShapeBuilder()) for shape in saved.shapes], dtype=object)
-    return Demand(shapes, np.array(saved.weights), saved.skipped, saved.notes)
 
 
 def _rules(document: dict[str, Any]) -> Rules:

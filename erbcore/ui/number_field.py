@@ -5,16 +5,25 @@ from typing import Any
 
 import streamlit as st
 
+from erbcore.language.inputs import NUMBERS
 from erbcore.language.message import joined, say, text
 from erbcore.language.voice import current_voice
 from erbcore.model.errors import InputError
-from erbcore.model.question import MAX_RANGE_KM
-from erbcore.readers.typed_numbers import METRES, AmbiguousNumberError, Quantity, written
+from erbcore.readers.typed_numbers import KM2, METRES, PERCENT, THOUSANDS, AmbiguousNumberError, Quantity, written
 from erbcore.ui import words
 from erbcore.ui.controls import Bound, button, control, kept
 
-LENGTH = Quantity(0, 1000 * MAX_RANGE_KM, METRES)
-RANGE = Quantity(1, 1000 * MAX_RANGE_KM, METRES)
+_UNITS = {"metres": METRES, "percent": PERCENT, "people": THOUSANDS, "km2": KM2}
+
+
+def quantity_of(name: str) -> Quantity:
+    """What a field takes for a number that `language/inputs.py` declares."""
+    number = NUMBERS[name]
+    return Quantity(number.least, number.most, _UNITS.get(number.unit, ()), is_whole=not number.unit)
+
+
+RANGE = quantity_of("range")
+LENGTH = Quantity(0, RANGE.most, METRES)
 LATITUDE = Quantity(-90, 90)
 LONGITUDE = Quantity(-180, 180)
 

@@ -14,19 +14,14 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.points import ExistingStations
-from erbcore.model.scenario import SavedDemand, SavedExisting, SavedRegion, SavedSites, SavedTerrain
+from erbcore.model.scenario import LAYOUTS
 from erbcore.outputs.scenario import json_bytes, notes_of, saved_fields, scenario_bytes
 from erbcore.outputs.store import Link
 from erbcore.readers.formats.geojson import MALFORMED
 from erbcore.readers.rules import read_rules
 from erbcore.readers.scenario import (
-    demand_from_saved,
-    existing_from_saved,
-    region_from_saved,
+    restored_part,
     scenario_from,
-    sites_from_saved,
-    terrain_from_saved,
-    with_wording,
 )
 from erbcore.work.actions import ready_files
 from erbcore.work.form import Form
@@ -39,14 +34,6 @@ from erbcore.work.workspace import KeptPlan, MadeLink, Workspace
 FORMAT = "erb-work"
 VERSION = 2
 CURRENT = "current"
-
-_PARTS: dict[str, Any] = {
-    "region": (SavedRegion, region_from_saved),
-    "sites": (SavedSites, sites_from_saved),
-    "demand": (SavedDemand, demand_from_saved),
-    "existing": (SavedExisting, existing_from_saved),
-    "terrain": (SavedTerrain, terrain_from_saved),
-}
 
 
 @dataclass(frozen=True)
@@ -138,12 +125,12 @@ def _town_fields(town: Town) -> dict[str, Any]:
         "equipment": town.equipment and asdict(town.equipment),
         "files": [file_fields(file) | _ready_fields(file, town) for file in town.files],
     }
-    texts = notes_of([*(getattr(town, name) for name in _PARTS), *(file.ready for file in town.files)])
+    texts = notes_of([*(getattr(town, name) for name in LAYOUTS), *(file.ready for file in town.files)])
     if result := town.result:
         body |= {"scenario": scenario_bytes(result.plan), "change": result.change}
         body["unedited_range"] = result.unedited_range
         texts.append(result.change)
-    for name, (layout, _) in _PARTS.items():
+    for name, layout in LAYOUTS.items():
         part = getattr(town, name)
         if town.plan is None or part is not _part_of(town.plan, name):
             body[name] = None if part is None else saved_fields(layout, part)
@@ -154,7 +141,7 @@ def _ready_fields(file: ListFile, town: Town) -> dict[str, Any]:
     """True stands for the town's own list, which is not saved twice."""
     if file.ready is None:
         return {}
-    return {"ready": file.ready is getattr(town, file.kind) or saved_fields(_PARTS[file.kind][0], file.ready)}
+    return {"ready": file.ready is getattr(town, file.kind) or saved_fields(LAYOUTS[file.kind], file.ready)}
 
 
 def entry_from(data: bytes) -> Entry:
@@ -195,13 +182,12 @@ def _town(document: dict[str, Any], plan: Plan | None) -> Town:
     wording = document.get("wording")
 
     def part_from(name: str, saved: dict[str, Any] | None) -> Any:
-        layout, read = _PARTS[name]
-        return saved and read(with_wording(layout.model_validate(saved), wording))
+        return saved and restored_part(LAYOUTS[name].model_validate(saved), wording)
 
     # A part that is left out is the plan's own.
     parts: dict[str, Any] = {
         name: _part_of(plan, name) if plan and name not in document else part_from(name, document.get(name))
-        for name in _PARTS
+        for name in LAYOUTS
     }
     result = Result(plan, reworded([document["change"]], wording)[0], document["unedited_range"]) if plan else None
     # Rules that are still being mended come back as they are, though a scenario would refuse them.

@@ -14,7 +14,7 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.terrain import Terrain
-from erbcore.model.wording import reading_notes, terrain_warnings
+from erbcore.model.wording import estimate_warnings, reading_notes
 from erbcore.work.form import Ask, Form
 from erbcore.work.list_files import Kind, ListFile
 
@@ -208,7 +208,7 @@ class Town:
         plan = None if self.has_other_towers else self.plan
         towers = plan.question.existing if plan and self.existing is not None else self.existing
         read = reading_notes(self.region, self.sites, self.demand, towers)
-        return list(dict.fromkeys([*read, *([*terrain_warnings(plan), *plan.warnings] if plan else ())]))
+        return list(dict.fromkeys([*read, *([*estimate_warnings(plan), *plan.warnings] if plan else ())]))
 
 
 def _in_effect(question: Question) -> tuple[str, Rules]:

@@ -11,9 +11,9 @@ import shapely
 import erbcore
 from erbcore.batch import summaries
 from erbcore.batch.assignment import Assignment, carry_out
-from erbcore.batch.cuts import Cuts
+from erbcore.batch.exclusions import Exclusions
 from erbcore.batch.local_question import local_question
-from erbcore.batch.surroundings import Surroundings
+from erbcore.batch.nearby_lists import NearbyLists
 from erbcore.model.question import Question, Settings
 from erbcore.readers.boundary import layers_of
 from tests import shapes
@@ -60,7 +60,7 @@ def test_the_first_cut_loses_nothing(seed):
     towers = erbcore.read_existing(scattered(300, [0.3, 1.5][seed % 2]), frame)
     people = erbcore.read_demand(scattered(2000, 0.3), frame)
     question = Question(None, [None, None, 2000, 40_000][seed % 4], demand=people, existing=towers, add=1)
-    sent, _ = Surroundings(frame, question, Cuts()).of(box)
+    sent, _ = NearbyLists(frame, question, Exclusions()).of(box)
     assert len(sent.existing) < len(towers)
     assert len(sent.demand) < len(people) / 10
     assert local_question(sent, region).fingerprint == local_question(question, region).fingerprint
@@ -71,7 +71,9 @@ def test_layers_and_fields_that_only_later_towns_have(town, tmp_path, monkeypatc
     towers = erbcore.read_existing(pd.DataFrame({"lon": [-42.98], "lat": [-21.97]}), town)
     question, digest = Question(None, 1500, existing=towers, add=1), summaries.Summaries(tmp_path, town)
     for name in ("Bare", "West"):
-        task = Assignment(name, layers_of(TOWNS[name])[0], None, False, "", question, Cuts(), Settings("quick"), None)
+        task = Assignment(
+            name, layers_of(TOWNS[name])[0], None, False, "", question, Exclusions(), Settings("quick"), None
+        )
         digest.add(name, "", carry_out(task))
     digest.close()
     assert gpd.read_file(tmp_path / "plans.gpkg", layer="stations")["existing"].tolist() == [False, True, False]

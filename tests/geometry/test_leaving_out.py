@@ -18,17 +18,17 @@ def coast():
 
 def test_a_speck_that_decides_is_named_but_never_left_out_unasked(coast):
     plan = erbcore.solve(coast, 2, effort="quick")
-    assert (plan.region.parts, plan.survey.specks.count) == (2, 1)
-    assert plan.survey.specks.share == pytest.approx(shapes.area_km2(ISLET) * 1e6 / coast.area, rel=1e-3)
-    without = erbcore.solve(leaving_out.without_islands(coast, plan.survey.specks.km2), 2, effort="quick")
-    assert (without.radius < 0.9 * plan.radius, without.survey.specks) == (True, None)
+    assert (plan.region.parts, plan.survey.islets.count) == (2, 1)
+    assert plan.survey.islets.share == pytest.approx(shapes.area_km2(ISLET) * 1e6 / coast.area, rel=1e-3)
+    without = erbcore.solve(leaving_out.without_islands(coast, plan.survey.islets.km2), 2, effort="quick")
+    assert (without.radius < 0.9 * plan.radius, without.survey.islets) == (True, None)
     assert without.summary.endswith("This leaves out 0.05 km² (0.04% of the land).")
     assert reopened(without).region.left_out.equals(ISLET)
 
 
 def test_a_speck_that_is_covered_anyway_is_not_named():
     region = erbcore.read_region(shapely.MultiPolygon([MAIN, shapely.box(-42.899, -21.95, -42.898, -21.949)]))
-    assert erbcore.solve(region, 1, effort="quick").survey.specks is None
+    assert erbcore.solve(region, 1, effort="quick").survey.islets is None
 
 
 def test_the_largest_part_always_stays(coast):

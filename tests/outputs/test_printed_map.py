@@ -36,7 +36,7 @@ def discs(page):
 def test_stations_keep_their_numbers_when_an_edit_changes_the_order_of_building(plan):
     first, tower = min(station.id for station in plan.new_stations), next(s for s in plan.stations if s.exists)
     edited = edits.with_change(plan, first, x=tower.x, y=tower.y + 0.001)
-    order = [turn.order for turn in edited.survey.turns if turn]
+    order = [turn.order for turn in edited.survey.build_steps if turn]
     assert order != [station.id for station in edited.new_stations]
     assert re.findall(r'erb-station"[^>]*>(\d+)<', printed(edited)) == [
         str(station.id) for station in edited.new_stations

@@ -65,7 +65,7 @@ def test_what_ifs_beside_towers(app, work):
     plan = work.town.plan
     assert ("Three more stations bring it to" in headline(app), work.town.is_stale) == (True, False)
     assert figures(plan)[0] == ("Stations", "6", "was 3")
-    turns = {station.name: turn for station, turn in zip(plan.stations, plan.survey.turns, strict=True) if turn}
+    turns = {station.name: turn for station, turn in zip(plan.stations, plan.survey.build_steps, strict=True) if turn}
     table = app.dataframe[0].value
     assert [turns[name].order for name in table["name"]] == table["id"].tolist() == [1, 2, 3]
     labels = {item["tip"]: item["label"] for item in plan_drawing(plan).items if item.get("id")}

@@ -169,7 +169,7 @@ def test_every_page_and_the_report_are_worded_by_templates(app, seen):
     look()
     run_until(app, lambda: work.search is None)
     look()
-    turns = zip(work.town.plan.stations, work.town.plan.survey.turns, strict=True)
+    turns = zip(work.town.plan.stations, work.town.plan.survey.build_steps, strict=True)
     row = next(turn.order - 1 for station, turn in turns if station.answers_to("near"))
     edit(app, "stations", {row: {"latitude": -22.8, "pinned": True}})
     assert work.town.plan.broken_rules

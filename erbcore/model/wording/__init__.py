@@ -2,8 +2,9 @@
 
 from erbcore.model.wording.answer import summary
 from erbcore.model.wording.claims import assurance, claim
+from erbcore.model.wording.estimates import elevation_notes, estimate_warnings
 from erbcore.model.wording.loads import busiest, overloaded
-from erbcore.model.wording.notes import all_warnings, reading_notes, terrain_notes, terrain_warnings
+from erbcore.model.wording.notes import all_warnings, reading_notes
 from erbcore.model.wording.question import question_sentence
 
 __all__ = [
@@ -11,10 +12,10 @@ __all__ = [
     "assurance",
     "busiest",
     "claim",
+    "elevation_notes",
+    "estimate_warnings",
     "overloaded",
     "question_sentence",
     "reading_notes",
     "summary",
-    "terrain_notes",
-    "terrain_warnings",
 ]

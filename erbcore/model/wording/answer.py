@@ -2,12 +2,12 @@
 
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal, Stands
+from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.region import Region
 from erbcore.model.survey import NO_GAIN, Before
-from erbcore.model.terrain import longest_path
-from erbcore.model.wording.loads import not_served
+from erbcore.model.wording.estimates import missing_heights
+from erbcore.model.wording.loads import not_served, people_served
 
 _IN_WORDS = {
     1: say("One"), 2: say("Two"), 3: say("Three"), 4: say("Four"), 5: say("Five"),
@@ -16,21 +16,21 @@ _IN_WORDS = {
 _WORTH_A_SENTENCE = 0.01
 
 
-def summary(plan: Findings) -> str:
+def summary(plan: MeasuredPlan) -> str:
     before = plan.before if plan.question.builds_on_today else None
-    answer = _from_nothing(plan) if before is None else _from_today(plan, before)
-    cautions = [_residents(plan), _left_out(plan.region), _missing_towers(plan), _missing_heights(plan)]
+    answer = _whole_plan(plan) if before is None else _before_and_after(plan, before)
+    cautions = [_residents(plan), _left_out(plan.region), _missing_towers(plan), missing_heights(plan)]
     return joined([answer, not_served(plan), *cautions])
 
 
-def _of_whom(plan: Findings) -> str:
-    """People are the region's only if they all live in it."""
+def _of_whom(plan: MeasuredPlan) -> str:
+    """The words "of the people of the region", or "of the people listed" if some live outside it."""
     if plan.survey.residents is None:
         return say("of the people of {region}", region=plan.region.label)
     return say("of the people listed")
 
 
-def _residents(plan: Findings) -> str:
+def _residents(plan: MeasuredPlan) -> str:
     residents = plan.survey.residents
     if residents is None or residents.outside_share < _WORTH_A_SENTENCE:
         return ""
@@ -42,22 +42,22 @@ def _residents(plan: Findings) -> str:
     if residents.reached_share is None:
         return outside
     share = units.share(residents.reached_share)
-    if plan.terrain:
+    if plan.is_estimate:
         return joined([outside, say("Of those who live in it, an estimated {share} are in reach.", share=share)])
     return joined([outside, say("Of those who live in it, {share} are in reach.", share=share)])
 
 
-def _missing_towers(plan: Findings) -> str:
-    """Says so if the list was cut short for a question that looked less far than this one."""
+def _missing_towers(plan: MeasuredPlan) -> str:
+    """A caution if the list of towers was cut short for a question that looked less far than this one."""
     question = plan.question
     within = None if question.existing is None else question.existing.complete_within
     if within is None:
         return ""
     if within == 0:
         # The nearest tower to every place was kept, which is all that discs of one size need.
-        is_enough = not (question.terrain or question.capacity)
+        is_enough = not (plan.is_estimate or plan.loads)
     else:
-        is_enough = float(longest_path(plan.range) if question.terrain else plan.range) <= within
+        is_enough = float(question.farthest_reach(plan.range)) <= within
     if is_enough:
         return ""
     return say(
@@ -66,13 +66,6 @@ def _missing_towers(plan: Findings) -> str:
         length=units.length(within, plan.region.planar),
         region=plan.region.label,
     )
-
-
-def _missing_heights(plan: Findings) -> str:
-    share = plan.terrain.missing_share if plan.terrain else 0.0
-    if share < _WORTH_A_SENTENCE:
-        return ""
-    return say("Heights are missing for {share} of the land, so this may be far off.", share=units.share(share))
 
 
 def _left_out(region: Region) -> str:
@@ -85,12 +78,11 @@ def _left_out(region: Region) -> str:
     )
 
 
-def _from_today(plan: Findings, before: Before) -> str:
+def _before_and_after(plan: MeasuredPlan, before: Before) -> str:
     new = len(plan.new_stations)
     count = _IN_WORDS.get(new) or units.number(new)
-    today, change = (_range_then_and_now if plan.question.goal is Goal.LEAST_RANGE else _share_then_and_now)(
-        plan, before
-    )
+    compare = _range_then_and_now if plan.question.goal is Goal.LEAST_RANGE else _share_then_and_now
+    today, change = compare(plan, before)
     if not new:
         return _sentence(plan, today)
     if not change:
@@ -106,15 +98,15 @@ def _from_today(plan: Findings, before: Before) -> str:
     return joined([joined([today, "."], ""), _sentence(plan, clause)])
 
 
-def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
-    """How things stand today, and the figure after; that is empty if nothing is gained."""
+def _share_then_and_now(plan: MeasuredPlan, before: Before) -> tuple[str, str]:
+    """The share covered today as a clause, and the share after; that is empty if nothing is gained."""
     counts_people = plan.question.kind.counts is Counts.PEOPLE
-    then = before.people_share or 0.0 if counts_people else before.land_share
+    then = (before.people_share or 0.0) if counts_people else before.land_share
     land = {"share": units.share(then), "region": plan.region.label}
     people = {"share": units.share(then), "of_whom": _of_whom(plan)}
-    if plan.terrain and counts_people:
+    if plan.is_estimate and counts_people:
         today = say("Over the real ground, an estimated {share} {of_whom} are served today", **people)
-    elif plan.terrain:
+    elif plan.is_estimate:
         today = say("Over the real ground, an estimated {share} of {region} is served today", **land)
     elif plan.loads:
         today = say("Today {share} {of_whom} are served", **people)
@@ -122,11 +114,13 @@ def _share_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
         today = say("Today {share} {of_whom} are covered", **people)
     else:
         today = say("Today {share} of {region} is covered", **land)
-    return today, _share(plan.share, plan) if plan.share > then + NO_GAIN else ""
+    return today, units.share(plan.share, plan.question.target) if plan.share > then + NO_GAIN else ""
 
 
-def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
-    question, planar = plan.question, plan.region.planar
+def _range_then_and_now(plan: MeasuredPlan, before: Before) -> tuple[str, str]:
+    """The range needed today as a clause, and the range after; that is empty if nothing is gained."""
+    question = plan.question
+    planar = plan.region.planar
     values = {
         "share": units.number(question.least_share * 100, ".10g"),
         "region": plan.region.label,
@@ -141,16 +135,17 @@ def _range_then_and_now(plan: Findings, before: Before) -> tuple[str, str]:
     return today, units.radius(plan.range, planar) if plan.range < before.range * (1 - 1e-6) else ""
 
 
-def _from_nothing(plan: Findings) -> str:
-    count, values = len(plan.stations), {"covered": what_is_covered(plan), "ranges": its_ranges(plan)}
+def _whole_plan(plan: MeasuredPlan) -> str:
+    count = len(plan.stations)
+    values = {"covered": what_is_covered(plan), "ranges": its_ranges(plan)}
     if plan.loads:
-        clause = _within_capacity(plan)
-    elif plan.terrain:
+        clause = people_served(plan, _of_whom(plan))
+    elif plan.is_estimate:
         clause = say_n(
             "Over the real ground, {n:,} station serves an estimated {covered}",
             "Over the real ground, {n:,} stations serve an estimated {covered}",
             count,
-            covered=_served(plan),
+            covered=_estimated_cover(plan),
         )
     elif plan.question.kind.stands is Stands.ON_A_LIST:
         clause = say_n(
@@ -169,27 +164,8 @@ def _from_nothing(plan: Findings) -> str:
     return _sentence(plan, clause)
 
 
-def _within_capacity(plan: Findings) -> str:
-    count, values = len(plan.stations), {"capacity": plan.question.capacity, "share": _share(plan.share, plan)}
-    if plan.terrain:
-        return say_n(
-            "Over the real ground, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
-            "Over the real ground, {n:,} stations for {capacity:,.10g} people each serve an estimated {share} of the "
-            "people",
-            count,
-            **values,
-        )
-    return say_n(
-        "{n:,} station for {capacity:,.10g} people serves {share} {of_whom}",
-        "{n:,} stations for {capacity:,.10g} people each serve {share} {of_whom}",
-        count,
-        of_whom=_of_whom(plan),
-        **values,
-    )
-
-
-def _sentence(plan: Findings, clause: str) -> str:
-    """The clause, with what it costs and what it breaks."""
+def _sentence(plan: MeasuredPlan, clause: str) -> str:
+    """End a clause with what the plan costs and how many rules it breaks."""
     if plan.cost is not None:
         clause = say("{clause}, at a cost of {cost:,.12g}", clause=clause, cost=plan.cost)
     if not plan.broken_rules:
@@ -202,43 +178,47 @@ def _sentence(plan: Findings, clause: str) -> str:
     )
 
 
-def what_is_covered(plan: Findings) -> str:
-    land, people = _of_land(plan.covered_area_share, plan), plan.covered_demand_share
+def what_is_covered(plan: MeasuredPlan) -> str:
+    land = _of_land(plan.covered_area_share, plan)
+    people = plan.covered_demand_share
     if people is None or min(plan.covered_area_share, people) >= 1:
         return land
     return say("{people} and {land}", people=_of_people(people, plan), land=land)
 
 
-def _served(plan: Findings) -> str:
-    """An estimate is never called "all"."""
-    land = say("{share} of {region}", share=_share(plan.land_share, plan), region=plan.region.label)
+def _estimated_cover(plan: MeasuredPlan) -> str:
+    """The shares served over the real ground, in words. An estimate is never called "all"."""
+    land = say(
+        "{share} of {region}", share=units.share(plan.land_share, plan.question.target), region=plan.region.label
+    )
     if plan.people_share is None:
         return land
     return say(
         "{people} and {land}",
-        people=say("{share} of the people", share=_share(plan.people_share, plan)),
+        people=say("{share} of the people", share=units.share(plan.people_share, plan.question.target)),
         land=land,
     )
 
 
-def _of_land(share: float, plan: Findings) -> str:
+def _of_land(share: float, plan: MeasuredPlan) -> str:
     region = plan.region
     if share >= 1:
         return say("all of {region}", region=region.label)
-    return say("{share} of {region}", share=_share(share, plan), region=region.label)
+    return say("{share} of {region}", share=units.share(share, plan.question.target), region=region.label)
 
 
-def _of_people(share: float, plan: Findings) -> str:
-    return say("all of the people") if share >= 1 else say("{share} of the people", share=_share(share, plan))
+def _of_people(share: float, plan: MeasuredPlan) -> str:
+    return (
+        say("all of the people")
+        if share >= 1
+        else say("{share} of the people", share=units.share(share, plan.question.target))
+    )
 
 
-def its_ranges(plan: Findings) -> str:
-    planar, least, most = plan.region.planar, plan.ranges.min(), plan.ranges.max()
+def its_ranges(plan: MeasuredPlan) -> str:
+    planar = plan.region.planar
+    least, most = plan.ranges.min(), plan.ranges.max()
     if least < most:
         return say("ranges from {least} to {most}", least=units.length(least, planar), most=units.length(most, planar))
-    shown = units.radius if plan.question.goal is Goal.LEAST_RANGE or (plan.terrain and most % 1) else units.typed
+    shown = units.radius if plan.question.goal is Goal.LEAST_RANGE or (plan.is_estimate and most % 1) else units.typed
     return say("a range of {length}", length=shown(most, planar))
-
-
-def _share(value: float, plan: Findings) -> str:
-    return units.share(value, plan.question.target)

@@ -4,21 +4,20 @@ import math
 
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
-from erbcore.model.findings import Findings
 from erbcore.model.kind import Counts, Goal, Stands
-from erbcore.model.region import Region
+from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.wording.answer import its_ranges, what_is_covered
+from erbcore.model.wording.estimates import estimate_caution
 
-_TELLING = 0.2
-"""A bound that leaves more room than this tells a planner nothing."""
+_WIDEST_USEFUL_GAP = 0.2
+"""A bound that is farther than this from the plan tells a planner nothing."""
 
 
-def claim(plan: Findings) -> str:
+def claim(plan: MeasuredPlan) -> str:
     """What is proven about the answer to the question, or else that it is an estimate."""
     question = plan.question
-    if plan.terrain:
-        caution = say("The estimate comes from a model that has not been checked in the field, and proves nothing.")
-        return joined([caution, lacking_heights(plan.terrain.missing_share, plan.region)])
+    if plan.is_estimate:
+        return estimate_caution(plan)
     if question.goal is Goal.LEAST_RANGE:
         return joined([_claim_on_range(plan), *provisos_of(plan)])
     lacks_range = plan.loads or (question.builds_on_today and plan.before)
@@ -26,10 +25,10 @@ def claim(plan: Findings) -> str:
     return joined([ranges, _claim_at_a_range(plan), *provisos_of(plan)])
 
 
-def assurance(plan: Findings) -> str:
+def assurance(plan: MeasuredPlan) -> str:
     """The claim, with what the stations would do on level ground or at a longer range."""
     question = plan.question
-    if plan.terrain:
+    if plan.is_estimate:
         level = say(
             "On level ground they would cover {covered}, with {ranges}.",
             covered=what_is_covered(plan),
@@ -42,48 +41,46 @@ def assurance(plan: Findings) -> str:
     return joined([claim(plan), enough])
 
 
-def _claim_on_range(plan: Findings) -> str:
+def _claim_on_range(plan: MeasuredPlan) -> str:
     if plan.question.builds_on_today and not plan.new_stations:
         return ""
     if plan.gap == 0:
         return say("This is proven to be the best choice of sites.")
     by_radius = 1 - plan.lower_bound / plan.radius if plan.question.kind.counts is Counts.ALL_LAND else 1.0
-    room = min(by_radius, 1.0 if plan.gap is None else plan.gap)
-    if room >= 1:
+    gap = min(by_radius, 1.0 if plan.gap is None else plan.gap)
+    if gap >= 1:
         return say("This is the shortest range that the search found; it is not proven best.")
-    return _room(room)
+    return _claim_on_gap(gap)
 
 
-def _room(share: float) -> str:
-    if share > _TELLING:
+def _claim_on_gap(share: float) -> str:
+    if share > _WIDEST_USEFUL_GAP:
         return say("This plan is not proven best.")
     if share <= 0:
         return say("It is proven that no plan with as many stations does better.")
     return say("No plan with as many stations can beat this by more than {percent:g}%.", percent=_percent(share))
 
 
-def _claim_at_a_range(plan: Findings) -> str:
+def _claim_on_count(plan: MeasuredPlan, needed: int) -> str:
+    if plan.proven_optimal:
+        return say("It is proven that no fewer stations can do.")
+    if not (plan.question.builds_on_today and plan.before):
+        return say("At least {count:,} are proven necessary.", count=needed) if needed > 1 else ""
+    new = needed - plan.before.stations
+    if new <= 0:
+        return ""
+    return say_n("At least {n:,} new one is proven necessary.", "At least {n:,} new ones are proven necessary.", new)
+
+
+def _claim_at_a_range(plan: MeasuredPlan) -> str:
     if plan.stations_needed is not None:
-        if plan.proven_optimal:
-            return say("It is proven that no fewer stations can do.")
-        if plan.question.builds_on_today and plan.before:
-            new = plan.stations_needed - plan.before.stations
-            return (
-                say_n(
-                    "At least {n:,} new one is proven necessary.", "At least {n:,} new ones are proven necessary.", new
-                )
-                if new > 0
-                else ""
-            )
-        return (
-            say("At least {count:,} are proven necessary.", count=plan.stations_needed)
-            if plan.stations_needed > 1
-            else ""
-        )
+        return _claim_on_count(plan, plan.stations_needed)
     if plan.gap is None:
         return ""
-    if plan.gap > _TELLING or (plan.question.kind.stands is Stands.FREELY and not plan.question.rules.candidate_sets):
-        return _room(plan.gap)
+    if plan.gap > _WIDEST_USEFUL_GAP or (
+        plan.question.kind.stands is Stands.FREELY and not plan.question.rules.candidate_sets
+    ):
+        return _claim_on_gap(plan.gap)
     if plan.gap > 0:
         return say(
             "It is not proven best, but is within {percent:g}% of the best choice of sites.", percent=_percent(plan.gap)
@@ -93,13 +90,15 @@ def _claim_at_a_range(plan: Findings) -> str:
     return say("This is proven to be the best choice of sites.")
 
 
-def provisos_of(plan: Findings) -> list[str]:
-    proof, provisos = plan.standing_proof, list[str]()
+def provisos_of(plan: MeasuredPlan) -> list[str]:
+    """The conditions under which what is proven holds."""
+    proof = plan.standing_proof
     if proof is None or (plan.gap is None and plan.stations_needed is None):
         return []
+    provisos: list[str] = []
     if proof.pins:
         provisos.append(say("What is proven holds among plans that keep the pinned stations."))
-    if proof.hearsay:
+    if proof.is_unchecked:
         provisos.append(
             say("That proof is only what an older file states, and was not checked. Search again to be sure.")
         )
@@ -108,13 +107,3 @@ def provisos_of(plan: Findings) -> list[str]:
 
 def _percent(share: float) -> float:
     return math.ceil(1000 * max(share, 0)) / 10
-
-
-def lacking_heights(share: float, region: Region) -> str:
-    if share <= 0:
-        return ""
-    return say(
-        "The elevation lacks {share:.3g}% of {region}. There the ground is taken to be as high as the nearest known.",
-        share=100 * share,
-        region=region.label,
-    )

@@ -1,16 +1,47 @@
 """How many people the stations carry, in sentences."""
 
 from erbcore.language import units
-from erbcore.language.message import say, say_n
-from erbcore.model.findings import Findings
+from erbcore.language.message import Message, say, say_n
+from erbcore.model.measured_plan import MeasuredPlan
+from erbcore.model.question import Question
 
 
-def not_served(plan: Findings) -> str:
-    """Under a capacity: those out of reach, told from those who find the stations full."""
-    loads, reached = plan.loads, plan.reached_share
+def with_room(reach: Message, question: Question) -> Message:
+    """Add the capacity, if there is one, to the words for how far stations reach."""
+    if not question.capacity:
+        return reach
+    return say("{reach} and room for {capacity:,.10g} people each", reach=reach, capacity=question.capacity)
+
+
+def people_served(plan: MeasuredPlan, of_whom: str) -> str:
+    """The main clause of the answer under a capacity."""
+    count = len(plan.stations)
+    values = {"capacity": plan.question.capacity, "share": units.share(plan.share, plan.question.target)}
+    if plan.is_estimate:
+        return say_n(
+            "Over the real ground, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
+            "Over the real ground, {n:,} stations for {capacity:,.10g} people each serve an estimated {share} of the "
+            "people",
+            count,
+            **values,
+        )
+    return say_n(
+        "{n:,} station for {capacity:,.10g} people serves {share} {of_whom}",
+        "{n:,} stations for {capacity:,.10g} people each serve {share} {of_whom}",
+        count,
+        of_whom=of_whom,
+        **values,
+    )
+
+
+def not_served(plan: MeasuredPlan) -> str:
+    """Under a capacity, a sentence on who is out of reach and who finds the stations full."""
+    loads = plan.loads
+    reached = plan.reached_share
     if loads is None or reached is None or loads.served_share >= 1:
         return ""
-    far, crowded = 1 - reached, max(0.0, reached - loads.served_share)
+    far = 1 - reached
+    crowded = max(0.0, reached - loads.served_share)
     shares = {"far": units.shortfall(far), "crowded": units.shortfall(crowded)}
     if not any(loads.is_overloaded):
         return say("The other {far} are out of reach.", **shares)
@@ -21,17 +52,16 @@ def not_served(plan: Findings) -> str:
     )
 
 
-def busiest(plan: Findings) -> str:
-    """Empty without people, and under a capacity, where the answer says more."""
+def busiest(plan: MeasuredPlan) -> str:
+    """A sentence on the busiest station. Empty without people, and under a capacity, where the answer says more."""
     if plan.question.demand is None or plan.question.capacity is not None:
         return ""
     most = float(f"{max(plan.survey.loads.people):.3g}")
     return say_n("The busiest station has {n:,.0f} person.", "The busiest station has about {n:,.0f} people.", most)
 
 
-def overloaded(plan: Findings) -> str:
-    marks = plan.loads.is_overloaded if plan.loads else ()
-    names = [station.label for station, is_overloaded in zip(plan.stations, marks, strict=False) if is_overloaded]
+def overloaded(plan: MeasuredPlan) -> str:
+    names = [record.station.label for record in plan.records if record.is_overloaded]
     if not names:
         return say("No station is overloaded.") if plan.loads else ""
     return say_n(

@@ -4,18 +4,17 @@ from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.question import Question
+from erbcore.model.wording.estimates import with_ground
+from erbcore.model.wording.loads import with_room
 
 
 def question_sentence(question: Question, planar: bool = False) -> Message:
-    has_towers, what = question.builds_on_today, _what_counts(question)
-    has_own = question.has_own_ranges
+    has_towers = question.builds_on_today
+    what = _what_counts(question)
     reach = say("the sites' own ranges")
-    if question.has_range and not has_own:
+    if question.has_range and not question.has_own_ranges:
         reach = say("a range of {length}", length=units.typed(question.reach, planar))
-    if question.capacity:
-        reach = say("{reach} and room for {capacity:,.10g} people each", reach=reach, capacity=question.capacity)
-    if question.terrain:
-        reach = say("{reach}, over the real ground", reach=reach)
+    reach = with_ground(with_room(reach, question), question)
     if question.goal is Goal.FEWEST_STATIONS:
         if has_towers or question.existing_count:
             return say("How many more stations does it take to cover {what}, with {reach}?", what=what, reach=reach)

@@ -13,7 +13,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.question import MAX_EXISTING, MAX_STATIONS
 from erbcore.model.region import Region
 from erbcore.model.scenario import FORMAT
-from erbcore.model.traffic import Demands
+from erbcore.model.traffic import ChannelRequest
 from erbcore.readers.boundary import Readable, layers_of
 from erbcore.readers.files import read_file
 from erbcore.readers.selection import named_column
@@ -34,7 +34,7 @@ def is_scenario(source: object) -> bool:
 
 def read_network(
     source: Readable | pd.DataFrame,
-    demands: Demands,
+    demands: ChannelRequest,
     needs: str | None,
     weight: str | None,
     planar: bool,

@@ -16,7 +16,7 @@ from erbcore.language import units
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.errors import ErbError
 from erbcore.model.kind import Sampling
-from erbcore.model.question import MAX_STATIONS, Question, Settings
+from erbcore.model.question import Question, Settings
 from erbcore.model.rules import Rules
 from erbcore.outputs.drawing import Drawing
 from erbcore.outputs.plan_drawing import draw_rules, plan_drawing
@@ -26,7 +26,7 @@ from erbcore.ui import widgets, words
 from erbcore.ui.background import Task
 from erbcore.ui.controls import button, choice, control, later, of_view
 from erbcore.ui.map_view import show_map
-from erbcore.ui.number_field import number_field
+from erbcore.ui.number_field import number_field, quantity_of
 from erbcore.ui.widgets import BLUE, ORANGE
 from erbcore.work.jobs import Job
 from erbcore.work.workspace import Workspace
@@ -57,7 +57,7 @@ class MethodLab:
 
     def show_controls(self, work: Workspace) -> None:
         with st.container(horizontal=True, gap="xsmall"):
-            number_field(say("Stations"), of_view(self, "stations"), Quantity(1, MAX_STATIONS, is_whole=True))
+            number_field(say("Stations"), of_view(self, "stations"), quantity_of("stations"))
             points = Quantity(10, _MOST_POINTS, THOUSANDS, is_whole=True)
             number_field(words.input_label("points"), of_view(self, "points"), points)
         choice(st.radio, words.input_label("sampling"), of_view(self, "sampling"), _SAMPLINGS, horizontal=True)

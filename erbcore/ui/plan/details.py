@@ -12,7 +12,7 @@ from erbcore.geometry.failures import Failure, failures
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.outputs.failure_table import failures_caption, failures_table
-from erbcore.outputs.tables import STATION_HEADINGS, building_order, gain_of, outcomes_table, station_cells
+from erbcore.outputs.tables import STATION_HEADINGS, gain_of, outcomes_table, station_cells
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.controls import kept
@@ -33,7 +33,7 @@ _HEADINGS = STATION_HEADINGS | {
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
-    rules = tuple(outcome for outcome in plan.outcomes if not (outcome.met and outcome.rule.startswith("existing")))
+    rules = tuple(outcome for outcome in plan.outcomes if not (outcome.met and outcome.is_of_a_tower))
     if rules:
         st.markdown(tell("**Rules**"))
         st.dataframe(outcomes_table(replace(plan, outcomes=rules)), hide_index=True)
@@ -47,15 +47,14 @@ def plan_details(work: Workspace, plan: Plan) -> None:
 
 
 def _new_stations(work: Workspace, plan: Plan) -> None:
-    rows = building_order(plan) if plan.before else list(range(len(plan.stations)))
-    stations = tuple(plan.stations[row] for row in rows)
-    table = station_cells(plan, rows).assign(pinned=[station.pinned for station in stations], remove=False)
+    records = plan.build_order if plan.before else plan.records
+    stations = tuple(record.station for record in records)
+    table = station_cells(plan, records).assign(pinned=[station.pinned for station in stations], remove=False)
     if not work.town.rule_count:
         table = table.drop(columns="rules", errors="ignore")
     if plan.before:
         st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
-        turns = [turn for row in rows if (turn := plan.survey.turns[row])]
-        table.insert(2, "gain", [text(gain_of(plan, turn.gain)) for turn in turns])
+        table.insert(2, "gain", [text(gain_of(plan, record.gain or 0)) for record in records])
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
     columns: dict[str, Any] = {
@@ -63,7 +62,7 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
     }
 
     def store(edited: dict[int, dict[str, Any]]) -> None:
-        by_station = {rows[row]: changed for row, changed in edited.items()}
+        by_station = {plan.stations.index(stations[row]): changed for row, changed in edited.items()}
         work.edit(partial(_typed, cells=by_station), say("Edited the table."))
 
     editable_table(table, "stations", columns, store)

@@ -8,7 +8,7 @@ from erbcore.language import units
 from erbcore.language.message import Message, say, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
-from erbcore.outputs.tables import building_order, gain_of
+from erbcore.outputs.tables import gain_of
 
 _TURNS_SHOWN = 5
 
@@ -58,8 +58,8 @@ def _worded(plan: Plan, count: int, reach: float, share: float) -> list[Message 
 
 def show_order(plan: Plan) -> None:
     """The first few of the stations that are added to towers. The table below the map has them all."""
-    first = building_order(plan) if plan.before else []
-    turns = [(plan.stations[row].id, turn.gain) for row in first if (turn := plan.survey.turns[row])]
+    first = plan.build_order if plan.before else []
+    turns = [(record.station.id, record.gain or 0) for record in first]
     rows = (f"<div><b>{number}</b>{_safe(gain_of(plan, gain))}</div>" for number, gain in turns[:_TURNS_SHOWN])
     if turns:
         title = _safe(say("Build first") if len(turns) > _TURNS_SHOWN else say("Build in this order"))

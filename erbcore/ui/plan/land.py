@@ -11,10 +11,9 @@ from erbcore.language.message import say, say_n, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.readers.typed_numbers import KM2, Quantity
 from erbcore.ui import words
 from erbcore.ui.controls import button, control, kept, later, of_form, of_view
-from erbcore.ui.number_field import number_field
+from erbcore.ui.number_field import number_field, quantity_of
 from erbcore.ui.searching import start_search
 from erbcore.ui.uploads import list_files
 from erbcore.work.actions import with_land
@@ -38,7 +37,9 @@ def leave_land_out(work: Workspace) -> None:
     with st.container(horizontal=True, gap="small", vertical_alignment="center"):
         with st.popover(tell("Leave land out"), type="tertiary"):
             if region.parts > 1 or (region.whole or region).parts > 1:
-                number_field(words.input_label("skip-islands"), of_form(work, "islands_km2"), Quantity(0, 1e7, KM2))
+                number_field(
+                    words.input_label("skip-islands"), of_form(work, "islands_km2"), quantity_of("skip-islands")
+                )
                 button(say("Leave them out"), later, "", skip_islands)
                 control(st.toggle, say("Choose islands on the map"), of_view(_tool(work), "by_click"))
             list_files(work, "exclude", say("Any GIS file of polygons, such as lakes or a forest reserve."))
@@ -72,7 +73,7 @@ def take_click(work: Workspace, place: tuple[float, float]) -> bool:
 
 
 def offer(work: Workspace, plan: Plan) -> None:
-    if (specks := plan.survey.specks) is None:
+    if (specks := plan.survey.islets) is None:
         return
 
     def accept() -> None:

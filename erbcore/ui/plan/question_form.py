@@ -4,12 +4,11 @@ import streamlit as st
 
 from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
-from erbcore.model.question import MAX_STATIONS
 from erbcore.model.wording import question_sentence
-from erbcore.readers.typed_numbers import PERCENT, Quantity
+from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import words
 from erbcore.ui.controls import choice, of_form, of_town
-from erbcore.ui.number_field import RANGE, number_field
+from erbcore.ui.number_field import RANGE, number_field, quantity_of
 from erbcore.work.actions import with_new_count
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -29,9 +28,9 @@ def ask_question(work: Workspace) -> None:
     choice(st.radio, say("I know"), of_form(work, "ask"), _ASKS if town.can_find_range else _ASKS_AT_A_RANGE)
     with st.container(horizontal=True, gap="xsmall", key="question-numbers"):
         if town.ask != "range":
-            count = Quantity(0 if town.has_towers else 1, MAX_STATIONS, is_whole=True)
-            label = words.input_label("add" if town.has_towers else "stations")
-            number_field(label, of_town(work, "count", town.new_count, with_new_count), count)
+            name = "add" if town.has_towers else "stations"
+            count = of_town(work, "count", town.new_count, with_new_count)
+            number_field(words.input_label(name), count, quantity_of(name))
         if town.uses_typed_range:
             label = say("Range of the existing towers (m)") if town.has_own_ranges else words.input_label("range")
             hint = tell("How far a station reaches. The Signal page works it out from your equipment.")
@@ -62,5 +61,5 @@ def _is_plainest(town: Town) -> bool:
 
 def _target(work: Workspace) -> None:
     hint = tell("Of the people, if you gave any, and else of the land. The last few percent cost the most.")
-    share = Quantity(0.01, 100, PERCENT)
+    share = quantity_of("target")
     number_field(words.input_label("target"), of_form(work, "target"), share, say("All the land"), help=hint)

@@ -11,17 +11,16 @@ from erbcore.geometry.channel_needs import Network
 from erbcore.language.message import joined, say, tell, text
 from erbcore.model import wording
 from erbcore.model.plan import Plan
-from erbcore.model.traffic import Demands, usual_apart
+from erbcore.model.traffic import ChannelRequest, usual_apart
 from erbcore.outputs.channel_files import readable_channels
 from erbcore.outputs.plan_drawing import plan_drawing
 from erbcore.outputs.tables import STATION_HEADINGS
 from erbcore.outputs.traffic_drawing import group_drawing, load_drawing
-from erbcore.readers.typed_numbers import PERCENT, THOUSANDS, Quantity
 from erbcore.ui import words
 from erbcore.ui.background import is_running, show_errand, show_progress, start_errand
 from erbcore.ui.controls import button, choice, kept, later, of_form, of_town, of_view
 from erbcore.ui.map_view import show_map
-from erbcore.ui.number_field import RANGE, number_field
+from erbcore.ui.number_field import RANGE, number_field, quantity_of
 from erbcore.ui.searching import start_search
 from erbcore.ui.shell import answer_headline, page_link
 from erbcore.work import actions
@@ -58,7 +57,7 @@ def capacity_controls(work: Workspace, plan: Plan) -> None:
         page_link("plan", tell("Add **People** on the Plan page"))
         return
     capacity = of_town(work, "capacity", work.town.capacity, actions.with_capacity)
-    number_field(words.input_label("capacity"), capacity, Quantity(1, 1e9, THOUSANDS), say("No limit"))
+    number_field(words.input_label("capacity"), capacity, quantity_of("capacity"), say("No limit"))
     look: dict[str, Any] = {"disabled": bool(work.search), "width": "stretch"}
     if work.town.capacity:
         button(say("Plan again for this capacity"), start_search, work, **look)
@@ -77,8 +76,8 @@ def channel_controls(work: Workspace, plan: Plan) -> None:
         if erlangs:
             hint = tell("The share of the busiest hour that one person spends on calls: 0.025 is 90 seconds.")
             label = words.input_label("erlangs-per-person")
-            number_field(label, of_form(work, "erlangs"), Quantity(1e-6, 10), help=hint)
-            number_field(words.input_label("blocking"), of_form(work, "blocking"), Quantity(0.001, 99, PERCENT))
+            number_field(label, of_form(work, "erlangs"), quantity_of("erlangs-per-person"), help=hint)
+            number_field(words.input_label("blocking"), of_form(work, "blocking"), quantity_of("blocking"))
     with st.expander(text(words.input_label("apart"))):
         usual = usual_apart(plan.ranges.max())
         for gap, (name, label) in _SEPARATIONS.items():
@@ -100,7 +99,9 @@ def _assign(work: Workspace, plan: Plan) -> None:
     def assign(job: Job) -> Action:
         from erbcore.planning.channels import channels_of
 
-        demands = Demands(apart, _erlangs(town, plan), town.form.blocking, by_signal=bool(plan.terrain) and not typed)
+        demands = ChannelRequest(
+            apart, _erlangs(town, plan), town.form.blocking, by_signal=bool(plan.terrain) and not typed
+        )
         channels = channels_of(Network.of(plan, demands), town.settings, partial(setattr, job, "share"), job.stop)
         return partial(actions.with_channels, channels=channels)
 
@@ -141,7 +142,7 @@ def _table(plan: Plan) -> pd.DataFrame:
     table = readable_channels(plan.channels) if plan.channels else pd.DataFrame()
     table[tell("Name")] = [text(station.label) for station in plan.stations]
     if plan.question.demand is not None:
-        table.insert(1, text(STATION_HEADINGS["load"]), [round(people) for people in plan.survey.loads.people])
+        table.insert(1, text(STATION_HEADINGS["load"]), [round(record.load or 0) for record in plan.records])
     if plan.loads:
         table.insert(2, tell("Overloaded"), plan.loads.is_overloaded)
     table.insert(0, text(STATION_HEADINGS["id"]), [station.id for station in plan.stations])

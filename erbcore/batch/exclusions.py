@@ -11,7 +11,7 @@ from erbcore.model.region import Region
 
 
 @dataclass(frozen=True)
-class Cuts:
+class Exclusions:
     """Islands under `islands_km2`, the land in `zones` and, with `people_outside`, whoever is not on what remains."""
 
     islands_km2: float | None = None

@@ -1,7 +1,7 @@
 """What stations were measured to achieve, and what may be claimed for them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -14,9 +14,11 @@ from erbcore.model.kind import Counts, Goal
 from erbcore.model.proof import TOLERANCE, Proof, subject
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
-from erbcore.model.station import Station
-from erbcore.model.survey import Before, Survey
-from erbcore.model.terrain import Served
+from erbcore.model.rules import is_tower_label
+from erbcore.model.station import Station, StationKey, keys_of
+from erbcore.model.station_record import StationPeople, StationRecord
+from erbcore.model.survey import Before, Shares, Survey
+from erbcore.model.terrain import TerrainShares
 from erbcore.model.traffic import Channels, Loads
 
 _ROUNDING = 1e-5
@@ -24,8 +26,8 @@ _ROUNDING = 1e-5
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """A rule's limits beside the distance reached, which is None if the rule lacks its stations."""
+class RuleOutcome:
+    """Whether a rule is met: its limits beside the distance reached, which is None if it lacks its stations."""
 
     rule: str
     title: str
@@ -36,7 +38,13 @@ class Outcome:
     min_m: float | None = None
     max_m: float | None = None
 
+    @property
+    def is_of_a_tower(self) -> bool:
+        """Whether it only checks that an existing station stands where it did."""
+        return is_tower_label(self.rule)
+
     def finding(self, planar: bool) -> str:
+        """What was measured, in words."""
         if self.reached_m is None:
             return say("it has {count}", count=len(self.stations))
         if self.max_m:
@@ -57,14 +65,14 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Findings:
-    """Stations for a region. Lengths are metres on the WGS84 ellipsoid, or plane units for a planar region.
+class MeasuredPlan(Shares):
+    """Stations for a region, with their figures. Lengths are metres on the WGS84 ellipsoid, or plane units.
 
-    `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs
-    it. `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the
-    radius that needs no search. The `covered_` shares are of discs, even where `terrain` has estimates beside them.
-    `loads` are there under a capacity, and `channels` once they have been assigned.
-    `proof` counts only while it is about this question and the plan keeps its rules.
+    `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs it.
+    `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the radius that
+    needs no search. The `covered_` shares are of discs, even where `terrain` has estimates beside them. Under a
+    capacity, `served_demand_share` is the most people who can be given to stations that reach them. `proof` counts only
+    while it is about this question and the plan keeps its rules.
     """
 
     region: Region
@@ -76,10 +84,10 @@ class Findings:
     range: float
     plain_bound: float
     covered_area_share: float
-    surveyor: Callable[["Findings"], Survey]
+    surveyor: Callable[["MeasuredPlan"], Survey]
     covered_demand_share: float | None = None
-    outcomes: tuple[Outcome, ...] = ()
-    people_nearest: tuple[float, ...] | None = None
+    outcomes: tuple[RuleOutcome, ...] = ()
+    station_people: Mapping[StationKey, StationPeople] = field(default_factory=dict)
     rows_covered: tuple[float, ...] = ()
     proof: Proof | None = None
     least_power_dbm: float | None = None
@@ -87,8 +95,9 @@ class Findings:
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
     name: str = ""
-    terrain: Served | None = None
-    loads: Loads | None = None
+    terrain: TerrainShares | None = None
+    served_demand_share: float | None = None
+    are_loads_exact: bool = True
     channels: Channels | None = None
     language: str = "en"
 
@@ -100,8 +109,8 @@ class Findings:
         return self.question.is_met_by(self.share)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A plan that is sent to another process is surveyed anew there."""
-        return {name: value for name, value in vars(self).items() if name != "survey"}
+        """Leave the survey out of a pickle; another process makes its own."""
+        return {name: value for name, value in vars(self).items() if name not in ("survey", "records")}
 
     @cached_property
     def survey(self) -> Survey:
@@ -113,26 +122,47 @@ class Findings:
         return self.survey.before
 
     @cached_property
+    def records(self) -> tuple[StationRecord, ...]:
+        """Each station with its figures, in the order of `stations`."""
+        return tuple(
+            StationRecord(
+                station,
+                range=float(self.question.range_of(station, self.range)),
+                mast_m=self.question.mast_of(station),
+                cost=self.question.cost_of(station),
+                people_nearest=people.nearest,
+                is_overloaded=people.is_overloaded,
+                _survey=self.survey,
+                _row=row,
+            )
+            for row, (station, people) in enumerate(zip(self.stations, self._people, strict=True))
+        )
+
+    @property
+    def build_order(self) -> list[StationRecord]:
+        """The records of the new stations, in a good order of building."""
+        return sorted((record for record in self.records if record.order), key=lambda record: record.order or 0)
+
+    @cached_property
+    def _people(self) -> list[StationPeople]:
+        return [self.station_people.get(key, StationPeople()) for key in keys_of(self.stations)]
+
+    @property
+    def people_nearest(self) -> tuple[float, ...] | None:
+        return tuple(people.nearest or 0.0 for people in self._people) if self.station_people else None
+
+    @cached_property
+    def loads(self) -> Loads | None:
+        """The people at each station; None unless there is a capacity."""
+        if self.served_demand_share is None:
+            return None
+        loads = tuple(people.load or 0.0 for people in self._people)
+        is_overloaded = tuple(people.is_overloaded for people in self._people)
+        return Loads(loads, self.served_demand_share, is_overloaded, self.are_loads_exact)
+
+    @cached_property
     def new_stations(self) -> tuple[Station, ...]:
         return tuple(station for station in self.stations if not station.exists)
-
-    @property
-    def land_share(self) -> float:
-        """By the question's own model of reach, like `people_share`."""
-        return self.terrain.area_share if self.terrain else self.covered_area_share
-
-    @property
-    def people_share(self) -> float | None:
-        return self.loads.served_share if self.loads else self.reached_share
-
-    @property
-    def served_demand_share(self) -> float | None:
-        """Under a capacity: the most people who can be given to stations that reach them."""
-        return self.loads.served_share if self.loads else None
-
-    @property
-    def reached_share(self) -> float | None:
-        return self.terrain.demand_share if self.terrain else self.covered_demand_share
 
     @property
     def share(self) -> float:
@@ -153,7 +183,7 @@ class Findings:
 
     @property
     def rank(self) -> tuple[bool, float, float, float]:
-        """Sorts the better of two plans for one question first."""
+        """A sort key that puts the better of two plans for one question first."""
         achieved = -self.achieved if self._seeks_most else self.achieved
         return not self.is_answer, achieved, -self.land_share, self.radius
 
@@ -166,21 +196,23 @@ class Findings:
 
     @property
     def standing_proof(self) -> Proof | None:
+        """The proof, if it still applies: to this question, with its rules and pins kept, and to exact shares."""
         proof = self.proof
-        if proof is None or self.broken_rules or self.terrain or proof.about != subject(self.region, self.question):
+        if proof is None or self.broken_rules or self.is_estimate or proof.about != subject(self.region, self.question):
             return None
         return proof if set(proof.pins) <= {(s.x, s.y) for s in self.stations if s.pinned} else None
 
     @property
     def lower_bound(self) -> float:
-        """No plan with as many stations has a smaller radius."""
+        """A radius that no plan with as many stations can beat."""
         proof = self.standing_proof
-        holds = proof is not None and len(self.stations) <= proof.count and proof.radius <= self.radius
-        return max(self.plain_bound, proof.radius if proof and holds else 0.0)
+        if proof and len(self.stations) <= proof.count and proof.radius <= self.radius:
+            return max(self.plain_bound, proof.radius)
+        return self.plain_bound
 
     @property
     def stations_needed(self) -> int | None:
-        """For a range alone: no fewer can cover."""
+        """For a question of the fewest stations: the number that is proven necessary."""
         needed = proof.stations if (proof := self.standing_proof) else None
         is_beaten = needed is not None and self.is_answer and len(self.stations) < needed
         return None if is_beaten else needed
@@ -210,8 +242,8 @@ class Findings:
         return float(sum(sites.costs[station.site] for station in self.stations if station.site is not None))
 
     @property
-    def broken_rules(self) -> tuple[Outcome, ...]:
-        """Empty for any plan that a search returns; a plan edited by hand may have some."""
+    def broken_rules(self) -> tuple[RuleOutcome, ...]:
+        """The rules that are not met. A search leaves none, but an edit by hand may."""
         return tuple(outcome for outcome in self.outcomes if not outcome.met)
 
     @cached_property
