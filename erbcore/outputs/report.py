@@ -93,11 +93,10 @@ def _first_stations(plan: Plan) -> list[list[str]]:
     """The table of the first stations to build, as many as fit on the first page, with what each gains."""
     headings: list[str] = [say("Order"), tables.STATION_HEADINGS["id"], say("Name"), say("Where"), say("Gain")]
     rows = []
-    for row in tables.building_order(plan)[:_ON_THE_FIRST_PAGE]:
-        station = plan.stations[row]
-        if turn := plan.survey.turns[row]:
-            where = units.place((station.x, station.y), plan.region.planar)
-            rows.append([str(turn.order), str(station.id), station.label, where, tables.gain_of(plan, turn.gain)])
+    for record in plan.build_order[:_ON_THE_FIRST_PAGE]:
+        station = record.station
+        where = units.place((station.x, station.y), plan.region.planar)
+        rows.append([str(record.order), str(station.id), station.label, where, tables.gain_of(plan, record.gain or 0)])
     return [headings, *rows] if rows else []
 
 
