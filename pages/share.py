@@ -35,7 +35,7 @@ with controls:
         download_buttons(plan, (".xlsx", ".erb.json"))
     with st.expander(tell("Files for GIS programs")):
         download_buttons(
-            plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv", *((".tif", ".kmz") if plan.terrain else ()))
+            plan, (".geojson", ".kml", ".gpkg", ".zip", ".csv", *((".tif", ".kmz") if plan.is_estimate else ()))
         )
     withdrawal_form(work)
 

@@ -1,4 +1,4 @@
-"""Measures stations into a plan. Every figure that the product shows comes from here."""
+"""Measures stations into a plan: its radius, its shares, its loads and its rules."""
 
 from dataclasses import replace
 

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from erbcore.compute.equal_rows import equal_rows
 from erbcore.geometry import shares
 from erbcore.geometry.discs import ALMOST_ALL
 from erbcore.geometry.pieces import cells_of, flat_shapes
@@ -104,10 +105,9 @@ def _shared_out(table: LoadTable, total: float, capacity: float) -> tuple[Floats
 
     count = table.covers.shape[1]
     rows = np.flatnonzero(table.best >= 0)
-    keys = table.covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, count) + table.best
-    _, first, group = np.unique(keys[rows], return_index=True, return_inverse=True)
-    covers = table.covers[rows[first]].tocoo()
-    home = table.best[rows[first]]
+    first, group = equal_rows(table.covers, rows, table.best)
+    covers = table.covers[first].tocoo()
+    home = table.best[first]
     scale = 2.0 ** math.floor(math.log2(_MOST_UNITS / total))
     people = np.bincount(group, table.weights[rows] * total, len(first))
     # Rounding the running sum, station by station, keeps the errors of many small rows from adding up.

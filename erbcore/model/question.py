@@ -75,7 +75,7 @@ class Question:
 
     @cached_property
     def kind(self) -> Kind:
-        """What is asked, settled from which inputs were given. Nothing else looks at which were left out."""
+        """What is asked, settled from which inputs were given."""
         stands = Stands.FREELY if self.sites is None else Stands.ON_A_LIST
         reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_DISC if self.has_own_ranges else Reaches.ONE_DISC
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
@@ -115,6 +115,11 @@ class Question:
     @property
     def has_range(self) -> bool:
         return self.goal is not Goal.LEAST_RANGE
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether reach comes from a model of the real ground, so that no share is exact and nothing can be proven."""
+        return self.kind.reaches is Reaches.TERRAIN
 
     @property
     def has_own_ranges(self) -> bool:

@@ -20,7 +20,7 @@ Place = Annotated[
 GroupIndex = Annotated[int, Field(ge=0)] | None
 
 
-class Constraints(Protocol):
+class Requirements(Protocol):
     """What a rule can ask of the solver. The first two each take a station of their own."""
 
     def one_of(self, places: Floats, exempt: bool) -> None:
@@ -73,7 +73,7 @@ class Rule:
         """What is wrong with the rule itself, whatever the region."""
         yield from ()
 
-    def constrain(self, constraints: Constraints) -> None:
+    def constrain(self, requirements: Requirements) -> None:
         raise NotImplementedError
 
     def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
@@ -93,8 +93,8 @@ class Existing(Rule):
     def places(self) -> Floats:
         return as_points(self.at)
 
-    def constrain(self, constraints: Constraints) -> None:
-        constraints.one_of(self.places, exempt=True)
+    def constrain(self, requirements: Requirements) -> None:
+        requirements.one_of(self.places, exempt=True)
 
     def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         return RuleMeasure(float(distances.distance(stations, self.at)[0]), 0, 0, say("no move"))
@@ -127,8 +127,8 @@ class Near(Rule):
                 most=self.max_m,
             )
 
-    def constrain(self, constraints: Constraints) -> None:
-        constraints.within(self.at, self.min_m, self.max_m)
+    def constrain(self, requirements: Requirements) -> None:
+        requirements.within(self.at, self.min_m, self.max_m)
 
     def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         least, most = (units.length(limit, distances.planar) for limit in (self.min_m, self.max_m))
@@ -156,8 +156,8 @@ class Group(Rule):
         if self.max_spacing_m < 0:
             yield say("the greatest spacing{key!a} is negative. Use metres, 0 or more.", key="max_spacing_m")
 
-    def constrain(self, constraints: Constraints) -> None:
-        constraints.together(self.size, self.max_spacing_m)
+    def constrain(self, requirements: Requirements) -> None:
+        requirements.together(self.size, self.max_spacing_m)
 
     def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         first, second = np.triu_indices(len(stations))
@@ -187,8 +187,8 @@ class CandidateSet(Rule):
         if not self.sites:
             yield say("it is empty. Add a site to it, or remove it.")
 
-    def constrain(self, constraints: Constraints) -> None:
-        constraints.one_of(self.places, exempt=False)
+    def constrain(self, requirements: Requirements) -> None:
+        requirements.one_of(self.places, exempt=False)
 
     def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         wording = say_n("a station on one of {n:,} site", "a station on one of {n:,} sites", len(self.sites))
@@ -210,8 +210,8 @@ class NoBuild(Rule):
     def places(self) -> Floats:
         return shapely.get_coordinates(self.shape.representative_point())
 
-    def constrain(self, constraints: Constraints) -> None:
-        constraints.keep_out(self.shape)
+    def constrain(self, requirements: Requirements) -> None:
+        requirements.keep_out(self.shape)
 
     def measure(self, stations: Floats, distances: Distances) -> RuleMeasure:
         return RuleMeasure(

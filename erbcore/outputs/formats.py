@@ -74,5 +74,5 @@ def format_for(path: Path, planar: bool, has_terrain: bool) -> OutputFormat:
 @multilingual
 def save(plan: Plan, path: str | os.PathLike[str], *, language: str | None = None) -> None:
     """Write a plan in the format that the ending names. If that fails, an earlier file stays whole."""
-    chosen = format_for(Path(path), plan.region.planar, plan.terrain is not None)
+    chosen = format_for(Path(path), plan.region.planar, plan.is_estimate)
     write_file(Path(path), chosen.render(plan))

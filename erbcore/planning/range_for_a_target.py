@@ -10,7 +10,7 @@ from erbcore.model.arrays import Ints
 from erbcore.model.station import places_of
 from erbcore.planning.continuous import free_share
 from erbcore.planning.run import Run, Stations
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.solver.choice.integer_programs import Allowance
 from erbcore.solver.choice.siting.program import any_choice
 
@@ -27,7 +27,7 @@ class RangeSearch:
     """
 
     run: Run
-    source_at: Callable[[float], Source | None]
+    source_at: Callable[[float], CandidateSource | None]
     best: Stations = ()
     reach: float = math.inf
     bound: float = 0.0
@@ -76,7 +76,7 @@ class RangeSearch:
                 # A program that did not end in its time will not do so at the next range either.
                 seconds = seconds if self.reach <= trial else 0.0
 
-    def _is_impossible(self, source: Source, seconds: float) -> bool:
+    def _is_impossible(self, source: CandidateSource, seconds: float) -> bool:
         """Whether HiGHS proves that no choice meets the target at this range. One that it finds is offered."""
         table = source.table
         if not table.is_exact:
@@ -87,12 +87,12 @@ class RangeSearch:
             self.offer(self._chosen(source, verdict.chosen, 0.0, 0))
         return verdict.bound == math.inf
 
-    def _chosen(self, source: Source, start: Ints, work: float, seed: int) -> Stations:
+    def _chosen(self, source: CandidateSource, start: Ints, work: float, seed: int) -> Stations:
         table = source.table
         count = self.run.own(self.run.question.count)
         return source.stations(source.candidates[table.search.most(count, start, work, seed, table.need + table.slack)])
 
-    def _attempt(self, reach: float, start: Stations, work: float) -> Source | None:
+    def _attempt(self, reach: float, start: Stations, work: float) -> CandidateSource | None:
         """Search at one range, and offer the result. Returns the candidates, if there were any."""
         self._attempts += 1
         seed = self.run.settings.seed + self._attempts

@@ -11,11 +11,11 @@ def short_of_target(run: Run, served: float, reachable: float | None) -> Infeasi
     """Names what binds. `reachable` is the share that all the candidates reach, if no others could be used."""
     question = run.question
     target = 100 * question.least_share
-    if run.pace.halted and (reachable is None or question.terrain):
+    if run.pace.halted and (reachable is None or question.is_estimate):
         return InfeasibleError(
             say("The search ended before any plan met the target of {target:g}%. Give it more time.", target=target)
         )
-    if reachable is None and question.terrain:
+    if reachable is None and question.is_estimate:
         return InfeasibleError(
             say(
                 "Over the real ground, the search could serve only an estimated {share}, short of the target of "

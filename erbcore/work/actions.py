@@ -65,8 +65,8 @@ def with_capacity(town: Town, capacity: float | None) -> Town:
 def asking_for_enough_stations(town: Town) -> Town:
     """Asks for the fewest stations that have room for all the people whom the plan reaches."""
     assert town.plan is not None
-    in_reach = town.plan.terrain.demand_share if town.plan.terrain else town.plan.covered_demand_share
-    return with_form(town, ask="range", target=max(0.1, math.floor(1000 * (in_reach or 0)) / 10))
+    in_reach = town.plan.reached_share or 0
+    return with_form(town, ask="range", target=max(0.1, math.floor(1000 * in_reach) / 10))
 
 
 def with_land(town: Town, region: Region) -> Town:

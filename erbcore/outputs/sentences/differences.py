@@ -70,14 +70,14 @@ def _have_same_people(first: Plan, second: Plan) -> bool:
 
 def _land_change(before: Plan, after: Plan) -> Message | None:
     shares = _changed_shares(before.land_share, after.land_share)
-    if shares and after.terrain:
+    if shares and after.is_estimate:
         return say("The estimated share of land served goes from {before} to {after}.", **shares)
     return say("The share of land covered goes from {before} to {after}.", **shares) if shares else None
 
 
 def _people_change(before: Plan, after: Plan) -> Message | None:
     shares = _changed_shares(before.people_share, after.people_share) if _have_same_people(before, after) else {}
-    if shares and after.terrain:
+    if shares and after.is_estimate:
         return say("The estimated share of people served goes from {before} to {after}.", **shares)
     if shares and (before.loads or after.loads):
         return say("The share of people served goes from {before} to {after}.", **shares)
@@ -87,7 +87,7 @@ def _people_change(before: Plan, after: Plan) -> Message | None:
 def differences(first: Plan, second: Plan) -> list[Message]:
     """A sentence for each thing that changes on going from the first plan to the second."""
     lines = [_count_change(len(second.new_stations) - len(first.new_stations)), answer_change(first, second)]
-    if first.terrain or second.terrain:
+    if first.is_estimate or second.is_estimate:
         lines.append(_estimates(first, second))
     before, after = first.question.existing_count, second.question.existing_count
     if before != after:
@@ -135,9 +135,9 @@ def differences(first: Plan, second: Plan) -> list[Message]:
 
 def _estimates(first: Plan, second: Plan) -> Message:
     """Says which of the two plans' shares are estimates over terrain."""
-    if first.terrain and second.terrain:
+    if first.is_estimate and second.is_estimate:
         return say("The shares of both are estimates over the real ground.")
-    if second.terrain:
+    if second.is_estimate:
         return say("Its shares are estimates over the real ground, and the first plan's are for flat land.")
     return say("Its shares are for flat land, and the first plan's are estimates over the real ground.")
 

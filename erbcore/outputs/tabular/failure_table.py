@@ -30,7 +30,7 @@ def _range_needed(failure: Failure) -> str:
 
 def failures_caption(plan: Plan, failures: list[Failure]) -> str:
     parts = [say("If a station fails while the others keep their range. The worst loss comes first.")]
-    if plan.terrain or not all(failure.is_exact for failure in failures):
+    if plan.is_estimate or not all(failure.is_exact for failure in failures):
         parts.append(say("These losses are estimates."))
     if len(failures) < len(plan.stations):
         stopped = say(

@@ -86,12 +86,12 @@ def shares_of(plan: Plan) -> list[tuple[str, float, float | None]]:
     def named(measured: Plan | Before) -> dict[str, float | None]:
         flat = measured.covered_area_share, measured.covered_demand_share
         served = measured.served_demand_share
-        if not measured.terrain:
+        if not measured.is_estimate:
             people = say("People covered") if served is None else say("People in reach")
             return {say("Land covered"): flat[0], people: flat[1], say("People served"): served}
         return {
-            say("Land served (estimate)"): measured.terrain.area_share,
-            say("People in reach (estimate)"): None if served is None else measured.terrain.demand_share,
+            say("Land served (estimate)"): measured.land_share,
+            say("People in reach (estimate)"): None if served is None else measured.reached_share,
             say("People served (estimate)"): measured.people_share,
             **dict(zip((say("Land, if it were flat"), say("People, if the land were flat")), flat, strict=True)),
         }

@@ -15,7 +15,7 @@ from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting import for_rules, goals
 from erbcore.planning.siting.candidates import Candidates
 from erbcore.planning.siting.near_people import NearPeople
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 
 _HILLTOPS = say(
     "The search favours hilltops, which often lack roads and power. "
@@ -56,13 +56,13 @@ def freely(whole: Run, start: Stations) -> Plan:
     return replace(plan, warnings=(_HILLTOPS,)) if plan.new_stations else plan
 
 
-def _fixed(run: Run, candidates: Candidates, start: Ints) -> Source:
+def _fixed(run: Run, candidates: Candidates, start: Ints) -> CandidateSource:
     if run.question.terrain and run.question.capacity is None:
         from erbcore.planning.siting.over_hills import ListOverHills
 
         return ListOverHills(run, candidates, start)
-    return Source(run, candidates, start)
+    return CandidateSource(run, candidates, start)
 
 
-def _solved(source: Source) -> Plan:
+def _solved(source: CandidateSource) -> Plan:
     return goals.greatest_share(source) if source.run.question.goal is Goal.GREATEST_SHARE else goals.fewest(source)

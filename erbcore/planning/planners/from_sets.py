@@ -13,7 +13,7 @@ from erbcore.planning.run import Run
 from erbcore.planning.siting import goals
 from erbcore.planning.siting.candidates import stations_of
 from erbcore.planning.siting.for_rules import choice_from_sets, combinations, set_sites
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.solver.choice.full_cover.least_radius import Selection, least_radius_choice
 from erbcore.solver.choice.integer_programs import Allowance, Verdict, set_cover
 from erbcore.solver.choice.siting.program import constraint_rows
@@ -49,4 +49,4 @@ def least_radius(run: Run, known: Floats | None) -> tuple[Plan, float]:
 def greatest_share(run: Run, known: Floats | None) -> Plan:
     """The choice that covers most. `known` is as for `least_radius`."""
     sites = set_sites(run)
-    return goals.greatest_share(Source(run, sites, choice_from_sets(run, sites, known)))
+    return goals.greatest_share(CandidateSource(run, sites, choice_from_sets(run, sites, known)))

@@ -22,7 +22,7 @@ from erbcore.planning.range_for_a_target import RangeSearch
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting.candidates import Candidates, stations_of
 from erbcore.planning.siting.site_list import entries_of, listed_candidates
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.solver.choice.full_cover.least_radius import Selection
 from erbcore.solver.choice.full_cover.search import SiteSearch
 
@@ -138,7 +138,7 @@ def least_range_for_a_target(run: Run, candidates: Candidates, start: Ints) -> P
     stations = stations_of(run, candidates[start])
     if not run.own(run.question.count):
         return run.plan(stations).with_proof(gap=0.0)
-    search = RangeSearch(run, lambda reach: Source(run, candidates.with_range(reach), start, reach))
+    search = RangeSearch(run, lambda reach: CandidateSource(run, candidates.with_range(reach), start, reach))
     search.narrow(stations)
     plan = run.plan(search.best)
     return plan.with_proof(choice=search.bound) if search.bound else plan

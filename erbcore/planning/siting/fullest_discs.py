@@ -8,7 +8,7 @@ from erbcore.geometry import sampling
 from erbcore.model.arrays import Floats
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting.candidates import Candidates
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.solver.share.fullest_discs import fullest_discs, smallest_circles
 
 _MOST_PAIRS = 300_000
@@ -17,7 +17,7 @@ _EDGE_POINTS = 3000
 _CENTRINGS = 3
 
 
-class FullestDiscs(Source):
+class FullestDiscs(CandidateSource):
     """Every disc that no other beats. Chosen stations are centred on their people, and repeated up to `count`."""
 
     def __init__(self, run: Run, reach: float, points: Floats, centres: Floats, count: int | None) -> None:

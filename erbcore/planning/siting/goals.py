@@ -13,7 +13,7 @@ from erbcore.model.question import MAX_STATIONS
 from erbcore.planning import refusals
 from erbcore.planning.run import Stations
 from erbcore.planning.siting.candidates import Candidates
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.solver.choice.integer_programs import Allowance
 from erbcore.solver.choice.siting import program
 
@@ -43,13 +43,13 @@ class _Trial(NamedTuple):
         return bool(self.plan and self.plan.is_answer)
 
 
-def _measured(source: Source, entries: Ints, refined: Candidates | None = None) -> _Trial:
+def _measured(source: CandidateSource, entries: Ints, refined: Candidates | None = None) -> _Trial:
     chosen = source.table.candidates[entries] if refined is None else refined
     stations = source.stations(chosen)
     return _Trial(entries, chosen, source.run.plan(stations) if stations else None)
 
 
-def greatest_share(source: Source) -> Plan:
+def greatest_share(source: CandidateSource) -> Plan:
     """The question's number of stations, chosen to serve most."""
     run = source.run
     table = source.table
@@ -77,24 +77,24 @@ def greatest_share(source: Source) -> Plan:
     return plan.with_proof(gap=gap if gap > (_NO_GAP if table.problem.has_capacity else 0) else 0.0)
 
 
-def _allowance(source: Source) -> Allowance:
+def _allowance(source: CandidateSource) -> Allowance:
     """An estimate proves nothing, so there HiGHS runs only to find the best way to keep the rules."""
     run = source.run
-    is_worth_it = not run.question.terrain or bool(run.binding.slots)
+    is_worth_it = not run.question.is_estimate or bool(run.binding.slots)
     return Allowance(run.proof_seconds if is_worth_it else 0.0, run.pace.halt)
 
 
-def _unproven(source: Source, plan: Plan) -> Plan:
+def _unproven(source: CandidateSource, plan: Plan) -> Plan:
     """The plan with what holds without an exact table: stations serve no more than they have room for."""
     question = source.run.question
     if question.capacity is None:
-        return plan if question.terrain else replace(plan, warnings=(*plan.warnings, _CHOSEN_ON_SAMPLES))
+        return plan if question.is_estimate else replace(plan, warnings=(*plan.warnings, _CHOSEN_ON_SAMPLES))
     if question.total is not None:
         return plan.with_proof(choice=min(1.0, question.total * question.room))
     return plan.with_proof(stations=source.run.least_count)
 
 
-def _refined(source: Source, chosen: Candidates, count: int, need: float = math.inf) -> Candidates:
+def _refined(source: CandidateSource, chosen: Candidates, count: int, need: float = math.inf) -> Candidates:
     """`count` stations, chosen again and again among candidates ever closer to the last ones."""
     run = source.run
     for turn in range(source.rounds):
@@ -114,7 +114,7 @@ def _refined(source: Source, chosen: Candidates, count: int, need: float = math.
     return chosen
 
 
-def fewest(source: Source) -> Plan:
+def fewest(source: CandidateSource) -> Plan:
     """The fewest stations, or from a list with costs the cheapest, that meet the question's target."""
     run = source.run
     required = source.start[source.candidates.forced[source.start] | (source.candidates.quota[source.start] >= 0)]
@@ -127,19 +127,19 @@ def fewest(source: Source) -> Plan:
         if best.plan and best.plan.broken_rules:
             return best.plan  # the caller's check names the rules
         table = source.table
-        is_sure = not source.rounds and not (run.question.terrain and run.question.capacity is None)
+        is_sure = not source.rounds and not (run.question.is_estimate and run.question.capacity is None)
         raise refusals.short_of_target(run, best.share, table.covered + table.problem.reachable if is_sure else None)
     if source.rounds or not source.table.is_exact:
         return _unproven(source, best.plan)
     return _proven_cheapest(source, best, best.plan)
 
 
-def first_to_meet(source: Source) -> Stations:
+def first_to_meet(source: CandidateSource) -> Stations:
     """Few stations that meet the target, as all the candidates together must. Nothing is proven of them."""
     return source.stations(_first_to_meet(source).chosen)
 
 
-def _with_only_the_required(source: Source, plan: Plan) -> Plan:
+def _with_only_the_required(source: CandidateSource, plan: Plan) -> Plan:
     """Nothing can be saved. A list's proof holds for its pins; a free plan's counts only what the rules need."""
     run = source.run
     if source.rounds:
@@ -147,7 +147,7 @@ def _with_only_the_required(source: Source, plan: Plan) -> Plan:
     return plan.with_proof(gap=0.0, stations=len(plan.stations) if plan.cost is None else None)
 
 
-def _first_to_meet(source: Source) -> _Trial:
+def _first_to_meet(source: CandidateSource) -> _Trial:
     """A cheap choice on the first table. If the table promises more than the plan measures, it is asked for more."""
     run = source.run
     table = source.table
@@ -174,7 +174,7 @@ def _first_to_meet(source: Source) -> _Trial:
     return trial if trial.is_answer or source.rounds else _measured(source, everything)
 
 
-def _with_fewer(source: Source, first: _Trial) -> _Trial:
+def _with_fewer(source: CandidateSource, first: _Trial) -> _Trial:
     """The trial with the fewest stations that meets the target, or else the last. Each count is searched in full."""
     run = source.run
     table = source.table
@@ -219,7 +219,7 @@ def _with_fewer(source: Source, first: _Trial) -> _Trial:
     return best
 
 
-def _proven_cheapest(source: Source, best: _Trial, plan: Plan) -> Plan:
+def _proven_cheapest(source: CandidateSource, best: _Trial, plan: Plan) -> Plan:
     """The plan, or a cheaper one that HiGHS finds, with the bound that it proves."""
     run = source.run
     table = source.table

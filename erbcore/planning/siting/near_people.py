@@ -17,7 +17,7 @@ from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting.candidates import Candidates
 from erbcore.planning.siting.for_rules import first_choice, rule_candidates
 from erbcore.planning.siting.hilltops import allowed_ground, hilltops
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.planning.siting.table import SAMPLE_SLACK, Table, reach_of, shared_towers
 from erbcore.solver.share.fullest_discs import fullest_discs
 
@@ -31,7 +31,7 @@ _ROUNDS = ((0.2, 1 / 8), (0.1, 1 / 14), (0.05, 0.0), (0.02, 0.0))
 _MOST_TRIALS_EACH = 24
 
 
-class NearPeople(Source):
+class NearPeople(CandidateSource):
     rounds = len(_ROUNDS)
 
     def __init__(self, run: Run, start: Stations) -> None:

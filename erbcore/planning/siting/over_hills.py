@@ -19,7 +19,7 @@ from erbcore.planning.siting.candidates import Candidates
 from erbcore.planning.siting.for_rules import first_choice, rule_candidates
 from erbcore.planning.siting.hilltops import allowed_ground, around, hilltops, promising
 from erbcore.planning.siting.sample import Sample, unserved
-from erbcore.planning.siting.source import Source
+from erbcore.planning.siting.source import CandidateSource
 from erbcore.planning.siting.table import Table
 
 _WORK_PER_PATH = 0.2
@@ -35,7 +35,7 @@ _MOST_VALLEYS = 1000
 _STEPS_IN_RANGES = (0.15, 0.06, 0.03, 0.012)
 
 
-class ListOverHills(Source):
+class ListOverHills(CandidateSource):
     """A fixed list of candidates."""
 
     def __init__(self, run: Run, candidates: Candidates, start: Ints) -> None:

@@ -12,7 +12,7 @@ from erbcore.planning.siting.candidates import Candidates, stations_of
 from erbcore.planning.siting.table import Table, table_of
 
 
-class Source:
+class CandidateSource:
     """A fixed list of candidates, of which `start` keeps the rules. `reach` is for towers with no range of their own.
 
     A source with `rounds` of refinement gives, from `closer`, a table of candidates near the chosen ones.

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from erbcore.compute.equal_rows import random_keys
 from erbcore.model.arrays import Floats, Ints
 
 
@@ -21,8 +22,8 @@ def fullest_discs(points: Floats, radius: float) -> Floats:
     half = np.arccos(np.hypot(*offset.T) / (2 * radius))
     enter = (np.arctan2(offset[:, 1], offset[:, 0]) - half) % (2 * np.pi)
     leave = enter + 2 * half
-    # A random sum names the set of points that a disc holds. Whole numbers wrap around, and so lose nothing.
-    keys = np.random.default_rng(0).integers(1, 2**62, len(points))
+    # The sum of their keys names the set of points that a disc holds.
+    keys = random_keys(len(points))
     at_outset = keys.copy()
     np.add.at(at_outset, pivot[leave >= 2 * np.pi], keys[other[leave >= 2 * np.pi]])
     angles = np.concatenate([enter, leave % (2 * np.pi)])

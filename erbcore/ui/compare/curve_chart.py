@@ -18,7 +18,7 @@ def counted(plan: Plan) -> int:
 
 
 def curve_title(question: Question, region: Region) -> Message:
-    if question.terrain:
+    if question.is_estimate:
         return say("How much of {region} each number of stations is estimated to serve", region=region.name)
     if question.has_range:
         return say("How much of {region} each number of stations covers", region=region.name)

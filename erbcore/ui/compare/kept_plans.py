@@ -78,7 +78,7 @@ def kept_table(work: Workspace) -> None:
 def _share(plan: Plan, share: float | None) -> str:
     if share is None:
         return ""
-    return tell("{share} (estimate)", share=units.share(share)) if plan.terrain else text(units.share(share))
+    return tell("{share} (estimate)", share=units.share(share)) if plan.is_estimate else text(units.share(share))
 
 
 def _state_of_rules(plan: Plan) -> str:

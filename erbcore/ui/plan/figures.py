@@ -44,8 +44,8 @@ def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str
 
 def _share_label(plan: Plan) -> str:
     if plan.question.kind.counts is not Counts.PEOPLE:
-        return say("Land served (estimate)") if plan.terrain else say("Land covered")
-    if plan.terrain:
+        return say("Land served (estimate)") if plan.is_estimate else say("Land covered")
+    if plan.is_estimate:
         return say("People served (estimate)")
     return say("People served") if plan.loads else say("People covered")
 

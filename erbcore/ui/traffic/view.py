@@ -100,7 +100,7 @@ def _assign(work: Workspace, plan: Plan) -> None:
         from erbcore.planning.channels import channels_of
 
         demands = ChannelRequest(
-            apart, _erlangs(town, plan), town.form.blocking, by_signal=bool(plan.terrain) and not typed
+            apart, _erlangs(town, plan), town.form.blocking, by_signal=plan.is_estimate and not typed
         )
         channels = channels_of(Network.of(plan, demands), town.settings, partial(setattr, job, "share"), job.stop)
         return partial(actions.with_channels, channels=channels)

@@ -21,7 +21,7 @@ ROUNDING = 1e-13
 """More than rounding can add to a sum of weights, and less than any one weight that is meant."""
 
 
-class _Chain(NamedTuple):
+class _Exchanges(NamedTuple):
     """One run of exchanges. `best` is its best choice so far, and `least[0]` what that misses."""
 
     tally: Tally
@@ -92,12 +92,12 @@ class CoverSearch:
         toggle_each(tally, np.union1d(start, np.flatnonzero(self._problem.constraints.forced)).astype(np.int64))
         return tally
 
-    def _chain(self, weights: Floats, start: Ints, count: int, seed: int) -> _Chain:
+    def _chain(self, weights: Floats, start: Ints, count: int, seed: int) -> _Exchanges:
         constraints = self._problem.constraints
         tally = self._tally(weights, start, seed)
         exchanges.resize(tally, constraints, count)
         regained = np.zeros(self._problem.options)
-        return _Chain(tally, constraints, regained, tally.used[:count].copy(), np.array([math.inf]))
+        return _Exchanges(tally, constraints, regained, tally.used[:count].copy(), np.array([math.inf]))
 
     def _operations(self, work: float) -> float:
         """What one chain may do for this work. A small table is soon exhausted."""

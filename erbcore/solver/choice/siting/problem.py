@@ -10,6 +10,7 @@ from scipy import sparse
 
 from erbcore.compute import flows
 from erbcore.compute.compiled import inlined
+from erbcore.compute.equal_rows import equal_rows
 from erbcore.model.arrays import Bools, Floats, Ints
 
 FREE = -1
@@ -92,11 +93,9 @@ class SitingProblem:
     def merged(self) -> "SitingProblem":
         """The same problem without the rows that nothing reaches, and with equal rows as one."""
         useful = np.flatnonzero((np.diff(self.covers.indptr) > 0) & (self.weights > 0))
-        # A sum of random numbers, one for each column, tells rows apart.
-        keys = self.covers.astype(np.int64) @ np.random.default_rng(0).integers(1, 2**62, self.covers.shape[1])
-        _, first, merged_row = np.unique(keys[useful], return_index=True, return_inverse=True)
+        first, merged_row = equal_rows(self.covers, useful)
         weights = np.bincount(merged_row, self.weights[useful]).astype(float)
-        return replace(self, covers=self.covers[useful[first]], weights=weights)
+        return replace(self, covers=self.covers[first], weights=weights)
 
     @property
     def options(self) -> int:
