@@ -18,6 +18,12 @@ def pytest_itemcollected(item):
         item.add_marker("quick")
 
 
+@pytest.fixture(autouse=True)
+def _own_main_module(monkeypatch):
+    """Streamlit leaves the app as `__main__`, which a later test's spawned process would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real boundaries and tables that ERB_TEST_DATA names."""

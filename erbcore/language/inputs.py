@@ -4,7 +4,7 @@ The key of an input is its flag in the shell. In Python it is a keyword, and on 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from erbcore.language.catalogues import marked
 
@@ -13,11 +13,11 @@ from erbcore.language.catalogues import marked
 class Input:
     """An input's label on a page, and its keyword in Python if that differs from its flag."""
 
-    label: str
+    label: str = ""
     keyword: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Number(Input):
     """A numeric input. One without a `unit` is a whole number, from `least` to `most`.
 
@@ -25,7 +25,7 @@ class Number(Input):
     A wrong value is refused in a sentence that starts with `subject`, or else in the words of `refusal`.
     """
 
-    label: str = ""
+    _: KW_ONLY
     help: str
     unit: str = ""
     least: float = 0

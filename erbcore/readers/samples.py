@@ -12,16 +12,26 @@ from erbcore.readers.boundary import read_region
 from erbcore.readers.elevation.terrain import read_terrain
 from erbcore.readers.text import folded, suggestion
 
-SAMPLES = ("Niterói", "Belo Horizonte", "Itaboraí", "Nova Friburgo", "Rio de Janeiro", "São Gonçalo", "São Paulo")
+# Each town's state.
+SAMPLES = {
+    "Niterói": "RJ",
+    "Belo Horizonte": "MG",
+    "Itaboraí": "RJ",
+    "Nova Friburgo": "RJ",
+    "Rio de Janeiro": "RJ",
+    "São Gonçalo": "RJ",
+    "São Paulo": "SP",
+}
 
 
 @cache
-def sample_region(name: str = SAMPLES[0]) -> Region:
+def sample_region(name: str = "Niterói") -> Region:
     """Niterói, Belo Horizonte, Itaboraí, Nova Friburgo, Rio de Janeiro, São Gonçalo or São Paulo."""
-    if folded(name) not in map(folded, SAMPLES):
+    states = {folded(town): state for town, state in SAMPLES.items()}
+    if folded(name) not in states:
         raise InputError(joined([say("There is no sample called {name!r}.", name=name), suggestion(name, SAMPLES)]))
     region = read_region(SAMPLE_DATA / f"{folded(name).replace(' ', '_')}.geojson")
-    return replace(region, source=say("IBGE municipal mesh"))
+    return replace(region, source=say("IBGE municipal mesh"), state=states[folded(name)])
 
 
 @cache

@@ -98,7 +98,7 @@ def test_no_panel_page_or_reload_changes_a_figure_or_a_choice(visitor):
 
     visitor.choose("Municipality", "Itaboraí, RJ")
     visitor.type("Number of stations", 5)
-    visitor.choose("Municipality", "Niterói")
+    visitor.choose("Municipality", "Niterói, RJ")
     assert plan_page(visitor) == seen
 
 

@@ -16,8 +16,8 @@ def english_in(words):
 
 def test_a_brazilian_browser_finds_no_english_and_another_visitor_differs(new_visitor, server):
     visitor, other = new_visitor(server.url, locale="pt-BR"), new_visitor(server.url)
-    visitor.sees("12 estações cobrem todo o território de Niterói com alcance de 2,57 km.")
-    other.sees("12 stations cover all of Niterói with a range of 2.57 km.")
+    visitor.sees("12 estações cobrem todo o território de Niterói (RJ) com alcance de 2,57 km.")
+    other.sees("12 stations cover all of Niterói (RJ) with a range of 2.57 km.")
     visitor.press("Exemplo: torres")
     visitor.sees("Construa nesta ordem")
     # An icon is a word in a font of pictures.

@@ -19,7 +19,7 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
     visitor.choose("Column with the cost", "custo")
     visitor.click("Sites")
     visitor.solve()
-    expect(visitor.headline).to_contain_text("from the list cover all of Niterói with a range of 6 km, at a cost of")
+    expect(visitor.headline).to_contain_text("from the list cover all of Niterói (RJ) with a range of 6 km, at a cost of")
     visitor.sees("proven to be the cheapest")
     visitor.sees("unused site")
     for row in csv.DictReader(visitor.download("CSV").decode("utf-8-sig").splitlines()):
@@ -47,7 +47,7 @@ def test_take_a_range_from_the_signal_page_into_a_plan(visitor):
     visitor.press("Use this range in the plan")
     visitor.solve()
     reach = math.floor(erbcore.signal_range(erbcore.Equipment(mast_m=25, power_dbm=50)))
-    expect(visitor.headline).to_contain_text(f"cover all of Niterói with a range of {reach / 1000:g} km.")
+    expect(visitor.headline).to_contain_text(f"cover all of Niterói (RJ) with a range of {reach / 1000:g} km.")
     visitor.go_to("Share")
     assert "Mast height 25 m" in visitor.download("Report").decode()
 

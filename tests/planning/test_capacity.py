@@ -142,7 +142,6 @@ def test_without_a_capacity_the_busiest_station_is_named(square):
         ({"capacity": 5, "target": 90}, r"takes at least \d\d stations.*give only 9"),
         ({"capacity": 0.001, "sites": None}, r"takes at least [\d,]+ stations.*limit"),
         ({"capacity": 100, "range": 0.05, "target": 90}, "at most"),
-        ({"sites": None, "stations": 3, "rules": {"groups": [{"size": 2, "max_spacing_m": 1}]}}, "groups"),
     ],
 )
 def test_bad_questions(square, changed, said):

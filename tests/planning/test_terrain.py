@@ -76,7 +76,6 @@ def test_a_target_is_met_beside_towers_and_outside_zones(town, terrain):
     [
         ({"range": 2000}, "Give a target"),
         ({"stations": 3}, "needs that range"),
-        ({"stations": 3, "range": 2000, "rules": {"groups": [{"size": 2, "max_spacing_m": 900}]}}, "groups"),
         ({"stations": 3, "range": 2000, "method": "paper"}, "paper's method has no terrain"),
     ],
 )

@@ -66,7 +66,7 @@ def test_a_page_is_asked_only_what_is_open(workbook, town):
         return read_points({"upload": data}, town, PointChoice(**choice), pins=True)
 
     plain = read(b"lat,lon\n-21.95,-42.95\n")
-    assert (len(plain.located.shapes), plain.parts, plain.preview) == (1, [], None)
+    assert (len(plain.located.shapes), plain.parts, plain.preview) == (1, (), None)
     waiting = read(workbook.read_bytes())
     assert (waiting.located, waiting.error, waiting.parts) == (None, None, ["Existentes", "Opções"])
     assert read(workbook.read_bytes(), part="Opções").located.places.tolist() == [[-42.97, -21.95]]

@@ -37,6 +37,10 @@ def test_work_on_a_municipality_waits_for_the_return_to_it(app):
     assert work.town.plan is plan
 
 
+def test_the_example_shows_its_state(app):
+    assert "Niterói (RJ)" in app.session_state["workspace"].town.plan.summary
+
+
 def test_typing_a_position_is_a_drag(app):
     work = app.session_state["workspace"]
     before = work.town.plan

@@ -76,14 +76,20 @@ def _towns() -> dict[str, Municipality]:
     return {town.label: town for town in ordered}
 
 
-def _town_list(work: Workspace, picking: _Picking) -> None:
-    """The person's own places come first. Words that are no option are looked up, accents or none."""
+def _own_places(work: Workspace) -> dict[str, Region]:
+    """The regions that the person has worked on, by their names in the list."""
     own: dict[str, Region] = {}
     for region in (town.region for town in work.towns):
         is_ours = region.source.startswith("IBGE") or town_key(region) == hilly_region().fingerprint
         name = region.name if is_ours else tell("{region} (your file)", region=region.name)
         name += f", {region.state}" if region.state else ""
         own[free_name(name, own)] = region
+    return own
+
+
+def _town_list(work: Workspace, picking: _Picking) -> None:
+    """The person's own places come first. Words that are no option are looked up, accents or none."""
+    own = _own_places(work)
 
     def pick(typed: str | None, _: str) -> None:
         picking.clear()
@@ -100,9 +106,11 @@ def _town_list(work: Workspace, picking: _Picking) -> None:
 def _look_up(work: Workspace, picking: _Picking, typed: str) -> None:
     picking.clear()
     try:
-        work.go_to((_towns().get(typed) or municipality_named(typed)).region())
+        town = _towns().get(typed) or municipality_named(typed)
     except ErbError:
         picking.typed = typed
+    else:
+        work.go_to(_own_places(work).get(town.label) or town.region())
 
 
 def _offer_towns(work: Workspace, picking: _Picking) -> None:
