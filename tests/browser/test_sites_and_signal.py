@@ -19,7 +19,9 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
     visitor.choose("Column with the cost", "custo")
     visitor.click("Sites")
     visitor.solve()
-    expect(visitor.headline).to_contain_text("from the list cover all of Niterói (RJ) with a range of 6 km, at a cost of")
+    expect(visitor.headline).to_contain_text(
+        "from the list cover all of Niterói (RJ) with a range of 6 km, at a cost of"
+    )
     visitor.sees("proven to be the cheapest")
     visitor.sees("unused site")
     for row in csv.DictReader(visitor.download("CSV").decode("utf-8-sig").splitlines()):

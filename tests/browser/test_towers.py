@@ -8,7 +8,9 @@ from playwright.sync_api import expect
 
 import erbcore
 
-BEFORE_AND_AFTER = re.compile(r"Today ([\d.]+)% of Niterói is covered\. Three more stations bring it to ([\d.]+)%\.")
+BEFORE_AND_AFTER = re.compile(
+    r"Today ([\d.]+)% of Niterói \(RJ\) is covered\. Three more stations bring it to ([\d.]+)%\."
+)
 
 # A red box that shows for a moment counts too.
 WATCH_FOR_RED = """() => {
