@@ -249,7 +249,7 @@ def missing_from_mesh(words: str) -> str:
 
 
 def state_of(region: Region) -> str:
-    """The state of a region that came from the mesh, for one that was saved without it."""
-    towns = _by_name().get(key(region.name), []) if region.source == SOURCE else []
+    """The state of a region that came from IBGE, for one that was saved without it."""
+    towns = _by_name().get(key(region.name), []) if region.source.startswith("IBGE") else []
     inside = shapely.contains(boundaries(towns), region.geometry.point_on_surface())
     return next((town.state for town in itertools.compress(towns, inside)), "")
