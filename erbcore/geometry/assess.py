@@ -61,8 +61,8 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
             covered_demand_share=shares.people_share(demand, rows),
             rows_covered=tuple(rows.tolist()),
         )
-    if question.terrain:
-        served, rows = shares.served(shares.footprints_of(surface, question, stations, plan.range), question)
+    if question.is_estimate:
+        served, rows = shares.terrain_shares(shares.footprints_of(surface, question, stations, plan.range), question)
         if served.missing_share >= 1:
             raise InputError(
                 say("The elevation has no heights in {region}. Read it for this place.", region=region.name)

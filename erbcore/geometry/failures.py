@@ -56,7 +56,7 @@ def failures(plan: Plan) -> Iterator[Failure]:
 def _served_by_one(plan: Plan, question: Question) -> tuple[Floats, bool]:
     """For each station, the share that it alone reaches, of the people or else the land; and whether that is exact."""
     surface = surface_of(plan.region)
-    footprints = shares.footprints_of(surface, question, plan.stations, plan.range, as_one=True)
+    footprints = shares.footprints_of(surface, question, plan.stations, plan.range, with_tower_columns=True)
     covers, weights, is_exact = Remainder(surface, shares.counted(surface, question)).table(footprints)
     has_one_server = np.diff(covers.indptr) == 1
     return covers.T @ (weights * has_one_server), is_exact

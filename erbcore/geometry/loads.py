@@ -61,7 +61,7 @@ def _whole(
     surface: Surface, question: Question, stations: tuple[Station, ...], reach: float
 ) -> tuple[shares.Reach, Remainder]:
     """The stations, existing ones among them, and all the people."""
-    footprints = shares.footprints_of(surface, question, stations, reach, as_one=True)
+    footprints = shares.footprints_of(surface, question, stations, reach, with_tower_columns=True)
     return footprints, Remainder(surface, shares.counted(surface, question))
 
 

@@ -63,7 +63,10 @@ def footprints(
     exists: Bools | None = None,
     masts: Floats | None = None,
 ) -> Reach:
-    """What the stations marked in `exists` cover is remembered, since it stays the same while the others move."""
+    """What stations at these places reach, by the question's model of reach.
+
+    The part of those marked in `exists` is remembered, since it stays the same while the others move.
+    """
     masts = np.full(len(places), question.antennas.mast_m) if masts is None else masts
     model: Any = surface
     if question.kind.reaches is Reaches.TERRAIN:
@@ -89,12 +92,15 @@ def footprints(
 
 
 def footprints_of(
-    surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, as_one: bool = False
+    surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, with_tower_columns: bool = False
 ) -> Reach:
-    """`reach` is for those that have no range of their own. With `as_one`, existing stations have columns too."""
+    """What these stations reach. `reach` is the range of those that have none of their own.
+
+    Existing stations count in what is covered, but have columns in a table only `with_tower_columns`.
+    """
     ranges = np.array([question.range_of(station, reach) for station in stations])
     masts = np.array([question.mast_of(station) for station in stations])
-    exists = np.array([station.exists and not as_one for station in stations])
+    exists = np.array([station.exists and not with_tower_columns for station in stations])
     return footprints(surface, question, places_of(stations), ranges, exists, masts)
 
 
@@ -129,7 +135,7 @@ def share_of(reach: Reach, demand: Demand | None) -> float:
     return reach.land_share if demand is None else people_share(demand, rows_covered(reach, demand))
 
 
-def served(reach: Reach, question: Question) -> tuple[TerrainShares, Floats]:
+def terrain_shares(reach: Reach, question: Question) -> tuple[TerrainShares, Floats]:
     """The estimates over terrain, and the share of each row of people."""
     from erbcore.geometry.ground.signal import ground_of
 

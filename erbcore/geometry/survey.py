@@ -55,7 +55,7 @@ class Surveyor:
             is_all = question.kind.counts is Counts.ALL_LAND
             reach = radius if is_all else least_reach(self._surface, question, places, radius)
         people = None if question.demand is None else shares.share_of(built, question.demand)
-        served = shares.served(self._footprints(self._exists), question)[0] if plan.is_estimate else None
+        served = shares.terrain_shares(self._footprints(self._exists), question)[0] if plan.is_estimate else None
         towers = tuple(itertools.compress(self._stations, self._exists))
         within = loads_of(self._surface, question, towers, reach).served_share if plan.loads else None
         return Before(len(places), radius, built.land_share, people, reach, served, within)

@@ -44,7 +44,7 @@ def first_places(slots: Sequence[Slot]) -> Floats:
 
 
 class Binding:
-    """Implements `Needs`. Slot k is station k of the solver; the stations after the slots are free."""
+    """Implements `Requirements`. Slot k is station k of the solver; the stations after the slots are free."""
 
     def __init__(
         self,

@@ -81,7 +81,7 @@ class RangeSearch:
         table = source.table
         if not table.is_exact:
             return False
-        count = self.run.own(self.run.question.count)
+        count = self.run.count_to_place(self.run.question.count)
         verdict = any_choice(table.problem, count, table.need - table.slack, Allowance(seconds, self.run.pace.halt))
         if verdict.chosen is not None:
             self.offer(self._chosen(source, verdict.chosen, 0.0, 0))
@@ -89,7 +89,7 @@ class RangeSearch:
 
     def _chosen(self, source: CandidateSource, start: Ints, work: float, seed: int) -> Stations:
         table = source.table
-        count = self.run.own(self.run.question.count)
+        count = self.run.count_to_place(self.run.question.count)
         return source.stations(source.candidates[table.search.most(count, start, work, seed, table.need + table.slack)])
 
     def _attempt(self, reach: float, start: Stations, work: float) -> CandidateSource | None:

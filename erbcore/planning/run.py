@@ -57,11 +57,11 @@ class Run:
         return replace(self, binding=self.binding.setting_aside(slots))
 
     @cached_property
-    def for_a_share(self) -> "Run":
+    def with_towers_aside(self) -> "Run":
         """At a given range, existing stations only take away from what is left to cover."""
         return self.setting_aside(self.binding.built)
 
-    def own(self, count: int) -> int:
+    def count_to_place(self, count: int) -> int:
         """How many of `count` stations the solver sees, which is all but those set aside."""
         return count - len(self.binding.aside)
 
@@ -88,7 +88,7 @@ class Run:
         if self.settings.time_limit:
             return self.settings.time_limit * WORK_PER_SECOND
         # Existing stations need attention only where they border on new ones.
-        count = min(self.own(count), max(12 * (count - self.question.existing_count), 150))
+        count = min(self.count_to_place(count), max(12 * (count - self.question.existing_count), 150))
         # A few stations have few arrangements; beyond 150, each needs the same attention.
         return WORK[self.settings.effort] * max(min(1, (count + 1) / 20), count / 150)
 

@@ -13,7 +13,7 @@ def gaps_by_signal(plan: Plan) -> sparse.csr_array:
     """For each two stations: 2 if they serve adjoining ground, 1 if they only reach the same ground, or else 0."""
     surface = surface_of(plan.region)
     lattice = ground_of(surface, plan.question).lattice
-    signal = footprints_of(surface, plan.question, plan.stations, plan.range, as_one=True)
+    signal = footprints_of(surface, plan.question, plan.stations, plan.range, with_tower_columns=True)
     reaching = signal.reaching(lattice.places)
     overlap = (reaching.T @ reaching > 0).astype(np.int32)
 

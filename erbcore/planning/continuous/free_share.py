@@ -26,7 +26,7 @@ def smoothed(
     Pins are those of the first start.
     """
     surface = run.surface
-    own = run.own(count)
+    own = run.count_to_place(count)
     left = run.remainder(reach)
     warm = warm_start(run.binding, starts[0] if starts else (), own)
     radius = _radius(run, reach)

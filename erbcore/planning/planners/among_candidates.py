@@ -28,20 +28,20 @@ def from_the_list(run: Run, candidates: Candidates, start: Ints) -> Plan:
     """The greatest share, or the least cost for a target, among the listed sites."""
     if run.question.total is None:
         refuse_too_little_room(run, len(candidates))
-    elif not run.own(run.question.total):
+    elif not run.count_to_place(run.question.total):
         return run.plan(run.stations_at(as_points([]))).with_proof(gap=0.0)
     return _solved(_fixed(run, candidates, start))
 
 
 def freely(whole: Run, start: Stations) -> Plan:
     """Picks the source of candidates that suits the question, and solves on it."""
-    run = whole.for_a_share
+    run = whole.with_towers_aside
     question = run.question
     if question.total is None:
         refuse_too_little_room(run, None)
         if not question.terrain:
             refuse_unreachable(run)
-    elif not run.own(question.total):
+    elif not run.count_to_place(question.total):
         return run.plan(run.stations_at(as_points([])))
     if not run.binding.has_ground or (question.total and for_rules.are_all_on_sets(run, question.total)):
         given = for_rules.first_choice(run, start)

@@ -27,11 +27,11 @@ _ROUNDS = 25
 
 def shortest_range(whole: Run, start: Stations) -> Plan:
     """So many freely placed stations, with the least range that meets the target."""
-    run = whole.for_a_share
+    run = whole.with_towers_aside
     count = whole.question.count
-    if not run.own(count):
+    if not run.count_to_place(count):
         return run.plan(run.stations_at(as_points([])))
-    search = RangeSearch(run, lambda reach: fullest_discs_for(run, reach, start, run.own(count)))
+    search = RangeSearch(run, lambda reach: fullest_discs_for(run, reach, start, run.count_to_place(count)))
     if _is_nearly_all(run):
         search.offer(least_range.place(whole, count, start, 0.2 * run.work(count)).stations)
     search.narrow(search.best or start)
@@ -46,7 +46,7 @@ def _is_nearly_all(run: Run) -> bool:
 
 def fewest(whole: Run, start: Stations) -> Plan:
     """The fewest freely placed stations that meet the target, with a number that is proven necessary."""
-    run = whole.for_a_share
+    run = whole.with_towers_aside
     reach = whole.question.reach
     bound = _bound_stations(run, start)
     if run.question.is_met_by(run.share(bound, reach)):
@@ -107,7 +107,7 @@ def _filled(run: Run, bound: Stations) -> Stations:
     """The bound stations, and enough others. Each round looks more closely at what the last one left."""
     reach = run.question.reach
     stations = bound
-    warm = warm_start(run.binding, bound, run.own(len(bound)))
+    warm = warm_start(run.binding, bound, run.count_to_place(len(bound)))
     places = places_of(tuple(warm.seated[index] for index in sorted(warm.seated)))
     for _ in range(_ROUNDS):
         left = Remainder(run.surface, run.question.demand, run.footprints(stations, reach) if stations else None)
@@ -124,10 +124,10 @@ def _filled(run: Run, bound: Stations) -> Stations:
 
 def _thinned(whole: Run, best: Stations, least: int) -> Stations:
     """Ever fewer stations, for as long as a search still meets the target with them."""
-    run = whole.for_a_share
+    run = whole.with_towers_aside
     reach = whole.question.reach
     work = run.work_for(len(best))
-    stride = math.ceil(0.03 * run.own(len(best)))
+    stride = math.ceil(0.03 * run.count_to_place(len(best)))
     spent = 0.0
     is_last = False
     start = best

@@ -33,7 +33,7 @@ def on_the_list(choose: Callable[[Run, Candidates, Ints], Plan]) -> Callable[[Ru
     """A planner, from a function that chooses among the list's candidates and may start from some."""
 
     def plan(run: Run, start: Stations) -> Plan:
-        run = run if run.question.kind.counts is Counts.ALL_LAND else run.for_a_share
+        run = run if run.question.kind.counts is Counts.ALL_LAND else run.with_towers_aside
         candidates, warnings = listed_candidates(run, start)
         if run.question.total is not None:
             _check_count(candidates, run.question.total, len(run.binding.aside))
@@ -136,7 +136,7 @@ def _filled(run: Run, candidates: Candidates, chosen: Ints, count: int) -> Ints:
 def least_range_for_a_target(run: Run, candidates: Candidates, start: Ints) -> Plan:
     """So many sites, with the least range that meets the target."""
     stations = stations_of(run, candidates[start])
-    if not run.own(run.question.count):
+    if not run.count_to_place(run.question.count):
         return run.plan(stations).with_proof(gap=0.0)
     search = RangeSearch(run, lambda reach: CandidateSource(run, candidates.with_range(reach), start, reach))
     search.narrow(stations)

@@ -17,31 +17,33 @@ _FULL_COVER_SHARE = 0.3
 
 def plan(whole: Run, start: Stations) -> Plan:
     """The freely placed stations that cover most, with a share that is proven out of reach."""
-    run = whole.for_a_share
+    run = whole.with_towers_aside
     count = whole.question.count
     if are_all_on_sets(whole, count) and not any(station.pinned for station in start):
-        run = run if run.own(count) else whole
+        run = run if run.count_to_place(count) else whole
         if combinations(run) <= from_sets.FEW:
             return from_sets.greatest_share(run, None)
         found = _searched(whole, start, 0.3 * run.work(count))
         by_slot = [next(s for s in found.stations if list(s.rules) == slot.labels) for slot in run.binding.slots]
         return from_sets.greatest_share(run, places_of(tuple(by_slot)) if found.is_answer else None)
     work = run.search_work
-    if not run.own(count):
+    if not run.count_to_place(count):
         return _searched(whole, start, work)
-    ceiling = share_ceiling.greatest_share(run, run.own(count))
+    ceiling = share_ceiling.greatest_share(run, run.count_to_place(count))
     return _searched(whole, start, work * (10 if run.settings.time_limit else 1)).with_proof(choice=ceiling())
 
 
 def _searched(whole: Run, start: Stations, work: float) -> Plan:
-    run = whole.for_a_share
+    run = whole.with_towers_aside
     count = whole.question.count
     reach = whole.question.reach
     rivals = full_cover(whole, count, reach, start, _FULL_COVER_SHARE * run.work(count))
     if rivals and rivals[0].is_answer and min(rivals[0].share, rivals[0].land_share) == 1:
         return rivals[0]
-    if discs := fullest_discs_for(run, reach, start, run.own(count)):
-        chosen = discs.table.search.most(run.own(count), discs.nearest(start), run.work(count) / 2, run.settings.seed)
+    if discs := fullest_discs_for(run, reach, start, run.count_to_place(count)):
+        chosen = discs.table.search.most(
+            run.count_to_place(count), discs.nearest(start), run.work(count) / 2, run.settings.seed
+        )
         stations = discs.stations(discs.candidates[chosen])
     else:
         starts = [start, *(rival.stations for rival in rivals)]
@@ -51,7 +53,10 @@ def _searched(whole: Run, start: Stations, work: float) -> Plan:
 
 def full_cover(whole: Run, count: int, reach: float, start: Stations, work: float) -> list[Plan]:
     """A try at covering everything, if that may be possible. Sample points cannot tell whether the last sliver is."""
-    run = whole.for_a_share
-    if simple_bound(run.surface, count) > reach or run.remainder(reach).land.area > run.own(count) * math.pi * reach**2:
+    run = whole.with_towers_aside
+    if (
+        simple_bound(run.surface, count) > reach
+        or run.remainder(reach).land.area > run.count_to_place(count) * math.pi * reach**2
+    ):
         return []
     return [least_range.place(whole, count, start, work, least_range.AIM * reach)]

@@ -79,8 +79,8 @@ def _placed(
     is_choice = are_all_on_sets(run, count)
     where = SearchArea(run, run.surface.shape) if is_choice else search_area(run, count)
     run = where.run
-    warm = warm_start(run.binding, start, run.own(count))
-    roles = run.binding.roles(run.own(count), warm.pinned)
+    warm = warm_start(run.binding, start, run.count_to_place(count))
+    roles = run.binding.roles(run.count_to_place(count), warm.pinned)
     is_choice = is_choice and not warm.pinned
     if is_choice and combinations(run) <= from_sets.FEW:
         return from_sets.least_radius(run, None)

@@ -62,14 +62,14 @@ class Candidates:
         group_of_slot = np.full(len(binding.slots) + 1, FREE)
         for group, (members, _) in enumerate(binding.groups):
             group_of_slot[members] = group
-        spacings = np.array([most for _, most in binding.groups], dtype=float) + run.surface.tolerance / 2
+        max_spacings = np.array([most for _, most in binding.groups], dtype=float) + run.surface.tolerance / 2
         points = run.surface.lift(self.places)
         return Constraints(
             forced=self.forced.copy(),
             quota=self.quota.copy(),
             sizes=np.bincount(binding.quotas, minlength=len(binding.slots)),
             group=group_of_slot[self.quota],
-            spacings=chord_within(run.surface, spacings),
+            max_spacings=chord_within(run.surface, max_spacings),
             positions=np.pad(points, ((0, 0), (0, 3 - points.shape[1]))),
         )
 

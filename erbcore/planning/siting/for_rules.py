@@ -25,7 +25,9 @@ _NEAREST_TO_A_RING = 100
 
 def are_all_on_sets(run: Run, count: int) -> bool:
     """Whether each of `count` stations exists or stands on a site of its own set, so that none is placed freely."""
-    return run.own(count) == len(run.binding.slots) and all(slot.places is not None for slot in run.binding.slots)
+    return run.count_to_place(count) == len(run.binding.slots) and all(
+        slot.places is not None for slot in run.binding.slots
+    )
 
 
 def set_sites(run: Run) -> Candidates:
@@ -68,7 +70,7 @@ def _close_together(run: Run, constraints: Constraints, sets: list[Ints]) -> lis
             )
         picked, left = waiting.pop()
         if picked:
-            left = [sites[~constraints.in_conflict(picked[-1], sites)] for sites in left]
+            left = [sites[~constraints.too_far_from(picked[-1], sites)] for sites in left]
         if not left:
             return picked
         if all(map(len, left)):
@@ -85,7 +87,7 @@ def first_choice(run: Run, start: Stations) -> Candidates:
     """Where a search begins: stations that keep the rules, then the pinned ones, then the start's other new ones."""
     slots = len(run.binding.slots)
     total = run.question.total
-    warm = warm_start(run.binding, start, slots + MAX_STATIONS if total is None else run.own(total))
+    warm = warm_start(run.binding, start, slots + MAX_STATIONS if total is None else run.count_to_place(total))
     loose = places_of(warm.loose)
     bound = max(slots, len(warm.seated), max(warm.seated, default=-1) + 1)
     places = _places_for_rules(run, start, bound) if slots else places_of(tuple(warm.seated.values()))

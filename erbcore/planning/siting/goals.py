@@ -53,7 +53,7 @@ def greatest_share(source: CandidateSource) -> Plan:
     """The question's number of stations, chosen to serve most."""
     run = source.run
     table = source.table
-    count = run.own(run.question.count)
+    count = run.count_to_place(run.question.count)
     most = len(table.problem.everything(table.start))
     if count > most and not (table.may_repeat and most > len(table.required)):
         raise InputError(

@@ -55,7 +55,9 @@ class ListOverHills(CandidateSource):
         if question.total is None:
             chosen = rough.search.cheapest(rough.need, rough.start, rough.work, self.run.settings.seed)
         else:
-            chosen = rough.search.most(self.run.own(question.total), rough.start, rough.work, self.run.settings.seed)
+            chosen = rough.search.most(
+                self.run.count_to_place(question.total), rough.start, rough.work, self.run.settings.seed
+            )
         if self.run.pace.halted or not len(self._sample):
             return rough
         return self._real_table(rough, chosen)
@@ -103,7 +105,9 @@ class Hilltops(ListOverHills):
         given = first_choice(run, start)
         super().__init__(run, given, np.arange(len(given)))
         self._ground = allowed_ground(run)
-        count = max(math.sqrt(_ROUGH_TABLE * self._pairs), 12 * self._discs, 8 * run.own(run.question.total or 0))
+        count = max(
+            math.sqrt(_ROUGH_TABLE * self._pairs), 12 * self._discs, 8 * run.count_to_place(run.question.total or 0)
+        )
         self._tops = hilltops(run, self._paths, self._ground, self._sample.points, int(min(count, _MOST_PLACES)))
         self.candidates += Candidates.at(run, self._tops)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.solver.choice.siting.problem import FREE, Constraints, may_replace
+from erbcore.solver.choice.siting.problem import Constraints, is_optional, may_replace
 from erbcore.solver.choice.tally import BARE, OPERATIONS, STEP, USED, Tally, draw, raise_weight, toggle
 
 _RIVALS_FOR_A_COVER = 200
@@ -23,12 +23,6 @@ def _chance(tally: Tally) -> float:
     return (draw(tally, _FINE) + 0.5) / _FINE
 
 
-@inlined
-def _is_free(constraints: Constraints, site: int) -> bool:
-    """Whether the site may be put in or taken out by itself."""
-    return constraints.quota[site] == FREE and not constraints.forced[site]
-
-
 @kernel
 def resize(tally: Tally, constraints: Constraints, count: int) -> None:
     """Put in the sites that gain most, or take out those that are least missed, until there are `count`."""
@@ -36,7 +30,7 @@ def resize(tally: Tally, constraints: Constraints, count: int) -> None:
         adding = tally.counts[USED] < count
         best = -1
         for site in range(len(tally.score)):
-            is_open = (tally.used_at[site] < 0) == adding and _is_free(constraints, site)
+            is_open = (tally.used_at[site] < 0) == adding and is_optional(constraints, site)
             if is_open and (best < 0 or tally.score[site] > tally.score[best]):
                 best = site
         if best < 0:
@@ -141,7 +135,7 @@ def _mend(tally: Tally, costs: Floats, constraints: Constraints, allowed: float,
         best = -1
         most = -1.0
         for site in range(len(costs)):
-            if tally.used_at[site] < 0 and tally.score[site] > 0 and _is_free(constraints, site):
+            if tally.used_at[site] < 0 and tally.score[site] > 0 and is_optional(constraints, site):
                 value = min(tally.score[site], tally.missed[0] - allowed) / (costs[site] + 1e-300)
                 if value * (1 + noise) > most and (value := value * (1 + noise * _chance(tally))) > most:
                     best = site
@@ -154,7 +148,7 @@ def _mend(tally: Tally, costs: Floats, constraints: Constraints, allowed: float,
         best = -1
         room = allowed - tally.missed[0]
         for site in tally.used[: tally.counts[USED]]:
-            if -tally.score[site] < room and _is_free(constraints, site) and (best < 0 or costs[site] > costs[best]):
+            if -tally.score[site] < room and is_optional(constraints, site) and (best < 0 or costs[site] > costs[best]):
                 best = site
         if best < 0:
             break
@@ -174,7 +168,7 @@ def rebuild(
     for attempt in range(until + 1):
         for _ in range(1 + draw(tally, 3) if attempt and tally.counts[USED] else 0):
             site = tally.used[draw(tally, max(1, tally.counts[USED]))]
-            if tally.used_at[site] >= 0 and _is_free(constraints, site):
+            if tally.used_at[site] >= 0 and is_optional(constraints, site):
                 toggle(tally, site)
         cost = _mend(tally, costs, constraints, allowed, 0.6 if attempt else 0.0)
         is_better = cost < least or (cost == least and tally.missed[0] <= missed)

@@ -18,17 +18,17 @@ FREE = -1
 
 
 class Constraints(NamedTuple):
-    """What a choice of options must keep. `sizes` is indexed by quota, `spacings` by group, and the rest by option.
+    """What a choice of options must keep. `sizes` is indexed by quota, `max_spacings` by group, and the rest by option.
 
     Every `forced` option is chosen. Exactly `sizes[q]` of the options whose `quota` is q are chosen. Two options
-    of `group` g conflict if their `positions` are more than `spacings[g]` apart.
+    of `group` g conflict if their `positions` are more than `max_spacings[g]` apart.
     """
 
     forced: Bools
     quota: Ints
     sizes: Ints
     group: Ints
-    spacings: Floats
+    max_spacings: Floats
     positions: Floats
 
     @classmethod
@@ -41,10 +41,16 @@ class Constraints(NamedTuple):
         ruled = start[(self.quota[start] != FREE) & ~self.forced[start]]
         return np.append(np.flatnonzero(self.forced), ruled)
 
-    def in_conflict(self, option: int, others: Ints) -> Bools:
+    def too_far_from(self, option: int, others: Ints) -> Bools:
         """Which of some options of its own group are too far from this one."""
         apart = np.linalg.norm(self.positions[others] - self.positions[option], axis=1)
-        return apart > self.spacings[self.group[option]]
+        return apart > self.max_spacings[self.group[option]]
+
+
+@inlined
+def is_optional(constraints: Constraints, option: int) -> bool:
+    """Whether the option may be put in or taken out by itself."""
+    return constraints.quota[option] == FREE and not constraints.forced[option]
 
 
 @inlined
@@ -63,7 +69,7 @@ def may_replace(constraints: Constraints, chosen: Ints, old: int, new: int) -> b
             squared = 0.0
             for axis in range(constraints.positions.shape[1]):
                 squared += (constraints.positions[other, axis] - constraints.positions[new, axis]) ** 2
-            if squared > constraints.spacings[group] ** 2:
+            if squared > constraints.max_spacings[group] ** 2:
                 return False
     return True
 

@@ -74,7 +74,7 @@ def constraint_rows(constraints: Constraints) -> CountRows:
             size = int(constraints.sizes[quota])
             is_rival = quota > constraints.quota[option] or (quota == constraints.quota[option] and size > 1)
             if is_rival and constraints.group[others[0]] == constraints.group[option]:
-                too_far = others[constraints.in_conflict(option, others)]
+                too_far = others[constraints.too_far_from(option, others)]
                 if len(too_far):
                     rows.add([option] * size + too_far.tolist(), 0, size)
     return rows
