@@ -43,6 +43,7 @@ with controls, st.container(gap="xsmall"):
         keep_form(work)
 
 with result:
+    words.link_to_first_step(tell("Choose a town and ask, below the map"))
     plan_on_map(work)
 
 notes, details = controls_and_result()

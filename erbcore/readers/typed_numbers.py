@@ -42,12 +42,16 @@ class AmbiguousNumberError(InputError):
 
 @dataclass(frozen=True)
 class Quantity:
-    """What a field takes. Its limits are in the standard unit, and are themselves allowed."""
+    """What a field takes. Its limits are in the standard unit, and are themselves allowed.
+
+    A length under `maybe_km_below` that is typed with no unit may be meant in kilometres.
+    """
 
     least: float = -math.inf
     most: float = math.inf
     units: tuple[Unit, ...] = ()
     is_whole: bool = False
+    maybe_km_below: float = 0
 
     def allows(self, value: float) -> bool:
         return math.isfinite(value) and self.least <= value <= self.most and not (self.is_whole and value % 1)
@@ -67,9 +71,9 @@ class Quantity:
             raise InputError(self._out_of_range(typed))
         # The language's own mark between thousands leaves no doubt, unless a larger unit follows.
         if len(allowed) > 1 and not (readings[0] == values[0] and abs(readings[0]) > abs(readings[1])):
-            low, high = (units.number(value, ".12g") for value in sorted(allowed))
-            doubt = say("“{typed}” may mean {low} or {high}. Which is it?", typed=typed, low=low, high=high)
-            raise AmbiguousNumberError(doubt, sorted(allowed))
+            raise _either(typed, sorted(allowed))
+        if found[2] is None and 0 < allowed[0] < self.maybe_km_below:
+            raise _either(typed, [allowed[0], self._in_standard_unit(allowed[0], "km")])
         return allowed[0]
 
     def _in_standard_unit(self, figure: float, word: str | None) -> float:
@@ -87,6 +91,12 @@ class Quantity:
         if self.is_whole:
             return say("It must be a whole number from {least:,.0f} to {most:,.0f}, not “{typed}”.", **limits)
         return say("It must be a number from {least:,.10g} to {most:,.10g}, not “{typed}”.", **limits)
+
+
+def _either(typed: str, readings: list[float]) -> AmbiguousNumberError:
+    low, high = (units.number(value, ".12g") for value in readings)
+    doubt = say("“{typed}” may mean {low} or {high}. Which is it?", typed=typed, low=low, high=high)
+    return AmbiguousNumberError(doubt, readings)
 
 
 def _readings(digits: str, language: str) -> list[float]:

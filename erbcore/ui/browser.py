@@ -46,6 +46,17 @@ def browser_key() -> str:
     return st.session_state[_COOKIE]
 
 
+def close_menu_on_choice() -> None:
+    """On a phone, Streamlit leaves its menu open over the page that was chosen."""
+    run_script(
+        """window.erbCloseMenu ??= (event) => {
+          if (!event.target.closest('[data-testid="stSidebarNavLink"]')) return;
+          document.querySelector('[data-testid="stSidebarCollapseButton"] button')?.click();
+        };
+        document.addEventListener("click", window.erbCloseMenu);"""
+    )
+
+
 def run_on_reconnecting() -> None:
     """Streamlit waits for the visitor's next action, and drops that action if the server has forgotten the tab."""
     st.button(tell("Reconnect"), key="erb-reconnect")

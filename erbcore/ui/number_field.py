@@ -1,6 +1,6 @@
 """The one field for all numbers. It rewrites what was typed as it understood it, and asks if it is in doubt."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -22,7 +22,7 @@ def quantity_of(name: str) -> Quantity:
     return Quantity(number.least, number.most, _UNITS.get(number.unit, ()), is_whole=not number.unit)
 
 
-RANGE = quantity_of("range")
+RANGE = replace(quantity_of("range"), maybe_km_below=50)
 LENGTH = Quantity(0, RANGE.most, METRES)
 LATITUDE = Quantity(-90, 90)
 LONGITUDE = Quantity(-180, 180)

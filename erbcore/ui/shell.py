@@ -13,6 +13,7 @@ from erbcore.model.errors import ErbError
 from erbcore.model.paths import APP_ROOT, APP_SCRIPT
 from erbcore.ui import saved_work, searching, sign_in, words
 from erbcore.ui.background import shared_pool
+from erbcore.ui.browser import close_menu_on_choice
 from erbcore.ui.controls import button, run_waiting
 from erbcore.ui.language_switch import show_switch
 from erbcore.ui.number_field import forget_doubts
@@ -50,6 +51,7 @@ def _run_page() -> None:
     st.html(_STYLE)
     st.logo((_ASSETS / "logo.svg").read_text("utf-8"))
     show_switch()
+    close_menu_on_choice()
     pages = _pages(_PAGES)
     further = _pages(_FURTHER_PAGES)
     user = _pass_gate([*pages, *further])

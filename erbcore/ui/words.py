@@ -23,7 +23,12 @@ def headline(words: str) -> None:
 
 
 def step(number: int, words: str) -> None:
-    st.html(f'<p class="erb-step"><b>{number}</b>{html.escape(text(words))}</p>')
+    st.html(f'<p class="erb-step" id="step-{number}"><b>{number}</b>{html.escape(text(words))}</p>')
+
+
+def link_to_first_step(words: str) -> None:
+    """Shown only on a phone, where the steps lie below the map."""
+    st.html(f'<a class="erb-to-steps" href="#step-1">↓ {html.escape(text(words))}</a>')
 
 
 def error(words: str) -> None:

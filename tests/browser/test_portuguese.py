@@ -81,6 +81,8 @@ def test_numbers_typed_key_by_key(new_visitor, server, locale, label, keys, read
 
 def test_on_a_phone_the_answer_comes_into_view(new_visitor, server):
     visitor = new_visitor(server.url, width=390, locale="pt-BR")
+    visitor.page.get_by_role("link", name="Escolha um município").click()
+    expect(visitor.page.get_by_text("Onde: digite um município")).to_be_in_viewport()
     visitor.type("Número de estações", 3)
     expect(visitor.headline).not_to_be_in_viewport()
     visitor.press("Encontrar os melhores lugares")
@@ -89,3 +91,7 @@ def test_on_a_phone_the_answer_comes_into_view(new_visitor, server):
     # Playwright clicks only what nothing covers.
     visitor.page.get_by_test_id("stExpandSidebarButton").click()
     visitor.page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").click()
+    visitor.page.get_by_test_id("stExpandSidebarButton").click()
+    visitor.page.get_by_test_id("stSidebarNavLink").filter(has_text="Compartilhar").click()
+    expect(visitor.page).to_have_url(re.compile("/share"))
+    expect(visitor.page.get_by_test_id("stSidebar")).not_to_be_in_viewport(ratio=0.1)

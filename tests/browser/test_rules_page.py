@@ -13,7 +13,7 @@ def test_rules_made_by_clicking_are_met(visitor):
     visitor.go_to("Rules")
     visitor.type("Name (optional)", NAME)
     visitor.click_map(-43.05, -22.95)
-    visitor.sees("Niterói has no rules yet. 1 tower is there.")
+    visitor.sees("Niterói has no rules yet. 1 tower is there or nearby.")
     visitor.click("A place that needs a station nearby")
     visitor.type("At most (m)", 400)
     visitor.click_map(-43.09, -22.89)

@@ -44,6 +44,7 @@ def test_add_three_to_one_operator_s_towers_and_send_the_link(visitor, new_visit
     visitor.click("Towers")
     visitor.upload({"state.csv": made_up_state()}, "Towers that exist")
     expect(visitor.headline).to_contain_text("Today")
+    visitor.sees("if each reaches 1 km. That range is an assumption")
     of_all = visitor.headline.inner_text()
     visitor.choose("Operator", "Beta")
     expect(visitor.headline).not_to_have_text(of_all)

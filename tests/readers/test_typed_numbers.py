@@ -83,3 +83,11 @@ def test_refusals(typed, quantity, said):
 def test_what_a_field_shows_is_taken_back_with_no_doubt(digits, places, language):
     value = digits / 10**places
     assert Quantity().parse(written(value, language), language) == value
+
+
+def test_a_short_range_with_no_unit_may_be_kilometres():
+    quantity = Quantity(1, 5e6, METRES, maybe_km_below=50)
+    with pytest.raises(AmbiguousNumberError) as raised:
+        quantity.parse("2,5", "pt_BR")
+    assert raised.value.readings == [2.5, 2500]
+    assert [quantity.parse(typed, "pt_BR") for typed in ("2,5 m", "2,5 km", "50", "2.500")] == [2.5, 2500, 50, 2500]

@@ -5,9 +5,10 @@ import html
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import Message, say, text
+from erbcore.language.message import Message, say, tell, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
+from erbcore.model.survey import NO_GAIN
 from erbcore.outputs.tabular.tables import gain_of
 
 _TURNS_SHOWN = 5
@@ -61,7 +62,10 @@ def show_order(plan: Plan) -> None:
     first = plan.build_order if plan.before else []
     turns = [(record.station.id, record.gain or 0) for record in first]
     rows = (f"<div><b>{number}</b>{_safe(gain_of(plan, gain))}</div>" for number, gain in turns[:_TURNS_SHOWN])
-    if turns:
+    if turns and max(gain for _, gain in turns) <= NO_GAIN:
+        if plan.question.has_range:
+            st.caption(tell("At this range there is nothing to build. Try a shorter one, or one operator's towers."))
+    elif turns:
         title = _safe(say("Build first") if len(turns) > _TURNS_SHOWN else say("Build in this order"))
         st.html(f'<div class="erb-order"><strong>{title}</strong>{"".join(rows)}</div>')
 

@@ -66,5 +66,5 @@ def _site_columns(work: Workspace, file: ListFile, rows: Located) -> None:
 def towers_in_use(town: Town) -> str:
     count = len(town.near_towers or ()) + len(town.rules.existing)
     if count:
-        return say_n("{n:,} tower is there.", "{n:,} towers are there.", count)
+        return say_n("{n:,} tower is there or nearby.", "{n:,} towers are there or nearby.", count)
     return say("None of the towers is near enough to matter.") if town.has_towers else ""

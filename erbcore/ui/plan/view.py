@@ -70,7 +70,7 @@ def plan_on_map(work: Workspace) -> None:
             plan = today
             words.headline(today.summary)
             show_figures(today)
-            _caption(work, tell("These are the towers alone. Check the question, then press **Find the best places**."))
+            _caption(work, _towers_alone_caption(today))
         elif plan is None:
             words.headline(tell("{region} has no plan yet.", region=town.region.label))
             prompt = say("If that is right, press **Find the best places**.")
@@ -92,6 +92,16 @@ def plan_on_map(work: Workspace) -> None:
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
                 gaps.list_gaps(finished)
+
+
+def _towers_alone_caption(today: Plan) -> str:
+    if not today.question.has_range:
+        return tell("These are the towers alone. Check the question, then press **Find the best places**.")
+    return tell(
+        "These are the towers alone, if each reaches {length}. That range is an assumption: check it, "
+        "then press **Find the best places**.",
+        length=units.typed(today.range),
+    )
 
 
 def _drawing(town: Town, plan: Plan | None, is_editable: bool) -> Drawing:
