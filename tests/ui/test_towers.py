@@ -139,3 +139,12 @@ def test_only_the_people_inside_count_when_asked(app, work):
     assert work.town.demand.total == 5
     named(app.checkbox, "inside").check().run()
     assert work.town.demand.total == 4
+
+
+def test_stations_that_add_nothing_get_no_order_of_building(app, work):
+    upload(app, "Towers that exist", "state.csv", TOWERS)
+    fill_form(work, range=30_000.0)
+    solve(app, work)
+    assert "gain nothing" in headline(app)
+    assert any("nothing to build" in caption.value for caption in app.caption)
+    assert not any("Build in this order" in block.proto.body for block in app.get("html"))

@@ -63,7 +63,7 @@ def show_order(plan: Plan) -> None:
     turns = [(record.station.id, record.gain or 0) for record in first]
     rows = (f"<div><b>{number}</b>{_safe(gain_of(plan, gain))}</div>" for number, gain in turns[:_TURNS_SHOWN])
     if turns and max(gain for _, gain in turns) <= NO_GAIN:
-        if plan.question.has_range:
+        if plan.question.has_range and plan.share >= 1:
             st.caption(tell("At this range there is nothing to build. Try a shorter one, or one operator's towers."))
     elif turns:
         title = _safe(say("Build first") if len(turns) > _TURNS_SHOWN else say("Build in this order"))
