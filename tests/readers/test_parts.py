@@ -68,9 +68,9 @@ def test_a_page_is_asked_only_what_is_open(workbook, town):
     plain = read(b"lat,lon\n-21.95,-42.95\n")
     assert (len(plain.located.shapes), plain.parts, plain.preview) == (1, (), None)
     waiting = read(workbook.read_bytes())
-    assert (waiting.located, waiting.error, waiting.parts) == (None, None, ["Existentes", "Opções"])
+    assert (waiting.located, waiting.problem, waiting.parts) == (None, "", ("Existentes", "Opções"))
     assert read(workbook.read_bytes(), part="Opções").located.places.tolist() == [[-42.97, -21.95]]
-    assert read(KML.encode()).parts == ["Escolas #2/RJ", "Torres", ALL_FOLDERS]
+    assert read(KML.encode()).parts == ("Escolas #2/RJ", "Torres", ALL_FOLDERS)
     assert len(read(KML.encode(), part=ALL_FOLDERS).located.shapes) == 3
     unnamed = b"a,b\n-21.9,-42.9\n"
     assert read(unnamed).preview.to_numpy().tolist() == [["-21.9", "-42.9"]]

@@ -37,6 +37,7 @@ _READ_FIELDS |= {"in", "out"}
 _UNITS = {unit for _, unit in LABELS.values()}
 _NAMES = [
     *SAMPLES,
+    *SAMPLES.values(),
     "Station",
     "ERB Planner",
     "EPSG",
