@@ -29,7 +29,7 @@ async def visit(server, town, delay=0.0):
         await visitor.run("Find the best places")
         await visitor.wait_for_a_plan()
         waiting = time.perf_counter() - began
-        assert f"12 stations cover all of {town.split(',')[0]} with" in visitor.headline, visitor.headline
+        assert f"12 stations cover all of {town.split(',')[0]} (" in visitor.headline, visitor.headline
         await visitor.go_to("share")
         await visitor.run("Copy link")
         assert any("?plan=" in element.code.code_text for element in visitor.elements)
