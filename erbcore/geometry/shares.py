@@ -84,7 +84,9 @@ def footprints(
         return surface.remembered(key, lambda: made(which, beside))
 
     exists = np.zeros(len(places), dtype=bool) if exists is None else exists
-    built = remembered(exists) if exists.any() else None
+    # In a fixed order, so that the same towers are measured once, however they are listed.
+    towers = np.flatnonzero(exists)[np.lexsort(places[exists].T)]
+    built = remembered(towers) if exists.any() else None
     if built and exists.all():
         return built
     # The figures, the gaps and the map each ask for the same.
