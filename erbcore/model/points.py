@@ -9,6 +9,7 @@ import shapely
 from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
 from erbcore.model.errors import InputError
+from erbcore.model.radios import Radios
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,6 +18,7 @@ class ExistingStations:
 
     A question measures only those that are near enough to matter; `whole` is then the list as it was given.
     If that list was itself cut short, it holds every station up to `complete_within` metres from the land.
+    With `radios`, each tower has its own.
     """
 
     places: Floats
@@ -26,9 +28,11 @@ class ExistingStations:
     notes: tuple[str, ...] = ()
     complete_within: float | None = None
     whole: "ExistingStations | None" = None
+    radios: Radios | None = None
 
     def __post_init__(self) -> None:
-        if self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
+        has_stray_radios = self.radios is not None and (self.radios.towers >= len(self)).any()
+        if self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all() or has_stray_radios:
             raise InputError(say("The list of existing stations is damaged. Read it again from its file."))
 
     def __len__(self) -> int:
@@ -43,7 +47,7 @@ class ExistingStations:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.places)
+        return fingerprint(self.places) + ("" if self.radios is None else self.radios.fingerprint)
 
     @property
     def given(self) -> "ExistingStations":
@@ -67,8 +71,14 @@ class ExistingStations:
             "Left out {n:,} existing stations that are too far away to matter.",
             far,
         )
-        names = tuple(given.names[row] for row in rows)
-        return replace(given, places=given.places[rows], names=names, notes=(*given.notes, note), whole=given)
+        near = given.in_rows(rows)
+        return replace(near, read=given.read, skipped=given.skipped, notes=(*given.notes, note), whole=given)
+
+    def in_rows(self, rows: Ints) -> "ExistingStations":
+        """A list of these rows alone, which are in rising order, without the counts and notes of the reading."""
+        names = tuple(self.names[row] for row in rows)
+        radios = None if self.radios is None else self.radios.of_towers(rows)
+        return ExistingStations(self.places[rows], names, complete_within=self.complete_within, radios=radios)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
