@@ -8,7 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from erbcore.api import assign_channels, curve, measure_on_terrain, radius_curve, solve
+    from erbcore.api import assign_channels, calibrate, curve, measure_on_terrain, radius_curve, signal_at, solve
+    from erbcore.model.drive_test import DriveTest
+    from erbcore.model.signal_levels import Calibration
+    from erbcore.readers.lists.drive_tests import read_drive_test
     from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
     from erbcore.model.station import Station
     from erbcore.model.terrain import Terrain
     from erbcore.model.traffic import Channels
-    from erbcore.outputs.formats import save
+    from erbcore.outputs.formats import save, save_signal
     from erbcore.planning.run import Progress
     from erbcore.radio.link import least_power_dbm, signal_range, validity_warnings
     from erbcore.readers.boundary import read_region
@@ -30,8 +33,10 @@ if TYPE_CHECKING:
     from erbcore.readers.scenario import read_scenario
 
 __all__ = [
+    "Calibration",
     "Channels",
     "Demand",
+    "DriveTest",
     "Equipment",
     "ErbError",
     "ExistingStations",
@@ -45,12 +50,14 @@ __all__ = [
     "Station",
     "Terrain",
     "assign_channels",
+    "calibrate",
     "curve",
     "least_power_dbm",
     "leave_out",
     "measure_on_terrain",
     "radius_curve",
     "read_demand",
+    "read_drive_test",
     "read_existing",
     "read_region",
     "read_rules",
@@ -59,6 +66,8 @@ __all__ = [
     "read_terrain",
     "sample_region",
     "save",
+    "save_signal",
+    "signal_at",
     "signal_range",
     "solve",
     "validity_warnings",
@@ -69,7 +78,10 @@ _HOMES = {
     "model.plan": ("Plan",),
     "model.station": ("Station",),
     "model.region": ("Region",),
-    "api": ("assign_channels", "curve", "measure_on_terrain", "radius_curve", "solve"),
+    "api": ("assign_channels", "calibrate", "curve", "measure_on_terrain", "radius_curve", "signal_at", "solve"),
+    "model.drive_test": ("DriveTest",),
+    "model.signal_levels": ("Calibration",),
+    "readers.lists.drive_tests": ("read_drive_test",),
     "planning.run": ("Progress",),
     "readers.boundary": ("read_region",),
     "model.points": ("Demand", "ExistingStations", "Sites"),
@@ -77,7 +89,7 @@ _HOMES = {
     "readers.lists.points": ("read_demand", "read_existing", "read_sites"),
     "model.rules": ("Rules",),
     "readers.rules": ("read_rules",),
-    "outputs.formats": ("save",),
+    "outputs.formats": ("save", "save_signal"),
     "readers.scenario": ("read_scenario",),
     "model.equipment": ("Equipment",),
     "radio.link": ("least_power_dbm", "signal_range", "validity_warnings"),

@@ -7,8 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from erbcore.geometry.edits import on_terrain
+from erbcore.geometry.edits import by_link_budget, on_terrain
 from erbcore.language.message import say
+from erbcore.language.spoken import spoken
+from erbcore.model.drive_test import DriveTest
+from erbcore.model.signal_levels import Calibration
+from erbcore.readers.lists.points import read_places
+from erbcore.readers.lists.several_files import Tables
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.kind import Effort, Method, Placement, Sampling
@@ -24,7 +29,7 @@ from erbcore.planning.answer import answer
 from erbcore.planning.binding import Binding
 from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
-from erbcore.radio.link import signal_range
+from erbcore.radio.link_budget import with_equipment_range
 from erbcore.readers.boundary import Readable, read_region
 from erbcore.readers.rules import RulesSource, parse_rules
 from erbcore.readers.tables.layout import ChosenColumns
@@ -71,17 +76,9 @@ def solve(
     region = region if isinstance(region, Region) else read_region(region)
     lists = {"sites": sites, "demand": demand, "equipment": equipment, "existing": existing, "terrain": terrain}
     kinds = Sites, Demand, Equipment, ExistingStations, Terrain, Plan
-    for given, kind in zip([*lists.values(), start], kinds, strict=True):
-        if given is not None and not isinstance(given, kind):
-            raise InputError(
-                say(
-                    "Expected {wanted}, not {given}. Read it first, with one of the read_ functions.",
-                    wanted=kind.__name__,
-                    given=type(given).__name__,
-                )
-            )
+    _check_kinds([*lists.values(), start], kinds, may_be_none=True)
     numbers = {"stations": stations, "add": add, "target": target, "range": range, "capacity": capacity}
-    asked = with_signal_range(numbers | lists, over_hills=terrain is not None)
+    asked = with_equipment_range(numbers | lists, over_hills=terrain is not None)
     question = _question(region, rules, placement=placement, **asked)
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)
@@ -134,11 +131,46 @@ def _counts(given: Iterable[int]) -> list[int]:
 
 
 @multilingual
-def measure_on_terrain(plan: Plan, terrain: Terrain, *, language: str | None = None) -> Plan:
-    """The same stations, with the shares that they are estimated to serve over the real ground."""
+def measure_on_terrain(plan: Plan, terrain: Terrain, *, link_budget: bool = False, language: str | None = None) -> Plan:
+    """The same stations, with the shares that they are estimated to serve over the real ground.
+
+    With `link_budget`, the plan's equipment is the limit in place of its range.
+    """
     if not (isinstance(plan, Plan) and isinstance(terrain, Terrain)):
         raise InputError(say("Give a plan from solve, and the heights from read_terrain."))
-    return on_terrain(plan, terrain)
+    measured = on_terrain(plan, terrain)
+    return by_link_budget(measured) if link_budget else measured
+
+
+@multilingual
+def signal_at(
+    plan: Plan, at: Tables, *, crs: object = None, columns: ChosenColumns | None = None, language: str | None = None
+) -> pd.DataFrame:
+    """The best signal at each point of a file or a table, in the order read: its `dbm`, `station` and `sinr_db`."""
+    from erbcore.geometry.ground.levels import field_of
+
+    if not isinstance(plan, Plan):
+        raise InputError(say("The signal is that of a plan. Give one from solve."))
+    levels = field_of(plan).at(read_places(at, plan.region, crs, columns)[0])
+    return pd.DataFrame(spoken([levels.point(row) for row in range(len(levels.places))]))
+
+
+@multilingual
+def calibrate(
+    region: Region,
+    measured: DriveTest,
+    *,
+    existing: ExistingStations,
+    equipment: Equipment | None = None,
+    terrain: Terrain | None = None,
+    language: str | None = None,
+) -> Calibration:
+    """Fit the equipment's offset and, with `terrain`, the terrain's weight to levels heard from `existing` towers."""
+    from erbcore.geometry.ground.calibration import calibrated
+
+    _check_kinds([region, measured, existing], [Region, DriveTest, ExistingStations])
+    _check_kinds([equipment, terrain], [Equipment, Terrain], may_be_none=True)
+    return calibrated(region, measured, existing, equipment or Equipment(), terrain)
 
 
 @multilingual
@@ -196,13 +228,16 @@ def assign_channels(
     return channels_of(network, settings, progress, stop)
 
 
-def with_signal_range(asked: dict[str, Any], over_hills: bool) -> dict[str, Any]:
-    """The fields of a question, with the equipment's range if the question needs a range and none was given."""
-    has_count = asked["stations"] is not None or asked["add"] is not None
-    needs_range = over_hills or asked["capacity"] is not None or not has_count
-    if needs_range and asked["range"] is None and asked["equipment"]:
-        return asked | {"range": signal_range(asked["equipment"])}
-    return asked
+def _check_kinds(values: Iterable[object], kinds: Iterable[type], may_be_none: bool = False) -> None:
+    for given, kind in zip(values, kinds, strict=True):
+        if not (isinstance(given, kind) or (may_be_none and given is None)):
+            raise InputError(
+                say(
+                    "Expected {wanted}, not {given}. Read it first, with one of the read_ functions.",
+                    wanted=kind.__name__,
+                    given=type(given).__name__,
+                )
+            )
 
 
 def _question(region: Region, source: Rules | RulesSource | None, **asked: Any) -> Question:

@@ -1,7 +1,10 @@
+import streamlit as st
+
 from erbcore.ui.controls import kept
 from erbcore.ui.shell import controls_and_result, open_page
-from erbcore.ui.signal.ground import GroundView
-from erbcore.ui.signal.view import pick_equipment, show_reach
+from erbcore.ui.signal.drive_test import check_against_a_drive_test
+from erbcore.ui.signal.equipment import pick_equipment, show_reach
+from erbcore.ui.signal.levels import LevelsView
 
 work = open_page()
 controls, result = controls_and_result(answer_first=True)
@@ -10,6 +13,8 @@ with controls:
     pick_equipment(work)
 
 with result:
-    if work.town.plan and work.town.plan.terrain:
-        kept(f"ground-{work.key}", GroundView).show(work.town, work.town.plan)
+    with st.container():
+        kept(f"levels-{work.key}", LevelsView).show(work)
+    with st.container(border=True):
+        check_against_a_drive_test(work)
     show_reach(work)

@@ -62,9 +62,9 @@ def _own_towers(question: Question, region: Region) -> ExistingStations:
     """The towers that matter at this range, over hills too, so that the saved plan can be checked against them."""
     assert question.existing is not None
     reach = question.reach_over_hills
-    near = question.existing.only(rows_near(region, question, reach or None))
+    rows = rows_near(region, question, reach or None)
     # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
-    return ExistingStations(near.places, near.names, complete_within=reach)
+    return replace(question.existing.given.in_rows(rows), complete_within=reach)
 
 
 def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
@@ -80,7 +80,8 @@ def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
 
 def _sites_in_rows(sites: Sites, rows: np.ndarray) -> Sites:
     costs, ranges, masts = (None if own is None else own[rows] for own in (sites.costs, sites.ranges, sites.masts))
-    return Sites(sites.places[rows], tuple(sites.names[row] for row in rows), costs, ranges, masts=masts)
+    names = tuple(sites.names[row] for row in rows)
+    return Sites(sites.places[rows], names, costs, ranges, masts=masts, has_equipment_ranges=sites.has_equipment_ranges)
 
 
 def _lies_in(rule: Rule, region: Region) -> bool:

@@ -46,7 +46,7 @@ class NearbyLists:
         spread = np.linalg.norm(self._frame.lift(np.vstack([surface.places, people])) - centre, axis=1).max()
         reach = spread + max(self._question.reach_over_hills, self._towers.query(centre)[0] + spread)
         rows = self._towers.query_ball_point(centre, _TO_SPARE * reach, return_sorted=True)
-        return ExistingStations(existing.places[rows], tuple(existing.names[row] for row in rows))
+        return replace(existing.in_rows(np.array(rows, dtype=np.int64)), complete_within=None)
 
 
 def _meet(bounds: Floats, box: Region) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from erbcore.api import with_signal_range
+from erbcore.radio.link_budget import with_equipment_range
 from erbcore.batch.assignment import TownResult, with_terrain
 from erbcore.batch.cluster import dask_cluster
 from erbcore.batch.engines import Engine, local_processes
@@ -60,7 +60,7 @@ def run_batch(
     lists = inputs.lists_of(reading, state.frame, cut_people=False, only_near=state.frame_holds_all)
     rules = read_rules(asking.rules) if asking.rules else Rules()
     given = {"existing": lists.existing, "sites": lists.sites, "demand": lists.demand, "equipment": lists.equipment}
-    question = Question(**with_signal_range(vars(asking) | given | {"rules": rules}, bool(reading.terrain)))
+    question = Question(**with_equipment_range(vars(asking) | given | {"rules": rules}, bool(reading.terrain)))
     console.warn(reading_notes(state.frame, lists.sites, lists.demand, lists.existing))
     exclusions = _exclusions(reading, state.frame)
     if rules.existing or rules.near or rules.candidate_sets:
@@ -69,7 +69,7 @@ def run_batch(
         )
     prepare = None
     if reading.terrain:
-        heights_of = partial(read_terrain, reading.terrain, margin=inputs.terrain_margin(question.range, lists))
+        heights_of = partial(read_terrain, reading.terrain, margin=inputs.terrain_margin(asking.range, lists))
         prepare = partial(with_terrain, terrain_of=heights_of)
     counts = Counter(new=0, kept=0, failed=0)
 

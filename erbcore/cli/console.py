@@ -61,9 +61,9 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     channels = plan.channels.summary if plan.channels else ""
     for line in filter(None, [wording.busiest(plan), wording.overloaded(plan), channels]):
         print_line(line)
-    if not (plan.is_estimate or plan.region.planar):
+    if not (plan.terrain or plan.region.planar):
         print_line(say("This takes the ground to be flat, and hills may change it. Check with --terrain download."))
-    if plan.least_power_dbm is not None:
+    if plan.least_power_dbm is not None and not plan.is_estimate:
         print_line(
             say("Covering everything takes a transmit power of {power}.", power=units.power(plan.least_power_dbm))
         )

@@ -74,6 +74,8 @@ def lists_of(reading: ReadingOptions, region: Region, cut_people: bool = True, o
     columns = SiteColumns(reading.cost, reading.site_range, reading.site_power, reading.site_height)
     if any(vars(columns).values()) and not reading.sites:
         raise InputError(say("--cost and the --site options name columns of the sites' file. Add --sites FILE."))
+    if reading.own_radios and not reading.existing:
+        raise InputError(say("--own-radios reads the radios of the towers' file. Add --existing FILE."))
     if reading.weight and not reading.demand:
         raise InputError(say("--weight names a column of the people's file. Add --demand FILE."))
     if reading.demand_inside and not reading.demand:
@@ -82,7 +84,7 @@ def lists_of(reading: ReadingOptions, region: Region, cut_people: bool = True, o
     existing, sites, people = _rows(reading, region, only_near)
     named = {"existing": existing, "sites": sites, "demand": people}
     return Lists(
-        existing_from(existing, region) if existing else None,
+        existing_from(existing, region, reading.own_radios) if existing else None,
         np.vstack([mobile_masts(rows, region).places for rows in existing]) if existing else None,
         sites_from(sites, region, columns, equipment) if sites else None,
         demand_from(people, region, reading.weight, reading.demand_inside, not cut_people) if people else None,
@@ -121,9 +123,10 @@ def _conditions_on(files: list[Located], wanted: dict[str, list[str]]) -> dict[s
 
 def terrain_margin(reach: float | None, lists: Lists) -> float:
     """How far beyond the region heights are needed, in metres."""
+    has_lists = lists.sites is not None or lists.existing is not None
     own = None if lists.sites is None or lists.sites.ranges is None else float(lists.sites.ranges.max())
-    typical = signal_range(lists.equipment) if lists.equipment and not (own or reach) else None
-    return margin_for(own or reach or typical, lists.sites is not None or lists.existing is not None)
+    equipment = lists.equipment or (Equipment() if lists.existing and lists.existing.radios is not None else None)
+    return margin_for(own or reach, has_lists, None if reach else equipment)
 
 
 def terrain_of(paths: list[Path] | None, region: Region, margin: float = MARGIN_M) -> Terrain | None:

@@ -92,7 +92,7 @@ def solve(
     for path in out or []:
         from erbcore.outputs.formats import format_for
 
-        format_for(path, reading.planar, bool(reading.terrain))
+        format_for(path, reading.planar, bool(reading.terrain or reading.own_radios))
     region = inputs.region_of(boundary, reading)
     lists = inputs.lists_of(reading, region)
     terrain = inputs.terrain_of(reading.terrain, region, inputs.terrain_margin(asking.range, lists))
@@ -120,19 +120,61 @@ def solve(
 def export(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A .erb.json file.")],
     terrain: opt.Terrain = None,
+    link_budget: Annotated[
+        bool, typer.Option("--link-budget", help="Make the plan's equipment the limit, in place of its range.")
+    ] = False,
     as_json: opt.Json = False,
     language: opt.Language = None,
     out: opt.Out = None,
 ) -> None:
     """Measure a saved scenario again and write it in other formats, with no new search."""
     from erbcore.cli import inputs
-    from erbcore.geometry.edits import on_terrain
+    from erbcore.geometry.edits import by_link_budget, on_terrain
     from erbcore.readers.elevation.terrain import margin_for
     from erbcore.readers.scenario import read_scenario
 
     plan = read_scenario(scenario)
-    ground = inputs.terrain_of(terrain, plan.region, margin_for(plan.range, plan.question.has_lists))
-    _deliver(on_terrain(plan, ground) if ground else plan, as_json, out)
+    question = plan.question
+    is_typed = question.has_range and not (question.by_link_budget or link_budget)
+    margin = margin_for(plan.range, question.has_lists, None if is_typed else question.equipment)
+    if ground := inputs.terrain_of(terrain, plan.region, margin):
+        plan = on_terrain(plan, ground)
+    _deliver(by_link_budget(plan) if link_budget else plan, as_json, out)
+
+
+@app.command()
+def signal(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A .erb.json file.")],
+    at: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Points to give levels at. Repeatable.")] = None,
+    points_crs: opt.PointsCrs = None,
+    points_columns: opt.PointsColumns = None,
+    cell: Annotated[
+        float | None, typer.Option(metavar="METRES", help="The width of a map's cells.", parser=opt.number)
+    ] = None,
+    as_json: opt.Json = False,
+    language: opt.Language = None,
+    out: opt.Out = None,
+) -> None:
+    """Give a plan's level in dBm, its best server and its SINR: at points, or as maps."""
+    from erbcore.cli.signal import run_signal
+
+    run_signal(scenario, at, points_crs, points_columns, cell, as_json, out or [])
+
+
+@app.command()
+@opt.with_groups
+def calibrate(
+    boundary: Boundary,
+    measured: Annotated[list[Path], typer.Option(metavar="FILE", help="A drive test. Repeatable.")],
+    reading: opt.ReadingOptions,
+    as_json: opt.Json = False,
+    language: opt.Language = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the fitted equipment, as JSON.")] = None,
+) -> None:
+    """Fit the equipment to a drive test, and say how wrong it is on places that the fit did not see."""
+    from erbcore.cli.signal import run_calibrate
+
+    run_calibrate(boundary, measured, reading, as_json, out)
 
 
 @app.command()

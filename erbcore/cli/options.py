@@ -64,6 +64,7 @@ class ReadingOptions:
     skip_islands: Annotated[float | None, _number("Reading", "skip-islands")] = None
     exclude: Annotated[_Files, _option("Reading", "Leave out this file's polygons. Repeatable.", "FILE")] = None
     existing: Annotated[_Files, _option("Reading", "Stations that are built. Repeatable.", "FILE")] = None
+    own_radios: Annotated[bool, _switch("--own-radios", "Each tower has the sectors that its list gives.")] = False
     sites: Annotated[_Files, _option("Reading", "Candidate sites. Repeatable.", "FILE")] = None
     cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
     site_range: Annotated[str | None, _option("Reading", "Each site's range: metres, or COLUMN:km.", "COLUMN")] = None

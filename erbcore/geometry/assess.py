@@ -29,6 +29,8 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
     """Measure the stations against the question, and return them as a plan with no proof."""
     if question.terrain and region.planar:
         raise InputError(say("A bare plane has no place on earth, and so no terrain. Leave out {@terrain}."))
+    if question.has_own_radios and region.planar:
+        raise InputError(say("A bare plane has no metres and no north, which radios need. Leave out {@own-radios}."))
     surface = surface_of(region)
     places = places_of(stations)
     covering = exact_radius(surface, places)
@@ -51,8 +53,9 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
     )
     # A range that was found changes with every move, so there is nothing to remember.
     exists = np.array([station.exists for station in stations]) if question.has_range else None
-    covered = shares.footprints(surface, question.on_level_ground, places, plan.ranges, exists)
-    if plan.ranges.min() < covering.radius:
+    masts = np.array([question.mast_of(station) for station in stations])
+    covered = shares.footprints(surface, question.on_level_ground, places, plan.ranges, exists, masts)
+    if plan.ranges.min() < covering.radius or question.has_own_radios:
         plan = replace(plan, covered_area_share=covered.land_share)
     if (demand := question.demand) is not None:
         rows = shares.rows_covered(covered, demand)
@@ -61,7 +64,7 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
             covered_demand_share=shares.people_share(demand, rows),
             rows_covered=tuple(rows.tolist()),
         )
-    if question.is_estimate:
+    if question.terrain:
         served, rows = shares.terrain_shares(shares.footprints_of(surface, question, stations, plan.range), question)
         if served.missing_share >= 1:
             raise InputError(

@@ -15,6 +15,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import MAX_STATIONS, Question
 from erbcore.model.station import Station, places_of
 from erbcore.model.terrain import Terrain
+from erbcore.radio.link_budget import link_budget_fields
 
 
 def with_change(plan: Plan, number: int, **values: Any) -> Plan:
@@ -61,13 +62,22 @@ def without_station(plan: Plan, number: int) -> Plan:
 
 
 def on_terrain(plan: Plan, terrain: Terrain, reach: float | None = None) -> Plan:
-    """The same stations, measured over the real ground at the plan's range or at `reach`."""
+    """The same stations, measured over the real ground. A plan with no range takes `reach`, or else its equipment's."""
     return measured_as(plan, replace(_as_share_question(plan, reach), terrain=terrain))
 
 
 def with_capacity(plan: Plan, capacity: float | None, reach: float | None = None) -> Plan:
     """The same stations, measured with room for `capacity` people each."""
     return measured_as(plan, replace(_as_share_question(plan, reach), capacity=capacity))
+
+
+def by_link_budget(plan: Plan) -> Plan:
+    """The same stations, measured with the equipment's link budget as the limit, in place of a range."""
+    question = plan.question
+    if question.equipment is None:
+        raise InputError(say("A link budget needs equipment ({@equipment})."))
+    fields = link_budget_fields(question.equipment, question.sites) | {"by_link_budget": True}
+    return measured_as(plan, replace(_as_share_question(plan, None), **fields))
 
 
 def _as_share_question(plan: Plan, reach: float | None) -> Question:
@@ -78,6 +88,8 @@ def _as_share_question(plan: Plan, reach: float | None) -> Question:
         return question
     counted = replace(question, stations=question.total or len(plan.stations), add=None, target=None)
     asked = replace(counted, range=question.range if question.has_range else reach or plan.range)
+    if question.equipment and not (question.has_range or reach):
+        asked = replace(asked, **link_budget_fields(question.equipment, question.sites))
     return replace(asked, stations=None, add=len(plan.new_stations)) if question.builds_on_today else asked
 
 

@@ -85,7 +85,7 @@ def load_table(surface: Surface, question: Question, stations: tuple[Station, ..
     spots, weights = _as_spots(surface, left, reach)
     covers = footprints.reaching(spots)
     return LoadTable(
-        covers, weights, _among(covers, footprints.servers(spots)), left.is_points and not question.terrain
+        covers, weights, _among(covers, footprints.servers(spots)), left.is_points and not question.is_estimate
     )
 
 

@@ -16,6 +16,7 @@ from erbcore.model.points import Demand
 from erbcore.model.question import Question
 from erbcore.model.station import Station, measuring_order, places_of
 from erbcore.model.terrain import TerrainShares
+from erbcore.radio import link
 
 
 class Reach(Protocol):
@@ -62,28 +63,35 @@ def footprints(
     ranges: Floats,
     exists: Bools | None = None,
     masts: Floats | None = None,
+    with_tower_columns: bool = False,
+    extra_db: float = 0.0,
 ) -> Reach:
-    """What stations at these places reach, by the question's model of reach.
+    """What stations at these places reach, by the question's model of reach, if every signal is `extra_db` stronger.
 
-    The part of those marked in `exists` is remembered, since it stays the same while the others move.
+    Those marked in `exists` count in what is covered, but have columns in a table only `with_tower_columns`.
+    Otherwise their part is remembered, since it stays the same while the others move.
     """
     masts = np.full(len(places), question.antennas.mast_m) if masts is None else masts
+    exists = np.zeros(len(places), dtype=bool) if exists is None else exists
     model: Any = surface
-    if question.kind.reaches is Reaches.TERRAIN:
-        from erbcore.geometry.ground.signal import Signal, ground_of  # only terrain needs numba
+    if question.is_estimate:
+        from erbcore.geometry.ground.signal import Signal, ground_of  # only the signal needs numba
 
         model = ground_of(surface, question)
+    elif extra_db and (equipment := question.link_budget):
+        ranges = link.ranges_for(equipment, link.losses_at(equipment, ranges, masts) + extra_db, masts)
 
     def made(which: Any, beside: Any = None) -> Reach:
         if model is surface:
             return Discs(surface, places[which], ranges[which], beside)
-        return Signal(model, places[which], ranges[which], masts[which], beside)
+        return Signal(model, places[which], ranges[which], masts[which], exists[which], extra_db, beside)
 
     def remembered(which: Any, beside: Any = None) -> Reach:
-        key = model, beside, fingerprint(places[which], ranges[which], masts[which])
+        key = model, beside, fingerprint(places[which], ranges[which], masts[which], exists[which], extra_db)
         return surface.remembered(key, lambda: made(which, beside))
 
-    exists = np.zeros(len(places), dtype=bool) if exists is None else exists
+    if with_tower_columns:
+        return remembered(slice(None))
     # In a fixed order, so that the same towers are measured once, however they are listed.
     towers = np.flatnonzero(exists)[np.lexsort(places[exists].T)]
     built = remembered(towers) if exists.any() else None
@@ -94,21 +102,18 @@ def footprints(
 
 
 def footprints_of(
-    surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, with_tower_columns: bool = False
+    surface: Surface, question: Question, stations: tuple[Station, ...], reach: float, **options: Any
 ) -> Reach:
-    """What these stations reach. `reach` is the range of those that have none of their own.
-
-    Existing stations count in what is covered, but have columns in a table only `with_tower_columns`.
-    """
+    """The `footprints` of these stations. `reach` is the range of those that have none of their own."""
     ranges = np.array([question.range_of(station, reach) for station in stations])
     masts = np.array([question.mast_of(station) for station in stations])
-    exists = np.array([station.exists and not with_tower_columns for station in stations])
-    return footprints(surface, question, places_of(stations), ranges, exists, masts)
+    exists = np.array([station.exists for station in stations])
+    return footprints(surface, question, places_of(stations), ranges, exists, masts, **options)
 
 
 def counted(surface: Surface, question: Question) -> Demand | None:
-    """The people whom the question counts, if any. Over terrain, land and polygons are counted as points."""
-    if question.kind.reaches is not Reaches.TERRAIN:
+    """The people whom the question counts, if any. For an estimate, land and polygons are counted as points."""
+    if not question.is_estimate:
         return question.demand
     from erbcore.geometry.ground.signal import ground_of
 

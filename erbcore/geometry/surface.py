@@ -20,7 +20,7 @@ from erbcore.model.region import EDGE_DEGREES, Region
 RULE_TOLERANCE_M = 0.08
 
 _LONLAT = "+proj=longlat +ellps=WGS84"
-_REMEMBERED = 12
+_REMEMBERED = 20
 
 Made = TypeVar("Made")
 

@@ -14,11 +14,12 @@ from erbcore.geometry.loads import loads_of
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
+from erbcore.model.equipment import UNCALIBRATED_ERROR_DB
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.question import Question
 from erbcore.model.station import measuring_order, places_of
-from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents
+from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents, Uncertainty
 from erbcore.model.traffic import Loads
 
 _ISLET_SIZES_KM2 = (1.0, 0.1, 0.01)
@@ -55,7 +56,7 @@ class Surveyor:
             is_all = question.kind.counts is Counts.ALL_LAND
             reach = radius if is_all else least_reach(self._surface, question, places, radius)
         people = None if question.demand is None else shares.share_of(built, question.demand)
-        served = shares.terrain_shares(self._footprints(self._exists), question)[0] if plan.is_estimate else None
+        served = shares.terrain_shares(self._footprints(self._exists), question)[0] if plan.terrain else None
         towers = tuple(itertools.compress(self._stations, self._exists))
         within = loads_of(self._surface, question, towers, reach).served_share if plan.loads else None
         return Before(len(places), radius, built.land_share, people, reach, served, within)
@@ -74,6 +75,20 @@ class Surveyor:
         inside = demand.weights * is_inside
         reached = float(inside @ plan.rows_covered / inside.sum()) if inside.any() else None
         return Residents(outside / demand.total, reached)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        question = self._plan.question
+        equipment = question.link_budget
+        if equipment is None:
+            return None
+        db = UNCALIBRATED_ERROR_DB if equipment.error_db is None else equipment.error_db
+
+        def share_with(extra_db: float) -> float:
+            reach = shares.footprints_of(self._surface, question, self._stations, self._plan.range, extra_db=extra_db)
+            return shares.share_of(reach, question.demand)
+
+        return Uncertainty(db, equipment.is_calibrated, share_with(-db), share_with(db))
 
     @cached_property
     def loads(self) -> Loads:

@@ -34,7 +34,9 @@ class Reaches(Enum):
     ONE_DISC = auto()
     OWN_DISC = auto()
     TERRAIN = auto()
-    """From one range or a site's own, as far as the ground lets it."""
+    """From a range or a link budget, as far as the ground lets it."""
+    OWN_RADIOS = auto()
+    """Over level ground, where each tower has its own sectors."""
 
 
 class Kind(NamedTuple):

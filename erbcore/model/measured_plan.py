@@ -70,7 +70,7 @@ class MeasuredPlan(Shares):
 
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs it.
     `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the radius that
-    needs no search. The `covered_` shares are of discs, even where `terrain` has estimates beside them. Under a
+    needs no search. The `covered_` shares are over level ground, even where `terrain` has estimates beside them. Under a
     capacity, `served_demand_share` is the most people who can be given to stations that reach them. `proof` counts only
     while it is about this question and the plan keeps its rules.
     """
@@ -107,6 +107,11 @@ class MeasuredPlan(Shares):
         if self.broken_rules or not self.question.allows(len(self.stations)):
             return False
         return self.question.is_met_by(self.share)
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the shares come from a model of the signal, and so prove nothing."""
+        return self.question.is_estimate
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the survey out of a pickle; another process makes its own."""

@@ -16,7 +16,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.station import places_of
 from erbcore.model.station_record import StationRecord
-from erbcore.model.survey import Gap
+from erbcore.model.survey import Gap, Uncertainty
 from erbcore.model.traffic import Channels
 
 GAPS_LISTED = 20
@@ -43,6 +43,11 @@ class Plan(MeasuredPlan):
     def gaps(self) -> tuple[Gap, ...]:
         """The pieces of land that are not covered, largest first."""
         return self.survey.gaps
+
+    @property
+    def uncertainty(self) -> Uncertainty | None:
+        """How the share would change if the model of the signal is wrong. None unless equipment gave the reach."""
+        return self.survey.uncertainty
 
     def with_channels(self, channels: Channels) -> "Plan":
         """The plan with the channels that `assign_channels` gave it, so that they are saved with it."""
@@ -126,6 +131,7 @@ class Plan(MeasuredPlan):
             "left_out_area": self.region.left_out_area if self.region.whole else None,
             "before": self.before and asdict(self.before),
             "terrain": terrain and self.terrain and asdict(self.terrain) | {"source": terrain.source},
+            "uncertainty": self.uncertainty and asdict(self.uncertainty),
             "gap_count": len(self.gaps),
             "gaps": [
                 {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people} for g in self.gaps[:GAPS_LISTED]

@@ -83,7 +83,10 @@ class ExistingStations:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sites:
-    """Candidate sites, in the region's coordinates. `read_sites` makes them."""
+    """Candidate sites, in the region's coordinates. `read_sites` makes them.
+
+    If it `has_equipment_ranges`, each range was worked out from a power or a mast, and none was typed.
+    """
 
     places: Floats
     names: tuple[str, ...]
@@ -92,6 +95,7 @@ class Sites:
     skipped: int = 0
     notes: tuple[str, ...] = ()
     masts: Floats | None = None
+    has_equipment_ranges: bool = False
 
     def __post_init__(self) -> None:
         if not len(self) or self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():

@@ -32,7 +32,8 @@ class Question:
 
     `stations` counts the existing ones too, and `add` only new ones. With a `target`, in percent, that share of the
     people, or else of the land, stands in for all the land. With `terrain`, the range is that over level ground.
-    With a `capacity`, people count only as far as stations that reach them have room.
+    With a `capacity`, people count only as far as stations that reach them have room. If it is `by_link_budget`, the
+    range is only what the equipment reaches on level ground, and the link budget is the limit.
     """
 
     stations: int | None = None
@@ -41,13 +42,14 @@ class Question:
     rules: Rules = field(default_factory=Rules)
     sites: Sites | None = None
     demand: Demand | None = None
-    # Only its `antennas` steer a search, and only over terrain.
+    # The fingerprint holds as much of it as steers a search.
     equipment: Equipment | None = field(default=None, compare=False)
     existing: ExistingStations | None = None
     add: int | None = None
     target: float | None = None
     terrain: Terrain | None = None
     capacity: float | None = None
+    by_link_budget: bool = False
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -63,6 +65,13 @@ class Question:
             )
         if self.capacity is not None and self.range is None and not self.has_own_ranges:
             yield say("A capacity ({@capacity}) needs to know how far a station reaches. Give that ({@range}).")
+        if self.by_link_budget and (self.equipment is None or self.range is None):
+            yield say("A link budget needs equipment ({@equipment}).")
+        if self.has_own_radios and not self.by_link_budget:
+            yield say(
+                "A typed range holds for every tower, so their own radios ({@own-radios}) would not count. "
+                "Leave out one of the two."
+            )
         if self.stations is not None and self.add is not None:
             yield say("{@stations} counts all stations, and {@add} only the new ones. Give one of the two.")
         elif self.goal is Goal.GREATEST_SHARE and self.target is not None:
@@ -77,9 +86,10 @@ class Question:
     def kind(self) -> Kind:
         """What is asked, settled from which inputs were given."""
         stands = Stands.FREELY if self.sites is None else Stands.ON_A_LIST
-        reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_DISC if self.has_own_ranges else Reaches.ONE_DISC
+        discs = Reaches.OWN_DISC if self.has_own_ranges else Reaches.ONE_DISC
+        reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_RADIOS if self.has_own_radios else discs
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
-        is_all = self.target is None or (self.target == 100 and self.demand is None and self.terrain is None)
+        is_all = self.target is None or (self.target == 100 and self.demand is None and reaches is discs)
         counts = Counts.ALL_LAND if is_all and self.capacity is None else share
         if self.stations is None and self.add is None:
             return Kind(Goal.FEWEST_STATIONS, counts, stands, reaches)
@@ -118,8 +128,17 @@ class Question:
 
     @property
     def is_estimate(self) -> bool:
-        """Whether reach comes from a model of the real ground, so that no share is exact and nothing can be proven."""
-        return self.kind.reaches is Reaches.TERRAIN
+        """Whether reach comes from a model of the signal, so that no share is exact and nothing can be proven."""
+        return self.kind.reaches in (Reaches.TERRAIN, Reaches.OWN_RADIOS)
+
+    @property
+    def has_own_radios(self) -> bool:
+        return self.existing is not None and self.existing.radios is not None
+
+    @property
+    def link_budget(self) -> Equipment | None:
+        """The equipment, if it sets how far stations reach."""
+        return self.equipment if self.by_link_budget else None
 
     @property
     def has_own_ranges(self) -> bool:
@@ -185,11 +204,13 @@ class Question:
     @property
     def reach_over_hills(self) -> float:
         """How far a station could reach if hills were added to the question; 0 without a range."""
-        return float(longest_path(self.range or 0))
+        return self.link_budget.longest_m if self.link_budget else float(longest_path(self.range or 0))
 
     def farthest_reach(self, nominal: Any) -> Any:
         """How far stations with a nominal range, or an array of them, can reach. From a hill that is much farther."""
-        return longest_path(nominal) if self.terrain else nominal
+        if not self.is_estimate:
+            return nominal
+        return self.link_budget.longest_m * (nominal > 0) if self.link_budget else longest_path(nominal)
 
     def own_range(self, station: Station) -> float | None:
         """The range that the list of sites gives to the station's site."""
@@ -236,6 +257,8 @@ class Question:
         lists += [f"{name} {fingerprint(part)}" for name, part in later.items() if part is not None]
         if self.terrain:
             lists.append(f"terrain {self.terrain.fingerprint} {fingerprint(self.antennas)}")
+        if self.is_estimate and self.link_budget:
+            lists += [self.link_budget.fingerprint, self.existing.fingerprint if self.existing else ""]
         return " ".join([fingerprint(self.stations, self.range), self.placement, *lists])
 
 

@@ -50,7 +50,9 @@ _LATER_NUMBERS: dict[str, Any] = {
     for name, number in QUESTION_NUMBERS.items()
     if name not in _FirstQuestion.model_fields
 }
-SavedQuestion: Any = create_model("SavedQuestion", __base__=_FirstQuestion, **_LATER_NUMBERS)
+SavedQuestion: Any = create_model(
+    "SavedQuestion", __base__=_FirstQuestion, by_link_budget=(bool, False), **_LATER_NUMBERS
+)
 
 
 class SavedStation(_Part):
@@ -75,6 +77,14 @@ class SavedPlan(_Part):
     seal: str | None = None
 
 
+class SavedRadios(_Part):
+    """A value that the list did not give is null."""
+
+    towers: list[Annotated[int, Field(ge=0, lt=2**31)]]
+    names: tuple[str, ...]
+    values: list[list[float | None]]
+
+
 class SavedExisting(_Part):
     places: _Places
     names: tuple[str, ...]
@@ -82,6 +92,7 @@ class SavedExisting(_Part):
     skipped: int
     notes: tuple[str, ...]
     complete_within: Annotated[float, Field(ge=0)] | None = None
+    radios: SavedRadios | None = None
 
 
 class SavedSites(_Part):
@@ -92,6 +103,7 @@ class SavedSites(_Part):
     skipped: int
     notes: tuple[str, ...]
     masts: _Amounts | None = None
+    has_equipment_ranges: bool = False
 
 
 class SavedTerrain(_Part):

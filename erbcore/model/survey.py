@@ -21,11 +21,6 @@ class Shares:
     served_demand_share: float | None
 
     @property
-    def is_estimate(self) -> bool:
-        """Whether the shares come from a model of the real ground, and so prove nothing."""
-        return self.terrain is not None
-
-    @property
     def land_share(self) -> float:
         return self.terrain.area_share if self.terrain else self.covered_area_share
 
@@ -88,6 +83,16 @@ class Residents:
     reached_share: float | None
 
 
+@dataclass(frozen=True)
+class Uncertainty:
+    """The share in reach, of the people or else the land, if every signal is `db` weaker and `db` stronger."""
+
+    db: float
+    is_calibrated: bool
+    weaker_share: float
+    stronger_share: float
+
+
 class Survey(Protocol):
     """The figures of one plan that are worked out on demand. `geometry.survey` implements it."""
 
@@ -109,6 +114,10 @@ class Survey(Protocol):
     @property
     def loads(self) -> Loads:
         """The people at each station. Unless stations can be full, each goes to the one that reaches them best."""
+
+    @property
+    def uncertainty(self) -> Uncertainty | None:
+        """None unless the reach comes from equipment."""
 
     @property
     def islets(self) -> Islets | None: ...

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from erbcore.language.message import say
@@ -22,8 +22,8 @@ class OutputFormat:
 
     label: str
     mime: str
-    render: Callable[[Plan], bytes]
-    needs_terrain: bool = False
+    render: Callable[..., bytes]
+    needs_signal: bool = False
 
 
 FORMATS = {
@@ -37,14 +37,20 @@ FORMATS = {
     ".xlsx": OutputFormat(
         say("Workbook"), "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes
     ),
-    ".tif": OutputFormat(say("Signal (GeoTIFF)"), "image/tiff", signal_map.geotiff_bytes, needs_terrain=True),
+    ".tif": OutputFormat(say("Signal (GeoTIFF)"), "image/tiff", signal_map.margins_geotiff, needs_signal=True),
     ".kmz": OutputFormat(
-        say("Signal (KMZ)"), "application/vnd.google-earth.kmz", signal_map.kmz_bytes, needs_terrain=True
+        say("Signal (KMZ)"), "application/vnd.google-earth.kmz", signal_map.margins_kmz, needs_signal=True
     ),
 }
 
+SIGNAL_FORMATS = {
+    ".tif": replace(FORMATS[".tif"], render=signal_map.levels_geotiff),
+    ".kmz": replace(FORMATS[".kmz"], render=signal_map.levels_kmz),
+}
+"""The level, the best server and the SINR of any plan."""
 
-def format_for(path: Path, planar: bool, has_terrain: bool) -> OutputFormat:
+
+def format_for(path: Path, planar: bool, has_signal: bool) -> OutputFormat:
     """The format that the ending asks for. Refuses a path that cannot be written, before any search."""
     found = next((FORMATS[ending] for ending in FORMATS if path.name.lower().endswith(ending)), None)
     if not found:
@@ -59,9 +65,9 @@ def format_for(path: Path, planar: bool, has_terrain: bool) -> OutputFormat:
         raise InputError(
             say("KML holds only longitude and latitude, which a planar region lacks. Use .geojson or .gpkg.")
         )
-    if found.needs_terrain and not has_terrain:
+    if found.needs_signal and not has_signal:
         raise InputError(
-            say("{file} would be a map of the signal, which needs elevation ({@terrain}).", file=path.name)
+            say("{file} would be a map of the signal, which needs elevation ({@terrain}). For level ground, use erb signal.", file=path.name)
         )
     if not path.parent.is_dir():
         raise InputError(
@@ -76,3 +82,19 @@ def save(plan: Plan, path: str | os.PathLike[str], *, language: str | None = Non
     """Write a plan in the format that the ending names. If that fails, an earlier file stays whole."""
     chosen = format_for(Path(path), plan.region.planar, plan.is_estimate)
     write_file(Path(path), chosen.render(plan))
+
+
+def signal_format_for(path: Path) -> OutputFormat:
+    if path.suffix.lower() not in SIGNAL_FORMATS:
+        endings = ", ".join(SIGNAL_FORMATS)
+        raise InputError(say("The ending of {file} names no format. Use one of {endings}.", file=path.name, endings=endings))
+    format_for(path, planar=False, has_signal=True)
+    return SIGNAL_FORMATS[path.suffix.lower()]
+
+
+@multilingual
+def save_signal(
+    plan: Plan, path: str | os.PathLike[str], *, cell: float | None = None, language: str | None = None
+) -> None:
+    """Write maps of the level, the best server and the SINR, as a GeoTIFF or a KMZ, in cells of `cell` metres."""
+    write_file(Path(path), signal_format_for(Path(path)).render(plan, cell))

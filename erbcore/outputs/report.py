@@ -185,5 +185,6 @@ def _link_budget(equipment: Equipment) -> Message:
     entries = (
         say("{label} {value:g} {unit}", label=label, value=getattr(equipment, key), unit=unit)
         for key, (label, unit) in LABELS.items()
+        if getattr(equipment, key) is not None
     )
     return joined(entries, "; ")

@@ -6,6 +6,7 @@ from dataclasses import is_dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import shapely
 from pydantic import BaseModel, TypeAdapter
 
@@ -13,6 +14,7 @@ from erbcore.language.saving import wording_of
 from erbcore.model.plan import Plan
 from erbcore.model.proof import Proof
 from erbcore.model.question import Question, Settings
+from erbcore.model.radios import Radios
 from erbcore.model.region import Region
 from erbcore.model.scenario import (
     FORMAT,
@@ -21,6 +23,7 @@ from erbcore.model.scenario import (
     SavedChannels,
     SavedPlan,
     SavedQuestion,
+    SavedRadios,
 )
 
 _PROOF = TypeAdapter(Proof)
@@ -99,6 +102,8 @@ def _plain(value: Any) -> Any:
     """What JSON holds for a value that `json` does not know. A region is the whole of one with land left out."""
     if isinstance(value, Proof):
         return _PROOF.dump_python(value, by_alias=True, warnings=False)
+    if isinstance(value, Radios):
+        return saved_fields(SavedRadios, value, values=np.where(np.isnan(value.values), None, value.values))  # type: ignore[call-overload]
     if isinstance(value, Region):
         return value.geometry
     if isinstance(value, shapely.Geometry):

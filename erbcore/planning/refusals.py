@@ -18,7 +18,7 @@ def short_of_target(run: Run, served: float, reachable: float | None) -> Infeasi
     if reachable is None and question.is_estimate:
         return InfeasibleError(
             say(
-                "Over the real ground, the search could serve only an estimated {share}, short of the target of "
+                "The search could serve only an estimated {share}, short of the target of "
                 "{target:g}%. Lower the target, raise the range, or allow stations in more places.",
                 share=units.share(served),
                 target=target,

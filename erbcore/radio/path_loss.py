@@ -3,7 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from math import hypot, log10, pi
+from math import pi
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy import hypot, log10
 
 from erbcore.language.message import say
 from erbcore.model.equipment import Equipment
@@ -11,6 +15,8 @@ from erbcore.model.equipment import Equipment
 LIGHT_SPEED = 299_792_458.0
 
 Span = tuple[float, float]
+Values: TypeAlias = Any
+"""A number, or an array of them."""
 
 
 @dataclass(frozen=True)
@@ -18,11 +24,11 @@ class PathLossModel:
     """`loss` takes the equipment and the ground distance in metres. `valid` is keyed by field, and by "distance"."""
 
     title: str
-    loss: Callable[[Equipment, float], float]
+    loss: Callable[[Equipment, Values], Values]
     valid: dict[str, Span]
 
 
-def _free_space(equipment: Equipment, metres: float) -> float:
+def _free_space(equipment: Equipment, metres: Values) -> Values:
     return 20 * log10(4 * pi * metres * equipment.frequency_mhz * 1e6 / LIGHT_SPEED)
 
 
@@ -39,13 +45,13 @@ def _small_city_term(equipment: Equipment) -> float:
     return (1.1 * frequency - 0.7) * equipment.terminal_m - (1.56 * frequency - 0.8)
 
 
-def _hata_geometry(equipment: Equipment, metres: float) -> float:
+def _hata_geometry(equipment: Equipment, metres: Values) -> Values:
     """The terms in distance and mast height, which Hata's model and COST-231 share."""
     mast = log10(equipment.mast_m)
     return (44.9 - 6.55 * mast) * log10(metres / 1000) - 13.82 * mast
 
 
-def _hata(setting: str, equipment: Equipment, metres: float) -> float:
+def _hata(setting: str, equipment: Equipment, metres: Values) -> Values:
     frequency = log10(equipment.frequency_mhz)
     # Hata gives the suburbs and open country as corrections to the small city.
     height_term = _large_city_term(equipment) if setting == "large city" else _small_city_term(equipment)
@@ -56,22 +62,22 @@ def _hata(setting: str, equipment: Equipment, metres: float) -> float:
     return 69.55 + 26.16 * frequency + _hata_geometry(equipment, metres) - height_term - correction.get(setting, 0.0)
 
 
-def _cost231(large_city: bool, equipment: Equipment, metres: float) -> float:
+def _cost231(large_city: bool, equipment: Equipment, metres: Values) -> Values:
     setting = 3 - _large_city_term(equipment) if large_city else -_small_city_term(equipment)
     return 46.3 + 33.9 * log10(equipment.frequency_mhz) + _hata_geometry(equipment, metres) + setting
 
 
-def _slant(equipment: Equipment, metres: float) -> float:
+def _slant(equipment: Equipment, metres: Values) -> Values:
     """The straight distance between the two antennas."""
     return hypot(metres, equipment.mast_m - equipment.terminal_m)
 
 
-def _rma_los(equipment: Equipment, metres: float) -> float:
+def _rma_los(equipment: Equipment, metres: Values) -> Values:
     """3GPP TR 38.901, rural macrocell, in line of sight."""
     slant = _slant(equipment, metres)
     roofs = equipment.building_m
     breakpoint_m = 2 * pi * equipment.mast_m * equipment.terminal_m * equipment.frequency_mhz * 1e6 / LIGHT_SPEED
-    near = min(slant, breakpoint_m)
+    near = np.minimum(slant, breakpoint_m)
     return (
         20 * log10(40 * pi * near * equipment.frequency_mhz / 3000)
         + min(0.03 * roofs**1.72, 10) * log10(near)
@@ -81,7 +87,7 @@ def _rma_los(equipment: Equipment, metres: float) -> float:
     )
 
 
-def _rma_nlos(equipment: Equipment, metres: float) -> float:
+def _rma_nlos(equipment: Equipment, metres: Values) -> Values:
     mast = equipment.mast_m
     roofs = equipment.building_m
     shadowed = (
@@ -93,22 +99,22 @@ def _rma_nlos(equipment: Equipment, metres: float) -> float:
         + 20 * log10(equipment.frequency_mhz / 1000)
         - (3.2 * log10(11.75 * equipment.terminal_m) ** 2 - 4.97)
     )
-    return max(shadowed, _rma_los(equipment, metres))
+    return np.maximum(shadowed, _rma_los(equipment, metres))
 
 
-def _uma_los(equipment: Equipment, metres: float) -> float:
+def _uma_los(equipment: Equipment, metres: Values) -> Values:
     """3GPP TR 38.901, urban macrocell, in line of sight."""
     # The surroundings are taken to be 1 m high, as the standard does for terminals below 13 m.
     heights = (equipment.mast_m - 1) * max(equipment.terminal_m - 1, 0)
     breakpoint_m = max(1.0, 4 * heights * equipment.frequency_mhz * 1e6 / LIGHT_SPEED)
     slant = _slant(equipment, metres)
-    beyond = 18 * log10(slant / _slant(equipment, breakpoint_m)) if metres > breakpoint_m else 0.0
+    beyond = 18 * log10(np.maximum(slant / _slant(equipment, breakpoint_m), 1))
     return 28 + 22 * log10(slant) + 20 * log10(equipment.frequency_mhz / 1000) + beyond
 
 
-def _uma_nlos(equipment: Equipment, metres: float) -> float:
+def _uma_nlos(equipment: Equipment, metres: Values) -> Values:
     shadowed = 13.54 + 39.08 * log10(_slant(equipment, metres)) + 20 * log10(equipment.frequency_mhz / 1000)
-    return max(shadowed - 0.6 * (equipment.terminal_m - 1.5), _uma_los(equipment, metres))
+    return np.maximum(shadowed - 0.6 * (equipment.terminal_m - 1.5), _uma_los(equipment, metres))
 
 
 _HATA: dict[str, Span] = {

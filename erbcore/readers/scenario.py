@@ -21,6 +21,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.proof import subject
 from erbcore.model.question import Question
+from erbcore.model.radios import RADIO_LIMITS, Radios
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import (
@@ -30,6 +31,7 @@ from erbcore.model.scenario import (
     SavedChannels,
     SavedDemand,
     SavedPlan,
+    SavedRadios,
     SavedRegion,
     SavedSites,
     SavedTerrain,
@@ -103,7 +105,7 @@ def _measured(saved: Scenario) -> Plan:
     stations = _stations(saved.plan, region, parts["sites"])
     parts["existing"] = _near_existing(parts["existing"], saved)
     question = Question(**dict(saved.question), **parts, rules=_rules(saved.rules), equipment=saved.equipment)
-    if question.terrain and not question.has_range:
+    if question.is_estimate and not question.has_range:
         raise InputError(say("It has terrain, but no range."))
     plan = assess(region, question, saved.settings, stations)
     warnings = reworded(saved.plan.warnings, saved.wording)
@@ -185,7 +187,14 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
         values["shapes"] = np.array([geometry_from(shape, ShapeBuilder()) for shape in saved.shapes], dtype=object)
         return Demand(**values)
     values["names"] = tuple(map(as_text, values["names"]))
-    return Sites(**values) if isinstance(saved, SavedSites) else ExistingStations(**values)
+    if isinstance(saved, SavedSites):
+        return Sites(**values)
+    return ExistingStations(**values | {"radios": values["radios"] and _radios(values["radios"])})
+
+
+def _radios(saved: SavedRadios) -> Radios:
+    values = np.array(saved.values, dtype=float).reshape(-1, len(RADIO_LIMITS))
+    return Radios(np.array(saved.towers, dtype=np.int64), tuple(map(as_text, saved.names)), values)
 
 
 def _land(geometry: Any) -> shapely.MultiPolygon:

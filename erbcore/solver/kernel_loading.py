@@ -137,15 +137,17 @@ def _channels() -> None:
 
 
 def _terrain() -> None:
-    from erbcore.model.terrain import Antennas
-    from erbcore.radio import over_ground
+    from erbcore.radio import margins, over_ground
 
-    medium = over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), Antennas(1.0, 2.0, 1.0))
-    ends = np.ones((1, 9))
-    over_ground.level_loss_db(medium, 1.0, 1.0)
+    medium = over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), 1.0, 1.0, 1.0)
+    setting = medium, margins.LossModel(False), np.zeros((1, 2))
+    ends = np.ones((1, margins.RADIO_COLUMNS))
+    room = over_ground.profile_room(medium)
+    over_ground.level_loss_db(medium, 1.0, 1.0, 1.0)
     over_ground.fill_heights(medium.heights, ends)
-    over_ground.mark_served(medium, ends, ends, np.zeros((1, 1), dtype=bool), over_ground.profile_room())
-    over_ground.raise_margins(medium, ends, ends, np.zeros(1), _HALT.copy(), 0.0, over_ground.profile_room())
+    margins.fill_ceilings(setting[1], setting[2], ends, np.zeros((2, 3)), np.zeros(1))
+    margins.mark_served(*setting, ends, _HALT, ends, np.zeros((1, 1), dtype=bool), room)
+    margins.raise_margins(*setting, ends, _HALT, np.zeros(1), ends, np.zeros(1), _HALT.copy(), 0.0, room)
 
 
 def _budget() -> None:

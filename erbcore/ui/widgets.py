@@ -1,6 +1,6 @@
 """Download buttons, charts and tables that can be edited."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from erbcore.language.catalogues import local_number
 from erbcore.language.message import text
 from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
-from erbcore.outputs.formats import FORMATS
+from erbcore.outputs.formats import FORMATS, OutputFormat
 from erbcore.outputs.writing import file_stem
 from erbcore.ui.voice import voiced
 
@@ -19,11 +19,11 @@ BLUE = "#2b8ccb"
 ORANGE = "#d55e00"
 
 
-def download_buttons(plan: Plan, endings: tuple[str, ...], look: Literal["primary", "secondary"] = "secondary") -> None:
+def download_buttons(plan: Plan, endings: tuple[str, ...], look: Literal["primary", "secondary"] = "secondary", formats: Mapping[str, OutputFormat] = FORMATS) -> None:
     """Each file is made only when its button is pressed."""
     with st.container(horizontal=True):
         for ending in endings:
-            chosen = FORMATS[ending]
+            chosen = formats[ending]
             st.download_button(
                 text(chosen.label),
                 voiced(partial(chosen.render, plan)),

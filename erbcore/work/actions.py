@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import shapely
@@ -46,15 +47,26 @@ def with_new_count(town: Town, count: int) -> Town:
 
 
 def with_equipment(town: Town, equipment: Equipment) -> Town:
-    town = replace(town, equipment=equipment)
-    depends_on_it = any(file.columns.power or file.columns.height for file in town.files_of("sites"))
-    return _with_files(town, "sites", town.files_of("sites")) if depends_on_it else town
+    """A plan whose reach came from the earlier equipment is measured again at once."""
+    changed = replace(town, equipment=equipment)
+    if any(file.columns.power or file.columns.height for file in town.files_of("sites")):
+        return _with_files(changed, "sites", town.files_of("sites"))
+    if town.plan and town.plan.question.by_link_budget:
+        return replace(_measured_again(town, partial(_by_link_budget, equipment)), equipment=equipment)
+    return changed
 
 
-def with_range_of_equipment(town: Town) -> Town:
-    equipment = town.equipment or Equipment()
-    reach = float(max(1, math.floor(signal_range(equipment))))
-    return with_form(with_equipment(town, equipment), range=reach, ask="both" if town.ask == "both" else "range")
+def with_link_budget(town: Town, equipment: Equipment) -> Town:
+    """Makes this equipment the limit of the question, and of a plan that has a range."""
+    if town.plan and town.plan.question.has_range and not town.has_own_ranges:
+        town = replace(_measured_again(town, partial(_by_link_budget, equipment)), equipment=equipment)
+    else:
+        town = with_equipment(town, equipment)
+    return with_form(town, is_range_typed=False, ask="both" if town.ask == "both" else "range")
+
+
+def _by_link_budget(equipment: Equipment, plan: Plan, _: float | None) -> Plan:
+    return edits.by_link_budget(replace(plan, question=replace(plan.question, equipment=equipment)))
 
 
 def with_capacity(town: Town, capacity: float | None) -> Town:
@@ -105,7 +117,8 @@ def _lacks_parts(file: ListFile, data: Files) -> bool:
 
 def terrain_margin(town: Town) -> float:
     reach = town.plan.range if town.plan and not town.is_stale else town.form.range
-    return margin_for(reach, town.has_towers or town.sites is not None)
+    equipment = None if town.is_range_typed else town.chosen_equipment
+    return margin_for(reach, town.has_towers or town.sites is not None, equipment)
 
 
 def with_ready_list(town: Town, kind: Kind, name: str, listed: Listed) -> Town:
@@ -152,7 +165,7 @@ def _with_files(town: Town, kind: Kind, files: list[ListFile]) -> Town:
     """The town with these as all the files of that kind, and with the list that they give."""
     if kind == "exclude":
         return _with_zones(town, files)
-    listed, files = list_from(files, town.region, town.equipment)
+    listed, files = list_from(files, town.region, town.link_budget or town.equipment)
     if isinstance(listed, Terrain):
         town = _measured_again(
             town, lambda plan, reach: edits.on_terrain(plan, listed, reach), _CHOSEN_FOR_LEVEL_GROUND
@@ -187,7 +200,7 @@ def _with_zones(town: Town, files: list[ListFile]) -> Town:
     return with_land(_holding(town, "exclude", checked), region)
 
 
-def _measured_again(town: Town, measure: Callable[[Plan, float], Plan], change: str = "") -> Town:
+def _measured_again(town: Town, measure: Callable[[Plan, float | None], Plan], change: str = "") -> Town:
     """A plan that is up to date is measured at once, so that the person sees what changes."""
     if town.plan is None or town.is_stale or town.has_other_towers:
         return town
@@ -196,9 +209,10 @@ def _measured_again(town: Town, measure: Callable[[Plan, float], Plan], change: 
     plan = replace(plan, question=with_near_existing(plan.region, replace(plan.question, existing=town.existing)))
     # A range that was found becomes the one that the page showed for it.
     reach = math.ceil(plan.range / 10) * 10.0 if plan.range > 999 else math.ceil(plan.range)
-    measured = measure(plan, reach)
+    has_link_budget = plan.question.equipment is not None and not town.is_range_typed
+    measured = measure(plan, None if has_link_budget else reach)
     result = Result(measured, change if measured.new_stations else "", measured.range)
-    return replace(town, result=result, form=town.form.asking_as(measured))
+    return replace(town, result=result, form=town.form.asking_as(measured), equipment=measured.question.equipment)
 
 
 def with_plan(town: Town, plan: Plan) -> Town:

@@ -17,12 +17,14 @@ _ASKS: dict[Goal, Ask] = {Goal.LEAST_RANGE: "stations", Goal.FEWEST_STATIONS: "r
 class Form:
     """Beside towers the count is `add`. Until that is set, `stations` is taken to include those placed by hand.
 
+    Unless it `is_range_typed`, the reach comes from the town's equipment.
     With no `erlangs`, each station gets one channel. A distance between channels that is None follows the range.
     """
 
     ask: Ask = "stations"
     stations: int = 12
     range: float = 2500.0
+    is_range_typed: bool = False
     placement: Placement = "inside"
     effort: Effort = "balanced"
     seed: int = 0
@@ -48,7 +50,8 @@ class Form:
             ask=_ASKS[question.goal],
             stations=len(plan.stations) if question.existing is None else self.stations,
             add=len(plan.new_stations) if question.existing is not None or question.rules.existing else None,
-            range=float(question.range or self.range),
+            range=self.range if question.by_link_budget else float(question.range or self.range),
+            is_range_typed=not question.by_link_budget if question.has_range else self.is_range_typed,
             target=self.target if question.goal is Goal.GREATEST_SHARE else question.target and float(question.target),
             placement=question.placement,
             capacity=question.capacity and float(question.capacity),

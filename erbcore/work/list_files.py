@@ -10,6 +10,8 @@ import shapely
 
 from erbcore.language.message import say
 from erbcore.model import earth
+from erbcore.model.drive_test import DriveTest
+from erbcore.readers.lists.drive_tests import drive_test_from, joined_drive_tests
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
@@ -25,9 +27,9 @@ from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE, with_unit
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.upload import Files, is_part_of_a_set, run_on_upload
 
-Kind: TypeAlias = Literal["existing", "demand", "sites", "terrain", "exclude", "rules"]
+Kind: TypeAlias = Literal["existing", "demand", "sites", "terrain", "exclude", "rules", "measured"]
 """Which list a file belongs to. The first four are named as in a question."""
-Listed: TypeAlias = ExistingStations | Demand | Sites | Terrain
+Listed: TypeAlias = ExistingStations | Demand | Sites | Terrain | DriveTest
 
 LISTS: tuple[Kind, ...] = ("existing", "demand", "sites", "terrain")
 SITE_MEASURES = {"range": RANGE, "power": POWER, "height": HEIGHT}
@@ -38,6 +40,7 @@ class Columns:
     """Which rows and columns of a file count. `values` are those to keep, of the column `keep_by`."""
 
     operator: str | None = None
+    own_radios: bool = False
     keep_by: str | None = None
     values: tuple[str, ...] = ()
     weight: str | None = None
@@ -118,6 +121,7 @@ def list_from(
         "existing": lambda: joined_existing(parts, region),
         "demand": lambda: joined_demand(parts),
         "sites": lambda: joined_sites(parts),
+        "measured": lambda: joined_drive_tests(parts),
         "terrain": lambda: joined_terrain(parts, region),
     }
     return joins[files[0].kind](), checked
@@ -127,13 +131,15 @@ def _list_in(file: ListFile, rows: Located, region: Region, equipment: Equipment
     chosen = file.columns
     if file.kind == "demand":
         return demand_from([rows], region, chosen.weight, inside=chosen.inside)
+    if file.kind == "measured":
+        return drive_test_from([rows], region)
     if file.kind == "sites":
         measured = {measure: _with_its_unit(rows, chosen, measure) for measure in SITE_MEASURES}
         return sites_from([rows], region, SiteColumns(cost=chosen.cost, **measured), equipment)
     conditions = {chosen.keep_by: chosen.values} if chosen.keep_by and chosen.values else {}
     if chosen.operator and (column := operator_column(rows)):
         conditions = {column: (chosen.operator,)} | conditions
-    return existing_from(matching([rows], conditions), region)
+    return existing_from(matching([rows], conditions), region, chosen.own_radios)
 
 
 def _with_its_unit(rows: Located, chosen: Columns, measure: str) -> str | None:

@@ -166,7 +166,8 @@ def entry_from(data: bytes) -> Entry:
 
 def _entry(document: dict[str, Any]) -> Entry:
     if document["kind"] == "current":
-        return TypeAdapter(_Current).validate_python(document)
+        current = TypeAdapter(_Current).validate_python(document)
+        return replace(current, form=current.form and replace(current.form, is_range_typed=True))
     if document["kind"] == "search":
         return TypeAdapter(UnfinishedSearch).validate_python(document)
     wording = document.get("wording")
@@ -203,7 +204,7 @@ def _town(document: dict[str, Any], plan: Plan | None) -> Town:
     return replace(
         town,
         files=tuple(file_from(saved, ready_in(saved)) for saved in document["files"]),
-        form=TypeAdapter(Form).validate_python(document["form"]),
+        form=TypeAdapter(Form).validate_python({"is_range_typed": True} | document["form"]),
         equipment=TypeAdapter(Equipment | None).validate_python(document["equipment"]),
         is_touched=document["is_touched"],
     )

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
+
+import shapely
 
 from erbcore.geometry.assess import with_equipment
 from erbcore.geometry.relevance import with_near_existing
@@ -16,9 +19,13 @@ from erbcore.model.rules import Rules
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording import estimate_warnings, reading_notes
 from erbcore.work.form import Ask, Form
-from erbcore.work.list_files import Kind, ListFile
+from erbcore.work.list_files import Kind, ListFile, list_from
+from erbcore.model.drive_test import DriveTest
+from erbcore.model.named_equipment import CITY, COUNTRYSIDE
+from erbcore.radio.link_budget import link_budget_fields
 
 _USUAL_TARGET = 95.0
+_CITY_TOWERS_PER_KM2 = 0.3
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,35 @@ class Town:
         return self.sites is not None and self.sites.ranges is not None
 
     @property
+    def has_own_radios(self) -> bool:
+        return self.existing is not None and self.existing.radios is not None
+
+    @property
+    def is_range_typed(self) -> bool:
+        """Towers' own radios count only through a link budget."""
+        return self.form.is_range_typed and not self.has_own_radios
+
+    @cached_property
+    def chosen_equipment(self) -> Equipment:
+        """Until some is chosen, that of the countryside; or of a city, where towers stand close together."""
+        if self.equipment or not self.existing:
+            return self.equipment or COUNTRYSIDE
+        towers = shapely.contains_xy(self.region.geometry, *self.existing.places.T).sum()
+        return CITY if towers > _CITY_TOWERS_PER_KM2 * self.region.area / 1e6 else COUNTRYSIDE
+
+    @property
+    def link_budget(self) -> Equipment | None:
+        """The equipment, if the question takes its reach from it."""
+        if self.needs_a_range:
+            return None if self.is_range_typed else self.chosen_equipment
+        return self.chosen_equipment if self.sites and self.sites.has_equipment_ranges else None
+
+    @cached_property
+    def drive_test(self) -> DriveTest | None:
+        listed = list_from(self.files_of("measured"), self.region, None)[0]
+        return listed if isinstance(listed, DriveTest) else None
+
+    @property
     def capacity(self) -> float | None:
         """It waits in the form while there are no people."""
         return None if self.demand is None else self.form.capacity
@@ -86,7 +122,7 @@ class Town:
     @property
     def can_find_range(self) -> bool:
         """Whether the least range can be asked for."""
-        return not (self.has_own_ranges or self.terrain or self.capacity)
+        return not (self.has_own_ranges or self.terrain or self.capacity or self.has_own_radios)
 
     @property
     def ask(self) -> Ask:
@@ -95,7 +131,7 @@ class Town:
     @property
     def target(self) -> float | None:
         """All of the land cannot be promised over hills, or with stations that may be full."""
-        needs_one = self.ask == "range" and (self.terrain or self.capacity)
+        needs_one = self.ask == "range" and (self.terrain or self.capacity or self.has_own_radios)
         return _USUAL_TARGET if self.form.target is None and needs_one else self.form.target
 
     @property
@@ -106,7 +142,7 @@ class Town:
         return max(self.form.stations - len(self.rules.existing), 0) if self.form.add is None else self.form.add
 
     @property
-    def uses_typed_range(self) -> bool:
+    def needs_a_range(self) -> bool:
         """Sites with ranges of their own need it only for stations that exist."""
         return self.has_towers if self.has_own_ranges else self.ask != "stations"
 
@@ -114,10 +150,10 @@ class Town:
     def question(self) -> Question:
         """As a search takes it: without the towers that are too far away to matter. It may raise `InputError`."""
         count = None if self.ask == "range" else self.new_count
-        asked = Question(
+        asked: dict[str, Any] = dict(
             stations=None if self.has_towers else count,
             add=count if self.has_towers else None,
-            range=self.form.range if self.uses_typed_range else None,
+            range=self.form.range if self.needs_a_range else None,
             target=None if self.ask == "both" else self.target,
             placement=self.form.placement,
             rules=self.rules,
@@ -128,7 +164,9 @@ class Town:
             terrain=self.terrain,
             capacity=self.capacity,
         )
-        return with_near_existing(self.region, asked)
+        if self.link_budget:
+            asked |= link_budget_fields(self.link_budget, self.sites)
+        return with_near_existing(self.region, Question(**asked))
 
     @property
     def settings(self) -> Settings:
@@ -181,8 +219,9 @@ class Town:
         """The plan, with the equipment now chosen."""
         plan = self.plan
         assert plan is not None
-        # Over terrain, other antennas would change the figures.
-        if self.equipment in (None, plan.question.equipment) or (plan.terrain and self.is_stale):
+        # Here other equipment would change the figures.
+        is_bound = plan.question.by_link_budget or (plan.terrain and self.is_stale)
+        if is_bound or self.equipment in (None, plan.question.equipment):
             return plan
         return with_equipment(plan, self.equipment)
 

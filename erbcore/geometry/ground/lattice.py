@@ -26,14 +26,17 @@ def _step_for(area: float, reach: float) -> float:
 
 
 class Lattice:
-    """The cells of a grid whose centres are on the land. Each weighs its share of the land."""
+    """The cells of a grid whose centres are on the land. Each weighs its share of the land.
 
-    def __init__(self, surface: Surface, reach: float) -> None:
+    Without a `cell_m`, they are small enough for stations of this `reach`.
+    """
+
+    def __init__(self, surface: Surface, reach: float, cell_m: float | None = None) -> None:
         self._surface = surface
         land = earth.repaired(surface.unflatten(surface.shape))
         west, south, east, north = land.bounds
         squeeze = math.cos(math.radians((south + north) / 2))
-        height = math.degrees(_step_for(surface.area, reach) / earth.EARTH_RADIUS_M)
+        height = math.degrees((cell_m or _step_for(surface.area, reach)) / earth.EARTH_RADIUS_M)
         height = max(height, math.sqrt((east - west) * squeeze * (north - south) / _MOST_CELLS))
         width = height / squeeze
         columns = math.ceil((east - west) / width)

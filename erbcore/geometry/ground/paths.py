@@ -1,95 +1,191 @@
-"""The paths from stations to spots over one terrain, worked out on all the threads that are allowed."""
+"""The paths from stations to spots, over terrain or level ground, worked out on all the threads that are allowed."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from erbcore.compute.threads_and_stop import on_threads
 from erbcore.geometry.discs import EarlyStop
+from erbcore.geometry.ground import transmitters
+from erbcore.geometry.ground.transmitters import UNLISTED, Transmitters
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.model.terrain import Antennas, Terrain, longest_path
-from erbcore.radio import over_ground
-from erbcore.radio.over_ground import HEIGHT, LONGEST, X, Z
+from erbcore.model.equipment import Equipment
+from erbcore.model.points import ExistingStations
+from erbcore.model.terrain import CLUTTER_M, LONGEST_PATH_M, Antennas, Terrain, longest_path
+from erbcore.radio import margins, over_ground
+from erbcore.radio.margins import GHZ, LossModel
+from erbcore.radio.over_ground import HEIGHT, X, Z
 
-_SPOTS_AT_ONCE = 2048
+_SPOTS_AT_ONCE = 512
 _PATHS_AT_ONCE = 100_000
 # More than rounding, so that on level ground a spot at exactly the range is served.
 _SLACK_DB = 1e-6
 
 
 class Paths:
-    """Spots and stations are rows of numbers, which `spots` and `stations` make from places."""
+    """With `Equipment` the link budget is the limit; with only `Antennas`, the loss of a range over level ground.
 
-    def __init__(self, surface: Surface, terrain: Terrain, antennas: Antennas) -> None:
+    `spots` and `stations` turn places into what the other methods take. `towers` may have radios of their own.
+    """
+
+    def __init__(
+        self,
+        surface: Surface,
+        terrain: Terrain | None,
+        equipment: Equipment | Antennas,
+        towers: ExistingStations | None = None,
+    ) -> None:
         self.surface = surface
         self.terrain = terrain
-        self.antennas = antennas
-        self.medium = over_ground.medium_of(terrain.filled, antennas)
+        self.equipment = equipment
+        self.towers = towers
+        heights = terrain.filled if terrain else np.zeros((2, 2), dtype=np.float32)
+        if isinstance(equipment, Equipment):
+            weight = equipment.terrain_weight if terrain else 0.0
+            self.model = LossModel(True, float(weight), float(equipment.offset_db), float(equipment.front_to_back_db))
+            self.medium = over_ground.medium_of(heights, equipment.terminal_m, equipment.clutter, equipment.longest_m)
+        else:
+            self.model = LossModel(False)
+            self.medium = over_ground.medium_of(heights, equipment.terminal_m, CLUTTER_M, LONGEST_PATH_M)
 
     def spots(self, places: Floats) -> Floats:
-        ends = np.column_stack([self.terrain.grid.cells(places), self.surface.lift(places), np.zeros(len(places))])
+        cells = self.terrain.grid.cells(places) if self.terrain else np.zeros((len(places), 2))
+        ends = np.column_stack([cells, self.surface.lift(places), np.zeros(len(places))])
         over_ground.fill_heights(self.medium.heights, ends)
         return ends
 
     def heights(self, places: Floats) -> Floats:
         return self.spots(places)[:, HEIGHT]
 
-    def stations(self, places: Floats, ranges: ArrayLike, masts: ArrayLike | None = None) -> Floats:
+    def stations(
+        self, places: Floats, ranges: ArrayLike, masts: ArrayLike | None = None, exists: bool | Bools = False
+    ) -> Transmitters:
         own = np.empty((len(places), 2))
         own[:, 0] = ranges
-        own[:, 1] = self.antennas.mast_m if masts is None else masts
+        own[:, 1] = self.equipment.mast_m if masts is None else masts
+        ends = self.spots(places)
+        if isinstance(self.equipment, Equipment):
+            are_towers = np.full(len(places), exists)
+            found = transmitters.by_link_budget(self.equipment, places, ends, *own.T, self.towers, are_towers)
+            return found.stronger(_SLACK_DB)
+        ghz = self.equipment.frequency_mhz / 1000
         kinds, kind = np.unique(own, axis=0, return_inverse=True)
-        limits = np.array([over_ground.level_loss_db(self.medium, *numbers) for numbers in kinds.tolist()]) + _SLACK_DB
-        return np.column_stack([self.spots(places), own[:, 1], limits[kind], longest_path(own[:, 0])])
+        limits = np.array([over_ground.level_loss_db(self.medium, ghz, *numbers) for numbers in kinds.tolist()])
+        radios = transmitters.plain_radios(ends, own[:, 1], ghz, limits[kind] + _SLACK_DB, longest_path(own[:, 0]))
+        return Transmitters(radios, np.arange(len(own)), np.full(len(own), UNLISTED), np.zeros((1, 2)), len(own))
 
-    def best(
-        self, stations: Floats, spots: Floats, floor: ArrayLike = 0.0, enough: float = math.inf
+    def best_radios(
+        self, stations: Transmitters, spots: Floats, floor: ArrayLike = 0.0, enough: float = math.inf
     ) -> tuple[Floats, Ints]:
-        """Each spot's greatest margin in dB, and its station; or the floor and -1, if none comes up to that."""
-        margins = np.full(len(spots), floor, dtype=float)
+        """Each spot's greatest margin in dB, and its radio; or the floor and -1, if none comes up to that."""
+        best = np.full(len(spots), floor, dtype=float)
         servers = np.full(len(spots), -1)
 
-        def measure(first: int) -> None:
-            part = slice(first, first + _SPOTS_AT_ONCE)
-            near = _by_distance(stations, spots[part])
-            work = stations[near], spots[part], margins[part], servers[part], enough, over_ground.profile_room()
-            over_ground.raise_margins(self.medium, *work)
-            servers[part] = np.append(near, -1)[servers[part]]
+        def measure(rows: Ints) -> None:
+            ceilings = self._ceilings(stations, spots[rows])
+            near = np.flatnonzero((ceilings >= best[rows].min()) & np.isfinite(ceilings))
+            # With the likeliest first, the others' paths are given up sooner.
+            order = near[np.argsort(-ceilings[near], kind="stable")]
+            found = best[rows], servers[rows]
+            work = stations.radios, order, ceilings, spots[rows], *found, enough, self._room()
+            margins.raise_margins(*self._setting(stations), *work)
+            best[rows], servers[rows] = found
 
-        on_threads(measure, range(0, len(spots), _SPOTS_AT_ONCE))
-        return margins, servers
+        on_threads(measure, _tiles(spots))
+        return best, servers
 
-    def reached(self, stations: Floats, spots: Floats) -> Bools:
+    def best(
+        self, stations: Transmitters, spots: Floats, floor: ArrayLike = 0.0, enough: float = math.inf
+    ) -> tuple[Floats, Ints]:
+        """As `best_radios`, with the station in place of the radio."""
+        best, radios = self.best_radios(stations, spots, floor, enough)
+        return best, np.append(stations.stations, -1)[radios]
+
+    def reached(self, stations: Transmitters, spots: Floats) -> Bools:
         return self.best(stations, spots, enough=0.0)[1] >= 0
 
-    def table(self, stations: Floats, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
+    def table(self, stations: Transmitters, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
         """A row for each spot and a column for each station. The first columns are always worked out."""
-        size = max(1, min(_PATHS_AT_ONCE // max(1, len(spots)), len(stations) // 4))
+        size = max(1, min(_PATHS_AT_ONCE // max(1, len(spots)), stations.count // 4))
 
         def rows_served(first: int) -> list[np.ndarray]:
-            own = stations[first : first + size]
+            count = min(size, stations.count - first)
             if stop and stop.halt[0] and first >= 16 * size and not stop.needed[first : first + size].any():
-                return [np.empty(0, dtype=np.int32)] * len(own)
-            served = np.empty((len(own), len(spots)), dtype=bool)
-            over_ground.mark_served(self.medium, own, spots, served, over_ground.profile_room())
+                return [np.empty(0, dtype=np.int32)] * count
+            own = slice(*np.searchsorted(stations.stations, [first, first + size]))
+            served = np.zeros((count, len(spots)), dtype=bool)
+            work = stations.radios[own], stations.stations[own] - first, spots, served, self._room()
+            margins.mark_served(*self._setting(stations), *work)
             return [np.flatnonzero(row).astype(np.int32) for row in served]
 
-        columns = [rows for part in on_threads(rows_served, range(0, len(stations), size)) for rows in part]
+        columns = [rows for part in on_threads(rows_served, range(0, stations.count, size)) for rows in part]
         rows = np.concatenate([np.empty(0, dtype=np.int32), *columns])
         starts = np.cumsum([0, *map(len, columns)])
         return sparse.csc_array(
-            (np.ones(len(rows), dtype=np.float32), rows, starts), (len(spots), len(stations))
+            (np.ones(len(rows), dtype=np.float32), rows, starts), (len(spots), stations.count)
         ).tocsr()
 
+    def interference(self, stations: Transmitters, spots: Floats, servers: Ints, mhz: float, floor: float) -> Floats:
+        """At each spot, the power of the other radios within `mhz` of its server, over the least that serves.
 
-def _by_distance(stations: Floats, spots: Floats) -> Ints:
-    """Those that may reach the spots. With the nearest first, the others' paths are given up sooner."""
-    low = spots[:, X : Z + 1].min(0)
-    high = spots[:, X : Z + 1].max(0)
-    at = stations[:, X : Z + 1]
-    away = np.linalg.norm(at - at.clip(low, high), axis=1)
-    near = np.flatnonzero(away <= stations[:, LONGEST])
-    return near[np.argsort(away[near], kind="stable")]
+        A signal whose margin is below `floor` may be left out.
+        """
+        powers = np.zeros(len(spots))
+        frequencies = stations.radios[:, GHZ]
+        # Carriers that lie exactly one bandwidth apart only touch.
+        overlap = mhz / 1000 * (1 - 1e-6)
+
+        def measure(rows: Ints) -> None:
+            rows = rows[servers[rows] >= 0]
+            if not len(rows):
+                return
+            rows = rows[np.argsort(frequencies[servers[rows]], kind="stable")]
+            near = np.flatnonzero(self._ceilings(stations, spots[rows]) > floor)
+            bands = frequencies[near, None] + (-overlap, overlap)
+            spans = np.column_stack([near, np.searchsorted(frequencies[servers[rows]], bands)])
+            own = np.zeros(len(rows))
+            work = stations.radios, spans, spots[rows], servers[rows], floor, own, self._room()
+            margins.add_interference(*self._setting(stations), *work)
+            powers[rows] = own
+
+        on_threads(measure, _tiles(spots))
+        return powers
+
+    def terms(self, stations: Transmitters, radios: Ints, spots: Floats) -> Floats:
+        """For each radio and the spot in its row, what `margins.fill_terms` gives."""
+        terms = np.empty((len(spots), 4))
+        margins.fill_terms(*self._setting(stations), stations.radios[radios], spots, terms, self._room())
+        return terms
+
+    def _ceilings(self, stations: Transmitters, spots: Floats) -> Floats:
+        """For each radio, a margin that it passes at none of the spots."""
+        box = np.array([spots[:, X : Z + 1].min(0), spots[:, X : Z + 1].max(0)])
+        ceilings = np.empty(len(stations.radios))
+        margins.fill_ceilings(self.model, stations.curves, stations.radios, box, ceilings)
+        return ceilings
+
+    def _setting(self, stations: Transmitters) -> tuple[Any, Any, Any]:
+        return self.medium, self.model, stations.curves
+
+    def _room(self) -> Floats:
+        return over_ground.profile_room(self.medium)
+
+
+def _tiles(spots: Floats) -> list[Ints]:
+    """The rows of the spots, halved across their longest side until each group is small."""
+    waiting = [np.arange(len(spots))] if len(spots) else []
+    tiles = []
+    while waiting:
+        rows = waiting.pop()
+        if len(rows) <= _SPOTS_AT_ONCE:
+            tiles.append(rows)
+            continue
+        points = spots[rows, X : Z + 1]
+        half = len(rows) // 2
+        waiting += np.split(rows[np.argpartition(points[:, np.ptp(points, axis=0).argmax()], half)], [half])
+    return tiles

@@ -1,4 +1,4 @@
-"""The reach of stations over the real ground, as far as the model can tell."""
+"""The reach of stations by their signal: over the real ground, or from each tower's own radios."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +10,11 @@ from scipy import sparse
 from erbcore.geometry.discs import EarlyStop
 from erbcore.geometry.ground.lattice import Lattice, people_as_points
 from erbcore.geometry.ground.paths import Paths
+from erbcore.geometry.ground.transmitters import Transmitters
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints
-from erbcore.model.points import Demand
+from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.question import Question
 
 WEAKEST_DB = -10.0
@@ -24,11 +25,11 @@ class Ground:
     """What all the plans for one question share: its paths, and the points at which they are measured."""
 
     def __init__(self, surface: Surface, question: Question) -> None:
-        assert question.terrain is not None
-        self.paths = Paths(surface, question.terrain, question.antennas)
+        terrain = question.terrain
+        self.paths = Paths(surface, terrain, question.link_budget or question.antennas, _with_radios(question))
         self.lattice = Lattice(surface, question.usual_range)
         self.land = self.paths.spots(self.lattice.places)
-        self.missing_share = self.lattice.share(question.terrain.lacks(self.lattice.places))
+        self.missing_share = self.lattice.share(terrain.lacks(self.lattice.places)) if terrain else 0.0
         self.demand = question.demand
         self._reach = question.usual_range
 
@@ -44,20 +45,26 @@ class Ground:
 
 
 def ground_of(surface: Surface, question: Question) -> Ground:
-    assert question.terrain is not None
-    people = question.demand and question.demand.fingerprint
-    key = Ground, question.terrain.fingerprint, question.antennas, question.usual_range, people
+    parts = question.terrain, question.demand, question.link_budget, _with_radios(question)
+    key = Ground, question.antennas, question.usual_range, *(part and part.fingerprint for part in parts)
     return surface.remembered(key, lambda: Ground(surface, question))
+
+
+def _with_radios(question: Question) -> ExistingStations | None:
+    """The whole list of towers, if they have radios of their own."""
+    return question.existing.given if question.existing and question.has_own_radios else None
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """Implements `Reach`."""
+    """Implements `Reach`. Every signal is `extra_db` stronger than the model says."""
 
     ground: Ground
     places: Floats
     ranges: Floats
     masts: Floats | None
+    exists: Bools
+    extra_db: float = 0.0
     beside: "Signal | None" = None
 
     @property
@@ -65,8 +72,8 @@ class Signal:
         return self.ground.paths.surface
 
     @cached_property
-    def stations(self) -> Floats:
-        return self.ground.paths.stations(self.places, self.ranges, self.masts)
+    def stations(self) -> Transmitters:
+        return self.ground.paths.stations(self.places, self.ranges, self.masts, self.exists).stronger(self.extra_db)
 
     def reaching(self, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
         return self.ground.paths.table(self.stations, self.ground.paths.spots(spots), stop)

@@ -2,7 +2,7 @@
 
 from erbcore.model.wording.answer import summary
 from erbcore.model.wording.claims import assurance, claim
-from erbcore.model.wording.estimates import elevation_notes, estimate_warnings
+from erbcore.model.wording.estimates import elevation_notes, estimate_warnings, how_sure
 from erbcore.model.wording.loads import busiest, overloaded
 from erbcore.model.wording.notes import all_warnings, reading_notes
 from erbcore.model.wording.question import question_sentence
@@ -14,6 +14,7 @@ __all__ = [
     "claim",
     "elevation_notes",
     "estimate_warnings",
+    "how_sure",
     "overloaded",
     "question_sentence",
     "reading_notes",

@@ -6,7 +6,7 @@ from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.region import Region
 from erbcore.model.survey import NO_GAIN, Before
-from erbcore.model.wording.estimates import missing_heights
+from erbcore.model.wording.estimates import basis, missing_heights
 from erbcore.model.wording.loads import not_served, people_served
 
 _IN_WORDS = {
@@ -105,9 +105,9 @@ def _share_then_and_now(plan: MeasuredPlan, before: Before) -> tuple[str, str]:
     land = {"share": units.share(then), "region": plan.region.label}
     people = {"share": units.share(then), "of_whom": _of_whom(plan)}
     if plan.is_estimate and counts_people:
-        today = say("Over the real ground, an estimated {share} {of_whom} are served today", **people)
+        today = say("{basis}, an estimated {share} {of_whom} are served today", basis=basis(plan), **people)
     elif plan.is_estimate:
-        today = say("Over the real ground, an estimated {share} of {region} is served today", **land)
+        today = say("{basis}, an estimated {share} of {region} is served today", basis=basis(plan), **land)
     elif plan.loads:
         today = say("Today {share} {of_whom} are served", **people)
     elif counts_people:
@@ -142,9 +142,10 @@ def _whole_plan(plan: MeasuredPlan) -> str:
         clause = people_served(plan, _of_whom(plan))
     elif plan.is_estimate:
         clause = say_n(
-            "Over the real ground, {n:,} station serves an estimated {covered}",
-            "Over the real ground, {n:,} stations serve an estimated {covered}",
+            "{basis}, {n:,} station serves an estimated {covered}",
+            "{basis}, {n:,} stations serve an estimated {covered}",
             count,
+            basis=basis(plan),
             covered=_estimated_cover(plan),
         )
     elif plan.question.kind.stands is Stands.ON_A_LIST:
@@ -220,5 +221,13 @@ def its_ranges(plan: MeasuredPlan) -> str:
     least, most = plan.ranges.min(), plan.ranges.max()
     if least < most:
         return say("ranges from {least} to {most}", least=units.length(least, planar), most=units.length(most, planar))
-    shown = units.radius if plan.question.goal is Goal.LEAST_RANGE or (plan.is_estimate and most % 1) else units.typed
-    return say("a range of {length}", length=shown(most, planar))
+    return say("a range of {length}", length=range_of(plan, most))
+
+
+def range_of(plan: MeasuredPlan, metres: float | None = None) -> str:
+    """The plan's range: rounded up if it was found, as it was typed, or to the nearest if equipment gave it."""
+    metres = plan.range if metres is None else metres
+    if plan.question.by_link_budget:
+        return units.length(metres, plan.region.planar)
+    was_found = plan.question.goal is Goal.LEAST_RANGE or (plan.is_estimate and metres % 1)
+    return (units.radius if was_found else units.typed)(metres, plan.region.planar)

@@ -7,7 +7,7 @@ from erbcore.language.message import joined, say, say_n
 from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.wording.answer import its_ranges, what_is_covered
-from erbcore.model.wording.estimates import estimate_caution
+from erbcore.model.wording.estimates import estimate_caution, how_sure
 
 _WIDEST_USEFUL_GAP = 0.2
 """A bound that is farther than this from the plan tells a planner nothing."""
@@ -22,12 +22,14 @@ def claim(plan: MeasuredPlan) -> str:
         return joined([_claim_on_range(plan), *provisos_of(plan)])
     lacks_range = plan.loads or (question.builds_on_today and plan.before)
     ranges = say("This is with {ranges}.", ranges=its_ranges(plan)) if lacks_range else ""
-    return joined([ranges, _claim_at_a_range(plan), *provisos_of(plan)])
+    return joined([ranges, _claim_at_a_range(plan), *provisos_of(plan), how_sure(plan)])
 
 
 def assurance(plan: MeasuredPlan) -> str:
     """The claim, with what the stations would do on level ground or at a longer range."""
     question = plan.question
+    if plan.is_estimate and question.by_link_budget:
+        return claim(plan)
     if plan.is_estimate:
         level = say(
             "On level ground they would cover {covered}, with {ranges}.",

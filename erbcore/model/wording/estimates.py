@@ -1,4 +1,4 @@
-"""What must be said of shares that are estimated over terrain."""
+"""What must be said of shares that are estimated: over terrain, or from equipment."""
 
 import shapely
 
@@ -19,11 +19,29 @@ def with_ground(reach: Message, question: Question) -> Message:
     return say("{reach}, over the real ground", reach=reach) if question.terrain else reach
 
 
+def basis(plan: MeasuredPlan) -> str:
+    """The words that open the answer of an estimate."""
+    return say("Over the real ground") if plan.terrain else say("With each tower's own radios")
+
+
 def estimate_caution(plan: MeasuredPlan) -> str:
     """What an estimate says in place of a proof."""
-    assert plan.terrain is not None
-    caution = say("The estimate comes from a model that has not been checked in the field, and proves nothing.")
-    return joined([caution, _lacking_heights(plan.terrain.missing_share, plan.region)])
+    caution = how_sure(plan) or say("The estimate comes from a model that was not calibrated, and proves nothing.")
+    return joined([caution, _lacking_heights(plan.terrain.missing_share, plan.region) if plan.terrain else ""])
+
+
+def how_sure(plan: MeasuredPlan) -> str:
+    """For a reach that comes from equipment: whether it was calibrated, and the share if the model is off."""
+    spread = plan.survey.uncertainty
+    if spread is None:
+        return ""
+    if spread.is_calibrated:
+        state = say("The signal is an estimate, calibrated to about {db:.1f} dB.", db=spread.db)
+    else:
+        state = say("The signal is an estimate, and was not calibrated.")
+    values = {"db": spread.db, "weaker": units.share(spread.weaker_share), "stronger": units.share(spread.stronger_share)}
+    shares = say("With {db:.3g} dB less, {weaker} would be in reach; with {db:.3g} dB more, {stronger}.", **values)
+    return joined([state, shares])
 
 
 def missing_heights(plan: MeasuredPlan) -> str:
@@ -49,10 +67,22 @@ def elevation_notes(terrain: Terrain, missing_share: float, region: Region) -> l
 
 def estimate_warnings(plan: MeasuredPlan) -> list[str]:
     terrain = plan.question.terrain
+    equipment = plan.question.link_budget
     if not (terrain and plan.terrain):
+        if equipment and equipment.is_calibrated and equipment.terrain_weight:
+            return [say("The equipment was calibrated over hills. Add them ({@terrain}), or its error is greater.")]
         return []
     notes = elevation_notes(terrain, plan.terrain.missing_share, plan.region)
-    if plan.ranges.min() < 1000 or plan.ranges.max() > 30_000:
+    if equipment and not equipment.terrain_weight:
+        notes.append(say("The equipment gives the terrain no weight, so the hills change nothing."))
+    if plan.question.equipment and not equipment:
+        notes.append(
+            say(
+                "Over these hills the range is the limit, which may let through more loss than the equipment bears. "
+                "To make the equipment the limit, measure again ({@link-budget})."
+            )
+        )
+    if not equipment and (plan.ranges.min() < 1000 or plan.ranges.max() > 30_000):
         notes.append(say("The terrain model was tried for ranges from 1 to 30 km. Outside those, treat it as rough."))
     if not _LOWEST_MHZ <= plan.question.antennas.frequency_mhz <= _HIGHEST_MHZ:
         notes.append(say("The terrain model is meant for 30 MHz to 6 GHz. At this frequency it is only a rough guide."))

@@ -4,6 +4,7 @@ from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.question import Question
+from erbcore.model.wording.estimates import basis
 
 
 def with_room(reach: Message, question: Question) -> Message:
@@ -19,10 +20,10 @@ def people_served(plan: MeasuredPlan, of_whom: str) -> str:
     values = {"capacity": plan.question.capacity, "share": units.share(plan.share, plan.question.target)}
     if plan.is_estimate:
         return say_n(
-            "Over the real ground, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
-            "Over the real ground, {n:,} stations for {capacity:,.10g} people each serve an estimated {share} of the "
-            "people",
+            "{basis}, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
+            "{basis}, {n:,} stations for {capacity:,.10g} people each serve an estimated {share} of the people",
             count,
+            basis=basis(plan),
             **values,
         )
     return say_n(

@@ -4,6 +4,7 @@ from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.question import Question
+from erbcore.model.named_equipment import title_of
 from erbcore.model.wording.estimates import with_ground
 from erbcore.model.wording.loads import with_room
 
@@ -14,6 +15,8 @@ def question_sentence(question: Question, planar: bool = False) -> Message:
     reach = say("the sites' own ranges")
     if question.has_range and not question.has_own_ranges:
         reach = say("a range of {length}", length=units.typed(question.reach, planar))
+    if question.link_budget:
+        reach = say("the signal of “{setting}”", setting=title_of(question.link_budget))
     reach = with_ground(with_room(reach, question), question)
     if question.goal is Goal.FEWEST_STATIONS:
         if has_towers or question.existing_count:

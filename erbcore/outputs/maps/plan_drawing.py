@@ -52,7 +52,7 @@ def plan_drawing(
     drawing = drawing or Drawing(plan.region)
     surface = surface_of(plan.region)
     places = places_of(plan.stations)
-    layers = set(layers) & set(TERRAIN_LAYERS if plan.terrain else LAYERS)
+    layers = set(layers) & set(TERRAIN_LAYERS if plan.is_estimate else LAYERS)
     if "relief" in layers:
         draw_relief(drawing, plan.question.terrain)
     if "signal" in layers:

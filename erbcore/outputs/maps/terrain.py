@@ -11,6 +11,7 @@ import shapely
 from PIL import Image, ImageColor
 
 from erbcore.geometry import shares
+from erbcore.geometry.ground.lattice import Lattice
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
 from erbcore.model import earth
@@ -18,44 +19,25 @@ from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import Grid, Terrain
 from erbcore.outputs.maps.drawing import Drawing
+from erbcore.outputs.maps.signal_layers import Layer, strength_layer
 
 _WIDEST_RELIEF = 900
 _WIDEST_PICTURE = 2000
 
 
-class _Strength(NamedTuple):
-    """A band of signal, which starts this many dB above the least that serves."""
-
-    from_db: float
-    colour: str
-    meaning: str
-
-
-_STRENGTHS = (
-    _Strength(-math.inf, "#d55e00", say("not served (estimate)")),
-    _Strength(0, "#cfe8f7", say("weak signal")),
-    _Strength(10, "#7fc0e8", say("fair signal")),
-    _Strength(20, "#2b8ccb", say("strong signal")),
-)
-
-
-def signal_margins(plan: Plan) -> tuple[np.ndarray, Grid]:
-    """The signal in dB above the least that serves, NaN off the land; and the grid that it is on."""
+def signal_margins(plan: Plan) -> tuple[Floats, Lattice]:
+    """The signal in dB above the least that serves, and the points of the land that it is at."""
     from erbcore.geometry.ground.signal import Signal
 
     signal = shares.footprints_of(surface_of(plan.region), plan.question, plan.stations, plan.range)
     assert isinstance(signal, Signal)
-    return signal.ground.lattice.image(signal.margins.astype(np.float32), np.nan), signal.ground.lattice.grid
+    return signal.margins, signal.ground.lattice
 
 
-def signal_picture(plan: Plan) -> tuple[Image.Image, Grid]:
-    """The signal coloured by its band of strength, clear off the land; and the grid that it is on."""
-    margins, grid = signal_margins(plan)
-    classes = np.searchsorted([strength.from_db for strength in _STRENGTHS], margins, "right")
-    picture = Image.fromarray(np.where(np.isnan(margins), 0, classes).astype(np.uint8))
-    picture.putpalette([0, 0, 0, *(part for strength in _STRENGTHS for part in ImageColor.getrgb(strength.colour))])
-    picture.info["transparency"] = 0
-    return picture, grid
+def margin_layer(plan: Plan) -> Layer:
+    """The signal of a plan that is an estimate, coloured by its strength."""
+    equipment = plan.question.link_budget
+    return strength_layer(*signal_margins(plan), equipment.least_signal_dbm if equipment else None)
 
 
 _reliefs: WeakKeyDictionary[Terrain, Image.Image] = WeakKeyDictionary()
@@ -94,8 +76,12 @@ def encoded(picture: Image.Image) -> tuple[bytes, str]:
 
 
 def draw_signal(drawing: Drawing, plan: Plan) -> None:
-    _draw_picture(drawing, *signal_picture(plan), "erb-signal")
-    drawing.legend |= {strength.meaning: ("▰", strength.colour) for strength in _STRENGTHS}
+    draw_layer(drawing, margin_layer(plan), signal_margins(plan)[1].grid)
+
+
+def draw_layer(drawing: Drawing, layer: Layer, grid: Grid) -> None:
+    _draw_picture(drawing, layer.picture, grid, "erb-signal")
+    drawing.legend |= {meaning: ("▰", colour) for meaning, colour in layer.legend.items()}
 
 
 def draw_relief(drawing: Drawing, terrain: Terrain | None) -> None:

@@ -72,7 +72,7 @@ def _with_cells(drawing: Drawing, plan: Plan, marks: Sequence[tuple[str, str, st
     surface = surface_of(plan.region)
     places = places_of(plan.stations)
     cells = cells_of(surface, places)
-    if not plan.terrain:
+    if not plan.is_estimate:
         cells = shapely.intersection(cells, Discs(surface, places, plan.ranges).polygons)
     for cell, place, (colour, label, tip) in zip(cut_to_land(surface, cells), places, marks, strict=True):
         drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-tinted", tip, coarseness=3, colour=colour)

@@ -1,6 +1,11 @@
 """What a plan takes for granted, and whose heights it uses, in plain words."""
 
 from erbcore.language.message import joined, say
+from erbcore.language import units
+from erbcore.model.equipment import Equipment
+from erbcore.model.named_equipment import name_of, title_of
+from erbcore.model.wording.estimates import how_sure
+from erbcore.radio.path_loss import MODELS
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import CLUTTER_M, Antennas
 from erbcore.model.wording import busiest
@@ -11,8 +16,16 @@ _P1812_HIGHEST_MHZ = 6000
 
 def assumptions(plan: Plan) -> list[str]:
     """A sentence for each thing that the plan's figures take for granted."""
-    lines = _over_terrain(plan) if plan.terrain else _on_flat_land(plan)
-    if plan.before:
+    equipment = plan.question.link_budget
+    if equipment and plan.is_estimate:
+        lines = _by_link_budget(plan, equipment)
+    else:
+        lines = _over_terrain(plan) if plan.terrain else _on_flat_land(plan)
+    if equipment:
+        lines += [equipment_in_words(equipment), how_sure(plan)]
+    if plan.question.has_own_radios:
+        lines.append(say("Existing towers have the radios that their list gives, and new stations the equipment's."))
+    elif plan.before:
         lines.append(say("Existing stations are taken to reach as far as new ones."))
     if capacity := plan.question.capacity:
         lines.append(
@@ -53,32 +66,62 @@ def _on_flat_land(plan: Plan) -> list[str]:
     ]
 
 
+def equipment_in_words(equipment: Equipment) -> str:
+    """Its chief values and, if it is one of the named ones, where they come from."""
+    values = say(
+        "{title}: {power:g} dBm and {gain:g} dBi from a mast of {mast:g} m, {losses:g} dB lost in cables and walls, "
+        "and service from {least:g} dBm up. The loss over level ground follows the model “{model}”.",
+        title=title_of(equipment),
+        power=equipment.power_dbm,
+        gain=equipment.station_gain_db,
+        mast=equipment.mast_m,
+        losses=equipment.losses_db,
+        least=equipment.least_signal_dbm,
+        model=MODELS[equipment.model].title,
+    )
+    source = say("The other values are this planner's own choice of typical ones, not those of any operator.")
+    return joined([values, source if name_of(equipment) else ""])
+
+
+def _by_link_budget(plan: Plan, equipment: Equipment) -> list[str]:
+    served = say(
+        "A place counts as served if its estimated signal is at least {dbm:g} dBm, from a station within {length}.",
+        dbm=equipment.least_signal_dbm,
+        length=units.typed(equipment.longest_m),
+    )
+    unmodelled = say("Buildings and interference are not modelled.")
+    if not plan.terrain:
+        flat = say("The ground is taken to be flat, and hills may change the result. The planner can check it against them.")
+        return [served, flat, unmodelled]
+    return [served, _signal_model(plan.question.antennas, equipment.clutter), unmodelled, data_credit(plan)]
+
+
 def _over_terrain(plan: Plan) -> list[str]:
     return [
         say(
             "A place counts as served if the signal there is at least as strong as at the edge of the range over "
             "level ground. Hills cast shadows, and from a height a station reaches farther."
         ),
-        _signal_model(plan.question.antennas),
-        say("These figures are estimates. The model has not been checked in the field, and knows no interference."),
+        _signal_model(plan.question.antennas, CLUTTER_M),
+        say("These figures are estimates. The model was not calibrated, and knows no interference."),
         data_credit(plan),
     ]
 
 
-def _signal_model(antennas: Antennas) -> str:
+def _signal_model(antennas: Antennas, clutter_m: float) -> str:
     """The sentence on how the signal is estimated. It names P.1812 only at the frequencies that P.1812 covers."""
     if _P1812_LOWEST_MHZ <= antennas.frequency_mhz <= _P1812_HIGHEST_MHZ:
         return say(
             "The signal follows Recommendation ITU-R P.1812, at {frequency_mhz:,g} MHz, for masts of {mast_m:g} m "
             "unless a site has its own, a receiver at {terminal_m:g} m, and trees or buildings of {clutter:g} m.",
-            clutter=CLUTTER_M,
+            clutter=clutter_m,
             **antennas._asdict(),
         )
     return say(
         "The signal counts only distance and diffraction, at {frequency_mhz:,g} MHz, for masts of {mast_m:g} m "
         "unless a site has its own, a receiver at {terminal_m:g} m, and trees or buildings of {clutter:g} m. "
         "That method is meant for {lowest:,} to {highest:,} MHz.",
-        clutter=CLUTTER_M,
+        clutter=clutter_m,
         lowest=_P1812_LOWEST_MHZ,
         highest=_P1812_HIGHEST_MHZ,
         **antennas._asdict(),

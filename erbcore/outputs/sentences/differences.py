@@ -12,6 +12,7 @@ from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
 from erbcore.model.survey import NO_GAIN
+from erbcore.model.wording.answer import range_of
 
 _SAME_SPOT_M = 25.0
 
@@ -87,7 +88,7 @@ def _people_change(before: Plan, after: Plan) -> Message | None:
 def differences(first: Plan, second: Plan) -> list[Message]:
     """A sentence for each thing that changes on going from the first plan to the second."""
     lines = [_count_change(len(second.new_stations) - len(first.new_stations)), answer_change(first, second)]
-    if first.is_estimate or second.is_estimate:
+    if first.terrain or second.terrain:
         lines.append(_estimates(first, second))
     before, after = first.question.existing_count, second.question.existing_count
     if before != after:
@@ -99,8 +100,10 @@ def differences(first: Plan, second: Plan) -> list[Message]:
                 before=before,
             )
         )
+    if first.question.has_own_radios != second.question.has_own_radios:
+        lines.append(say("Only one of the two uses each tower's own radios."))
     if first.question.has_range and second.question.has_range and first.range != second.range:
-        then, now = (units.typed(plan.range, plan.region.planar) for plan in (first, second))
+        then, now = (range_of(plan) for plan in (first, second))
         lines.append(say("The range goes from {before} to {after}.", before=then, after=now))
     share_changes = _land_change(first, second), _people_change(first, second)
     lines += [line for line in share_changes if line and line not in lines]
@@ -135,9 +138,9 @@ def differences(first: Plan, second: Plan) -> list[Message]:
 
 def _estimates(first: Plan, second: Plan) -> Message:
     """Says which of the two plans' shares are estimates over terrain."""
-    if first.is_estimate and second.is_estimate:
+    if first.terrain and second.terrain:
         return say("The shares of both are estimates over the real ground.")
-    if second.is_estimate:
+    if second.terrain:
         return say("Its shares are estimates over the real ground, and the first plan's are for flat land.")
     return say("Its shares are for flat land, and the first plan's are estimates over the real ground.")
 

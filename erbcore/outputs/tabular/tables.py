@@ -86,14 +86,15 @@ def shares_of(plan: Plan) -> list[tuple[str, float, float | None]]:
     def named(measured: Plan | Before) -> dict[str, float | None]:
         flat = measured.covered_area_share, measured.covered_demand_share
         served = measured.served_demand_share
-        if not measured.is_estimate:
+        if not plan.is_estimate:
             people = say("People covered") if served is None else say("People in reach")
             return {say("Land covered"): flat[0], people: flat[1], say("People served"): served}
+        level = flat if plan.terrain and not plan.question.by_link_budget else (None, None)
         return {
             say("Land served (estimate)"): measured.land_share,
             say("People in reach (estimate)"): None if served is None else measured.reached_share,
             say("People served (estimate)"): measured.people_share,
-            **dict(zip((say("Land, if it were flat"), say("People, if the land were flat")), flat, strict=True)),
+            **dict(zip((say("Land, if it were flat"), say("People, if the land were flat")), level, strict=True)),
         }
 
     before = named(plan.before) if plan.before else {}

@@ -39,7 +39,7 @@ def freely(whole: Run, start: Stations) -> Plan:
     question = run.question
     if question.total is None:
         refuse_too_little_room(run, None)
-        if not question.terrain:
+        if not question.is_estimate:
             refuse_unreachable(run)
     elif not run.count_to_place(question.total):
         return run.plan(run.stations_at(as_points([])))
@@ -53,11 +53,11 @@ def freely(whole: Run, start: Stations) -> Plan:
     from erbcore.planning.siting.over_hills import Hilltops
 
     plan = _solved(Hilltops(run, start))
-    return replace(plan, warnings=(_HILLTOPS,)) if plan.new_stations else plan
+    return replace(plan, warnings=(_HILLTOPS,)) if plan.new_stations and question.terrain else plan
 
 
 def _fixed(run: Run, candidates: Candidates, start: Ints) -> CandidateSource:
-    if run.question.terrain and run.question.capacity is None:
+    if run.question.is_estimate and run.question.capacity is None:
         from erbcore.planning.siting.over_hills import ListOverHills
 
         return ListOverHills(run, candidates, start)

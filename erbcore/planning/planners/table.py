@@ -50,7 +50,7 @@ _GREATEST = _SHARE | {Goal.GREATEST_SHARE}
 _LEAST_RANGE_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.LEAST_RANGE, TARGET}
 _FEWEST_FOR_A_TARGET: set[Trait] = _SHARE | {Goal.FEWEST_STATIONS, TARGET}
 _OWN_RANGES = _LISTED | {Reaches.OWN_DISC}
-_SHARE_OR_TARGET: set[Trait] = _GREATEST | _FEWEST_FOR_A_TARGET
+_AMONG_CANDIDATES: set[Trait] = _GREATEST | _FEWEST_FOR_A_TARGET | {Reaches.TERRAIN, Reaches.OWN_RADIOS, CAPACITY}
 _FREE_SHARE = (*FREE_COVER, "budget", "tables")
 
 PLANNERS = (
@@ -62,8 +62,8 @@ PLANNERS = (
     Planner("tuned", _LISTED | _LEAST_RANGE, from_sites.least_range, ("sites", "bounds")),
     Planner("tuned", _OWN_RANGES | _FEWEST, from_sites.cheapest, ("sites", "bounds")),
     Planner("tuned", _LISTED | _LEAST_RANGE_FOR_A_TARGET, from_sites.least_range_for_a_target, ("tables",)),
-    Planner("tuned", _OWN_RANGES | _SHARE_OR_TARGET | {Reaches.TERRAIN, CAPACITY}, among_candidates.from_the_list, ()),
-    Planner("tuned", _FREELY | _SHARE_OR_TARGET | {Reaches.TERRAIN, CAPACITY}, among_candidates.freely, ()),
+    Planner("tuned", _OWN_RANGES | _AMONG_CANDIDATES, among_candidates.from_the_list, ()),
+    Planner("tuned", _FREELY | _AMONG_CANDIDATES, among_candidates.freely, ()),
     Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, (*FREE_COVER, "paper")),
     Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, (*FREE_COVER, "paper")),
 )
@@ -75,6 +75,7 @@ _NAMES: dict[Trait, str] = {
     PEOPLE: say("people ({@demand})"),
     TARGET: say("target ({@target})"),
     Reaches.TERRAIN: say("terrain ({@terrain})"),
+    Reaches.OWN_RADIOS: say("towers' own radios ({@own-radios})"),
     CAPACITY: say("capacity ({@capacity})"),
     Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
 }
@@ -105,7 +106,7 @@ def kernels_for(planner: Planner, question: Question) -> list[str]:
     if not kernels:
         kernels = list(_FREE_SHARE) if question.rules.near or question.rules.groups else []
         kernels.append("tables" if question.capacity is None else "capacity")
-    return [*kernels, "terrain"] if question.terrain else kernels
+    return [*kernels, "terrain"] if question.is_estimate else kernels
 
 
 def refusals(question: Question, method: Method) -> list[str]:
@@ -115,6 +116,10 @@ def refusals(question: Question, method: Method) -> list[str]:
     traits = [trait for trait in dict.fromkeys([*KINDS, *_NAMES]) if trait in traits_of(question)]
     reasons = [_clash(*pair) for pair in itertools.combinations(traits, 2) if not _is_served("tuned", *pair)]
     reasons += [cure for trait, cure in _TERRAIN_NEEDS.items() if {trait, Reaches.TERRAIN} <= traits_of(question)][:1]
+    if {Counts.ALL_LAND, Reaches.OWN_RADIOS} <= traits_of(question):
+        reasons.append(
+            say("An estimate cannot promise all the land. Give a target such as 95 ({@target}), or a number of stations.")
+        )
     reasons += [
         say("The paper's method has no {what}. Leave that out, or use {@method:tuned}.", what=name)
         for trait, name in _NAMES.items()

@@ -28,11 +28,14 @@ class Candidates:
     forced: Bools
     site: Ints
     quota: Ints
+    exists: Bools
 
     @classmethod
     def at(cls, run: Run, places: Floats, quota: int | Ints = FREE, forced: bool | Bools = False) -> "Candidates":
         """Stations of the question's one range and mast, which all cost the same."""
         count = len(places)
+        # The last entry is for candidates with no quota.
+        is_tower = np.array([*(slot.exists for slot in run.binding.slots), False])
         return cls(
             places=places,
             ranges=np.full(count, run.question.range or 0.0, dtype=float),
@@ -41,6 +44,7 @@ class Candidates:
             forced=np.full(count, forced, dtype=bool),
             site=np.full(count, UNLISTED),
             quota=np.full(count, quota, dtype=np.int64),
+            exists=np.full(count, is_tower[quota]),
         )
 
     def __len__(self) -> int:

@@ -31,9 +31,8 @@ def allowed_ground(run: Run) -> shapely.Geometry:
 
 def hilltops(run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, count: int) -> Floats:
     """About `count` places near the `needy` points of the plane, in no order."""
-    step = max(
-        min(paths.terrain.grid.cell_m, math.sqrt(ground.area / count) / 2), math.sqrt(ground.area / _MOST_POINTS)
-    )
+    cell_m = paths.terrain.grid.cell_m if paths.terrain else math.inf
+    step = max(min(cell_m, math.sqrt(ground.area / count) / 2), math.sqrt(ground.area / _MOST_POINTS))
     # The rim's points come from a simpler outline, and may lie a hair outside.
     rim = run.binding.on_ground(sampling.boundary_points(ground, max(step, ground.length / _MOST_POINTS)))
     points = np.vstack([sampling.lattice_points(ground, step, step), rim])
@@ -79,6 +78,8 @@ def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, 
 
 
 def _on_centres(paths: Paths, points: Floats) -> Floats:
+    if paths.terrain is None:
+        return points
     grid = paths.terrain.grid
     surface = paths.surface
     return surface.to_plane(grid.places(grid.cells(surface.to_places(points)).round()))

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from erbcore.geometry.discs import EarlyStop
 from erbcore.geometry.ground.signal import ground_of
+from erbcore.geometry.ground.transmitters import Transmitters
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.terrain import LONGEST_PATH_RANGES
 from erbcore.planning.run import Run, Stations
@@ -76,8 +77,8 @@ class ListOverHills(CandidateSource):
         self._runners_up = table.candidates[np.setdiff1d(np.concatenate(tries), best)]
         return best
 
-    def _stations(self, candidates: Candidates) -> Floats:
-        return self._paths.stations(candidates.places, candidates.ranges, candidates.masts)
+    def _stations(self, candidates: Candidates) -> Transmitters:
+        return self._paths.stations(candidates.places, candidates.ranges, candidates.masts, candidates.exists)
 
     def _thinned(self, candidates: Candidates, share: float, chosen: Candidates | None = None) -> Sample:
         """As many points as that share of the work allows, above all where the `chosen` serve little."""

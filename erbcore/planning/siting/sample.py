@@ -57,4 +57,6 @@ def unserved(run: Run, paths: Paths) -> Sample:
         points, weights = Remainder(surface, run.question.demand).sample(reach / 3)
     whole = Sample(points, paths.spots(surface.to_places(points)), weights)
     built = first_places(run.binding.aside)
-    return whole.part(~paths.reached(paths.stations(built, run.question.reach), whole.spots)) if len(built) else whole
+    if not len(built):
+        return whole
+    return whole.part(~paths.reached(paths.stations(built, run.question.reach, exists=True), whole.spots))

@@ -65,6 +65,7 @@ def listed_candidates(run: Run, start: Stations) -> tuple[Candidates, list[str]]
         forced=np.isin(usable, pinned),
         site=usable,
         quota=np.full(len(usable), FREE),
+        exists=np.zeros(len(usable), dtype=bool),
     )
     return towers + listed, list(warnings)
 

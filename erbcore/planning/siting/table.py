@@ -1,7 +1,7 @@
 """Candidates as a siting problem: who reaches whom, and how far that table can be trusted."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -75,7 +75,8 @@ class Table:
 
 def shared_towers(run: Run) -> Candidates:
     """The existing towers that need columns: under a capacity all, since they can be full; otherwise none."""
-    return Candidates.at(run, first_places([] if run.question.capacity is None else run.binding.aside))
+    towers = Candidates.at(run, first_places([] if run.question.capacity is None else run.binding.aside))
+    return replace(towers, exists=np.ones(len(towers), dtype=bool))
 
 
 def reach_of(run: Run, candidates: Candidates, start: Ints) -> tuple[Reach, EarlyStop]:
@@ -83,7 +84,8 @@ def reach_of(run: Run, candidates: Candidates, start: Ints) -> tuple[Reach, Earl
     stations = candidates + shared_towers(run)
     needed = stations.forced | (np.arange(len(stations)) >= len(candidates))
     needed[start] = True
-    reach = footprints(run.surface, run.question, stations.places, stations.ranges, masts=stations.masts)
+    columns = stations.places, stations.ranges, stations.exists, stations.masts
+    reach = footprints(run.surface, run.question, *columns, with_tower_columns=True)
     return reach, EarlyStop(run.pace.halt, needed)
 
 

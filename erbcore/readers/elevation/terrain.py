@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from erbcore.language.message import joined, say
+from erbcore.model.equipment import Equipment
+from erbcore.radio.link import signal_range
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
@@ -70,9 +72,11 @@ def joined_terrain(terrains: Sequence[Terrain], region: Region) -> Terrain:
     return mosaic(parts, region, box, joined((own.source for own in terrains), "; "), is_surface=True)
 
 
-def margin_for(reach: float | None, has_lists: bool) -> float:
+def margin_for(reach: float | None, has_lists: bool, link_budget: Equipment | None = None) -> float:
     """The metres of terrain to read around a region. Listed towers and sites may stand a whole path outside it."""
-    return max(MARGIN_M, float(longest_path(reach or 0.0)) if has_lists else min(1.5 * (reach or 0), LONGEST_PATH_M))
+    reach = reach or (signal_range(link_budget) if link_budget else 0.0)
+    longest = link_budget.longest_m if link_budget else float(longest_path(reach))
+    return min(max(MARGIN_M, longest if has_lists else 1.5 * reach), LONGEST_PATH_M)
 
 
 def _files_at(path: Path) -> list[Path]:

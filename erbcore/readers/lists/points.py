@@ -26,6 +26,7 @@ from erbcore.readers.lists.repeats import counted_once
 from erbcore.readers.lists.several_files import (
     Tables,
     from_each,
+    in_file,
     joined_demand,
     joined_sites,
     labelled,
@@ -117,6 +118,12 @@ def read_existing(
     return existing_from(_located_rows(source, region, ReadOptions(crs, columns, True, where or {})), region)
 
 
+def read_places(sources: Tables, region: Region, crs: object, columns: ChosenColumns | None) -> tuple[Floats, list[str]]:
+    """One place for each row of the sources, in the order read; and the notes of the reading."""
+    files = _located_rows(sources, region, ReadOptions(crs, columns))
+    return np.vstack([rows.places for rows in files]), [in_file(rows.file, n) for rows in files for n in rows.notes]
+
+
 def _located_rows(sources: Tables, region: Region, options: ReadOptions) -> list[Located]:
     files = opened(sources, region)
     columns = columns_for_each([layers for _, layers in files], options.columns)
@@ -199,7 +206,10 @@ def _sites_in(located: Located, region: Region, columns: SiteColumns, equipment:
                 total=len(located.shapes),
             )
         )
-    return Sites(located.places, located.names("Site"), costs, ranges, located.skipped, (*located.notes, *notes), masts)
+    notes = [*located.notes, *notes]
+    are_worked_out = ranges is not None and not columns.range
+    names = located.names("Site")
+    return Sites(located.places, names, costs, ranges, located.skipped, tuple(notes), masts, are_worked_out)
 
 
 def demand_from(

@@ -110,6 +110,7 @@ def joined_sites(lists: Sequence[Sites]) -> Sites:
         costs=column("costs"),
         ranges=column("ranges"),
         masts=column("masts"),
+        has_equipment_ranges=all(part.has_equipment_ranges for part in lists),
         skipped=sum(part.skipped for part in lists),
         notes=notes,
     )

@@ -56,7 +56,7 @@ def _with_made_up_lists(town: Town) -> Town:
     names = tuple(text(joined([say("Made-up tower"), str(number + 1)])) for number in range(len(towers)))
     town = with_ready_list(town, "existing", say("Made-up towers"), replace(towers, names=names, notes=(_TOWERS,)))
     town = with_ready_list(town, "demand", say("Made-up people"), replace(people, notes=(_PEOPLE,)))
-    return with_form(town, range=_RANGE_M)
+    return with_form(town, range=_RANGE_M, is_range_typed=True)
 
 
 def caution(town: Town) -> str:

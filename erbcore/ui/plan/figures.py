@@ -9,6 +9,7 @@ from erbcore.language.message import Message, say, tell, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.survey import NO_GAIN
+from erbcore.model.wording.answer import range_of
 from erbcore.outputs.tabular.tables import gain_of
 
 _TURNS_SHOWN = 5
@@ -51,9 +52,9 @@ def _share_label(plan: Plan) -> str:
     return say("People served") if plan.loads else say("People covered")
 
 
-def _worded(plan: Plan, count: int, reach: float, share: float) -> list[Message | None]:
-    length = (units.typed if plan.question.has_range else units.radius)(reach)
-    has_one_range = plan.ranges.min() == plan.ranges.max()
+def _worded(plan: Plan, count: int, reach: float, share: float) -> list[str | None]:
+    length = range_of(plan, reach)
+    has_one_range = plan.ranges.min() == plan.ranges.max() and not (plan.is_estimate and plan.question.by_link_budget)
     return [units.number(count), length if has_one_range else None, units.share(share, plan.question.target)]
 
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from erbcore.language.message import say, say_n, tell
 from erbcore.readers.layer import PEOPLE_COLUMN
+from erbcore.readers.lists.radios import has_radio_columns
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.ui import words
 from erbcore.ui.controls import control, optional_choice
@@ -36,6 +37,9 @@ def pick_sites(work: Workspace) -> None:
 
 def _tower_rows(work: Workspace, file: ListFile, rows: Located) -> None:
     columns = dict(rows.filter_columns)
+    if has_radio_columns(rows):
+        hint = tell("The mast, power, frequency and direction of each sector, as the file gives them.")
+        control(st.checkbox, words.input_label("own-radios"), of_columns(work, file, "own_radios"), help=hint)
     if operators := operator_column(rows):
         names = columns.pop(operators)
         optional_choice(say("Operator"), of_columns(work, file, "operator"), names, say("All operators"))

@@ -9,16 +9,20 @@ from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import words
 from erbcore.ui.controls import choice, of_form, of_town
 from erbcore.ui.number_field import RANGE, number_field, quantity_of
-from erbcore.work.actions import with_new_count
+from erbcore.work.actions import with_equipment, with_form, with_new_count
+from erbcore.model.named_equipment import NAMED_EQUIPMENT, name_of, title_of
+from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
 
 _ASKS = {
     "stations": say("How many stations"),
-    "range": say("Their range"),
+    "range": say("What kind of station"),
     "both": say("Both: cover as much as possible"),
 }
 _ASKS_AT_A_RANGE = {"range": say("How much must be covered"), "both": say("How many stations")}
+_OWN = "own"
+_TYPED = "typed"
 _PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}
 _EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say("Thorough")}
 
@@ -26,21 +30,43 @@ _EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say(
 def ask_question(work: Workspace) -> None:
     town = work.town
     choice(st.radio, say("I know"), of_form(work, "ask"), _ASKS if town.can_find_range else _ASKS_AT_A_RANGE)
+    with st.container():
+        if town.needs_a_range:
+            pick_setting(work)
     with st.container(horizontal=True, gap="xsmall", key="question-numbers"):
         if town.ask != "range":
             name = "add" if town.has_towers else "stations"
             count = of_town(work, "count", town.new_count, with_new_count)
             number_field(words.input_label(name), count, quantity_of(name))
-        if town.uses_typed_range:
+        if town.needs_a_range and town.is_range_typed:
             label = say("Range of the existing towers (m)") if town.has_own_ranges else words.input_label("range")
-            hint = tell("How far a station reaches. The Signal page works it out from your equipment.")
-            number_field(label, of_form(work, "range"), RANGE, help=hint)
+            number_field(label, of_form(work, "range"), RANGE, help=tell("How far a station reaches on level ground."))
         if town.ask != "both" and not _is_plainest(town):
             _target(work)
     try:
         st.markdown(f"*{words.plain(question_sentence(town.question))}*")
     except ErbError as error:
         st.caption(words.coloured("orange", words.plain(error.message)))
+
+
+def pick_setting(work: Workspace) -> None:
+    """How far a station reaches, as a planner can know it. A typed range is the last of the choices."""
+    town = work.town
+    equipment = town.chosen_equipment
+    settings: dict[str, str] = {name: title for name, (title, _) in NAMED_EQUIPMENT.items()}
+    settings.setdefault(name_of(equipment) or _OWN, title_of(equipment))
+    if not town.has_own_radios:
+        settings[_TYPED] = say("A range that I type")
+
+    def with_setting(town: Town, name: str) -> Town:
+        if name == _TYPED:
+            return with_form(town, is_range_typed=True)
+        chosen = town.chosen_equipment if name == _OWN else NAMED_EQUIPMENT[name][1]
+        return with_form(with_equipment(town, chosen), is_range_typed=False)
+
+    bound = of_town(work, "setting", _TYPED if town.is_range_typed else name_of(equipment) or _OWN, with_setting)
+    hint = None if town.is_range_typed else words.plain(equipment_in_words(equipment))
+    choice(st.selectbox, say("Kind of station"), bound, settings, help=hint)
 
 
 def more_options(work: Workspace) -> None:

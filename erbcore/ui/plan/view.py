@@ -25,13 +25,13 @@ from erbcore.outputs.maps.terrain import draw_relief
 from erbcore.ui import words
 from erbcore.ui.background import show_progress
 from erbcore.ui.browser import run_script
-from erbcore.ui.controls import button, choice, kept, of_town, of_view
+from erbcore.ui.controls import button, choice, kept, later, of_town, of_view
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.plan import example, gaps, hills, land
 from erbcore.ui.plan.figures import show_figures, show_order
 from erbcore.ui.searching import start_search
 from erbcore.ui.shell import answer_headline, page_link
-from erbcore.work.actions import with_form
+from erbcore.work.actions import with_form, with_link_budget
 from erbcore.work.jobs import Job
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -95,6 +95,9 @@ def plan_on_map(work: Workspace) -> None:
 
 
 def _towers_alone_caption(today: Plan) -> str:
+    if today.question.by_link_budget:
+        alone = say("These are the towers alone. Check the question, then press **Find the best places**.")
+        return text(joined([wording.how_sure(today), alone]))
     if not today.question.has_range:
         return tell("These are the towers alone. Check the question, then press **Find the best places**.")
     return tell(
@@ -175,8 +178,12 @@ def _toolbar(work: Workspace, plan: Plan, view: _MapTool) -> None:
         hint = tell("Searches again from these places. Pinned stations stay.")
         button(say("Improve from here"), start_search, work, True, help=hint)
         with st.popover(tell("Layers")):
-            _pick_layers(work, {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.terrain else LAYERS))
-        if plan.terrain:
+            _pick_layers(work, {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.is_estimate else LAYERS))
+        if plan.terrain and plan.question.equipment and not plan.question.by_link_budget:
+            again = partial(with_link_budget, equipment=plan.question.equipment)
+            label = words.input_label("link-budget")
+            button(label, later, "", work.do, again, say("Made the equipment the limit."))
+        elif plan.terrain:
             page_link("signal", tell("See the ground along a path"))
         elif not work.town.terrain:
             hills.offer(work)

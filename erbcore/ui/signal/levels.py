@@ -1,4 +1,4 @@
-"""The signal over the real ground, and the ground along any path."""
+"""The signal on a map: its level, its best server or its SINR; and at a place that is clicked, the path to it."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -9,39 +9,57 @@ import streamlit as st
 
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, tell
+from erbcore.model.arrays import as_points
 from erbcore.model.plan import Plan
+from erbcore.model.station import Station
+from erbcore.outputs.formats import SIGNAL_FORMATS
 from erbcore.outputs.maps.plan_drawing import plan_drawing
+from erbcore.outputs.maps.signal_layers import SIGNAL_LAYERS, signal_layer
+from erbcore.outputs.maps.terrain import draw_layer
 from erbcore.ui import widgets, words
 from erbcore.ui.controls import choice, of_view
 from erbcore.ui.map_view import MapEvent, show_map
 from erbcore.ui.shell import answer_headline
 from erbcore.ui.widgets import BLUE
-from erbcore.work.town import Town
+from erbcore.work.workspace import Workspace
 
 if TYPE_CHECKING:
     from erbcore.geometry.ground.profile import Profile
 
 _BEST = 0
+_MOST_TOWERS_OFFERED = 500
 
 
 @dataclass
-class GroundView:
+class LevelsView:
     """`station` is the id that the path starts from."""
 
     place: tuple[float, float] | None = None
     station: int = _BEST
+    layer: str = "level"
 
-    def show(self, town: Town, plan: Plan) -> None:
+    def show(self, work: Workspace) -> None:
+        from erbcore.geometry.ground.levels import field_of
         from erbcore.geometry.ground.profile import profile_to
 
-        names: dict[int, str] = {_BEST: say("The best station there")} | {
-            station.id: say("Station {number}", number=station.id) for station in plan.new_stations
-        }
-        names |= {station.id: joined([station.label, f"({station.id})"]) for station in plan.stations if station.exists}
+        town = work.town
+        with st.empty(), st.spinner(tell("Working out the signal")):
+            plan = town.towers_alone or (town.plan and town.plan_to_share)
+            if plan is None:
+                return
+            field = field_of(plan)
+            levels, lattice = field.on_the_land()
+        if town.towers_alone:
+            words.headline(plan.summary)
+        else:
+            answer_headline(town, plan.summary)
+        st.caption(words.plain(joined(field.notes)))
+        offered = plan.stations if len(plan.stations) <= _MOST_TOWERS_OFFERED else plan.new_stations
+        names = {_BEST: say("The best station there")} | {station.id: _name(station) for station in offered}
         self.station = self.station if self.station in names else _BEST
         profile = profile_to(plan, self.place, self.station or None) if self.place else None
-        answer_headline(town, plan.summary)
-        drawing = plan_drawing(plan, ("relief", "signal"))
+        drawing = plan_drawing(plan, ("relief",))
+        draw_layer(drawing, signal_layer(self.layer, levels, lattice, field.equipment), lattice.grid)
         if profile and self.place:
             drawing.line([(profile.station.x, profile.station.y), self.place], "erb-path")
             drawing.marker(self.place, "✚", "erb-place", say("The chosen place"))
@@ -49,13 +67,14 @@ class GroundView:
         with left:
             show_map(drawing, "signal-map", 440, self._take)
         with right:
-            choice(st.selectbox, say("Path from"), of_view(self, "station"), names)
-            if profile:
-                st.markdown(words.plain(_verdict(profile, names[profile.station.id])))
+            choice(st.segmented_control, say("Show"), of_view(self, "layer"), SIGNAL_LAYERS, required=True)
+            if profile and self.place:
+                st.markdown(words.plain(joined([_level_at(plan, self.place), _verdict(profile)])))
+                choice(st.selectbox, say("Path from"), of_view(self, "station"), names)
                 widgets.show_chart(_chart(profile))
             else:
-                st.markdown(tell("**Click the map** to see the ground between a station and that place."))
-        st.divider()
+                st.markdown(tell("**Click the map** to see the level at a place, its station and the ground between."))
+            widgets.download_buttons(plan, tuple(SIGNAL_FORMATS), formats=SIGNAL_FORMATS)
 
     def _take(self, event: MapEvent) -> None:
         if event.station is None:
@@ -64,8 +83,24 @@ class GroundView:
             self.station = event.station
 
 
-def _verdict(profile: "Profile", station: str) -> Message:
-    values = {"station": station, "length": units.length(profile.metres[-1]), "margin": abs(profile.margin_db or 0)}
+def _name(station: Station) -> Message:
+    if station.exists:
+        return joined([station.label, f"({station.id})"])
+    return say("Station {number}", number=station.id)
+
+
+def _level_at(plan: Plan, place: tuple[float, float]) -> str:
+    from erbcore.geometry.ground.levels import field_of
+
+    point = field_of(plan).at(as_points(place)).point(0)
+    if point["dbm"] is None:
+        return ""
+    return say("The best signal here is about {dbm:.0f} dBm, with an SINR of {sinr_db:.0f} dB.", dbm=point["dbm"], sinr_db=point["sinr_db"])
+
+
+def _verdict(profile: "Profile") -> Message:
+    length = units.length(profile.metres[-1])
+    values = {"station": _name(profile.station), "length": length, "margin": abs(profile.margin_db or 0)}
     if profile.margin_db is None:
         return say("Not served: {station} is {length} away, too far to count.", **values)
     if profile.is_served:
@@ -78,7 +113,7 @@ def _verdict(profile: "Profile", station: str) -> Message:
 def _chart(profile: "Profile") -> alt.LayerChart:
     floor = float(profile.ground.min() - 0.1 * (profile.ray.max() - profile.ground.min()) - 5)
     table = pd.DataFrame({"km": profile.metres / 1000, "ground": profile.ground, "ray": profile.ray, "floor": floor})
-    base = alt.Chart(table, height=280).encode(
+    base = alt.Chart(table, height=220).encode(
         alt.X("km:Q", title=tell("Distance from the station (km)"), scale=alt.Scale(nice=False))
     )
 

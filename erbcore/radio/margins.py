@@ -1,0 +1,213 @@
+"""By how many dB the signal of a radio at a spot is above the least that serves. docs/signal.md gives the model."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from erbcore.compute.compiled import inlined, kernel
+from erbcore.model.arrays import Floats, Ints
+from erbcore.radio.over_ground import HEIGHT, SHORTEST_KM, Medium, X, Y, Z, terrain_loss_db
+
+MAST, GHZ, FREE_SPACE, LIMIT, LONGEST, CURVE, BEAM, AHEAD = range(HEIGHT + 1, HEIGHT + 9)
+"""A radio's columns, after those of a path's end.
+
+FREE_SPACE is P.1812's loss at 1 km, and LIMIT the most loss that serves in the main beam. CURVE is its row among the
+flat losses. BEAM times the squared angle off the azimuth, in radians, is the pattern's loss.
+"""
+RIGHT = AHEAD + 3
+"""AHEAD and RIGHT each start a unit vector in space: along the azimuth, and across it."""
+RADIO_COLUMNS = RIGHT + 3
+
+NEAREST_KM = 0.02
+"""No flat model holds nearer than this."""
+_NODES_PER_DECADE = 64
+CURVE_KM = NEAREST_KM * 10 ** (np.arange(4 * _NODES_PER_DECADE) / _NODES_PER_DECADE)
+"""The distances at which flat losses are listed. Between them a loss is linear in the logarithm."""
+_FIRST_DECADE = math.log10(NEAREST_KM)
+# P.1812 rounds the constant of free space down by this much.
+_TO_FRIIS_DB = 0.048
+_NEPERS_PER_DB = math.log(10) / 10
+
+
+class LossModel(NamedTuple):
+    """How the flat loss and the terrain's are combined. Unless it `is_link_budget`, the terrain's is all the loss."""
+
+    is_link_budget: bool
+    terrain_weight: float = 1.0
+    offset_db: float = 0.0
+    front_to_back_db: float = 0.0
+
+
+@inlined
+def _flat_loss_db(curves: Floats, radio: Floats, decades: float) -> float:
+    position = max((decades - _FIRST_DECADE) * _NODES_PER_DECADE, 0.0)
+    node = np.uint64(np.int64(position))
+    curve = np.uint64(np.int64(radio[CURVE]))
+    below = curves[curve, node]
+    return below + (position - np.int64(position)) * (curves[curve, node + np.uint64(1)] - below)
+
+
+@inlined
+def _angle(ahead: float, aside: float) -> float:
+    """The size of atan2(aside, ahead), to 2e-5 and several times sooner (Abramowitz and Stegun, 4.4.47)."""
+    ratio = min(abs(ahead), abs(aside)) / max(abs(ahead), abs(aside), 1e-9)
+    square = ratio * ratio
+    angle = ratio * (0.999866 + square * (-0.3302995 + square * (0.180141 + square * (-0.085133 + square * 0.0208351))))
+    angle = math.pi / 2 - angle if abs(aside) > abs(ahead) else angle
+    return math.pi - angle if ahead < 0 else angle
+
+
+@inlined
+def _pattern_db(model: LossModel, radio: Floats, spot: Floats) -> float:
+    x, y, z = spot[X] - radio[X], spot[Y] - radio[Y], spot[Z] - radio[Z]
+    ahead = x * radio[AHEAD] + y * radio[AHEAD + 1] + z * radio[AHEAD + 2]
+    aside = x * radio[RIGHT] + y * radio[RIGHT + 1] + z * radio[RIGHT + 2]
+    return min(radio[BEAM] * _angle(ahead, aside) ** 2, model.front_to_back_db)
+
+
+@inlined
+def _squared_distance(radio: Floats, spot: Floats) -> float:
+    return (radio[X] - spot[X]) ** 2 + (radio[Y] - spot[Y]) ** 2 + (radio[Z] - spot[Z]) ** 2
+
+
+@inlined
+def _free_space_db(radio: Floats, decades: float) -> float:
+    return radio[FREE_SPACE] + _TO_FRIIS_DB + 20 * decades
+
+
+@inlined
+def _margin_db(
+    medium: Medium, model: LossModel, curves: Floats, radio: Floats, spot: Floats, floor: float, profile: Floats
+) -> float:
+    """The dB by which the path's loss is under the radio's limit; -inf once that is sure to be below `floor`."""
+    square = _squared_distance(radio, spot)
+    if square > radio[LONGEST] ** 2:
+        return -math.inf
+    limit = radio[LIMIT]
+    weight = model.terrain_weight
+    without_terrain = 0.0
+    free_space = 0.0
+    if model.is_link_budget:
+        square = max(square / 1e6, NEAREST_KM**2)
+        decades = math.log(square) * (0.5 / math.log(10))
+        limit -= _pattern_db(model, radio, spot)
+        free_space = _free_space_db(radio, decades)
+        without_terrain = (1 - weight) * _flat_loss_db(curves, radio, decades) + model.offset_db
+        if weight == 0:
+            return limit - max(without_terrain, free_space)
+        if limit - free_space < floor:
+            return -math.inf
+    else:
+        square = max(square / 1e6, SHORTEST_KM**2)
+    most = (limit - floor - without_terrain) / weight - radio[FREE_SPACE]
+    terrain = terrain_loss_db(medium, radio, spot, math.sqrt(square), radio[MAST], radio[GHZ], most, profile)
+    return limit - max(without_terrain + weight * terrain, free_space)
+
+
+@kernel
+def fill_ceilings(model: LossModel, curves: Floats, radios: Floats, box: Floats, ceilings: Floats) -> None:
+    """Set a margin that each radio cannot pass anywhere in a box, given by its lowest and highest corner in space."""
+    for r in range(len(radios)):
+        radio = radios[r]
+        square = 0.0
+        for axis in range(3):
+            square += max(box[0, axis] - radio[X + axis], radio[X + axis] - box[1, axis], 0.0) ** 2
+        if square > radio[LONGEST] ** 2:
+            ceilings[r] = -math.inf
+            continue
+        decades = 0.5 * math.log10(max(square / 1e6, SHORTEST_KM**2))
+        least = radio[FREE_SPACE] + 20 * decades
+        if model.is_link_budget:
+            flat = _flat_loss_db(curves, radio, decades)
+            least = max(least, flat + model.terrain_weight * (least - flat) + model.offset_db)
+        ceilings[r] = radio[LIMIT] - least + 1e-6
+
+
+@kernel
+def raise_margins(
+    medium: Medium,
+    model: LossModel,
+    curves: Floats,
+    radios: Floats,
+    order: Ints,
+    ceilings: Floats,
+    spots: Floats,
+    margins: Floats,
+    servers: Ints,
+    enough: float,
+    profile: Floats,
+) -> None:
+    """Update each spot's best margin and its radio, in `order` of falling ceiling. One with `enough` is skipped."""
+    for r in order:
+        is_needed = False
+        for k in range(len(spots)):
+            if margins[k] <= ceilings[r] and (servers[k] < 0 or margins[k] < enough):
+                is_needed = True
+                margin = _margin_db(medium, model, curves, radios[r], spots[k], margins[k], profile)
+                if margin >= margins[k] and margin > -math.inf:
+                    margins[k], servers[k] = margin, r
+        if not is_needed:
+            break
+
+
+@kernel
+def mark_served(
+    medium: Medium,
+    model: LossModel,
+    curves: Floats,
+    radios: Floats,
+    rows: Ints,
+    spots: Floats,
+    served: np.ndarray,
+    profile: Floats,
+) -> None:
+    """Set `served[rows[r], k]` where radio r serves spot k."""
+    for r in range(len(radios)):
+        own = served[rows[r]]
+        for k in range(len(spots)):
+            if not own[k]:
+                own[k] = _margin_db(medium, model, curves, radios[r], spots[k], 0.0, profile) >= 0
+
+
+@kernel
+def add_interference(
+    medium: Medium,
+    model: LossModel,
+    curves: Floats,
+    radios: Floats,
+    spans: Ints,
+    spots: Floats,
+    servers: Ints,
+    floor: float,
+    powers: Floats,
+    profile: Floats,
+) -> None:
+    """Add to each spot's power that of the radios which do not serve it, as a multiple of the least that serves.
+
+    Each row of `spans` holds a radio, and the first and the end of the spots whose servers share its band.
+    """
+    for span in range(len(spans)):
+        r = spans[span, 0]
+        for k in range(spans[span, 1], spans[span, 2]):
+            if servers[k] != r:
+                margin = _margin_db(medium, model, curves, radios[r], spots[k], floor, profile)
+                powers[k] += math.exp(margin * _NEPERS_PER_DB)
+
+
+@kernel
+def fill_terms(
+    medium: Medium, model: LossModel, curves: Floats, radios: Floats, spots: Floats, terms: Floats, profile: Floats
+) -> None:
+    """For the path from each radio to the spot in its row: the limit, and the flat, terrain and free-space losses.
+
+    The limit is less the pattern's loss, and -inf for a path that is too long.
+    """
+    for k in range(len(spots)):
+        radio = radios[k]
+        square = _squared_distance(radio, spots[k])
+        km = max(min(math.sqrt(square), radio[LONGEST]) / 1000, NEAREST_KM)
+        terms[k, 0] = radio[LIMIT] - _pattern_db(model, radio, spots[k]) if square <= radio[LONGEST] ** 2 else -math.inf
+        terms[k, 1] = _flat_loss_db(curves, radio, math.log10(km))
+        terms[k, 2] = terrain_loss_db(medium, radio, spots[k], km, radio[MAST], radio[GHZ], math.inf, profile)
+        terms[k, 3] = _free_space_db(radio, math.log10(km))
