@@ -1,6 +1,8 @@
 """Stations that are built, made from located rows. Regulators list a row for each carrier and sector."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,16 +13,13 @@ from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Floats, Ints
 from erbcore.model.errors import InputError
 from erbcore.model.points import ExistingStations
+from erbcore.model.radios import Radios
 from erbcore.model.region import Region
 from erbcore.readers.lists.pins import as_masts
+from erbcore.readers.lists.radios import joined_radios, radios_in
 from erbcore.readers.lists.several_files import from_each
-from erbcore.readers.selection import comparable, distinct_values
-from erbcore.readers.tables.columns import (
-    names_a_network_code,
-    names_a_service_code,
-    names_an_operator,
-    station_name_columns,
-)
+from erbcore.readers.selection import comparable
+from erbcore.readers.tables.columns import names_a_service_code, station_name_columns
 from erbcore.readers.tables.long_tables import NEAR_KM
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import as_text
@@ -28,11 +27,12 @@ from erbcore.readers.text import as_text
 _ONE_STATION_M = 10
 # Anatel's code for Serviço Móvel Pessoal is 010.
 _MOBILE_SERVICE = "10"
+_INVENTED_NAME = re.compile(r"Existing \d+")
 
 
-def existing_from(files: Sequence[Located], region: Region) -> ExistingStations:
+def existing_from(files: Sequence[Located], region: Region, own_radios: bool = False) -> ExistingStations:
     """Every station of the files, however far away: which of them matter depends on the question."""
-    return joined_existing(from_each(files, lambda rows: _existing_in(rows, region)), region)
+    return joined_existing(from_each(files, lambda rows: _existing_in(rows, region, own_radios)), region)
 
 
 def joined_existing(lists: Sequence[ExistingStations], region: Region) -> ExistingStations:
@@ -41,32 +41,55 @@ def joined_existing(lists: Sequence[ExistingStations], region: Region) -> Existi
         return lists[0]
     places = np.vstack([part.places for part in lists])
     names = [name for part in lists for name in part.names]
-    rows = np.unique(_station_rows(places, region))
+    rows, towers = np.unique(_station_rows(places, region), return_inverse=True)
+    tower_names = tuple(names[row] for row in rows)
     notes = [note for part in lists for note in part.notes]
     notes.append(say("The towers of all the files count as one network. Each alone may cover less."))
     if len(rows) < len(places):
         notes.append(_merging_note(len(places), len(rows), region.planar))
+    radios, radio_notes = joined_radios(_moved_radios(lists, towers, tower_names))
     return ExistingStations(
         places[rows],
-        tuple(names[row] for row in rows),
+        tower_names,
         read=sum(part.read for part in lists),
         skipped=sum(part.skipped for part in lists),
-        notes=tuple(notes),
+        notes=(*notes, *radio_notes),
         complete_within=min((part.complete_within for part in lists if part.complete_within is not None), default=None),
+        radios=radios,
     )
 
 
-def _existing_in(located: Located, region: Region) -> ExistingStations:
+def _moved_radios(lists: Sequence[ExistingStations], towers: Ints, names: tuple[str, ...]) -> list[Radios]:
+    """Each list's radios, on the joined towers. `towers` says which of those each station of the lists became."""
+    moved = []
+    start = 0
+    for part in lists:
+        if part.radios is not None:
+            own_towers = towers[start + part.radios.towers]
+            # Each file numbers its nameless towers afresh, so one radio could come under two such names.
+            own_names = tuple(
+                names[tower] if _INVENTED_NAME.fullmatch(name) else name
+                for tower, name in zip(own_towers.tolist(), part.radios.names, strict=True)
+            )
+            moved.append(replace(part.radios, towers=own_towers, names=own_names))
+        start += len(part)
+    return moved
+
+
+def _existing_in(located: Located, region: Region, own_radios: bool) -> ExistingStations:
     located = mobile_masts(located, region)
     station_rows = _station_rows(located.places, region)
-    rows = np.unique(station_rows)
+    rows, towers = np.unique(station_rows, return_inverse=True)
     notes = [*located.notes, *_operators_note(located)]
     if len(rows) < len(station_rows):
         notes.append(_merging_note(len(station_rows), len(rows), region.planar))
     names = _names(located, station_rows, rows)
     read = len(station_rows) + located.far
     complete_within = 1000.0 * NEAR_KM if located.far else None
-    return ExistingStations(located.places[rows], names, read, located.skipped, tuple(notes), complete_within)
+    radios, radio_notes = radios_in(located, towers, names) if own_radios else (None, [])
+    return ExistingStations(
+        located.places[rows], names, read, located.skipped, (*notes, *radio_notes), complete_within, radios=radios
+    )
 
 
 def mobile_masts(located: Located, region: Region) -> Located:
@@ -131,10 +154,7 @@ def _names(located: Located, station_rows: Ints, rows: Ints) -> tuple[str, ...]:
 
 def _operators_note(located: Located) -> list[str]:
     """A note if the rows are of several operators."""
-    column = next(filter(names_an_operator, located.table), None)
-    operators = [] if column is None else distinct_values(located.table[column])
-    if names_a_network_code(column):
-        operators = [f"{column}={code}" for code in operators]
+    operators = located.operators()
     note = say(
         "The towers of several operators count as one network: {names}. Each alone may cover less.",
         names=units.some(operators, 5),

@@ -75,7 +75,7 @@ def read_sites(
     colon ("power:W"), or else metres and dBm. `columns` names those of longitude and latitude, or X and Y, by heading
     or by number from 1.
     """
-    rows = _located_rows(source, region, ReadOptions(crs, columns, True, where or {}))
+    rows = located_rows(source, region, ReadOptions(crs, columns, True, where or {}))
     return sites_from(rows, region, SiteColumns(cost, range, power, height), equipment)
 
 
@@ -96,7 +96,7 @@ def read_demand(
     With `inside`, only people within the region count, and a polygon by its part within.
     """
     return demand_from(
-        _located_rows(source, region, ReadOptions(crs, columns, False, where or {})), region, weight, inside
+        located_rows(source, region, ReadOptions(crs, columns, False, where or {})), region, weight, inside
     )
 
 
@@ -108,16 +108,20 @@ def read_existing(
     crs: object = None,
     where: Where | None = None,
     columns: ChosenColumns | None = None,
+    own_radios: bool = False,
     language: str | None = None,
 ) -> ExistingStations:
     """Read the stations that are built, from one source or a list. Rows within 10 m of one another are one station.
 
-    `where` keeps the rows that match, such as `{"operator": "Claro"}`.
+    `where` keeps the rows that match, such as `{"operator": "Claro"}`. With `own_radios`, each station has the
+    mast, power, frequency, gain, azimuth and beamwidth that its rows give.
     """
-    return existing_from(_located_rows(source, region, ReadOptions(crs, columns, True, where or {})), region)
+    rows = located_rows(source, region, ReadOptions(crs, columns, True, where or {}))
+    return existing_from(rows, region, own_radios)
 
 
-def _located_rows(sources: Tables, region: Region, options: ReadOptions) -> list[Located]:
+def located_rows(sources: Tables, region: Region, options: ReadOptions) -> list[Located]:
+    """The located rows of each source that meet the conditions."""
     files = opened(sources, region)
     columns = columns_for_each([layers for _, layers in files], options.columns)
     return matching(located_in(files, region, [replace(options, columns=own) for own in columns]), options.where)

@@ -41,6 +41,7 @@ _PEOPLE = (
 _STATION = r"(estacao|station|site|erb|torre|tower|antena|antenna|enodeb|enb|cell|bts)"
 _NUMBER = r"(n|no|nr|num|numero|number|id|cod|codigo|code)"
 _OF = r"(d[aeo])?"
+_CELL = rf"(serving|best)?((name|nome){_OF})?(cell|celula|sector|setor)(name|nome|servidora?)?"
 _STATION_NAMES = (
     rf"{_NUMBER}{_OF}{_STATION}|{_STATION}{_NUMBER}|e?cgi",
     rf"(name|nome|nm|nombre){_OF}{_STATION}?|{_STATION}(name|nome)?|label|title",
@@ -175,6 +176,11 @@ def names_a_network_code(heading: object) -> bool:
 def names_a_service_code(heading: object) -> bool:
     """Whether a heading is of Anatel's number for what a station is licensed to do."""
     return "".join(words_of(heading)) in _SERVICE_CODES
+
+
+def names_a_cell(heading: object) -> bool:
+    """Whether a heading is of a sector's name. A CellID is none, since each site numbers its cells afresh."""
+    return bool(re.fullmatch(_CELL, "".join(words_of(heading))))
 
 
 def station_name_columns(headings: Sequence[Any]) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Columns of power, range and height, in whatever unit their heading or their cells name."""
+"""Columns of power, range, height and the like, in whatever unit their heading or their cells name."""
 
 import re
 from collections.abc import Callable
@@ -16,10 +16,13 @@ from erbcore.readers.tables import numbers
 from erbcore.readers.tables.columns import words_of
 from erbcore.readers.text import folded
 
+DIPOLE_DBI = 2.15
+
 # What a unit may be run together with, as in POWERKW. Any other word that ends in w or m names no unit.
 _SUBJECT = (
     "(?:power|potencia|puissance|pwr|pot|tx|eirp|erp|output|transmissor|transmitter|"
-    "range|radius|reach|alcance|raio|distance|distancia|height|hgt|ht|altura|alt|agl|mast|antenna|antena)"
+    "range|radius|reach|alcance|raio|distance|distancia|height|hgt|ht|altura|alt|agl|mast|antenna|antena|"
+    "freq|frequency|frequencia|gain|ganho)"
 )
 _NUMBER_AND_UNIT = re.compile(r"(.*\d(?=\s*[^\W\d_])|[\d.,]+)\s*([^\W\d_]+|['′’])\.?")
 _RADIATED = re.compile(r"(?<![a-z])(e\.?i\.?r\.?p|erp|pire)|radiated|radiada")
@@ -58,7 +61,7 @@ class Measure:
 
     def is_named_in(self, cells: pd.Series) -> bool:
         """Whether the column's heading or its first cells name a unit."""
-        return bool(self.unit_in(str(cells.name)) or any(_split_unit(cell, self)[1] for cell in cells.iloc[:100]))
+        return bool(self.unit_in(str(cells.name)) or any(split_unit(cell, self)[1] for cell in cells.iloc[:100]))
 
     def unit_in(self, heading: str) -> Unit | None:
         """The last unit that the heading names, or None."""
@@ -97,6 +100,22 @@ POWER = Measure(
 )
 RANGE = Measure((_METRES, _KILOMETRES, _FEET, _MILES), usual=(100, 100_000), credible=(35, np.inf))
 HEIGHT = Measure((_METRES, _FEET, _KILOMETRES), usual=(2, 150), credible=(0, np.inf))
+FREQUENCY = Measure(
+    (
+        Unit("MHz", "mhz", lambda values: values),
+        Unit("GHz", "ghz", lambda values: values * 1e3),
+        Unit("kHz", "khz", lambda values: values / 1e3),
+        Unit("Hz", "hz", lambda values: values / 1e6),
+    ),
+    usual=(400, 6000),
+    credible=(30, 100_000),
+)
+GAIN = Measure(
+    (Unit("dBi", "dbi?", lambda values: values), Unit("dBd", "dbd", lambda values: values + DIPOLE_DBI)),
+    usual=(0, 25),
+    credible=(-10, 40),
+)
+ANGLE = Measure((Unit("°", "deg(rees?)?|graus?", lambda values: values),), usual=(0, 360), credible=(0, 360))
 
 
 def with_unit(column: str, symbol: str) -> str:
@@ -106,15 +125,15 @@ def with_unit(column: str, symbol: str) -> str:
 
 def without_unit(cell: object) -> object:
     """The number of a cell such as "20 W"; any other cell as it is."""
-    number, unit = _split_unit(cell, POWER)
-    return number if unit else _split_unit(cell, RANGE)[0]
+    number, unit = split_unit(cell, POWER)
+    return number if unit else split_unit(cell, RANGE)[0]
 
 
 def measured(table: pd.DataFrame, name: str, measure: Measure, mark: str | None) -> tuple[str, Floats, list[str]]:
     """The column, and its values in the standard unit with NaN for those missing. `name` may be COLUMN:UNIT."""
     column, given = _column_and_unit(table, name, measure)
     stated = given or measure.unit_in(column)
-    split = [_split_unit(cell, measure) for cell in table[column]]
+    split = [split_unit(cell, measure) for cell in table[column]]
     cells = pd.Series([number for number, _ in split], table.index, dtype=object, name=column)
     own = [unit for _, unit in split]
     written, notes = numbers.amounts(cells, mark)
@@ -170,7 +189,7 @@ def _column_and_unit(table: pd.DataFrame, name: str, measure: Measure) -> tuple[
     )
 
 
-def _split_unit(cell: object, measure: Measure) -> tuple[object, Unit | None]:
+def split_unit(cell: object, measure: Measure) -> tuple[object, Unit | None]:
     """The number and the unit of a cell such as "20 W". Any other cell comes back whole, with None."""
     match = _NUMBER_AND_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 40 else None
     unit = measure.unit_called(match[2]) if match else None

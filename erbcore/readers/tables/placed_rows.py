@@ -59,6 +59,12 @@ class Located:
         file = f" ({self.file})" if self.file else ""
         return tuple(cell or (fallback and f"{fallback} {number}{file}") for number, cell in enumerate(cells, 1))
 
+    def operators(self) -> list[str]:
+        """The operators that the rows name, the commonest first."""
+        column = next(filter(names_an_operator, self.table), None)
+        operators = [] if column is None else distinct_values(self.table[column])
+        return [f"{column}={code}" for code in operators] if names_a_network_code(column) else operators
+
     def where(self, conditions: Where) -> "Located":
         """The rows with any of the values in each of the columns, whatever the case and accents."""
         keep = rows_with(self.table, conditions)
