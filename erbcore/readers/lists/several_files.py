@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from erbcore.language.message import say
+from erbcore.model.drive_test import DriveTest
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.readers.boundary import Readable
@@ -24,8 +25,8 @@ from erbcore.readers.tables.positions import has_positions
 
 Table: TypeAlias = Readable | pd.DataFrame
 Tables: TypeAlias = Table | Sequence[Table]
-Listed = TypeVar("Listed", Sites, Demand)
-Made = TypeVar("Made", Sites, Demand, ExistingStations)
+Listed = TypeVar("Listed", Sites, Demand, DriveTest)
+Made = TypeVar("Made", Sites, Demand, ExistingStations, DriveTest)
 
 
 def labelled(sources: Tables) -> list[tuple[str, Table]]:
@@ -99,7 +100,7 @@ def matching(files: Sequence[Located], conditions: Where) -> list[Located]:
 
 def joined_sites(lists: Sequence[Sites]) -> Sites:
     """One list of sites from several. They were read alike, so all or none have costs, ranges and masts."""
-    lists, notes = _without_copies(lists)
+    lists, notes = without_copies(lists)
 
     def column(name: str) -> np.ndarray | None:
         return None if getattr(lists[0], name) is None else np.concatenate([getattr(part, name) for part in lists])
@@ -117,7 +118,7 @@ def joined_sites(lists: Sequence[Sites]) -> Sites:
 
 def joined_demand(lists: Sequence[Demand]) -> Demand:
     """One demand from several, in which a tract that two of them have counts once."""
-    lists, notes = _without_copies(lists)
+    lists, notes = without_copies(lists)
     shapes = np.concatenate([part.shapes for part in lists])
     weights = np.concatenate([part.weights for part in lists])
     if len(lists) > 1:
@@ -128,7 +129,7 @@ def joined_demand(lists: Sequence[Demand]) -> Demand:
     return Demand(shapes, weights, sum(part.skipped for part in lists), notes)
 
 
-def _without_copies(lists: Sequence[Listed]) -> tuple[list[Listed], tuple[str, ...]]:
+def without_copies(lists: Sequence[Listed]) -> tuple[list[Listed], tuple[str, ...]]:
     """The lists that differ from one another, and their notes."""
     distinct: dict[str, Listed] = {}
     for part in lists:

@@ -1,5 +1,6 @@
 """Which of a sheet's first rows holds its headings, if any does."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -8,6 +9,7 @@ from typing import Any
 from erbcore.language.message import say
 from erbcore.readers.formats.sheets.row_pattern import RowPattern, pattern_of
 from erbcore.readers.tables.columns import is_angle_part, names_a_position, unnamed
+from erbcore.readers.tables.numbers import number
 from erbcore.readers.text import as_text
 
 WITHIN_ROWS = 40
@@ -16,6 +18,9 @@ _RADIOS = {"GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT"}
 _OPENCELLID = (
     "radio", "mcc", "net", "area", "cell", "unit", "lon", "lat",
     "range", "samples", "changeable", "created", "updated", "averageSignal",
+)  # fmt: skip
+_CELLMAPPER = (
+    "latitude", "longitude", "altitude", "mcc", "mnc", "lac", "cell_id", "signal", "type", "subtype", "arfcn", "pci",
 )  # fmt: skip
 
 
@@ -88,14 +93,24 @@ def _unheaded_columns(headings: Sequence[Any], body: list[list[Any]], pattern: R
 
 
 def _invented_header(start: int, rows: list[Sequence[Any]], label: str) -> Header:
-    """Headings for a table that has none: OpenCelliD's if the rows look like its list, else numbers."""
+    """Headings for a table that has none: OpenCelliD's or CellMapper's if the rows look like theirs, else numbers."""
     width = max(map(len, rows))
     radios = sum(as_text(row[0]).upper() in _RADIOS for row in rows)
     if 2 * radios > len(rows) and 0 <= len(_OPENCELLID) - max(len(trimmed(row)) for row in rows) <= 1:
         note = say("{file} has no headings, and was read as an OpenCelliD list.", file=label)
         return Header(start - 1, list(_OPENCELLID), (note,))
+    if 2 * sum(map(_is_cellmapper_row, rows)) > len(rows):
+        note = say("{file} has no headings, and was read as a CellMapper log.", file=label)
+        return Header(start - 1, [*_CELLMAPPER, *[None] * (width - len(_CELLMAPPER))], (note,))
     note = say("{file} has no headings, so its columns are numbered.", file=label)
     return Header(start - 1, [None] * width, (note,))
+
+
+def _is_cellmapper_row(row: Sequence[Any]) -> bool:
+    """Whether the row has a country's code, a level and a technology where CellMapper writes them."""
+    cells = dict(zip(_CELLMAPPER, row, strict=False))
+    has_numbers = all(math.isfinite(number(cells.get(heading), ".")) for heading in ("mcc", "signal"))
+    return has_numbers and as_text(cells.get("type")).upper() in _RADIOS
 
 
 def _two_rows_as_one(upper: list[Any], lower: list[Any]) -> list[str]:
