@@ -79,7 +79,7 @@ class ListFile:
 def read_again(file: ListFile, region: Region) -> ListFile:
     """The file as its `layout` reads it. Choices of columns start afresh, from a guess where there is one."""
     try:
-        reading = run_on_upload(read_points, file.data, region, file.layout, file.kind in ("existing", "sites"))
+        reading = run_on_upload(read_points, file.data, region, file.layout, file.kind in ("existing", "sites", "measured"))
     except ErbError as error:
         reading = replace(file.reading, located=None, problem=error.message)
     weight = people_column(reading.located.numeric_columns) if reading.located and file.kind == "demand" else None
