@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from erbcore.api import assign_channels, calibrate, curve, measure_on_terrain, radius_curve, signal_at, solve
     from erbcore.model.drive_test import DriveTest
-    from erbcore.model.signal_levels import Calibration
-    from erbcore.readers.lists.drive_tests import read_drive_test
     from erbcore.model.equipment import Equipment
     from erbcore.model.errors import ErbError, InfeasibleError, InputError
     from erbcore.model.plan import Plan
     from erbcore.model.points import Demand, ExistingStations, Sites
     from erbcore.model.region import Region
     from erbcore.model.rules import Rules
+    from erbcore.model.signal_levels import Calibration
     from erbcore.model.station import Station
     from erbcore.model.terrain import Terrain
     from erbcore.model.traffic import Channels
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from erbcore.readers.boundary import read_region
     from erbcore.readers.elevation.terrain import read_terrain
     from erbcore.readers.exclusion import leave_out
+    from erbcore.readers.lists.drive_tests import read_drive_test
     from erbcore.readers.lists.points import read_demand, read_existing, read_sites
     from erbcore.readers.rules import read_rules
     from erbcore.readers.samples import sample_region

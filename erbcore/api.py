@@ -11,9 +11,6 @@ from erbcore.geometry.edits import by_link_budget, on_terrain
 from erbcore.language.message import say
 from erbcore.language.spoken import spoken
 from erbcore.model.drive_test import DriveTest
-from erbcore.model.signal_levels import Calibration
-from erbcore.readers.lists.points import read_places
-from erbcore.readers.lists.several_files import Tables
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.kind import Effort, Method, Placement, Sampling
@@ -22,6 +19,7 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, rules_from
+from erbcore.model.signal_levels import Calibration
 from erbcore.model.speech import multilingual
 from erbcore.model.terrain import Terrain
 from erbcore.model.traffic import USUAL_BLOCKING, ChannelRequest, Channels, usual_apart
@@ -31,6 +29,8 @@ from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
 from erbcore.radio.link_budget import with_equipment_range
 from erbcore.readers.boundary import Readable, read_region
+from erbcore.readers.lists.points import read_places
+from erbcore.readers.lists.several_files import Tables
 from erbcore.readers.rules import RulesSource, parse_rules
 from erbcore.readers.tables.layout import ChosenColumns
 

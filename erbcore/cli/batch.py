@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from erbcore.radio.link_budget import with_equipment_range
 from erbcore.batch.assignment import TownResult, with_terrain
 from erbcore.batch.cluster import dask_cluster
 from erbcore.batch.engines import Engine, local_processes
@@ -20,6 +19,7 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.wording import reading_notes
+from erbcore.radio.link_budget import with_equipment_range
 from erbcore.readers.elevation.terrain import read_terrain
 from erbcore.readers.exclusion import read_exclusion, touches_nothing
 from erbcore.readers.rules import read_rules

@@ -15,7 +15,6 @@ from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
-from erbcore.radio.link import signal_range
 from erbcore.readers.boundary import read_region
 from erbcore.readers.elevation.terrain import DOWNLOAD, MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment

@@ -52,7 +52,9 @@ def run_signal(
         save_signal(plan, path, cell=cell)
 
 
-def run_calibrate(boundary: Path, measured: list[Path], reading: ReadingOptions, as_json: bool, out: Path | None) -> None:
+def run_calibrate(
+    boundary: Path, measured: list[Path], reading: ReadingOptions, as_json: bool, out: Path | None
+) -> None:
     if not reading.existing:
         raise InputError(say("A calibration needs the towers that were heard. Give them ({@existing})."))
     if reading.sites or reading.demand:

@@ -76,7 +76,7 @@ def by_link_budget(plan: Plan) -> Plan:
     question = plan.question
     if question.equipment is None:
         raise InputError(say("A link budget needs equipment ({@equipment})."))
-    fields = link_budget_fields(question.equipment, question.sites) | {"by_link_budget": True}
+    fields: dict[str, Any] = link_budget_fields(question.equipment, question.sites) | {"by_link_budget": True}
     return measured_as(plan, replace(_as_share_question(plan, None), **fields))
 
 

@@ -11,7 +11,6 @@ from erbcore.geometry.discs import ALMOST_ALL, Discs, EarlyStop
 from erbcore.geometry.pieces import cells_of, flat_shapes, overlaps
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
-from erbcore.model.kind import Reaches
 from erbcore.model.points import Demand
 from erbcore.model.question import Question
 from erbcore.model.station import Station, measuring_order, places_of

@@ -70,9 +70,9 @@ class MeasuredPlan(Shares):
 
     `radius` is the least at which the stations cover the whole region, and `hardest_spot` the place that needs it.
     `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the radius that
-    needs no search. The `covered_` shares are over level ground, even where `terrain` has estimates beside them. Under a
-    capacity, `served_demand_share` is the most people who can be given to stations that reach them. `proof` counts only
-    while it is about this question and the plan keeps its rules.
+    needs no search. The `covered_` shares are over level ground, even where `terrain` has estimates beside them.
+    Under a capacity, `served_demand_share` is the most people who can be given to stations that reach them. `proof`
+    counts only while it is about this question and the plan keeps its rules.
     """
 
     region: Region

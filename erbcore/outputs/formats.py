@@ -67,7 +67,11 @@ def format_for(path: Path, planar: bool, has_signal: bool) -> OutputFormat:
         )
     if found.needs_signal and not has_signal:
         raise InputError(
-            say("{file} would be a map of the signal, which needs elevation ({@terrain}). For level ground, use erb signal.", file=path.name)
+            say(
+                "{file} would be a map of the signal, which needs elevation ({@terrain}). "
+                "For level ground, use erb signal.",
+                file=path.name,
+            )
         )
     if not path.parent.is_dir():
         raise InputError(
@@ -87,7 +91,9 @@ def save(plan: Plan, path: str | os.PathLike[str], *, language: str | None = Non
 def signal_format_for(path: Path) -> OutputFormat:
     if path.suffix.lower() not in SIGNAL_FORMATS:
         endings = ", ".join(SIGNAL_FORMATS)
-        raise InputError(say("The ending of {file} names no format. Use one of {endings}.", file=path.name, endings=endings))
+        raise InputError(
+            say("The ending of {file} names no format. Use one of {endings}.", file=path.name, endings=endings)
+        )
     format_for(path, planar=False, has_signal=True)
     return SIGNAL_FORMATS[path.suffix.lower()]
 

@@ -189,7 +189,8 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
     values["names"] = tuple(map(as_text, values["names"]))
     if isinstance(saved, SavedSites):
         return Sites(**values)
-    return ExistingStations(**values | {"radios": values["radios"] and _radios(values["radios"])})
+    values["radios"] = values["radios"] and _radios(values["radios"])
+    return ExistingStations(**values)
 
 
 def _radios(saved: SavedRadios) -> Radios:

@@ -19,7 +19,12 @@ BLUE = "#2b8ccb"
 ORANGE = "#d55e00"
 
 
-def download_buttons(plan: Plan, endings: tuple[str, ...], look: Literal["primary", "secondary"] = "secondary", formats: Mapping[str, OutputFormat] = FORMATS) -> None:
+def download_buttons(
+    plan: Plan,
+    endings: tuple[str, ...],
+    look: Literal["primary", "secondary"] = "secondary",
+    formats: Mapping[str, OutputFormat] = FORMATS,
+) -> None:
     """Each file is made only when its button is pressed."""
     with st.container(horizontal=True):
         for ending in endings:

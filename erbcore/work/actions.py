@@ -21,7 +21,6 @@ from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.model.traffic import Channels
 from erbcore.outputs.sentences.differences import answer_change
-from erbcore.radio.link import signal_range
 from erbcore.readers.elevation.terrain import margin_for
 from erbcore.readers.exclusion import touches_nothing
 from erbcore.readers.point_upload import PointChoice, has_tract_table

@@ -11,13 +11,13 @@ import shapely
 from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.drive_test import DriveTest
-from erbcore.readers.lists.drive_tests import drive_test_from, joined_drive_tests
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.readers.elevation.terrain import joined_terrain
+from erbcore.readers.lists.drive_tests import drive_test_from, joined_drive_tests
 from erbcore.readers.lists.existing import existing_from, joined_existing
 from erbcore.readers.lists.points import SiteColumns, demand_from, sites_from
 from erbcore.readers.lists.several_files import joined_demand, joined_sites, matching
@@ -79,7 +79,9 @@ class ListFile:
 def read_again(file: ListFile, region: Region) -> ListFile:
     """The file as its `layout` reads it. Choices of columns start afresh, from a guess where there is one."""
     try:
-        reading = run_on_upload(read_points, file.data, region, file.layout, file.kind in ("existing", "sites", "measured"))
+        reading = run_on_upload(
+            read_points, file.data, region, file.layout, file.kind in ("existing", "sites", "measured")
+        )
     except ErbError as error:
         reading = replace(file.reading, located=None, problem=error.message)
     weight = people_column(reading.located.numeric_columns) if reading.located and file.kind == "demand" else None

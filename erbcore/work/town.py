@@ -8,9 +8,11 @@ import shapely
 
 from erbcore.geometry.assess import with_equipment
 from erbcore.geometry.relevance import with_near_existing
+from erbcore.model.drive_test import DriveTest
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError
 from erbcore.model.kind import Goal
+from erbcore.model.named_equipment import CITY, COUNTRYSIDE
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question, Settings
@@ -18,11 +20,9 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording import estimate_warnings, reading_notes
+from erbcore.radio.link_budget import link_budget_fields
 from erbcore.work.form import Ask, Form
 from erbcore.work.list_files import Kind, ListFile, list_from
-from erbcore.model.drive_test import DriveTest
-from erbcore.model.named_equipment import CITY, COUNTRYSIDE
-from erbcore.radio.link_budget import link_budget_fields
 
 _USUAL_TARGET = 95.0
 _CITY_TOWERS_PER_KM2 = 0.3
@@ -150,20 +150,20 @@ class Town:
     def question(self) -> Question:
         """As a search takes it: without the towers that are too far away to matter. It may raise `InputError`."""
         count = None if self.ask == "range" else self.new_count
-        asked: dict[str, Any] = dict(
-            stations=None if self.has_towers else count,
-            add=count if self.has_towers else None,
-            range=self.form.range if self.needs_a_range else None,
-            target=None if self.ask == "both" else self.target,
-            placement=self.form.placement,
-            rules=self.rules,
-            sites=self.sites,
-            demand=self.demand,
-            equipment=self.equipment,
-            existing=self.existing,
-            terrain=self.terrain,
-            capacity=self.capacity,
-        )
+        asked: dict[str, Any] = {
+            "stations": None if self.has_towers else count,
+            "add": count if self.has_towers else None,
+            "range": self.form.range if self.needs_a_range else None,
+            "target": None if self.ask == "both" else self.target,
+            "placement": self.form.placement,
+            "rules": self.rules,
+            "sites": self.sites,
+            "demand": self.demand,
+            "equipment": self.equipment,
+            "existing": self.existing,
+            "terrain": self.terrain,
+            "capacity": self.capacity,
+        }
         if self.link_budget:
             asked |= link_budget_fields(self.link_budget, self.sites)
         return with_near_existing(self.region, Question(**asked))

@@ -142,7 +142,9 @@ def _named_radios(cells: list[str], stations: Transmitters, towers: ExistingStat
         notes.append(say("Left out the measurements of cells that are not among the towers: {names}.", names=unknown))
     elif unknown:
         notes.append(
-            say("No cell ({names}) is among the towers, so each level was taken for the strongest one's.", names=unknown)
+            say(
+                "No cell ({names}) is among the towers, so each level was taken for the strongest one's.", names=unknown
+            )
         )
     return np.array(pairs, dtype=np.int64).reshape(-1, 2), is_open, notes
 
@@ -174,7 +176,7 @@ def _method_notes(test: DriveTest, equipment: Equipment, places: int, terrain: T
     if test.is_rsrp.any():
         notes.append(
             say(
-                "RSRP is the power of one subcarrier. For a band of {mhz:g} MHz, {db:.1f} dB were added to give the total.",
+                "RSRP is the power of one subcarrier. In {mhz:g} MHz, the total is taken as {db:.1f} dB more.",
                 mhz=equipment.bandwidth_mhz,
                 db=equipment.rsrp_below_total_db,
             )

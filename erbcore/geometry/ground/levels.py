@@ -131,6 +131,6 @@ def _far_towers(plan: Plan, longest_m: float) -> list[Station]:
     rows = np.setdiff1d(rows_near(plan.region, replace(plan.question, existing=given), longest_m), near.rows)
     numbers = itertools.count(max(station.id for station in plan.stations) + 1)
     return [
-        Station(number, given.names[row] or f"Station {number}", *given.places[row].tolist(), (tower_label(row),))
-        for number, row in zip(numbers, rows.tolist(), strict=False)
+        Station(number, given.names[row] or f"Station {number}", x, y, (tower_label(row),))
+        for number, row, (x, y) in zip(numbers, rows.tolist(), given.places[rows].tolist(), strict=False)
     ]

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from erbcore.compute.threads_and_stop import on_threads
 from erbcore.geometry.discs import EarlyStop
@@ -71,7 +70,9 @@ class Paths:
         ends = self.spots(places)
         if isinstance(self.equipment, Equipment):
             are_towers = np.full(len(places), exists)
-            found = transmitters.by_link_budget(self.equipment, places, ends, *own.T, self.towers, are_towers)
+            found = transmitters.by_link_budget(
+                self.equipment, places, ends, own[:, 0], own[:, 1], self.towers, are_towers
+            )
             return found.stronger(_SLACK_DB)
         ghz = self.equipment.frequency_mhz / 1000
         kinds, kind = np.unique(own, axis=0, return_inverse=True)
@@ -92,7 +93,7 @@ class Paths:
             # With the likeliest first, the others' paths are given up sooner.
             order = near[np.argsort(-ceilings[near], kind="stable")]
             found = best[rows], servers[rows]
-            work = stations.radios, order, ceilings, spots[rows], *found, enough, self._room()
+            work: Any = stations.radios, order, ceilings, spots[rows], *found, enough, self._room()
             margins.raise_margins(*self._setting(stations), *work)
             best[rows], servers[rows] = found
 
@@ -119,7 +120,7 @@ class Paths:
                 return [np.empty(0, dtype=np.int32)] * count
             own = slice(*np.searchsorted(stations.stations, [first, first + size]))
             served = np.zeros((count, len(spots)), dtype=bool)
-            work = stations.radios[own], stations.stations[own] - first, spots, served, self._room()
+            work: Any = stations.radios[own], stations.stations[own] - first, spots, served, self._room()
             margins.mark_served(*self._setting(stations), *work)
             return [np.flatnonzero(row).astype(np.int32) for row in served]
 
@@ -149,7 +150,7 @@ class Paths:
             bands = frequencies[near, None] + (-overlap, overlap)
             spans = np.column_stack([near, np.searchsorted(frequencies[servers[rows]], bands)])
             own = np.zeros(len(rows))
-            work = stations.radios, spans, spots[rows], servers[rows], floor, own, self._room()
+            work: Any = stations.radios, spans, spots[rows], servers[rows], floor, own, self._room()
             margins.add_interference(*self._setting(stations), *work)
             powers[rows] = own
 

@@ -8,7 +8,19 @@ from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.equipment import USUAL_BEAMWIDTH, Equipment
 from erbcore.model.points import ExistingStations
 from erbcore.radio import link
-from erbcore.radio.margins import AHEAD, BEAM, CURVE, CURVE_KM, FREE_SPACE, GHZ, LIMIT, LONGEST, MAST, RADIO_COLUMNS, RIGHT
+from erbcore.radio.margins import (
+    AHEAD,
+    BEAM,
+    CURVE,
+    CURVE_KM,
+    FREE_SPACE,
+    GHZ,
+    LIMIT,
+    LONGEST,
+    MAST,
+    RADIO_COLUMNS,
+    RIGHT,
+)
 from erbcore.radio.path_loss import MODELS
 
 UNLISTED = -1

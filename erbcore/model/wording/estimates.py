@@ -39,7 +39,11 @@ def how_sure(plan: MeasuredPlan) -> str:
         state = say("The signal is an estimate, calibrated to about {db:.1f} dB.", db=spread.db)
     else:
         state = say("The signal is an estimate, and was not calibrated.")
-    values = {"db": spread.db, "weaker": units.share(spread.weaker_share), "stronger": units.share(spread.stronger_share)}
+    values = {
+        "db": spread.db,
+        "weaker": units.share(spread.weaker_share),
+        "stronger": units.share(spread.stronger_share),
+    }
     shares = say("With {db:.3g} dB less, {weaker} would be in reach; with {db:.3g} dB more, {stronger}.", **values)
     return joined([state, shares])
 

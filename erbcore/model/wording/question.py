@@ -3,8 +3,8 @@
 from erbcore.language import units
 from erbcore.language.message import Message, say, say_n
 from erbcore.model.kind import Counts, Goal
-from erbcore.model.question import Question
 from erbcore.model.named_equipment import title_of
+from erbcore.model.question import Question
 from erbcore.model.wording.estimates import with_ground
 from erbcore.model.wording.loads import with_room
 

@@ -38,7 +38,9 @@ def levels_geotiff(plan: Plan, cell_m: float | None = None) -> bytes:
     levels, lattice = field.on_the_land(cell_m)
     numbers = np.array([*(station.id for station in levels.stations), np.nan])[levels.servers]
     bands = zip(SIGNAL_LAYERS.values(), ("dBm", "", "dB"), (levels.dbm, numbers, levels.sinr_db), strict=True)
-    images = {(title, unit): lattice.image(values, np.nan) for title, unit, values in bands}
+    images: dict[tuple[str, str], np.ndarray] = {
+        (title, unit): lattice.image(values, np.nan) for title, unit, values in bands
+    }
     return _geotiff(plan, lattice.grid, images, field.notes)
 
 

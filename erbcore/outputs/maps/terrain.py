@@ -3,17 +3,15 @@
 import base64
 import io
 import math
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
-from PIL import Image, ImageColor
+from PIL import Image
 
 from erbcore.geometry import shares
 from erbcore.geometry.ground.lattice import Lattice
 from erbcore.geometry.surface import surface_of
-from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import Floats
 from erbcore.model.plan import Plan

@@ -1,14 +1,14 @@
 """What a plan takes for granted, and whose heights it uses, in plain words."""
 
-from erbcore.language.message import joined, say
 from erbcore.language import units
+from erbcore.language.message import joined, say
 from erbcore.model.equipment import Equipment
 from erbcore.model.named_equipment import name_of, title_of
-from erbcore.model.wording.estimates import how_sure
-from erbcore.radio.path_loss import MODELS
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import CLUTTER_M, Antennas
 from erbcore.model.wording import busiest
+from erbcore.model.wording.estimates import how_sure
+from erbcore.radio.path_loss import MODELS
 
 _P1812_LOWEST_MHZ = 30
 _P1812_HIGHEST_MHZ = 6000
@@ -91,7 +91,9 @@ def _by_link_budget(plan: Plan, equipment: Equipment) -> list[str]:
     )
     unmodelled = say("Buildings and interference are not modelled.")
     if not plan.terrain:
-        flat = say("The ground is taken to be flat, and hills may change the result. The planner can check it against them.")
+        flat = say(
+            "The ground is taken to be flat, and hills may change the result. The planner can check it against them."
+        )
         return [served, flat, unmodelled]
     return [served, _signal_model(plan.question.antennas, equipment.clutter), unmodelled, data_credit(plan)]
 

@@ -118,7 +118,10 @@ def refusals(question: Question, method: Method) -> list[str]:
     reasons += [cure for trait, cure in _TERRAIN_NEEDS.items() if {trait, Reaches.TERRAIN} <= traits_of(question)][:1]
     if {Counts.ALL_LAND, Reaches.OWN_RADIOS} <= traits_of(question):
         reasons.append(
-            say("An estimate cannot promise all the land. Give a target such as 95 ({@target}), or a number of stations.")
+            say(
+                "An estimate cannot promise all the land. "
+                "Give a target such as 95 ({@target}), or a number of stations."
+            )
         )
     reasons += [
         say("The paper's method has no {what}. Leave that out, or use {@method:tuned}.", what=name)

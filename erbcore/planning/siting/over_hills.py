@@ -13,7 +13,7 @@ from scipy import sparse
 from erbcore.geometry.discs import EarlyStop
 from erbcore.geometry.ground.signal import ground_of
 from erbcore.geometry.ground.transmitters import Transmitters
-from erbcore.model.arrays import Floats, Ints
+from erbcore.model.arrays import Ints
 from erbcore.model.terrain import LONGEST_PATH_RANGES
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting.candidates import Candidates

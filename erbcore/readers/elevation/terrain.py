@@ -10,11 +10,11 @@ import numpy as np
 
 from erbcore.language.message import joined, say
 from erbcore.model.equipment import Equipment
-from erbcore.radio.link import signal_range
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
+from erbcore.radio.link import signal_range
 from erbcore.readers.crs import WGS84
 from erbcore.readers.elevation import download
 from erbcore.readers.elevation.mosaic import box_around, mosaic

@@ -121,7 +121,9 @@ def read_existing(
     return existing_from(rows, region, own_radios)
 
 
-def read_places(sources: Tables, region: Region, crs: object, columns: ChosenColumns | None) -> tuple[Floats, list[str]]:
+def read_places(
+    sources: Tables, region: Region, crs: object, columns: ChosenColumns | None
+) -> tuple[Floats, list[str]]:
     """One place for each row of the sources, in the order read; and the notes of the reading."""
     files = located_rows(sources, region, ReadOptions(crs, columns))
     return np.vstack([rows.places for rows in files]), [in_file(rows.file, n) for rows in files for n in rows.notes]

@@ -4,14 +4,14 @@ import streamlit as st
 
 from erbcore.language.message import say, tell
 from erbcore.model.errors import ErbError
+from erbcore.model.named_equipment import NAMED_EQUIPMENT, name_of, title_of
 from erbcore.model.wording import question_sentence
+from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import words
 from erbcore.ui.controls import choice, of_form, of_town
 from erbcore.ui.number_field import RANGE, number_field, quantity_of
 from erbcore.work.actions import with_equipment, with_form, with_new_count
-from erbcore.model.named_equipment import NAMED_EQUIPMENT, name_of, title_of
-from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
 

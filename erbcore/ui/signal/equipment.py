@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import altair as alt
@@ -14,6 +15,8 @@ from erbcore.language.message import say, tell, text
 from erbcore.model.equipment import LABELS, Equipment, limits_of
 from erbcore.model.errors import ErbError
 from erbcore.model.kind import Counts
+from erbcore.model.named_equipment import NAMED_EQUIPMENT, name_of, title_of
+from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.radio import link
 from erbcore.radio.path_loss import MODELS
 from erbcore.readers.typed_numbers import DB, DBM, METRES, MHZ, Quantity
@@ -23,9 +26,6 @@ from erbcore.ui.number_field import number_field
 from erbcore.ui.shell import switch_page
 from erbcore.ui.widgets import BLUE, ORANGE
 from erbcore.work.actions import with_equipment, with_link_budget
-from erbcore.model.named_equipment import NAMED_EQUIPMENT, name_of, title_of
-from erbcore.outputs.sentences.assumptions import equipment_in_words
-from functools import partial
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
 

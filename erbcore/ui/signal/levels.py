@@ -95,7 +95,11 @@ def _level_at(plan: Plan, place: tuple[float, float]) -> str:
     point = field_of(plan).at(as_points(place)).point(0)
     if point["dbm"] is None:
         return ""
-    return say("The best signal here is about {dbm:.0f} dBm, with an SINR of {sinr_db:.0f} dB.", dbm=point["dbm"], sinr_db=point["sinr_db"])
+    return say(
+        "The best signal here is about {dbm:.0f} dBm, with an SINR of {sinr_db:.0f} dB.",
+        dbm=point["dbm"],
+        sinr_db=point["sinr_db"],
+    )
 
 
 def _verdict(profile: "Profile") -> Message:
