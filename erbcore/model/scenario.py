@@ -11,6 +11,7 @@ from erbcore.model.equipment import Equipment
 from erbcore.model.kind import Placement
 from erbcore.model.proof import Proof
 from erbcore.model.question import MAX_EXISTING, MAX_STATIONS, Settings
+from erbcore.model.radios import MOST_RADIOS
 from erbcore.model.terrain import Grid
 
 FORMAT = "erb-scenario"
@@ -78,11 +79,9 @@ class SavedPlan(_Part):
 
 
 class SavedRadios(_Part):
-    """A value that the list did not give is null."""
-
-    towers: list[Annotated[int, Field(ge=0, lt=2**31)]]
-    names: tuple[str, ...]
-    values: list[list[float | None]]
+    count: Annotated[int, Field(ge=0, le=MOST_RADIOS)]
+    distinct_names: tuple[str, ...]
+    packed: str
 
 
 class SavedExisting(_Part):

@@ -6,7 +6,6 @@ from dataclasses import is_dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
 import shapely
 from pydantic import BaseModel, TypeAdapter
 
@@ -103,7 +102,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Proof):
         return _PROOF.dump_python(value, by_alias=True, warnings=False)
     if isinstance(value, Radios):
-        return saved_fields(SavedRadios, value, values=np.where(np.isnan(value.values), None, value.values))  # type: ignore[call-overload]
+        return saved_fields(SavedRadios, value, count=len(value))
     if isinstance(value, Region):
         return value.geometry
     if isinstance(value, shapely.Geometry):

@@ -7,6 +7,7 @@ import numpy as np
 
 from erbcore.compute.compiled import inlined, kernel
 from erbcore.model.arrays import Floats, Ints
+from erbcore.radio import quick_math
 from erbcore.radio.over_ground import HEIGHT, SHORTEST_KM, Medium, X, Y, Z, terrain_loss_db
 
 MAST, GHZ, FREE_SPACE, LIMIT, LONGEST, CURVE, BEAM, AHEAD = range(HEIGHT + 1, HEIGHT + 9)
@@ -27,7 +28,6 @@ CURVE_KM = NEAREST_KM * 10 ** (np.arange(4 * _NODES_PER_DECADE) / _NODES_PER_DEC
 _FIRST_DECADE = math.log10(NEAREST_KM)
 # P.1812 rounds the constant of free space down by this much.
 _TO_FRIIS_DB = 0.048
-_NEPERS_PER_DB = math.log(10) / 10
 
 
 class LossModel(NamedTuple):
@@ -49,21 +49,16 @@ def _flat_loss_db(curves: Floats, radio: Floats, decades: float) -> float:
 
 
 @inlined
-def _angle(ahead: float, aside: float) -> float:
-    """The size of atan2(aside, ahead), to 2e-5 and several times sooner (Abramowitz and Stegun, 4.4.47)."""
-    ratio = min(abs(ahead), abs(aside)) / max(abs(ahead), abs(aside), 1e-9)
-    square = ratio * ratio
-    angle = ratio * (0.999866 + square * (-0.3302995 + square * (0.180141 + square * (-0.085133 + square * 0.0208351))))
-    angle = math.pi / 2 - angle if abs(aside) > abs(ahead) else angle
-    return math.pi - angle if ahead < 0 else angle
+def _pattern_db(model: LossModel, radio: Floats, x: float, y: float, z: float) -> float:
+    """The pattern's loss towards a spot that lies this far from the radio along each axis."""
+    ahead = x * radio[AHEAD] + y * radio[AHEAD + 1] + z * radio[AHEAD + 2]
+    aside = x * radio[RIGHT] + y * radio[RIGHT + 1] + z * radio[RIGHT + 2]
+    return min(radio[BEAM] * quick_math.angle_off(ahead, aside) ** 2, model.front_to_back_db)
 
 
 @inlined
-def _pattern_db(model: LossModel, radio: Floats, spot: Floats) -> float:
-    x, y, z = spot[X] - radio[X], spot[Y] - radio[Y], spot[Z] - radio[Z]
-    ahead = x * radio[AHEAD] + y * radio[AHEAD + 1] + z * radio[AHEAD + 2]
-    aside = x * radio[RIGHT] + y * radio[RIGHT + 1] + z * radio[RIGHT + 2]
-    return min(radio[BEAM] * _angle(ahead, aside) ** 2, model.front_to_back_db)
+def _limit_db(model: LossModel, radio: Floats, spot: Floats) -> float:
+    return radio[LIMIT] - _pattern_db(model, radio, spot[X] - radio[X], spot[Y] - radio[Y], spot[Z] - radio[Z])
 
 
 @inlined
@@ -91,7 +86,7 @@ def _margin_db(
     if model.is_link_budget:
         square = max(square / 1e6, NEAREST_KM**2)
         decades = math.log(square) * (0.5 / math.log(10))
-        limit -= _pattern_db(model, radio, spot)
+        limit = _limit_db(model, radio, spot)
         free_space = _free_space_db(radio, decades)
         without_terrain = (1 - weight) * _flat_loss_db(curves, radio, decades) + model.offset_db
         if weight == 0:
@@ -116,12 +111,12 @@ def fill_ceilings(model: LossModel, curves: Floats, radios: Floats, box: Floats,
         if square > radio[LONGEST] ** 2:
             ceilings[r] = -math.inf
             continue
-        decades = 0.5 * math.log10(max(square / 1e6, SHORTEST_KM**2))
+        decades = 0.5 * quick_math.log10(max(square / 1e6, SHORTEST_KM**2))
         least = radio[FREE_SPACE] + 20 * decades
         if model.is_link_budget:
             flat = _flat_loss_db(curves, radio, decades)
             least = max(least, flat + model.terrain_weight * (least - flat) + model.offset_db)
-        ceilings[r] = radio[LIMIT] - least + 1e-6
+        ceilings[r] = radio[LIMIT] - least + 1e-3
 
 
 @kernel
@@ -192,7 +187,41 @@ def add_interference(
         for k in range(spans[span, 1], spans[span, 2]):
             if servers[k] != r:
                 margin = _margin_db(medium, model, curves, radios[r], spots[k], floor, profile)
-                powers[k] += math.exp(margin * _NEPERS_PER_DB)
+                powers[k] += quick_math.power_of(margin)
+
+
+@kernel
+def add_level_interference(
+    model: LossModel,
+    curves: Floats,
+    radios: Floats,
+    spans: Ints,
+    axes: Floats,
+    servers: Ints,
+    powers: Floats,
+    room: Floats,
+) -> None:
+    """As `add_interference` over level ground, in loops that run on several spots at once.
+
+    `axes` has a row for each axis of the spots in space, and `room` three such rows to work in.
+    """
+    for span in range(len(spans)):
+        r, first, end = spans[span, 0], spans[span, 1], spans[span, 2]
+        radio = radios[r]
+        xs, ys, zs = axes[0, first:end], axes[1, first:end], axes[2, first:end]
+        decades, limits, flat = room[0], room[1], room[2]
+        for k in range(len(xs)):
+            x, y, z = xs[k] - radio[X], ys[k] - radio[Y], zs[k] - radio[Z]
+            square = x * x + y * y + z * z
+            limit = radio[LIMIT] - _pattern_db(model, radio, x, y, z)
+            limits[k] = limit if square <= radio[LONGEST] ** 2 else -math.inf
+            decades[k] = 0.5 * quick_math.log10(max(square / 1e6, NEAREST_KM**2))
+        for k in range(len(xs)):
+            flat[k] = _flat_loss_db(curves, radio, decades[k])
+        own_servers, own_powers = servers[first:end], powers[first:end]
+        for k in range(len(xs)):
+            power = quick_math.power_of(limits[k] - max(flat[k] + model.offset_db, _free_space_db(radio, decades[k])))
+            own_powers[k] += power if own_servers[k] != r else 0.0
 
 
 @kernel
@@ -207,7 +236,7 @@ def fill_terms(
         radio = radios[k]
         square = _squared_distance(radio, spots[k])
         km = max(min(math.sqrt(square), radio[LONGEST]) / 1000, NEAREST_KM)
-        terms[k, 0] = radio[LIMIT] - _pattern_db(model, radio, spots[k]) if square <= radio[LONGEST] ** 2 else -math.inf
+        terms[k, 0] = _limit_db(model, radio, spots[k]) if square <= radio[LONGEST] ** 2 else -math.inf
         terms[k, 1] = _flat_loss_db(curves, radio, math.log10(km))
         terms[k, 2] = terrain_loss_db(medium, radio, spots[k], km, radio[MAST], radio[GHZ], math.inf, profile)
         terms[k, 3] = _free_space_db(radio, math.log10(km))

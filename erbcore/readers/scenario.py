@@ -21,7 +21,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.proof import subject
 from erbcore.model.question import Question
-from erbcore.model.radios import RADIO_LIMITS, Radios
+from erbcore.model.radios import Radios
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules, complaint
 from erbcore.model.scenario import (
@@ -194,8 +194,7 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
 
 
 def _radios(saved: SavedRadios) -> Radios:
-    values = np.array(saved.values, dtype=float).reshape(-1, len(RADIO_LIMITS))
-    return Radios(np.array(saved.towers, dtype=np.int64), tuple(map(as_text, saved.names)), values)
+    return Radios.unpacked(saved.packed, saved.count, tuple(map(as_text, saved.distinct_names)))
 
 
 def _land(geometry: Any) -> shapely.MultiPolygon:

@@ -59,7 +59,7 @@ class SignalField:
         margins, radios = self.paths.best_radios(self.transmitters, spots, -np.inf)
         margins[radios < 0] = np.nan
         noise_db = equipment.noise_dbm - equipment.least_signal_dbm
-        floor = noise_db - _NEGLIGIBLE_UNDER_NOISE_DB if self.paths.terrain else -np.inf
+        floor = noise_db - _NEGLIGIBLE_UNDER_NOISE_DB
         others = self.paths.interference(self.transmitters, spots, radios, equipment.bandwidth_mhz, floor)
         return SignalLevels(
             places,

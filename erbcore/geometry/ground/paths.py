@@ -134,24 +134,30 @@ class Paths:
     def interference(self, stations: Transmitters, spots: Floats, servers: Ints, mhz: float, floor: float) -> Floats:
         """At each spot, the power of the other radios within `mhz` of its server, over the least that serves.
 
-        A signal whose margin is below `floor` may be left out.
+        Over terrain, a signal whose margin is below `floor` may be left out.
         """
         powers = np.zeros(len(spots))
-        frequencies = stations.radios[:, GHZ]
+        frequencies = stations.radios[:, GHZ].copy()
+        carriers, carrier_of = np.unique(frequencies, return_inverse=True)
         # Carriers that lie exactly one bandwidth apart only touch.
-        overlap = mhz / 1000 * (1 - 1e-6)
+        bands = carriers[:, None] + np.array([-1, 1]) * mhz / 1000 * (1 - 1e-6)
 
         def measure(rows: Ints) -> None:
             rows = rows[servers[rows] >= 0]
             if not len(rows):
                 return
             rows = rows[np.argsort(frequencies[servers[rows]], kind="stable")]
-            near = np.flatnonzero(self._ceilings(stations, spots[rows]) > floor)
-            bands = frequencies[near, None] + (-overlap, overlap)
-            spans = np.column_stack([near, np.searchsorted(frequencies[servers[rows]], bands)])
+            sharing = np.searchsorted(frequencies[servers[rows]], bands)
+            heard = np.flatnonzero((sharing[:, 0] < sharing[:, 1])[carrier_of])
+            spans = np.column_stack([heard, sharing[carrier_of[heard]]])
             own = np.zeros(len(rows))
-            work: Any = stations.radios, spans, spots[rows], servers[rows], floor, own, self._room()
-            margins.add_interference(*self._setting(stations), *work)
+            if self.model.terrain_weight:
+                work: Any = stations.radios, spans, spots[rows], servers[rows], floor, own, self._room()
+                margins.add_interference(*self._setting(stations), *work)
+            else:
+                axes = spots[rows, X : Z + 1].T.copy()
+                work = stations.radios, spans, axes, servers[rows], own, np.empty_like(axes)
+                margins.add_level_interference(self.model, stations.curves, *work)
             powers[rows] = own
 
         on_threads(measure, _tiles(spots))

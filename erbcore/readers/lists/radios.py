@@ -12,7 +12,7 @@ from erbcore.language import units
 from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InputError
-from erbcore.model.radios import RADIO_LIMITS, Radios
+from erbcore.model.radios import MOST_RADIOS, RADIO_LIMITS, Radios
 from erbcore.readers.tables.columns import names_a_cell, words_of
 from erbcore.readers.tables.measures import ANGLE, DIPOLE_DBI, FREQUENCY, GAIN, HEIGHT, POWER, Measure
 from erbcore.readers.tables.placed_rows import Located
@@ -34,7 +34,6 @@ _BEAM = "(?:beamwidth|beam|hpbw|hbw|(?:abertura|largura)(?:d[eo])?feixe|abertura
 # Azimuths of one cell that span less than this are the antennas of one sector.
 _ONE_SECTOR_DEGREES = 90
 _MOST_WATTS = 5000
-_MOST_RADIOS = 5_000_000
 
 
 def _as_they_are(values: list[float]) -> list[float]:
@@ -194,12 +193,12 @@ def _expanded(columns: dict[str, _Column]) -> tuple[Ints, dict[str, Floats]]:
     frequencies = columns["frequency_mhz"]
     azimuths = columns["azimuth"]
     counts = frequencies.counts * azimuths.counts
-    if counts.sum() > _MOST_RADIOS:
+    if counts.sum() > MOST_RADIOS:
         raise InputError(
             say(
                 "The list gives {count:,} radios, and the limit is {limit:,}. Keep one town's, or one operator's.",
                 count=int(counts.sum()),
-                limit=_MOST_RADIOS,
+                limit=MOST_RADIOS,
             )
         )
     rows = np.repeat(np.arange(len(counts)), counts)
