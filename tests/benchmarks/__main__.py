@@ -12,7 +12,7 @@ BENCHMARKS = {
     "overruns": ["overruns"],
     "many_towers": ["many_towers"],
     "national_list": ["national_list", "national_mesh"],
-    "terrain": ["signal_map", "hilly_plan"],
+    "terrain": ["signal_map", "sector_map", "hilly_plan"],
     "traffic": ["capacity", "channels"],
     "against_paper": ["time_to_match", "paper_sizes"],
     "dragging": ["drag"],

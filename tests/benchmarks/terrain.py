@@ -1,10 +1,13 @@
-"""A signal map beside SPLAT!'s, and a plan over real hills."""
+"""A signal map beside SPLAT!'s, one of a city's sectors, and a plan over real hills."""
 
+import contextlib
+import os
 import shutil
 import statistics
 import subprocess
 import tempfile
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +15,8 @@ import shapely
 
 import erbcore
 from erbcore.geometry import edits
-from erbcore.geometry.ground.paths import Paths
-from erbcore.geometry.ground.signal import WEAKEST_DB
-from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
-from erbcore.model.terrain import Antennas
+from erbcore.model.points import ExistingStations
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from tests.benchmarks.measure import MissingDataError, print_table, real_points, run_erb, timed
 
@@ -30,6 +30,7 @@ def tile():
 
 
 def splat_seconds(folder):
+    """Its whole command, once its tile has been converted."""
     zipfile.ZipFile(tile()).extractall(folder)
     (folder / "tx.qth").write_text(f"tx\n{MAST[1]}\n{-MAST[0]}\n30 meters\n")
     (folder / "tx.lrp").write_text(SPLAT_SETTINGS)
@@ -39,25 +40,49 @@ def splat_seconds(folder):
     return statistics.median(timed(subprocess.run, command, **quiet)[1] for _ in range(5))
 
 
+@contextlib.contextmanager
+def one_core():
+    """For this process and those that it starts."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def signal_map():
     if not shutil.which("splat"):
         raise MissingDataError("Skipped: splat is not installed.")
     region = erbcore.read_region(shapely.Polygon(earth.circles(np.array([MAST]), np.array([10_000.0]), 64, False)[0]))
     terrain = erbcore.read_terrain(tile(), region, margin=0)
-    rows, columns = np.nonzero(terrain.grid.touched_by(region.geometry))
-    cells = terrain.grid.places(np.column_stack([columns, rows]))
+    mast = ExistingStations(np.array([MAST]), ("tx",))
+    plan = erbcore.solve(region, existing=mast, add=0, equipment=erbcore.Equipment(), terrain=terrain)
+    with tempfile.TemporaryDirectory() as name, one_core():
+        folder = Path(name)
+        theirs = splat_seconds(folder)
+        erbcore.save(plan, folder / "plan.erb.json")
+        command = "signal", folder / "plan.erb.json", "--cell", 90, "--out", folder / "map.tif"
+        whole = statistics.median(run_erb(*command)[1] for _ in range(5))
+        # A copy of the plan shares no levels with the last.
+        further = [timed(erbcore.save_signal, replace(plan), folder / "map.tif", cell=90)[1] for _ in range(7)]
+    rows = [("The whole command", whole), ("Each further map, from Python", statistics.median(further))]
+    table = [[what, f"{theirs:.2f} s", f"{ours:.2f} s", f"{ours / theirs:.2f}"] for what, ours in rows]
+    print_table(["On one core", "SPLAT!", "ERB Planner", "Our time over its"], table)
 
-    def ours(floor):
-        paths = Paths(surface_of(region), terrain, Antennas(850.0, 30.0, 1.5))
-        return paths.best(paths.stations(np.array([MAST]), 10_000), paths.spots(cells), floor)
 
+def sector_map():
+    sectors = real_points() / "anatel_sao_paulo_sectors.zip"
     with tempfile.TemporaryDirectory() as folder:
-        theirs = splat_seconds(Path(folder))
-    table = [["SPLAT!, the whole command", f"{theirs:.3f} s", ""]]
-    for what, floor in [("Ours, as the map shows it", WEAKEST_DB), ("Ours, with the depth of every shadow", -500.0)]:
-        seconds = statistics.median(timed(ours, floor)[1] for _ in range(7))
-        table.append([what, f"{seconds:.3f} s", f"{theirs / seconds:.1f}"])
-    print_table([f"{len(cells):,} cells", "Median", "Times sooner"], table)
+        file = Path(folder, "plan.erb.json")
+        plan, *reading = run_erb(
+            "solve", "São Paulo, SP", "--existing", sectors, "--own-radios", "--add", 0, "--out", file
+        )
+        _, *mapping = run_erb("signal", file, "--cell", 100, "--out", Path(folder, "map.tif"))
+        radios = len(erbcore.read_scenario(file).question.existing.radios)
+    steps = {"`erb solve`: read the list, measure and save": reading, "`erb signal`: level, server and SINR": mapping}
+    table = [[what, f"{seconds:.1f} s", f"{memory:.0f} MB"] for what, (seconds, memory) in steps.items()]
+    print_table([f"{len(plan['stations']):,} towers, {radios:,} radios", "Whole command", "Peak memory"], table)
 
 
 def hilly_plan():

@@ -116,6 +116,10 @@ class Visitor:
         field.press("Enter")
         self.settle()
 
+    def type_range(self, metres):
+        self.choose("Kind of station", "A range that I type")
+        self.type("Range (m)", metres)
+
     def choose(self, label, typed, option=None):
         box = self.page.get_by_role("combobox", name=label)
         box.click()

@@ -24,6 +24,8 @@ def test_work_outlives_a_reload_and_a_restart_in_that_browser_alone(new_visitor,
         planner.sees("4 stations cover all of Vila Nova")
         planner.click("Keep to compare")
         planner.press("Keep this plan")
+        planner.sees("Kept. It is on the Compare page.")
+        planner.settle()
         planner.page.reload()
         planner.sees("Your work is back as you left it.")
         planner.drag_station(1, 40, 40)

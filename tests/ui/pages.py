@@ -42,6 +42,7 @@ def edit(app, table, cells):
 
 
 def fill_form(work, **values):
+    values = {"is_range_typed": True} | values if "range" in values else values
     assert work.do(partial(with_form, **values), "")
 
 
