@@ -32,7 +32,7 @@ def test_hata(model, mhz, loss):
 def test_hata_with_a_high_terminal(model, loss):
     # By Hata's formulas. Here the small city's height term is 21.69 dB, and the large one's 8.74.
     equipment = Equipment(model=model, frequency_mhz=900, mast_m=30, terminal_m=10)
-    assert path_loss_db(equipment, 5000) == pytest.approx(loss, abs=0.001)
+    assert MODELS[equipment.model].loss(equipment, 5000) == pytest.approx(loss, abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,9 @@ def test_hata_with_a_high_terminal(model, loss):
 )
 def test_3gpp(model, mast, losses):
     equipment = Equipment(model=model, frequency_mhz=5000, mast_m=mast, terminal_m=1.5, building_m=5, street_m=20)
-    assert {metres: path_loss_db(equipment, metres) for metres in losses} == pytest.approx(losses, abs=0.05)
+    assert {metres: MODELS[equipment.model].loss(equipment, metres) for metres in losses} == pytest.approx(
+        losses, abs=0.05
+    )
 
 
 def test_a_link_budget_in_free_space():
