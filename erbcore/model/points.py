@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -9,7 +10,11 @@ import shapely
 from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
 from erbcore.model.errors import InputError
+from erbcore.model.networks import Networks
+from erbcore.model.places import PlaceNames
 from erbcore.model.radios import Radios
+
+Unit = Literal["people", "homes"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,7 +23,8 @@ class ExistingStations:
 
     A question measures only those that are near enough to matter; `whole` is then the list as it was given.
     If that list was itself cut short, it holds every station up to `complete_within` metres from the land.
-    With `radios`, each tower has its own.
+    With `radios`, each tower has its own. `networks` holds every operator's towers, of which these are the `operator`'s
+    with that `generation` or a later one. `source` says where a download came from, and its date.
     """
 
     places: Floats
@@ -29,6 +35,10 @@ class ExistingStations:
     complete_within: float | None = None
     whole: "ExistingStations | None" = None
     radios: Radios | None = None
+    networks: Networks | None = None
+    operator: str | None = None
+    generation: str | None = None
+    source: str = ""
 
     def __post_init__(self) -> None:
         has_stray_radios = self.radios is not None and (self.radios.towers >= len(self)).any()
@@ -78,7 +88,9 @@ class ExistingStations:
         """A list of these rows alone, which are in rising order, without the counts and notes of the reading."""
         names = tuple(self.names[row] for row in rows)
         radios = None if self.radios is None else self.radios.of_towers(rows)
-        return ExistingStations(self.places[rows], names, complete_within=self.complete_within, radios=radios)
+        return replace(
+            self, places=self.places[rows], names=names, radios=radios, read=0, skipped=0, notes=(), whole=None
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,21 +131,35 @@ class Sites:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demand:
-    """People, as weighted points or polygons in the region's coordinates. `read_demand` makes them."""
+    """People, as weighted points or polygons in the region's coordinates. `read_demand` makes them.
+
+    The weights count the `unit`. `source` says where a download came from, and its date. Rows that `are_residents` are
+    the region's own by their source, even where its outline, which is simplified, leaves them out.
+    """
 
     shapes: Geometries
     weights: Floats
     skipped: int = 0
     notes: tuple[str, ...] = ()
+    unit: Unit = "people"
+    named: PlaceNames | None = None
+    source: str = ""
+    are_residents: bool = False
 
     def __post_init__(self) -> None:
-        if not _are_amounts(self.weights, len(self.shapes)) or not shapely.is_valid(self.shapes).all():
+        has_stray_names = self.named is not None and len(self.named.of_rows) != len(self)
+        if has_stray_names or not _are_amounts(self.weights, len(self)) or not shapely.is_valid(self.shapes).all():
             raise InputError(say("The table of people is damaged. Read it again from its file."))
         if not self.total > 0:
             raise InputError(say("The weights add up to 0, so there is nobody to cover. Choose another weight column."))
 
     def __len__(self) -> int:
         return len(self.shapes)
+
+    def in_rows(self, rows: Ints) -> "Demand":
+        """These rows alone, without the counts and notes of the reading."""
+        named = None if self.named is None else self.named.in_rows(rows)
+        return replace(self, shapes=self.shapes[rows], weights=self.weights[rows], named=named, skipped=0, notes=())
 
     @property
     def total(self) -> float:

@@ -1,0 +1,46 @@
+"""The named places among the demand: villages, schools, health units and roads; and how each is served."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from erbcore.language.message import say
+from erbcore.model.arrays import Ints
+from erbcore.model.errors import InputError
+
+PlaceKind = Literal["locality", "school", "health", "road", "place"]
+NAMELESS = -1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlaceNames:
+    """`of_rows` says which of the places each row of the demand belongs to, or `NAMELESS`.
+
+    A school or a health unit is a place of its own, whose row weighs nothing. A municipality may be empty.
+    """
+
+    of_rows: Ints
+    names: tuple[str, ...]
+    kinds: tuple[PlaceKind, ...]
+    municipalities: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        is_whole = len(self.names) == len(self.kinds) == len(self.municipalities)
+        are_known = ((self.of_rows >= NAMELESS) & (self.of_rows < len(self))).all()
+        if not (is_whole and are_known and set(self.kinds) <= set(get_args(PlaceKind))):
+            raise InputError(say("The table of people is damaged. Read it again from its file."))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def in_rows(self, rows: Ints) -> "PlaceNames":
+        """For a demand of only these rows. A place that has none of them is dropped."""
+        of_rows = self.of_rows[rows]
+        kept = np.unique(of_rows[of_rows != NAMELESS]).tolist()
+        return PlaceNames(
+            np.where(of_rows == NAMELESS, NAMELESS, np.searchsorted(kept, of_rows)),
+            tuple(self.names[place] for place in kept),
+            tuple(self.kinds[place] for place in kept),
+            tuple(self.municipalities[place] for place in kept),
+        )
