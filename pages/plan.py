@@ -7,8 +7,9 @@ from erbcore.ui.controls import button
 from erbcore.ui.plan.boundary_picker import pick_boundary
 from erbcore.ui.plan.details import plan_details
 from erbcore.ui.plan.land import leave_land_out
-from erbcore.ui.plan.question_form import ask_question, more_options
+from erbcore.ui.plan.question_form import ask_question, main_button, more_options
 from erbcore.ui.plan.surroundings import pick_surroundings
+from erbcore.ui.plan.unserved import tables_of_places
 from erbcore.ui.plan.view import plan_on_map
 from erbcore.ui.searching import start_search
 from erbcore.ui.shell import controls_and_result, open_page
@@ -28,15 +29,7 @@ with controls, st.container(gap="xsmall"):
     with st.container(gap="xsmall"):
         words.step(3, tell("The question"))
         ask_question(work)
-    button(
-        say("Find the best places"),
-        start_search,
-        work,
-        type="primary",
-        key="main-button",
-        width="stretch",
-        disabled=bool(work.search),
-    )
+    main_button(work)
     with st.expander(tell("More options")):
         more_options(work)
     with st.expander(tell("Keep to compare")):
@@ -49,6 +42,8 @@ with result:
 notes, details = controls_and_result()
 with notes:
     words.notes(work.town.notes)
-if work.town.plan and not work.search and not work.town.has_other_towers:
-    with details:
+with details:
+    if work.town.today:
+        tables_of_places(work.town.today)
+    elif work.town.plan and work.town.aim != "today" and not (work.search or work.town.has_other_towers):
         plan_details(work, work.town.plan)

@@ -6,10 +6,10 @@ from erbcore.ui import words
 from erbcore.ui.map_view import show_map
 from erbcore.ui.share.links import link_maker, made_links, withdrawal_form
 from erbcore.ui.shell import answer_headline, open_page, page_link
-from erbcore.ui.widgets import download_buttons
+from erbcore.ui.widgets import download_buttons, things_to_send
 
 work = open_page()
-if work.town.plan is None:
+if work.town.answer is None:
     words.headline(tell("{region} has no plan to share yet.", region=work.town.region.name))
     page_link("plan", tell("Make one on the Plan page"))
     made_links(work)
@@ -17,8 +17,9 @@ if work.town.plan is None:
     st.stop()
 
 plan = work.town.plan_to_share
-answer_headline(work.town, plan.summary)
-if work.town.is_stale:
+is_stale = work.town.is_stale and not work.town.today
+words.headline(tell("Out of date: {summary}", summary=plan.summary) if is_stale else plan.summary)
+if is_stale:
     caution = tell("The question has changed since. What you share here is this plan, with its own question.")
     st.caption(words.coloured("orange", caution))
 controls, result = st.columns([2, 3], gap="medium")
@@ -26,7 +27,7 @@ controls, result = st.columns([2, 3], gap="medium")
 with controls:
     with st.container(border=True, gap="xsmall"):
         st.markdown(tell("**The report** is one file for e-mail or print. It needs no network."))
-        download_buttons(plan, (".html",), "primary")
+        download_buttons(plan, things_to_send(plan), "primary")
     with st.container(border=True, gap="xsmall"):
         st.markdown(tell("**A link** opens a copy of this plan in the planner."))
         link_maker(work, plan)

@@ -51,6 +51,15 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     from erbcore.language import units
     from erbcore.model import wording
     from erbcore.outputs.tabular import tables
+    from erbcore.outputs.tabular.place_tables import (
+        as_text,
+        facilities_table,
+        networks_caption,
+        networks_table,
+        places_table,
+        unserved_facilities,
+        worst_places,
+    )
 
     warn(wording.all_warnings(plan))
     if as_json:
@@ -59,7 +68,9 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     print_line(plan.summary)
     print_line(plan.assurance)
     channels = plan.channels.summary if plan.channels else ""
-    for line in filter(None, [wording.busiest(plan), wording.overloaded(plan), channels]):
+    for line in filter(
+        None, [wording.busiest(plan), wording.overloaded(plan), channels, wording.licence_caution(plan.question)]
+    ):
         print_line(line)
     if not (plan.terrain or plan.region.planar):
         print_line(say("This takes the ground to be flat, and hills may change it. Check with --terrain download."))
@@ -80,6 +91,9 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
             )
         )
     for heading, table in (
+        ("", as_text(places_table(plan, worst_places(plan)[: tables.GAPS_REPORTED]))),
+        ("", facilities_table(plan, unserved_facilities(plan))),
+        (networks_caption(plan) if plan.networks else "", as_text(networks_table(plan))),
         (tables.stations_caption(plan), tables.readable_stations(plan)),
         ("", tables.outcomes_table(plan)),
         (tables.gaps_caption(plan), tables.readable_gaps(plan)),

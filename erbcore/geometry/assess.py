@@ -10,6 +10,7 @@ from erbcore.geometry.checks import outcomes
 from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.least_reach import least_reach
 from erbcore.geometry.loads import loads_of
+from erbcore.geometry.places import named_after_places
 from erbcore.geometry.surface import surface_of
 from erbcore.geometry.survey import Surveyor
 from erbcore.language.message import say
@@ -32,6 +33,7 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
     if question.has_own_radios and region.planar:
         raise InputError(say("A bare plane has no metres and no north, which radios need. Leave out {@own-radios}."))
     surface = surface_of(region)
+    stations = named_after_places(surface, question.demand, stations)
     places = places_of(stations)
     covering = exact_radius(surface, places)
     own = [question.own_range(station) or 0.0 for station in stations]

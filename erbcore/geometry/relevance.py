@@ -48,6 +48,10 @@ def with_near_existing(region: Region, question: Question) -> Question:
         return question
     reach = float(question.farthest_reach(question.range)) if question.range else None
     rows = rows_near(region, question, reach)
+    given = question.existing.given
+    if not len(rows) and question.add == 0 and len(given) and given.networks is not None:
+        # That an operator has no tower here is an answer, which its nearest one gives.
+        rows = np.array([surface_of(region).distance(given.places, region.centre).argmin()])
     return replace(question, existing=question.existing.only(rows))
 
 

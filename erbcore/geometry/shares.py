@@ -64,11 +64,12 @@ def footprints(
     masts: Floats | None = None,
     with_tower_columns: bool = False,
     extra_db: float = 0.0,
+    beside: Reach | None = None,
 ) -> Reach:
     """What stations at these places reach, by the question's model of reach, if every signal is `extra_db` stronger.
 
     Those marked in `exists` count in what is covered, but have columns in a table only `with_tower_columns`.
-    Otherwise their part is remembered, since it stays the same while the others move.
+    Otherwise their part is remembered, since it stays the same while the others move. So does what they stand `beside`.
     """
     masts = np.full(len(places), question.antennas.mast_m) if masts is None else masts
     exists = np.zeros(len(places), dtype=bool) if exists is None else exists
@@ -89,6 +90,8 @@ def footprints(
         key = model, beside, fingerprint(places[which], ranges[which], masts[which], exists[which], extra_db)
         return surface.remembered(key, lambda: made(which, beside))
 
+    if beside:
+        return made(slice(None), beside)
     if with_tower_columns:
         return remembered(slice(None))
     # In a fixed order, so that the same towers are measured once, however they are listed.

@@ -11,12 +11,15 @@ from erbcore.geometry.build_order import build_steps
 from erbcore.geometry.corners import cell_corners, exact_radius
 from erbcore.geometry.least_reach import least_reach
 from erbcore.geometry.loads import loads_of
+from erbcore.geometry.places import nearest_names, network_covers, place_covers, unserved_of
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
+from erbcore.model.arrays import Floats
 from erbcore.model.equipment import UNCALIBRATED_ERROR_DB
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.measured_plan import MeasuredPlan
+from erbcore.model.places import NetworkCover, PlaceCover, Unserved
 from erbcore.model.question import Question
 from erbcore.model.station import measuring_order, places_of
 from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents, Uncertainty
@@ -65,7 +68,7 @@ class Surveyor:
     def residents(self) -> Residents | None:
         plan = self._plan
         demand = plan.question.demand
-        if demand is None:
+        if demand is None or demand.are_residents:
             return None
         town = surface_of(plan.region.whole or plan.region)
         is_inside = town.contains(town.to_plane(demand.marks))
@@ -75,6 +78,33 @@ class Surveyor:
         inside = demand.weights * is_inside
         reached = float(inside @ plan.rows_covered / inside.sum()) if inside.any() else None
         return Residents(outside / demand.total, reached)
+
+    @cached_property
+    def _rows_before(self) -> Floats:
+        """The share of each row of the demand that the existing stations reach."""
+        demand = self._plan.question.demand
+        if demand is None or not self._exists.any():
+            return np.zeros(len(demand or ()))
+        return shares.rows_covered(self._footprints(self._exists), demand)
+
+    @cached_property
+    def places(self) -> tuple[PlaceCover, ...]:
+        demand = self._plan.question.demand
+        return place_covers(self._plan, self._rows_before) if demand and demand.named else ()
+
+    @cached_property
+    def unserved(self) -> Unserved | None:
+        demand = self._plan.question.demand
+        return unserved_of(demand, np.asarray(self._plan.rows_covered)) if demand else None
+
+    @cached_property
+    def unserved_before(self) -> Unserved | None:
+        demand = self._plan.question.demand
+        return unserved_of(demand, self._rows_before) if demand else None
+
+    @cached_property
+    def networks(self) -> tuple[NetworkCover, ...]:
+        return network_covers(self._plan)
 
     @cached_property
     def uncertainty(self) -> Uncertainty | None:
@@ -119,10 +149,11 @@ class Surveyor:
             heaviest_last = np.argsort(left.people[spot], kind="stable")
             inside[part[heaviest_last]] = points[spot[heaviest_last]]
         shapes = surface.unflatten(parts)
-        places = surface.to_places(inside).tolist()
+        places = surface.to_places(inside)
+        names = nearest_names(surface, demand, places)
         gaps = [
-            Gap(shape, (x, y), earth.area(shape, surface.planar), None if demand is None else float(count))
-            for shape, (x, y), count in zip(shapes, places, people, strict=True)
+            Gap(shape, (x, y), earth.area(shape, surface.planar), None if demand is None else float(count), name)
+            for shape, (x, y), count, name in zip(shapes, places.tolist(), people, names, strict=True)
         ]
         return tuple(sorted(gaps, key=lambda gap: (-(gap.people or 0), -gap.area)))
 

@@ -10,6 +10,7 @@ from erbcore.model.arrays import Ints
 from erbcore.model.errors import InputError
 
 PlaceKind = Literal["locality", "school", "health", "road", "place"]
+FACILITIES = ("school", "health")
 NAMELESS = -1
 
 
@@ -44,3 +45,48 @@ class PlaceNames:
             tuple(self.kinds[place] for place in kept),
             tuple(self.municipalities[place] for place in kept),
         )
+
+
+@dataclass(frozen=True)
+class PlaceCover:
+    """A place's share in reach, of the existing towers and of the whole plan, and the id of its chief station.
+
+    `x` and `y` are a spot in it: one that is not served, if there is any.
+    """
+
+    name: str
+    kind: PlaceKind
+    municipality: str | None
+    weight: float
+    before: float
+    after: float
+    station: int | None
+    x: float
+    y: float
+
+    @property
+    def is_facility(self) -> bool:
+        """Whether it is a school or a health unit, which is served or not."""
+        return self.kind in FACILITIES
+
+    @property
+    def unserved(self) -> float:
+        return self.weight * (1 - self.after)
+
+
+@dataclass(frozen=True)
+class Unserved:
+    """How much of the demand has no signal, in its unit; and how many schools and health units."""
+
+    demand: float
+    schools: int
+    health_units: int
+
+
+@dataclass(frozen=True)
+class NetworkCover:
+    """What one operator's towers of a generation, or a later one, leave unserved. No operator stands for any."""
+
+    operator: str | None
+    generation: str | None
+    unserved: Unserved

@@ -14,6 +14,7 @@ from erbcore.language.voice import Voice
 from erbcore.model import earth, wording
 from erbcore.model.errors import InputError
 from erbcore.model.measured_plan import MeasuredPlan
+from erbcore.model.places import NetworkCover, PlaceCover
 from erbcore.model.station import places_of
 from erbcore.model.station_record import StationRecord
 from erbcore.model.survey import Gap, Uncertainty
@@ -48,6 +49,16 @@ class Plan(MeasuredPlan):
     def uncertainty(self) -> Uncertainty | None:
         """How the share would change if the model of the signal is wrong. None unless equipment gave the reach."""
         return self.survey.uncertainty
+
+    @property
+    def places(self) -> tuple[PlaceCover, ...]:
+        """Each named place of the demand, with its share served. Those with most unserved come first."""
+        return self.survey.places
+
+    @property
+    def networks(self) -> tuple[NetworkCover, ...]:
+        """What each operator's towers leave unserved today, by generation."""
+        return self.survey.networks
 
     def with_channels(self, channels: Channels) -> "Plan":
         """The plan with the channels that `assign_channels` gave it, so that they are saved with it."""
@@ -107,6 +118,8 @@ class Plan(MeasuredPlan):
     def to_dict(self) -> dict[str, Any]:
         """What `erb solve --json` prints."""
         terrain = self.question.terrain
+        demand = self.question.demand
+        unserved = self.survey.unserved
         return {
             "summary": self.summary,
             "radius": self.radius,
@@ -132,9 +145,16 @@ class Plan(MeasuredPlan):
             "before": self.before and asdict(self.before),
             "terrain": terrain and self.terrain and asdict(self.terrain) | {"source": terrain.source},
             "uncertainty": self.uncertainty and asdict(self.uncertainty),
+            "unit": demand.unit if demand else None,
+            "demand_total": demand.total if demand else None,
+            "unserved": unserved and asdict(unserved),
+            "places": [vars(place) | {"name": in_language(place.name, self.language)} for place in self.places] or None,
+            "networks": [asdict(network) for network in self.networks] or None,
+            "sources": [in_language(source, self.language) for source in wording.sources(self)],
             "gap_count": len(self.gaps),
             "gaps": [
-                {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people} for g in self.gaps[:GAPS_LISTED]
+                {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people, "name": g.name or None}
+                for g in self.gaps[:GAPS_LISTED]
             ],
             "stations": [self._station_dict(record) for record in self.records],
         }
@@ -142,6 +162,7 @@ class Plan(MeasuredPlan):
     def _station_dict(self, record: StationRecord) -> dict[str, Any]:
         return vars(record.station) | {
             "name": in_language(record.station.label, self.language),
+            "near": record.station.near or None,
             "rules": list(record.station.rules),
             "range": record.range,
             "people_nearest": record.people_nearest,

@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import shapely
 
 from erbcore.language.message import say, say_n
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
+from erbcore.model.counting import Unit, amount_of
 from erbcore.model.errors import InputError
 from erbcore.model.networks import Networks
 from erbcore.model.places import PlaceNames
 from erbcore.model.radios import Radios
-
-Unit = Literal["people", "homes"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,6 +163,17 @@ class Demand:
     def total(self) -> float:
         return float(self.weights.sum())
 
+    def amount(self, weight: float) -> str:
+        """So much of it in words, such as "1,240 homes"."""
+        return amount_of(self.unit, weight)
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        """The kind of each row's place; empty for a row that has none."""
+        if self.named is None:
+            return np.full(len(self), "")
+        return np.array([*self.named.kinds, ""])[self.named.of_rows]
+
     @cached_property
     def is_area(self) -> Bools:
         return shapely.area(self.shapes) > 0
@@ -177,6 +186,8 @@ class Demand:
     @cached_property
     def marks(self) -> Floats:
         """One place for each row: its point, or a point inside its polygon."""
+        if not self.is_area.any():
+            return self.spots
         return shapely.get_coordinates(shapely.point_on_surface(self.shapes))
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import Any
 from erbcore.language.inputs import QUESTION_NUMBERS
 from erbcore.language.message import say
 from erbcore.model.arrays import fingerprint
+from erbcore.model.counting import nouns_of
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
 from erbcore.model.input_checks import choice_problems, number_problems
@@ -130,6 +131,11 @@ class Question:
     def is_estimate(self) -> bool:
         """Whether reach comes from a model of the signal, so that no share is exact and nothing can be proven."""
         return self.kind.reaches in (Reaches.TERRAIN, Reaches.OWN_RADIOS)
+
+    @property
+    def nouns(self) -> dict[str, Any]:
+        """The words for what the demand counts: see `nouns_of`."""
+        return nouns_of(self.demand.unit if self.demand else "people")
 
     @property
     def has_own_radios(self) -> bool:

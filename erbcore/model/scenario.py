@@ -1,14 +1,17 @@
 """The layout of a saved scenario. docs/scenario-format.md describes it."""
 
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from erbcore.language.inputs import QUESTION_NUMBERS
 from erbcore.model.arrays import as_points
+from erbcore.model.counting import Unit
 from erbcore.model.equipment import Equipment
 from erbcore.model.kind import Placement
+from erbcore.model.places import PlaceKind
 from erbcore.model.proof import Proof
 from erbcore.model.question import MAX_EXISTING, MAX_STATIONS, Settings
 from erbcore.model.radios import MOST_RADIOS
@@ -21,6 +24,7 @@ ENDING = ".erb.json"
 # Lists in the file, and arrays once read.
 _Places = Annotated[list[tuple[float, float]], AfterValidator(as_points)]
 _Amounts = Annotated[list[float], AfterValidator(np.array)]
+_Rows = Annotated[list[Annotated[int, Field(ge=-1, lt=2**31)]], AfterValidator(partial(np.array, dtype=np.int64))]
 
 
 class _Part(BaseModel):
@@ -84,6 +88,13 @@ class SavedRadios(_Part):
     packed: str
 
 
+class SavedNetworks(_Part):
+    places: _Places
+    names: tuple[str, ...]
+    operators: tuple[str, ...]
+    generations: _Rows
+
+
 class SavedExisting(_Part):
     places: _Places
     names: tuple[str, ...]
@@ -92,6 +103,10 @@ class SavedExisting(_Part):
     notes: tuple[str, ...]
     complete_within: Annotated[float, Field(ge=0)] | None = None
     radios: SavedRadios | None = None
+    networks: SavedNetworks | None = None
+    operator: str | None = None
+    generation: Literal["2G", "3G", "4G", "5G"] | None = None
+    source: str = ""
 
 
 class SavedSites(_Part):
@@ -112,11 +127,24 @@ class SavedTerrain(_Part):
     notes: tuple[str, ...]
 
 
+class SavedPlaceNames(_Part):
+    of_rows: _Rows
+    names: tuple[str, ...]
+    kinds: tuple[PlaceKind, ...]
+    municipalities: tuple[str, ...]
+
+
 class SavedDemand(_Part):
+    """A point may be written as just its two coordinates."""
+
     shapes: list[Any]
     weights: _Amounts
     skipped: int
     notes: tuple[str, ...]
+    unit: Unit = "people"
+    named: SavedPlaceNames | None = None
+    source: str = ""
+    are_residents: bool = False
 
 
 class SavedChannels(_Part):

@@ -1,7 +1,7 @@
 """One station of a plan."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from erbcore.language.message import say
 from erbcore.model.arrays import Floats, as_points
@@ -14,6 +14,7 @@ class Station:
 
     `rules` holds the labels, `kind:index`, of the rules that apply to it. A search that starts from a plan leaves its
     `pinned` stations where they are. `site` is its row, from 0, among the sites that were read.
+    A new station is `near` the named place that is nearest to it.
     """
 
     id: int
@@ -23,13 +24,14 @@ class Station:
     rules: tuple[str, ...] = ()
     pinned: bool = False
     site: int | None = None
+    near: str = field(default="", compare=False)
 
     @property
     def label(self) -> str:
-        """The name to show. One that nobody chose is a message, so that it can be translated."""
+        """The name to show. One that nobody chose is the nearest place's, or else a message that can be translated."""
         if self.site is not None and self.name == f"Site {self.site + 1}":
-            return say("Site {number}", number=self.site + 1)
-        return self.name if self.has_own_name else say("Station {id}", id=self.id)
+            return self.near or say("Site {number}", number=self.site + 1)
+        return self.name if self.has_own_name else self.near or say("Station {id}", id=self.id)
 
     @property
     def has_own_name(self) -> bool:

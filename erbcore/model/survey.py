@@ -5,6 +5,7 @@ from typing import Protocol
 
 import shapely
 
+from erbcore.model.places import NetworkCover, PlaceCover, Unserved
 from erbcore.model.terrain import TerrainShares
 from erbcore.model.traffic import Loads
 
@@ -58,12 +59,16 @@ class BuildStep:
 
 @dataclass(frozen=True)
 class Gap:
-    """One connected piece of land that is not covered, in the region's coordinates. `place` lies in it."""
+    """One connected piece of land that is not covered, in the region's coordinates. `place` lies in it.
+
+    `name` is that of the nearest named place, if the demand has any.
+    """
 
     shape: shapely.Geometry
     place: tuple[float, float]
     area: float
     people: float | None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,21 @@ class Survey(Protocol):
     @property
     def loads(self) -> Loads:
         """The people at each station. Unless stations can be full, each goes to the one that reaches them best."""
+
+    @property
+    def places(self) -> tuple[PlaceCover, ...]:
+        """Each named place of the demand. Those with most unserved come first."""
+
+    @property
+    def unserved(self) -> Unserved | None:
+        """What is out of reach of every station; None without a demand."""
+
+    @property
+    def unserved_before(self) -> Unserved | None: ...
+
+    @property
+    def networks(self) -> tuple[NetworkCover, ...]:
+        """By operator and generation, if the list of towers gives them."""
 
     @property
     def uncertainty(self) -> Uncertainty | None:

@@ -10,6 +10,7 @@ from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
 from erbcore.model.speech import multilingual
 from erbcore.outputs.gis import kml, signal_map, vector
+from erbcore.outputs.letter import letter_bytes
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.tabular.workbook import workbook_bytes
@@ -29,6 +30,7 @@ class OutputFormat:
 FORMATS = {
     ".erb.json": OutputFormat(say("Scenario"), "application/json", scenario_bytes),
     ".html": OutputFormat(say("Report"), "text/html", report_bytes),
+    ".txt": OutputFormat(say("Draft letter"), "text/plain", letter_bytes),
     ".geojson": OutputFormat(say("GeoJSON"), "application/geo+json", vector.geojson_bytes),
     ".kml": OutputFormat(say("KML"), "application/vnd.google-earth.kml+xml", kml.kml_bytes),
     ".gpkg": OutputFormat(say("GeoPackage"), "application/geopackage+sqlite3", vector.geopackage_bytes),

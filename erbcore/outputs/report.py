@@ -22,9 +22,19 @@ from erbcore.outputs.maps.sketch import sketch
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.tabular import tables
 from erbcore.outputs.tabular.channel_files import readable_channels
+from erbcore.outputs.tabular.place_tables import (
+    as_text,
+    facilities_table,
+    networks_caption,
+    networks_table,
+    places_table,
+    unserved_facilities,
+    worst_places,
+)
 from erbcore.radio.path_loss import MODELS
 
 _ON_THE_FIRST_PAGE = 8
+_WORST_PLACES = 10
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 # Under their own names, so that the catalogue's extractor finds the templates' calls too.
 _PAGES.globals.update(say=say, say_n=say_n, tell=tell, text=text)
@@ -56,7 +66,8 @@ def report_bytes(plan: Plan) -> bytes:
     drawing = Drawing(plan.region)
     drawing.shape(region.geometry, "erb-boundary")
     plan_drawing(plan, drawing=drawing)
-    for rank, gap in enumerate(plan.gaps[: tables.GAPS_REPORTED]):
+    # Named places say more than letters do.
+    for rank, gap in enumerate(() if plan.places else plan.gaps[: tables.GAPS_REPORTED]):
         letter = tables.gap_letter(rank)
         drawing.marker(gap.place, letter, "erb-letter", say("Gap {letter}", letter=letter))
         drawing.legend[say("largest gaps")] = "A, B…", "#4a1f00"
@@ -69,6 +80,12 @@ def report_bytes(plan: Plan) -> bytes:
         planar=region.planar,
         question=wording.question_sentence(plan.question, region.planar),
         first_stations=_first_stations(plan),
+        worst_places=_rows(as_text(places_table(plan, worst_places(plan)[:_WORST_PLACES]))),
+        facilities=_rows(facilities_table(plan, unserved_facilities(plan))),
+        networks=_rows(as_text(networks_table(plan))),
+        networks_caption=networks_caption(plan),
+        sources=wording.sources(plan),
+        caution=wording.licence_caution(plan.question),
         facts=_facts(plan),
         stations=_rows(tables.readable_stations(plan)),
         stations_caption=tables.stations_caption(plan),
@@ -129,10 +146,7 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
     planar = plan.region.planar
     facts: list[tuple[str, str]] = [
         (say("Boundary"), _extent(region)),
-        (
-            say("Source of the boundary"),
-            joined([region.source or say("not stated"), f"({region.crs})" if region.crs else ""]),
-        ),
+        *([(say("Coordinate system"), region.crs)] if region.crs else []),
         (say("Range that covers everything"), units.radius(plan.radius, planar)),
         (say("Hardest spot to reach"), units.place(plan.hardest_spot, planar)),
         *((label, units.share(now)) for label, now, _ in tables.shares_of(plan)),
@@ -153,7 +167,7 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
     equipment = plan.question.equipment
     if demand is not None and (share := plan.reached_share) is not None:
         people = say("{people:,.0f} of {total:,.0f}", people=share * demand.total, total=demand.total)
-        facts.append((say("Number of people in reach"), people))
+        facts.append((say("Number of {people} in reach", **plan.question.nouns), people))
     if equipment is not None and plan.least_power_dbm is not None:
         facts += [
             (say("Signal model"), MODELS[equipment.model].title),

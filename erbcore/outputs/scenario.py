@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -10,7 +10,10 @@ import shapely
 from pydantic import BaseModel, TypeAdapter
 
 from erbcore.language.saving import wording_of
+from erbcore.model.networks import Networks
+from erbcore.model.places import PlaceNames
 from erbcore.model.plan import Plan
+from erbcore.model.points import Demand
 from erbcore.model.proof import Proof
 from erbcore.model.question import Question, Settings
 from erbcore.model.radios import Radios
@@ -94,6 +97,8 @@ def _dumped(value: Any) -> bytes:
 
 def saved_fields(layout: type[BaseModel], source: object, **given: Any) -> dict[str, Any]:
     """The fields that a layout names, each from `given` or else from the source's attribute."""
+    if isinstance(source, Demand) and not source.is_area.any():
+        given = {"shapes": source.spots, **given}
     return {name: given[name] if name in given else getattr(source, name) for name in layout.model_fields}
 
 
@@ -103,6 +108,8 @@ def _plain(value: Any) -> Any:
         return _PROOF.dump_python(value, by_alias=True, warnings=False)
     if isinstance(value, Radios):
         return saved_fields(SavedRadios, value, count=len(value))
+    if isinstance(value, Networks | PlaceNames):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Region):
         return value.geometry
     if isinstance(value, shapely.Geometry):

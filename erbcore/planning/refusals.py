@@ -37,12 +37,13 @@ def short_of_target(run: Run, served: float, reachable: float | None) -> Infeasi
         return out_of_reach(run, reachable)
     return InfeasibleError(
         say(
-            "The target of {target:g}% cannot be met: {reachable} of the people are in reach, but their stations "
-            "have room for at most {served}. Raise the capacity ({@capacity}), add sites where people crowd, "
+            "The target of {target:g}% cannot be met: {reachable} of the {people} are in reach, but their stations "
+            "have room for at most {served}. Raise the capacity ({@capacity}), add sites where {people} crowd, "
             "or lower the target.",
             target=target,
             reachable=units.share(reachable),
             served=units.share(min(served, 0.9999)),
+            **run.question.nouns,
         )
     )
 
@@ -52,9 +53,10 @@ def refuse_too_little_room(run: Run, sites: int | None) -> None:
     if run.question.capacity is None:
         return
     takes = say(
-        "Serving {target:g}% of the people takes at least {count:,} stations of this capacity.",
+        "Serving {target:g}% of the {people} takes at least {count:,} stations of this capacity.",
         target=100 * run.question.least_share,
         count=run.least_count,
+        **run.question.nouns,
     )
     if run.least_count - run.question.existing_count > MAX_STATIONS:
         raise InputError(
@@ -79,7 +81,11 @@ def out_of_reach(run: Run, most: float) -> InfeasibleError:
     if run.question.demand is None:
         problem = say("The target of {target:g}% cannot be met: at most {most} of the land can be covered.", **values)
     else:
-        problem = say("The target of {target:g}% cannot be met: at most {most} of the people can be covered.", **values)
+        problem = say(
+            "The target of {target:g}% cannot be met: at most {most} of the {people} can be covered.",
+            **values,
+            **run.question.nouns,
+        )
     return InfeasibleError(
         say("{problem} Lower the target, raise the range, or allow stations in more places.", problem=problem)
     )

@@ -41,5 +41,17 @@ def hilly_region() -> Region:
 
 
 @cache
+def valley_region() -> Region:
+    """The made-up town of the example of who lacks signal."""
+    region = read_region(SAMPLE_DATA / "made_up_valley.geojson")
+    note = say("This town, its towers, its villages and its schools are made up. The hills are real, in Tennessee.")
+    return replace(region, source=say("made up"), notes=(note,))
+
+
+def has_example_hills(region: Region) -> bool:
+    return (region.whole or region).fingerprint in (hilly_region().fingerprint, valley_region().fingerprint)
+
+
+@cache
 def hilly_terrain() -> Terrain:
     return replace(read_terrain(SAMPLE_DATA / "tennessee_hills.tif", hilly_region()), source="U.S. Geological Survey")

@@ -15,8 +15,11 @@ from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.language.saving import reworded
 from erbcore.model import earth
+from erbcore.model.arrays import Geometries
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.kind import Goal, Stands
+from erbcore.model.networks import Networks
+from erbcore.model.places import PlaceNames
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.proof import subject
@@ -174,23 +177,36 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
         return None
     values = dict(saved)
     values["notes"] = reworded(values["notes"], wording)
+    if "source" in values:
+        (values["source"],) = reworded([as_text(values["source"])], wording)
     if isinstance(saved, SavedRegion):
         values["name"] = as_text(saved.name)
-        (values["source"],) = reworded([as_text(saved.source)], wording)
         del values["geometry"], values["whole"]
         whole = Region(_land(saved.whole), **values) if saved.whole else None
         region = Region(_land(saved.geometry), **values, whole=whole)
         return replace(region, state=state) if (state := state_of(region)) else region
     if isinstance(saved, SavedTerrain):
-        return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), as_text(saved.source), values["notes"])
+        return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), values["source"], values["notes"])
     if isinstance(saved, SavedDemand):
-        values["shapes"] = np.array([geometry_from(shape, ShapeBuilder()) for shape in saved.shapes], dtype=object)
+        values["shapes"] = _shapes(saved.shapes)
+        values["named"] = saved.named and PlaceNames(**_with_plain_texts(saved.named))
         return Demand(**values)
     values["names"] = tuple(map(as_text, values["names"]))
     if isinstance(saved, SavedSites):
         return Sites(**values)
     values["radios"] = values["radios"] and _radios(values["radios"])
+    values["networks"] = values["networks"] and Networks(**_with_plain_texts(values["networks"]))
     return ExistingStations(**values)
+
+
+def _with_plain_texts(saved: BaseModel) -> dict[str, Any]:
+    return {name: tuple(map(as_text, value)) if isinstance(value, tuple) else value for name, value in saved}
+
+
+def _shapes(saved: list[Any]) -> Geometries:
+    if all(isinstance(shape, list) for shape in saved):
+        return shapely.points(np.array(saved, dtype=float).reshape(len(saved), 2))
+    return np.array([geometry_from(shape, ShapeBuilder()) for shape in saved], dtype=object)
 
 
 def _radios(saved: SavedRadios) -> Radios:

@@ -94,7 +94,7 @@ def show_terms() -> None:
 def show_contents(work: Workspace) -> None:
     st.markdown(tell("**What you have here**"))
     lines = [
-        town.plan.summary if town.plan else say("{region} has no plan yet.", region=town.region.label)
+        town.answer.summary if town.answer else say("{region} has no plan yet.", region=town.region.label)
         for town in reversed(work.towns)
     ]
     lines += [say("Kept plans: {count}.", count=len(work.kept)), say("Links made: {count}.", count=len(work.links))]

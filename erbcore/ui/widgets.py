@@ -12,6 +12,7 @@ from erbcore.language.message import text
 from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
 from erbcore.outputs.formats import FORMATS, OutputFormat
+from erbcore.outputs.letter import places_lacking_today
 from erbcore.outputs.writing import file_stem
 from erbcore.ui.voice import voiced
 
@@ -39,6 +40,11 @@ def download_buttons(
                 on_click="ignore",
                 type=look,
             )
+
+
+def things_to_send(plan: Plan) -> tuple[str, ...]:
+    """The report; and the letter, if some named place has no signal today."""
+    return (".html", ".txt") if any(places_lacking_today(plan)) else (".html",)
 
 
 def show_chart(chart: Any, **options: Any) -> Any:

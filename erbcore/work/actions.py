@@ -23,8 +23,10 @@ from erbcore.model.traffic import Channels
 from erbcore.outputs.sentences.differences import answer_change
 from erbcore.readers.elevation.terrain import margin_for
 from erbcore.readers.exclusion import touches_nothing
+from erbcore.readers.lists.existing import of_network
 from erbcore.readers.point_upload import PointChoice, has_tract_table
 from erbcore.readers.upload import Files, file_sets, run_on_upload, terrain_upload
+from erbcore.work.form import ASKS_OF, Aim
 from erbcore.work.list_files import LISTS, Columns, Kind, Listed, ListFile, list_from, read_again, zone_of
 from erbcore.work.town import Result, Town
 
@@ -39,6 +41,12 @@ _CHOSEN_FOR_LEVEL_GROUND = say(
 
 def with_form(town: Town, **values: Any) -> Town:
     return replace(town, form=replace(town.form, **values))
+
+
+def with_aim(town: Town, aim: Aim) -> Town:
+    """The first way to ask it that the town allows. A count of 0 would be the question of today."""
+    town = with_form(town, ask=next(filter(town.can_ask, ASKS_OF[aim])))
+    return with_new_count(town, _USUAL_ADD) if aim == "next" and not town.new_count else town
 
 
 def with_new_count(town: Town, count: int) -> Town:
@@ -61,7 +69,7 @@ def with_link_budget(town: Town, equipment: Equipment) -> Town:
         town = replace(_measured_again(town, partial(_by_link_budget, equipment)), equipment=equipment)
     else:
         town = with_equipment(town, equipment)
-    return with_form(town, is_range_typed=False, ask="both" if town.ask == "both" else "range")
+    return with_form(town, is_range_typed=False, ask="range" if town.ask == "stations" else town.ask)
 
 
 def _by_link_budget(equipment: Equipment, plan: Plan, _: float | None) -> Plan:
@@ -77,7 +85,7 @@ def asking_for_enough_stations(town: Town) -> Town:
     """Asks for the fewest stations that have room for all the people whom the plan reaches."""
     assert town.plan is not None
     in_reach = town.plan.reached_share or 0
-    return with_form(town, ask="range", target=max(0.1, math.floor(1000 * in_reach) / 10))
+    return with_form(town, ask="share", target=max(0.1, math.floor(1000 * in_reach) / 10))
 
 
 def with_land(town: Town, region: Region) -> Town:
@@ -122,6 +130,25 @@ def terrain_margin(town: Town) -> float:
 
 def with_ready_list(town: Town, kind: Kind, name: str, listed: Listed) -> Town:
     return _with_files(town, kind, [*town.files_of(kind), ListFile(kind, name, ready=listed)])
+
+
+def with_ready_list_replaced(town: Town, file_id: str, listed: Listed) -> Town:
+    file = replace(_file(town, file_id), ready=listed)
+    return _with_files(town, file.kind, _replaced(town.files_of(file.kind), file))
+
+
+def with_network(town: Town, operator: str | None, generation: str | None) -> Town:
+    """Counts only the towers of this operator and of this generation or a later one, in every list of towers."""
+    files = []
+    for file in town.files_of("existing"):
+        ready = file.ready
+        if isinstance(ready, ExistingStations) and ready.networks is not None:
+            ready = of_network(ready, operator, generation)
+        files.append(replace(file, ready=ready, columns=replace(file.columns, operator=operator, generation=generation)))
+    changed = _with_files(town, "existing", files)
+    if changed.existing is None:
+        raise InputError(joined(file.problem for file in changed.files_of("existing")))
+    return changed
 
 
 def without_file(town: Town, file_id: str) -> Town:
@@ -173,7 +200,7 @@ def _with_files(town: Town, kind: Kind, files: list[ListFile]) -> Town:
     if isinstance(listed, ExistingStations) and not had_rows:
         # A first list makes the question "where do the next three go?".
         reach = _USUAL_TOWER_RANGE_M if town.ask == "stations" else town.form.range
-        town = with_form(town, ask="both", add=_USUAL_ADD, range=reach)
+        town = with_form(town, ask=town.ask if town.aim != "cover" else "both", add=_USUAL_ADD, range=reach)
     return _holding(town, kind, files, listed)
 
 
@@ -201,7 +228,7 @@ def _with_zones(town: Town, files: list[ListFile]) -> Town:
 
 def _measured_again(town: Town, measure: Callable[[Plan, float | None], Plan], change: str = "") -> Town:
     """A plan that is up to date is measured at once, so that the person sees what changes."""
-    if town.plan is None or town.is_stale or town.has_other_towers:
+    if town.plan is None or town.ask == "today" or town.is_stale or town.has_other_towers:
         return town
     plan = town.plan_to_share
     # A plan from an older release holds only its near towers, though the town has them all.
@@ -248,7 +275,7 @@ def with_edit(town: Town, edit: Callable[[Plan], Plan], said: str) -> Town:
     if (before := town.result) is None:
         return town
     plan = edit(before.plan)
-    if town.ask != "range" and town.new_count == len(before.plan.new_stations):
+    if town.asks_for_a_count and town.new_count == len(before.plan.new_stations):
         town = with_new_count(town, len(plan.new_stations))
     return replace(town, result=Result(plan, joined([said, answer_change(before.plan, plan)]), before.unedited_range))
 

@@ -5,12 +5,16 @@ from typing import Literal, TypeAlias
 
 from erbcore.model.kind import Effort, Goal, Placement
 from erbcore.model.plan import Plan
+from erbcore.model.question import Question
 from erbcore.model.traffic import USUAL_BLOCKING
+from erbcore.model.wording import asks_who_lacks_signal
 
-Ask: TypeAlias = Literal["stations", "range", "both"]
-"""What the person knows: how many stations, their range, or both."""
+Aim: TypeAlias = Literal["today", "next", "cover"]
+"""The planner's three questions: who lacks signal, where the next towers go, and how to cover all of it."""
+Ask: TypeAlias = Literal["today", "both", "share", "stations", "range"]
+"""An aim, with what the person knows. "both" is a number of stations and their range."""
 
-_ASKS: dict[Goal, Ask] = {Goal.LEAST_RANGE: "stations", Goal.FEWEST_STATIONS: "range", Goal.GREATEST_SHARE: "both"}
+ASKS_OF: dict[Aim, tuple[Ask, ...]] = {"today": ("today",), "next": ("both", "share"), "cover": ("stations", "range")}
 
 
 @dataclass(frozen=True)
@@ -45,14 +49,24 @@ class Form:
     def asking_as(self, plan: Plan) -> "Form":
         """The form that asks the plan's question."""
         question = plan.question
+        is_today = _ask_of(question) == "today"
+        has_towers = question.existing is not None or bool(question.rules.existing)
         return replace(
             self,
-            ask=_ASKS[question.goal],
+            ask=_ask_of(question),
             stations=len(plan.stations) if question.existing is None else self.stations,
-            add=len(plan.new_stations) if question.existing is not None or question.rules.existing else None,
+            add=self.add if is_today else len(plan.new_stations) if has_towers else None,
             range=self.range if question.by_link_budget else float(question.range or self.range),
             is_range_typed=not question.by_link_budget if question.has_range else self.is_range_typed,
             target=self.target if question.goal is Goal.GREATEST_SHARE else question.target and float(question.target),
             placement=question.placement,
             capacity=question.capacity and float(question.capacity),
         )
+
+
+def _ask_of(question: Question) -> Ask:
+    if question.goal is Goal.LEAST_RANGE:
+        return "stations"
+    if question.goal is Goal.FEWEST_STATIONS:
+        return "range" if question.target is None else "share"
+    return "today" if asks_who_lacks_signal(question) else "both"

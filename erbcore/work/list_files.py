@@ -40,6 +40,7 @@ class Columns:
     """Which rows and columns of a file count. `values` are those to keep, of the column `keep_by`."""
 
     operator: str | None = None
+    generation: str | None = None
     own_radios: bool = False
     keep_by: str | None = None
     values: tuple[str, ...] = ()
@@ -139,9 +140,7 @@ def _list_in(file: ListFile, rows: Located, region: Region, equipment: Equipment
         measured = {measure: _with_its_unit(rows, chosen, measure) for measure in SITE_MEASURES}
         return sites_from([rows], region, SiteColumns(cost=chosen.cost, **measured), equipment)
     conditions = {chosen.keep_by: chosen.values} if chosen.keep_by and chosen.values else {}
-    if chosen.operator and (column := operator_column(rows)):
-        conditions = {column: (chosen.operator,)} | conditions
-    return existing_from(matching([rows], conditions), region, chosen.own_radios)
+    return existing_from(matching([rows], conditions), region, chosen.own_radios, chosen.operator, chosen.generation)
 
 
 def _with_its_unit(rows: Located, chosen: Columns, measure: str) -> str | None:

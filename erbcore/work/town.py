@@ -8,6 +8,7 @@ import shapely
 
 from erbcore.geometry.assess import with_equipment
 from erbcore.geometry.relevance import with_near_existing
+from erbcore.geometry.surface import surface_of
 from erbcore.model.drive_test import DriveTest
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError
@@ -21,7 +22,7 @@ from erbcore.model.rules import Rules
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording import estimate_warnings, reading_notes
 from erbcore.radio.link_budget import link_budget_fields
-from erbcore.work.form import Ask, Form
+from erbcore.work.form import ASKS_OF, Aim, Ask, Form
 from erbcore.work.list_files import Kind, ListFile, list_from
 
 _USUAL_TARGET = 95.0
@@ -120,23 +121,40 @@ class Town:
         return None if self.demand is None else self.form.capacity
 
     @property
-    def can_find_range(self) -> bool:
-        """Whether the least range can be asked for."""
-        return not (self.has_own_ranges or self.terrain or self.capacity or self.has_own_radios)
+    def can_cover_all(self) -> bool:
+        """All of the land cannot be promised by an estimate, or with stations that may be full."""
+        return not (self.terrain or self.capacity or self.has_own_radios)
+
+    def can_ask(self, ask: Ask) -> bool:
+        if ask == "stations":
+            return self.can_cover_all and not self.has_own_ranges
+        return ask != "range" or self.can_cover_all
 
     @property
     def ask(self) -> Ask:
-        return "both" if self.form.ask == "stations" and not self.can_find_range else self.form.ask
+        if self.can_ask(self.form.ask):
+            return self.form.ask
+        return "both" if self.form.ask == "stations" else "share"
+
+    @property
+    def aim(self) -> Aim:
+        return next(aim for aim, asks in ASKS_OF.items() if self.ask in asks)
+
+    @property
+    def asks_for_a_count(self) -> bool:
+        return self.ask in ("stations", "both")
 
     @property
     def target(self) -> float | None:
-        """All of the land cannot be promised over hills, or with stations that may be full."""
-        needs_one = self.ask == "range" and (self.terrain or self.capacity or self.has_own_radios)
-        return _USUAL_TARGET if self.form.target is None and needs_one else self.form.target
+        if self.ask in ("today", "both"):
+            return None
+        return _USUAL_TARGET if self.form.target is None and self.ask == "share" else self.form.target
 
     @property
     def new_count(self) -> int:
         """How many stations the form asks to build."""
+        if self.ask == "today":
+            return 0
         if not self.has_towers:
             return self.form.stations
         return max(self.form.stations - len(self.rules.existing), 0) if self.form.add is None else self.form.add
@@ -149,12 +167,13 @@ class Town:
     @cached_property
     def question(self) -> Question:
         """As a search takes it: without the towers that are too far away to matter. It may raise `InputError`."""
-        count = None if self.ask == "range" else self.new_count
+        count = self.new_count if self.asks_for_a_count or self.ask == "today" else None
+        counts_new_ones = self.has_towers or self.ask == "today"
         asked: dict[str, Any] = {
-            "stations": None if self.has_towers else count,
-            "add": count if self.has_towers else None,
+            "stations": None if counts_new_ones else count,
+            "add": count if counts_new_ones else None,
             "range": self.form.range if self.needs_a_range else None,
-            "target": None if self.ask == "both" else self.target,
+            "target": self.target,
             "placement": self.form.placement,
             "rules": self.rules,
             "sites": self.sites,
@@ -214,10 +233,19 @@ class Town:
         asked = self.plan.question
         return own != (asked.rules, asked.sites, asked.demand, asked.terrain)
 
+    @property
+    def today(self) -> Plan | None:
+        """Who lacks signal, if that is the question. It needs no search, so it is never out of date."""
+        return self.towers_alone if self.ask == "today" else None
+
+    @property
+    def answer(self) -> Plan | None:
+        return self.today or self.plan
+
     @cached_property
     def plan_to_share(self) -> Plan:
-        """The plan, with the equipment now chosen."""
-        plan = self.plan
+        """The answer, with the equipment now chosen."""
+        plan = self.answer
         assert plan is not None
         # Here other equipment would change the figures.
         is_bound = plan.question.by_link_budget or (plan.terrain and self.is_stale)
@@ -227,8 +255,8 @@ class Town:
 
     @cached_property
     def towers_alone(self) -> Plan | None:
-        """What a new list of towers covers by itself. None once a plan holds them, or if nothing can be asked."""
-        if not self.has_other_towers:
+        """What the towers cover by themselves, if that is the question or no plan holds them yet."""
+        if not (self.has_other_towers or (self.ask == "today" and self.has_towers)):
             return None
         from erbcore.planning.answer import answer
 
@@ -237,14 +265,17 @@ class Town:
             by_hand = Rules(tuple(replace(tower, group=None) for tower in question.rules.existing))
             target = question.target if question.goal is Goal.LEAST_RANGE else None
             alone = replace(question, stations=None, add=0, target=target, rules=by_hand, sites=None)
-            return answer(self.region, alone, Settings())
+            # A change of view makes a new town, which asks the same of the very same lists.
+            lists = id(self.existing), id(self.demand), id(self.terrain)
+            key = "towers alone", alone.fingerprint, alone.equipment, alone.by_link_budget, by_hand, lists
+            return surface_of(self.region).remembered(key, lambda: answer(self.region, alone, Settings()))
         except ErbError:
             return None  # the search says what is wrong, if it is asked for
 
     @property
     def notes(self) -> list[str]:
         """What was guessed in reading the files, and what the search warned of."""
-        plan = None if self.has_other_towers else self.plan
+        plan = self.today or (None if self.has_other_towers else self.plan)
         towers = plan.question.existing if plan and self.existing is not None else self.existing
         read = reading_notes(self.region, self.sites, self.demand, towers)
         return list(dict.fromkeys([*read, *([*estimate_warnings(plan), *plan.warnings] if plan else ())]))

@@ -15,6 +15,7 @@ from erbcore.model.region import Region
 from erbcore.readers.scenario import read_scenario
 from erbcore.stores.links import Link
 from erbcore.work import actions
+from erbcore.work.form import Form
 from erbcore.work.history import History
 from erbcore.work.jobs import Job
 from erbcore.work.town import Town, town_key
@@ -123,10 +124,16 @@ class Workspace:
                 self.cancel_search()
             known = self.histories.get(town_key(region))
             if known is None or not (known.town.is_touched or known.town.result or known.future):
-                town = Town(region.whole or region, equipment=self.town.equipment, form=self.town.form.for_a_new_town())
+                town = Town(region.whole or region, equipment=self.town.equipment, form=self._form_for(region))
                 self.histories[town.key] = History(town)
             self.key = town_key(region)
             self.problem = None
+
+    def _form_for(self, region: Region) -> Form:
+        """A town that is picked by name starts on who lacks signal, unless the person was covering all of the last."""
+        form = self.town.form.for_a_new_town()
+        was_covering = self.town.aim == "cover" and self.town.is_touched
+        return replace(form, ask="today") if region.state and not was_covering else form
 
     def open_plan(self, plan: Plan) -> None:
         """Go to the plan's town, and make it the plan there."""
@@ -163,7 +170,7 @@ class Workspace:
         return plans
 
     def keep(self, name: str, plan: Plan | None = None) -> None:
-        plan = plan or self.town.plan
+        plan = plan or self.town.answer
         assert plan is not None
         usual = say_n("{region}, {n} station", "{region}, {n} stations", len(plan.stations), region=plan.region.name)
         if plan.question.existing_count:

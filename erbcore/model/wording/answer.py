@@ -8,6 +8,7 @@ from erbcore.model.region import Region
 from erbcore.model.survey import NO_GAIN, Before
 from erbcore.model.wording.estimates import basis, missing_heights
 from erbcore.model.wording.loads import not_served, people_served
+from erbcore.model.wording.unserved import asks_who_lacks_signal, who_lacks_signal
 
 _IN_WORDS = {
     1: say("One"), 2: say("Two"), 3: say("Three"), 4: say("Four"), 5: say("Five"),
@@ -18,7 +19,10 @@ _WORTH_A_SENTENCE = 0.01
 
 def summary(plan: MeasuredPlan) -> str:
     before = plan.before if plan.question.builds_on_today else None
-    answer = _whole_plan(plan) if before is None else _before_and_after(plan, before)
+    if asks_who_lacks_signal(plan.question):
+        answer = who_lacks_signal(plan)
+    else:
+        answer = _whole_plan(plan) if before is None else _before_and_after(plan, before)
     cautions = [_residents(plan), _left_out(plan.region), _missing_towers(plan), missing_heights(plan)]
     return joined([answer, not_served(plan), *cautions])
 
@@ -26,8 +30,8 @@ def summary(plan: MeasuredPlan) -> str:
 def _of_whom(plan: MeasuredPlan) -> str:
     """The words "of the people of the region", or "of the people listed" if some live outside it."""
     if plan.survey.residents is None:
-        return say("of the people of {region}", region=plan.region.label)
-    return say("of the people listed")
+        return say("of the {people} of {region}", region=plan.region.label, **plan.question.nouns)
+    return say("of the {people} listed", **plan.question.nouns)
 
 
 def _residents(plan: MeasuredPlan) -> str:
@@ -35,9 +39,10 @@ def _residents(plan: MeasuredPlan) -> str:
     if residents is None or residents.outside_share < _WORTH_A_SENTENCE:
         return ""
     outside = say(
-        "{share} of the people listed live outside {region}.",
+        "{share} of the {people} listed live outside {region}.",
         share=units.share(residents.outside_share),
         region=plan.region.label,
+        **plan.question.nouns,
     )
     if residents.reached_share is None:
         return outside
@@ -196,7 +201,9 @@ def _estimated_cover(plan: MeasuredPlan) -> str:
         return land
     return say(
         "{people} and {land}",
-        people=say("{share} of the people", share=units.share(plan.people_share, plan.question.target)),
+        people=say(
+            "{share} of the {people}", share=units.share(plan.people_share, plan.question.target), **plan.question.nouns
+        ),
         land=land,
     )
 
@@ -210,9 +217,9 @@ def _of_land(share: float, plan: MeasuredPlan) -> str:
 
 def _of_people(share: float, plan: MeasuredPlan) -> str:
     return (
-        say("all of the people")
+        say("all of the {people}", **plan.question.nouns)
         if share >= 1
-        else say("{share} of the people", share=units.share(share, plan.question.target))
+        else say("{share} of the {people}", share=units.share(share, plan.question.target), **plan.question.nouns)
     )
 
 

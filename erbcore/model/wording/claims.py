@@ -8,6 +8,7 @@ from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.wording.answer import its_ranges, what_is_covered
 from erbcore.model.wording.estimates import estimate_caution, how_sure
+from erbcore.model.wording.unserved import asks_who_lacks_signal
 
 _WIDEST_USEFUL_GAP = 0.2
 """A bound that is farther than this from the plan tells a planner nothing."""
@@ -37,7 +38,11 @@ def assurance(plan: MeasuredPlan) -> str:
             ranges=its_ranges(plan),
         )
         return joined([level, claim(plan)])
-    if plan.loads or (question.goal is Goal.LEAST_RANGE and question.kind.counts is Counts.ALL_LAND):
+    if (
+        plan.loads
+        or asks_who_lacks_signal(question)
+        or (question.goal is Goal.LEAST_RANGE and question.kind.counts is Counts.ALL_LAND)
+    ):
         return claim(plan)
     enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, plan.region.planar))
     return joined([claim(plan), enough])

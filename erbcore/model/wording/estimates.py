@@ -100,5 +100,10 @@ def estimate_warnings(plan: MeasuredPlan) -> list[str]:
         )
     demand = plan.question.demand
     if demand and not plan.terrain.missing_share and terrain.lacks(shapely.get_coordinates(demand.shapes)).any():
-        notes.append(say("Some of the people are beyond the elevation, and were given the nearest known height."))
+        notes.append(
+            say(
+                "Some of the {people} are beyond the elevation, and were given the nearest known height.",
+                **plan.question.nouns,
+            )
+        )
     return notes

@@ -11,7 +11,9 @@ def with_room(reach: Message, question: Question) -> Message:
     """Add the capacity, if there is one, to the words for how far stations reach."""
     if not question.capacity:
         return reach
-    return say("{reach} and room for {capacity:,.10g} people each", reach=reach, capacity=question.capacity)
+    return say(
+        "{reach} and room for {capacity:,.10g} {people} each", reach=reach, capacity=question.capacity, **question.nouns
+    )
 
 
 def people_served(plan: MeasuredPlan, of_whom: str) -> str:
@@ -20,18 +22,20 @@ def people_served(plan: MeasuredPlan, of_whom: str) -> str:
     values = {"capacity": plan.question.capacity, "share": units.share(plan.share, plan.question.target)}
     if plan.is_estimate:
         return say_n(
-            "{basis}, {n:,} station for {capacity:,.10g} people serves an estimated {share} of the people",
-            "{basis}, {n:,} stations for {capacity:,.10g} people each serve an estimated {share} of the people",
+            "{basis}, {n:,} station for {capacity:,.10g} {people} serves an estimated {share} of the {people}",
+            "{basis}, {n:,} stations for {capacity:,.10g} {people} each serve an estimated {share} of the {people}",
             count,
             basis=basis(plan),
             **values,
+            **plan.question.nouns,
         )
     return say_n(
-        "{n:,} station for {capacity:,.10g} people serves {share} {of_whom}",
-        "{n:,} stations for {capacity:,.10g} people each serve {share} {of_whom}",
+        "{n:,} station for {capacity:,.10g} {people} serves {share} {of_whom}",
+        "{n:,} stations for {capacity:,.10g} {people} each serve {share} {of_whom}",
         count,
         of_whom=of_whom,
         **values,
+        **plan.question.nouns,
     )
 
 
@@ -58,7 +62,7 @@ def busiest(plan: MeasuredPlan) -> str:
     if plan.question.demand is None or plan.question.capacity is not None:
         return ""
     most = float(f"{max(plan.survey.loads.people):.3g}")
-    return say_n("The busiest station has {n:,.0f} person.", "The busiest station has about {n:,.0f} people.", most)
+    return say("The busiest station has about {amount}.", amount=plan.question.demand.amount(most))
 
 
 def overloaded(plan: MeasuredPlan) -> str:

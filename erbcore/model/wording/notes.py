@@ -24,5 +24,9 @@ def all_warnings(plan: MeasuredPlan) -> list[str]:
         for outcome in plan.broken_rules
     ]
     if plan.loads and not plan.loads.is_exact and not plan.is_estimate:
-        notes.append(say("So many discs overlap that the people served were estimated on sample points."))
+        notes.append(
+            say(
+                "So many discs overlap that the {people} served were estimated on sample points.", **plan.question.nouns
+            )
+        )
     return [*notes, *estimate_warnings(plan), *plan.signal_warnings, *plan.warnings, *provisos, *broken]

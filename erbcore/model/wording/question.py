@@ -7,6 +7,7 @@ from erbcore.model.named_equipment import title_of
 from erbcore.model.question import Question
 from erbcore.model.wording.estimates import with_ground
 from erbcore.model.wording.loads import with_room
+from erbcore.model.wording.unserved import asks_who_lacks_signal, service
 
 
 def question_sentence(question: Question, planar: bool = False) -> Message:
@@ -30,10 +31,17 @@ def question_sentence(question: Question, planar: bool = False) -> Message:
         if not count:
             return say("What range do the towers need today to cover {what}?", what=what)
         return say("Where should {stations} go, to cover {what} with the shortest range?", stations=stations, what=what)
+    if asks_who_lacks_signal(question):
+        return say("Who has no {service} today, with {reach}?", service=service(question), reach=reach)
     if not count:
         return say("How much do the towers cover today, with {reach}?", reach=reach)
     if question.kind.counts is Counts.PEOPLE:
-        return say("Where should {stations} go, to cover the most people with {reach}?", stations=stations, reach=reach)
+        return say(
+            "Where should {stations} go, to cover the most {people} with {reach}?",
+            stations=stations,
+            reach=reach,
+            **question.nouns,
+        )
     return say("Where should {stations} go, to cover the most land with {reach}?", stations=stations, reach=reach)
 
 
@@ -41,5 +49,5 @@ def _what_counts(question: Question) -> Message:
     if question.kind.counts is Counts.ALL_LAND:
         return say("all the land")
     if question.kind.counts is Counts.PEOPLE:
-        return say("{share:.10g}% of the people", share=100 * question.least_share)
+        return say("{share:.10g}% of the {people}", share=100 * question.least_share, **question.nouns)
     return say("{share:.10g}% of the land", share=100 * question.least_share)

@@ -57,6 +57,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
             [gap.shape for gap in gaps],
             name=[tell("Gap {rank}", rank=rank) for rank in ranks],
             rank=ranks,
+            **({"near": [text(gap.name) for gap in gaps]} if plan.places else {}),
             area=[gap.area for gap in gaps],
             **({"people": [gap.people for gap in gaps]} if plan.question.demand is not None else {}),
         )

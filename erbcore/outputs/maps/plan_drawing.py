@@ -9,9 +9,10 @@ from erbcore.geometry import shares
 from erbcore.geometry.pieces import cells_of
 from erbcore.geometry.surface import surface_of
 from erbcore.language import units
-from erbcore.language.message import say, tell
+from erbcore.language.message import say, tell, text
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, as_points
+from erbcore.model.counting import nouns_of
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
@@ -19,6 +20,7 @@ from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading, tow
 from erbcore.model.station import places_of
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.terrain import draw_relief, draw_signal
+from erbcore.outputs.tabular.place_tables import unserved_facilities, worst_places
 
 LAYERS = {
     "discs": say("Range"),
@@ -26,6 +28,7 @@ LAYERS = {
     "rules": say("Rules"),
     "sites": say("Unused sites"),
     "people": say("People"),
+    "places": say("Names of places"),
     "cells": say("Service areas"),
 }
 TERRAIN_LAYERS = {"relief": say("Hills"), "signal": say("Signal")} | {
@@ -35,6 +38,10 @@ USUAL_LAYERS = tuple(layer for layer in LAYERS | TERRAIN_LAYERS if layer != "cel
 
 _NUMBERED_UP_TO = 150
 _TOWER_MARKERS_UP_TO = 50
+_PLACES_NAMED = 10
+_FACILITIES_MARKED = 100
+# Darker than the land that is not served, which it lies on.
+_UNSERVED = "#8a2b00"
 
 
 def plan_drawing(
@@ -70,6 +77,8 @@ def plan_drawing(
     sites = plan.question.sites if "sites" in layers else None
     demand = plan.question.demand if "people" in layers else None
     draw_lists(drawing, sites, demand, plan)
+    if "places" in layers:
+        _draw_places(drawing, plan)
     draw_stations(drawing, plan)
     if "discs" in layers and plan.new_stations:
         is_new = np.array([not station.exists for station in plan.stations])
@@ -88,6 +97,18 @@ def _draw_ranges(drawing: Drawing, plan: Plan) -> None:
         for place, reach in zip(places[~exists], plan.ranges[~exists], strict=True):
             drawing.disc(place, reach, "erb-disc erb-added" if exists.any() else "erb-disc")
         drawing.legend[say("range")] = "◯", "#0072b2"
+
+
+def _draw_places(drawing: Drawing, plan: Plan) -> None:
+    """Name the places where most are unserved, and mark the schools and health units that are."""
+    for place in worst_places(plan)[:_PLACES_NAMED]:
+        drawing.marker((place.x, place.y), text(place.name), "erb-name", "")
+    for place in unserved_facilities(plan)[:_FACILITIES_MARKED]:
+        symbol, meaning = (
+            ("▲", say("school with no signal")) if place.kind == "school" else ("✚", say("health unit with no signal"))
+        )
+        drawing.marker((place.x, place.y), symbol, "erb-facility", place.name)
+        drawing.legend[meaning] = symbol, "#6a1b9a"
 
 
 def draw_left_out(drawing: Drawing) -> None:
@@ -110,15 +131,16 @@ def draw_towers(drawing: Drawing, places: Floats, names: Sequence[str], style: s
 def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, plan: Plan | None = None) -> None:
     """Draw a dot for each row of people and each unused site. With a plan, a row is covered if most of it is."""
     if demand is not None:
+        nouns = nouns_of(demand.unit)
         peopled = demand.weights > 0
         spots = demand.marks[peopled]
         size = 1.3 if len(spots) > 3000 else 3
         if plan is None:
-            drawing.dots(spots, "#555", size, say("people"))
+            drawing.dots(spots, "#555", size, say("{people}", **nouns))
         else:
             covered = np.array(plan.rows_covered)[peopled] >= 0.5
-            drawing.dots(spots[covered], "#0072b2", size, say("people covered"))
-            drawing.dots(spots[~covered], "#d55e00", size, say("people not covered"))
+            drawing.dots(spots[covered], "#0072b2", size, say("{people} covered", **nouns))
+            drawing.dots(spots[~covered], _UNSERVED, size, say("{people} not covered", **nouns))
     if sites is not None:
         used = [station.site for station in plan.stations if station.site is not None] if plan else []
         drawing.dots(

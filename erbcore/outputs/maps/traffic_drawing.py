@@ -8,7 +8,7 @@ import shapely
 from erbcore.geometry.discs import Discs
 from erbcore.geometry.pieces import cells_of, cut_to_land
 from erbcore.geometry.surface import surface_of
-from erbcore.language.message import say, say_n
+from erbcore.language.message import joined, say, say_n
 from erbcore.model import earth
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
@@ -29,8 +29,10 @@ def load_drawing(plan: Plan) -> Drawing:
     shades = np.clip(np.array(loads.people) / top * len(_BLUES), 0, len(_BLUES) - 1).astype(int)
     for shade, colour in enumerate(_BLUES):
         low, high = top * shade / len(_BLUES), top * (shade + 1) / len(_BLUES)
-        band = say("{low:,.0f} to {high:,.0f} people", low=low, high=high)
-        drawing.legend[band if colour != _BLUES[-1] else say("over {low:,.0f} people", low=low)] = "▰", colour
+        band = say("{low:,.0f} to {high:,.0f} {people}", low=low, high=high, **plan.question.nouns)
+        drawing.legend[
+            band if colour != _BLUES[-1] else say("over {low:,.0f} {people}", low=low, **plan.question.nouns)
+        ] = "▰", colour
     if any(loads.is_overloaded):
         drawing.legend[say("overloaded (!)")] = "▰", _OVERLOADED
     rows = zip(plan.stations, loads.people, loads.is_overloaded, shades, strict=True)
@@ -38,7 +40,7 @@ def load_drawing(plan: Plan) -> Drawing:
         (
             _OVERLOADED if is_over else _BLUES[shade],
             f"{station.id}!" if is_over else str(station.id),
-            say_n("{name}: {n:,.0f} person", "{name}: {n:,.0f} people", round(people), name=station.label),
+            joined([station.label, plan.question.demand.amount(people) if plan.question.demand else ""], ": "),
         )
         for station, people, is_over, shade in rows
     ]

@@ -30,9 +30,10 @@ def assumptions(plan: Plan) -> list[str]:
     if capacity := plan.question.capacity:
         lines.append(
             say(
-                "No station serves more than {capacity:,.10g} people. Where the best one is full, people go to any "
+                "No station serves more than {capacity:,.10g} {people}. Where the best one is full, {people} go to any "
                 "other that reaches them.",
                 capacity=capacity,
+                **plan.question.nouns,
             )
         )
     elif plan.question.demand is not None:

@@ -58,9 +58,13 @@ def _share_change(before: Plan, after: Plan) -> Message:
         stays = say("The share of land covered stays {share}.", share=units.share(after.land_share))
         return _land_change(before, after) or stays
     if after.loads:
-        stays = say("The share of people served stays {share}.", share=units.share(after.share))
+        stays = say(
+            "The share of {people} served stays {share}.", share=units.share(after.share), **after.question.nouns
+        )
     else:
-        stays = say("The share of people covered stays {share}.", share=units.share(after.share))
+        stays = say(
+            "The share of {people} covered stays {share}.", share=units.share(after.share), **after.question.nouns
+        )
     return _people_change(before, after) or stays
 
 
@@ -79,10 +83,16 @@ def _land_change(before: Plan, after: Plan) -> Message | None:
 def _people_change(before: Plan, after: Plan) -> Message | None:
     shares = _changed_shares(before.people_share, after.people_share) if _have_same_people(before, after) else {}
     if shares and after.is_estimate:
-        return say("The estimated share of people served goes from {before} to {after}.", **shares)
+        return say(
+            "The estimated share of {people} served goes from {before} to {after}.", **shares, **after.question.nouns
+        )
     if shares and (before.loads or after.loads):
-        return say("The share of people served goes from {before} to {after}.", **shares)
-    return say("The share of people covered goes from {before} to {after}.", **shares) if shares else None
+        return say("The share of {people} served goes from {before} to {after}.", **shares, **after.question.nouns)
+    return (
+        say("The share of {people} covered goes from {before} to {after}.", **shares, **after.question.nouns)
+        if shares
+        else None
+    )
 
 
 def differences(first: Plan, second: Plan) -> list[Message]:

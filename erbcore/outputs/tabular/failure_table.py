@@ -17,7 +17,9 @@ def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
     table[tell("No.")] = [failure.station.id for failure in worst_first]
     table[tell("Name")] = [text(failure.station.label) for failure in worst_first]
     if plan.question.demand is not None:
-        table[tell("People lost")] = [round(failure.people_lost or 0) for failure in worst_first]
+        table[tell("{People} lost", **plan.question.nouns)] = [
+            round(failure.people_lost or 0) for failure in worst_first
+        ]
     table[tell("Land lost (km²)")] = [round(failure.area_lost / 1e6, 3) for failure in worst_first]
     if plan.question.kind.counts is Counts.ALL_LAND:
         table[tell("Range that the others would need")] = [text(_range_needed(failure)) for failure in worst_first]

@@ -24,14 +24,21 @@ STATION_HEADINGS = {
     "y": say("y"),
     "range": say("Range"),
     "cost": say("Cost"),
-    "people": say("People nearest"),
-    "load": say("People served"),
     "rules": say("Answers to"),
 }
 GAPS_REPORTED = 10
 _EXISTING_LISTED = 20
 _OUTCOME_HEADINGS = (say("Rule"), say("Asks for"), say("Reached"), say("Stations"), say("Outcome"))
 _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
+
+
+def station_headings(plan: Plan) -> dict[str, str]:
+    """`STATION_HEADINGS`, and those that name what the demand counts."""
+    return {
+        **STATION_HEADINGS,
+        "people": say("{People} nearest", **plan.question.nouns),
+        "load": say("{People} served", **plan.question.nouns),
+    }
 
 
 def stations_table(plan: Plan) -> pd.DataFrame:
@@ -87,14 +94,30 @@ def shares_of(plan: Plan) -> list[tuple[str, float, float | None]]:
         flat = measured.covered_area_share, measured.covered_demand_share
         served = measured.served_demand_share
         if not plan.is_estimate:
-            people = say("People covered") if served is None else say("People in reach")
-            return {say("Land covered"): flat[0], people: flat[1], say("People served"): served}
+            people = (
+                say("{People} covered", **plan.question.nouns)
+                if served is None
+                else say("{People} in reach", **plan.question.nouns)
+            )
+            return {
+                say("Land covered"): flat[0],
+                people: flat[1],
+                say("{People} served", **plan.question.nouns): served,
+            }
         level = flat if plan.terrain and not plan.question.by_link_budget else (None, None)
         return {
             say("Land served (estimate)"): measured.land_share,
-            say("People in reach (estimate)"): None if served is None else measured.reached_share,
-            say("People served (estimate)"): measured.people_share,
-            **dict(zip((say("Land, if it were flat"), say("People, if the land were flat")), level, strict=True)),
+            say("{People} in reach (estimate)", **plan.question.nouns): None
+            if served is None
+            else measured.reached_share,
+            say("{People} served (estimate)", **plan.question.nouns): measured.people_share,
+            **dict(
+                zip(
+                    (say("Land, if it were flat"), say("{People}, if the land were flat", **plan.question.nouns)),
+                    level,
+                    strict=True,
+                )
+            ),
         }
 
     before = named(plan.before) if plan.before else {}
@@ -107,14 +130,14 @@ def _has_many_existing(plan: Plan) -> bool:
 
 
 def gain_heading(plan: Plan) -> str:
-    return say("Land gained") if plan.question.demand is None else say("People gained")
+    return say("Land gained") if plan.question.demand is None else say("{People} gained", **plan.question.nouns)
 
 
 def gain_of(plan: Plan, share: float) -> str:
     """A share that a station adds, as text: in people if there are any, or else in area."""
     if (demand := plan.question.demand) is None:
         return say("+{area} ({share:.1%})", share=share, area=units.area(share * plan.region.area, plan.region.planar))
-    return say_n("+{n:,} person ({share:.1%})", "+{n:,} people ({share:.1%})", round(share * demand.total), share=share)
+    return say("+{amount} ({share:.1%})", amount=demand.amount(share * demand.total), share=share)
 
 
 def stations_caption(plan: Plan) -> str:
@@ -132,7 +155,7 @@ def readable_stations(plan: Plan) -> pd.DataFrame:
     records = plan.build_order
     if not _has_many_existing(plan):
         records += [record for record in plan.records if record.station.exists]
-    table = station_cells(plan, records).rename(columns=lambda key: text(STATION_HEADINGS[key]))
+    table = station_cells(plan, records).rename(columns=lambda key: text(station_headings(plan)[key]))
     table.insert(0, tell("Order"), [str(record.order or tell("exists")) for record in records])
     table[text(gain_heading(plan))] = ["" if record.gain is None else _gain(record.gain) for record in records]
     return table
@@ -162,8 +185,10 @@ def readable_gaps(plan: Plan) -> pd.DataFrame:
     gaps = plan.gaps[:GAPS_REPORTED]
     planar = plan.region.planar
     columns = {tell("Gap"): [gap_letter(rank) for rank in range(len(gaps))]}
+    if any(gap.name for gap in gaps):
+        columns[tell("Near")] = [text(gap.name) for gap in gaps]
     if plan.question.demand is not None:
-        columns[tell("People")] = [_figure(gap.people or 0, ",.0f") for gap in gaps]
+        columns[tell("{People}", **plan.question.nouns)] = [_figure(gap.people or 0, ",.0f") for gap in gaps]
     columns[tell("Area")] = [text(units.area(gap.area, planar)) for gap in gaps]
     places = _positions([gap.place for gap in gaps], planar)
     return pd.DataFrame(columns | {text(STATION_HEADINGS[key]): cells for key, cells in places.items()})
@@ -175,7 +200,7 @@ def gap_letter(rank: int) -> str:
 
 
 def station_cells(plan: Plan, records: Sequence[StationRecord] | None = None) -> pd.DataFrame:
-    """The cells as people read them, under the keys of `STATION_HEADINGS`, which are the same in every language."""
+    """The cells as people read them, under the keys of `station_headings`, which are the same in every language."""
     titles, planar = {outcome.rule: text(outcome.title) for outcome in plan.outcomes}, plan.region.planar
     records = plan.records if records is None else records
     stations = [record.station for record in records]

@@ -7,8 +7,9 @@ from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.tabular.channel_files import channel_sheet
+from erbcore.outputs.tabular.place_tables import place_sheets
 from erbcore.outputs.tabular.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
-from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_heading, shares_of
+from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_heading, shares_of, station_headings
 
 _LENGTH = "#,##0.0"
 _AREA = "#,##0.0000"
@@ -21,6 +22,7 @@ def workbook_bytes(plan: Plan) -> bytes:
     for title, columns in ((say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
         widths = [30 if heading == STATION_HEADINGS["name"] else 18 for heading in columns]
         sheets.append(Sheet(title, [list(columns), *zip(*columns.values(), strict=True)], widths))
+    sheets += place_sheets(plan)
     if plan.channels:
         sheets.append(channel_sheet(plan.channels))
     return sheets_bytes(sheets)
@@ -44,9 +46,9 @@ def _summary(plan: Plan) -> list[list[Any]]:
         ),
         (say("New stations"), len(plan.new_stations), None, WHOLE),
         (say("Target"), plan.question.target and plan.question.least_share, None, SHARE),
-        (say("Most people for one station"), plan.question.capacity, None, WHOLE),
+        (say("Most {people} for one station", **plan.question.nouns), plan.question.capacity, None, WHOLE),
         (say("Cost"), plan.cost, None, _GENERAL),
-        (say("People"), demand and demand.total, None, WHOLE),
+        (say("{People}", **plan.question.nouns), demand and demand.total, None, WHOLE),
         (_area_heading(plan), _area(plan, region.area), None, _AREA),
         (
             say("Area left out") if region.planar else say("Area left out (km²)"),
@@ -62,6 +64,7 @@ def _summary(plan: Plan) -> list[list[Any]]:
         *([[say("Channels"), plan.channels.summary]] if plan.channels else []),
         *([label, Figure(now, form), Figure(then, form)] for label, now, then, form in figures if now is not None),
         *([say("Assumption"), line] for line in assumptions(plan)),
+        *([say("Source"), line] for line in wording.sources(plan)),
         *([say("Note"), note] for note in wording.all_warnings(plan)),
     ]
 
@@ -82,8 +85,8 @@ def _stations(plan: Plan) -> dict[str, list[Any]]:
     if plan.cost is not None:
         columns[STATION_HEADINGS["cost"]] = [record.cost for record in records]
     if plan.people_nearest:
-        columns[STATION_HEADINGS["people"]] = [Figure(record.people_nearest, WHOLE) for record in records]
-        columns[STATION_HEADINGS["load"]] = [Figure(record.load, WHOLE) for record in records]
+        columns[station_headings(plan)["people"]] = [Figure(record.people_nearest, WHOLE) for record in records]
+        columns[station_headings(plan)["load"]] = [Figure(record.load, WHOLE) for record in records]
     if plan.loads:
         columns[say("Overloaded")] = [say("yes") if record.is_overloaded else None for record in records]
     return columns
@@ -92,11 +95,12 @@ def _stations(plan: Plan) -> dict[str, list[Any]]:
 def _gaps(plan: Plan) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {
         say("Gap"): list(range(1, len(plan.gaps) + 1)),
+        **({say("Near"): [gap.name for gap in plan.gaps]} if plan.places else {}),
         **_positions(plan, [gap.place for gap in plan.gaps]),
         _area_heading(plan): [Figure(_area(plan, gap.area), _AREA) for gap in plan.gaps],
     }
     if plan.question.demand is not None:
-        columns[say("People")] = [Figure(gap.people, WHOLE) for gap in plan.gaps]
+        columns[say("{People}", **plan.question.nouns)] = [Figure(gap.people, WHOLE) for gap in plan.gaps]
     return columns
 
 

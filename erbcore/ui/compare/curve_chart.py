@@ -34,8 +34,8 @@ def curve_title(question: Question, region: Region) -> Message:
 def curve_chart(question: Question, plans: list[Plan], counts: list[int]) -> alt.LayerChart:
     across = tell("New stations") if question.builds_on_today else tell("Stations")
     if question.has_range:
-        up = tell("Land covered (%)") if question.demand is None else tell("People covered (%)")
-        up = tell("People served (%)") if question.capacity else up
+        up = tell("Land covered (%)") if question.demand is None else tell("{People} covered (%)", **question.nouns)
+        up = tell("{People} served (%)", **question.nouns) if question.capacity else up
         rows = [(counted(plan), 100 * plan.share, text(units.share(plan.share))) for plan in plans]
     else:
         up = tell("Range needed (km)")

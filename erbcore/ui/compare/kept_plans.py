@@ -24,7 +24,7 @@ _HEADINGS = (
     say("New stations"),
     say("Range"),
     say("Land covered"),
-    say("People covered"),
+    say("People or homes covered"),
     say("Rules"),
 )
 _SIDES = {"first": say("First plan"), "second": say("Second plan")}
@@ -51,7 +51,7 @@ def keep_form(work: Workspace) -> None:
         st.toast(tell("Kept. It is on the Compare page."))
 
     control(st.text_input, say("Name for this plan"), of_view(draft, "name"), placeholder=tell("Optional"))
-    button(say("Keep this plan"), later, "", keep, disabled=work.town.plan is None)
+    button(say("Keep this plan"), later, "", keep, disabled=work.town.answer is None)
 
 
 def kept_table(work: Workspace) -> None:

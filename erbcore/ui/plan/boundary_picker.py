@@ -19,7 +19,7 @@ from erbcore.readers.brazil.municipalities import (
     search,
 )
 from erbcore.readers.formats.table import Holds, offered
-from erbcore.readers.samples import hilly_region
+from erbcore.readers.samples import has_example_hills
 from erbcore.readers.text import folded
 from erbcore.readers.upload import BoundaryChoice, BoundaryReading, Files, file_sets, read_upload, run_on_upload
 from erbcore.ui import words
@@ -80,7 +80,7 @@ def _own_places(work: Workspace) -> dict[str, Region]:
     """The regions that the person has worked on, by their names in the list."""
     own: dict[str, Region] = {}
     for region in (town.region for town in work.towns):
-        is_ours = region.source.startswith("IBGE") or town_key(region) == hilly_region().fingerprint
+        is_ours = region.source.startswith("IBGE") or has_example_hills(region)
         name = region.name if is_ours else tell("{region} (your file)", region=region.name)
         name += f", {region.state}" if region.state else ""
         own[free_name(name, own)] = region

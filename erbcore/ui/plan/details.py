@@ -12,11 +12,12 @@ from erbcore.geometry.failures import Failure, failures
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.outputs.tabular.failure_table import failures_caption, failures_table
-from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_of, outcomes_table, station_cells
+from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_of, outcomes_table, station_cells, station_headings
 from erbcore.readers.text import as_text
 from erbcore.ui.background import Task
 from erbcore.ui.controls import kept
 from erbcore.ui.number_field import LATITUDE, LONGITUDE, cell_value
+from erbcore.ui.plan.unserved import tables_of_places
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.work.jobs import Job
@@ -40,6 +41,7 @@ def plan_details(work: Workspace, plan: Plan) -> None:
     if plan.new_stations:
         _new_stations(work, plan)
     download_buttons(plan, (".geojson", ".csv"))
+    tables_of_places(plan)
     if towers := [(text(station.label), station.y, station.x) for station in plan.stations if station.exists]:
         with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", len(towers)))):
             st.dataframe(pd.DataFrame(towers, columns=[text(_HEADINGS[key]) for key in _OF_TOWERS]), hide_index=True)
@@ -57,8 +59,9 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
         table.insert(2, "gain", [text(gain_of(plan, record.gain or 0)) for record in records])
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
+    headings = station_headings(plan) | _HEADINGS
     columns: dict[str, Any] = {
-        key: st.column_config.Column(text(_HEADINGS[key]), disabled=key not in _EDITABLE) for key in table
+        key: st.column_config.Column(text(headings[key]), disabled=key not in _EDITABLE) for key in table
     }
 
     def store(edited: dict[int, dict[str, Any]]) -> None:

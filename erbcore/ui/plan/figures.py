@@ -37,19 +37,31 @@ def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str
     labels = say("Stations"), say("Range"), _share_label(plan)
     if earlier and not plan.before and _share_label(earlier) != labels[2]:
         then[2] = now[2]
+    rows = [*zip(labels, now, then, strict=True), *_facilities(plan)]
     return [
         (label, value, say("was {value}", value=old) if old and old != value else "")
-        for label, value, old in zip(labels, now, then, strict=True)
+        for label, value, old in rows
         if value
     ]
+
+
+def _facilities(plan: Plan) -> list[tuple[str, str, str]]:
+    """How many schools have no signal, and how many had none, if the demand has any."""
+    now, then = plan.survey.unserved, plan.survey.unserved_before
+    demand = plan.question.demand
+    if not (now and then and demand and "school" in demand.kinds):
+        return []
+    return [(say("Schools with no signal"), units.number(now.schools), units.number(then.schools))]
 
 
 def _share_label(plan: Plan) -> str:
     if plan.question.kind.counts is not Counts.PEOPLE:
         return say("Land served (estimate)") if plan.is_estimate else say("Land covered")
     if plan.is_estimate:
-        return say("People served (estimate)")
-    return say("People served") if plan.loads else say("People covered")
+        return say("{People} served (estimate)", **plan.question.nouns)
+    return (
+        say("{People} served", **plan.question.nouns) if plan.loads else say("{People} covered", **plan.question.nouns)
+    )
 
 
 def _worded(plan: Plan, count: int, reach: float, share: float) -> list[str | None]:
@@ -61,8 +73,11 @@ def _worded(plan: Plan, count: int, reach: float, share: float) -> list[str | No
 def show_order(plan: Plan) -> None:
     """The first few of the stations that are added to towers. The table below the map has them all."""
     first = plan.build_order if plan.before else []
-    turns = [(record.station.id, record.gain or 0) for record in first]
-    rows = (f"<div><b>{number}</b>{_safe(gain_of(plan, gain))}</div>" for number, gain in turns[:_TURNS_SHOWN])
+    turns = [(record.station, record.gain or 0) for record in first]
+    rows = (
+        f"<div><b>{station.id}</b>{_safe(joined([station.near, gain_of(plan, gain)], ': '))}</div>"
+        for station, gain in turns[:_TURNS_SHOWN]
+    )
     if turns and max(gain for _, gain in turns) <= NO_GAIN:
         if plan.question.has_range and plan.share >= 1:
             st.caption(tell("At this range there is nothing to build. Try a shorter one, or one operator's towers."))

@@ -7,7 +7,11 @@ from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.lists.radios import has_radio_columns
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.ui import words
-from erbcore.ui.controls import control, optional_choice
+from erbcore.ui.controls import control, of_town, optional_choice
+from erbcore.ui.plan import downloads
+from erbcore.work import public_data
+from erbcore.work.actions import with_network
+from erbcore.model.networks import GENERATIONS
 from erbcore.ui.uploads import list_files, of_columns
 from erbcore.work.list_files import SITE_MEASURES, ListFile, lacks_unit, operator_column
 from erbcore.work.town import Town
@@ -22,11 +26,34 @@ _SITE_COLUMNS = {
 
 def pick_towers(work: Workspace) -> None:
     st.caption(tell("A regulator's list for a whole state will do. Towers that are too far away are left out."))
+    downloads.offer(work, "existing", say("Download Anatel's towers"))
     list_files(work, "existing", pick_columns=_tower_rows)
+    with st.container(gap="xsmall"):
+        towers = work.town.existing
+        if work.town.aim != "today":
+            pick_network(work)
+        if towers is not None and towers.source and public_data.can_get(work.town, "existing"):
+            st.caption(words.plain(towers.source))
+            downloads.download_button(work, say("Renew the list"), ["existing"], renew=True)
+
+
+def pick_network(work: Workspace) -> None:
+    """The operator and the generation whose towers count, if the list gives them."""
+    towers = work.town.existing
+    if towers is None or towers.networks is None:
+        return
+    operator = of_town(work, "operator", towers.operator, lambda town, new: with_network(town, new, towers.generation))
+    generation = of_town(work, "generation", towers.generation, lambda town, new: with_network(town, towers.operator, new))
+    with st.container(horizontal=True, gap="xsmall"):
+        if len(towers.networks.operator_names) > 1 or towers.operator:
+            optional_choice(say("Operator"), operator, towers.networks.operator_names, say("All operators"))
+        if towers.networks.generations.any():
+            optional_choice(say("Generation"), generation, GENERATIONS, say("Any"), width=100)
 
 
 def pick_people(work: Workspace) -> None:
     st.caption(tell("With a table of where people live, shares and gaps count people instead of land."))
+    downloads.offer(work, "demand", say("Download IBGE's homes and schools"))
     list_files(work, "demand", pick_columns=_people_columns)
 
 
@@ -40,9 +67,7 @@ def _tower_rows(work: Workspace, file: ListFile, rows: Located) -> None:
     if has_radio_columns(rows):
         hint = tell("The mast, power, frequency and direction of each sector, as the file gives them.")
         control(st.checkbox, words.input_label("own-radios"), of_columns(work, file, "own_radios"), help=hint)
-    if operators := operator_column(rows):
-        names = columns.pop(operators)
-        optional_choice(say("Operator"), of_columns(work, file, "operator"), names, say("All operators"))
+    columns.pop(operator_column(rows) or "", None)
     if columns:
         label = say("Keep only some rows, by")
         optional_choice(label, of_columns(work, file, "keep_by"), list(columns), say("No other column"))

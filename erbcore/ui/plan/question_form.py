@@ -1,5 +1,7 @@
 """The third step of the Plan page: the numbers of the question, and the sentence that they make."""
 
+from typing import Any
+
 import streamlit as st
 
 from erbcore.language.message import say, tell
@@ -9,18 +11,24 @@ from erbcore.model.wording import question_sentence
 from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import words
-from erbcore.ui.controls import choice, of_form, of_town
+from erbcore.ui.controls import button, changed, choice, of_form, of_town
+from erbcore.ui.plan import downloads
+from erbcore.ui.searching import start_search
+from erbcore.work import public_data
+from functools import partial
 from erbcore.ui.number_field import RANGE, number_field, quantity_of
-from erbcore.work.actions import with_equipment, with_form, with_new_count
+from erbcore.work.actions import with_aim, with_equipment, with_form, with_new_count
+from erbcore.ui.plan.lists import pick_network
+from erbcore.work.form import ASKS_OF
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
 
-_ASKS = {
-    "stations": say("How many stations"),
-    "range": say("What kind of station"),
-    "both": say("Both: cover as much as possible"),
+_AIMS = {
+    "today": say("Who lacks signal today?"),
+    "next": say("Where should the next towers go?"),
+    "cover": say("How do I cover all of it?"),
 }
-_ASKS_AT_A_RANGE = {"range": say("How much must be covered"), "both": say("How many stations")}
+_ASKS = {"both": say("A number"), "share": say("A share"), "stations": say("A number"), "range": say("The kind of station")}
 _OWN = "own"
 _TYPED = "typed"
 _PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}
@@ -29,24 +37,57 @@ _EFFORTS = {"quick": say("Quick"), "balanced": say("Balanced"), "thorough": say(
 
 def ask_question(work: Workspace) -> None:
     town = work.town
-    choice(st.radio, say("I know"), of_form(work, "ask"), _ASKS if town.can_find_range else _ASKS_AT_A_RANGE)
+    aims = {aim: title for aim, title in _AIMS.items() if aim != "cover" or town.can_cover_all}
+    choice(st.radio, say("The question"), of_town(work, "aim", town.aim, with_aim), aims, label_visibility="collapsed")
+    with st.container():
+        asks = {ask: _ASKS[ask] for ask in ASKS_OF[town.aim] if ask in _ASKS and town.can_ask(ask)}
+        if len(asks) > 1:
+            look: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "width": "stretch"}
+            choice(st.segmented_control, say("I know"), of_form(work, "ask"), asks, **look)
+        elif town.aim == "today":
+            pick_network(work)
     with st.container():
         if town.needs_a_range:
             pick_setting(work)
     with st.container(horizontal=True, gap="xsmall", key="question-numbers"):
-        if town.ask != "range":
+        if town.asks_for_a_count:
             name = "add" if town.has_towers else "stations"
             count = of_town(work, "count", town.new_count, with_new_count)
             number_field(words.input_label(name), count, quantity_of(name))
         if town.needs_a_range and town.is_range_typed:
             label = say("Range of the existing towers (m)") if town.has_own_ranges else words.input_label("range")
             number_field(label, of_form(work, "range"), RANGE, help=tell("How far a station reaches on level ground."))
-        if town.ask != "both" and not _is_plainest(town):
+        if town.ask not in ("today", "both") and not _is_plainest(town):
             _target(work)
     try:
-        st.markdown(f"*{words.plain(question_sentence(town.question))}*")
+        question = town.question
+        if town.aim != "today":
+            st.markdown(f"*{words.plain(question_sentence(question))}*")
     except ErbError as error:
         st.caption(words.coloured("orange", words.plain(error.message)))
+
+
+def main_button(work: Workspace) -> None:
+    """It searches. For who lacks signal, it fetches what is missing, and then leads on to the next question."""
+    town = work.town
+    look: dict[str, Any] = {"type": "primary", "key": "main-button", "width": "stretch"}
+    lacking = public_data.lacking(town) if town.aim == "today" else []
+    with st.container():
+        if fetched := lacking and downloads.what_is_fetched(work, lacking):
+            st.caption(words.plain(fetched))
+        elif town.aim == "today" and not (lacking or town.has_towers):
+            st.caption(tell("Public lists cover only Brazil. Upload this place's **Towers** and **People** above."))
+    if town.aim != "today":
+        button(say("Find the best places"), start_search, work, disabled=bool(work.search), **look)
+    elif lacking:
+        downloads.download_button(work, say("Find who lacks signal"), lacking, **look)
+    else:
+        button(_AIMS["next"], _go_on_to_the_next_towers, work, **look)
+
+
+def _go_on_to_the_next_towers(work: Workspace) -> None:
+    work.do(partial(with_aim, aim="next"), changed(say("The question")))
+    start_search(work)
 
 
 def pick_setting(work: Workspace) -> None:

@@ -6,7 +6,7 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.ui import words
 from erbcore.ui.background import show_errand
-from erbcore.ui.plan import example, hills
+from erbcore.ui.plan import downloads, example, hills
 from erbcore.ui.plan.lists import pick_people, pick_sites, pick_towers, towers_in_use
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -24,7 +24,7 @@ def pick_surroundings(work: Workspace) -> None:
         for label, pick in _PICKERS:
             with st.popover(text(label)):
                 pick(work)
-    show_errand(work, "hills", say("Getting the elevation"))
+    downloads.show_progress(work)
     if in_use := _in_use(work.town):
         st.caption(in_use)
     example.offer(work)
@@ -32,10 +32,11 @@ def pick_surroundings(work: Workspace) -> None:
 
 def _in_use(town: Town) -> str:
     lines = [towers_in_use(town)]
-    if operators := [file.columns.operator for file in town.files if file.columns.operator]:
-        lines.append(say("Operator: {names}.", names=units.some(operators)))
+    if town.existing is not None and town.aim != "today" and (town.existing.operator or town.existing.generation):
+        network = joined([town.existing.operator or "", town.existing.generation or ""])
+        lines.append(say("Network: {network}.", network=network))
     if town.demand:
-        lines.append(say_n("{n:,.0f} person counts.", "{n:,.0f} people count.", town.demand.total))
+        lines.append(say("Counted: {amount}.", amount=town.demand.amount(town.demand.total)))
     if weights := [file.columns.weight for file in town.files if file.columns.weight]:
         lines.append(say("They are read from the column {names}.", names=units.some(list(dict.fromkeys(weights)))))
     if town.sites:

@@ -27,10 +27,11 @@ from erbcore.ui.background import show_progress
 from erbcore.ui.browser import run_script
 from erbcore.ui.controls import button, choice, kept, later, of_town, of_view
 from erbcore.ui.map_view import MapEvent, show_map
-from erbcore.ui.plan import example, gaps, hills, land
+from erbcore.ui.plan import example, hills, land, unserved
 from erbcore.ui.plan.figures import show_figures, show_order
 from erbcore.ui.searching import start_search
 from erbcore.ui.shell import answer_headline, page_link
+from erbcore.ui.widgets import download_buttons, things_to_send
 from erbcore.work.actions import with_form, with_link_budget
 from erbcore.work.jobs import Job
 from erbcore.work.town import Town
@@ -60,12 +61,19 @@ class _MapTool:
 def plan_on_map(work: Workspace) -> None:
     town = work.town
     view = kept("map-tool", _MapTool)
-    plan = town.plan
+    plan = None if town.aim == "today" else town.plan
     with st.container(key="answer", gap="xsmall"):
         with st.empty(), st.spinner(tell("Measuring what the towers cover")):
             today = town.towers_alone
         if work.search:
             plan = _follow_search(work.search, town.region) or today
+        elif town.today:
+            plan = town.today
+            _state_today(work, plan)
+        elif town.aim == "today":
+            words.headline(tell("Who lacks signal in {region}?", region=town.region.label))
+            _caption(work, text(_whereabouts(town.region)))
+            example.offer_who_lacks_signal(work)
         elif today:
             plan = today
             words.headline(today.summary)
@@ -83,15 +91,34 @@ def plan_on_map(work: Workspace) -> None:
                 show_progress(work.improving, doing, "stop-improving")
     drawing = _drawing(town, plan, is_editable=plan is town.plan and not work.search)
     finished = None if work.search else plan
-    gaps.draw_chosen(drawing, finished)
+    unserved.draw_chosen(drawing, finished)
     with st.container(horizontal=True):
         with st.container(key="map-beside-lists", gap="xsmall"):
             has_streets = "streets" not in town.form.hidden_layers
             show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), has_streets)
-        if finished and (finished.gaps or finished.before):
+        if finished and (finished.places or finished.gaps or finished.before):
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
-                gaps.list_gaps(finished)
+                unserved.list_unserved(finished)
+
+
+def _state_today(work: Workspace, today: Plan) -> None:
+    words.headline(today.summary)
+    is_typed = not today.question.by_link_budget
+    assumed = say("Each tower is taken to reach {length}.", length=units.typed(today.range)) if is_typed else ""
+    _caption(work, words.plain(joined([assumed, wording.how_sure(today), wording.licence_caution(today.question)])))
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        with st.container(width="content"):
+            download_buttons(today, things_to_send(today))
+        _layers_menu(work, today)
+        if not work.town.terrain:
+            hills.offer(work)
+
+
+def _layers_menu(work: Workspace, plan: Plan) -> None:
+    layers = {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.is_estimate else LAYERS)
+    with st.popover(tell("Layers")):
+        _pick_layers(work, {name: title for name, title in layers.items() if name != "places" or plan.places})
 
 
 def _towers_alone_caption(today: Plan) -> str:
@@ -110,7 +137,7 @@ def _towers_alone_caption(today: Plan) -> str:
 def _drawing(town: Town, plan: Plan | None, is_editable: bool) -> Drawing:
     """The plan if there is one, with the town's own rules and lists, which may be newer."""
     drawing = Drawing(town.region, draggable=is_editable)
-    has_same_lists = plan is not None and plan.question.sites is town.sites and plan.question.demand is town.demand
+    has_same_lists = plan is not None and (plan.question.sites is town.sites or plan is town.today) and plan.question.demand is town.demand
     if not (plan and plan.terrain):
         draw_relief(drawing, town.terrain)
     if plan:
@@ -177,8 +204,7 @@ def _toolbar(work: Workspace, plan: Plan, view: _MapTool) -> None:
         choice(st.segmented_control, say("Edit"), tool, _TOOLS, required=True, label_visibility="collapsed")
         hint = tell("Searches again from these places. Pinned stations stay.")
         button(say("Improve from here"), start_search, work, True, help=hint)
-        with st.popover(tell("Layers")):
-            _pick_layers(work, {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.is_estimate else LAYERS))
+        _layers_menu(work, plan)
         if plan.terrain and plan.question.equipment and not plan.question.by_link_budget:
             again = partial(with_link_budget, equipment=plan.question.equipment)
             label = words.input_label("link-budget")
@@ -202,7 +228,7 @@ def _apply(work: Workspace, view: _MapTool, event: MapEvent) -> None:
     plan = work.town.plan
     if event.action == "click" and land.take_click(work, event.place):
         return
-    if work.search or not plan or work.town.has_other_towers:
+    if work.search or not plan or work.town.has_other_towers or work.town.aim == "today":
         return
     station = next((station for station in plan.new_stations if station.id == event.station), None)
     if station is None:

@@ -1,0 +1,142 @@
+"""How a plan serves each named place, what it leaves unserved, and how each operator's towers would do."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from erbcore.geometry import shares
+from erbcore.geometry.relevance import rows_near
+from erbcore.geometry.surface import Surface, surface_of
+from erbcore.model.arrays import Floats, Ints
+from erbcore.model.measured_plan import MeasuredPlan
+from erbcore.model.networks import GENERATIONS
+from erbcore.model.places import FACILITIES, NAMELESS, NetworkCover, PlaceCover, PlaceNames, Unserved
+from erbcore.model.points import Demand, ExistingStations
+from erbcore.model.station import Station, measuring_order, places_of
+
+
+def unserved_of(demand: Demand, covered: Floats) -> Unserved:
+    """`covered` is the share of each row that is served."""
+    missed = demand.kinds[covered < 0.5]
+    return Unserved(
+        float(demand.weights @ (1 - covered)), int((missed == "school").sum()), int((missed == "health").sum())
+    )
+
+
+def place_covers(plan: MeasuredPlan, before: Floats) -> tuple[PlaceCover, ...]:
+    """Those with most unserved come first. `before` is the share of each row that the existing towers serve."""
+    demand = plan.question.demand
+    if demand is None or not demand.named:
+        return ()
+    named = demand.named
+    rows = np.flatnonzero(named.of_rows != NAMELESS)
+    place = named.of_rows[rows]
+    weights = np.bincount(place, demand.weights[rows], len(named))
+    # The rows of a place that weighs nothing, as a school does, count alike.
+    worth = np.where(weights[place] > 0, demand.weights[rows], 1.0)
+    after = np.asarray(plan.rows_covered)[rows]
+
+    def share_of(covered: Floats) -> list[float]:
+        missed = np.bincount(place, worth * (1 - covered), len(named))
+        return (1 - missed / np.bincount(place, worth, len(named)).clip(1e-300)).clip(0, 1).tolist()
+
+    spots = demand.marks[rows]
+    shown = _central_rows(place, spots, worth * (1 - after + 1e-9), len(named))
+    columns = zip(
+        named.names,
+        named.kinds,
+        [municipality or None for municipality in named.municipalities],
+        weights.tolist(),
+        share_of(before[rows]),
+        share_of(after),
+        _chief_stations(plan, spots, place, worth, len(named)),
+        *spots[shown].T.tolist(),
+        strict=True,
+    )
+    covers = [PlaceCover(*values) for values in columns]
+    return tuple(sorted(covers, key=lambda cover: (-cover.unserved, cover.after, cover.name)))
+
+
+def _central_rows(place: Ints, spots: Floats, worth: Floats, count: int) -> Ints:
+    """For each place, of its rows that are worth much, the one nearest to their centre."""
+    totals = np.bincount(place, worth, count).clip(1e-300)
+    centres = np.column_stack([np.bincount(place, worth * axis, count) / totals for axis in spots.T])
+    is_slight = worth < 1e-6 * totals[place] / np.bincount(place)[place]
+    order = np.lexsort((np.hypot(*(spots - centres[place]).T), is_slight, place))
+    return order[np.searchsorted(place[order], np.arange(count))]
+
+
+def _chief_stations(plan: MeasuredPlan, spots: Floats, place: Ints, worth: Floats, count: int) -> list[int | None]:
+    """For each place, the id of the station that serves most of it."""
+    stations = tuple(plan.stations[row] for row in measuring_order(plan.stations))
+    reach = shares.footprints_of(surface_of(plan.region), plan.question, stations, plan.range, with_tower_columns=True)
+    servers = reach.servers(spots)
+    is_served = servers >= 0
+    pairs, pair = np.unique(place[is_served] * len(stations) + servers[is_served], return_inverse=True)
+    chiefs: list[int | None] = [None] * count
+    for code in pairs[np.argsort(np.bincount(pair, worth[is_served]), kind="stable")].tolist():
+        chiefs[code // len(stations)] = stations[code % len(stations)].id
+    return chiefs
+
+
+def nearest_names(surface: Surface, demand: Demand | None, places: Floats) -> list[str]:
+    """The name of the village, road or other place nearest to each of the places; empty if the demand names none."""
+    if demand is None or not demand.named or not len(places):
+        return [""] * len(places)
+    named: PlaceNames = demand.named
+
+    def index() -> tuple[Ints, KDTree]:
+        rows = np.flatnonzero((named.of_rows != NAMELESS) & ~np.isin(demand.kinds, FACILITIES))
+        return rows, KDTree(surface.lift(demand.marks[rows]), balanced_tree=False)
+
+    rows, tree = surface.remembered(("names", named), index)
+    if not len(rows):
+        return [""] * len(places)
+    return [named.names[place] for place in named.of_rows[rows[tree.query(surface.lift(places))[1]]].tolist()]
+
+
+def named_after_places(surface: Surface, demand: Demand | None, stations: tuple[Station, ...]) -> tuple[Station, ...]:
+    """The stations, with the place that each new one is near."""
+    names = iter(nearest_names(surface, demand, places_of(tuple(own for own in stations if not own.exists))))
+    return tuple(station if station.exists else replace(station, near=next(names)) for station in stations)
+
+
+def network_covers(plan: MeasuredPlan) -> tuple[NetworkCover, ...]:
+    """What the existing towers leave unserved, for each operator and for any, by generation."""
+    question = plan.question
+    demand = question.demand
+    networks = None if question.existing is None else question.existing.networks
+    if networks is None or demand is None or not question.has_range or question.has_own_radios:
+        return ()
+    surface = surface_of(plan.region)
+    everyone = ExistingStations(networks.places, networks.names)
+    near = rows_near(plan.region, replace(question, existing=everyone), float(question.farthest_reach(plan.range)))
+    operators = np.array(networks.operators, dtype=object)
+    has_generations = networks.generations[near].any()
+    generations: list[str | None] = [*reversed(GENERATIONS)] if has_generations else [None]
+    covered: dict[tuple[str | None, str | None], Floats] = {}
+    for operator in sorted(set(operators[near])):
+        reach = None
+        waiting = near[operators[near] == operator]
+        for generation in generations:
+            is_new = networks.generations[waiting] >= int((generation or "0")[0])
+            places = networks.places[waiting[is_new]]
+            waiting = waiting[~is_new]
+            if len(places):
+                reach = shares.footprints(surface, question, places, np.full(len(places), plan.range), beside=reach)
+            rows = shares.rows_covered(reach, demand) if reach else np.zeros(len(demand))
+            covered[operator, generation] = rows
+    for generation in generations:
+        places = networks.places[np.intersect1d(near, networks.rows_of(None, generation))]
+        own = [rows for (_, of), rows in covered.items() if of == generation]
+        covered[None, generation] = np.max([np.zeros(len(demand)), *own], axis=0)
+        if demand.is_area.any() and len(places):
+            # Two operators may each cover another part of one polygon.
+            reach = shares.footprints(surface, question, places, np.full(len(places), plan.range))
+            covered[None, generation] = shares.rows_covered(reach, demand)
+    return tuple(
+        NetworkCover(operator, generation, unserved_of(demand, rows))
+        for (operator, generation), rows in covered.items()
+        if operator != ""
+    )
