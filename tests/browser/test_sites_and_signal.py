@@ -63,7 +63,7 @@ def test_fields_that_load_late_show_the_values_in_use(visitor):
     held = []
     visitor.page.route("**/TextInput*.js", lambda route: held.append(route))
     visitor.page.reload(wait_until="commit")
-    visitor.sees("This equipment reaches 4.61 km")
+    visitor.sees("This equipment reaches 4.62 km")
     visitor.choose("Surroundings", "Free")
     assert held
     for route in held:

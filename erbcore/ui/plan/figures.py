@@ -5,7 +5,7 @@ import html
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import say, tell, text
+from erbcore.language.message import joined, say, tell, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.survey import NO_GAIN
