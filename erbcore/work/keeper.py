@@ -175,8 +175,10 @@ class Keeper:
         self._desk.last_used = time.monotonic()
         self._latest = entries_of(self.work)
         if self._latest != self._tried or (not self._has_read and self.has_finished(0)):
-            self._writer = threading.Thread(target=self._write, name="erb-save", daemon=False)
-            self._writer.start()
+            writer = threading.Thread(target=self._write, name="erb-save", daemon=False)
+            writer.start()
+            # Not sooner: an overlapping run of the page may join it, which fails for a thread that has not started.
+            self._writer = writer
 
     def save_now(self) -> None:
         self._latest = entries_of(self.work)
