@@ -1,4 +1,5 @@
 import os
+import secrets
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,10 @@ import shapely
 import erbcore
 from tests import shapes
 
-os.environ["ERB_TERRAIN_URL"] = ""  # a test that downloads points this at a mock
+# Every download is off. A test that needs one points its setting at a mock.
+os.environ.update(ERB_TERRAIN_URL="", ERB_ANATEL_URL="", ERB_IBGE_URL="")
+os.environ.pop("ERB_OFFLINE", None)
+os.environ.pop("ERB_CACHE_MB", None)
 
 
 def pytest_itemcollected(item):
@@ -22,6 +26,20 @@ def pytest_itemcollected(item):
 def _own_main_module(monkeypatch):
     """Streamlit leaves the app as `__main__`, which a later test's spawned process would run."""
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _cache_of_the_run(tmp_path_factory):
+    """Fixtures that outlive one test must not use the person's own cache either."""
+    os.environ["ERB_CACHE_DIR"] = str(tmp_path_factory.mktemp("downloads"))
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(monkeypatch, tmp_path_factory):
+    """Each test's downloads are kept in a folder of its own, which exists once there is one."""
+    folder = tmp_path_factory.getbasetemp() / f"downloads-{secrets.token_hex(4)}"
+    monkeypatch.setenv("ERB_CACHE_DIR", str(folder))
+    return folder
 
 
 @pytest.fixture(scope="session")

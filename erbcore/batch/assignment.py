@@ -19,6 +19,7 @@ from erbcore.language.message import joined, say
 from erbcore.language.voice import Voice, current_voice, speaking
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
+from erbcore.model.points import Demand
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
@@ -27,6 +28,7 @@ from erbcore.outputs.scenario import inputs_json, scenario_bytes
 from erbcore.outputs.sentences.assumptions import data_credit
 from erbcore.readers.boundary import region_from
 from erbcore.readers.layer import Layer
+from erbcore.readers.lists.several_files import joined_demand
 from erbcore.readers.scenario import scenario_from
 
 _FAR_APART_M = 5000
@@ -37,7 +39,8 @@ class Assignment:
     """The task of planning one municipality. `features` are the rows that share `value`.
 
     `earlier` is the scenario that a previous run left, if any. `voice` is the one that the batch was started in, which
-    a worker does not inherit. `problem` says why the task could not be prepared.
+    a worker does not inherit. `problem` says why the task could not be prepared, and `notes` are of what was
+    read for it alone.
     """
 
     value: str
@@ -51,6 +54,7 @@ class Assignment:
     earlier: bytes | None
     voice: Voice = field(default_factory=current_voice)
     problem: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,20 @@ def with_terrain(assignment: Assignment, terrain_of: Callable[[Region], Terrain]
     """The assignment with its heights, or with the problem in getting them, so that it fails alone."""
     try:
         return replace(assignment, question=replace(assignment.question, terrain=terrain_of(_region(assignment))))
+    except ErbError as error:
+        return replace(assignment, problem=error.message)
+
+
+def with_homes(assignment: Assignment, homes_of: Callable[[Region], Demand], keeps_others: bool) -> Assignment:
+    """The assignment with its own homes, or with the problem in getting them, so that it fails alone.
+
+    They are added to the question's demand if it `keeps_others`, and otherwise take its place.
+    """
+    others = assignment.question.demand
+    try:
+        homes = homes_of(_region(assignment))
+        demand = joined_demand([homes, others]) if keeps_others and others is not None else homes
+        return replace(assignment, question=replace(assignment.question, demand=demand), notes=homes.notes)
     except ErbError as error:
         return replace(assignment, problem=error.message)
 
@@ -99,7 +117,7 @@ def _result(assignment: Assignment, earlier: Plan | None) -> TownResult:
 
             plan = answer(region, question, assignment.settings)
             scenario = scenario_bytes(plan)
-        return TownResult(None, scenario, _figures(plan), _layers(plan))
+        return TownResult(None, scenario, _figures(plan, assignment.notes), _layers(plan))
     except ErbError as error:
         return TownResult(error.message)
     except Exception as error:  # one municipality must not end a state's run
@@ -153,7 +171,7 @@ def _layers(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     return layers
 
 
-def _figures(plan: Plan) -> dict[str, Any]:
+def _figures(plan: Plan, notes: tuple[str, ...]) -> dict[str, Any]:
     """The plan's row in the summary."""
     facts = plan.to_dict()
     shares = "covered_area_share", "covered_demand_share"
@@ -169,6 +187,6 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "served_demand_share": plan.served_demand_share,
         "before_served_demand_share": before.get("served_demand_share"),
         "area_km2": None if plan.region.planar else plan.region.area / 1e6,
-        "warnings": joined(facts["warnings"]),
+        "warnings": joined([*notes, *facts["warnings"]]),
         "credit": data_credit(plan),
     }

@@ -69,13 +69,14 @@ def _own_towers(question: Question, region: Region) -> ExistingStations:
 
 def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:
     if only_inside:
-        inside = people_inside(demand, region)
-        return Demand(inside.shapes, inside.weights)
+        return replace(people_inside(demand, region), skipped=0, notes=())
+    if demand.are_residents:
+        return replace(demand, skipped=0, notes=())
     spots = surface_of(region).beside(demand.marks)
     own = np.sort(shapely.STRtree(shapely.points(spots)).query((region.whole or region).geometry, "intersects"))
     if not demand.weights[own].any():
         raise InputError(say("The table of people has nobody in it. Add its people, or plan it without {@demand}."))
-    return Demand(demand.shapes[own], demand.weights[own])
+    return demand.in_rows(own)
 
 
 def _sites_in_rows(sites: Sites, rows: np.ndarray) -> Sites:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -121,11 +121,11 @@ def plan_state(
     folder: Path,
     engine: Engine,
     report: Callable[[str, TownResult], None],
-    prepare: Callable[[Assignment], Assignment] | None = None,
+    preparations: Sequence[Callable[[Assignment], Assignment]] = (),
 ) -> Summaries:
     """Plan each municipality into the folder. A scenario that is there is kept if it answers the same question.
 
-    `prepare` completes each task in this process, before it goes to a worker.
+    The `preparations` complete each task in this process, before it goes to a worker.
     """
     names = file_names(list(state.rows))
     frame = state.frame
@@ -147,7 +147,9 @@ def plan_state(
             task = Assignment(
                 value, features, state.crs, frame.planar, frame.source, asked, own_exclusions, settings, earlier
             )
-            yield prepare(task) if prepare else task
+            for prepare in preparations:
+                task = task if task.problem else prepare(task)
+            yield task
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,11 +1,15 @@
 """The batch command's wiring and its output."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from erbcore.batch.assignment import TownResult, with_terrain
+import numpy as np
+import shapely
+
+from erbcore.batch.assignment import Assignment, TownResult, with_homes, with_terrain
 from erbcore.batch.cluster import dask_cluster
 from erbcore.batch.engines import Engine, local_processes
 from erbcore.batch.exclusions import Exclusions
@@ -15,13 +19,18 @@ from erbcore.cli.options import QuestionOptions, ReadingOptions, SearchOptions
 from erbcore.compute.threads_and_stop import available_cores
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError
+from erbcore.model.points import Demand
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
+from erbcore.model.terrain import Terrain
 from erbcore.model.wording import reading_notes
 from erbcore.radio.link_budget import with_equipment_range
+from erbcore.readers.downloads.pending import pending_downloads
+from erbcore.readers.downloads.services import COPERNICUS, DOWNLOAD, IBGE, asks_for_download
 from erbcore.readers.elevation.terrain import read_terrain
 from erbcore.readers.exclusion import read_exclusion, touches_nothing
+from erbcore.readers.lists.points import read_demand
 from erbcore.readers.rules import read_rules
 
 
@@ -43,6 +52,17 @@ def _exclusions(reading: ReadingOptions, frame: Region) -> Exclusions:
     return replace(exclusions, zones=zones)
 
 
+def _homes_of(region: Region) -> Demand:
+    inputs.announce(IBGE, pending_downloads(region, towers=False, homes=True, hills=False))
+    return read_demand(DOWNLOAD, region)
+
+
+def _heights_of(region: Region, paths: list[Path], margin: float) -> Terrain:
+    hills = all(map(asks_for_download, paths))
+    inputs.announce(COPERNICUS, pending_downloads(region, towers=False, homes=False, hills=hills, margin=margin))
+    return read_terrain(paths, region, margin=margin)
+
+
 def run_batch(
     path: Path,
     by: str | None,
@@ -60,6 +80,10 @@ def run_batch(
     lists = inputs.lists_of(reading, state.frame, cut_people=False, only_near=state.frame_holds_all)
     rules = read_rules(asking.rules) if asking.rules else Rules()
     given = {"existing": lists.existing, "sites": lists.sites, "demand": lists.demand, "equipment": lists.equipment}
+    downloads_homes = any(map(asks_for_download, reading.demand or []))
+    if downloads_homes and lists.demand is None:
+        # The question is checked once for all, with a stand-in for the homes that each municipality will get.
+        given["demand"] = Demand(shapely.points([state.frame.centre]), np.ones(1), unit="homes")
     question = Question(**with_equipment_range(vars(asking) | given | {"rules": rules}, bool(reading.terrain)))
     console.warn(reading_notes(state.frame, lists.sites, lists.demand, lists.existing))
     exclusions = _exclusions(reading, state.frame)
@@ -67,10 +91,12 @@ def run_batch(
         console.warn(
             [say("A rule with a position applies to the municipality that holds it, and to none if it lies in none.")]
         )
-    prepare = None
+    preparations: list[Callable[[Assignment], Assignment]] = []
+    if downloads_homes:
+        preparations.append(partial(with_homes, homes_of=_homes_of, keeps_others=lists.demand is not None))
     if reading.terrain:
-        heights_of = partial(read_terrain, reading.terrain, margin=inputs.terrain_margin(asking.range, lists))
-        prepare = partial(with_terrain, terrain_of=heights_of)
+        heights_of = partial(_heights_of, paths=reading.terrain, margin=inputs.terrain_margin(asking.range, lists))
+        preparations.append(partial(with_terrain, terrain_of=heights_of))
     counts = Counter(new=0, kept=0, failed=0)
 
     with console.progress_bar(say("Starting the workers"), plain_steps=20) as show:
@@ -81,7 +107,7 @@ def run_batch(
             show(done / total, say("{done:,} of {total:,}: {region}", done=done, total=total, region=value))
 
         engine = engine_for(workers, scheduler, len(state.rows))
-        summaries = plan_state(state, question, exclusions, settings, out, engine, report, prepare)
+        summaries = plan_state(state, question, exclusions, settings, out, engine, report, preparations)
 
     if reading.exclude and not summaries.failures and not any(row["left_out_area"] for row in summaries.rows):
         console.warn([touches_nothing(state.frame)])

@@ -11,6 +11,7 @@ from erbcore.cli.inputs import Lists
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Geometries
+from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording import elevation_notes, reading_notes
@@ -51,10 +52,33 @@ def _facts(region: Region, lists: Lists) -> dict[str, Any]:
         "features": region.features,
         "crs": region.crs,
         "warnings": reading_notes(region, sites, demand, existing),
-        "existing": existing
-        and rows("existing", shapely.points(lists.existing_rows), existing.skipped, stations=len(existing)),
+        "existing": None
+        if existing is None
+        else rows("existing", shapely.points(lists.existing_rows), existing.skipped, **_network(existing)),
         "sites": sites and rows("sites", shapely.points(sites.places), sites.skipped, longest_range=longest),
-        "demand": demand and rows("demand", demand.shapes, demand.skipped, total=demand.total),
+        "demand": demand and rows("demand", demand.shapes, demand.skipped, **_counts(demand)),
+    }
+
+
+def _network(existing: ExistingStations) -> dict[str, Any]:
+    return {
+        "stations": len(existing),
+        "operators": list(existing.networks.operator_names) if existing.networks else [],
+        "operator": existing.operator,
+        "generation": existing.generation,
+        "source": existing.source or None,
+    }
+
+
+def _counts(demand: Demand) -> dict[str, Any]:
+    kinds = demand.named.kinds if demand.named else ()
+    return {
+        "total": demand.total,
+        "unit": demand.unit,
+        "places": kinds.count("locality") + kinds.count("place"),
+        "schools": kinds.count("school"),
+        "health_units": kinds.count("health"),
+        "source": demand.source or None,
     }
 
 
@@ -92,14 +116,25 @@ def _lines(region: Region, facts: dict[str, Any]) -> list[str]:
                 **existing,
             )
         )
+        if existing["operators"]:
+            lines.append(say("Operators: {names}.", names=units.some(existing["operators"])))
     if sites := facts["sites"]:
         lines.append(say("Sites: {read:,} read, {skipped:,} skipped, {outside:,} outside.", **sites))
     if demand := facts["demand"]:
-        kept = demand["read"] - demand["far"]
-        lines.append(say("People: {total:,.0f} in {kept:,} rows, {skipped:,} skipped.", kept=kept, **demand))
+        lines += _demand_lines(demand)
     if terrain := facts["terrain"]:
         share = units.share(terrain["covered_share"])
         lines.append(
             say("Elevation: {lowest_m:,.0f} to {highest_m:,.0f} m, for {share} of the land.", share=share, **terrain)
         )
-    return lines
+    sources = [facts[name]["source"] for name in ("existing", "demand") if facts[name] and facts[name]["source"]]
+    return lines + [say("Source: {source}.", source=source) for source in sources]
+
+
+def _demand_lines(demand: dict[str, Any]) -> list[str]:
+    kept = demand["read"] - demand["far"]
+    total = say("People: {total:,.0f} in {kept:,} rows, {skipped:,} skipped.", kept=kept, **demand)
+    if demand["unit"] == "homes":
+        total = say("Homes: {total:,.0f} in {kept:,} rows, {skipped:,} skipped.", kept=kept, **demand)
+    named = say("Named places: {places:,}. Schools: {schools:,}. Health units: {health_units:,}.", **demand)
+    return [total, named] if demand["places"] or demand["schools"] or demand["health_units"] else [total]

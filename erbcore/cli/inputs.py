@@ -1,7 +1,10 @@
 """The files that the reading options name."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +19,20 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.readers.boundary import read_region
-from erbcore.readers.elevation.terrain import DOWNLOAD, MARGIN_M, margin_for, read_terrain
+from erbcore.readers.downloads.homes import downloaded_homes
+from erbcore.readers.downloads.pending import pending_downloads
+from erbcore.readers.downloads.services import ANATEL, COPERNICUS, DOWNLOAD, IBGE, Service, asks_for_download
+from erbcore.readers.downloads.towers import downloaded_towers
+from erbcore.readers.downloads.watch import Watch
+from erbcore.readers.elevation.terrain import MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
+from erbcore.readers.layer import Layer
 from erbcore.readers.lists.existing import existing_from, mobile_masts
 from erbcore.readers.lists.points import SiteColumns, demand_from, located_in, opened, sites_from
 from erbcore.readers.lists.several_files import matching
 from erbcore.readers.selection import has_column
+from erbcore.readers.tables.generations import generation_named
 from erbcore.readers.tables.locating import ReadOptions, columns_for_each
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.text import folded, suggestion
@@ -69,21 +79,31 @@ def region_of(boundary: Path, reading: ReadingOptions) -> Region:
 
 
 def lists_of(reading: ReadingOptions, region: Region, cut_people: bool = True, only_near: bool = True) -> Lists:
-    """Read the lists that the options name. A batch turns off `cut_people` and, beyond one region, `only_near`."""
+    """Read the lists that the options name. A batch turns off `cut_people` and, beyond one region, `only_near`.
+
+    Without `cut_people`, a download of homes is left to be made for each municipality.
+    """
     columns = SiteColumns(reading.cost, reading.site_range, reading.site_power, reading.site_height)
     if any(vars(columns).values()) and not reading.sites:
         raise InputError(say("--cost and the --site options name columns of the sites' file. Add --sites FILE."))
     if reading.own_radios and not reading.existing:
         raise InputError(say("--own-radios reads the radios of the towers' file. Add --existing FILE."))
+    if (reading.operator or reading.generation) and not reading.existing:
+        raise InputError(say("--operator and --generation pick among towers. Add --existing download, or a file."))
+    if reading.renew and not any(map(asks_for_download, reading.existing or [])):
+        raise InputError(say("Only a download can be renewed. Add {@existing:download}, or leave out {@renew}."))
+    generation = generation_named(reading.generation) if reading.generation else None
     if reading.weight and not reading.demand:
         raise InputError(say("--weight names a column of the people's file. Add --demand FILE."))
     if reading.demand_inside and not reading.demand:
         raise InputError(say("--demand-inside cuts the people's file to the boundary. Add --demand FILE."))
     equipment = read_equipment(reading.equipment) if reading.equipment else None
+    if not cut_people:
+        reading = replace(reading, demand=[path for path in reading.demand or [] if not asks_for_download(path)])
     existing, sites, people = _rows(reading, region, only_near)
     named = {"existing": existing, "sites": sites, "demand": people}
     return Lists(
-        existing_from(existing, region, reading.own_radios) if existing else None,
+        existing_from(existing, region, reading.own_radios, reading.operator, generation) if existing else None,
         np.vstack([mobile_masts(rows, region).places for rows in existing]) if existing else None,
         sites_from(sites, region, columns, equipment) if sites else None,
         demand_from(people, region, reading.weight, reading.demand_inside, not cut_people) if people else None,
@@ -102,7 +122,9 @@ def _rows(reading: ReadingOptions, region: Region, only_near: bool) -> list[list
         raise InputError(
             say("--points-columns names columns of a file of points. Add --existing, --sites or --demand.")
         )
-    lists = [opened(files, region if only_near else None) if files else [] for files in paths]
+    downloads = partial(_towers, region, reading.renew, only_near), None, partial(_homes, region)
+    near = region if only_near else None
+    lists = [opened(files, near, download) if files else [] for files, download in zip(paths, downloads, strict=True)]
     columns = iter(columns_for_each([layers for files in lists for _, layers in files], reading.points_columns))
     located = [
         located_in(files, region, [ReadOptions(reading.points_crs, next(columns), pins, wanted) for _ in files])
@@ -114,6 +136,32 @@ def _rows(reading: ReadingOptions, region: Region, only_near: bool) -> list[list
             missing = say("No file of points has a column {name!r}.", name=column)
             raise InputError(joined([missing, suggestion(column, headings)]))
     return [files and matching(files, _conditions_on(files, wanted)) for files in located]
+
+
+def _towers(region: Region, renew: bool, only_near: bool) -> Layer:
+    pending = pending_downloads(region, towers=True, homes=False, hills=False, renew=renew)
+    with _downloading(ANATEL, pending, say("Getting the towers")) as progress:
+        return downloaded_towers(region, Watch(progress), renew, only_near)
+
+
+def _homes(region: Region) -> Layer:
+    pending = pending_downloads(region, towers=False, homes=True, hills=False)
+    with _downloading(IBGE, pending, say("Getting the addresses")) as progress:
+        return downloaded_homes(region, Watch(progress))
+
+
+def announce(service: Service, pending: list[str]) -> None:
+    """Say what is about to be fetched, and how large it is."""
+    if pending and service.may_fetch:
+        console.warn([say("Downloading {things}.", things=joined(pending, say(" and ")))])
+
+
+@contextmanager
+def _downloading(service: Service, pending: list[str], title: str) -> Iterator[Callable[[float], None]]:
+    """Announce a download, and yield the function that shows its progress."""
+    announce(service, pending)
+    with console.progress_bar(title, plain_steps=5 if pending else 0) as show:
+        yield lambda share: show(share, say("{step}: {share:.0%}", step=title, share=share))
 
 
 def _conditions_on(files: list[Located], wanted: dict[str, list[str]]) -> dict[str, list[str]]:
@@ -133,5 +181,6 @@ def terrain_of(paths: list[Path] | None, region: Region, margin: float = MARGIN_
         return None
     if list(map(str, paths)) != [DOWNLOAD]:
         return read_terrain(paths, region, margin=margin)
-    with console.progress_bar(title := say("Getting the elevation"), plain_steps=5) as show:
-        return read_terrain(paths, region, margin=margin, progress=lambda share: show(share, title))
+    pending = pending_downloads(region, towers=False, homes=False, hills=True, margin=margin)
+    with _downloading(COPERNICUS, pending, say("Getting the elevation")) as progress:
+        return read_terrain(paths, region, margin=margin, progress=progress)

@@ -63,7 +63,10 @@ class ReadingOptions:
     planar: Planar = False
     skip_islands: Annotated[float | None, _number("Reading", "skip-islands")] = None
     exclude: Annotated[_Files, _option("Reading", "Leave out this file's polygons. Repeatable.", "FILE")] = None
-    existing: Annotated[_Files, _option("Reading", "Stations that are built. Repeatable.", "FILE")] = None
+    existing: Annotated[_Files, _option("Reading", "Built stations, or the word download. Repeatable.", "FILE")] = None
+    operator: Annotated[str | None, _option("Reading", "Only this operator's towers.", "NAME")] = None
+    generation: Annotated[str | None, _option("Reading", "Only towers of this generation or later.", "4G")] = None
+    renew: Annotated[bool, _switch("--renew", "Download the towers again, even if they are kept.")] = False
     own_radios: Annotated[bool, _switch("--own-radios", "Each tower has the sectors that its list gives.")] = False
     sites: Annotated[_Files, _option("Reading", "Candidate sites. Repeatable.", "FILE")] = None
     cost: Annotated[str | None, _option("Reading", "Each site's cost.", "COLUMN")] = None
@@ -72,7 +75,7 @@ class ReadingOptions:
     site_height: Annotated[
         str | None, _option("Reading", "Each site's mast height: metres, or COLUMN:ft.", "COLUMN")
     ] = None
-    demand: Annotated[_Files, _option("Reading", "People, as points or polygons. Repeatable.", "FILE")] = None
+    demand: Annotated[_Files, _option("Reading", "People, or the word download for homes. Repeatable.", "FILE")] = None
     weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
     demand_inside: Annotated[bool, _switch("--demand-inside", "Count only people inside the boundary.")] = False
     points_where: Annotated[

@@ -7,6 +7,8 @@ from erbcore.model.errors import InputError
 MEGABYTE = 1_000_000
 FILE_MB = 250
 UNPACKED_MB = 1000
+# For an official list, of which only a digest is ever held.
+STREAMED_MB = 5000
 ZIP_MEMBERS = 5000
 ZIP_DEPTH = 3
 NESTING = 64

@@ -15,6 +15,7 @@ import shapely
 
 from erbcore.model import earth
 from erbcore.readers.brazil.municipalities import ARCHIVE, INDEX
+from erbcore.readers.brazil.overlap import BOXES, boxes_of
 from erbcore.readers.brazil.packing import TOWNS_PER_BLOCK, packed
 
 _LAGOONS = {"4300001", "4300002"}
@@ -72,6 +73,7 @@ def rebuild(wheel_path: Path) -> None:
         for block, first in enumerate(range(0, len(codes), TOWNS_PER_BLOCK)):
             shapes, digits, _ = zip(*(towns[code] for code in codes[first : first + TOWNS_PER_BLOCK]), strict=True)
             archive.writestr(zipfile.ZipInfo(f"{block}.xz"), packed(shapes, digits))
+    np.savetxt(BOXES, boxes_of(np.array([towns[code][0] for code in codes])), "%d", ",")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,8 @@ from erbcore.model.speech import multilingual
 from erbcore.model.terrain import LONGEST_PATH_M, Terrain, longest_path
 from erbcore.radio.link import signal_range
 from erbcore.readers.crs import WGS84
+from erbcore.readers.downloads.services import DOWNLOAD
+from erbcore.readers.downloads.watch import Watch
 from erbcore.readers.elevation import download
 from erbcore.readers.elevation.mosaic import box_around, mosaic
 from erbcore.readers.elevation.packages import ENDINGS, SIDECARS, patches
@@ -24,7 +26,6 @@ from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.input_file import Unpacked
 from erbcore.readers.layer import Source
 
-DOWNLOAD = "download"
 MARGIN_M = 10_000.0
 
 
@@ -51,7 +52,8 @@ def read_terrain(
         raise InputError(say("The margin must be from 0 to {most:,.0f} metres.", most=LONGEST_PATH_M))
     if [os.fspath(path) for path in given] == [DOWNLOAD] and not Path(DOWNLOAD).is_file():
         box = box_around(region, margin)
-        return mosaic(download.downloaded(region, box, progress, stop), region, box, download.CREDIT, is_surface=True)
+        tiles = download.downloaded(region, box, Watch(progress, stop))
+        return mosaic(tiles, region, box, download.CREDIT, is_surface=True)
     paths = [path for entry in given for path in _files_at(Path(entry))]
     return terrain_from([Source(str(path), partial(read_file, path)) for path in paths], region, margin)
 

@@ -18,8 +18,10 @@ from erbcore.readers.formats.input_file import MALFORMED, InputFile, damaged, re
 from erbcore.readers.layer import Source
 from erbcore.readers.text import decode
 
-_ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
+ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
+# The other methods unpack without bound in one step, whatever size the member claims.
+BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _UTF8_NAMES = 0x800
 _UNICODE_PATH = 0x7075
 GZIP_MAGIC = b"\x1f\x8b"
@@ -28,7 +30,7 @@ _GZIP_PIECE_BYTES = 2**17
 
 
 def is_zip(file: InputFile) -> bool:
-    return file.data.startswith(_ZIP_MAGIC)
+    return file.data.startswith(ZIP_MAGIC)
 
 
 def zip_with(name: str) -> Callable[[InputFile], bool]:
@@ -40,6 +42,11 @@ def member_named(file: InputFile, name: str) -> Source | None:
     return next((member for member in file.once(_zip_members) if member.name == name), None) if is_zip(file) else None
 
 
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    with warnings.catch_warnings(action="ignore"):  # of empty Unicode paths
+        return zipfile.ZipFile(io.BytesIO(data))
+
+
 def _zip_members(file: InputFile) -> list[Source]:
     label = file.label
     unpacked = file.unpacked
@@ -47,8 +54,8 @@ def _zip_members(file: InputFile) -> list[Source]:
     # The directory is counted before it is parsed, which for millions of members would take long.
     limits.check_zip_members(unpacked.members + file.data.count(b"PK\x01\x02"), label)
     problem = say("{file} is a zip file that is cut off or damaged. Download or zip it again.", file=label)
-    with refusing(problem, _ZIP_ERRORS), warnings.catch_warnings(action="ignore"):  # of empty Unicode paths
-        archive = zipfile.ZipFile(io.BytesIO(file.data))
+    with refusing(problem, ZIP_ERRORS):
+        archive = open_zip(file.data)
     entries = archive.infolist()
     unpacked.members += len(entries)
     unpacked.size += sum(entry.file_size for entry in entries)
@@ -86,13 +93,12 @@ def _unicode_path(extra: bytes, stored: bytes) -> str | None:
 def _zip_content(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> bytes:
     if entry.flag_bits & 1:
         raise InputError(say("{file} is protected by a password. Zip it again without one.", file=label))
-    # The other methods unpack without bound in one step, whatever size the member claims.
-    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if entry.compress_type not in BOUNDED_METHODS:
         raise InputError(
             say("{file} uses an unusual compression method. Unpack it, or zip it again with Deflate.", file=label)
         )
     problem = say("{member} in {file} is damaged. Download or zip it again.", member=_zip_name(entry), file=label)
-    with refusing(problem, _ZIP_ERRORS), archive.open(entry) as member:
+    with refusing(problem, ZIP_ERRORS), archive.open(entry) as member:
         return member.read(entry.file_size)
 
 

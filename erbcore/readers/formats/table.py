@@ -14,6 +14,7 @@ from erbcore.readers.formats.gdal_based import flatgeobuf, geodatabase, geopacka
 from erbcore.readers.formats.input_file import InputFile, isolated, starts_with
 from erbcore.readers.formats.json_based import esri, geojson, large_geojson, records, topojson
 from erbcore.readers.formats.json_based.document import is_json, json_where
+from erbcore.readers.formats.official import anatel, ibge
 from erbcore.readers.formats.rasters import population
 from erbcore.readers.formats.rasters.opening import TIFF_MAGIC
 from erbcore.readers.formats.refusals import REFUSALS
@@ -69,6 +70,9 @@ _read_workbook = isolated(workbooks.workbook_layers)
 
 # Rows are tried in this order, and errors offer them in it.
 FORMATS = (
+    # These come before any row that opens a zip, and so holds it to the limit on what is unpacked.
+    InputFormat("Anatel's list", (), anatel.is_national_list, anatel.national_list_layers, Holds.TABLES, offered=False),
+    InputFormat("IBGE's addresses", (), ibge.is_address_file, ibge.address_layers, Holds.TABLES, offered=False),
     InputFormat("large GeoJSON", (), large_geojson.is_large_geojson, large_geojson.large_geojson_layers, offered=False),
     InputFormat(
         "JSON records", (".jsonl", ".ndjson"), records.is_records, records.record_layers, broad=True, offered=False

@@ -1,8 +1,9 @@
 """Reading the three lists of points, and making sites and people from located rows."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,20 @@ from erbcore.model import earth
 from erbcore.model.arrays import Floats, Geometries
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
-from erbcore.model.points import Demand, ExistingStations, Sites
+from erbcore.model.points import Demand, ExistingStations, Sites, Unit
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.radio import link
 from erbcore.readers.boundary import layers_of
 from erbcore.readers.crs import beside
+from erbcore.readers.downloads.homes import downloaded_homes
+from erbcore.readers.downloads.services import asks_for_download
+from erbcore.readers.downloads.towers import downloaded_towers
+from erbcore.readers.downloads.watch import Watch
 from erbcore.readers.layer import PEOPLE_COLUMN, Layer
+from erbcore.readers.lists.addresses import homes_in, is_address_list
 from erbcore.readers.lists.existing import existing_from
+from erbcore.readers.lists.named_places import places_named_in
 from erbcore.readers.lists.pins import as_masts, as_people
 from erbcore.readers.lists.repeats import counted_once
 from erbcore.readers.lists.several_files import (
@@ -36,6 +43,8 @@ from erbcore.readers.lists.several_files import (
 )
 from erbcore.readers.selection import Where
 from erbcore.readers.tables.area_codes import refuse_bare_tracts
+from erbcore.readers.tables.columns import counts_homes
+from erbcore.readers.tables.generations import generation_named
 from erbcore.readers.tables.layout import ChosenColumns
 from erbcore.readers.tables.locating import ReadOptions, columns_for_each, locate
 from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE
@@ -90,15 +99,19 @@ def read_demand(
     where: Where | None = None,
     columns: ChosenColumns | None = None,
     inside: bool = False,
+    progress: Callable[[float], None] | None = None,
+    stop: threading.Event | None = None,
     language: str | None = None,
 ) -> Demand:
     """Read people, as points or polygons, from one source or a list. Without a `weight` column each row counts as one.
 
     With `inside`, only people within the region count, and a polygon by its part within.
+    The word "download" fetches IBGE's homes, schools and health units. Then `progress` is told the share that is done,
+    and `stop` ends it.
     """
-    return demand_from(
-        located_rows(source, region, ReadOptions(crs, columns, False, where or {})), region, weight, inside
-    )
+    download = partial(downloaded_homes, region, Watch(progress, stop))
+    rows = located_rows(source, region, ReadOptions(crs, columns, False, where or {}), download)
+    return demand_from(rows, region, weight, inside)
 
 
 @multilingual
@@ -110,15 +123,28 @@ def read_existing(
     where: Where | None = None,
     columns: ChosenColumns | None = None,
     own_radios: bool = False,
+    operator: str | None = None,
+    generation: str | int | None = None,
+    renew: bool = False,
+    progress: Callable[[float], None] | None = None,
+    stop: threading.Event | None = None,
     language: str | None = None,
 ) -> ExistingStations:
     """Read the stations that are built, from one source or a list. Rows within 10 m of one another are one station.
 
     `where` keeps the rows that match, such as `{"operator": "Claro"}`. With `own_radios`, each station has the
-    mast, power, frequency, gain, azimuth and beamwidth that its rows give.
+    mast, power, frequency, gain, azimuth and beamwidth that its rows give. `operator` keeps one brand's towers, and
+    `generation`, such as "4G", those with that generation or a later one.
+
+    The word "download" fetches Anatel's list, unless it is kept and not to be renewed. Then `progress` is told the
+    share that is done, and `stop` ends it.
     """
-    rows = located_rows(source, region, ReadOptions(crs, columns, True, where or {}))
-    return existing_from(rows, region, own_radios)
+    generation = generation_named(generation) if generation else None
+    if renew and not any(asks_for_download(own) for _, own in labelled(source)):
+        raise InputError(say("Only a download can be renewed. Add {@existing:download}, or leave out {@renew}."))
+    download = partial(downloaded_towers, region, Watch(progress, stop), renew)
+    rows = located_rows(source, region, ReadOptions(crs, columns, True, where or {}), download)
+    return existing_from(rows, region, own_radios, operator, generation)
 
 
 def read_places(
@@ -129,19 +155,26 @@ def read_places(
     return np.vstack([rows.places for rows in files]), [in_file(rows.file, n) for rows in files for n in rows.notes]
 
 
-def located_rows(sources: Tables, region: Region, options: ReadOptions) -> list[Located]:
+def located_rows(
+    sources: Tables, region: Region, options: ReadOptions, download: Callable[[], Layer] | None = None
+) -> list[Located]:
     """The located rows of each source that meet the conditions."""
-    files = opened(sources, region)
+    files = opened(sources, region, download)
     columns = columns_for_each([layers for _, layers in files], options.columns)
     return matching(located_in(files, region, [replace(options, columns=own) for own in columns]), options.where)
 
 
-def opened(sources: Tables, near: Region | None) -> list[tuple[str, list[Layer]]]:
-    """Each source's name and layers, with tables of census tracts joined to their maps."""
+def opened(
+    sources: Tables, near: Region | None, download: Callable[[], Layer] | None = None
+) -> list[tuple[str, list[Layer]]]:
+    """Each source's name and layers, with tables of census tracts joined to their maps.
+
+    `download` gives the layer that the word "download" stands for, in a list that has one.
+    """
     files = []
     for name, source in labelled(sources):
         with naming(name):
-            files.append((name, layers_of(source, near)))
+            files.append((name, [download()] if download and asks_for_download(source) else layers_of(source, near)))
     return with_tract_tables(files)
 
 
@@ -222,10 +255,10 @@ def demand_from(
     files: Sequence[Located], region: Region, weight: str | None, inside: bool = False, cut_later: bool = False
 ) -> Demand:
     """The people of all the files. With `inside`, only those in the region, unless a batch will `cut_later`."""
-    demand = joined_demand(from_each(files, lambda rows: _people_in(rows, weight)))
+    demand = joined_demand(from_each(files, lambda rows: _people_in(rows, region, weight)))
     if inside:
         return demand if cut_later else people_inside(demand, region)
-    if outside := count_outside(demand.shapes, region):
+    if not demand.are_residents and (outside := count_outside(demand.shapes, region)):
         note = say_n(
             "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",
             "{n:,} of the {total:,} rows of people lie outside the boundary. They still count.",
@@ -236,8 +269,10 @@ def demand_from(
     return demand
 
 
-def _people_in(located: Located, weight: str | None) -> Demand:
+def _people_in(located: Located, region: Region, weight: str | None) -> Demand:
     _refuse_lines(located)
+    if is_address_list(located, weight):
+        return homes_in(located, region, weight)
     weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
     refuse_bare_tracts(located.table, weight, located.notes)
     if weight:
@@ -260,7 +295,8 @@ def _people_in(located: Located, weight: str | None) -> Demand:
                 "Repaired {n:,} invalid polygon of people.", "Repaired {n:,} invalid polygons of people.", len(broken)
             )
         )
-    return Demand(shapes, weights, located.skipped, (*located.notes, *notes))
+    unit: Unit = "homes" if weight and counts_homes(weight) else "people"
+    return Demand(shapes, weights, located.skipped, (*located.notes, *notes), unit, places_named_in(located.table))
 
 
 def _refuse_lines(located: Located) -> None:
@@ -295,13 +331,14 @@ def people_inside(demand: Demand, region: Region) -> Demand:
         raise InputError(
             say("None of the people are inside {region}. Check that the file is of this place.", region=region.name)
         )
-    note = say(
-        "Only the people inside the boundary count: {inside:,.0f} of {total:,.0f}.",
-        inside=weights.sum(),
-        total=demand.total,
-    )
-    is_whole = len(rows) == len(demand) and not is_cut.any()
-    return demand if is_whole else Demand(shapes[kept], weights[kept], demand.skipped, (*demand.notes, note))
+    if len(rows) == len(demand) and not is_cut.any():
+        return demand
+    counts = {"inside": weights.sum(), "total": demand.total}
+    note = say("Only the people inside the boundary count: {inside:,.0f} of {total:,.0f}.", **counts)
+    if demand.unit == "homes":
+        note = say("Only the homes inside the boundary count: {inside:,.0f} of {total:,.0f}.", **counts)
+    named = None if demand.named is None else demand.named.in_rows(rows[kept])
+    return replace(demand, shapes=shapes[kept], weights=weights[kept], named=named, notes=(*demand.notes, note))
 
 
 def count_outside(shapes: Geometries, region: Region) -> int:

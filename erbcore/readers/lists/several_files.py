@@ -1,6 +1,7 @@
 """One list given as several files, such as a file of towers for each operator."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,12 +11,14 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from erbcore.language.message import say
+from erbcore.language import units
+from erbcore.language.message import joined, say
 from erbcore.model.drive_test import DriveTest
 from erbcore.model.errors import InputError
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.readers.boundary import Readable
 from erbcore.readers.layer import Layer
+from erbcore.readers.lists.named_places import joined_places
 from erbcore.readers.lists.repeats import counted_once
 from erbcore.readers.selection import Where, check_conditions, has_column, named_column, no_row_matches
 from erbcore.readers.tables.area_codes import tract_column
@@ -63,7 +66,7 @@ def from_each(files: Sequence[Located], make: Callable[[Located], Made]) -> list
     for rows in files:
         with naming(rows.file):
             part = make(rows)
-        made.append(replace(part, notes=tuple(in_file(rows.file, note) for note in part.notes)))
+        made.append(replace(part, notes=tuple(in_file(rows.file, note) for note in part.notes)) if rows.file else part)
     return made
 
 
@@ -118,16 +121,45 @@ def joined_sites(lists: Sequence[Sites]) -> Sites:
 
 
 def joined_demand(lists: Sequence[Demand]) -> Demand:
-    """One demand from several, in which a tract that two of them have counts once."""
+    """One demand from several of one unit, in which a tract that two of them have counts once."""
+    if len({part.unit for part in lists}) > 1:
+        raise InputError(
+            say("Some of the files count homes and others people, and the two cannot be added. Give only one kind.")
+        )
     lists, notes = without_copies(lists)
+    if len(lists) == 1:
+        return lists[0] if notes == lists[0].notes else replace(lists[0], notes=notes)
     shapes = np.concatenate([part.shapes for part in lists])
-    weights = np.concatenate([part.weights for part in lists])
-    if len(lists) > 1:
-        # Neighbouring towns' files may both have the tracts along their border.
-        kept, weights, repeats = counted_once(shapes, weights)
-        shapes = shapes[kept]
-        notes = (*notes, *repeats)
-    return Demand(shapes, weights, sum(part.skipped for part in lists), notes)
+    # Neighbouring towns' files may both have the tracts along their border.
+    kept, weights, repeats = counted_once(shapes, np.concatenate([part.weights for part in lists]))
+    named = joined_places(lists)
+    return Demand(
+        shapes[kept],
+        weights,
+        sum(part.skipped for part in lists),
+        (*notes, *repeats, *_shared_towns_note(lists)),
+        unit=lists[0].unit,
+        named=None if named is None else named.in_rows(kept),
+        source=joined_sources(lists),
+        are_residents=all(part.are_residents for part in lists),
+    )
+
+
+def joined_sources(lists: Sequence[Demand] | Sequence[ExistingStations]) -> str:
+    """The lists' distinct sources, as one text."""
+    sources = list(dict.fromkeys(part.source for part in lists if part.source))
+    return joined(sources, "; ") if len(sources) > 1 else next(iter(sources), "")
+
+
+def _shared_towns_note(lists: Sequence[Demand]) -> list[str]:
+    """A note if two of IBGE's lists are of one town, as its two layouts would be."""
+    uses = Counter(town for part in lists if part.source and part.named for town in set(part.named.municipalities))
+    shared = sorted(town for town, count in uses.items() if town and count > 1)
+    note = say(
+        "Several files list the addresses of {towns}. All count: remove one if it is a repeat.",
+        towns=units.some(shared, 5),
+    )
+    return [note] if shared else []
 
 
 def without_copies(lists: Sequence[Listed]) -> tuple[list[Listed], tuple[str, ...]]:

@@ -31,13 +31,24 @@ _NETWORK_CODES = {"net", "mnc"}
 _SERVICE_CODES = {"numservico", "numeroservico", "codservico"}
 _INHABITANTS = "(pop(ulacao|ulation)?|poblacion|people|persons|pessoas|hab(itantes)?|moradores|residente?s)"
 _COUNT_OF = "(total|tot|n|no|num|numero|number|qt|qtd|qtde|quantidade)?(de|of)?"
+_HOMES = "(homes|houses|households|dwellings|domicilios|moradias|residencias|casas|hogares|viviendas)"
 # The surest first. v0001 is the count of people in IBGE's tables of census tracts.
 _PEOPLE = (
     rf"{_COUNT_OF}{_INHABITANTS}(residente|estimada|total|tot|count)?",
     rf"{_COUNT_OF}{_INHABITANTS}(residente|estimada|total|tot|count)?(\d\d|\d{{4}})",
     "v0001",
-    rf"{_COUNT_OF}(homes|households|domicilios)",
+    rf"{_COUNT_OF}{_HOMES}",
 )
+_PLACE_KIND = (
+    "(localidade|locality|localidad|village|vila|povoado|comunidade|community|aldeia|settlement|lugar|place|"
+    "bairro|barrio|neighbou?rhood)"
+)
+# The surest first.
+_PLACE_NAMES = (
+    "name|nome|nombre",
+    rf"((name|nome|nm|no|dsc|nombre)(d[aeo]|of)?)?{_PLACE_KIND}(name|nome)?",
+)
+_MUNICIPALITY = r"((name|nome|nm|no)(d[aeo]|of)?)?(municipio|municipality|mun)(name|nome)?"
 _STATION = r"(estacao|station|site|erb|torre|tower|antena|antenna|enodeb|enb|cell|bts)"
 _NUMBER = r"(n|no|nr|num|numero|number|id|cod|codigo|code)"
 _OF = r"(d[aeo])?"
@@ -169,6 +180,12 @@ def names_an_operator(heading: object) -> bool:
     return bool(_OPERATOR.search("".join(words_of(heading)))) or names_a_network_code(heading)
 
 
+def operator_column(headings: Sequence[Any]) -> Any:
+    """The heading of the operators, or None. Anatel's brand comes before its Entidade, which has many spellings."""
+    found = list(filter(names_an_operator, headings))
+    return min(found, key=lambda heading: words_of(heading) != ["empresa", "estacao"], default=None)
+
+
 def names_a_network_code(heading: object) -> bool:
     return "".join(words_of(heading)) in _NETWORK_CODES
 
@@ -196,3 +213,20 @@ def people_column(headings: Sequence[str]) -> str | None:
         if found:
             return found[0] if len(found) == 1 else None
     return None
+
+
+def counts_homes(heading: str) -> bool:
+    """Whether a column of weights is headed as homes. People in homes are still people."""
+    words = "".join(words_of(heading))
+    return bool(re.match(_COUNT_OF + _HOMES, words)) and not re.search(_INHABITANTS, re.sub(_HOMES, "", words))
+
+
+def place_name_columns(headings: Sequence[Any]) -> list[Any]:
+    """The headings that plainly name each row's village or neighbourhood, best first."""
+    own = {heading: "".join(words_of(heading)) for heading in headings}
+    return [heading for pattern in _PLACE_NAMES for heading in own if re.fullmatch(pattern, own[heading])]
+
+
+def municipality_column(headings: Sequence[Any]) -> Any:
+    """The heading of the municipalities' names, or None."""
+    return next((heading for heading in headings if re.fullmatch(_MUNICIPALITY, "".join(words_of(heading)))), None)

@@ -26,6 +26,7 @@ from erbcore.readers.tables.layout import (
     guessed_layout,
 )
 from erbcore.readers.tables.long_tables import LongTable, NearRows, near_rows
+from erbcore.readers.tables.official_tables import OfficialTable
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.tables.positions import (
     PositionReader,
@@ -57,6 +58,11 @@ class ReadOptions:
 def locate(layers: list[Layer], region: Region, options: ReadOptions | None = None) -> Located:
     """The rows of the layer that holds positions, with their shapes in the region's coordinates."""
     options = options or ReadOptions()
+    if len(layers) == 1 and isinstance(layers[0], OfficialTable) and not region.planar:
+        digested = layers[0].digested(options.pins, options.where)
+        if digested is not None:
+            return digested
+    layers = [plain for layer in layers for plain in (layer.plain() if isinstance(layer, OfficialTable) else [layer])]
     layer, layout, notes = _point_layer(layers, region, options)
     near = NearRows(layer)
     mangled_error = None

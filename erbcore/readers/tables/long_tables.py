@@ -60,7 +60,7 @@ def near_rows(
     while batch := list(itertools.islice(rows, BATCH_ROWS)):
         places = places_of(_narrow_table(batch, headings, columns))
         is_placed = np.isfinite(places).all(1)
-        is_near = is_placed & _are_near(np.nan_to_num(places), region)
+        is_near = is_placed & are_near(np.nan_to_num(places), region)
         # A list repeats its few operators and towns, and one copy of each will do.
         for line, cells in itertools.compress(batch, is_near.tolist()):
             kept.append((line, tuple(map(texts.setdefault, cells, cells))))
@@ -96,7 +96,7 @@ def _narrow_table(batch: list[NumberedRow], headings: list[str], columns: list[s
     return pd.DataFrame(cells, index=[line for line, _ in batch], dtype=object)
 
 
-def _are_near(places: Floats, region: Region) -> Bools:
+def are_near(places: Floats, region: Region) -> Bools:
     """Which places lie in the region's box, widened by `NEAR_KM` on every side."""
     west, south, east, north = region.geometry.bounds
     up = np.degrees(1010 * NEAR_KM / earth.EARTH_RADIUS_M)

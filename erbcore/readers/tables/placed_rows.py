@@ -13,7 +13,13 @@ from erbcore.model.arrays import Floats, Geometries, Ints
 from erbcore.model.errors import InputError
 from erbcore.readers.selection import Where, distinct_values, name_column, named_column, rows_with, values_of
 from erbcore.readers.tables import numbers
-from erbcore.readers.tables.columns import names_a_network_code, names_a_service_code, names_an_operator, words_of
+from erbcore.readers.tables.columns import (
+    names_a_network_code,
+    names_a_service_code,
+    names_an_operator,
+    operator_column,
+    words_of,
+)
 from erbcore.readers.tables.measures import Measure, measured, without_unit
 from erbcore.readers.text import as_text, some_rows
 
@@ -26,7 +32,7 @@ class Located:
     """The rows of a file that have a position, with their shapes in the region's coordinates.
 
     `far` counts the rows of a long list that were left out as it was read. `chosen_by` has the columns that the
-    person has filtered. `file` is its name, if it is one of several.
+    person has filtered. `file` is its name, if it is one of several. `source` names an official list, and its date.
     """
 
     table: pd.DataFrame
@@ -39,6 +45,7 @@ class Located:
     has_guessed_columns: bool = False
     chosen_by: tuple[str, ...] = ()
     file: str = ""
+    source: str = ""
 
     @cached_property
     def places(self) -> Floats:
@@ -61,7 +68,7 @@ class Located:
 
     def operators(self) -> list[str]:
         """The operators that the rows name, the commonest first."""
-        column = next(filter(names_an_operator, self.table), None)
+        column = operator_column(list(self.table))
         operators = [] if column is None else distinct_values(self.table[column])
         return [f"{column}={code}" for code in operators] if names_a_network_code(column) else operators
 

@@ -1,0 +1,1 @@
+"""Public data that is fetched when it is asked for, and kept."""
