@@ -1,9 +1,8 @@
 import streamlit as st
 
-from erbcore.language.message import say, tell
+from erbcore.language.message import tell
 from erbcore.ui import words
 from erbcore.ui.compare.kept_plans import keep_form
-from erbcore.ui.controls import button
 from erbcore.ui.plan.boundary_picker import pick_boundary
 from erbcore.ui.plan.details import plan_details
 from erbcore.ui.plan.land import leave_land_out
@@ -11,7 +10,6 @@ from erbcore.ui.plan.question_form import ask_question, main_button, more_option
 from erbcore.ui.plan.surroundings import pick_surroundings
 from erbcore.ui.plan.unserved import tables_of_places
 from erbcore.ui.plan.view import plan_on_map
-from erbcore.ui.searching import start_search
 from erbcore.ui.shell import controls_and_result, open_page
 
 work = open_page()

@@ -5,7 +5,7 @@ from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.ui import words
 from erbcore.ui.map_view import show_map
 from erbcore.ui.share.links import link_maker, made_links, withdrawal_form
-from erbcore.ui.shell import answer_headline, open_page, page_link
+from erbcore.ui.shell import open_page, page_link
 from erbcore.ui.widgets import download_buttons, things_to_send
 
 work = open_page()

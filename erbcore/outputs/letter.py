@@ -49,7 +49,7 @@ def letter_bytes(plan: Plan) -> bytes:
         say("Subject: mobile coverage in {region}", **values),
         say(
             "We ask that mobile service be extended to the places below. "
-"We estimate that they have no {service} today.",
+            "We estimate that they have no {service} today.",
             **values,
         ),
         _list(place_lines, _PLACES_LISTED),

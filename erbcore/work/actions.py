@@ -144,7 +144,9 @@ def with_network(town: Town, operator: str | None, generation: str | None) -> To
         ready = file.ready
         if isinstance(ready, ExistingStations) and ready.networks is not None:
             ready = of_network(ready, operator, generation)
-        files.append(replace(file, ready=ready, columns=replace(file.columns, operator=operator, generation=generation)))
+        files.append(
+            replace(file, ready=ready, columns=replace(file.columns, operator=operator, generation=generation))
+        )
     changed = _with_files(town, "existing", files)
     if changed.existing is None:
         raise InputError(joined(file.problem for file in changed.files_of("existing")))

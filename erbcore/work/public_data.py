@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from erbcore.language.message import say
@@ -61,8 +60,9 @@ def _downloaded(town: Town, kind: Kind, progress: Callable[[float], None], job: 
         earlier = town.existing if town.existing is not None and town.existing.source else None
         operator = earlier.operator if earlier else None
         generation = earlier.generation if earlier else _USUAL_GENERATION
-        network = {"operator": operator, "generation": generation}
-        return read_existing(DOWNLOAD, region, renew=renew, progress=progress, stop=job.stop, **network)
+        return read_existing(
+            DOWNLOAD, region, renew=renew, progress=progress, stop=job.stop, operator=operator, generation=generation
+        )
     if has_example_hills(region):
         return hilly_terrain()
     return read_terrain(DOWNLOAD, region, margin=actions.terrain_margin(town), progress=progress, stop=job.stop)

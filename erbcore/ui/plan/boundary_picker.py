@@ -26,7 +26,6 @@ from erbcore.ui import words
 from erbcore.ui.controls import Bound, button, control, kept, later, optional_choice
 from erbcore.ui.uploads import READING, crs_list, file_row, upload_box
 from erbcore.work.actions import free_name
-from erbcore.work.town import town_key
 from erbcore.work.workspace import Workspace
 
 _OFFERED = 8

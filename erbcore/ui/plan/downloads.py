@@ -13,6 +13,7 @@ from erbcore.ui import words
 from erbcore.ui.background import is_running, show_errand, start_errand
 from erbcore.ui.controls import button
 from erbcore.work import public_data
+from erbcore.work.actions import terrain_margin
 from erbcore.work.list_files import Kind
 from erbcore.work.workspace import Workspace
 
@@ -31,7 +32,9 @@ def what_is_fetched(work: Workspace, kinds: Sequence[Kind]) -> str:
     """A sentence on what a button would fetch, and how large it is. Empty if all of it is kept."""
     region = work.town.region.whole or work.town.region
     wants_hills = "terrain" in kinds and not has_example_hills(region)
-    pending = pending_downloads(region, "existing" in kinds, "demand" in kinds, wants_hills)
+    pending = pending_downloads(
+        region, "existing" in kinds, "demand" in kinds, wants_hills, margin=terrain_margin(work.town)
+    )
     if not pending:
         return ""
     if is_offline():

@@ -3,16 +3,16 @@
 import streamlit as st
 
 from erbcore.language.message import say, say_n, tell
+from erbcore.model.networks import GENERATIONS
 from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.lists.radios import has_radio_columns
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.ui import words
 from erbcore.ui.controls import control, of_town, optional_choice
 from erbcore.ui.plan import downloads
+from erbcore.ui.uploads import list_files, of_columns
 from erbcore.work import public_data
 from erbcore.work.actions import with_network
-from erbcore.model.networks import GENERATIONS
-from erbcore.ui.uploads import list_files, of_columns
 from erbcore.work.list_files import SITE_MEASURES, ListFile, lacks_unit, operator_column
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -43,7 +43,9 @@ def pick_network(work: Workspace) -> None:
     if towers is None or towers.networks is None:
         return
     operator = of_town(work, "operator", towers.operator, lambda town, new: with_network(town, new, towers.generation))
-    generation = of_town(work, "generation", towers.generation, lambda town, new: with_network(town, towers.operator, new))
+    generation = of_town(
+        work, "generation", towers.generation, lambda town, new: with_network(town, towers.operator, new)
+    )
     with st.container(horizontal=True, gap="xsmall"):
         if len(towers.networks.operator_names) > 1 or towers.operator:
             optional_choice(say("Operator"), operator, towers.networks.operator_names, say("All operators"))

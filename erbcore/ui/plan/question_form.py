@@ -1,5 +1,6 @@
 """The third step of the Plan page: the numbers of the question, and the sentence that they make."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,13 +13,12 @@ from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import words
 from erbcore.ui.controls import button, changed, choice, of_form, of_town
+from erbcore.ui.number_field import RANGE, number_field, quantity_of
 from erbcore.ui.plan import downloads
+from erbcore.ui.plan.lists import pick_network
 from erbcore.ui.searching import start_search
 from erbcore.work import public_data
-from functools import partial
-from erbcore.ui.number_field import RANGE, number_field, quantity_of
 from erbcore.work.actions import with_aim, with_equipment, with_form, with_new_count
-from erbcore.ui.plan.lists import pick_network
 from erbcore.work.form import ASKS_OF
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -28,7 +28,12 @@ _AIMS = {
     "next": say("Where should the next towers go?"),
     "cover": say("How do I cover all of it?"),
 }
-_ASKS = {"both": say("A number"), "share": say("A share"), "stations": say("A number"), "range": say("The kind of station")}
+_ASKS = {
+    "both": say("A number"),
+    "share": say("A share"),
+    "stations": say("A number"),
+    "range": say("The kind of station"),
+}
 _OWN = "own"
 _TYPED = "typed"
 _PLACEMENTS = {"inside": say("Inside the boundary"), "anywhere": say("Anywhere")}

@@ -5,7 +5,6 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.ui import words
-from erbcore.ui.background import show_errand
 from erbcore.ui.plan import downloads, example, hills
 from erbcore.ui.plan.lists import pick_people, pick_sites, pick_towers, towers_in_use
 from erbcore.work.town import Town

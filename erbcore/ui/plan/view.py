@@ -137,7 +137,11 @@ def _towers_alone_caption(today: Plan) -> str:
 def _drawing(town: Town, plan: Plan | None, is_editable: bool) -> Drawing:
     """The plan if there is one, with the town's own rules and lists, which may be newer."""
     drawing = Drawing(town.region, draggable=is_editable)
-    has_same_lists = plan is not None and (plan.question.sites is town.sites or plan is town.today) and plan.question.demand is town.demand
+    has_same_lists = (
+        plan is not None
+        and (plan.question.sites is town.sites or plan is town.today)
+        and plan.question.demand is town.demand
+    )
     if not (plan and plan.terrain):
         draw_relief(drawing, town.terrain)
     if plan:
