@@ -15,6 +15,8 @@ from erbcore.model.places import FACILITIES, NAMELESS, NetworkCover, PlaceCover,
 from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.station import Station, measuring_order, places_of
 
+_SQUARE_M = 1000
+
 
 def unserved_of(demand: Demand, covered: Floats) -> Unserved:
     """`covered` is the share of each row that is served."""
@@ -42,7 +44,7 @@ def place_covers(plan: MeasuredPlan, before: Floats) -> tuple[PlaceCover, ...]:
         return (1 - missed / np.bincount(place, worth, len(named)).clip(1e-300)).clip(0, 1).tolist()
 
     spots = demand.marks[rows]
-    shown = _central_rows(place, spots, worth * (1 - after + 1e-9), len(named))
+    shown = _busiest_rows(place, surface_of(plan.region).to_plane(spots), worth * (1 - after + 1e-9), len(named))
     columns = zip(
         named.names,
         named.kinds,
@@ -58,12 +60,13 @@ def place_covers(plan: MeasuredPlan, before: Floats) -> tuple[PlaceCover, ...]:
     return tuple(sorted(covers, key=lambda cover: (-cover.unserved, cover.after, cover.name)))
 
 
-def _central_rows(place: Ints, spots: Floats, worth: Floats, count: int) -> Ints:
-    """For each place, of its rows that are worth much, the one nearest to their centre."""
-    totals = np.bincount(place, worth, count).clip(1e-300)
-    centres = np.column_stack([np.bincount(place, worth * axis, count) / totals for axis in spots.T])
-    is_slight = worth < 1e-6 * totals[place] / np.bincount(place)[place]
-    order = np.lexsort((np.hypot(*(spots - centres[place]).T), is_slight, place))
+def _busiest_rows(place: Ints, points: Floats, worth: Floats, count: int) -> Ints:
+    """For each place, the row that is worth most in its square that is worth most."""
+    column, row = np.floor(points / _SQUARE_M).astype(np.int64).T
+    square = np.unique(
+        place + count * ((column - column.min()) * (1 + np.ptp(row)) + row - row.min()), return_inverse=True
+    )[1]
+    order = np.lexsort((-worth, -np.bincount(square, worth)[square], place))
     return order[np.searchsorted(place[order], np.arange(count))]
 
 

@@ -44,7 +44,12 @@ def how_sure(plan: MeasuredPlan) -> str:
         "weaker": units.share(spread.weaker_share),
         "stronger": units.share(spread.stronger_share),
     }
-    shares = say("With {db:.3g} dB less, {weaker} would be in reach; with {db:.3g} dB more, {stronger}.", **values)
+    whole = say("of the {people}", **plan.question.nouns) if plan.question.demand else say("of the land")
+    shares = say(
+        "With {db:.3g} dB less, {weaker} {whole} would be in reach; with {db:.3g} dB more, {stronger}.",
+        whole=whole,
+        **values,
+    )
     return joined([state, shares])
 
 

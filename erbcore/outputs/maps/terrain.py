@@ -74,11 +74,12 @@ def encoded(picture: Image.Image) -> tuple[bytes, str]:
 
 
 def draw_signal(drawing: Drawing, plan: Plan) -> None:
-    draw_layer(drawing, margin_layer(plan), signal_margins(plan)[1].grid)
+    # Fainter under people, who are what matters then.
+    draw_layer(drawing, margin_layer(plan), signal_margins(plan)[1].grid, plan.question.demand is not None)
 
 
-def draw_layer(drawing: Drawing, layer: Layer, grid: Grid) -> None:
-    _draw_picture(drawing, layer.picture, grid, "erb-signal")
+def draw_layer(drawing: Drawing, layer: Layer, grid: Grid, is_faint: bool = False) -> None:
+    _draw_picture(drawing, layer.picture, grid, "erb-signal erb-faint" if is_faint else "erb-signal")
     drawing.legend |= {meaning: ("▰", colour) for meaning, colour in layer.legend.items()}
 
 

@@ -33,7 +33,7 @@ def unserved_facilities(plan: Plan) -> list[PlaceCover]:
 def places_table(plan: Plan, places: list[PlaceCover]) -> pd.DataFrame:
     """For people to read. Beside new stations it also gives how many had no signal before."""
     nouns = plan.question.nouns
-    columns: dict[str, Any] = {tell("Place"): [text(place.name) for place in places], **_municipalities(plan, places)}
+    columns: dict[str, Any] = {tell("Where"): [text(place.name) for place in places], **_municipalities(plan, places)}
     columns[tell("{People} without signal", **nouns)] = [round(place.unserved) for place in places]
     if plan.new_stations:
         columns[tell("Without the new stations")] = [round(place.weight * (1 - place.before)) for place in places]
