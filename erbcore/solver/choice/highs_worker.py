@@ -49,6 +49,8 @@ def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
         == highspy.HighsStatus.kError
     ):
         return reply(True, None, -math.inf)
+    if (start := program["start"]) is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if is_whole:
         highs.cbMipImprovingSolution += lambda event: reply(False, event.data_out.mip_solution, -math.inf)
         highs.cbMipInterrupt += on_bound

@@ -51,9 +51,12 @@ class Allowance:
 
 
 def run_program(
-    costs: Floats, rows: list[Rows], sites: int, allowance: Allowance, whole: bool = True, barred: Bools | None = None
+    costs: Floats, rows: list[Rows], sites: int, allowance: Allowance, whole: bool = True, barred: Bools | None = None, start: Bools | None = None
 ) -> Verdict:
-    """Minimise over variables from 0 to 1, of which the first `sites` are whole unless `whole` is off."""
+    """Minimise over variables from 0 to 1, of which the first `sites` are whole unless `whole` is off.
+
+    `start` is their values in a solution that is known.
+    """
     matrix = sparse.vstack([matrix for matrix, _, _ in rows], format="csr")
     program = {
         "costs": np.asarray(costs, dtype=float),
@@ -64,6 +67,7 @@ def run_program(
         "first": matrix.indptr.astype(np.int32),
         "columns": matrix.indices.astype(np.int32),
         "values": matrix.data.astype(float),
+        "start": None if start is None else start.astype(float),
     }
     values, bound = minimised(program, allowance.seconds, allowance.halt)
     return Verdict(None if values is None or not whole else np.flatnonzero(values[:sites] > 0.5), bound)

@@ -11,10 +11,13 @@ from scipy import sparse
 from erbcore.compute import flows
 from erbcore.compute.compiled import inlined
 from erbcore.compute.equal_rows import equal_rows
+from erbcore.compute.hops import hops_from_fibre
 from erbcore.model.arrays import Bools, Floats, Ints
 
 FREE = -1
 """The quota, or the group, of an option that has none."""
+REQUIRED = 2.0
+"""The weight of a row that must be served. All the others together weigh at most 1, so it comes before them."""
 
 
 class Constraints(NamedTuple):
@@ -45,6 +48,33 @@ class Constraints(NamedTuple):
         """Which of some options of its own group are too far from this one."""
         apart = np.linalg.norm(self.positions[others] - self.positions[option], axis=1)
         return apart > self.max_spacings[self.group[option]]
+
+
+class Links(NamedTuple):
+    """Who can feed whom. Option j sees the options `seen[first[j] : first[j + 1]]`, which are in rising order.
+
+    `least_hops` is the fewest links from each option to the fibre if all were built, or more than `most_hops`.
+    """
+
+    first: Ints
+    seen: np.ndarray
+    least_hops: Ints
+    most_hops: int
+
+    @classmethod
+    def none(cls) -> "Links":
+        return cls(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int32), np.empty(0, dtype=np.int64), 0)
+
+    @classmethod
+    def of(cls, sight: sparse.csr_array, sees_fibre: Bools, most_hops: int) -> "Links":
+        sight = sight.sorted_indices()
+        hops = hops_from_fibre(sight, sees_fibre, most_hops)
+        return cls(sight.indptr.astype(np.int64), sight.indices.astype(np.int32), hops, most_hops)
+
+    @property
+    def sight(self) -> sparse.csr_array:
+        size = len(self.least_hops)
+        return sparse.csr_array((np.ones(len(self.seen), dtype=np.float32), self.seen, self.first), (size, size))
 
 
 @inlined
@@ -82,6 +112,9 @@ class SitingProblem:
     A station serves at most `capacity` of the weight. Further columns, after the options', are towers that stand
     already: they matter only under a capacity, since they can be full. With `may_repeat`, an option can be chosen
     more than once. A choice is an array of options, the forced ones included.
+
+    A row is served only by `times_needed` stations, or 1. One that weighs `REQUIRED` or more takes no room. Options
+    with the same entry in `places` exclude one another. With `links`, each chosen option needs a way to the fibre.
     """
 
     covers: sparse.csr_array
@@ -90,6 +123,9 @@ class SitingProblem:
     constraints: Constraints
     capacity: float = math.inf
     may_repeat: bool = False
+    times_needed: Ints | None = None
+    places: Ints | None = None
+    links: Links | None = None
 
     @classmethod
     def unconstrained(cls, covers: sparse.csr_array, weights: Floats) -> "SitingProblem":
@@ -98,10 +134,32 @@ class SitingProblem:
 
     def merged(self) -> "SitingProblem":
         """The same problem without the rows that nothing reaches, and with equal rows as one."""
-        useful = np.flatnonzero((np.diff(self.covers.indptr) > 0) & (self.weights > 0))
-        first, merged_row = equal_rows(self.covers, useful)
+        useful = np.flatnonzero((np.diff(self.covers.indptr) >= self.needs) & (self.weights > 0))
+        first, merged_row = equal_rows(self.covers, useful, 2 * (self.needs - 1) + self.is_required)
         weights = np.bincount(merged_row, self.weights[useful]).astype(float)
-        return replace(self, covers=self.covers[first], weights=weights)
+        times_needed = None if self.times_needed is None else self.times_needed[first]
+        return replace(self, covers=self.covers[first], weights=weights, times_needed=times_needed)
+
+    @cached_property
+    def needs(self) -> Ints:
+        return np.ones(len(self.weights), dtype=np.int64) if self.times_needed is None else self.times_needed
+
+    @cached_property
+    def is_required(self) -> Bools:
+        """Only a problem with `places` has such rows. The weights of any other may be on any scale."""
+        return (self.weights >= REQUIRED) & (self.places is not None)
+
+    @cached_property
+    def place_of(self) -> Ints:
+        return np.arange(self.options) if self.places is None else self.places
+
+    def is_linked(self, chosen: Ints) -> bool:
+        """Whether each of the chosen options has a way to the fibre through the others."""
+        if self.links is None:
+            return True
+        sight = self.links.sight[chosen][:, chosen]
+        most = self.links.most_hops
+        return bool((hops_from_fibre(sight, self.links.least_hops[chosen] == 1, most) <= most).all())
 
     @property
     def options(self) -> int:
@@ -130,10 +188,12 @@ class SitingProblem:
 
     def served(self, chosen: Ints) -> float:
         """The weight that the chosen options serve. Under a capacity, that is a maximum flow."""
-        if self.has_capacity:
-            opened = np.append(self.towers, chosen)
-            return float(flows.gains_in_turn(self.columns, self.weights, opened, self.capacity).sum())
-        return float(self.weights[self.columns[:, chosen].sum(1) > 0].sum())
+        opened = np.append(self.towers, chosen).astype(np.int64)
+        is_reached = self.columns[:, opened].sum(1) >= self.needs
+        if not self.has_capacity:
+            return float(self.weights[is_reached].sum())
+        flow = flows.gains_in_turn(self.columns, self.weights * (is_reached & ~self.is_required), opened, self.capacity)
+        return float(flow.sum() + self.weights[is_reached & self.is_required].sum())
 
     def ceiling(self, count: int) -> float:
         """A weight that no `count` distinct options exceed: each is given all that it could serve alone."""
