@@ -8,7 +8,9 @@ import pytest
 import shapely
 
 import erbcore
+from erbcore.readers.downloads import downloader
 from tests import shapes
+from tests.sources import SourceServer
 
 # Every download is off. A test that needs one points its setting at a mock.
 os.environ.update(ERB_TERRAIN_URL="", ERB_ANATEL_URL="", ERB_IBGE_URL="")
@@ -40,6 +42,16 @@ def cache_folder(monkeypatch, tmp_path_factory):
     folder = tmp_path_factory.getbasetemp() / f"downloads-{secrets.token_hex(4)}"
     monkeypatch.setenv("ERB_CACHE_DIR", str(folder))
     return folder
+
+
+@pytest.fixture
+def sources(monkeypatch):
+    """A stand-in for Anatel and IBGE, empty until it is given a town, that the downloads are pointed at."""
+    with SourceServer() as server:
+        for setting, url in server.settings.items():
+            monkeypatch.setenv(setting, url)
+        monkeypatch.setattr(downloader, "_PAUSES", (0.0, 0.0))
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -50,7 +50,7 @@ class NearbyLists:
         spread = np.linalg.norm(self._frame.lift(np.vstack([surface.places, people])) - centre, axis=1).max()
         reach = spread + max(self._question.reach_over_hills, self._towers.query(centre)[0] + spread)
         rows = self._towers.query_ball_point(centre, _TO_SPARE * reach, return_sorted=True)
-        networks = self._networks and self._networks.around(centre, _TO_SPARE * reach)
+        networks = None if self._networks is None else self._networks.around(centre, _TO_SPARE * reach)
         return replace(existing.in_rows(np.array(rows, dtype=np.int64)), complete_within=None, networks=networks)
 
 

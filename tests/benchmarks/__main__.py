@@ -11,7 +11,7 @@ BENCHMARKS = {
     "load": ["load"],
     "overruns": ["overruns"],
     "many_towers": ["many_towers"],
-    "national_list": ["national_list", "national_mesh"],
+    "national_list": ["national_list", "long_list", "national_mesh"],
     "terrain": ["signal_map", "sector_map", "hilly_plan"],
     "traffic": ["capacity", "channels"],
     "against_paper": ["time_to_match", "paper_sizes"],

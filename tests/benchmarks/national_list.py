@@ -15,10 +15,18 @@ import numpy as np
 import shapely
 
 from erbcore.readers.brazil.municipalities import municipalities
-from tests.benchmarks.measure import run_erb
+from tests.benchmarks.measure import MissingDataError, print_table, run_erb
+from tests.sources import TOWERS_PATH, SourceServer
 
 MASTS, ROWS_EACH = 200_000, 10
 TOWN = "Niterói, RJ"
+# A child inherits its parent's peak memory, so a parent that has loaded nothing does the measuring.
+_MEASURER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print([usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024])
+"""
 
 
 def write_list(path):
@@ -50,7 +58,38 @@ def measure(path):
     )
 
 
+def cpu_and_memory(command, **settings):
+    """The CPU seconds of a command with its children, and the megabytes of its largest process."""
+    measured = [sys.executable, "-c", _MEASURER, *map(str, command)]
+    done = subprocess.run(measured, capture_output=True, check=True, env=os.environ | settings)
+    return json.loads(done.stdout)
+
+
 def national_list():
+    """Anatel's national zip, beside the time that it takes only to unpack it."""
+    folder = os.environ.get("ERB_MOCK_SOURCES")
+    if not folder or not shutil.which("unzip"):
+        raise MissingDataError(
+            "Skipped: this needs unzip, and ERB_MOCK_SOURCES to name a folder with estacoes_smp.zip."
+        )
+    path = Path(folder, "estacoes_smp.zip")
+    inspect = [sys.executable, "-m", "erbcore", "inspect", "2402006", "--existing"]
+    with SourceServer() as server, tempfile.TemporaryDirectory() as cache:
+        server.files[TOWERS_PATH] = path.read_bytes()
+        settings = server.settings | {"ERB_CACHE_DIR": cache, "ERB_OFFLINE": ""}
+        runs = {
+            "`unzip -p`": cpu_and_memory(["unzip", "-p", path]),
+            "As a file": cpu_and_memory([*inspect, path]),
+            "Downloaded from loopback": cpu_and_memory([*inspect, "download"], **settings),
+            "Kept": cpu_and_memory([*inspect, "download"], **settings),
+        }
+    unpacking = runs["`unzip -p`"][0]
+    rows = [(name, f"{cpu:.1f} s", f"{cpu / unpacking:.1f}", f"{mb:.0f} MB") for name, (cpu, mb) in runs.items()]
+    print_table(["Reading", "CPU time", "Times `unzip -p`", "Peak memory"], rows)
+
+
+def long_list():
+    """A list of two million rows in no official layout."""
     with tempfile.TemporaryDirectory() as folder:
         plain, packed = Path(folder, "list.csv"), Path(folder, "list.zip")
         write_list(plain)

@@ -9,7 +9,7 @@ import shapely
 from rasterio import Affine
 
 import erbcore
-from erbcore.readers.elevation import download
+from erbcore.readers.downloads import downloader, transfer
 from tests import hills
 
 STEP = 1 / 1200
@@ -126,8 +126,8 @@ def test_real_files_have_their_known_summits(real_data, name, box, highest):
 def source(monkeypatch, tmp_path):
     with hills.TileServer() as tiles:
         monkeypatch.setenv("ERB_TERRAIN_URL", tiles.url)
-        monkeypatch.setattr(download.platformdirs, "user_cache_path", lambda *_, **__: tmp_path)
-        monkeypatch.setattr(download, "_PAUSES", (0.0, 0.0))
+        monkeypatch.setenv("ERB_CACHE_DIR", str(tmp_path))
+        monkeypatch.setattr(downloader, "_PAUSES", (0.0, 0.0))
         yield tiles
 
 
@@ -135,7 +135,9 @@ def test_a_tile_is_fetched_once_and_a_damaged_copy_again(source, tmp_path):
     shares = []
     terrain = erbcore.read_terrain("download", place(), progress=shares.append)
     name = "Copernicus_DSM_COG_30_S23_00_W044_00_DEM"
-    assert (source.asked, shares) == ([f"/{name}/{name}.tif"], [0])
+    assert source.asked == [f"/{name}/{name}.tif"]
+    assert shares[0] == 0
+    assert shares == sorted(shares)
     assert worst_error(terrain, place()) < 0.2
     assert "all rights reserved" in terrain.source
     assert "do not incur any liability" in terrain.source
@@ -151,7 +153,7 @@ def test_a_failure_is_tried_again_is_never_sea_and_leaves_no_tile(source, tmp_pa
     with pytest.raises(erbcore.ErbError, match="could not be downloaded"):
         erbcore.read_terrain("download", place())
     assert len(source.asked) == 3
-    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert not [path for path in tmp_path.rglob("*") if path.is_file() and path.suffix != ".lock"]
     source.answer = lambda name: failure if len(source.asked) == 4 else hills.tile_answer(name)
     assert worst_error(erbcore.read_terrain("download", place()), place()) < 0.2
 
@@ -168,7 +170,7 @@ def test_an_absent_tile_is_sea_only_where_the_town_has_no_land(source):
 
 def test_a_silent_source_times_out_and_a_stop_ends_the_download(source, monkeypatch):
     stop, over = threading.Event(), threading.Event()
-    monkeypatch.setattr(download, "_SILENT_SECONDS", 0.05)
+    monkeypatch.setattr(transfer, "_SILENT_SECONDS", 0.05)
     source.answer = lambda name: (over.wait(30) and 503, b"")
     with pytest.raises(erbcore.ErbError, match="timed out"):
         erbcore.read_terrain("download", place())
@@ -190,7 +192,7 @@ def test_sea_is_asked_for_once_but_a_gap_in_the_land_again(source):
 
 def test_a_stop_does_not_wait_for_a_silent_source(source, monkeypatch):
     stop, over, answered = threading.Event(), threading.Event(), threading.Event()
-    monkeypatch.setattr(download, "_SILENT_SECONDS", 600)
+    monkeypatch.setattr(transfer, "_SILENT_SECONDS", 600)
 
     def hang(name):
         stop.set()

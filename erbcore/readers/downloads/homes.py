@@ -63,6 +63,8 @@ def downloaded_homes(region: Region, watch: Watch) -> OfficialTable:
         skipped += obtained.value.skipped
         are_kept &= obtained.is_kept
         own_watch.report(1)
+    if not sum(map(len, tables)):
+        raise ibge.no_homes(region.name)
     rows = ibge.located_addresses(Digest(pa.concat_tables(tables), skipped))
     notes = _overlap_notes(overlap) + ([] if are_kept else [not_kept_note()])
     return OfficialTable.of(DOWNLOAD, replace(rows, notes=(*rows.notes, *notes)))

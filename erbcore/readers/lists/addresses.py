@@ -53,7 +53,7 @@ def homes_in(located: Located, region: Region, weight: str | None = None) -> Dem
     table = located.table
     is_home = _is_among(table, ibge.SPECIES, ibge.HOMES)
     if not is_home.any():
-        raise InputError(say("IBGE's list has no homes in {region}. Check the boundary.", region=region.name))
+        raise ibge.no_homes(region.name)
     addresses = table[ibge.ADDRESSES].to_numpy(float) if ibge.ADDRESSES in table else np.ones(len(table))
     weights = np.where(is_home, addresses, 0.0)
     towns, codes = coded(_cells(table, ibge.TOWN if has_column(table, ibge.TOWN) else ibge.SHORT_TOWN))

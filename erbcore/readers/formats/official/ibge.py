@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 import shapely
 
 from erbcore.language.message import say
+from erbcore.model.errors import InputError
 from erbcore.readers import limits
 from erbcore.readers.formats.input_file import InputFile
 from erbcore.readers.formats.official.streaming import CsvStream, Digest, Report, as_texts, plain_layers, stream_of
@@ -82,6 +83,10 @@ def located_addresses(addresses: Digest) -> Located:
     """The rows of a digest. SIRGAS 2000 is taken as WGS84, from which it differs by well under a metre."""
     notes = tuple(addresses.skipped_notes())
     return Located(addresses.frame(), shapely.points(addresses.places), addresses.skipped, notes, ".")
+
+
+def no_homes(region: str) -> InputError:
+    return InputError(say("IBGE's list has no homes in {region}. Check the boundary and the file.", region=region))
 
 
 def _columns(stream: CsvStream) -> list[str]:
