@@ -24,7 +24,8 @@ LISTS = "--existing towers.csv --points-where OPERATOR=a --demand people.csv --w
 def test_inspect(run):
     facts = json.loads(run("inspect", f"{LISTS} --skip-islands 1 --json").stdout)
     bounds = [-42.99, -21.99, -41, -20]
-    assert facts["existing"] == {"read": 4, "skipped": 0, "outside": 2, "far": 0, "stations": 2, "bounds": bounds}
+    counts = {"read": 4, "skipped": 0, "outside": 2, "far": 0, "stations": 2, "bounds": bounds}
+    assert facts["existing"] == counts | {"operators": ["A"], "operator": None, "generation": None, "source": None}
     assert (facts["demand"]["total"], facts["parts"]) == (100, 1)
     assert facts["left_out_area"] / 1e6 == pytest.approx(shapes.area_km2(shapes.town().geoms[1]), rel=1e-4)
 

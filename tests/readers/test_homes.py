@@ -50,7 +50,7 @@ def people(**columns):
     return pd.DataFrame({"lat": [-6.45 - k / 100 for k in range(count)], "lon": -37.1, **columns})
 
 
-@pytest.mark.parametrize("given", ["download", "zip", "csv", "upload", "commas"])
+@pytest.mark.parametrize("given", ["download", "zip", "csv", "upload", "commas", "respelt"])
 def test_homes_weigh_and_each_school_is_a_place_of_its_own(sources, table, caico, given):
     sources.set_addresses(CAICO, ADDRESSES)
     data = addresses_csv(CAICO, ADDRESSES)
@@ -60,6 +60,7 @@ def test_homes_weigh_and_each_school_is_a_place_of_its_own(sources, table, caico
         demand = demand_from([rows], caico, None)
     else:
         files = {"zip": zipped(data), "csv": data, "commas": data.replace(b";", b",")}
+        files["respelt"] = data.replace(b"COD_ESPECIE", b"Cod Especie").replace(CAICO.encode(), b"2.402.006")
         demand = erbcore.read_demand(table(files[given]) if given in files else given, caico)
     assert (demand.total, demand.unit, demand.are_residents) == (7, "homes", True)
     assert "2022 census" in demand.source

@@ -1,6 +1,7 @@
 """The names of villages and schools, which census takers typed in capitals and in several ways."""
 
 import re
+import unicodedata
 
 from erbcore.readers.text import folded
 
@@ -19,7 +20,7 @@ _SHORT_FORMS = {
 
 def readable(name: str) -> str:
     """The name as a map would print it: "SITIO DA BOA VISTA II" gives "Sitio da Boa Vista II"."""
-    name = " ".join(name.split())
+    name = " ".join(unicodedata.normalize("NFC", name).split())
     return _LETTERS.sub(_readable_word, name) if name.isupper() else name
 
 

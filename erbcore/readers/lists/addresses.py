@@ -1,5 +1,6 @@
 """Homes, schools and health units, made from the rows of IBGE's register of addresses."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -15,7 +16,8 @@ from erbcore.readers.brazil.municipalities import municipalities
 from erbcore.readers.brazil.overlap import overlap_of
 from erbcore.readers.brazil.place_names import readable, spelling_key
 from erbcore.readers.formats.official import ibge
-from erbcore.readers.selection import comparable, has_column, named_column
+from erbcore.readers.selection import comparable, has_column
+from erbcore.readers.tables.columns import words_of
 from erbcore.readers.tables.distinct_cells import coded, each_cell
 from erbcore.readers.tables.placed_rows import Located
 
@@ -29,8 +31,8 @@ def is_address_list(located: Located, weight: str | None) -> bool:
     table = located.table
     if weight and weight != ibge.ADDRESSES and has_column(table, weight):
         return False
-    if not has_column(table, ibge.SPECIES):
-        if has_column(table, ibge.PRECISION) and not weight:
+    if not _column(table, ibge.SPECIES):
+        if _column(table, ibge.PRECISION) and not weight:
             raise InputError(
                 say(
                     "This looks like IBGE's list of addresses, but it has no column {column} to tell the homes by. "
@@ -39,10 +41,10 @@ def is_address_list(located: Located, weight: str | None) -> bool:
                 )
             )
         return False
-    if named_column(table, ibge.SPECIES) in located.chosen_by:
+    if _column(table, ibge.SPECIES) in located.chosen_by:
         has_homes = _is_among(table, ibge.SPECIES, ibge.HOMES).any()
         return bool(has_homes and _is_among(table, ibge.SPECIES, _COUNTED).all())
-    return any(has_column(table, name) for name in (ibge.PRECISION, ibge.TOWN, ibge.SHORT_TOWN))
+    return any(_column(table, name) for name in (ibge.PRECISION, ibge.TOWN, ibge.SHORT_TOWN))
 
 
 def homes_in(located: Located, region: Region, weight: str | None = None) -> Demand:
@@ -56,7 +58,7 @@ def homes_in(located: Located, region: Region, weight: str | None = None) -> Dem
         raise ibge.no_homes(region.name)
     addresses = table[ibge.ADDRESSES].to_numpy(float) if ibge.ADDRESSES in table else np.ones(len(table))
     weights = np.where(is_home, addresses, 0.0)
-    towns, codes = coded(_cells(table, ibge.TOWN if has_column(table, ibge.TOWN) else ibge.SHORT_TOWN))
+    towns, codes = _towns(table)
     notes = [*located.notes, *_roughly_placed_note(table, addresses)]
     if weight and weight != ibge.ADDRESSES:
         notes.append(say("IBGE's list counts homes, so it needs no column {column}.", column=weight))
@@ -78,9 +80,23 @@ def _town_names() -> dict[str, str]:
     return {town.code: town.name for town in municipalities()}
 
 
+def _column(table: pd.DataFrame, heading: str) -> str | None:
+    """The column with this heading's words, however an export has joined them."""
+    return next((column for column in table if "".join(words_of(column)) == "".join(words_of(heading))), None)
+
+
 def _cells(table: pd.DataFrame, heading: str) -> pd.Series:
     """A column, or empty cells if this layout lacks it."""
-    return table[named_column(table, heading)] if has_column(table, heading) else pd.Series("", table.index, object)
+    column = _column(table, heading)
+    return pd.Series("", table.index, object) if column is None else table[column]
+
+
+def _towns(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+    """A number for each row's municipality, and their codes without the marks that a spreadsheet may have added."""
+    cells = _cells(table, ibge.TOWN if _column(table, ibge.TOWN) else ibge.SHORT_TOWN)
+    numbers, texts = coded(cells)
+    merged, codes = pd.factorize(np.array([re.sub(r"\D", "", comparable(text)) for text in texts], dtype=object))
+    return merged[numbers], codes.tolist()
 
 
 def _is_among(table: pd.DataFrame, heading: str, codes: tuple[str, ...]) -> Bools:

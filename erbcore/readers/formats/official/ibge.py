@@ -44,7 +44,9 @@ def is_address_file(file: InputFile) -> bool:
     if stream is None or not all(map(_OWN_HEADING.fullmatch, stream.headings)):
         return False
     has_columns = all(map(stream.has, (*_POSITION, *_columns(stream))))
-    return has_columns and all(_DEGREES.fullmatch(stream.first_cell(axis)) for axis in _POSITION)
+    if not has_columns or not stream.first_cell(SPECIES).isdecimal():
+        return False
+    return all(_DEGREES.fullmatch(stream.first_cell(axis)) for axis in _POSITION)
 
 
 def address_layers(file: InputFile) -> list[Layer]:
