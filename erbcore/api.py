@@ -10,6 +10,7 @@ import pandas as pd
 from erbcore.geometry.edits import by_link_budget, on_terrain
 from erbcore.language.message import say
 from erbcore.language.spoken import spoken
+from erbcore.model.building import with_usual_access
 from erbcore.model.drive_test import DriveTest
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
@@ -29,8 +30,9 @@ from erbcore.planning.curve import curve_plans
 from erbcore.planning.run import Progress
 from erbcore.radio.link_budget import with_equipment_range
 from erbcore.readers.boundary import Readable, read_region
+from erbcore.readers.lists.building import building_fields
 from erbcore.readers.lists.points import read_places
-from erbcore.readers.lists.several_files import Tables
+from erbcore.readers.lists.several_files import Table, Tables
 from erbcore.readers.rules import RulesSource, parse_rules
 from erbcore.readers.tables.layout import ChosenColumns
 
@@ -51,6 +53,14 @@ def solve(
     target: float | None = None,
     terrain: Terrain | None = None,
     capacity: float | None = None,
+    types: Table | None = None,
+    budget: float | None = None,
+    access: Tables | None = None,
+    access_m: float | None = None,
+    fibre: Tables | None = None,
+    hops: int | None = None,
+    backup: bool = False,
+    must_serve: Tables | None = None,
     effort: Effort = "balanced",
     time_limit: float | None = None,
     seed: int = 0,
@@ -71,6 +81,9 @@ def solve(
     or else of the land, to cover in place of all the land. With `terrain`, stations are placed over the real ground.
     With a `capacity`, no station serves more people than that.
 
+    `types`, `access`, `fibre` and `must_serve` are files, tables or the words that the command takes. With costs, a
+    `budget` asks for the most that it buys. With `backup`, a place counts only if two stations serve it.
+
     `start` is a plan to improve on. Setting `stop` ends the search with its best plan so far.
     """
     region = region if isinstance(region, Region) else read_region(region)
@@ -78,8 +91,10 @@ def solve(
     kinds = Sites, Demand, Equipment, ExistingStations, Terrain, Plan
     _check_kinds([*lists.values(), start], kinds, may_be_none=True)
     numbers = {"stations": stations, "add": add, "target": target, "range": range, "capacity": capacity}
-    asked = with_equipment_range(numbers | lists, over_hills=terrain is not None)
-    question = _question(region, rules, placement=placement, **asked)
+    limits = {"budget": budget, "access_m": access_m, "hops": hops, "backup": backup}
+    asked = numbers | lists | limits | building_fields(region, types, access, fibre, must_serve)
+    asked = with_equipment_range(asked, over_hills=terrain is not None)
+    question = _question(region, rules, placement=placement, **(with_usual_access(asked) if access is None else asked))
     settings = Settings(effort, time_limit, seed, threads, method, points, sampling)
     return answer(region, question, settings, start.stations if start else (), progress, stop)
 

@@ -8,8 +8,9 @@ import shapely
 from erbcore.geometry.relevance import rows_near, use_of_sites, with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
+from erbcore.model.building import LONGEST_LINK_M, RequiredPlaces
 from erbcore.model.errors import InputError
-from erbcore.model.kind import Goal, Stands
+from erbcore.model.kind import Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import Question
 from erbcore.model.region import Region
@@ -30,12 +31,14 @@ def local_question(question: Question, region: Region, only_inside: bool = False
         question = replace(question, demand=_own_people(question.demand, region, only_inside))
     if question.existing is not None:
         question = with_near_existing(region, replace(question, existing=_own_towers(question, region)))
+    if question.must_serve:
+        question = replace(question, must_serve=_own_required(question.must_serve, region))
     if question.sites is not None:
         spots = shapely.points(surface.beside(question.sites.places))
         is_clear = np.ones(len(spots), dtype=bool) if question.sites.ranges is None else question.sites.ranges > 0
         is_clear[zones.query(spots, "dwithin", slack)[0]] = False
         away, farthest = use_of_sites(surface, question, np.flatnonzero(is_clear))
-        needed = 1 if question.goal is Goal.FEWEST_STATIONS else question.count
+        needed = question.total or 1
         is_enough = len(np.unique(question.sites.places[is_clear], axis=0)) >= needed
         question = replace(
             question, sites=_sites_in_rows(question.sites, np.flatnonzero((away <= farthest) | (not is_enough)))
@@ -62,9 +65,17 @@ def _own_towers(question: Question, region: Region) -> ExistingStations:
     """The towers that matter at this range, over hills too, so that the saved plan can be checked against them."""
     assert question.existing is not None
     reach = question.reach_over_hills
+    if question.fibre and question.fibre.includes_towers:
+        reach = max(reach, LONGEST_LINK_M)
     rows = rows_near(region, question, reach or None)
     # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
     return replace(question.existing.given.in_rows(rows), complete_within=reach)
+
+
+def _own_required(required: RequiredPlaces, region: Region) -> RequiredPlaces:
+    spots = shapely.points(surface_of(region).beside(required.places))
+    rows = np.flatnonzero(shapely.intersects((region.whole or region).geometry, spots))
+    return RequiredPlaces(required.places[rows], tuple(required.names[row] for row in rows), required.kinds)
 
 
 def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:

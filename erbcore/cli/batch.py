@@ -15,9 +15,10 @@ from erbcore.batch.engines import Engine, local_processes
 from erbcore.batch.exclusions import Exclusions
 from erbcore.batch.state import plan_state, read_state
 from erbcore.cli import console, inputs
-from erbcore.cli.options import QuestionOptions, ReadingOptions, SearchOptions
+from erbcore.cli.options import BuildingOptions, QuestionOptions, ReadingOptions, SearchOptions
 from erbcore.compute.threads_and_stop import available_cores
 from erbcore.language.message import joined, say, say_n
+from erbcore.model.building import with_usual_access
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.points import Demand
 from erbcore.model.question import Question, Settings
@@ -30,6 +31,7 @@ from erbcore.readers.downloads.pending import pending_downloads
 from erbcore.readers.downloads.services import COPERNICUS, DOWNLOAD, IBGE, asks_for_download
 from erbcore.readers.elevation.terrain import read_terrain
 from erbcore.readers.exclusion import read_exclusion, touches_nothing
+from erbcore.readers.lists.building import building_fields
 from erbcore.readers.lists.points import read_demand
 from erbcore.readers.rules import read_rules
 
@@ -69,6 +71,7 @@ def run_batch(
     out: Path,
     reading: ReadingOptions,
     asking: QuestionOptions,
+    building: BuildingOptions,
     searching: SearchOptions,
     workers: int | None,
     scheduler: str | None,
@@ -83,8 +86,10 @@ def run_batch(
     downloads_homes = any(map(asks_for_download, reading.demand or []))
     if downloads_homes and lists.demand is None:
         # The question is checked once for all, with a stand-in for the homes that each municipality will get.
-        given["demand"] = Demand(shapely.points([state.frame.centre]), np.ones(1), unit="homes")
-    question = Question(**with_equipment_range(vars(asking) | given | {"rules": rules}, bool(reading.terrain)))
+        given["demand"] = Demand(shapely.points([state.frame.centre]), np.ones(1), unit="homes", are_residents=True)
+    asked = vars(asking) | given | {"rules": rules} | building_fields(state.frame, **vars(building))
+    asked = with_equipment_range(asked, bool(reading.terrain))
+    question = Question(**(asked if building.access else with_usual_access(asked)))
     console.warn(reading_notes(state.frame, lists.sites, lists.demand, lists.existing))
     exclusions = _exclusions(reading, state.frame)
     if rules.existing or rules.near or rules.candidate_sets:
@@ -95,7 +100,8 @@ def run_batch(
     if downloads_homes:
         preparations.append(partial(with_homes, homes_of=_homes_of, keeps_others=lists.demand is not None))
     if reading.terrain:
-        heights_of = partial(_heights_of, paths=reading.terrain, margin=inputs.terrain_margin(asking.range, lists))
+        margin = inputs.terrain_margin(asking.range, lists, has_links=bool(building.fibre))
+        heights_of = partial(_heights_of, paths=reading.terrain, margin=margin)
         preparations.append(partial(with_terrain, terrain_of=heights_of))
     counts = Counter(new=0, kept=0, failed=0)
 

@@ -168,12 +168,12 @@ def _conditions_on(files: list[Located], wanted: dict[str, list[str]]) -> dict[s
     return {name: values for name, values in wanted.items() if any(has_column(rows.table, name) for rows in files)}
 
 
-def terrain_margin(reach: float | None, lists: Lists) -> float:
+def terrain_margin(reach: float | None, lists: Lists, has_links: bool = False) -> float:
     """How far beyond the region heights are needed, in metres."""
     has_lists = lists.sites is not None or lists.existing is not None
     own = None if lists.sites is None or lists.sites.ranges is None else float(lists.sites.ranges.max())
     equipment = lists.equipment or (Equipment() if lists.existing and lists.existing.radios is not None else None)
-    return margin_for(own or reach, has_lists, None if reach else equipment)
+    return margin_for(own or reach, has_lists, None if reach else equipment, has_links)
 
 
 def terrain_of(paths: list[Path] | None, region: Region, margin: float = MARGIN_M) -> Terrain | None:

@@ -79,6 +79,7 @@ def solve(
     boundary: Boundary,
     reading: opt.ReadingOptions,
     asking: opt.QuestionOptions,
+    building: opt.BuildingOptions,
     searching: opt.SearchOptions,
     as_json: opt.Json = False,
     language: opt.Language = None,
@@ -95,7 +96,8 @@ def solve(
         format_for(path, reading.planar, bool(reading.terrain or reading.own_radios))
     region = inputs.region_of(boundary, reading)
     lists = inputs.lists_of(reading, region)
-    terrain = inputs.terrain_of(reading.terrain, region, inputs.terrain_margin(asking.range, lists))
+    margin = inputs.terrain_margin(asking.range, lists, has_links=bool(building.fibre))
+    terrain = inputs.terrain_of(reading.terrain, region, margin)
     with (
         console.progress_bar(preparing := say("Preparing the solver (slow only the first time)")) as show,
         watching_compiles(lambda share: show(share, preparing)),
@@ -111,6 +113,7 @@ def solve(
             progress=lambda progress: show(progress.share, say("Searching (Ctrl-C keeps the best so far)")),
             stop=stop,
             **vars(asking),
+            **vars(building),
             **vars(searching),
         )
     _deliver(plan, as_json, out)
@@ -136,7 +139,7 @@ def export(
     plan = read_scenario(scenario)
     question = plan.question
     is_typed = question.has_range and not (question.by_link_budget or link_budget)
-    margin = margin_for(plan.range, question.has_lists, None if is_typed else question.equipment)
+    margin = margin_for(plan.range, question.has_lists, None if is_typed else question.equipment, bool(question.fibre))
     if ground := inputs.terrain_of(terrain, plan.region, margin):
         plan = on_terrain(plan, ground)
     _deliver(by_link_budget(plan) if link_budget else plan, as_json, out)
@@ -186,6 +189,7 @@ def batch(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the plans and the summaries go.")],
     reading: opt.ReadingOptions,
     asking: opt.QuestionOptions,
+    building: opt.BuildingOptions,
     searching: opt.SearchOptions,
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Features with one value here form one region.")
@@ -200,7 +204,7 @@ def batch(
     """Plan each municipality of a file. Run again, it does only what is missing."""
     from erbcore.cli.batch import run_batch
 
-    run_batch(boundaries, by, out, reading, asking, searching, workers, scheduler, as_json)
+    run_batch(boundaries, by, out, reading, asking, building, searching, workers, scheduler, as_json)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from erbcore.language.catalogues import decimal_mark
-from erbcore.language.inputs import NUMBERS, QUESTION_NUMBERS
+from erbcore.language.inputs import NUMBERS, QUESTION_FIELDS
 from erbcore.language.voice import current_voice, switch_language
 from erbcore.model import kind
 from erbcore.model.speech import chosen_language
@@ -90,8 +90,8 @@ class ReadingOptions:
 _QuestionNumbers: Any = make_dataclass(
     "_QuestionNumbers",
     [
-        (name, Annotated[(float if declared.unit else int) | None, _number("Question", name)], None)
-        for name, declared in QUESTION_NUMBERS.items()
+        (name, Annotated[(float if NUMBERS[flag].unit else int) | None, _number("Question", flag)], None)
+        for name, flag in QUESTION_FIELDS.items()
     ],
     frozen=True,
 )
@@ -101,6 +101,17 @@ _QuestionNumbers: Any = make_dataclass(
 class QuestionOptions(_QuestionNumbers):
     rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
     placement: Annotated[kind.Placement, _option("Question", "Where new stations may stand.")] = "inside"
+    backup: Annotated[
+        bool, typer.Option("--backup", help="A place counts only if two stations serve it.", rich_help_panel="Question")
+    ] = False
+
+
+@dataclass(frozen=True)
+class BuildingOptions:
+    types: Annotated[Path | None, _option("Building", "Towers that may be built: name, mast_m, cost.", "FILE")] = None
+    access: Annotated[_Files, _option("Building", "Roads to build near, or addresses, or none.", "FILE")] = None
+    fibre: Annotated[_Files, _option("Building", "Points to link to, or existing. Repeatable.", "FILE")] = None
+    must_serve: Annotated[_Files, _option("Building", "Places, or schools, or health. Repeatable.", "FILE")] = None
 
 
 @dataclass(frozen=True)

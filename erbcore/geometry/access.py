@@ -5,10 +5,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from erbcore.geometry.surface import Surface
-from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats
-from erbcore.model.errors import InputError
 from erbcore.model.question import Question
 
 _MOST_POINTS = 3_000_000
@@ -30,10 +28,9 @@ class Ways:
             step = max(min(_STEP_M, self.within / 10), shapely.length(flat).sum() / _MOST_POINTS)
             self.points = shapely.get_coordinates(shapely.segmentize(flat, step))
             self._slack = step / 2
-        elif question.demand is not None:
-            self.points = surface.to_plane(question.demand.marks)
         else:
-            raise InputError(say("To build near the addresses, the question needs them ({@demand})."))
+            assert question.demand is not None
+            self.points = surface.to_plane(question.demand.marks)
         self._tree = KDTree(self.points, balanced_tree=False, compact_nodes=False)
 
     def distances(self, places: Floats) -> Floats:

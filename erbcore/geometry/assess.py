@@ -6,7 +6,7 @@ import numpy as np
 
 from erbcore.geometry import shares
 from erbcore.geometry.bounds import simple_bound
-from erbcore.geometry.checks import outcomes
+from erbcore.geometry.building_checks import all_outcomes, required_missed
 from erbcore.geometry.corners import exact_radius
 from erbcore.geometry.least_reach import least_reach
 from erbcore.geometry.loads import loads_of
@@ -51,7 +51,7 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
         plain_bound=simple_bound(surface, len(stations)),
         covered_area_share=1.0,
         surveyor=Surveyor,
-        outcomes=outcomes(surface, question, stations),
+        outcomes=all_outcomes(region, question, stations),
     )
     # A range that was found changes with every move, so there is nothing to remember.
     exists = np.array([station.exists for station in stations]) if question.has_range else None
@@ -73,6 +73,8 @@ def assess(region: Region, question: Question, settings: Settings, stations: tup
                 say("The elevation has no heights in {region}. Read it for this place.", region=region.name)
             )
         plan = replace(plan, terrain=served, rows_covered=tuple(rows.tolist()))
+    if question.must_serve:
+        plan = replace(plan, required_missed=required_missed(surface, question, stations, plan.range))
     if demand is not None:
         plan = _with_station_people(plan, demand)
     return with_equipment(plan, question.equipment)

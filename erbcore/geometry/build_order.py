@@ -81,7 +81,9 @@ def _order_within_capacity(
         return order, gains_in_turn(columns, table.weights, opened, question.room)[len(towers) :].tolist()
     # Which rows count changes with each station, so each step has a flow of its own.
     steps = [opened[:count] for count in range(len(towers), len(opened) + 1)]
-    served = [gains_in_turn(columns, table.weights * (columns[:, own].sum(1) > 1), own, question.room).sum() for own in steps]
+    served = [
+        gains_in_turn(columns, table.weights * (columns[:, own].sum(1) > 1), own, question.room).sum() for own in steps
+    ]
     return order, np.diff(served).tolist()
 
 
@@ -134,4 +136,6 @@ def _schools_gained(
     schools = demand.marks[demand.kinds == "school"]
     built, new = _old_and_new(surface, question, stations, reach)
     needs = 1 - (built.reached(schools) if built else np.zeros(len(schools))).astype(np.int64)
-    return [round(count) for count in _gains_in_order(new.reaching(schools).tocsc(), np.ones(len(schools)), needs, order)]
+    return [
+        round(count) for count in _gains_in_order(new.reaching(schools).tocsc(), np.ones(len(schools)), needs, order)
+    ]

@@ -20,7 +20,10 @@ from erbcore.model.points import Demand
 _SIDES = 256
 _STATIONS_AT_ONCE = 256
 _EXACT_UP_TO_OVERLAPS = 4000
+_FEW_RANGES = 16
 ALMOST_ALL = 1 - 1e-9
+NO_SERVER = -1
+SEVERAL = -2
 
 
 class EarlyStop(NamedTuple):
@@ -67,20 +70,45 @@ class Discs:
 
     def servers(self, spots: Floats) -> Ints:
         """For each spot, the station that is nearest as a share of its range, or -1 if none reaches it."""
-        lift = self.surface.lift
-        best = np.full(len(spots), -1)
-        reach = self.ranges[0]
-        if not np.ptp(self.ranges):
-            away, nearest = KDTree(lift(self.places)).query(lift(spots), distance_upper_bound=reach * 1.001)
-            is_reached = away <= reach * (1 + 1e-9)
-            rim = np.flatnonzero(is_reached & (away > chord_within(self.surface, reach) * (1 - 1e-6)))
-            is_reached[rim] = self.surface.distance(spots[rim], self.places[nearest[rim]]) <= reach * (1 + 1e-12)
-            return np.where(is_reached, nearest, best)
-        pairs = self.reaching(spots).tocoo()
-        away = np.linalg.norm(lift(spots)[pairs.row] - lift(self.places)[pairs.col], axis=1) / self.ranges[pairs.col]
-        nearest_last = np.argsort(-away, kind="stable")
-        best[pairs.row[nearest_last]] = pairs.col[nearest_last]
+        rows, stations, shares = self._nearest_in_reach(spots, 1)
+        best = np.full(len(spots), NO_SERVER)
+        nearest_last = np.argsort(-shares, kind="stable") if np.ptp(self.ranges) else slice(None)
+        best[rows[nearest_last]] = stations[nearest_last]
         return best
+
+    def sole_servers(self, spots: Floats) -> Ints:
+        rows, stations, _ = self._nearest_in_reach(spots, 2)
+        sole = np.full(len(spots), NO_SERVER)
+        sole[rows] = stations
+        sole[np.bincount(rows, minlength=len(spots)) > 1] = SEVERAL
+        return sole
+
+    def _nearest_in_reach(self, spots: Floats, count: int) -> tuple[Ints, Ints, Floats]:
+        """Pairs of a spot and a station that reaches it, with their distance as a share of the range.
+
+        They hold at least each spot's `count` nearest stations of each range.
+        """
+        surface = self.surface
+        lifted = surface.lift(spots)
+        ranges = np.unique(self.ranges)
+        if len(ranges) > _FEW_RANGES:
+            pairs = self.reaching(spots).tocoo()
+            away = np.linalg.norm(lifted[pairs.row] - surface.lift(self.places)[pairs.col], axis=1)
+            return pairs.row, pairs.col, away / self.ranges[pairs.col].clip(1e-300)
+        found = []
+        for reach in ranges.tolist():
+            own = np.flatnonzero(self.ranges == reach)
+            tree = KDTree(surface.lift(self.places[own]))
+            away, nearest = tree.query(lifted, list(range(1, count + 1)), distance_upper_bound=reach * 1.001)
+            rows, turn = np.nonzero(away <= reach * (1 + 1e-9))
+            away = away[rows, turn]
+            stations = own[nearest[rows, turn]]
+            is_reached = away <= chord_within(surface, reach) * (1 - 1e-6)
+            rim = np.flatnonzero(~is_reached)
+            is_reached[rim] = surface.distance(spots[rows[rim]], self.places[stations[rim]]) <= reach * (1 + 1e-12)
+            found.append((rows[is_reached], stations[is_reached], away[is_reached] / (reach or 1)))
+        rows, stations, shares = map(np.concatenate, zip(*found, strict=True))
+        return rows, stations, shares
 
     def areas_covered(self, demand: Demand) -> Floats:
         rows, _, parts = overlaps(flat_shapes(self.surface, demand)[demand.is_area], tiles(self.covered))

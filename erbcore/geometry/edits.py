@@ -1,5 +1,6 @@
 """What-ifs: a plan with a station moved, added or removed, measured again without a search."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +20,10 @@ from erbcore.radio.link_budget import link_budget_fields
 
 
 def with_change(plan: Plan, number: int, **values: Any) -> Plan:
-    """The plan with other values for one station: `x` and `y`, `name` or `pinned`."""
+    """The plan with other values for one station: `x` and `y`, `name`, `pinned` or `type`."""
     stations = tuple(replace(station, **values) if station.id == number else station for station in plan.stations)
     if (places_of(stations) == places_of(plan.stations)).all():
-        return replace(plan, stations=stations)
+        return _remeasured(plan, stations) if "type" in values else replace(plan, stations=stations)
     return _remeasured(
         plan, tuple(_on_a_site(plan, station) if station.id == number else station for station in stations)
     )
@@ -51,8 +52,15 @@ def with_station(plan: Plan, place: tuple[float, float]) -> Plan:
     # Existing towers show no number, so one of them can give its own up.
     unused = max(number, *(station.id for station in plan.stations)) + 1
     others = tuple(station.renumbered(unused) if station.id == number else station for station in plan.stations)
-    added = _on_a_site(replace(plan, stations=others), Station(number, f"Station {number}", *place))
+    added = Station(number, f"Station {number}", *place, type=_usual_type(plan))
+    added = _on_a_site(replace(plan, stations=others), added)
     return _remeasured(plan, (*others, added))
+
+
+def _usual_type(plan: Plan) -> str | None:
+    """The type that most of the plan's stations have; of equals, the first."""
+    uses = Counter(station.type for station in plan.new_stations)
+    return max((own.name for own in plan.question.types), key=uses.__getitem__, default=None)
 
 
 def without_station(plan: Plan, number: int) -> Plan:
@@ -76,7 +84,9 @@ def by_link_budget(plan: Plan) -> Plan:
     question = plan.question
     if question.equipment is None:
         raise InputError(say("A link budget needs equipment ({@equipment})."))
-    fields: dict[str, Any] = link_budget_fields(question.equipment, question.sites) | {"by_link_budget": True}
+    fields: dict[str, Any] = link_budget_fields(question.equipment, question.sites, question.types) | {
+        "by_link_budget": True
+    }
     return measured_as(plan, replace(_as_share_question(plan, None), **fields))
 
 
@@ -89,7 +99,7 @@ def _as_share_question(plan: Plan, reach: float | None) -> Question:
     counted = replace(question, stations=question.total or len(plan.stations), add=None, target=None)
     asked = replace(counted, range=question.range if question.has_range else reach or plan.range)
     if question.equipment and not (question.has_range or reach):
-        asked = replace(asked, **link_budget_fields(question.equipment, question.sites))
+        asked = replace(asked, **link_budget_fields(question.equipment, question.sites, question.types))
     return replace(asked, stations=None, add=len(plan.new_stations)) if question.builds_on_today else asked
 
 

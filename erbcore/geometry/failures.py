@@ -1,7 +1,7 @@
 """What is lost if one station fails, with any that it feeds, measured as the plan itself is."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -62,8 +62,14 @@ class Losses:
         found = redundancy(self._surface, question, tuple(plan.stations[row] for row in order), plan.range)
         self._alone = found.alone[np.argsort(order)]
         self.is_exact = found.is_exact
+        self._known: dict[int, float] = {}
 
     def of(self, row: int) -> float:
+        if row not in self._known:
+            self._known[row] = self._measured(row)
+        return self._known[row]
+
+    def _measured(self, row: int) -> float:
         failed = np.append(row, self._plan.survey.cut_off_by(row))
         if self._question.capacity is not None:
             return self._without_room(failed)
@@ -93,7 +99,7 @@ class Losses:
         """Who reaches whom, with equal rows as one; their weights; and the group of stations that each is in."""
         from scipy.sparse.csgraph import connected_components
 
-        table = load_table(self._surface, replace(self._question, backup=False), self._plan.stations, self._plan.range)
+        table = load_table(self._surface, self._question, self._plan.stations, self._plan.range)
         rows = np.flatnonzero(np.diff(table.covers.indptr))
         first, merged = equal_rows(table.covers, rows)
         covers = table.covers[first]

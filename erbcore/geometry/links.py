@@ -75,7 +75,11 @@ def clear_pairs(surface: Surface, question: Question, masts: Masts, others: Mast
     """
     paths = _paths(surface, question)
     offset = 0 if others is None else len(masts)
-    both = masts if others is None else Masts(np.vstack([masts.places, others.places]), np.append(masts.heights, others.heights))
+    both = (
+        masts
+        if others is None
+        else Masts(np.vstack([masts.places, others.places]), np.append(masts.heights, others.heights))
+    )
     ends = paths.spots(both.places)
     tree = KDTree(ends[offset:, X : Z + 1])
     longest = float(chord_within(surface, LONGEST_LINK_M))
@@ -98,7 +102,9 @@ def sight_among(surface: Surface, question: Question, masts: Masts) -> tuple[spa
     """Which of the masts see one another, and which see a fibre point."""
     to_fibre = clear_pairs(surface, question, masts, fibre_masts(question)[0])[0]
     pairs = clear_pairs(surface, question, masts)[0] if question.most_hops > 1 else to_fibre[:0]
-    return _both_ways(pairs, np.ones(len(pairs), dtype=np.float32), len(masts)), np.isin(np.arange(len(masts)), to_fibre[:, 0])
+    return _both_ways(pairs, np.ones(len(pairs), dtype=np.float32), len(masts)), np.isin(
+        np.arange(len(masts)), to_fibre[:, 0]
+    )
 
 
 def _both_ways(pairs: Ints, values: np.ndarray, size: int) -> sparse.csr_array:

@@ -46,13 +46,15 @@ def _loads_in_order(surface: Surface, question: Question, stations: tuple[Statio
     count = len(stations)
     if question.capacity is None:
         footprints, left = _whole(surface, question, stations, reach)
-        spots, weights = _as_spots(surface, left, reach)
+        spots, weights = left.as_spots(reach)
         people: Floats = np.bincount(footprints.servers(spots) + 1, weights, count + 1)[1:].astype(float)
         return Loads(tuple((total * people).tolist()), min(1.0, people.sum()), (False,) * count, left.is_points)
     table = load_table(surface, question, stations, reach)
+    if question.backup:
+        table = table._replace(best=np.where(np.diff(table.covers.indptr) > 1, table.best, -1))
     people, is_overloaded = _shared_out(table, total, question.capacity)
     served = shares.share_of(shares.footprints_of(surface, question, stations, reach), question.demand)
-    if is_overloaded.any():
+    if is_overloaded.any() or (question.backup and table.weights[table.best < 0].any()):
         served = min(served, math.fsum(people) / total, ALMOST_ALL)
     return Loads(tuple(people.tolist()), served, tuple(is_overloaded.tolist()), table.is_exact)
 
@@ -65,13 +67,6 @@ def _whole(
     return footprints, Remainder(surface, shares.counted(surface, question))
 
 
-def _as_spots(surface: Surface, left: Remainder, reach: float) -> tuple[Floats, Floats]:
-    if left.is_points:
-        return left.spots, left.people
-    points, weights = left.sample(reach)
-    return surface.to_places(points), weights
-
-
 def load_table(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> LoadTable:
     assert question.demand is not None
     footprints, left = _whole(surface, question, stations, reach)
@@ -82,7 +77,7 @@ def load_table(surface: Surface, question: Question, stations: tuple[Station, ..
             covers = sparse.vstack([footprints.reaching(left.spots), cut[1]], format="csr")
             best = footprints.servers(np.vstack([left.spots, inside]))
             return LoadTable(covers, np.append(left.people, left.weights_in(cut[0])), _among(covers, best), True)
-    spots, weights = _as_spots(surface, left, reach)
+    spots, weights = left.as_spots(reach)
     covers = footprints.reaching(spots)
     return LoadTable(
         covers, weights, _among(covers, footprints.servers(spots)), left.is_points and not question.is_estimate

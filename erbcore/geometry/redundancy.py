@@ -10,6 +10,7 @@ from erbcore.geometry.discs import ALMOST_ALL, NO_SERVER, SEVERAL
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats, Ints
+from erbcore.model.points import Demand
 from erbcore.model.question import Question
 from erbcore.model.station import Station
 
@@ -42,14 +43,19 @@ class Rows:
 def redundancy(surface: Surface, question: Question, stations: tuple[Station, ...], reach: float) -> Redundancy:
     """Of the demand, or else of the land."""
     footprints = shares.footprints_of(surface, question, stations, reach, with_tower_columns=True)
-    whole = Remainder(surface, shares.counted(surface, question))
+    demand = shares.counted(surface, question)
+    return surface.remembered((Redundancy, footprints, demand), lambda: _redundancy(footprints, demand, reach))
+
+
+def _redundancy(footprints: shares.Reach, demand: Demand | None, reach: float) -> Redundancy:
+    whole = Remainder(footprints.surface, demand)
     if not whole.is_points and footprints.faces() is not None:
         covers, weights, _ = whole.table(footprints)
         times = np.diff(covers.indptr)
         return Redundancy(covers.T @ (weights * (times == 1)), min(float(weights[times > 1].sum()), ALMOST_ALL), True)
     spots, weights = whole.as_spots(reach)
     servers = footprints.sole_servers(spots)
-    alone = np.bincount(servers[servers >= 0], weights[servers >= 0], len(stations)).astype(float)
+    alone = np.bincount(servers[servers >= 0], weights[servers >= 0], len(footprints.ranges)).astype(float)
     is_shared = servers == SEVERAL
     twice = 1.0 if is_shared.all() and whole.is_points else min(float(weights[is_shared].sum()), ALMOST_ALL)
     return Redundancy(alone, twice, whole.is_points)

@@ -9,6 +9,7 @@ import shapely
 from erbcore.geometry.pieces import cells_of, flat_shapes
 from erbcore.geometry.surface import Surface, surface_of
 from erbcore.model.arrays import Floats, Ints
+from erbcore.model.building import LONGEST_LINK_M
 from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.model.question import Question
 from erbcore.model.region import Region
@@ -29,11 +30,13 @@ def use_of_sites(surface: Surface, question: Question, usable: Ints) -> tuple[Fl
     sites = question.sites
     away = surface.distance(sites.places, surface.centre)
     spread = _spread(surface, question)
-    reach = np.full(len(sites), question.range or 0.0) if sites.ranges is None else sites.ranges
+    usual = max([question.range or 0.0, *(own.range or 0.0 for own in question.types)])
+    reach = np.full(len(sites), usual) if sites.ranges is None else sites.ranges
     # A site that is farther from all the land than the nearest one is never needed, unless to make up the number.
     nearest = np.sort(away[usable[np.unique(sites.places[usable], axis=0, return_index=True)[1]]])
     needed = nearest[: question.total or 1].max() + 2 * spread if len(nearest) else np.inf
-    return away, 1.01 * np.maximum(needed, spread + question.farthest_reach(reach))
+    relayed = (question.most_hops - 1) * LONGEST_LINK_M if question.fibre else 0.0
+    return away, 1.01 * np.maximum(needed, spread + question.farthest_reach(reach) + relayed)
 
 
 def _spread(surface: Surface, question: Question) -> float:

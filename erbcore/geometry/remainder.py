@@ -97,6 +97,13 @@ class Remainder:
         weights = (areas * density)[rows] / np.bincount(rows)[rows]
         return np.vstack([self._surface.to_plane(self.spots), points]), np.concatenate([self.people, weights])
 
+    def as_spots(self, radius: float) -> tuple[Floats, Floats]:
+        """Weighted places: the people's own if all are points, or else a sample for discs of this radius."""
+        if self.is_points:
+            return self.spots, self.people
+        points, weights = self.sample(radius)
+        return self._surface.to_places(points), weights
+
     def table(self, reach: Reach, stop: EarlyStop | None = None) -> tuple[sparse.csr_array, Floats, bool]:
         """Who reaches each piece of what is left; each piece's weight; and whether that is exact."""
         if self.is_points:

@@ -48,6 +48,9 @@ class Reach(Protocol):
     def servers(self, spots: Floats) -> Ints:
         """For each spot, the station that reaches it best, or -1."""
 
+    def sole_servers(self, spots: Floats) -> Ints:
+        """For each spot, the only station with a column that reaches it; or `NO_SERVER`, or `SEVERAL`."""
+
     def areas_covered(self, demand: Demand) -> Floats:
         """The share of each of the rows that are polygons. Their people are spread evenly over them."""
 

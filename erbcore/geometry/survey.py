@@ -2,20 +2,24 @@
 
 import itertools
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from erbcore.geometry import shares
-from erbcore.geometry.build_order import build_steps
+from erbcore.geometry.build_order import NO_FEEDER, build_steps
 from erbcore.geometry.corners import cell_corners, exact_radius
+from erbcore.geometry.failures import Losses
 from erbcore.geometry.least_reach import least_reach
 from erbcore.geometry.loads import loads_of
 from erbcore.geometry.places import nearest_names, network_covers, place_covers, unserved_of
+from erbcore.geometry.redundancy import redundancy
 from erbcore.geometry.remainder import Remainder
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
-from erbcore.model.arrays import Floats
+from erbcore.model.arrays import Floats, Ints
+from erbcore.model.building import Link
 from erbcore.model.equipment import UNCALIBRATED_ERROR_DB
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.measured_plan import MeasuredPlan
@@ -24,6 +28,9 @@ from erbcore.model.question import Question
 from erbcore.model.station import measuring_order, places_of
 from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents, Uncertainty
 from erbcore.model.traffic import Loads
+
+if TYPE_CHECKING:
+    from erbcore.geometry.links import Backhaul
 
 _ISLET_SIZES_KM2 = (1.0, 0.1, 0.01)
 _MOST_IN_ISLETS = 0.03
@@ -127,8 +134,51 @@ class Surveyor:
 
     @cached_property
     def build_steps(self) -> tuple[BuildStep | None, ...]:
-        steps = build_steps(self._surface, self._plan.question, self._stations, self._plan.range)
+        new = [row for row in self._rows if not self._plan.stations[row].exists]
+        index_of: dict[int | None, int] = {self._plan.stations[row].id: index for index, row in enumerate(new)}
+        links = [self.links[row] for row in new]
+        feeders = [index_of.get(link.station, NO_FEEDER) if link else NO_FEEDER for link in links]
+        steps = build_steps(self._surface, self._plan.question, self._stations, self._plan.range, feeders)
         return tuple(steps[index] for index in np.argsort(self._rows))
+
+    @cached_property
+    def _backhaul(self) -> "Backhaul | None":
+        if self._plan.question.fibre is None:
+            return None
+        from erbcore.geometry.links import Backhaul  # loads numba
+
+        return Backhaul(self._surface, self._plan.question, self._plan.stations)
+
+    @cached_property
+    def links(self) -> tuple[Link | None, ...]:
+        return self._backhaul.links if self._backhaul else (None,) * len(self._stations)
+
+    def cut_off_by(self, row: int) -> Ints:
+        return self._backhaul.cut_off_by(row) if self._backhaul else np.empty(0, dtype=np.int64)
+
+    @cached_property
+    def _losses(self) -> Losses:
+        return Losses(self._plan, self._plan.question)
+
+    def lost_share(self, row: int) -> float:
+        return self._losses.of(row)
+
+    @property
+    def backup_share(self) -> float:
+        return redundancy(self._surface, self._plan.question, self._stations, self._plan.range).twice
+
+    @cached_property
+    def ground_heights(self) -> tuple[float | None, ...]:
+        terrain = self._plan.question.terrain
+        if terrain is None:
+            return (None,) * len(self._stations)
+        places = places_of(self._plan.stations)
+        heights = zip(terrain.heights_at(places).tolist(), terrain.lacks(places), strict=True)
+        return tuple(None if is_lacking else round(height, 1) for height, is_lacking in heights)
+
+    @cached_property
+    def municipalities(self) -> tuple[str | None, ...]:
+        return self._plan.region.municipalities_at(places_of(self._plan.stations))
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:

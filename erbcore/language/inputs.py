@@ -73,7 +73,32 @@ QUESTION_NUMBERS = {
         least=1,
         most=1e9,
     ),
+    "budget": Number(
+        marked("Budget"),
+        refusal=marked("The budget ({@budget}) must be an amount of money above 0, not {value!r}."),
+        help="The money to spend. It needs costs.",
+        unit="amount",
+        least=1,
+        most=1e13,
+    ),
+    "access-m": Number(
+        marked("Farthest from a road (m)"),
+        subject=marked("The distance from a way of access"),
+        help="How far from a way of access a station may stand. Default: 300.",
+        unit=marked("metres"),
+        least=1,
+        most=50_000,
+    ),
+    "hops": Number(
+        marked("Most links to the fibre"),
+        subject=marked("The number of links to the fibre"),
+        help="The most links from a station to the fibre. Default: 3.",
+        least=1,
+        most=10,
+    ),
 }
+QUESTION_FIELDS = {flag.replace("-", "_"): flag for flag in QUESTION_NUMBERS}
+"""The flag of each of those fields."""
 
 NUMBERS = QUESTION_NUMBERS | {
     "time-limit": Number(
@@ -115,6 +140,11 @@ INPUTS: dict[str, Input] = {
     "exclude": Input(marked("Land to leave out")),
     "sites": Input(marked("Sites that may be built on")),
     "demand": Input(marked("People, as points or areas")),
+    "types": Input(marked("Types of tower")),
+    "access": Input(marked("Only where one can build")),
+    "fibre": Input(marked("Fibre points")),
+    "backup": Input(marked("Any one tower may fail")),
+    "must-serve": Input(marked("Places that must be served")),
     "equipment": Input(marked("Signal")),
     "terrain": Input(marked("Elevation")),
     "language": Input(marked("Language")),

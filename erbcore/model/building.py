@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from erbcore.model.arrays import Floats, Geometries, as_points, fingerprint
 from erbcore.model.equipment import limits_of
 from erbcore.model.errors import InputError
 from erbcore.model.places import PlaceKind
+from erbcore.model.points import Demand
 
 USUAL_ACCESS_M = 300.0
 USUAL_HOPS = 3
@@ -38,7 +40,12 @@ class TowerType:
             raise InputError(say("The type “{name}” has no cost. Give it one of 0 or more.", name=self.name))
         if not least <= self.mast_m <= most:
             raise InputError(
-                say("The type “{name}” needs a mast of {least:g} to {most:,g} m.", name=self.name, least=least, most=most)
+                say(
+                    "The type “{name}” needs a mast of {least:g} to {most:,g} m.",
+                    name=self.name,
+                    least=least,
+                    most=most,
+                )
             )
         least, most = limits_of("power_dbm")
         if not (least <= (self.power_dbm or 0) <= most and 0 <= (self.range or 0) < math.inf):
@@ -92,9 +99,13 @@ class RequiredPlaces:
         if self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
             raise InputError(say("The list of places to serve is damaged. Read it again from its file."))
 
-    @cached_property
-    def fingerprint(self) -> str:
-        return " ".join([fingerprint(self.places), *sorted(self.kinds)])
+    def among(self, demand: Demand | None) -> "RequiredPlaces":
+        """These places, with the demand's places of the `kinds` listed one by one."""
+        if not (self.kinds and demand and demand.named):
+            return self
+        rows = np.flatnonzero(np.isin(demand.kinds, self.kinds))
+        names = [demand.named.names[place] for place in demand.named.of_rows[rows].tolist()]
+        return RequiredPlaces(np.vstack([self.places, demand.marks[rows]]), (*self.names, *names))
 
 
 @dataclass(frozen=True)
@@ -113,3 +124,15 @@ class Link:
     metres: float
     spare_m: float
     hops: int
+
+
+def with_usual_access(asked: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a question that says nothing of access: with downloaded homes or roads, one builds near them.
+
+    That holds where stations are placed freely for a share, since no other search keeps to the ways.
+    """
+    demand = asked["demand"]
+    if demand is None or not demand.gives_access or asked["sites"] is not None or asked["add"] == 0:
+        return asked
+    is_for_a_share = any(asked.get(name) is not None for name in ("stations", "add", "target", "budget", "capacity"))
+    return asked | {"access": Access()} if is_for_a_share and asked["range"] is not None else asked

@@ -4,11 +4,12 @@ from typing import Any, Literal
 
 from erbcore.language.message import Message, say, say_n
 
-Unit = Literal["people", "homes"]
+Unit = Literal["people", "homes", "km"]
 
 _NOUNS: dict[Unit, tuple[str, str]] = {
     "people": (say("people"), say("People")),
     "homes": (say("homes"), say("Homes")),
+    "km": (say("roads"), say("Km of road")),
 }
 
 
@@ -19,6 +20,8 @@ def nouns_of(unit: Unit) -> dict[str, Any]:
 
 def amount_of(unit: Unit, amount: float) -> Message:
     """Such as "1 person" or "1,240 homes"."""
+    if unit == "km":
+        return say("{km:,.1f} km of road", km=amount)
     if unit == "homes":
         return say_n("{n:,} home", "{n:,} homes", round(amount))
     return say_n("{n:,} person", "{n:,} people", round(amount))

@@ -27,7 +27,10 @@ _ROUNDING = 1e-5
 
 @dataclass(frozen=True)
 class RuleOutcome:
-    """Whether a rule is met: its limits beside the distance reached, which is None if it lacks its stations."""
+    """Whether a rule is met: its limits beside the distance reached, which is None if it lacks its stations.
+
+    One that is not about a distance says in words what was `found`.
+    """
 
     rule: str
     title: str
@@ -37,6 +40,7 @@ class RuleOutcome:
     reached_m: float | None = None
     min_m: float | None = None
     max_m: float | None = None
+    found: str = ""
 
     @property
     def is_of_a_tower(self) -> bool:
@@ -45,6 +49,8 @@ class RuleOutcome:
 
     def finding(self, planar: bool) -> str:
         """What was measured, in words."""
+        if self.found:
+            return self.found
         if self.reached_m is None:
             return say("it has {count}", count=len(self.stations))
         if self.max_m:
@@ -72,7 +78,8 @@ class MeasuredPlan(Shares):
     `range` is the radius of the discs, at which the shares are measured. `plain_bound` is the bound on the radius that
     needs no search. The `covered_` shares are over level ground, even where `terrain` has estimates beside them.
     Under a capacity, `served_demand_share` is the most people who can be given to stations that reach them. `proof`
-    counts only while it is about this question and the plan keeps its rules.
+    counts only while it is about this question and the plan keeps its rules. `required_missed` has the rows of the
+    question's required places that are not served.
     """
 
     region: Region
@@ -100,6 +107,7 @@ class MeasuredPlan(Shares):
     are_loads_exact: bool = True
     channels: Channels | None = None
     language: str = "en"
+    required_missed: tuple[int, ...] = ()
 
     @property
     def is_answer(self) -> bool:
@@ -172,6 +180,13 @@ class MeasuredPlan(Shares):
     @property
     def share(self) -> float:
         """How much is covered of what the question counts."""
+        if self.question.backup and self.question.capacity is None:
+            return self.survey.backup_share
+        return self.share_served
+
+    @property
+    def share_served(self) -> float:
+        """As `share`, but counting a place that has only one station even where two are asked for."""
         people = self.people_share
         return people if people is not None and self.question.kind.counts is Counts.PEOPLE else self.land_share
 
@@ -187,10 +202,10 @@ class MeasuredPlan(Shares):
         return self.question.goal is Goal.GREATEST_SHARE
 
     @property
-    def rank(self) -> tuple[bool, float, float, float]:
+    def rank(self) -> tuple[tuple[bool, int], float, float, float]:
         """A sort key that puts the better of two plans for one question first."""
         achieved = -self.achieved if self._seeks_most else self.achieved
-        return not self.is_answer, achieved, -self.land_share, self.radius
+        return (not self.is_answer, len(self.required_missed)), achieved, -self.land_share, self.radius
 
     def with_proof(self, *, gap: float | None = None, **bounds: Any) -> Self:
         """The plan with bounds on its own question. `gap` is the share by which a choice might still be beaten."""
@@ -201,9 +216,14 @@ class MeasuredPlan(Shares):
 
     @property
     def standing_proof(self) -> Proof | None:
-        """The proof, if it still applies: to this question, with its rules and pins kept, and to exact shares."""
+        """The proof, if it still applies: to this question, with its rules and pins kept.
+
+        An estimate has one only in a plan for building, where it is about the model of the signal as stated.
+        """
         proof = self.proof
-        if proof is None or self.broken_rules or self.is_estimate or proof.about != subject(self.region, self.question):
+        if self.is_estimate and not self.question.is_for_building:
+            return None
+        if proof is None or self.broken_rules or proof.about != subject(self.region, self.question):
             return None
         return proof if set(proof.pins) <= {(s.x, s.y) for s in self.stations if s.pinned} else None
 
@@ -226,7 +246,7 @@ class MeasuredPlan(Shares):
     def gap(self) -> float | None:
         """For a choice among sites: 0 for a proven optimum, else the share that might still be gained."""
         proof = self.standing_proof
-        if proof is None or proof.choice is None or not self.is_answer:
+        if proof is None or proof.choice is None or not self.is_answer or self.required_missed:
             return None
         less, more = (self.achieved, proof.choice) if self._seeks_most else (proof.choice, self.achieved)
         # A plan that beats a bound shows that the bound is not about it.
@@ -240,11 +260,10 @@ class MeasuredPlan(Shares):
 
     @property
     def cost(self) -> float | None:
-        """The total of the chosen sites, if the list has costs."""
-        sites = self.question.sites
-        if sites is None or sites.costs is None:
+        """The total of the new stations, if their types or their sites have costs."""
+        if not self.question.has_costs:
             return None
-        return float(sum(sites.costs[station.site] for station in self.stations if station.site is not None))
+        return float(sum(self.question.cost_of(station) or 0.0 for station in self.new_stations))
 
     @property
     def broken_rules(self) -> tuple[RuleOutcome, ...]:

@@ -12,6 +12,7 @@ from erbcore.language.catalogues import ENGLISH
 from erbcore.language.message import in_language, say, text
 from erbcore.language.voice import Voice
 from erbcore.model import earth, wording
+from erbcore.model.building import Link
 from erbcore.model.errors import InputError
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.places import NetworkCover, PlaceCover
@@ -89,7 +90,7 @@ class Plan(MeasuredPlan):
         columns["gain"] = column("gain")
         if self.cost is not None:
             columns["cost"] = column("cost")
-        if self.is_estimate or question.equipment or (sites is not None and sites.masts is not None):
+        if self.is_estimate or question.equipment or question.types or (sites is not None and sites.masts is not None):
             columns["mast_m"] = column("mast_m")
         if question.terrain:
             columns["altitude_m"] = question.terrain.heights_at(places_of(self.stations)).round(1)
@@ -134,6 +135,9 @@ class Plan(MeasuredPlan):
             "proven_optimal": self.proven_optimal,
             "gap": self.gap,
             "cost": self.cost,
+            "budget": self.question.budget,
+            "backup_share": self.survey.backup_share,
+            "required_missed": [self.question.required.names[row] for row in self.required_missed],
             "least_power_dbm": self.least_power_dbm,
             "rule_outcomes": [vars(outcome) | {"stations": list(outcome.stations)} for outcome in self.outcomes],
             "seconds": self.seconds,
@@ -169,4 +173,15 @@ class Plan(MeasuredPlan):
             "load": record.load if self.loads else None,
             "order": record.order,
             "gain": record.gain,
+            "mast_m": record.mast_m,
+            "ground_m": record.ground_m,
+            "cost": record.cost,
+            "municipality": record.municipality,
+            "link": record.link and self._link_dict(record.link),
+            "lost_share": record.lost_share,
         }
+
+    def _link_dict(self, link: Link) -> dict[str, Any]:
+        """`to` is the id of the station at the far end, or else the name of the fibre point."""
+        name = in_language(link.name, self.language)
+        return vars(link) | {"to": name if link.station is None else link.station, "name": name}

@@ -163,6 +163,11 @@ class Demand:
     def total(self) -> float:
         return float(self.weights.sum())
 
+    @property
+    def gives_access(self) -> bool:
+        """Whether its rows show where one can build: a town's every address does, and so do roads."""
+        return (self.unit == "homes" and self.are_residents) or self.unit == "km"
+
     def amount(self, weight: float) -> str:
         """So much of it in words, such as "1,240 homes"."""
         return amount_of(self.unit, weight)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from erbcore.language.inputs import QUESTION_NUMBERS
+from erbcore.language.inputs import QUESTION_FIELDS, QUESTION_NUMBERS
 from erbcore.language.message import say
 from erbcore.model.arrays import fingerprint
+from erbcore.model.building import MOST_TYPES, USUAL_ACCESS_M, USUAL_HOPS, Access, Fibre, RequiredPlaces, TowerType
 from erbcore.model.counting import nouns_of
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
@@ -35,6 +36,10 @@ class Question:
     people, or else of the land, stands in for all the land. With `terrain`, the range is that over level ground.
     With a `capacity`, people count only as far as stations that reach them have room. If it is `by_link_budget`, the
     range is only what the equipment reaches on level ground, and the link budget is the limit.
+
+    A `budget` takes the place of a number of stations. Each new station is of one of the `types`, stands within
+    `access_m` of the `access`, and has at most `hops` links to the `fibre`. With `backup`, a place counts only if two
+    stations serve it.
     """
 
     stations: int | None = None
@@ -51,14 +56,23 @@ class Question:
     terrain: Terrain | None = None
     capacity: float | None = None
     by_link_budget: bool = False
+    types: tuple[TowerType, ...] = ()
+    budget: float | None = None
+    access: Access | None = None
+    access_m: float | None = None
+    fibre: Fibre | None = None
+    hops: int | None = None
+    backup: bool = False
+    must_serve: RequiredPlaces | None = None
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
             raise InputError(listed(problems))
 
     def _problems(self) -> Iterator[str]:
-        for name in QUESTION_NUMBERS:
-            yield from number_problems(name, getattr(self, name), self.existing_count if name == "stations" else 0)
+        for name, flag in QUESTION_FIELDS.items():
+            yield from number_problems(flag, getattr(self, name), self.existing_count if name == "stations" else 0)
+        yield from self._building_problems()
         yield from choice_problems(say("The placement"), self.placement, Placement)
         if self.capacity is not None and self.demand is None:
             yield say(
@@ -75,6 +89,10 @@ class Question:
             )
         if self.stations is not None and self.add is not None:
             yield say("{@stations} counts all stations, and {@add} only the new ones. Give one of the two.")
+        elif self.budget is not None and (self.stations, self.add, self.target) != (None, None, None):
+            yield say("A budget ({@budget}) settles the number of stations and the share. Leave out one or the other.")
+        elif self.budget is not None and self.range is None and not self.has_own_ranges:
+            yield say("A budget ({@budget}) needs to know how far a station reaches. Give that ({@range}).")
         elif self.goal is Goal.GREATEST_SHARE and self.target is not None:
             yield say(
                 "With both a number of stations and a range, the share is the answer, and cannot be a target. "
@@ -82,6 +100,31 @@ class Question:
             )
         elif self.goal is Goal.FEWEST_STATIONS and self.range is None and not (self.has_own_ranges or self.capacity):
             yield say("Say how many stations ({@stations}), what range ({@range}), or both.")
+
+    def _building_problems(self) -> Iterator[str]:
+        sites = self.sites
+        if self.budget is not None and not self.has_costs:
+            yield say("A budget ({@budget}) needs costs. Give types of tower ({@types}), or sites with a cost each.")
+        if len({own.name for own in self.types}) < len(self.types):
+            yield say("Two types of tower have the same name. Give each its own.")
+        if len(self.types) > MOST_TYPES:
+            yield say("There are more than {limit} types of tower. Keep the likeliest.", limit=MOST_TYPES)
+        if self.types and sites is not None and (sites.ranges is not None or sites.masts is not None):
+            yield say("Both the types ({@types}) and the sites give a range, a power or a mast. Leave it to one.")
+        if self.access_m is not None and self.access is None:
+            yield say("A distance ({@access-m}) needs the roads that it is measured from ({@access}).")
+        if self.access and self.access.shapes is None and self.demand is None:
+            yield say("To build near the addresses, the question needs them ({@demand}).")
+        if self.hops is not None and self.fibre is None:
+            yield say("A number of links ({@hops}) needs the points that they lead to ({@fibre}).")
+        if self.fibre and not (
+            len(self.fibre.places) or self.rules.existing or (self.existing is not None and len(self.existing.given))
+        ):
+            yield say(
+                "There is no fibre point, and no tower to link to. Give points ({@fibre}) or towers ({@existing})."
+            )
+        if self.must_serve and self.must_serve.kinds and not (self.demand and self.demand.unit == "homes"):
+            yield say("Schools and health units are known from IBGE's addresses. Add them ({@demand:download}).")
 
     @cached_property
     def kind(self) -> Kind:
@@ -92,6 +135,8 @@ class Question:
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
         is_all = self.target is None or (self.target == 100 and self.demand is None and reaches is discs)
         counts = Counts.ALL_LAND if is_all and self.capacity is None else share
+        if self.budget is not None:
+            return Kind(Goal.GREATEST_SHARE, share, stands, reaches)
         if self.stations is None and self.add is None:
             return Kind(Goal.FEWEST_STATIONS, counts, stands, reaches)
         if self.range is None and not self.has_own_ranges:
@@ -151,6 +196,42 @@ class Question:
         return self.sites is not None and self.sites.ranges is not None
 
     @property
+    def is_for_building(self) -> bool:
+        """Whether it has any of the limits or choices of a plan that is to be built."""
+        return any([self.types, self.budget, self.access, self.fibre, self.backup, self.must_serve])
+
+    @property
+    def without_building(self) -> "Question":
+        """The same question without them. One with a budget then asks for one station."""
+        if not self.is_for_building:
+            return self
+        add = 1 if self.budget else self.add
+        blank: dict[str, Any] = dict.fromkeys(["budget", "access", "access_m", "fibre", "hops", "must_serve"])
+        return replace(self, types=(), backup=False, add=add, **blank)
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(self.types) or (self.sites is not None and self.sites.costs is not None)
+
+    @property
+    def access_within(self) -> float:
+        return self.access_m or USUAL_ACCESS_M
+
+    @property
+    def most_hops(self) -> int:
+        return self.hops or USUAL_HOPS
+
+    @property
+    def times_needed(self) -> int:
+        """How many stations must reach a place for it to count."""
+        return 2 if self.backup else 1
+
+    @cached_property
+    def required(self) -> RequiredPlaces:
+        """Every place that must be served, the demand's schools or health units among them."""
+        return self.must_serve.among(self.demand) if self.must_serve else RequiredPlaces()
+
+    @property
     def has_lists(self) -> bool:
         """Whether it lists places for stations, which may lie well outside the region."""
         return self.sites is not None or self.existing_count > 0
@@ -205,7 +286,7 @@ class Question:
     @property
     def of_land_only(self) -> "Question":
         """The same question without its people."""
-        return replace(self, demand=None, capacity=None)
+        return replace(self, demand=None, capacity=None, access=None, access_m=None, must_serve=None)
 
     @property
     def reach_over_hills(self) -> float:
@@ -218,8 +299,13 @@ class Question:
             return nominal
         return self.link_budget.longest_m * (nominal > 0) if self.link_budget else longest_path(nominal)
 
+    def type_of(self, station: Station) -> TowerType | None:
+        return next((own for own in self.types if own.name == station.type), None)
+
     def own_range(self, station: Station) -> float | None:
-        """The range that the list of sites gives to the station's site."""
+        """The range that its type, or the list of sites, gives to the station."""
+        if own := self.type_of(station):
+            return own.range
         if self.sites is None or self.sites.ranges is None or station.site is None:
             return None
         return float(self.sites.ranges[station.site])
@@ -230,14 +316,18 @@ class Question:
         return usual if own is None else own
 
     def mast_of(self, station: Station) -> float:
+        if own := self.type_of(station):
+            return own.mast_m
         if self.sites is None or self.sites.masts is None or station.site is None:
             return (self.equipment or _USUAL_EQUIPMENT).mast_m
         return float(self.sites.masts[station.site])
 
     def cost_of(self, station: Station) -> float | None:
+        """That of its type and that of its site together."""
+        own = self.type_of(station)
         if self.sites is None or self.sites.costs is None or station.site is None:
-            return None
-        return float(self.sites.costs[station.site])
+            return own.cost if own else None
+        return float(self.sites.costs[station.site]) + (own.cost if own else 0.0)
 
     @cached_property
     def towers(self) -> dict[str, Existing]:
@@ -259,8 +349,14 @@ class Question:
         lists = [part.fingerprint if part is not None else "" for part in (self.rules, self.sites, self.demand)]
         # Parts that a question lacks are left out, so that a later part does not change earlier fingerprints.
         later = {"add": self.add, "target": self.target, "existing": self.existing.places if self.existing else None}
-        later |= {name: getattr(self, name) for name in QUESTION_NUMBERS if name not in ("stations", "range")}
+        later |= {name: getattr(self, name) for name in QUESTION_FIELDS if name not in ("stations", "range")}
         lists += [f"{name} {fingerprint(part)}" for name, part in later.items() if part is not None]
+        if self.is_for_building:
+            types = [(own.mast_m, own.cost, own.range or 0.0) for own in self.types]
+            lists.append(f"building {fingerprint(types, self.backup, self.antennas, self.required.places)}")
+            lists += [part.fingerprint if part else "" for part in (self.access, self.fibre)]
+        if self.fibre and self.fibre.includes_towers and self.existing is not None:
+            lists.append(self.existing.given.fingerprint)
         if self.terrain:
             lists.append(f"terrain {self.terrain.fingerprint} {fingerprint(self.antennas)}")
         if self.is_estimate and self.link_budget:

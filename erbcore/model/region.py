@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,6 +18,14 @@ EDGE_DEGREES = 0.01
 MAX_REACH_KM = 3000
 
 
+class Member(NamedTuple):
+    """One of the municipalities of a region that has several, with IBGE's code."""
+
+    code: str
+    name: str
+    geometry: shapely.Geometry
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Region:
     """A boundary with all its islands and holes. `read_region` makes one.
@@ -24,6 +33,7 @@ class Region:
     `geometry` is in longitude and latitude, or in bare units when `planar`. Across the antimeridian its
     longitudes run on past 180. `crs` and `features` describe the source; `notes` lists each guess and repair.
     Where land was left out, `whole` is the region as it was before. A Brazilian town given by name has its `state`.
+    A state, or several towns together, has them as its `members`.
     """
 
     geometry: shapely.MultiPolygon
@@ -35,6 +45,7 @@ class Region:
     notes: tuple[str, ...] = ()
     whole: "Region | None" = None
     state: str = ""
+    members: tuple[Member, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.geometry, shapely.MultiPolygon) or not self.geometry.is_valid or not self.geometry.area:
@@ -96,6 +107,15 @@ class Region:
     def fingerprint(self) -> str:
         """A hash that is equal for two regions that hold the same land."""
         return hashlib.sha256(self.geometry.wkb + bytes([self.planar])).hexdigest()
+
+    def municipalities_at(self, places: Floats) -> tuple[str | None, ...]:
+        """The name of the member that holds each place, or else the region's own; None for a place outside."""
+        members = self.members or (Member("", self.name, (self.whole or self).geometry),)
+        # A station on the boundary may lie a hair outside it.
+        tree = shapely.STRtree([member.geometry for member in members])
+        rows, found = tree.query_nearest(shapely.points(places), 1e-6, all_matches=False)
+        names = {row: members[member].name for row, member in zip(rows.tolist(), found.tolist(), strict=True)}
+        return tuple(map(names.get, range(len(places))))
 
     def is_near(self, places: Floats) -> Bools:
         """Which of these numbers, taken as longitude and latitude, fall in or around the region."""

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
-from erbcore.language.inputs import QUESTION_NUMBERS
+from erbcore.language.inputs import NUMBERS, QUESTION_FIELDS
 from erbcore.model.arrays import as_points
+from erbcore.model.building import TowerType
 from erbcore.model.counting import Unit
 from erbcore.model.equipment import Equipment
 from erbcore.model.kind import Placement
@@ -51,12 +52,17 @@ class _FirstQuestion(_Part):
 
 
 _LATER_NUMBERS: dict[str, Any] = {
-    name: ((float if number.unit else int) | None, None)
-    for name, number in QUESTION_NUMBERS.items()
+    name: ((float if NUMBERS[flag].unit else int) | None, None)
+    for name, flag in QUESTION_FIELDS.items()
     if name not in _FirstQuestion.model_fields
 }
 SavedQuestion: Any = create_model(
-    "SavedQuestion", __base__=_FirstQuestion, by_link_budget=(bool, False), **_LATER_NUMBERS
+    "SavedQuestion",
+    __base__=_FirstQuestion,
+    by_link_budget=(bool, False),
+    types=(tuple[TowerType, ...], ()),
+    backup=(bool, False),
+    **_LATER_NUMBERS,
 )
 
 
@@ -68,6 +74,7 @@ class SavedStation(_Part):
     rules: tuple[str, ...]
     pinned: bool
     site: Annotated[int, Field(ge=0)] | None = None
+    type: str | None = None
 
 
 class SavedPlan(_Part):
@@ -147,6 +154,26 @@ class SavedDemand(_Part):
     are_residents: bool = False
 
 
+class SavedAccess(_Part):
+    shapes: list[Any] | None
+    notes: tuple[str, ...]
+
+
+class SavedFibre(_Part):
+    places: _Places
+    names: tuple[str, ...]
+    masts: _Amounts
+    includes_towers: bool
+    notes: tuple[str, ...]
+
+
+class SavedRequiredPlaces(_Part):
+    places: _Places
+    names: tuple[str, ...]
+    kinds: tuple[PlaceKind, ...]
+    notes: tuple[str, ...]
+
+
 class SavedChannels(_Part):
     apart: dict[int, float]
     erlangs_per_person: float | None
@@ -161,6 +188,9 @@ LAYOUTS: dict[str, type[BaseModel]] = {
     "sites": SavedSites,
     "demand": SavedDemand,
     "terrain": SavedTerrain,
+    "access": SavedAccess,
+    "fibre": SavedFibre,
+    "must_serve": SavedRequiredPlaces,
 }
 """The parts that were read from files, by their name in a scenario and, but for the region, in a question."""
 
@@ -182,5 +212,8 @@ class Scenario(_Part):
     existing: SavedExisting | None = None
     near_existing: list[Annotated[int, Field(ge=0)]] | None = None
     terrain: SavedTerrain | None = None
+    access: SavedAccess | None = None
+    fibre: SavedFibre | None = None
+    must_serve: SavedRequiredPlaces | None = None
     channels: SavedChannels | None = None
     wording: dict[str, Any] = {}

@@ -13,7 +13,8 @@ class Station:
     """A station, whether it exists or is new. `x` and `y` are longitude and latitude.
 
     `rules` holds the labels, `kind:index`, of the rules that apply to it. A search that starts from a plan leaves its
-    `pinned` stations where they are. `site` is its row, from 0, among the sites that were read.
+    `pinned` stations where they are. `site` is its row, from 0, among the sites that were read, and
+    `type` the name of its type of tower.
     A new station is `near` the named place that is nearest to it.
     """
 
@@ -25,6 +26,7 @@ class Station:
     pinned: bool = False
     site: int | None = None
     near: str = field(default="", compare=False)
+    type: str | None = None
 
     @property
     def label(self) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from erbcore.model.building import Link
 from erbcore.model.station import Station
 from erbcore.model.survey import Survey
 
@@ -44,3 +45,26 @@ class StationRecord:
         """For a new station: the share that it adds to those before it, of the people if any, else of the land."""
         step = self._survey.build_steps[self._row]
         return step.gain if step else None
+
+    @property
+    def schools_gained(self) -> int | None:
+        """For a new station: the schools that it is the first to reach."""
+        step = self._survey.build_steps[self._row]
+        return step.schools if step else None
+
+    @property
+    def link(self) -> Link | None:
+        return self._survey.links[self._row]
+
+    @property
+    def lost_share(self) -> float:
+        """What is lost if it alone fails. With links, that includes the stations that it feeds."""
+        return self._survey.lost_share(self._row)
+
+    @property
+    def ground_m(self) -> float | None:
+        return self._survey.ground_heights[self._row]
+
+    @property
+    def municipality(self) -> str | None:
+        return self._survey.municipalities[self._row]

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import shapely
 
+from erbcore.model.arrays import Ints
+from erbcore.model.building import Link
 from erbcore.model.places import NetworkCover, PlaceCover, Unserved
 from erbcore.model.terrain import TerrainShares
 from erbcore.model.traffic import Loads
@@ -51,10 +53,11 @@ class Before(Shares):
 
 @dataclass(frozen=True)
 class BuildStep:
-    """A new station's place, from 1, in a good order of building, and the share that it then adds."""
+    """A new station's place, from 1, in a good order of building, and the share and the schools that it then adds."""
 
     order: int
     gain: float
+    schools: int = 0
 
 
 @dataclass(frozen=True)
@@ -141,3 +144,25 @@ class Survey(Protocol):
 
     @property
     def islets(self) -> Islets | None: ...
+
+    @property
+    def links(self) -> tuple[Link | None, ...]:
+        """One for each station; None for those that need no link, or have no way to the fibre."""
+
+    def cut_off_by(self, row: int) -> Ints:
+        """The rows of the other stations that lose their way to the fibre if the one in this row fails."""
+
+    def lost_share(self, row: int) -> float:
+        """What is left with no station if the one in this row fails, with those that it cuts off."""
+
+    @property
+    def backup_share(self) -> float:
+        """The share that two stations reach, of the demand or else of the land."""
+
+    @property
+    def ground_heights(self) -> tuple[float | None, ...]:
+        """The height of the ground under each station, where it is known."""
+
+    @property
+    def municipalities(self) -> tuple[str | None, ...]:
+        """The one that each station stands in, if it is one of the region's."""

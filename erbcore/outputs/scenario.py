@@ -75,7 +75,7 @@ _large_parts: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
 
 def _part_json(name: str, part: object) -> bytes:
     """A part as JSON. That of a large one is kept while the part lives, since work is saved after every drag."""
-    if name not in ("region", "demand"):
+    if name not in ("region", "demand", "access"):
         return _dumped(saved_fields(LAYOUTS[name], part))
     if part not in _large_parts:
         _large_parts[part] = _dumped(saved_fields(LAYOUTS[name], part))

@@ -9,9 +9,8 @@ from dataclasses import replace
 
 from erbcore.compute.threads_and_stop import paced
 from erbcore.geometry.assess import assess
-from erbcore.geometry.checks import outcomes
+from erbcore.geometry.building_checks import all_outcomes
 from erbcore.geometry.relevance import with_listed_towers, with_near_existing
-from erbcore.geometry.surface import surface_of
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError, bulleted, listed
 from erbcore.model.kind import Goal, Reaches, Stands
@@ -50,7 +49,7 @@ def answer(
     if start and question.kind.stands is Stands.FREELY:
         named = assess(region, question, settings, with_identities(run.surface, plan.stations, start))
         plan = replace(named, proof=plan.proof, warnings=plan.warnings)
-    if question.builds_on_today and plan.before:
+    if (question.builds_on_today and plan.before) or question.is_for_building:
         plan = _new_ones_first(plan)
     warnings = [*run.binding.warnings, *plan.warnings]
     if idle := _idle(plan):
@@ -74,14 +73,16 @@ def _new_ones_first(plan: Plan) -> Plan:
     later = itertools.count(len(plan.new_stations) + 1)
     numbers = [record.order or next(later) for record in plan.records]
     stations = tuple(station.renumbered(number) for station, number in zip(plan.stations, numbers, strict=True))
-    return replace(plan, stations=stations, outcomes=outcomes(surface_of(plan.region), plan.question, stations))
+    return replace(plan, stations=stations, outcomes=all_outcomes(plan.region, plan.question, stations))
 
 
 def _idle(plan: Plan) -> str | None:
     """Says so if only some of the new stations gain anything. If none does, the summary says it."""
     if not plan.question.builds_on_today or plan.question.goal is not Goal.GREATEST_SHARE:
         return None
-    idle = sum(not record.gain for record in plan.build_order)
+    feeders = {link.station for link in plan.survey.links if link}
+    is_needed_for_more = plan.question.backup or plan.question.must_serve
+    idle = 0 if is_needed_for_more else sum(not (own.gain or own.station.id in feeders) for own in plan.build_order)
     if not 0 < idle < len(plan.new_stations):
         return None
     return say_n(
@@ -122,6 +123,8 @@ def running(
         problems.append(
             say("The sites' heights count only with equipment ({@equipment}) or hills ({@terrain}). Add one of these.")
         )
+    if region.planar and question.fibre:
+        problems.append(say("A bare plane has no metres and no heights, which links need. Leave out {@fibre}."))
     planner = table.planner_for(question, settings.method)
     if problems or planner is None:
         raise InputError(listed(problems))

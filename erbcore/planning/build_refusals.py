@@ -21,7 +21,7 @@ def without_access(run: Run, is_far: Bools) -> list[str]:
         raise InputError(
             say(
                 "No place where a station may stand is within {length} of a way of access ({@access}). "
-                "Check that the file is of this place, or allow a greater distance ({@access_m}).",
+                "Check that the file is of this place, or allow a greater distance ({@access-m}).",
                 length=length,
             )
         )

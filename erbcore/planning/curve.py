@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from erbcore.geometry.assess import assess
 from erbcore.geometry.relevance import with_near_existing
+from erbcore.model.errors import ErbError
 from erbcore.model.kind import Goal
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question, Settings
@@ -18,8 +19,8 @@ def curve_question(question: Question, count: int) -> Question:
     """The question behind one point of the curve. `count` is of new stations if the question builds on today."""
     target = question.target if question.goal is Goal.LEAST_RANGE else None
     if question.builds_on_today:
-        return replace(question, stations=None, add=count, target=target)
-    return replace(question, stations=count, target=target)
+        return replace(question, stations=None, add=count, target=target, budget=None)
+    return replace(question, stations=count, target=target, budget=None)
 
 
 def curve_plans(
@@ -33,7 +34,7 @@ def curve_plans(
             return
         plan = answer(region, asked, settings, previous.stations if previous else (), stop=stop)
         # The search compares in the plane and on samples, where a tie can come out a hair worse.
-        if previous and _goal_rank(plan) > _goal_rank(previous):
+        if previous and not asked.is_for_building and _goal_rank(plan) > _goal_rank(previous):
             kept = assess(region, asked, settings, _filled_up(previous, plan))
             radius = min(kept.radius, previous.radius)
             reach = min(kept.range, previous.range)
@@ -45,6 +46,30 @@ def curve_plans(
                 seconds=plan.seconds,
             )
         yield (previous := plan)
+
+
+def budget_plans(
+    region: Region,
+    question: Question,
+    settings: Settings,
+    budgets: Iterable[float],
+    stop: threading.Event | None = None,
+) -> Iterator[Plan]:
+    """A plan for each budget that buys one, in rising order. Each starts from the one before, and none is worse."""
+    start: tuple[Station, ...] = ()
+    amounts = sorted(set(budgets))
+    for budget in amounts:
+        if stop and stop.is_set():
+            return
+        asked = replace(question, stations=None, add=None, target=None, budget=budget)
+        try:
+            plan = answer(region, asked, settings, start, stop=stop)
+        except ErbError:
+            if start or budget == amounts[-1]:
+                raise
+            continue
+        start = plan.stations
+        yield plan
 
 
 def _goal_rank(plan: Plan) -> tuple[bool, float]:

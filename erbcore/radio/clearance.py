@@ -24,9 +24,7 @@ def needed_above_ground(km: float, along: float) -> float:
 
 
 @kernel
-def fill_spare(
-    heights: np.ndarray, ends: Floats, masts: Floats, pairs: Ints, floor: float, spare: Floats
-) -> None:
+def fill_spare(heights: np.ndarray, ends: Floats, masts: Floats, pairs: Ints, floor: float, spare: Floats) -> None:
     """For each pair of ends, the metres to spare at the worst inner point; or any figure under `floor`, if it is so."""
     for pair in range(len(pairs)):
         one, other = ends[pairs[pair, 0]], ends[pairs[pair, 1]]

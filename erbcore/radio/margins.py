@@ -125,9 +125,11 @@ def raise_margins(
     model: LossModel,
     curves: Floats,
     radios: Floats,
+    stations: Ints,
     order: Ints,
     ceilings: Floats,
     spots: Floats,
+    barred: Ints,
     margins: Floats,
     servers: Ints,
     enough: float,
@@ -139,6 +141,8 @@ def raise_margins(
         for k in range(len(spots)):
             if margins[k] <= ceilings[r] and (servers[k] < 0 or margins[k] < enough):
                 is_needed = True
+                if stations[r] == barred[k]:
+                    continue
                 margin = _margin_db(medium, model, curves, radios[r], spots[k], margins[k], profile)
                 if margin >= margins[k] and margin > -math.inf:
                     margins[k], servers[k] = margin, r

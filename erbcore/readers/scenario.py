@@ -16,6 +16,7 @@ from erbcore.language.message import say
 from erbcore.language.saving import reworded
 from erbcore.model import earth
 from erbcore.model.arrays import Geometries
+from erbcore.model.building import Access, Fibre, RequiredPlaces
 from erbcore.model.errors import ErbError, InputError, listed
 from erbcore.model.kind import Goal, Stands
 from erbcore.model.networks import Networks
@@ -31,11 +32,14 @@ from erbcore.model.scenario import (
     FORMAT,
     LAYOUTS,
     VERSION,
+    SavedAccess,
     SavedChannels,
     SavedDemand,
+    SavedFibre,
     SavedPlan,
     SavedRadios,
     SavedRegion,
+    SavedRequiredPlaces,
     SavedSites,
     SavedTerrain,
     Scenario,
@@ -52,6 +56,8 @@ from erbcore.readers.formats.json_based.geojson import geometry_from
 from erbcore.readers.formats.shapes import ShapeBuilder
 from erbcore.readers.rules import read_rules
 from erbcore.readers.text import as_text
+
+_PLAIN_LISTS: dict[type, type] = {SavedSites: Sites, SavedFibre: Fibre, SavedRequiredPlaces: RequiredPlaces}
 
 
 @multilingual
@@ -191,9 +197,11 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
         values["shapes"] = _shapes(saved.shapes)
         values["named"] = saved.named and PlaceNames(**_with_plain_texts(saved.named))
         return Demand(**values)
+    if isinstance(saved, SavedAccess):
+        return Access(None if saved.shapes is None else _shapes(saved.shapes), values["notes"])
     values["names"] = tuple(map(as_text, values["names"]))
-    if isinstance(saved, SavedSites):
-        return Sites(**values)
+    if plain := _PLAIN_LISTS.get(type(saved)):
+        return plain(**values)
     values["radios"] = values["radios"] and _radios(values["radios"])
     values["networks"] = values["networks"] and Networks(**_with_plain_texts(values["networks"]))
     return ExistingStations(**values)

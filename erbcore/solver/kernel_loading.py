@@ -129,6 +129,15 @@ def _capacity() -> None:
     _siting(0.5)
 
 
+def _building() -> None:
+    from erbcore.solver.choice.siting.build_search import BuildSearch
+    from erbcore.solver.choice.siting.problem import SitingProblem
+
+    with paced(1, None, None) as pace:
+        problem = SitingProblem.unconstrained(sparse.eye_array(3, format="csr"), np.ones(3))
+        BuildSearch(problem, pace).within(1.0, np.arange(0), 1.0, 0)
+
+
 def _channels() -> None:
     from erbcore.solver.channels import assign
 
@@ -147,7 +156,7 @@ def _terrain() -> None:
     over_ground.fill_heights(medium.heights, ends)
     margins.fill_ceilings(setting[1], setting[2], ends, np.zeros((2, 3)), np.zeros(1))
     margins.mark_served(*setting, ends, _HALT, ends, np.zeros((1, 1), dtype=bool), room)
-    margins.raise_margins(*setting, ends, _HALT, np.zeros(1), ends, np.zeros(1), _HALT.copy(), 0.0, room)
+    margins.raise_margins(*setting, ends, _HALT, _HALT, np.zeros(1), ends, _HALT, np.zeros(1), _HALT.copy(), 0.0, room)
 
 
 def _budget() -> None:
@@ -163,7 +172,19 @@ def _budget() -> None:
 
 _PARTS: dict[str, Callable[[], None]] = {
     load.__name__[1:]: load
-    for load in (_descent, _smoothing, _bounds, _paper, _sites, _tables, _capacity, _channels, _terrain, _budget)
+    for load in (
+        _descent,
+        _smoothing,
+        _bounds,
+        _paper,
+        _sites,
+        _tables,
+        _capacity,
+        _channels,
+        _terrain,
+        _budget,
+        _building,
+    )
 }
 
 if __name__ == "__main__":

@@ -81,9 +81,18 @@ class Paths:
         return Transmitters(radios, np.arange(len(own)), np.full(len(own), UNLISTED), np.zeros((1, 2)), len(own))
 
     def best_radios(
-        self, stations: Transmitters, spots: Floats, floor: ArrayLike = 0.0, enough: float = math.inf
+        self,
+        stations: Transmitters,
+        spots: Floats,
+        floor: ArrayLike = 0.0,
+        enough: float = math.inf,
+        barred: int | Ints = -1,
     ) -> tuple[Floats, Ints]:
-        """Each spot's greatest margin in dB, and its radio; or the floor and -1, if none comes up to that."""
+        """Each spot's greatest margin in dB, and its radio; or the floor and -1, if none comes up to that.
+
+        The radios of a spot's `barred` station do not count for it.
+        """
+        barring = np.full(len(spots), barred, dtype=np.int64)
         best = np.full(len(spots), floor, dtype=float)
         servers = np.full(len(spots), -1)
 
@@ -93,7 +102,17 @@ class Paths:
             # With the likeliest first, the others' paths are given up sooner.
             order = near[np.argsort(-ceilings[near], kind="stable")]
             found = best[rows], servers[rows]
-            work: Any = stations.radios, order, ceilings, spots[rows], *found, enough, self._room()
+            work: Any = (
+                stations.radios,
+                stations.stations,
+                order,
+                ceilings,
+                spots[rows],
+                barring[rows],
+                *found,
+                enough,
+                self._room(),
+            )
             margins.raise_margins(*self._setting(stations), *work)
             best[rows], servers[rows] = found
 

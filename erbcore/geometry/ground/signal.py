@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from erbcore.geometry.discs import EarlyStop
+from erbcore.geometry.discs import SEVERAL, EarlyStop
 from erbcore.geometry.ground.lattice import Lattice, people_as_points
 from erbcore.geometry.ground.paths import Paths
 from erbcore.geometry.ground.transmitters import Transmitters
@@ -80,6 +80,15 @@ class Signal:
 
     def servers(self, spots: Floats) -> Ints:
         return self.ground.paths.best(self.stations, self.ground.paths.spots(spots))[1]
+
+    def sole_servers(self, spots: Floats) -> Ints:
+        paths = self.ground.paths
+        ends = paths.spots(spots)
+        sole = paths.best(self.stations, ends, enough=0.0)[1]
+        served = np.flatnonzero(sole >= 0)
+        others = paths.best_radios(self.stations, ends[served], enough=0.0, barred=sole[served])[1]
+        sole[served[others >= 0]] = SEVERAL
+        return sole
 
     def reached(self, spots: Floats) -> Bools:
         if self.ground.counted.spots is spots:

@@ -6,6 +6,7 @@ from erbcore.model.kind import Counts, Goal, Stands
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.region import Region
 from erbcore.model.survey import NO_GAIN, Before
+from erbcore.model.wording.building import backup, money, required_places
 from erbcore.model.wording.estimates import basis, missing_heights
 from erbcore.model.wording.loads import not_served, people_served
 from erbcore.model.wording.unserved import asks_who_lacks_signal, who_lacks_signal
@@ -24,7 +25,7 @@ def summary(plan: MeasuredPlan) -> str:
     else:
         answer = _whole_plan(plan) if before is None else _before_and_after(plan, before)
     cautions = [_residents(plan), _left_out(plan.region), _missing_towers(plan), missing_heights(plan)]
-    return joined([answer, not_served(plan), *cautions])
+    return joined([answer, not_served(plan), backup(plan), required_places(plan), *cautions])
 
 
 def _of_whom(plan: MeasuredPlan) -> str:
@@ -119,7 +120,7 @@ def _share_then_and_now(plan: MeasuredPlan, before: Before) -> tuple[str, str]:
         today = say("Today {share} {of_whom} are covered", **people)
     else:
         today = say("Today {share} of {region} is covered", **land)
-    return today, units.share(plan.share, plan.question.target) if plan.share > then + NO_GAIN else ""
+    return today, units.share(plan.share_served, plan.question.target) if plan.share_served > then + NO_GAIN else ""
 
 
 def _range_then_and_now(plan: MeasuredPlan, before: Before) -> tuple[str, str]:
@@ -173,7 +174,8 @@ def _whole_plan(plan: MeasuredPlan) -> str:
 def _sentence(plan: MeasuredPlan, clause: str) -> str:
     """End a clause with what the plan costs and how many rules it breaks."""
     if plan.cost is not None:
-        clause = say("{clause}, at a cost of {cost:,.12g}", clause=clause, cost=plan.cost)
+        cost = money(plan.cost, plan.region) if plan.question.is_for_building else units.number(plan.cost, ",.12g")
+        clause = say("{clause}, at a cost of {cost}", clause=clause, cost=cost)
     if not plan.broken_rules:
         return joined([clause, "."], "")
     return say_n(

@@ -2,6 +2,7 @@
 
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, say_n
+from erbcore.model.arrays import as_points
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.region import Region
 
@@ -27,6 +28,35 @@ def required_places(plan: MeasuredPlan) -> str:
         total=len(names),
         names=units.some(missed, 3),
     )
+
+
+def backup(plan: MeasuredPlan) -> str:
+    """The share that has two stations, if that was asked for."""
+    question = plan.question
+    if not question.backup:
+        return ""
+    whole = say("of the {people}", **question.nouns) if question.demand else say("of the land")
+    values = {"share": units.share(plan.survey.backup_share, question.target), "whole": whole}
+    if plan.is_estimate:
+        return say("Two stations reach an estimated {share} {whole}.", **values)
+    return say("Two stations reach {share} {whole}.", **values)
+
+
+def link_cautions(plan: MeasuredPlan) -> list[str]:
+    """What the links rest on, and where backup ends."""
+    question = plan.question
+    if question.fibre is None:
+        return []
+    ends = as_points([(link.x, link.y) for link in plan.survey.links if link])
+    if question.terrain is None:
+        basis = say("The links are over level ground. Add the hills ({@terrain}) before relying on them.")
+    elif question.terrain.lacks(ends).any():
+        basis = say(
+            "Some links end beyond the elevation, so their clearance is a guess. Give elevation that holds them."
+        )
+    else:
+        basis = say("Each link's clearance is estimated from the elevation. Survey it on site before buying.")
+    return [basis, *filter(None, [weakest_link(plan)])]
 
 
 def weakest_link(plan: MeasuredPlan) -> str:

@@ -17,6 +17,14 @@ _WIDEST_USEFUL_GAP = 0.2
 def claim(plan: MeasuredPlan) -> str:
     """What is proven about the answer to the question, or else that it is an estimate."""
     question = plan.question
+    if question.is_for_building and plan.new_stations:
+        return joined(
+            [
+                _claim_on_building(plan),
+                *provisos_of(plan),
+                estimate_caution(plan) if plan.is_estimate else how_sure(plan),
+            ]
+        )
     if plan.is_estimate:
         return estimate_caution(plan)
     if question.goal is Goal.LEAST_RANGE:
@@ -29,7 +37,7 @@ def claim(plan: MeasuredPlan) -> str:
 def assurance(plan: MeasuredPlan) -> str:
     """The claim, with what the stations would do on level ground or at a longer range."""
     question = plan.question
-    if plan.is_estimate and question.by_link_budget:
+    if question.is_for_building or (plan.is_estimate and question.by_link_budget):
         return claim(plan)
     if plan.is_estimate:
         level = say(
@@ -46,6 +54,18 @@ def assurance(plan: MeasuredPlan) -> str:
         return claim(plan)
     enough = say("A range of {length} would cover everything.", length=units.radius(plan.radius, plan.region.planar))
     return joined([claim(plan), enough])
+
+
+def _claim_on_building(plan: MeasuredPlan) -> str:
+    ranges = "" if plan.question.by_link_budget else say("This is with {ranges}.", ranges=its_ranges(plan))
+    proven = _claim_at_a_range(plan)
+    if not plan.is_answer:
+        return ranges
+    if not proven:
+        return joined([ranges, say("This is the best that the search found among the places that it tried.")])
+    return joined(
+        [ranges, proven, say("That holds for the model of the signal as stated.") if plan.is_estimate else ""]
+    )
 
 
 def _claim_on_range(plan: MeasuredPlan) -> str:

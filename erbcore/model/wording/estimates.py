@@ -26,7 +26,10 @@ def basis(plan: MeasuredPlan) -> str:
 
 def estimate_caution(plan: MeasuredPlan) -> str:
     """What an estimate says in place of a proof."""
-    caution = how_sure(plan) or say("The estimate comes from a model that was not calibrated, and proves nothing.")
+    plain = say("The estimate comes from a model that was not calibrated, and proves nothing.")
+    caution = how_sure(plan) or (
+        say("The signal is an estimate, and was not calibrated.") if plan.standing_proof else plain
+    )
     return joined([caution, _lacking_heights(plan.terrain.missing_share, plan.region) if plan.terrain else ""])
 
 

@@ -20,9 +20,20 @@ def question_sentence(question: Question, planar: bool = False) -> Message:
         reach = say("the signal of “{setting}”", setting=title_of(question.link_budget))
     reach = with_ground(with_room(reach, question), question)
     if question.goal is Goal.FEWEST_STATIONS:
+        if question.types:
+            return say("What is the least that it costs to cover {what}, with {reach}?", what=what, reach=reach)
         if has_towers or question.existing_count:
             return say("How many more stations does it take to cover {what}, with {reach}?", what=what, reach=reach)
         return say("How many stations does it take to cover {what}, with {reach}?", what=what, reach=reach)
+    if question.budget:
+        whole = question.nouns["people"] if question.demand else say("land")
+        budget = units.number(float(question.budget), ",.12g")
+        return say(
+            "What does a budget of {budget} buy, for the most {whole}, with {reach}?",
+            budget=budget,
+            whole=whole,
+            reach=reach,
+        )
     count = question.count - question.existing_count
     stations = say_n("{n:,} station", "{n:,} stations", count)
     if has_towers:

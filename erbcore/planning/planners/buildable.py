@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 
 from erbcore.geometry.access import ways_of
-from erbcore.language import units
-from erbcore.language.message import say, say_n
+from erbcore.language.message import say
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InfeasibleError, InputError
 from erbcore.model.kind import Goal
@@ -149,7 +148,8 @@ def _filled_up(table: OptionTable, chosen: Ints) -> Ints:
         if added is None:
             raise InputError(
                 say(
-                    "Only {most:,} new stations can be placed here, one on each place. Ask for no more.", most=len(chosen)
+                    "Only {most:,} new stations can be placed here, one on each place. Ask for no more.",
+                    most=len(chosen),
                 )
             )
         chosen = np.append(chosen, added)
@@ -175,7 +175,12 @@ def _meeting_the_target(table: OptionTable, chosen: Ints | None, work: float) ->
         is_short = table.run.question.goal is Goal.FEWEST_STATIONS and not table.run.question.is_met_by(plan.share)
         if not is_short or chosen is None or table.problem.served(chosen) < _need(table) + extra - 1e-9:
             break
-        extra = table.problem.served(chosen) - _need(table) + (table.run.question.least_share - plan.share) * 1.5**attempt + 1e-9
+        extra = (
+            table.problem.served(chosen)
+            - _need(table)
+            + (table.run.question.least_share - plan.share) * 1.5**attempt
+            + 1e-9
+        )
         table = replace(table, start=chosen)
         chosen = _searched(table, work / 4, 6 + attempt, extra)
         plan = _measured(table, chosen)

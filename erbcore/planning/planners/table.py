@@ -12,6 +12,7 @@ from erbcore.model.rules import KINDS
 from erbcore.model.station import Station
 from erbcore.planning.planners import (
     among_candidates,
+    buildable,
     fewest_stations,
     for_a_target,
     from_sites,
@@ -23,11 +24,12 @@ from erbcore.planning.run import Run
 from erbcore.solver.kernel_loading import FREE_COVER
 
 Trait = Goal | Counts | Stands | Reaches | str
-"""A part of a question, a kind of rule that it has, `PEOPLE`, `TARGET` or `CAPACITY`."""
+"""A part of a question, a kind of rule that it has, `PEOPLE`, `TARGET`, `CAPACITY` or `BUILDING`."""
 
 PEOPLE = "a table of people"
 TARGET = "a target"
 CAPACITY = "a capacity"
+BUILDING = "limits of building"
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ PLANNERS = (
     Planner("tuned", _LISTED | _LEAST_RANGE_FOR_A_TARGET, from_sites.least_range_for_a_target, ("tables",)),
     Planner("tuned", _OWN_RANGES | _AMONG_CANDIDATES, among_candidates.from_the_list, ()),
     Planner("tuned", _FREELY | _AMONG_CANDIDATES, among_candidates.freely, ()),
+    Planner("tuned", _OWN_RANGES | _AMONG_CANDIDATES | {BUILDING}, buildable.from_the_list, ()),
+    Planner("tuned", _FREELY | _AMONG_CANDIDATES | {BUILDING}, buildable.freely, ()),
     Planner("paper", _AS_PUBLISHED | _LEAST_RANGE, paper.plan, (*FREE_COVER, "paper")),
     Planner("paper", _AS_PUBLISHED | _FEWEST, fewest_stations.plan, (*FREE_COVER, "paper")),
 )
@@ -77,6 +81,7 @@ _NAMES: dict[Trait, str] = {
     Reaches.TERRAIN: say("terrain ({@terrain})"),
     Reaches.OWN_RADIOS: say("towers' own radios ({@own-radios})"),
     CAPACITY: say("capacity ({@capacity})"),
+    BUILDING: say("types, budget, access, links, backup or required places"),
     Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
 }
 _TERRAIN_NEEDS: dict[Trait, str] = {
@@ -92,7 +97,12 @@ _TERRAIN_NEEDS: dict[Trait, str] = {
 def traits_of(question: Question) -> set[Trait]:
     rules = [kind for kind in KINDS if getattr(question.rules, kind)]
     has_target = question.goal is not Goal.GREATEST_SHARE and question.kind.counts is not Counts.ALL_LAND
-    marks = {PEOPLE: question.demand is not None, TARGET: has_target, CAPACITY: question.capacity is not None}
+    marks = {
+        PEOPLE: question.demand is not None,
+        TARGET: has_target,
+        CAPACITY: question.capacity is not None,
+        BUILDING: question.is_for_building,
+    }
     return {*question.kind, *rules, *(trait for trait, is_there in marks.items() if is_there)}
 
 
@@ -105,7 +115,8 @@ def kernels_for(planner: Planner, question: Question) -> list[str]:
     kernels = list(planner.kernels)
     if not kernels:
         kernels = list(_FREE_SHARE) if question.rules.near or question.rules.groups else []
-        kernels.append("tables" if question.capacity is None else "capacity")
+        search = "tables" if question.capacity is None else "capacity"
+        kernels.append("building" if question.is_for_building else search)
     return [*kernels, "terrain"] if question.is_estimate else kernels
 
 
@@ -121,6 +132,16 @@ def refusals(question: Question, method: Method) -> list[str]:
             say(
                 "An estimate cannot promise all the land. "
                 "Give a target such as 95 ({@target}), or a number of stations."
+            )
+        )
+    if question.is_for_building and question.goal is Goal.LEAST_RANGE:
+        reasons.append(say("With {what}, the range cannot be the answer. Give it ({@range}).", what=_NAMES[BUILDING]))
+    elif question.is_for_building and question.kind.counts is Counts.ALL_LAND and not reasons:
+        reasons.append(
+            say(
+                "With {what}, all the land cannot be promised. Give a target such as 95 ({@target}), "
+                "a number of stations or a budget.",
+                what=_NAMES[BUILDING],
             )
         )
     reasons += [

@@ -11,13 +11,14 @@ from erbcore.planning.run import Run, Stations
 from erbcore.solver.choice.siting.problem import FREE, Constraints
 
 UNLISTED = -1
+UNTYPED = -1
 
 
 @dataclass(frozen=True)
 class Candidates:
     """One entry of each array for each candidate. Those that are `forced` are pinned, or are towers that exist.
 
-    `site` is the row in the question's list of sites. `quota` says which of the rules' stations it may be: see
+    `site` is the row in the question's list of sites, and `type` the index among its types. `quota` says which of the rules' stations it may be: see
     `Binding.quotas`.
     """
 
@@ -29,6 +30,7 @@ class Candidates:
     site: Ints
     quota: Ints
     exists: Bools
+    type: Ints
 
     @classmethod
     def at(cls, run: Run, places: Floats, quota: int | Ints = FREE, forced: bool | Bools = False) -> "Candidates":
@@ -45,6 +47,7 @@ class Candidates:
             site=np.full(count, UNLISTED),
             quota=np.full(count, quota, dtype=np.int64),
             exists=np.full(count, is_tower[quota]),
+            type=np.full(count, UNTYPED),
         )
 
     def __len__(self) -> int:
@@ -84,6 +87,10 @@ def stations_of(run: Run, chosen: Candidates) -> Stations:
     chosen = chosen[np.argsort(np.where(chosen.quota == FREE, len(slots), chosen.quota), kind="stable")]
     pinned = [row for row in np.flatnonzero(chosen.forced).tolist() if row >= len(slots) or not slots[row].exists]
     stations = run.stations_at(chosen.places, pinned)
+    if types := run.question.types:
+        typed = chosen[chosen.type != UNTYPED]
+        type_at = {(x, y): types[index].name for (x, y), index in zip(typed.places.tolist(), typed.type, strict=True)}
+        stations = tuple(own if own.exists else replace(own, type=type_at[own.x, own.y]) for own in stations)
     sites = run.question.sites
     if sites is None:
         return stations

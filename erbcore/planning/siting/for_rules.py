@@ -107,7 +107,11 @@ def _places_for_rules(run: Run, start: Stations, count: int) -> Floats:
         return sites.places[choice_from_sets(run, sites)]
     # The continuous search can keep any rule, and over level ground it finds a sensible place to do so.
     towers = run.question.existing and replace(run.question.existing, radios=None)
-    level = replace(run, question=replace(run.question, terrain=None, capacity=None, existing=towers), progress=None)
+    level = replace(
+        run,
+        question=replace(run.question.without_building, terrain=None, capacity=None, existing=towers),
+        progress=None,
+    )
     total = len(run.binding.aside) + count
     work = run.work(total) / (20 if run.settings.time_limit else 4)
     stations = free_share.smoothed(level, total, run.question.reach, [held], work, run.settings.seed)[0]

@@ -1,6 +1,7 @@
 """Where freely placed stations of a buildable plan may stand: near what is unserved, and where there is access."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -42,9 +43,12 @@ class FreeOptions:
         question = run.question
         self._ground = allowed_ground(run)
         self._ways = ways_of(run.surface, question) if question.access else None
-        self._paths = Paths(run.surface, question.terrain, question.antennas)
         self._reach = question.usual_range
         self._discs = self._ground.area / (math.pi * self._reach**2)
+
+    @cached_property
+    def _paths(self) -> Paths:
+        return Paths(self._run.surface, self._run.question.terrain, self._run.question.antennas)
 
     def first(self, start: Stations) -> tuple[Candidates, Ints]:
         """The options, and a choice among them that keeps the rules."""
@@ -61,7 +65,7 @@ class FreeOptions:
             raise InputError(
                 say(
                     "No place where a station may stand is within {length} of a way of access ({@access}). "
-                    "Check that the file is of this place, or allow a greater distance ({@access_m}).",
+                    "Check that the file is of this place, or allow a greater distance ({@access-m}).",
                     length=units.typed(self._ways.within, run.surface.planar),
                 )
             )
@@ -74,7 +78,7 @@ class FreeOptions:
         movable = chosen.places[~chosen.forced]
         each = int(np.clip(self._effort * 2500 / max(len(movable), 1) / max(len(run.question.types), 1), 6, 30))
         if run.question.terrain:
-            near = around(self._paths, self._ground, movable, step * self._reach, each, seed, self._is_allowed)
+            near = around(self._paths, self._ground, movable, step * self._reach, each, seed, self._ways)
         else:
             points = np.repeat(run.surface.to_plane(movable), each, axis=0)
             near = self._allowed(points + step * self._reach * np.random.default_rng(seed).normal(size=points.shape))
@@ -91,7 +95,7 @@ class FreeOptions:
             count = int(min(self._effort * max(_FEWEST_HILLTOPS, _HILLTOPS_PER_DISC * self._discs), most))
             # A relay may stand far from everyone.
             near = needy[:0] if run.question.fibre else needy
-            return hilltops(run, self._paths, self._ground, near, count, self._is_allowed, self._on_the_ways())
+            return hilltops(run, self._paths, self._ground, near, count, self._ways)
         step = min(self._reach / _STEPS_PER_RANGE, math.sqrt(self._ground.area / _FEWEST_ON_LEVEL_GROUND))
         points = sampling.lattice_points(self._ground, *[max(step, math.sqrt(self._ground.area / 1e6))] * 2)
         if len(needy) and not run.question.fibre:
@@ -127,7 +131,9 @@ class FreeOptions:
         is_kept = np.zeros(len(candidates), dtype=bool)
         if not len(linkable):
             return ~is_kept
-        is_kept[linkable] = promising(run.surface.to_plane(candidates.places[linkable]), covers[:, linkable], rows.weights)
+        is_kept[linkable] = promising(
+            run.surface.to_plane(candidates.places[linkable]), covers[:, linkable], rows.weights
+        )
         sight = links.sight
         for hops in range(links.most_hops, 1, -1):
             # Of the places one link nearer the fibre: those that see most, and for each kept place the best it sees.
@@ -149,7 +155,9 @@ class FreeOptions:
 
     def _lacks_access(self, candidates: Candidates) -> Bools:
         """Towers, pins and the sites of a set are where they are."""
-        is_on_a_set = np.array([*(slot.places is not None for slot in self._run.binding.slots), False])[candidates.quota]
+        is_on_a_set = np.array([*(slot.places is not None for slot in self._run.binding.slots), False])[
+            candidates.quota
+        ]
         return ~(self._is_allowed(self._run.surface.to_plane(candidates.places)) | is_on_a_set | candidates.forced)
 
     def _for_rules(self, places: Floats, chosen: Candidates) -> Candidates:

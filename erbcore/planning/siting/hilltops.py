@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling
+from erbcore.geometry.access import Ways
 from erbcore.geometry.ground.paths import Paths
 from erbcore.model.arrays import Bools, Floats
 from erbcore.planning.run import Run
@@ -29,18 +30,26 @@ def allowed_ground(run: Run) -> shapely.Geometry:
     return ground
 
 
-def hilltops(run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, count: int) -> Floats:
-    """About `count` places near the `needy` points of the plane, in no order."""
+def hilltops(
+    run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, count: int, ways: Ways | None = None
+) -> Floats:
+    """About `count` places near the `needy` points of the plane and near any `ways`, in no order."""
     cell_m = paths.terrain.grid.cell_m if paths.terrain else math.inf
     step = max(min(cell_m, math.sqrt(ground.area / count) / 2), math.sqrt(ground.area / _MOST_POINTS))
     # The rim's points come from a simpler outline, and may lie a hair outside.
     rim = run.binding.on_ground(sampling.boundary_points(ground, max(step, ground.length / _MOST_POINTS)))
     points = np.vstack([sampling.lattice_points(ground, step, step), rim])
+    if ways:
+        # A strip of access may be narrower than a step.
+        along = sampling.thinned(ways.points, step)
+        points = np.vstack([points[ways.allows(points)], along[shapely.contains_xy(ground, *along.T)]])
+    if not len(points):
+        return points
     if len(needy):
         away = KDTree(needy).query(points)[0]
         points = points[away <= away.min() + _RANGES_FROM_NEED * run.question.usual_range]
     centres = _on_centres(paths, points)
-    points = np.vstack([points, centres[shapely.contains_xy(ground, *centres.T)]])
+    points = np.vstack([points, centres[_are_allowed(centres, ground, ways)]])
     places = run.surface.to_places(points)
     blocks = points / (step * math.sqrt(max(1.0, len(points) / 2 / count)))
     # On a plain, the middle of a block is as good as any.
@@ -59,7 +68,9 @@ def promising(points: Floats, table: sparse.csr_array, weights: Floats) -> Bools
     return is_promising
 
 
-def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, each: int, seed: int) -> Floats:
+def around(
+    paths: Paths, ground: shapely.Geometry, places: Floats, step: float, each: int, seed: int, ways: Ways | None = None
+) -> Floats:
     """Allowed places about `step` from the given ones: for each, the higher ones of some that are drawn at random."""
     if not len(places):
         return places
@@ -68,6 +79,8 @@ def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, 
     points = surface.to_plane(places)[:, None] + step * rng.normal(size=(len(places), 3 * each, 2))
     # Between the centres of cells the ground is never higher than at them.
     points[:, ::3] = _on_centres(paths, points[:, ::3].reshape(-1, 2)).reshape(len(places), each, 2)
+    if ways:
+        points = ways.nearest_allowed(points.reshape(-1, 2)).reshape(points.shape)
     trials = surface.to_places(points.reshape(-1, 2))
     heights = np.where(shapely.contains_xy(ground, *points.reshape(-1, 2).T), paths.heights(trials), -np.inf)
     best = (
@@ -75,6 +88,10 @@ def around(paths: Paths, ground: shapely.Geometry, places: Floats, step: float, 
         + 3 * each * np.arange(len(places))[:, None]
     )
     return np.unique(trials[best[np.isfinite(heights[best])]], axis=0)
+
+
+def _are_allowed(points: Floats, ground: shapely.Geometry, ways: Ways | None) -> Bools:
+    return shapely.contains_xy(ground, *points.T) & (ways.allows(points) if ways else True)
 
 
 def _on_centres(paths: Paths, points: Floats) -> Floats:

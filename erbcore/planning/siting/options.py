@@ -60,7 +60,9 @@ def typed(run: Run, candidates: Candidates, types: Ints) -> Candidates:
         return candidates
     sites = question.sites
     site_costs = sites.costs[candidates.site] if sites and sites.costs is not None else 0.0
-    masts, costs, ranges = np.array([(own.mast_m, own.cost, own.range or question.reach) for own in question.types])[types].T
+    masts, costs, ranges = np.array([(own.mast_m, own.cost, own.range or question.reach) for own in question.types])[
+        types
+    ].T
     is_new = ~candidates.exists
     return replace(
         candidates,
@@ -149,7 +151,9 @@ class Need:
 def _towers(run: Run) -> Reach | None:
     places = first_places(run.binding.aside)
     ranges = np.full(len(places), run.question.range or 0.0)
-    return footprints(run.surface, run.question, places, ranges, np.ones(len(places), dtype=bool)) if len(places) else None
+    return (
+        footprints(run.surface, run.question, places, ranges, np.ones(len(places), dtype=bool)) if len(places) else None
+    )
 
 
 def _distinct(options: Candidates, start: Ints) -> tuple[Candidates, Ints]:

@@ -12,7 +12,7 @@ from erbcore.model.question import Question
 from erbcore.model.station import Station
 from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.run import Run, Stations
-from erbcore.planning.siting.candidates import Candidates
+from erbcore.planning.siting.candidates import UNTYPED, Candidates
 from erbcore.solver.choice.siting.problem import FREE
 
 
@@ -66,6 +66,7 @@ def listed_candidates(run: Run, start: Stations) -> tuple[Candidates, list[str]]
         site=usable,
         quota=np.full(len(usable), FREE),
         exists=np.zeros(len(usable), dtype=bool),
+        type=np.full(len(usable), UNTYPED),
     )
     return towers + listed, list(warnings)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from erbcore.language.message import joined, say
+from erbcore.model.building import LONGEST_LINK_M
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
@@ -74,11 +75,14 @@ def joined_terrain(terrains: Sequence[Terrain], region: Region) -> Terrain:
     return mosaic(parts, region, box, joined((own.source for own in terrains), "; "), is_surface=True)
 
 
-def margin_for(reach: float | None, has_lists: bool, link_budget: Equipment | None = None) -> float:
+def margin_for(
+    reach: float | None, has_lists: bool, link_budget: Equipment | None = None, has_links: bool = False
+) -> float:
     """The metres of terrain to read around a region. Listed towers and sites may stand a whole path outside it."""
     reach = reach or (signal_range(link_budget) if link_budget else 0.0)
     longest = link_budget.longest_m if link_budget else float(longest_path(reach))
-    return min(max(MARGIN_M, longest if has_lists else 1.5 * reach), LONGEST_PATH_M)
+    least = max(MARGIN_M, LONGEST_LINK_M) if has_links else MARGIN_M
+    return min(max(least, longest if has_lists else 1.5 * reach), LONGEST_PATH_M)
 
 
 def _files_at(path: Path) -> list[Path]:

@@ -77,7 +77,9 @@ def types_from(table: pd.DataFrame) -> tuple[TowerType, ...]:
         raise InputError(say("The table of tower types is empty. Add a row for each type."))
     masts = measured(table, str(columns["mast_m"]), HEIGHT, None)[1]
     costs = numbers.amounts(table[columns["cost"]], None)[0]
-    powers = measured(table, columns["power_dbm"], POWER, None)[1] if columns["power_dbm"] else np.full(len(table), np.nan)
+    powers = (
+        measured(table, columns["power_dbm"], POWER, None)[1] if columns["power_dbm"] else np.full(len(table), np.nan)
+    )
     rows = zip(map(as_text, table[columns["name"]]), masts.tolist(), costs.tolist(), powers.tolist(), strict=True)
     return tuple(TowerType(name, mast, cost, None if np.isnan(power) else power) for name, mast, cost, power in rows)
 
@@ -99,7 +101,10 @@ def access_from(files: Sequence[Located], region: Region) -> Access:
     around = region.geometry.envelope.buffer(0.5 * max(east - west, north - south))
     if not len(shapely.STRtree(moved).query(region.geometry, "dwithin", 0.02 * max(east - west, north - south))):
         raise InputError(
-            say("None of the roads ({@access}) is in {region}. Check that the file is of this place.", region=region.name)
+            say(
+                "None of the roads ({@access}) is in {region}. Check that the file is of this place.",
+                region=region.name,
+            )
         )
     near = np.sort(shapely.STRtree(moved).query(around, "intersects"))
     far = say_n(
@@ -124,10 +129,14 @@ def fibre_from(files: Sequence[Located], region: Region) -> Fibre:
     for rows in files:
         if (shapely.get_dimensions(rows.shapes) == 1).any():
             raise InputError(
-                say("The fibre ({@fibre}) is given as lines, and a cable cannot be joined anywhere. Give its points of access.")
+                say(
+                    "The fibre ({@fibre}) is given as lines, and a cable cannot be joined anywhere. Give its points of access."
+                )
             )
         column = _column(rows.table, "mast_m")
-        heights, own = rows.measures(column, HEIGHT, FIBRE_MAST_M) if column else (np.full(len(rows.shapes), FIBRE_MAST_M), [])
+        heights, own = (
+            rows.measures(column, HEIGHT, FIBRE_MAST_M) if column else (np.full(len(rows.shapes), FIBRE_MAST_M), [])
+        )
         masts.append(heights)
         notes += own
     names = tuple(name for rows in files for name in rows.names("Fibre"))

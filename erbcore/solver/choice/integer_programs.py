@@ -51,7 +51,13 @@ class Allowance:
 
 
 def run_program(
-    costs: Floats, rows: list[Rows], sites: int, allowance: Allowance, whole: bool = True, barred: Bools | None = None, start: Bools | None = None
+    costs: Floats,
+    rows: list[Rows],
+    sites: int,
+    allowance: Allowance,
+    whole: bool = True,
+    barred: Bools | None = None,
+    start: Bools | None = None,
 ) -> Verdict:
     """Minimise over variables from 0 to 1, of which the first `sites` are whole unless `whole` is off.
 

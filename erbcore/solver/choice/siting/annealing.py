@@ -353,5 +353,7 @@ def anneal(
         spends_too_much = sums[SERVED] >= aim.need - ROUNDING if aim.need < math.inf else sums[COST] > aim.budget
         for _ in range(taken):
             heat *= cooling
-            sums[PRICE] = min(sums[PRICE] * change, most_price) if spends_too_much else max(sums[PRICE] / change, least_price)
+            sums[PRICE] = (
+                min(sums[PRICE] * change, most_price) if spends_too_much else max(sums[PRICE] / change, least_price)
+            )
         step += taken

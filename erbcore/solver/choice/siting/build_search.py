@@ -75,7 +75,9 @@ class BuildSearch:
         sizes = np.diff(problem.columns.indptr) if problem.has_capacity else np.zeros(1, dtype=np.int64)
         flow = flows.empty_flow(problem.columns, problem.weights, sizes)
         links = problem.links or Links.none()
-        annealing.anneal(self._tables, problem.constraints, links, aim, state, flow, steps, heat, _COLD, self._pace.halt)
+        annealing.anneal(
+            self._tables, problem.constraints, links, aim, state, flow, steps, heat, _COLD, self._pace.halt
+        )
         return np.sort(state.best[: state.counts[BEST_COUNT]]) if state.sums[BEST_SERVED] >= 0 else None
 
     def _state(self, chosen: Ints, seed: int) -> State:
@@ -114,7 +116,9 @@ class BuildSearch:
         gains = by_option @ waiting(slice(None))
         for _ in range(problem.options):
             is_open &= (state.occupant[tables.places] < 0) & (problem.costs <= aim.budget - state.sums[annealing.COST])
-            worth = np.minimum(gains, problem.capacity) / (problem.costs + 1e-6 * aim.usual_cost) * (is_open & is_linked)
+            worth = (
+                np.minimum(gains, problem.capacity) / (problem.costs + 1e-6 * aim.usual_cost) * (is_open & is_linked)
+            )
             option = int(worth.argmax())
             if gains[option] * (worth[option] > 0) <= annealing.ROUNDING or state.sums[annealing.REACHED] >= aim.need:
                 break
