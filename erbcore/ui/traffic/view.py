@@ -10,12 +10,13 @@ import streamlit as st
 from erbcore.geometry.channel_needs import Network
 from erbcore.language.message import joined, say, tell, text
 from erbcore.model import wording
+from erbcore.model.counting import nouns_of
 from erbcore.model.plan import Plan
 from erbcore.model.traffic import ChannelRequest, usual_apart
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.outputs.maps.traffic_drawing import group_drawing, load_drawing
 from erbcore.outputs.tabular.channel_files import readable_channels
-from erbcore.outputs.tabular.tables import STATION_HEADINGS
+from erbcore.outputs.tabular.tables import station_headings
 from erbcore.ui import words
 from erbcore.ui.background import is_running, show_errand, show_progress, start_errand
 from erbcore.ui.controls import button, choice, kept, later, of_form, of_town, of_view
@@ -51,18 +52,19 @@ def capacity_controls(work: Workspace, plan: Plan) -> None:
         if work.do(actions.asking_for_enough_stations, say("Asked for enough stations.")):
             start_search(work)
 
-    words.step(1, tell("How many people can a station take?"))
+    nouns = nouns_of(work.town.demand.unit if work.town.demand else "people")
+    words.step(1, tell("How many {people} can a station take?", **nouns))
     if work.town.demand is None:
         st.caption(tell("Loads need to know where people live."))
         page_link("plan", tell("Add **People** on the Plan page"))
         return
     capacity = of_town(work, "capacity", work.town.capacity, actions.with_capacity)
-    number_field(words.input_label("capacity"), capacity, quantity_of("capacity"), say("No limit"))
+    number_field(say("Most {people} for one station", **nouns), capacity, quantity_of("capacity"), say("No limit"))
     look: dict[str, Any] = {"disabled": bool(work.search), "width": "stretch"}
     if work.town.capacity:
         button(say("Plan again for this capacity"), start_search, work, **look)
     if plan.loads and any(plan.loads.is_overloaded) and not work.town.is_stale:
-        hint = tell("Finds the fewest stations that have room for as many people as these reach.")
+        hint = tell("Finds the fewest stations that have room for as many {people} as these reach.", **nouns)
         button(say("Add stations until there is room"), add_stations, help=hint, **look)
 
 
@@ -78,6 +80,8 @@ def channel_controls(work: Workspace, plan: Plan) -> None:
             label = words.input_label("erlangs-per-person")
             number_field(label, of_form(work, "erlangs"), quantity_of("erlangs-per-person"), help=hint)
             number_field(words.input_label("blocking"), of_form(work, "blocking"), quantity_of("blocking"))
+            if plan.question.demand and plan.question.demand.unit == "homes":
+                st.caption(tell("Each home counts as one person here, so give the traffic of a whole home."))
     with st.expander(text(words.input_label("apart"))):
         usual = usual_apart(plan.ranges.max())
         for gap, (name, label) in _SEPARATIONS.items():
@@ -122,7 +126,9 @@ def show_traffic(work: Workspace, plan: Plan) -> None:
         caption = plan.summary
     else:
         headline = wording.busiest(plan) or say("These stations have no channels yet.")
-        counted = say("Each person counts at the station that reaches them best.") if has_people else ""
+        counted = (
+            say("{People} count at the station that reaches them best.", **plan.question.nouns) if has_people else ""
+        )
         caption = joined([plan.summary, counted])
     answer_headline(work.town, headline)
     st.caption(words.plain(caption))
@@ -139,11 +145,12 @@ def show_traffic(work: Workspace, plan: Plan) -> None:
 
 
 def _table(plan: Plan) -> pd.DataFrame:
+    headings = station_headings(plan)
     table = readable_channels(plan.channels) if plan.channels else pd.DataFrame()
     table[tell("Name")] = [text(station.label) for station in plan.stations]
     if plan.question.demand is not None:
-        table.insert(1, text(STATION_HEADINGS["load"]), [round(record.load or 0) for record in plan.records])
+        table.insert(1, text(headings["load"]), [round(record.load or 0) for record in plan.records])
     if plan.loads:
         table.insert(2, tell("Overloaded"), plan.loads.is_overloaded)
-    table.insert(0, text(STATION_HEADINGS["id"]), [station.id for station in plan.stations])
+    table.insert(0, text(headings["id"]), [station.id for station in plan.stations])
     return table
