@@ -157,7 +157,9 @@ class Backhaul:
             name = station.label
         x, y = masts.places[end].tolist()
         metres = float(self._surface.distance(self._masts.places[index], (x, y))[0])
-        return Link(station and station.id, name, x, y, float(masts.heights[end]), metres, float(spare.max()), hops)
+        return Link(
+            station.id if station else None, name, x, y, float(masts.heights[end]), metres, float(spare.max()), hops
+        )
 
     def cut_off_by(self, row: int) -> Ints:
         """The rows of the other stations that have no way left to the fibre if the one in this row fails."""

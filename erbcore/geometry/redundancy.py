@@ -1,7 +1,7 @@
 """Who has one station only, who has two, and what is still to be served when two may be needed."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Redundancy(NamedTuple):
 
 @dataclass(frozen=True)
 class Rows:
-    """What is left to serve, as `spots` with `weights` that are shares of the whole, and the stations that each `needs`.
+    """What is left to serve, as `spots` with `weights`, which are shares, and the stations that each `needs`.
 
     `covered` is the share that is served already. If it `is_exact`, the spots are the demand's own points.
     """
@@ -44,7 +44,8 @@ def redundancy(surface: Surface, question: Question, stations: tuple[Station, ..
     """Of the demand, or else of the land."""
     footprints = shares.footprints_of(surface, question, stations, reach, with_tower_columns=True)
     demand = shares.counted(surface, question)
-    return surface.remembered((Redundancy, footprints, demand), lambda: _redundancy(footprints, demand, reach))
+    key: Any = Redundancy, footprints, demand
+    return surface.remembered(key, lambda: _redundancy(footprints, demand, reach))
 
 
 def _redundancy(footprints: shares.Reach, demand: Demand | None, reach: float) -> Redundancy:

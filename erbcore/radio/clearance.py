@@ -17,7 +17,7 @@ _COARSE_STEPS = 7
 
 @inlined
 def needed_above_ground(km: float, along: float) -> float:
-    """How far above the ground the line must pass, at this share of the way: clutter, the bulge and the Fresnel zone."""
+    """How far above the ground the line must pass, at this share of the way: clutter, bulge and Fresnel zone."""
     middle = along * (1 - along)
     fresnel = _FIRST_FRESNEL_M * math.sqrt(km * middle / LINK_GHZ)
     return CLUTTER_M + 500 * km * km * middle / EARTH_KM + FRESNEL_SHARE * fresnel

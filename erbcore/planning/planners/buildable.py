@@ -1,4 +1,4 @@
-"""Plans with tower types, a budget, access, links, backup or required places: a local search, then HiGHS or refinement."""
+"""Plans with types, a budget, access, links, backup or required places: a search, then HiGHS or refinement."""
 
 import math
 from dataclasses import replace

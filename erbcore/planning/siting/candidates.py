@@ -18,8 +18,8 @@ UNTYPED = -1
 class Candidates:
     """One entry of each array for each candidate. Those that are `forced` are pinned, or are towers that exist.
 
-    `site` is the row in the question's list of sites, and `type` the index among its types. `quota` says which of the rules' stations it may be: see
-    `Binding.quotas`.
+    `site` is the row in the question's list of sites, and `type` the index among its types.
+    `quota` says which of the rules' stations it may be: see `Binding.quotas`.
     """
 
     places: Floats

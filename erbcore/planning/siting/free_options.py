@@ -97,7 +97,8 @@ class FreeOptions:
             near = needy[:0] if run.question.fibre else needy
             return hilltops(run, self._paths, self._ground, near, count, self._ways)
         step = min(self._reach / _STEPS_PER_RANGE, math.sqrt(self._ground.area / _FEWEST_ON_LEVEL_GROUND))
-        points = sampling.lattice_points(self._ground, *[max(step, math.sqrt(self._ground.area / 1e6))] * 2)
+        coarsened = max(step, math.sqrt(self._ground.area / 1e6))
+        points = sampling.lattice_points(self._ground, coarsened, coarsened)
         if len(needy) and not run.question.fibre:
             points = points[np.isfinite(KDTree(needy).query(points, distance_upper_bound=self._reach)[0])]
         points = np.vstack([points, sampling.thinned(needy, self._reach) if len(needy) else needy, self._on_the_ways()])
@@ -149,7 +150,7 @@ class FreeOptions:
         return np.ones(len(points), dtype=bool) if self._ways is None else self._ways.allows(points)
 
     def _allowed(self, points: Floats) -> Floats:
-        """As places, the points of the plane moved to where there is access, without those that are then off the ground."""
+        """As places, the points moved to where there is access, without those that are then off the ground."""
         points = self._ways.nearest_allowed(points) if self._ways else points
         return self._run.surface.to_places(points[shapely.contains_xy(self._ground, *points.T)])
 

@@ -130,7 +130,8 @@ def fibre_from(files: Sequence[Located], region: Region) -> Fibre:
         if (shapely.get_dimensions(rows.shapes) == 1).any():
             raise InputError(
                 say(
-                    "The fibre ({@fibre}) is given as lines, and a cable cannot be joined anywhere. Give its points of access."
+                    "The fibre ({@fibre}) is given as lines, and a cable cannot be joined anywhere. "
+                    "Give its points of access."
                 )
             )
         column = _column(rows.table, "mast_m")

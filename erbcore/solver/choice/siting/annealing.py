@@ -1,6 +1,6 @@
 """The kernel of the search with costs and links: annealing that puts in and takes out a few options at a time.
 
-A choice may pass the budget, or fall short of the need, at a price that rises while it does and falls while it does not.
+A choice may pass the budget, or fall short of the need, at a price that rises while it does and falls otherwise.
 Only one that keeps every limit is remembered.
 """
 
