@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from erbcore.geometry.corners import chord_within, worst_shortfall
 from erbcore.geometry.pieces import flat_shapes, overlaps, tiles
+from erbcore.geometry.roads import parts_covered
 from erbcore.geometry.surface import Surface
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, Geometries, Ints
@@ -114,6 +115,22 @@ class Discs:
         rows, _, parts = overlaps(flat_shapes(self.surface, demand)[demand.is_area], tiles(self.covered))
         return np.bincount(rows, parts, demand.is_area.sum()).round(9).clip(0, 1)
 
+    def roads_covered(self, roads: Demand) -> Floats:
+        places, ranges = self._with_those_beside
+        slack = roads.longest_half_piece
+        is_whole = Discs(self.surface, places, (ranges - slack).clip(0)).reached(roads.spots) & (ranges.min() > slack)
+        doubtful = np.flatnonzero(~is_whole)
+        pairs = Discs(self.surface, places, ranges + slack).reaching(roads.spots[doubtful]).tocoo()
+        parts = parts_covered(self.surface, roads, doubtful[pairs.row], places[pairs.col], ranges[pairs.col])
+        return np.where(is_whole, 1.0, parts)
+
+    @property
+    def _with_those_beside(self) -> tuple[Floats, Floats]:
+        if self.beside is None:
+            return self.places, self.ranges
+        places, ranges = self.beside._with_those_beside
+        return np.vstack([self.places, places]), np.append(self.ranges, ranges)
+
     @cached_property
     def polygons(self) -> Geometries:
         """True circles in the plane, as polygons of the same area."""
@@ -134,10 +151,7 @@ class Discs:
 
     @cached_property
     def _cover_all(self) -> bool:
-        both = [self, self.beside] if self.beside else [self]
-        places = np.vstack([part.places for part in both])
-        ranges = np.concatenate([part.ranges for part in both])
-        return worst_shortfall(self.surface, places, ranges)[0] <= 1 + 1e-9
+        return worst_shortfall(self.surface, *self._with_those_beside)[0] <= 1 + 1e-9
 
     @cached_property
     def uncovered_land(self) -> shapely.Geometry:

@@ -78,5 +78,5 @@ def rows_left(surface: Surface, question: Question, towers: shares.Reach | None,
     spots, weights = whole.as_spots(reach)
     needs = question.times_needed - times_reached(towers, spots, question.times_needed)
     is_left = needs > 0
-    is_exact = question.demand is not None and not question.demand.is_area.any()
+    is_exact = question.demand is not None and not (question.demand.is_area.any() or question.demand.is_roads)
     return Rows(spots[is_left], weights[is_left], needs[is_left], float(weights[~is_left].sum()), is_exact)

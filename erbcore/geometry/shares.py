@@ -54,6 +54,9 @@ class Reach(Protocol):
     def areas_covered(self, demand: Demand) -> Floats:
         """The share of each of the rows that are polygons. Their people are spread evenly over them."""
 
+    def roads_covered(self, roads: Demand) -> Floats:
+        """The share of each piece of road."""
+
     def faces(self, cells: Geometries | None = None) -> tuple[Geometries, sparse.csr_array] | None:
         """The pieces into which they and any cells cut the plane, and who reaches each; None if there are too many."""
 
@@ -127,6 +130,8 @@ def counted(surface: Surface, question: Question) -> Demand | None:
 
 def rows_covered(reach: Reach, demand: Demand) -> Floats:
     """The share of each row of people that is covered."""
+    if demand.is_roads:
+        return reach.roads_covered(demand)
     covered = np.zeros(len(demand))
     is_area = demand.is_area
     covered[~is_area] = reach.reached(demand.spots)

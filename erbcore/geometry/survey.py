@@ -9,6 +9,7 @@ import shapely
 
 from erbcore.geometry import shares
 from erbcore.geometry.build_order import NO_FEEDER, build_steps
+from erbcore.geometry.by_municipality import municipality_covers
 from erbcore.geometry.corners import cell_corners, exact_radius
 from erbcore.geometry.failures import Losses
 from erbcore.geometry.least_reach import least_reach
@@ -16,6 +17,7 @@ from erbcore.geometry.loads import loads_of
 from erbcore.geometry.places import nearest_names, network_covers, place_covers, unserved_of
 from erbcore.geometry.redundancy import redundancy
 from erbcore.geometry.remainder import Remainder
+from erbcore.geometry.roads import stretches_without_signal
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, Ints
@@ -23,7 +25,7 @@ from erbcore.model.building import Link
 from erbcore.model.equipment import UNCALIBRATED_ERROR_DB
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.measured_plan import MeasuredPlan
-from erbcore.model.places import NetworkCover, PlaceCover, Unserved
+from erbcore.model.places import MunicipalityCover, NetworkCover, PlaceCover, Stretch, Unserved
 from erbcore.model.question import Question
 from erbcore.model.station import measuring_order, places_of
 from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents, Uncertainty
@@ -98,6 +100,15 @@ class Surveyor:
     def places(self) -> tuple[PlaceCover, ...]:
         demand = self._plan.question.demand
         return place_covers(self._plan, self._rows_before) if demand and demand.named else ()
+
+    @cached_property
+    def by_municipality(self) -> tuple[MunicipalityCover, ...]:
+        return municipality_covers(self._plan, self._rows_before) if self._plan.region.members else ()
+
+    @cached_property
+    def stretches(self) -> tuple[Stretch, ...]:
+        roads = self._plan.question.demand
+        return stretches_without_signal(roads, np.asarray(self._plan.rows_covered)) if roads and roads.is_roads else ()
 
     @cached_property
     def unserved(self) -> Unserved | None:

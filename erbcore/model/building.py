@@ -134,5 +134,7 @@ def with_usual_access(asked: dict[str, Any]) -> dict[str, Any]:
     demand = asked["demand"]
     if demand is None or not demand.gives_access or asked["sites"] is not None or asked["add"] == 0:
         return asked
-    is_for_a_share = any(asked.get(name) is not None for name in ("stations", "add", "target", "budget", "capacity"))
+    is_for_a_share = demand.is_roads or any(
+        asked.get(name) is not None for name in ("stations", "add", "target", "budget", "capacity")
+    )
     return asked | {"access": Access()} if is_for_a_share and asked["range"] is not None else asked

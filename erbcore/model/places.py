@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+import shapely
 
 from erbcore.language.message import say
 from erbcore.model.arrays import Ints
@@ -90,3 +91,33 @@ class NetworkCover:
     operator: str | None
     generation: str | None
     unserved: Unserved
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An unbroken length of a road that has no signal. `x` and `y` are its middle."""
+
+    road: str
+    km: float
+    x: float
+    y: float
+    shape: shapely.Geometry
+
+
+@dataclass(frozen=True)
+class MunicipalityCover:
+    """A municipality of a larger region: its new stations and their cost, and what is in reach before and after.
+
+    `before` and `after` are shares of its `weight` of the demand; the schools are counts.
+    """
+
+    code: str
+    name: str
+    stations: int
+    cost: float | None
+    weight: float
+    before: float
+    after: float
+    schools: int
+    schools_before: int
+    schools_after: int

@@ -15,7 +15,7 @@ from erbcore.model import earth, wording
 from erbcore.model.building import Link
 from erbcore.model.errors import InputError
 from erbcore.model.measured_plan import MeasuredPlan
-from erbcore.model.places import NetworkCover, PlaceCover
+from erbcore.model.places import MunicipalityCover, NetworkCover, PlaceCover, Stretch
 from erbcore.model.station import places_of
 from erbcore.model.station_record import StationRecord
 from erbcore.model.survey import Gap, Uncertainty
@@ -55,6 +55,16 @@ class Plan(MeasuredPlan):
     def places(self) -> tuple[PlaceCover, ...]:
         """Each named place of the demand, with its share served. Those with most unserved come first."""
         return self.survey.places
+
+    @property
+    def municipalities(self) -> tuple[MunicipalityCover, ...]:
+        """For a state, or several towns: what each gets. Those with most unserved come first."""
+        return self.survey.by_municipality
+
+    @property
+    def stretches(self) -> tuple[Stretch, ...]:
+        """For roads as demand: the stretches that have no signal, the longest first."""
+        return self.survey.stretches
 
     @property
     def networks(self) -> tuple[NetworkCover, ...]:
@@ -154,6 +164,11 @@ class Plan(MeasuredPlan):
             "unserved": unserved and asdict(unserved),
             "places": [vars(place) | {"name": in_language(place.name, self.language)} for place in self.places] or None,
             "networks": [asdict(network) for network in self.networks] or None,
+            "municipalities": [asdict(town) for town in self.municipalities] or None,
+            "stretches": [
+                {"road": in_language(own.road, self.language), "km": own.km, "x": own.x, "y": own.y}
+                for own in self.stretches
+            ],
             "sources": [in_language(source, self.language) for source in wording.sources(self)],
             "gap_count": len(self.gaps),
             "gaps": [

@@ -133,6 +133,9 @@ class Demand:
 
     The weights count the `unit`. `source` says where a download came from, and its date. Rows that `are_residents` are
     the region's own by their source, even where its outline, which is simplified, leaves them out.
+
+    Roads are cut into short straight pieces, in order along each. A row is then a piece's middle, and its entry in
+    `half_pieces` the step from there to its end.
     """
 
     shapes: Geometries
@@ -143,10 +146,18 @@ class Demand:
     named: PlaceNames | None = None
     source: str = ""
     are_residents: bool = False
+    half_pieces: Floats | None = None
 
     def __post_init__(self) -> None:
         has_stray_names = self.named is not None and len(self.named.of_rows) != len(self)
-        if has_stray_names or not _are_amounts(self.weights, len(self)) or not shapely.is_valid(self.shapes).all():
+        pieces = len(self) if self.unit == "km" else None
+        has_stray_pieces = pieces != (None if self.half_pieces is None else len(self.half_pieces))
+        if (
+            has_stray_names
+            or has_stray_pieces
+            or not _are_amounts(self.weights, len(self))
+            or not shapely.is_valid(self.shapes).all()
+        ):
             raise InputError(say("The table of people is damaged. Read it again from its file."))
         if not self.total > 0:
             raise InputError(say("The weights add up to 0, so there is nobody to cover. Choose another weight column."))
@@ -157,16 +168,29 @@ class Demand:
     def in_rows(self, rows: Ints) -> "Demand":
         """These rows alone, without the counts and notes of the reading."""
         named = None if self.named is None else self.named.in_rows(rows)
-        return replace(self, shapes=self.shapes[rows], weights=self.weights[rows], named=named, skipped=0, notes=())
+        halves = None if self.half_pieces is None else self.half_pieces[rows]
+        shapes = self.shapes[rows]
+        return replace(
+            self, shapes=shapes, weights=self.weights[rows], named=named, half_pieces=halves, skipped=0, notes=()
+        )
 
     @property
     def total(self) -> float:
         return float(self.weights.sum())
 
     @property
+    def is_roads(self) -> bool:
+        return self.unit == "km"
+
+    @property
+    def longest_half_piece(self) -> float:
+        """How far, in metres, a road may run from the middle of one of its pieces; 0 for any other demand."""
+        return 500.5 * float(self.weights.max()) if self.is_roads else 0.0
+
+    @property
     def gives_access(self) -> bool:
         """Whether its rows show where one can build: a town's every address does, and so do roads."""
-        return (self.unit == "homes" and self.are_residents) or self.unit == "km"
+        return (self.unit == "homes" and self.are_residents) or self.is_roads
 
     def amount(self, weight: float) -> str:
         """So much of it in words, such as "1,240 homes"."""
@@ -198,7 +222,8 @@ class Demand:
     @cached_property
     def fingerprint(self) -> str:
         sizes = shapely.get_num_coordinates(self.shapes)
-        return fingerprint(shapely.get_coordinates(self.shapes), sizes, self.weights)
+        pieces = [] if self.half_pieces is None else [self.half_pieces]
+        return fingerprint(shapely.get_coordinates(self.shapes), sizes, self.weights, *pieces)
 
 
 def _are_amounts(values: Floats, count: int) -> bool:

@@ -74,7 +74,7 @@ class Question:
             yield from number_problems(flag, getattr(self, name), self.existing_count if name == "stations" else 0)
         yield from self._building_problems()
         yield from choice_problems(say("The placement"), self.placement, Placement)
-        if self.capacity is not None and self.demand is None:
+        if self.capacity is not None and (self.demand is None or self.is_for_roads):
             yield say(
                 "A capacity ({@capacity}) is a number of people, so it needs to know where they live ({@demand})."
             )
@@ -134,7 +134,7 @@ class Question:
         reaches = Reaches.TERRAIN if self.terrain else Reaches.OWN_RADIOS if self.has_own_radios else discs
         share = Counts.LAND if self.demand is None else Counts.PEOPLE
         is_all = self.target is None or (self.target == 100 and self.demand is None and reaches is discs)
-        counts = Counts.ALL_LAND if is_all and self.capacity is None else share
+        counts = Counts.ALL_LAND if is_all and self.capacity is None and not self.is_for_roads else share
         if self.budget is not None:
             return Kind(Goal.GREATEST_SHARE, share, stands, reaches)
         if self.stations is None and self.add is None:
@@ -197,8 +197,12 @@ class Question:
 
     @property
     def is_for_building(self) -> bool:
-        """Whether it has any of the limits or choices of a plan that is to be built."""
-        return any([self.types, self.budget, self.access, self.fibre, self.backup, self.must_serve])
+        """Whether it has any of the limits or choices of a plan that is to be built, or is for roads."""
+        return any([self.types, self.budget, self.access, self.fibre, self.backup, self.must_serve, self.is_for_roads])
+
+    @property
+    def is_for_roads(self) -> bool:
+        return self.demand is not None and self.demand.is_roads
 
     @property
     def without_building(self) -> "Question":

@@ -10,12 +10,13 @@ import shapely
 
 from erbcore.language.message import say
 from erbcore.model import earth
-from erbcore.model.arrays import Bools, Floats
+from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.errors import InputError
 
 # An edge is straight in degrees, so it is cut this short before it is projected or measured.
 EDGE_DEGREES = 0.01
 MAX_REACH_KM = 3000
+_HAIR_DEGREES = 1e-4
 
 
 class Member(NamedTuple):
@@ -78,6 +79,10 @@ class Region:
         return f"{self.name} ({self.state})" if self.state else self.name
 
     @property
+    def member_codes(self) -> tuple[str, ...]:
+        return tuple(member.code for member in self.members)
+
+    @property
     def centre(self) -> tuple[float, float]:
         west, south, east, north = self.geometry.bounds
         return (west + east) / 2, (south + north) / 2
@@ -108,14 +113,19 @@ class Region:
         """A hash that is equal for two regions that hold the same land."""
         return hashlib.sha256(self.geometry.wkb + bytes([self.planar])).hexdigest()
 
+    def members_at(self, places: Floats) -> Ints:
+        """The index of the member that holds each place, or -1. A region with no members is its own."""
+        shapes = [member.geometry for member in self.members] or [(self.whole or self).geometry]
+        # A station on the boundary may lie a hair outside it.
+        rows, found = shapely.STRtree(shapes).query_nearest(shapely.points(places), _HAIR_DEGREES, all_matches=False)
+        members = np.full(len(places), -1)
+        members[rows] = found
+        return members
+
     def municipalities_at(self, places: Floats) -> tuple[str | None, ...]:
         """The name of the member that holds each place, or else the region's own; None for a place outside."""
-        members = self.members or (Member("", self.name, (self.whole or self).geometry),)
-        # A station on the boundary may lie a hair outside it.
-        tree = shapely.STRtree([member.geometry for member in members])
-        rows, found = tree.query_nearest(shapely.points(places), 1e-6, all_matches=False)
-        names = {row: members[member].name for row, member in zip(rows.tolist(), found.tolist(), strict=True)}
-        return tuple(map(names.get, range(len(places))))
+        names = [*([member.name for member in self.members] or [self.name]), None]
+        return tuple(names[member] for member in self.members_at(places).tolist())
 
     def is_near(self, places: Floats) -> Bools:
         """Which of these numbers, taken as longitude and latitude, fall in or around the region."""

@@ -41,6 +41,7 @@ class SavedRegion(_Part):
     notes: tuple[str, ...]
     geometry: Any
     whole: Any = None
+    member_codes: tuple[str, ...] = ()
 
 
 class _FirstQuestion(_Part):
@@ -152,6 +153,7 @@ class SavedDemand(_Part):
     named: SavedPlaceNames | None = None
     source: str = ""
     are_residents: bool = False
+    half_pieces: _Places | None = None
 
 
 class SavedAccess(_Part):

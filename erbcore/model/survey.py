@@ -7,7 +7,7 @@ import shapely
 
 from erbcore.model.arrays import Ints
 from erbcore.model.building import Link
-from erbcore.model.places import NetworkCover, PlaceCover, Unserved
+from erbcore.model.places import MunicipalityCover, NetworkCover, PlaceCover, Stretch, Unserved
 from erbcore.model.terrain import TerrainShares
 from erbcore.model.traffic import Loads
 
@@ -126,6 +126,14 @@ class Survey(Protocol):
     @property
     def places(self) -> tuple[PlaceCover, ...]:
         """Each named place of the demand. Those with most unserved come first."""
+
+    @property
+    def by_municipality(self) -> tuple[MunicipalityCover, ...]:
+        """Empty unless the region has several. Those with most unserved come first."""
+
+    @property
+    def stretches(self) -> tuple[Stretch, ...]:
+        """For roads: those that have no signal, the longest first."""
 
     @property
     def unserved(self) -> Unserved | None:

@@ -20,6 +20,7 @@ def with_equipment_range(asked: dict[str, Any], over_hills: bool) -> dict[str, A
         return asked
     has_count = asked["stations"] is not None or asked["add"] is not None
     is_for_building = any(map(asked.get, ["types", "access", "fibre", "backup", "must_serve"]))
+    is_for_building |= asked["demand"] is not None and asked["demand"].is_roads
     needs_range = over_hills or has_own_radios or asked["capacity"] is not None or is_for_building or not has_count
     if not (needs_range or (sites and sites.has_equipment_ranges)):
         return asked

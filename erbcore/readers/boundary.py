@@ -16,7 +16,8 @@ from erbcore.model.errors import InputError
 from erbcore.model.region import Region
 from erbcore.model.speech import multilingual
 from erbcore.readers import crs as systems
-from erbcore.readers.brazil.municipalities import is_a_place, region_named
+from erbcore.readers.brazil.areas import region_named
+from erbcore.readers.brazil.municipalities import is_a_place
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import Layer
@@ -51,6 +52,7 @@ def read_region(
     """Read the land to cover from a file, a GeoDataFrame or a shapely geometry.
 
     Where there is no such file, the source may name a Brazilian municipality: "Petrópolis, RJ", or an IBGE code.
+    A state ("RN"), or several towns joined by "+", are one region.
     `where` keeps the features that match, such as `{"name": "Niterói"}`; all that are kept are merged. `layer`
     and `crs` settle what the file does not. With `planar` the coordinates are a plane with no unit.
     """

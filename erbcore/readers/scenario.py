@@ -48,6 +48,7 @@ from erbcore.model.speech import multilingual
 from erbcore.model.station import Station
 from erbcore.model.terrain import Terrain, longest_path
 from erbcore.model.traffic import ChannelRequest
+from erbcore.readers.brazil.areas import members_of, state_among
 from erbcore.readers.brazil.municipalities import state_of
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.input_file import MALFORMED
@@ -188,9 +189,10 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
     if isinstance(saved, SavedRegion):
         values["name"] = as_text(saved.name)
         del values["geometry"], values["whole"]
+        values["members"] = members_of(values.pop("member_codes"))
         whole = Region(_land(saved.whole), **values) if saved.whole else None
         region = Region(_land(saved.geometry), **values, whole=whole)
-        return replace(region, state=state) if (state := state_of(region)) else region
+        return replace(region, state=state) if (state := state_among(region.members) or state_of(region)) else region
     if isinstance(saved, SavedTerrain):
         return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), values["source"], values["notes"])
     if isinstance(saved, SavedDemand):

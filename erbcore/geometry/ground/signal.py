@@ -115,6 +115,10 @@ class Signal:
         points, rows = self.ground.people
         return (np.bincount(rows, self.reached(points.spots)) / np.bincount(rows))[demand.is_area]
 
+    def roads_covered(self, roads: Demand) -> Floats:
+        """A short piece counts by its middle."""
+        return self.reached(roads.spots).astype(float)
+
     @cached_property
     def land_share(self) -> float:
         return self.ground.lattice.share(self._land_reached)

@@ -10,7 +10,7 @@ from erbcore.model.region import Region
 def money(amount: float, region: Region) -> Message:
     """In reais for a place in Brazil. Elsewhere the currency is whatever the costs were given in."""
     figure = units.number(float(amount), ",.0f" if amount >= 1000 or not amount % 1 else ",.2f")
-    return say("R$ {figure}", figure=figure) if region.state else figure
+    return say("R$ {figure}", figure=figure) if region.state or region.members else figure
 
 
 def required_places(plan: MeasuredPlan) -> str:

@@ -81,7 +81,7 @@ _NAMES: dict[Trait, str] = {
     Reaches.TERRAIN: say("terrain ({@terrain})"),
     Reaches.OWN_RADIOS: say("towers' own radios ({@own-radios})"),
     CAPACITY: say("capacity ({@capacity})"),
-    BUILDING: say("types, budget, access, links, backup or required places"),
+    BUILDING: say("types, budget, access, links, backup, required places or roads"),
     Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
 }
 _TERRAIN_NEEDS: dict[Trait, str] = {

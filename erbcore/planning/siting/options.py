@@ -10,7 +10,7 @@ from scipy import sparse
 from erbcore.geometry.links import Masts, sight_among
 from erbcore.geometry.redundancy import Rows, rows_left, times_reached
 from erbcore.geometry.shares import Reach, footprints
-from erbcore.model.arrays import Ints
+from erbcore.model.arrays import Floats, Ints
 from erbcore.planning.binding import first_places
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting.candidates import UNTYPED, Candidates
@@ -128,7 +128,7 @@ class Need:
             options, start, links = _linkable(run, options, start)
         is_open = self._required_needs > 0
         spots = np.vstack([rows.spots, self.required[is_open]])
-        reach, stop = reach_of(run, options, start)
+        reach, stop = reach_of(run, replace(options, ranges=_sure_ranges(run, options.ranges)), start)
         covers = reach.reaching(spots, stop) if len(reach.ranges) else sparse.csr_array((len(spots), 0))
         needs = np.append(rows.needs, self._required_needs[is_open])
         is_counted = question.total is not None or not question.has_costs
@@ -148,9 +148,17 @@ class Need:
         return OptionTable(run, options, start, problem.merged(), rows.covered, is_exact, is_within_reach)
 
 
+def _sure_ranges(run: Run, ranges: Floats) -> Floats:
+    """Ranges within which the middle of a piece of road shows that a disc holds all of it."""
+    demand = run.question.demand
+    if demand is None or run.question.is_estimate:
+        return ranges
+    return np.maximum(ranges - demand.longest_half_piece, ranges / 2)
+
+
 def _towers(run: Run) -> Reach | None:
     places = first_places(run.binding.aside)
-    ranges = np.full(len(places), run.question.range or 0.0)
+    ranges = _sure_ranges(run, np.full(len(places), run.question.range or 0.0))
     return (
         footprints(run.surface, run.question, places, ranges, np.ones(len(places), dtype=bool)) if len(places) else None
     )

@@ -8,7 +8,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -189,13 +189,6 @@ def area_named(words: str) -> list[Municipality] | None:
     if state is None or (_matches(words) and not re.match(r"\s*(estado|state)\s", words, re.IGNORECASE)):
         return None
     return [town for town in municipalities() if town.code.startswith(state)]
-
-
-def region_named(words: str) -> Region:
-    """The boundary of the municipality with this name or code, with a note if the name was guessed."""
-    town = municipality_named(words)
-    region = town.region()
-    return replace(region, notes=(*naming_notes(words, town), *region.notes))
 
 
 def naming_notes(words: str, town: Municipality) -> list[str]:

@@ -30,6 +30,7 @@ from erbcore.readers.lists.existing import existing_from
 from erbcore.readers.lists.named_places import places_named_in
 from erbcore.readers.lists.pins import as_masts, as_people
 from erbcore.readers.lists.repeats import counted_once
+from erbcore.readers.lists.roads import has_lines, roads_in
 from erbcore.readers.lists.several_files import (
     Tables,
     from_each,
@@ -49,7 +50,6 @@ from erbcore.readers.tables.layout import ChosenColumns
 from erbcore.readers.tables.locating import ReadOptions, columns_for_each, locate
 from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE
 from erbcore.readers.tables.placed_rows import Located
-from erbcore.readers.text import some_rows
 
 
 @dataclass
@@ -104,6 +104,8 @@ def read_demand(
     language: str | None = None,
 ) -> Demand:
     """Read people, as points or polygons, from one source or a list. Without a `weight` column each row counts as one.
+
+    Lines are roads, which count by their kilometres.
 
     With `inside`, only people within the region count, and a polygon by its part within.
     The word "download" fetches IBGE's homes, schools and health units. Then `progress` is told the share that is done,
@@ -258,6 +260,8 @@ def demand_from(
     demand = joined_demand(from_each(files, lambda rows: _people_in(rows, region, weight)))
     if inside:
         return demand if cut_later else people_inside(demand, region)
+    if demand.is_roads:
+        return _with_note_on_roads_outside(demand, region)
     if not demand.are_residents and (outside := count_outside(demand.shapes, region)):
         note = say_n(
             "{n:,} of the {total:,} rows of people lies outside the boundary. It still counts.",
@@ -269,8 +273,18 @@ def demand_from(
     return demand
 
 
+def _with_note_on_roads_outside(roads: Demand, region: Region) -> Demand:
+    inside = shapely.STRtree(beside(roads.shapes, region)).query(region.geometry, "intersects")
+    if len(inside) == len(roads):
+        return roads
+    km = roads.total - roads.weights[inside].sum()
+    note = say("{km:,.1f} of the {total:,.1f} km lie outside the boundary. They still count.", km=km, total=roads.total)
+    return replace(roads, notes=(*roads.notes, note))
+
+
 def _people_in(located: Located, region: Region, weight: str | None) -> Demand:
-    _refuse_lines(located)
+    if has_lines(located).any():
+        return roads_in(located, region, weight)
     if is_address_list(located, weight):
         return homes_in(located, region, weight)
     weight = weight or (PEOPLE_COLUMN if PEOPLE_COLUMN in located.table else None)
@@ -299,20 +313,6 @@ def _people_in(located: Located, region: Region, weight: str | None) -> Demand:
     return Demand(shapes, weights, located.skipped, (*located.notes, *notes), unit, places_named_in(located.table))
 
 
-def _refuse_lines(located: Located) -> None:
-    has_line = shapely.get_dimensions(located.shapes) == 1
-    for row in np.flatnonzero(shapely.get_type_id(located.shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
-        has_line[row] = (shapely.get_dimensions(earth.single_parts(located.shapes[row])) == 1).any()
-    if has_line.any():
-        raise InputError(
-            say(
-                "The file of people has a line in row {rows}, and people are counted only at points or in polygons. "
-                "In a GIS program, buffer the lines into polygons, put points along them, or remove them.",
-                rows=some_rows(located.table.index[has_line]),
-            )
-        )
-
-
 def people_inside(demand: Demand, region: Region) -> Demand:
     """The people within the region. A polygon that the boundary cuts keeps the share of its area inside."""
     moved = beside(demand.shapes, region)
@@ -337,8 +337,10 @@ def people_inside(demand: Demand, region: Region) -> Demand:
     note = say("Only the people inside the boundary count: {inside:,.0f} of {total:,.0f}.", **counts)
     if demand.unit == "homes":
         note = say("Only the homes inside the boundary count: {inside:,.0f} of {total:,.0f}.", **counts)
-    named = None if demand.named is None else demand.named.in_rows(rows[kept])
-    return replace(demand, shapes=shapes[kept], weights=weights[kept], named=named, notes=(*demand.notes, note))
+    if demand.is_roads:
+        note = say("Only the roads inside the boundary count: {inside:,.1f} of {total:,.1f} km.", **counts)
+    own = {"shapes": shapes[kept], "weights": weights[kept], "skipped": demand.skipped}
+    return replace(demand.in_rows(rows[kept]), **own, notes=(*demand.notes, note))
 
 
 def count_outside(shapes: Geometries, region: Region) -> int:

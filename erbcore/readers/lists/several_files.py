@@ -122,6 +122,10 @@ def joined_sites(lists: Sequence[Sites]) -> Sites:
 
 def joined_demand(lists: Sequence[Demand]) -> Demand:
     """One demand from several of one unit, in which a tract that two of them have counts once."""
+    if len({part.is_roads for part in lists}) > 1:
+        raise InputError(
+            say("Some of the files are roads and others are not, and the two cannot be added. Give one kind.")
+        )
     if len({part.unit for part in lists}) > 1:
         raise InputError(
             say("Some of the files count homes and others people, and the two cannot be added. Give only one kind.")
@@ -133,6 +137,7 @@ def joined_demand(lists: Sequence[Demand]) -> Demand:
     # Neighbouring towns' files may both have the tracts along their border.
     kept, weights, repeats = counted_once(shapes, np.concatenate([part.weights for part in lists]))
     named = joined_places(lists)
+    halves = [part.half_pieces for part in lists if part.half_pieces is not None]
     return Demand(
         shapes[kept],
         weights,
@@ -142,6 +147,7 @@ def joined_demand(lists: Sequence[Demand]) -> Demand:
         named=None if named is None else named.in_rows(kept),
         source=joined_sources(lists),
         are_residents=all(part.are_residents for part in lists),
+        half_pieces=np.vstack(halves)[kept] if halves else None,
     )
 
 

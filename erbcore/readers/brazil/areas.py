@@ -1,0 +1,81 @@
+"""A region given by name: one municipality, several joined by "+", or a whole state."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import shapely
+
+from erbcore.language.message import say
+from erbcore.model import earth
+from erbcore.model.errors import InputError
+from erbcore.model.region import Member, Region
+from erbcore.readers.brazil.municipalities import (
+    SOURCE,
+    STATES,
+    Municipality,
+    area_named,
+    boundaries,
+    municipalities,
+    municipality_named,
+    naming_notes,
+)
+
+TOGETHER = "+"
+_SLIVER_SQUARE_DEGREES = 1e-5
+
+
+def region_named(words: str) -> Region:
+    """The boundary that the words name, with a note for each name that was guessed."""
+    towns: list[Municipality] = []
+    notes = []
+    for name in filter(None, map(str.strip, words.split(TOGETHER))):
+        if area := area_named(name):
+            towns += area
+        else:
+            towns.append(municipality_named(name))
+            notes += naming_notes(name, towns[-1])
+    if len(towns) == len(municipalities()):
+        raise InputError(say("The whole country is too large for one plan. Name a state, or use `erb batch`."))
+    region = region_of(list(dict.fromkeys(towns)))
+    return replace(region, notes=(*notes, *region.notes))
+
+
+def region_of(towns: Sequence[Municipality]) -> Region:
+    """These municipalities as one region."""
+    if len(towns) == 1:
+        return towns[0].region()
+    members = members_of([town.code for town in towns])
+    state = state_among(members)
+    code = towns[0].code[:2]
+    is_whole_state = bool(state) and len(towns) == sum(town.code.startswith(code) for town in municipalities())
+    name = STATES[code][1] if is_whole_state else _name_of(towns)
+    return Region(_merged(members), name, source=SOURCE, features=len(towns), state=state, members=members)
+
+
+def members_of(codes: Sequence[str]) -> tuple[Member, ...]:
+    """The municipalities with these codes. One that the mesh lacks is left out."""
+    towns = [town for town in municipalities() if town.code in codes] if codes else []
+    return tuple(Member(town.code, town.name, shape) for town, shape in zip(towns, boundaries(towns), strict=True))
+
+
+def state_among(members: Sequence[Member]) -> str:
+    """The state that they are all in, if there is one."""
+    codes = {member.code[:2] for member in members}
+    return STATES[codes.pop()][0] if len(codes) == 1 else ""
+
+
+def _name_of(towns: Sequence[Municipality]) -> str:
+    names = [town.name for town in towns]
+    return f" {TOGETHER} ".join(names if len(names) <= 3 else [*names[:2], str(len(names) - 2)])
+
+
+def _merged(members: Sequence[Member]) -> shapely.MultiPolygon:
+    """Their land, without the slivers that simplifying left between neighbours."""
+    parts = earth.polygons_of(shapely.union_all([member.geometry for member in members]))
+    filled = [
+        shapely.Polygon(
+            part.exterior, [ring for ring in part.interiors if shapely.Polygon(ring).area > _SLIVER_SQUARE_DEGREES]
+        )
+        for part in parts
+    ]
+    return earth.repaired(shapely.union_all(filled))
