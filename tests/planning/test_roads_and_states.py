@@ -1,0 +1,99 @@
+"""Roads as demand, and several towns as one region."""
+
+import json
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+import erbcore
+from tests.building import BOX, GEOD, TYPES, apart, table
+
+STRAIGHT = shapely.LineString([(-43.0, -21.96), (-42.9, -21.96)])
+BENT = shapely.LineString([(-42.99, -21.99), (-42.96, -21.93), (-42.91, -21.985)])
+
+
+@pytest.fixture(scope="module")
+def region():
+    return erbcore.read_region(shapely.box(*BOX))
+
+
+def roads(region, lines, **columns):
+    return erbcore.read_demand(gpd.GeoDataFrame(columns, geometry=lines, crs=4326), region)
+
+
+def measured(region, demand, towers, reach):
+    return erbcore.solve(region, existing=erbcore.read_existing(table(towers), region), add=0, range=reach, demand=demand)
+
+
+def test_a_disc_covers_exactly_its_chord_and_the_stretches_are_the_rest(region):
+    tower = (-42.96, -21.955)
+    off = apart([tower], [(tower[0], -21.96)])[0, 0]
+    length = GEOD.geometry_length(STRAIGHT)
+    chord = 2 * np.sqrt(1500**2 - off**2)
+    halves = [shapely.LineString([(x, -21.96), (x + 0.05, -21.96)]) for x in (-42.95, -43.0)]
+    plan = measured(region, roads(region, halves, name=["BR-1", "BR-1"]), [tower], 1500)
+    assert plan.question.demand.total == pytest.approx(length / 1000)
+    assert plan.share == pytest.approx(chord / length, abs=2e-5)
+    assert [(place.name, place.kind) for place in plan.places] == [("BR-1", "road")]
+    expected = np.array([0.6 * length - chord / 2, 0.4 * length - chord / 2]) / 1000
+    assert [stretch.km for stretch in plan.stretches] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_overlapping_discs_count_a_road_once(region, seed):
+    rng = np.random.default_rng(seed)
+    towers = rng.uniform(BOX[:2], BOX[2:], (12, 2))
+    corners = shapely.get_coordinates(shapely.segmentize(BENT, 2e-5))
+    metres = np.array(GEOD.line_lengths(*corners.T))
+    is_covered = apart((corners[1:] + corners[:-1]) / 2, towers).min(1) <= 1400
+    plan = measured(region, roads(region, [BENT]), towers, 1400)
+    assert plan.share == pytest.approx(metres @ is_covered / metres.sum(), abs=4e-4)
+
+
+def test_a_whole_road_takes_its_length_over_a_diameter(region, tmp_path):
+    plan = erbcore.solve(region, range=1000, demand=roads(region, [STRAIGHT]), effort="quick")
+    assert len(plan.stations) == np.ceil(GEOD.geometry_length(STRAIGHT) / 2000)
+    places = [(station.x, station.y) for station in plan.stations]
+    away = apart(shapely.get_coordinates(shapely.segmentize(STRAIGHT, 2e-5)), places)
+    assert away.min(1).max() <= 1000
+    assert away.min(0).max() <= 301
+    assert (plan.share, plan.stretches, plan.proven_optimal) == (1, (), False)
+    erbcore.save(plan, tmp_path / "road.erb.json")
+    assert json.dumps(erbcore.read_scenario(tmp_path / "road.erb.json").to_dict()) == json.dumps(plan.to_dict())
+
+
+def test_what_cannot_go_with_roads_is_refused_by_name(region):
+    with pytest.raises(erbcore.InputError, match="also points or polygons"):
+        roads(region, [STRAIGHT, shapely.Point(-42.95, -21.95)])
+    with pytest.raises(erbcore.InputError, match="number of people"):
+        erbcore.solve(region, 2, range=1000, capacity=5, demand=roads(region, [STRAIGHT]))
+    with pytest.raises(erbcore.InputError, match="roads, the range cannot be the answer"):
+        erbcore.solve(region, 2, demand=roads(region, [STRAIGHT]))
+
+
+def test_a_state_is_all_its_towns_with_no_slivers():
+    state = erbcore.read_region("Sergipe")
+    assert (state.label, len(state.members)) == ("Sergipe (SE)", 75)
+    # IBGE gives 21,938 km².
+    assert state.area == pytest.approx(21_938e6, rel=0.002)
+    assert not any(part.interiors for part in state.geometry.geoms)
+    with pytest.raises(erbcore.InputError, match="Name a state"):
+        erbcore.read_region("Brasil")
+
+
+def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):
+    names = ["Caicó, RN", "São Fernando, RN"]
+    for name in names:
+        sources.add_town(name)
+    region = erbcore.read_region(" + ".join(names))
+    homes = erbcore.read_demand("download", region)
+    plan = erbcore.solve(region, range=1000, demand=homes, types=TYPES, budget=400, effort="quick")
+    # In each town, the villages of 120 and 50 homes, and not the one of 30.
+    towns = [(town.name, town.stations, town.cost, town.weight, town.before, town.after) for town in plan.municipalities]
+    assert towns == [(name[:-4], 2, 200, 200, 0, pytest.approx(0.85)) for name in names]
+    assert sorted(record.municipality for record in plan.records) == ["Caicó"] * 2 + ["São Fernando"] * 2
+    assert apart([(station.x, station.y) for station in plan.stations], homes.spots).min(1).max() <= 300.1
+    erbcore.save(plan, tmp_path / "towns.erb.json")
+    assert erbcore.read_scenario(tmp_path / "towns.erb.json").municipalities == plan.municipalities
