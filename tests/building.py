@@ -15,7 +15,7 @@ import erbcore
 
 GEOD = pyproj.Geod(ellps="WGS84")
 BOX = (-43.0, -22.0, -42.9, -21.92)
-EQUIPMENT = erbcore.Equipment(frequency_mhz=1800, power_dbm=38)
+EQUIPMENT = erbcore.Equipment(frequency_mhz=700, power_dbm=50)
 TYPES = pd.DataFrame({"name": ["Pole", "Tower"], "mast_m": [15.0, 32.0], "cost": [100.0, 230.0]})
 
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from erbcore.geometry.pieces import cells_of, flat_shapes
 from erbcore.geometry.surface import Surface, surface_of
-from erbcore.model.arrays import Floats, Ints
+from erbcore.model.arrays import Bools, Floats, Geometries, Ints
 from erbcore.model.building import LONGEST_LINK_M
 from erbcore.model.earth import EARTH_RADIUS_M
+from erbcore.model.points import Demand
 from erbcore.model.question import Question
 from erbcore.model.region import Region
 from erbcore.model.station import Station
@@ -41,8 +43,13 @@ def use_of_sites(surface: Surface, question: Question, usable: Ints) -> tuple[Fl
 
 def _spread(surface: Surface, question: Question) -> float:
     """How far the land and the people reach from the region's centre."""
-    people = [] if question.demand is None else [shapely.get_coordinates(question.demand.shapes)]
-    return float(surface.distance(np.vstack([surface.to_places(surface.hull), *people]), surface.centre).max())
+    places = surface.to_places(surface.hull)
+    if question.demand is not None:
+        corners = shapely.get_coordinates(question.demand.shapes)
+        # Distances over the ground are slow, and straight lines show which few can be the longest.
+        straight = np.linalg.norm(surface.lift(corners) - surface.lift([surface.centre]), axis=1)
+        places = np.vstack([places, corners[straight >= 0.999 * straight.max()]])
+    return float(surface.distance(places, surface.centre).max())
 
 
 def with_near_existing(region: Region, question: Question) -> Question:
@@ -96,8 +103,9 @@ def _near(surface: Surface, question: Question, places: Floats, reach: float | N
     near = np.flatnonzero(away <= (limit if surface.planar else min(limit, _PLANE_HOLDS_M)))
     if not len(near):
         return near
-    people = shapely.STRtree([] if question.demand is None else flat_shapes(surface, question.demand))
+    demand = question.demand
     if not reach:
+        people = shapely.STRtree([] if demand is None else flat_shapes(surface, demand))
         cells = cells_of(surface, places[near], 2 * spread)
         matters = shapely.intersects(surface.prepared(), cells) | surface.contains(surface.to_plane(places[near]))
         matters[np.flatnonzero(~matters)[people.query(cells[~matters], "intersects")[0]]] = True
@@ -106,5 +114,15 @@ def _near(surface: Surface, question: Question, places: Floats, reach: float | N
     reach *= 1.0001 * (1 if surface.planar else 1 + (away[near].max() / (1.8 * EARTH_RADIUS_M)) ** 2)
     points = shapely.points(surface.to_plane(places[near]))
     matters = shapely.dwithin(surface.prepared(), points, reach)
-    matters[np.flatnonzero(~matters)[people.query_nearest(points[~matters], reach, all_matches=False)[0]]] = True
+    others = np.flatnonzero(~matters)
+    if demand is not None and len(others):
+        matters[others] = _are_near_people(surface, demand, points[others], reach)
     return near[matters]
+
+
+def _are_near_people(surface: Surface, demand: Demand, points: Geometries, reach: float) -> Bools:
+    if demand.is_area.any():
+        near = shapely.STRtree(flat_shapes(surface, demand)).query_nearest(points, reach, all_matches=False)[0]
+        return np.isin(np.arange(len(points)), near)
+    people = KDTree(surface.to_plane(demand.spots), balanced_tree=False, compact_nodes=False)
+    return np.isfinite(people.query(shapely.get_coordinates(points), distance_upper_bound=reach + demand.longest_half_piece)[0])

@@ -8,6 +8,7 @@ from tests.benchmarks.measure import MissingDataError
 BENCHMARKS = {
     "growth": ["stations", "threads", "vertices", "time_limits"],
     "against_earlier": ["gaps", "large_lists", "honeycomb", "start_up", "country"],
+    "building": ["against_highs", "whole_state", "hilly_towns"],
     "load": ["load"],
     "overruns": ["overruns"],
     "many_towers": ["many_towers"],

@@ -26,7 +26,7 @@ from erbcore.solver.choice.siting.problem import FREE, REQUIRED
 _STEPS_IN_RANGES = (0.12, 0.05, 0.02, 0.008)
 # Multiples of the usual work of a search; with a time limit, shares of it.
 _WORK_ON_A_LIST = 1.0
-_WORK_FREELY = 3.0
+_WORK_FREELY = 1.5
 _TIMED_WORK_ON_A_LIST = 0.3
 _TIMED_WORK_FREELY = 0.5
 _SHARE_FOR_COMPARISON = 0.15
@@ -112,7 +112,7 @@ def _searched(table: OptionTable, work: float, turn: int, extra: float = 0.0, is
     question = run.question
     build_refusals.refuse_the_impossible(table)
     if not run.settings.time_limit:
-        work *= max(1.0, _expected_count(table) / _STATIONS_AT_USUAL_WORK)
+        work *= math.sqrt(max(1.0, _expected_count(table) / _STATIONS_AT_USUAL_WORK))
     asked = table.start, work, 16 * run.settings.seed + turn, turn > 0 and not is_first
     if question.goal is Goal.FEWEST_STATIONS:
         return table.search.cheapest(_need(table) + extra, *asked)
