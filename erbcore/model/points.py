@@ -11,7 +11,7 @@ from erbcore.model.arrays import Bools, Floats, Geometries, Ints, fingerprint
 from erbcore.model.counting import Unit, amount_of
 from erbcore.model.errors import InputError
 from erbcore.model.networks import Networks
-from erbcore.model.places import PlaceNames
+from erbcore.model.places import FACILITIES, PlaceNames
 from erbcore.model.radios import Radios
 
 
@@ -177,6 +177,11 @@ class Demand:
     @property
     def total(self) -> float:
         return float(self.weights.sum())
+
+    @property
+    def knows_facilities(self) -> bool:
+        """Whether its source lists schools and health units, even if it has none."""
+        return self.are_residents or bool(self.named and set(self.named.kinds) & set(FACILITIES))
 
     @property
     def is_roads(self) -> bool:

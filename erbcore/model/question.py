@@ -123,7 +123,7 @@ class Question:
             yield say(
                 "There is no fibre point, and no tower to link to. Give points ({@fibre}) or towers ({@existing})."
             )
-        if self.must_serve and self.must_serve.kinds and not (self.demand and self.demand.unit == "homes"):
+        if self.must_serve and self.must_serve.kinds and not (self.demand and self.demand.knows_facilities):
             yield say("Schools and health units are known from IBGE's addresses. Add them ({@demand:download}).")
 
     @cached_property

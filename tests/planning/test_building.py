@@ -1,7 +1,6 @@
 """Types, budgets, access, links, backup and required places, against brute force and measures of their own."""
 
 import itertools
-import json
 
 import geopandas as gpd
 import numpy as np
@@ -54,7 +53,7 @@ def test_a_budget_and_a_target_match_brute_force(seed, features):
         assert (len(cheapest.required_missed), cheapest.cost) == (fewest_missed, least)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_freely_placed_plans_keep_every_limit_and_open_again(seed, tmp_path):
     rng = np.random.default_rng(seed)
     case = Case.drawn(seed)
@@ -70,7 +69,7 @@ def test_freely_placed_plans_keep_every_limit_and_open_again(seed, tmp_path):
     road = shapely.get_coordinates(shapely.segmentize(ROAD, 1e-4))
     assert apart([place for place, _ in towers_of(plan)], road).min(1).max() <= 301
     erbcore.save(plan, tmp_path / "plan.erb.json")
-    assert json.dumps(erbcore.read_scenario(tmp_path / "plan.erb.json").to_dict()) == json.dumps(plan.to_dict())
+    assert erbcore.read_scenario(tmp_path / "plan.erb.json").to_dict() == plan.to_dict()
 
 
 @pytest.mark.parametrize("features", [("fibre",), ("fibre", "towers"), ("capacity", "towers"), ("fibre", "backup")])

@@ -1,6 +1,5 @@
 """Roads as demand, and several towns as one region."""
 
-import json
 
 import geopandas as gpd
 import numpy as np
@@ -61,7 +60,7 @@ def test_a_whole_road_takes_its_length_over_a_diameter(region, tmp_path):
     assert away.min(0).max() <= 301
     assert (plan.share, plan.stretches, plan.proven_optimal) == (1, (), False)
     erbcore.save(plan, tmp_path / "road.erb.json")
-    assert json.dumps(erbcore.read_scenario(tmp_path / "road.erb.json").to_dict()) == json.dumps(plan.to_dict())
+    assert erbcore.read_scenario(tmp_path / "road.erb.json").to_dict() == plan.to_dict()
 
 
 def test_what_cannot_go_with_roads_is_refused_by_name(region):

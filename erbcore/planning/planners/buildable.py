@@ -115,7 +115,11 @@ def _searched(table: OptionTable, work: float, turn: int, extra: float = 0.0, is
         work *= math.sqrt(max(1.0, _expected_count(table) / _STATIONS_AT_USUAL_WORK))
     asked = table.start, work, 16 * run.settings.seed + turn, turn > 0 and not is_first
     if question.goal is Goal.FEWEST_STATIONS:
-        return table.search.cheapest(_need(table) + extra, *asked)
+        chosen = table.search.cheapest(_need(table) + extra, *asked)
+        if chosen is None or not (missed := table.problem.required_missed(chosen)):
+            return chosen
+        # With a need that it cannot meet, the search has built all that it could.
+        return table.search.cheapest(_need(table) + extra - missed, chosen, *asked[1:])
     chosen = table.search.within(_budget(table), *asked)
     return chosen if chosen is None or question.total is None else _filled_up(table, chosen)
 
@@ -170,17 +174,15 @@ def _measured(table: OptionTable, chosen: Ints | None) -> Plan:
 def _meeting_the_target(table: OptionTable, chosen: Ints | None, work: float) -> Plan:
     """The plan of the choice. If the table promises more than the plan measures, it is asked for more."""
     plan = _measured(table, chosen)
+    question = table.run.question
     extra = 0.0
     for attempt in range(_MOST_ATTEMPTS):
-        is_short = table.run.question.goal is Goal.FEWEST_STATIONS and not table.run.question.is_met_by(plan.share)
-        if not is_short or chosen is None or table.problem.served(chosen) < _need(table) + extra - 1e-9:
+        if chosen is None or question.is_met_by(plan.share):
             break
-        extra = (
-            table.problem.served(chosen)
-            - _need(table)
-            + (table.run.question.least_share - plan.share) * 1.5**attempt
-            + 1e-9
-        )
+        surplus = table.problem.served(chosen) + table.problem.required_missed(chosen) - _need(table)
+        if surplus < extra - 1e-9:
+            break
+        extra = surplus + (question.least_share - plan.share) * 1.5**attempt + 1e-9
         table = replace(table, start=chosen)
         chosen = _searched(table, work / 4, 6 + attempt, extra)
         plan = _measured(table, chosen)

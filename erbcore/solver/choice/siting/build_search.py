@@ -14,6 +14,8 @@ from erbcore.solver.choice.siting.annealing import BEST_COUNT, BEST_SERVED, MOST
 from erbcore.solver.choice.siting.problem import FREE, Links, SitingProblem
 
 _ENTRIES_PER_WORK = 700
+_ENTRIES_FOR_A_STEP = 1000
+"""What any move costs, beside the entries of its options."""
 _NEARBY = 30
 _WEIGHTY_ROWS = 20_000
 _STEPS_PER_STATION = 5000
@@ -52,7 +54,7 @@ class BuildSearch:
         first = self._greedy(aim, start)
         price = self._price_of(first)
         # A small table is soon exhausted.
-        steps = work * _ENTRIES_PER_WORK / (4 * problem.covers.nnz / problem.options + 120)
+        steps = work * _ENTRIES_PER_WORK / (4 * problem.covers.nnz / problem.options + _ENTRIES_FOR_A_STEP)
         steps = min(steps, 2000.0 * problem.options * max(len(first), 2))
         runs = 2 * int(np.clip(steps / (4 * _STEPS_PER_STATION * max(len(first), 4)), 1, _MOST_RUNS / 4))
         found: list[Ints] = []

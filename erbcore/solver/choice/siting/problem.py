@@ -195,6 +195,11 @@ class SitingProblem:
         flow = flows.gains_in_turn(self.columns, self.weights * (is_reached & ~self.is_required), opened, self.capacity)
         return float(flow.sum() + self.weights[is_reached & self.is_required].sum())
 
+    def required_missed(self, chosen: Ints) -> float:
+        """The weight of the required rows that the chosen options do not serve."""
+        is_reached = self.columns[:, np.append(self.towers, chosen).astype(np.int64)].sum(1) >= self.needs
+        return float(self.weights[self.is_required & ~is_reached].sum())
+
     def ceiling(self, count: int) -> float:
         """A weight that no `count` distinct options exceed: each is given all that it could serve alone."""
         alone = np.minimum(self.columns.T @ self.weights, self.capacity)
