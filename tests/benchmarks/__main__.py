@@ -12,6 +12,7 @@ BENCHMARKS = {
     "overruns": ["overruns"],
     "many_towers": ["many_towers"],
     "national_list": ["national_list", "long_list", "national_mesh"],
+    "who_lacks_signal": ["who_lacks_signal"],
     "terrain": ["signal_map", "sector_map", "hilly_plan"],
     "traffic": ["capacity", "channels"],
     "against_paper": ["time_to_match", "paper_sizes"],

@@ -63,7 +63,7 @@ def test_no_panel_page_or_reload_changes_a_figure_or_a_choice(visitor):
         add(visitor, "People", "People, as points or areas", PEOPLE)
         visitor.choose("Column with the number of people", "casas")
         visitor.click("Count only the people inside the boundary")
-        visitor.sees("17 people count")
+        visitor.sees("Counted: 17 homes.")
 
     def sites_and_land():
         add(visitor, "Sites", "Sites that may be built on", SITES)
@@ -97,6 +97,7 @@ def test_no_panel_page_or_reload_changes_a_figure_or_a_choice(visitor):
         assert plan_page(visitor) == seen, act.__name__
 
     visitor.choose("Municipality", "Itaboraí, RJ")
+    visitor.click("How do I cover all of it?")
     visitor.type("Number of stations", 5)
     visitor.choose("Municipality", "Niterói, RJ")
     assert plan_page(visitor) == seen

@@ -41,7 +41,7 @@ def test_a_brazilian_browser_finds_no_english_and_another_visitor_differs(new_vi
 
 
 def test_the_switch_keeps_the_work_is_remembered_and_brings_a_decimal_comma(visitor):
-    visitor.click("What kind of station")
+    visitor.click("The kind of station")
     visitor.choose("Kind of station", "A range that I type")
     visitor.click("PT")
     visitor.sees("Desatualizado: 12 estações cobrem")
@@ -66,7 +66,7 @@ def test_the_switch_keeps_the_work_is_remembered_and_brings_a_decimal_comma(visi
 )
 def test_numbers_typed_key_by_key(new_visitor, server, locale, label, keys, readings):
     visitor = new_visitor(server.url, locale=locale)
-    visitor.page.get_by_test_id("stRadio").first.locator("label").nth(2).click()
+    visitor.click("O tipo de estação" if locale == "pt-BR" else "The kind of station")
     visitor.choose(
         *(("Tipo de estação", "Um alcance que") if locale == "pt-BR" else ("Kind of station", "A range that"))
     )

@@ -130,6 +130,7 @@ def test_more_visitors_than_the_server_has_turns_each_get_their_own_plan(new_vis
     for number, visitor in enumerate(visitors):
         if visitor is not visitors[-1]:
             visitor.choose("Municipality", f"{names[number]}, RJ")
+            visitor.click("How do I cover all of it?")
         visitor.type("Number of stations", 20 + number)
         visitor.click("More options")
         visitor.click("Thorough")

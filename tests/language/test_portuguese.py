@@ -11,9 +11,10 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 
 import erbcore
 from erbcore.language import catalogues, units
-from erbcore.language.message import say, say_n, text
+from erbcore.language.message import say, text
 from erbcore.language.saving import reworded, wording_of
 from erbcore.language.voice import Voice
+from erbcore.model.counting import amount_of
 from tests.readers.test_scenarios import V1
 
 ROOT = Path(erbcore.__file__).parent.parent
@@ -45,13 +46,13 @@ def test_every_message_is_translated_with_the_same_placeholders(in_the_code, lan
 
 
 def test_numbers_and_plurals():
-    people = [say_n("{n:,.0f} person counts.", "{n:,.0f} people count.", n) for n in (0, 1, 1234)]
+    people = [amount_of("people", n) for n in (0, 1, 1234)]
     assert [text(words, BRAZIL) for words in (units.length(2570), units.share(0.975), *people)] == [
         "2,57 km",
         "97,5%",
-        "Contam 0 pessoas.",
-        "Conta 1 pessoa.",
-        "Contam 1.234 pessoas.",
+        "0 pessoas",
+        "1 pessoa",
+        "1.234 pessoas",
     ]
 
 

@@ -88,7 +88,9 @@ def test_many_existing_stations_have_no_discs(town, tmp_path, add):
     crowded = erbcore.solve(town, existing=towers(town, 1300), add=add, range=300, effort="quick")
     kinds = gpd.read_file(saved(crowded, tmp_path, ".geojson"))["kind"].tolist()
     assert (kinds.count("disc"), kinds.count("today"), kinds.count("station")) == (add, 1, len(crowded.stations))
-    assert all(form.render(crowded) for form in FORMATS.values() if not form.needs_signal)
+    assert all(form.render(crowded) for ending, form in FORMATS.items() if not form.needs_signal and ending != ".txt")
+    with pytest.raises(erbcore.InputError, match="lists places by name"):
+        FORMATS[".txt"].render(crowded)
 
 
 def test_with_a_range_a_change_is_told_as_a_share(plan):

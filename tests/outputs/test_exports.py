@@ -141,8 +141,9 @@ def test_the_report_and_the_scenario_keep_text_as_text(plan, tmp_path):
 @pytest.mark.parametrize("ending", FORMATS)
 def test_a_planar_plan_with_one_station(square, tmp_path, ending):
     plan = erbcore.solve(square, 1, effort="quick")
-    if ending == ".kml" or FORMATS[ending].needs_signal:
-        with pytest.raises(erbcore.InputError, match="planar" if ending == ".kml" else "needs elevation"):
+    refusals = {".kml": "planar", ".txt": "lists places by name"}
+    if ending in refusals or FORMATS[ending].needs_signal:
+        with pytest.raises(erbcore.InputError, match=refusals.get(ending, "needs elevation")):
             saved(plan, tmp_path, ending)
     else:
         assert saved(plan, tmp_path, ending).stat().st_size > 50

@@ -53,7 +53,7 @@ def test_everyone_is_drawn_in_the_colour_of_their_cover(plan):
     page = printed(plan)
     covered, missed = (
         np.array(re.findall(r"M(\d+) (\d+)h0", re.search(f'd="([^"]*)" stroke="{colour}"', page)[1]), dtype=float)
-        for colour in ("#0072b2", "#d55e00")
+        for colour in ("#0072b2", "#8a2b00")
     )
     assert (len(covered), len(missed)) == (sum(plan.rows_covered), 25 - sum(plan.rows_covered))
     assert all((np.hypot(*(missed - disc[:2]).T) > disc[2] - 1).all() for disc in discs(page))

@@ -32,13 +32,21 @@ def plan(flat, tmp_path_factory):
         return erbcore.measure_on_terrain(flat, erbcore.read_terrain("download", flat.region))
 
 
+@pytest.fixture(scope="module")
+def plan_with_names(plan):
+    """A letter needs a named place with no signal."""
+    rows = pd.DataFrame({"name": ["Centro", "Barra"], "lon": [-42.99, -42.95], "lat": [-21.99, -21.95]})
+    towers, people = erbcore.read_existing(rows[:1], plan.region), erbcore.read_demand(rows, plan.region)
+    return erbcore.solve(plan.region, existing=towers, demand=people, add=0, range=500, terrain=plan.question.terrain)
+
+
 def words_in(path):
     """The text that a program which opens this kind of file finds in it."""
     data = path.read_bytes()
     match path.suffix:
         case ".json":
             return json.loads(data)["terrain"]["source"]
-        case ".html":
+        case ".html" | ".txt":
             return html.unescape(data.decode())
         case ".geojson":
             return " ".join(gpd.read_file(path)["credit"].dropna())
@@ -60,8 +68,8 @@ def words_in(path):
 
 @pytest.mark.parametrize("language", ["en", "pt_BR"])
 @pytest.mark.parametrize("ending", FORMATS)
-def test_every_export_carries_the_whole_credit(plan, tmp_path, ending, language):
-    erbcore.save(plan, tmp_path / f"plan{ending}", language=language)
+def test_every_export_carries_the_whole_credit(plan, plan_with_names, tmp_path, ending, language):
+    erbcore.save(plan_with_names if ending == ".txt" else plan, tmp_path / f"plan{ending}", language=language)
     assert CREDIT in words_in(tmp_path / f"plan{ending}")
 
 

@@ -197,7 +197,7 @@ def test_the_method_page_runs_both_methods(app):
 
 def test_a_number_in_doubt_is_asked_about_before_any_search(app):
     work = app.session_state["workspace"]
-    named(app.radio, "ask").set_value("range").run()
+    named(app.segmented_control, "ask").set_value("range").run()
     named(app.selectbox, "setting").set_value("typed").run()
     type_in(app, "range", "1.500")
     press(app, "Find the best places")

@@ -4,15 +4,17 @@ import json
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pytest
 import shapely
 
 from erbcore.geometry import edits
+from erbcore.model.points import Demand
 from erbcore.model.rules import Existing, Near, Rules
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.ui.plan.figures import figures
 from tests import shapes
-from tests.ui.pages import edit, fill_form, named, pick_town, press, run_until, upload
+from tests.ui.pages import edit, fill_form, give, named, pick_town, press, run_until, upload
 
 TOWERS = b"""operadora,latitude,longitude,4G
 Alfa,-22.90,-43.10,SIM
@@ -148,3 +150,13 @@ def test_stations_that_add_nothing_get_no_order_of_building(app, work):
     assert "gain nothing" in headline(app)
     assert any("nothing to build" in caption.value for caption in app.caption)
     assert not any("Build in this order" in block.proto.body for block in app.get("html"))
+
+
+def test_the_traffic_page_counts_homes_as_homes(app, work):
+    spots = shapely.points([(station.x, station.y) for station in work.town.plan.stations])
+    give(work, "demand", Demand(spots, np.full(len(spots), 10.0), unit="homes"))
+    fill_form(work, stations=2)
+    solve(app.run(), work)
+    app.switch_page("pages/traffic.py").run()
+    assert named(app.text_input, "capacity").label == "Most homes for one station"
+    assert app.dataframe[0].value["Homes served"].sum() == 120

@@ -210,7 +210,7 @@ def test_towers_gaps_and_land_left_out_are_worded_by_templates(app, seen):
     run_until(app, lambda: app.get("vega_lite_chart") or app.get("arrow_vega_lite_chart"))
     seen.extend(texts_on(app))
     work.unasked.stop.set()
-    assert_translated(seen, "Made-up tower")
+    assert_translated(seen, "Made-up tower", "Made-up block")
 
 
 def test_the_results_of_a_page_s_own_jobs_are_worded_by_templates(app, seen):
