@@ -49,8 +49,16 @@ _LISTS_WIDTH = 200
 
 
 _SHOW_ANSWER = """const answer = document.querySelector(".st-key-answer");
-if (window.erbSearch !== search && answer?.getBoundingClientRect().top < 0) answer.scrollIntoView();
-window.erbSearch = search;"""
+const above = -answer?.getBoundingClientRect().top;
+const isPushedOut = window.erbSearching && !searching && above < innerHeight;
+if (above > 0 && (window.erbSearch !== search || isPushedOut)) answer.scrollIntoView();
+window.erbSearch = search;
+window.erbSearching = searching;"""
+
+
+@dataclass
+class _LastSearch:
+    number: int | None = None
 
 
 @dataclass
@@ -100,6 +108,16 @@ def plan_on_map(work: Workspace) -> None:
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
                 unserved.list_unserved(finished)
+    _bring_answer_into_view(work.search)
+
+
+def _bring_answer_into_view(search: Job | None) -> None:
+    """On a phone, the button that starts a search is far below. The finished answer may then grow out of view."""
+    last = kept("last-search", _LastSearch)
+    if search:
+        last.number = search.number
+    if last.number is not None:
+        run_script(_SHOW_ANSWER, search=last.number, searching=search is not None)
 
 
 def _state_today(work: Workspace, today: Plan) -> None:
@@ -178,8 +196,6 @@ def _follow_search(search: Job, region: Region) -> Plan | None:
     )
     st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
     show_progress(search, tell("Searching for better places"), "stop", has_improved)
-    # On a phone, the button that started the search is far below.
-    run_script(_SHOW_ANSWER, search=search.number)
     return plan
 
 
