@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -99,6 +100,9 @@ class Visitor:
         self.settle()
 
     def go_to(self, title):
+        # Until the bar has measured its links, it may hold them all in one menu.
+        last = self.page.get_by_test_id("stTopNavLink").filter(has_text=re.compile("Your work|Seu trabalho"))
+        expect(last.filter(visible=True)).to_have_count(1)
         expect(self.page.get_by_test_id("stTopNavSection").filter(visible=True)).to_have_count(1)
         link = self.page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True)
         if not link.count():

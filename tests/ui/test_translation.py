@@ -136,9 +136,10 @@ def texts_on(app):
 
 def assert_translated(texts, *data):
     def has_words(shown):
+        shown = shown.replace("\\", "")
         for name in data:
             shown = shown.replace(name, "")
-        return re.search("[A-Za-z]{2}", _NOT_WORDS.sub("", shown.replace("\\", "")))
+        return re.search("[A-Za-z]{2}", _NOT_WORDS.sub("", shown))
 
     english = sorted(set(filter(has_words, texts)))
     assert not english, "\n".join(["These hold words that no template gave:", *english])
@@ -210,7 +211,7 @@ def test_towers_gaps_and_land_left_out_are_worded_by_templates(app, seen):
     run_until(app, lambda: app.get("vega_lite_chart") or app.get("arrow_vega_lite_chart"))
     seen.extend(texts_on(app))
     work.unasked.stop.set()
-    assert_translated(seen, "Made-up tower", "Made-up block")
+    assert_translated(seen, "Made-up tower", "Made-up block", "Made-up operator")
 
 
 def test_the_results_of_a_page_s_own_jobs_are_worded_by_templates(app, seen):
