@@ -51,6 +51,7 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
     from erbcore.language import units
     from erbcore.model import wording
     from erbcore.outputs.tabular import tables
+    from erbcore.outputs.tabular.bill import has_bill
     from erbcore.outputs.tabular.place_tables import (
         as_text,
         facilities_table,
@@ -90,11 +91,13 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
                 share=100 * islets.share,
             )
         )
+    stations = tables.bill_in_halves(plan) if has_bill(plan) else [tables.readable_stations(plan)]
     for heading, table in (
         ("", as_text(places_table(plan, worst_places(plan)[: tables.GAPS_REPORTED]))),
         ("", facilities_table(plan, unserved_facilities(plan))),
         (networks_caption(plan) if plan.networks else "", as_text(networks_table(plan))),
-        (tables.stations_caption(plan), tables.readable_stations(plan)),
+        (tables.stations_caption(plan), stations[0]),
+        *(("", half) for half in stations[1:]),
         ("", tables.outcomes_table(plan)),
         (tables.gaps_caption(plan), tables.readable_gaps(plan)),
     ):

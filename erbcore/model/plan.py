@@ -12,6 +12,7 @@ from erbcore.language.catalogues import ENGLISH
 from erbcore.language.message import in_language, say, text
 from erbcore.language.voice import Voice
 from erbcore.model import earth, wording
+from erbcore.model.bill import bill_of
 from erbcore.model.building import Link
 from erbcore.model.errors import InputError
 from erbcore.model.measured_plan import MeasuredPlan
@@ -22,6 +23,8 @@ from erbcore.model.survey import Gap, Uncertainty
 from erbcore.model.traffic import Channels
 
 GAPS_LISTED = 20
+_BILL_TYPES = dict.fromkeys(("link_id", "hops", "schools"), "Int64") | {"relay_only": "boolean"}
+_BILL_WORDS = ("near", "municipality", "type", "link_to")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +93,8 @@ class Plan(MeasuredPlan):
         columns["gain"] = column("gain")
         if self.cost is not None:
             columns["cost"] = column("cost")
-        if self.is_estimate or question.equipment or question.types or (sites is not None and sites.masts is not None):
+        has_masts = question.equipment or question.types or question.fibre or (sites and sites.masts is not None)
+        if self.is_estimate or has_masts:
             columns["mast_m"] = column("mast_m")
         if question.terrain:
             columns["altitude_m"] = question.terrain.heights_at(places_of(self.stations)).round(1)
@@ -107,6 +111,11 @@ class Plan(MeasuredPlan):
                 " ".join(o.rule for o in self.broken_rules if s.id in o.stations or not o.stations)
                 for s in self.stations
             ]
+        for key, cells in bill_of(self).items():
+            if key in _BILL_WORDS:
+                columns[key] = [cell and text(cell, voice) for cell in cells]
+            else:
+                columns[key] = pd.Series(cells, dtype=_BILL_TYPES.get(key, "float64"))
         points = shapely.points(places_of(self.stations))
         return gpd.GeoDataFrame(columns, geometry=points, crs=None if self.region.planar else 4326)
 

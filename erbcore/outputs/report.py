@@ -15,12 +15,14 @@ from erbcore.model import wording
 from erbcore.model.equipment import LABELS, Equipment
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
+from erbcore.model.wording.building import money
 from erbcore.outputs.maps import leaflet
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.outputs.maps.sketch import sketch
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.tabular import tables
+from erbcore.outputs.tabular.bill import has_bill
 from erbcore.outputs.tabular.channel_files import readable_channels
 from erbcore.outputs.tabular.place_tables import (
     as_text,
@@ -34,6 +36,7 @@ from erbcore.outputs.tabular.place_tables import (
 from erbcore.radio.path_loss import MODELS
 
 _ON_THE_FIRST_PAGE = 8
+_IN_BRIEF = ("id", "name", "near", "type", "cost", "gained", "schools", "cost_each")
 _WORST_PLACES = 10
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 # Under their own names, so that the catalogue's extractor finds the templates' calls too.
@@ -80,6 +83,8 @@ def report_bytes(plan: Plan) -> bytes:
         planar=region.planar,
         question=wording.question_sentence(plan.question, region.planar),
         first_stations=_first_stations(plan),
+        lists_all=len(plan.new_stations) <= _ON_THE_FIRST_PAGE,
+        has_bill=has_bill(plan),
         worst_places=_rows(as_text(places_table(plan, worst_places(plan)[:_WORST_PLACES]))),
         facilities=_rows(facilities_table(plan, unserved_facilities(plan))),
         networks=_rows(as_text(networks_table(plan))),
@@ -108,6 +113,8 @@ def _rows(table: pd.DataFrame) -> list[list[str]]:
 
 def _first_stations(plan: Plan) -> list[list[str]]:
     """The table of the first stations to build, as many as fit on the first page, with what each gains."""
+    if has_bill(plan):
+        return _bill_in_brief(plan)
     headings: list[str] = [say("Order"), tables.STATION_HEADINGS["id"], say("Name"), say("Where"), say("Gain")]
     rows = []
     for record in plan.build_order[:_ON_THE_FIRST_PAGE]:
@@ -115,6 +122,15 @@ def _first_stations(plan: Plan) -> list[list[str]]:
         where = units.place((station.x, station.y), plan.region.planar)
         rows.append([str(record.order), str(station.id), station.label, where, tables.gain_of(plan, record.gain or 0)])
     return [headings, *rows] if rows else []
+
+
+def _bill_in_brief(plan: Plan) -> list[list[str]]:
+    """The chief columns of the bill's first rows, and its total."""
+    table = tables.readable_bill(plan)
+    headings = tables.station_headings(plan)
+    chief = [heading for key in _IN_BRIEF if (heading := text(headings[key])) in table]
+    first = table[chief].iloc[:-1].head(_ON_THE_FIRST_PAGE)
+    return _rows(pd.concat([first, table[chief].tail(1)]))
 
 
 def _then_and_now(plan: Plan) -> list[list[str]]:
@@ -163,6 +179,10 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
         facts.append((say("Existing stations"), units.number(plan.before.stations)))
     if (target := plan.question.target) is not None:
         facts.append((say("Target"), say("{share:.10g}%", share=target)))
+    if plan.question.budget is not None:
+        facts.append((say("Budget"), money(plan.question.budget, region)))
+    if plan.cost is not None:
+        facts.append((say("Cost"), money(plan.cost, region)))
     demand = plan.question.demand
     equipment = plan.question.equipment
     if demand is not None and (share := plan.reached_share) is not None:

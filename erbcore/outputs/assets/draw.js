@@ -57,8 +57,12 @@ window.erbDraw = function (group, packed) {
   };
   const makers = {
     shape: (item) => {
-      const where = item.style === "erb-boundary" ? pane("erbLand", 350) : "overlayPane";
-      return L.geoJSON(JSON.parse(item.geometry), { pane: where, className: item.style, fillColor: item.colour, interactive: Boolean(item.tip) });
+      const above = item.style.startsWith("erb-hop") ? pane("erbLinks", 450) : "overlayPane";
+      const where = item.style === "erb-boundary" ? pane("erbLand", 350) : above;
+      const tells = Boolean(item.action && window.erbTell);
+      const look = { pane: where, className: item.style, fillColor: item.colour, interactive: Boolean(item.tip), bubblingMouseEvents: !tells };
+      const shape = L.geoJSON(JSON.parse(item.geometry), look);
+      return tells ? shape.on("click", (event) => window.erbTell(item.action, event.latlng, item.id)) : shape;
     },
     // Opaque discs on a canvas that is see-through as a whole.
     area: (item) => {

@@ -8,6 +8,7 @@ import shapely
 from erbcore.language.message import text
 from erbcore.model.plan import Plan
 from erbcore.outputs.gis.layers import layers_of
+from erbcore.outputs.tabular.bill import has_bill, total_in_words
 
 # Line and fill, as KML writes colours: alpha, blue, green, red.
 _KML_COLOURS = {
@@ -19,6 +20,8 @@ _KML_COLOURS = {
     "left_out": ("ff888888", "90dddddd"),
     "existing_discs": ("80888888", "20888888"),
 }
+_KML_LINES = {"links": "ffffffff"}
+_KML_PINS = {"fibre": "ff739e00", "missed": "ff5800b0"}
 
 
 def kml_bytes(plan: Plan) -> bytes:
@@ -26,10 +29,18 @@ def kml_bytes(plan: Plan) -> bytes:
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = child(root, "Document")
     child(document, "name", text(plan.summary))
+    if has_bill(plan):
+        child(document, "description", text(total_in_words(plan)))
     for name, (line, fill) in _KML_COLOURS.items():
         style = child(document, "Style", id=name)
         child(child(style, "LineStyle"), "color", line)
         child(child(style, "PolyStyle"), "color", fill)
+    for name, colour in _KML_LINES.items():
+        pen = child(child(document, "Style", id=name), "LineStyle")
+        child(pen, "color", colour)
+        child(pen, "width", "3")
+    for name, colour in _KML_PINS.items():
+        child(child(child(document, "Style", id=name), "IconStyle"), "color", colour)
     icon = child(child(document, "Style", id="existing_stations"), "IconStyle")
     child(icon, "color", "ff888888")
     child(icon, "scale", "0.6")
@@ -41,7 +52,7 @@ def kml_bytes(plan: Plan) -> bytes:
             child(placemark, "name", row.pop("name"))
             if row.get("existing") and name != "cells":
                 child(placemark, "styleUrl", f"#existing_{name}")
-            elif name in _KML_COLOURS:
+            elif name in _KML_COLOURS | _KML_LINES | _KML_PINS:
                 child(placemark, "styleUrl", f"#{name}")
             geometry = row.pop("geometry")
             data = child(placemark, "ExtendedData")
@@ -62,6 +73,11 @@ def _kml_geometry(placemark: ElementTree.Element, geometry: shapely.Geometry) ->
         return
     several = child(placemark, "MultiGeometry")
     for part in shapely.get_parts(geometry):
+        if isinstance(part, shapely.LineString):
+            line = child(several, "LineString")
+            child(line, "tessellate", "1")
+            positions(line, part)
+            continue
         polygon = child(several, "Polygon")
         for index, ring in enumerate(shapely.get_rings(part)):
             positions(child(child(polygon, "innerBoundaryIs" if index else "outerBoundaryIs"), "LinearRing"), ring)

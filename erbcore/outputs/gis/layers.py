@@ -1,5 +1,6 @@
 """A plan as the layers that every GIS format holds."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -11,10 +12,12 @@ from erbcore.geometry.pieces import cells_of, cut_to_land
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import tell, text
 from erbcore.model import earth
-from erbcore.model.arrays import Geometries
+from erbcore.model.arrays import Floats, Geometries
+from erbcore.model.bill import LINK_KEYS
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
 from erbcore.outputs.sentences.assumptions import data_credit
+from erbcore.outputs.tabular.tables import in_order_of_building
 
 _EDGE_M = 500
 
@@ -33,7 +36,7 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
         return gpd.GeoDataFrame(fields, geometry=_for_export(np.array(shapes), plan), crs=stations.crs)
 
     layers = {
-        "stations": stations,
+        "stations": in_order_of_building(plan, stations),
         "discs": _discs(plan, stations),
         "cells": stations.set_geometry(_for_export(cells, plan), crs=stations.crs),
         "boundary": layer(
@@ -61,9 +64,29 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
             area=[gap.area for gap in gaps],
             **({"people": [gap.people for gap in gaps]} if plan.question.demand is not None else {}),
         )
+    layers |= _building_layers(plan, stations)
     if region.whole:
         layers["left_out"] = layer([region.left_out], name=[tell("Land left out")], area=[region.left_out_area])
     return {name: frame[~frame.is_empty].copy() for name, frame in layers.items() if not frame.is_empty.all()}
+
+
+def _building_layers(plan: Plan, stations: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame]:
+    """The links, the listed fibre points and the required places that are missed; those that there are."""
+    question = plan.question
+    layers = {}
+
+    def points(places: Floats, names: Sequence[str], **fields: Any) -> gpd.GeoDataFrame:
+        named = {"name": [text(name) for name in names], **fields}
+        return gpd.GeoDataFrame(named, geometry=shapely.points(places), crs=stations.crs)
+
+    if lines := [[(r.station.x, r.station.y), (r.link.x, r.link.y)] for r in plan.records if r.link]:
+        linked = stations.loc[[record.link is not None for record in plan.records], ["id", "name", *LINK_KEYS]]
+        layers["links"] = gpd.GeoDataFrame(linked, geometry=shapely.linestrings(lines), crs=stations.crs)
+    if question.fibre and len(question.fibre.places):
+        layers["fibre"] = points(question.fibre.places, question.fibre.names, mast_m=question.fibre.masts)
+    if missed := list(plan.required_missed):
+        layers["missed"] = points(question.required.places[missed], [question.required.names[row] for row in missed])
+    return layers
 
 
 def credit_field(plan: Plan) -> dict[str, str]:

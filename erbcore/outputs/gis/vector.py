@@ -18,6 +18,8 @@ from erbcore.outputs.tabular.channel_files import channels_frame
 from erbcore.outputs.tabular.tables import csv_bytes, stations_table
 
 _SHAPEFILE_TEXT_BYTES = 254
+# A shapefile's fields have names of up to 10 letters.
+_SHORT_NAMES = {"municipality": "town"}
 
 
 def stations_csv_bytes(plan: Plan) -> bytes:
@@ -64,7 +66,7 @@ def shapefile_bytes(plan: Plan) -> bytes:
     ):
         for name, frame in layers_of(plan).items():
             # These are too long for a field, so each gets a file of its own.
-            frame = frame.drop(columns=["channels", "credit"], errors="ignore")
+            frame = frame.drop(columns=["channels", "credit"], errors="ignore").rename(columns=_SHORT_NAMES)
             if "summary" in frame:
                 frame["summary"] = text(plan.summary).encode()[:_SHAPEFILE_TEXT_BYTES].decode(errors="ignore")
             write_layer(frame, Path(scratch, f"{name}.shp"), encoding="UTF-8")

@@ -57,7 +57,10 @@ class Drawing:
         return self._degrees(places)[:, ::-1].round(7).tolist()
 
     def shape(self, geometry: shapely.Geometry, style: str, tip: str = "", coarseness: float = 1, **extra: Any) -> None:
-        """Add a geometry, simplified if it is large. `style` names CSS classes, and `tip` shows on hovering."""
+        """Add a geometry, simplified if it is large. `style` names CSS classes, and `tip` shows on hovering.
+
+        With an `action` and an `id`, a click on it tells the page both.
+        """
         if geometry.is_empty:
             return
         if shapely.get_num_coordinates(geometry) > 200 / coarseness**2:
@@ -101,7 +104,8 @@ class Drawing:
         degrees = self._degrees(np.reshape(places, (-1, 2)))[:, ::-1]
         spare = 0.35 * np.ptp(own, axis=0).max()
         low, high = degrees.min(0).clip(own[0] - spare, own[0]), degrees.max(0).clip(own[1], own[1] + spare)
-        self.items.append({"kind": "frame", "bounds": [low.tolist(), high.tolist()]})
+        views = np.vstack([low, high, *(item["bounds"] for item in self.items if item["kind"] == "frame")])
+        self.items.append({"kind": "frame", "bounds": [views.min(0).tolist(), views.max(0).tolist()]})
 
     def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
         """Add dots. They may be a great many, so they are sent as binary offsets from the first, in degrees."""

@@ -18,6 +18,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading, tower_label
 from erbcore.model.station import places_of
+from erbcore.outputs.maps.building_drawing import draw_links, draw_missed
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.terrain import draw_relief, draw_signal
 from erbcore.outputs.tabular.place_tables import unserved_facilities, worst_places
@@ -79,6 +80,8 @@ def plan_drawing(
     draw_lists(drawing, sites, demand, plan)
     if "places" in layers:
         _draw_places(drawing, plan)
+    draw_links(drawing, plan)
+    draw_missed(drawing, plan)
     draw_stations(drawing, plan)
     if "discs" in layers and plan.new_stations:
         is_new = np.array([not station.exists for station in plan.stations])
@@ -171,6 +174,9 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
     """Draw the stations, the outline of each group and, where all the land counts, the hardest spot."""
     are_many = len(plan.new_stations) > _NUMBERED_UP_TO
     offenders = {station for outcome in plan.broken_rules for station in outcome.stations}
+    unlinked = {r.station.id for r in plan.records if plan.question.fibre and not (r.link or r.station.exists)}
+    if unlinked:
+        drawing.legend[say("no way to the fibre")] = "◎", "#d55e00"
     for outcome in plan.outcomes:
         if outcome.rule.startswith("groups") and len(outcome.stations) > 1:
             members = tuple(station for station in plan.stations if station.id in outcome.stations)
@@ -182,7 +188,11 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
     draw_towers(drawing, places_of(towers), [tower.label for tower in towers])
     meaning = say("new station, in order of building") if towers and _is_numbered_in_order(plan) else say("new station")
     for station in plan.new_stations:
-        classes = {"erb-small": are_many, "erb-broken": station.id in offenders, "erb-pinned": station.pinned}
+        classes = {
+            "erb-small": are_many,
+            "erb-broken": station.id in offenders | unlinked,
+            "erb-pinned": station.pinned,
+        }
         style = " ".join(["erb-station", *(name for name, applies in classes.items() if applies)])
         label = str(station.id)
         drawing.marker((station.x, station.y), label, style, station.label, id=station.id, drag=drawing.draggable)

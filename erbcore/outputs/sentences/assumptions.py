@@ -8,6 +8,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.terrain import CLUTTER_M, Antennas
 from erbcore.model.wording import busiest
 from erbcore.model.wording.estimates import how_sure
+from erbcore.outputs.sentences.building import building_assumptions
 from erbcore.radio.path_loss import MODELS
 
 _P1812_LOWEST_MHZ = 30
@@ -25,6 +26,8 @@ def assumptions(plan: Plan) -> list[str]:
         lines += [equipment_in_words(equipment), how_sure(plan)]
     if plan.question.has_own_radios:
         lines.append(say("Existing towers have the radios that their list gives, and new stations the equipment's."))
+    elif plan.before and plan.question.types and equipment:
+        lines.append(say("Existing stations are taken to have the equipment's mast and power."))
     elif plan.before:
         lines.append(say("Existing stations are taken to reach as far as new ones."))
     if capacity := plan.question.capacity:
@@ -38,6 +41,7 @@ def assumptions(plan: Plan) -> list[str]:
         )
     elif plan.question.demand is not None:
         lines.append(joined([say("A station is taken to have room for everyone whom it reaches."), busiest(plan)]))
+    lines += building_assumptions(plan)
     if plan.channels:
         lines += plan.channels.assumptions
     return lines

@@ -13,6 +13,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
 from erbcore.model.survey import NO_GAIN
 from erbcore.model.wording.answer import range_of
+from erbcore.outputs.sentences.building import building_differences
 
 _SAME_SPOT_M = 25.0
 
@@ -98,6 +99,7 @@ def _people_change(before: Plan, after: Plan) -> Message | None:
 def differences(first: Plan, second: Plan) -> list[Message]:
     """A sentence for each thing that changes on going from the first plan to the second."""
     lines = [_count_change(len(second.new_stations) - len(first.new_stations)), answer_change(first, second)]
+    lines += building_differences(first, second)
     if first.terrain or second.terrain:
         lines.append(_estimates(first, second))
     before, after = first.question.existing_count, second.question.existing_count

@@ -14,6 +14,7 @@ from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
 from erbcore.model.station_record import StationRecord
 from erbcore.model.survey import Before
+from erbcore.outputs.tabular import bill
 
 STATION_HEADINGS = {
     "id": say("No."),
@@ -33,16 +34,22 @@ _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
 
 
 def station_headings(plan: Plan) -> dict[str, str]:
-    """`STATION_HEADINGS`, and those that name what the demand counts."""
+    """`STATION_HEADINGS`, the bill's, and those that name what the demand counts."""
     return {
         **STATION_HEADINGS,
+        **bill.bill_headings(plan),
         "people": say("{People} nearest", **plan.question.nouns),
         "load": say("{People} served", **plan.question.nouns),
     }
 
 
+def in_order_of_building(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a frame of stations as a bill has them, if the plan has one."""
+    return frame.sort_values("order", kind="stable") if bill.has_bill(plan) else frame
+
+
 def stations_table(plan: Plan) -> pd.DataFrame:
-    frame = plan.stations_frame()
+    frame = in_order_of_building(plan, plan.stations_frame())
     x, y = ("x", "y") if plan.region.planar else ("longitude", "latitude")
     table = pd.DataFrame(frame.drop(columns="geometry")).round({"people": 2, "load": 2, "gain": 8})
     table.insert(2, x, frame.geometry.x)
@@ -129,6 +136,11 @@ def _has_many_existing(plan: Plan) -> bool:
     return len(plan.stations) - len(plan.new_stations) > _EXISTING_LISTED
 
 
+def _leaves_out_existing(plan: Plan) -> bool:
+    """A bill is of the new stations alone."""
+    return len(plan.stations) > len(plan.new_stations) if bill.has_bill(plan) else _has_many_existing(plan)
+
+
 def gain_heading(plan: Plan) -> str:
     return say("Land gained") if plan.question.demand is None else say("{People} gained", **plan.question.nouns)
 
@@ -142,16 +154,22 @@ def gain_of(plan: Plan, share: float) -> str:
 
 def stations_caption(plan: Plan) -> str:
     order = say("New stations are in a good order of building, each with the share that it then adds.")
+    if bill.has_bill(plan):
+        order = say("New stations are in a good order of building. Each gains what those before it leave.")
+        if plan.is_estimate:
+            order = joined([order, say("Gains and losses are estimates.")])
     unlisted = say_n(
         "The {n:,} existing station is not listed.",
         "The {n:,} existing stations are not listed.",
         len(plan.stations) - len(plan.new_stations),
     )
-    return joined([order if plan.new_stations else "", unlisted if _has_many_existing(plan) else ""])
+    return joined([order if plan.new_stations else "", unlisted if _leaves_out_existing(plan) else ""])
 
 
 def readable_stations(plan: Plan) -> pd.DataFrame:
     """A table for people to read: new stations in order of building, then existing ones if they are few."""
+    if bill.has_bill(plan):
+        return readable_bill(plan)
     records = plan.build_order
     if not _has_many_existing(plan):
         records += [record for record in plan.records if record.station.exists]
@@ -159,6 +177,28 @@ def readable_stations(plan: Plan) -> pd.DataFrame:
     table.insert(0, tell("Order"), [str(record.order or tell("exists")) for record in records])
     table[text(gain_heading(plan))] = ["" if record.gain is None else _gain(record.gain) for record in records]
     return table
+
+
+def readable_bill(plan: Plan) -> pd.DataFrame:
+    """The new stations in order of building, and their total. The order is a column if the numbers differ."""
+    records = plan.build_order
+    table = station_cells(plan, records).astype(str)
+    if "rules" in table and not table["rules"].any():
+        table = table.drop(columns="rules")
+    total = dict.fromkeys(table, "") | {"name": tell("Total")} | bill.total_cells(plan)
+    headings = station_headings(plan)
+    table = pd.concat([table, pd.DataFrame([total])], ignore_index=True).rename(columns=lambda key: text(headings[key]))
+    if any(record.order != record.station.id for record in records):
+        table.insert(0, tell("Order"), [*(str(record.order) for record in records), ""])
+    return table
+
+
+def bill_in_halves(plan: Plan) -> list[pd.DataFrame]:
+    """For a narrow page: what is built and where, and then what it brings."""
+    table = readable_bill(plan)
+    headings = {key: text(heading) for key, heading in station_headings(plan).items()}
+    later = [headings[key] for key in (*bill.OF_THE_SERVICE, "load", "rules") if headings[key] in table]
+    return [table.drop(columns=later), table[[headings["id"], headings["name"], *later]]]
 
 
 def _gain(share: float) -> str:
@@ -204,17 +244,25 @@ def station_cells(plan: Plan, records: Sequence[StationRecord] | None = None) ->
     titles, planar = {outcome.rule: text(outcome.title) for outcome in plan.outcomes}, plan.region.planar
     records = plan.records if records is None else records
     stations = [record.station for record in records]
+    billed = bill.bill_cells(plan, records) if bill.has_bill(plan) else {}
+
+    def of_the_bill(*keys: str) -> dict[str, list[str]]:
+        return {key: billed[key] for key in keys if key in billed}
+
     table = pd.DataFrame(
         {"id": [s.id for s in stations], "name": [text(s.label) for s in stations]}
+        | of_the_bill(*bill.OF_THE_SITE)
         | _positions([(s.x, s.y) for s in stations], planar)
+        | of_the_bill(*bill.OF_THE_TOWER)
     )
-    if np.ptp(plan.ranges):
+    if np.ptp(plan.ranges) and not (billed and plan.is_estimate):
         table["range"] = [text(units.length(record.range, planar)) for record in records]
-    if plan.cost is not None:
+    if plan.cost is not None and not billed:
         table["cost"] = ["" if record.cost is None else _figure(record.cost, ",.12g") for record in records]
+    table = table.assign(**of_the_bill(*bill.OF_THE_SERVICE))
     if plan.loads:
         table["load"] = [_load(record) for record in records]
-    elif plan.people_nearest:
+    elif plan.people_nearest and not billed:
         table["people"] = [_figure(record.people_nearest or 0, ",.0f") for record in records]
     if plan.question.rules:
         titles = dict.fromkeys(plan.question.towers, "") | titles

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from erbcore.language.message import say
+from erbcore.language.message import say, text
 from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.outputs.sentences.assumptions import assumptions
+from erbcore.outputs.tabular import bill
 from erbcore.outputs.tabular.channel_files import channel_sheet
 from erbcore.outputs.tabular.place_tables import place_sheets
 from erbcore.outputs.tabular.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
@@ -19,8 +20,9 @@ _GENERAL = "General"
 
 def workbook_bytes(plan: Plan) -> bytes:
     sheets = [Sheet(say("Summary"), _summary(plan), [36, 70, 24] if plan.before else [36, 70])]
-    for title, columns in ((say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
-        widths = [30 if heading == STATION_HEADINGS["name"] else 18 for heading in columns]
+    billed = [(say("Bill"), _bill(plan))] if bill.has_bill(plan) else []
+    for title, columns in (*billed, (say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
+        widths = [30 if heading == STATION_HEADINGS["name"] else max(18, len(text(heading)) + 2) for heading in columns]
         sheets.append(Sheet(title, [list(columns), *zip(*columns.values(), strict=True)], widths))
     sheets += place_sheets(plan)
     if plan.channels:
@@ -47,7 +49,9 @@ def _summary(plan: Plan) -> list[list[Any]]:
         (say("New stations"), len(plan.new_stations), None, WHOLE),
         (say("Target"), plan.question.target and plan.question.least_share, None, SHARE),
         (say("Most {people} for one station", **plan.question.nouns), plan.question.capacity, None, WHOLE),
-        (say("Cost"), plan.cost, None, _GENERAL),
+        (say("Cost"), plan.cost, None, _money(plan) if bill.has_bill(plan) else _GENERAL),
+        (say("Budget"), plan.question.budget, None, _money(plan)),
+        (say("Reached by two stations"), plan.survey.backup_share if plan.question.backup else None, None, SHARE),
         (say("{People}", **plan.question.nouns), demand and demand.total, None, WHOLE),
         (_area_heading(plan), _area(plan, region.area), None, _AREA),
         (
@@ -67,6 +71,38 @@ def _summary(plan: Plan) -> list[list[Any]]:
         *([say("Source"), line] for line in wording.sources(plan)),
         *([say("Note"), note] for note in wording.all_warnings(plan)),
     ]
+
+
+def _bill(plan: Plan) -> dict[str, list[Any]]:
+    """The columns of the bill's sheet, by heading. The last row is the total."""
+    records = plan.build_order
+    values = bill.bill_values(plan, records)
+    totals = bill.total_values(plan)
+    headings = station_headings(plan)
+    amount = f"{WHOLE}.{'0' * bill.amount_digits(plan)}".rstrip(".")
+    forms = {"cost": _money(plan), "cost_each": _money(plan), "gained": amount, "lost": amount, "link_m": WHOLE}
+    if "relay_only" in values:
+        values["relay_only"] = [say("yes") if is_relay else None for is_relay in values["relay_only"]]
+
+    def billed(*keys: str) -> dict[str, list[Any]]:
+        cells = {key: [*values[key], totals.get(key)] for key in keys if key in values}
+        return {headings[key]: [Figure(c, forms[key]) if key in forms else c for c in cells[key]] for key in cells}
+
+    positions = _positions(plan, [(record.station.x, record.station.y) for record in records])
+    return {
+        say("Order"): [*(record.order for record in records), None],
+        headings["id"]: [*(record.station.id for record in records), None],
+        headings["name"]: [*(record.station.label for record in records), say("Total")],
+        **billed(*bill.OF_THE_SITE),
+        **{heading: [*cells, None] for heading, cells in positions.items()},
+        **billed(*bill.OF_THE_TOWER, "link_to", "link_id", "link_m", "spare_m", "hops", "relay_only"),
+        **billed(*bill.OF_THE_SERVICE),
+    }
+
+
+def _money(plan: Plan) -> str:
+    """Excel writes the marks in the language of whoever opens the file."""
+    return '"R$" #,##0.00' if plan.region.state else "#,##0.00"
 
 
 def _stations(plan: Plan) -> dict[str, list[Any]]:
