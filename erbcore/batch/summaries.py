@@ -17,6 +17,7 @@ from erbcore.language.message import say, say_n, tell, text
 from erbcore.language.spoken import spoken
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
+from erbcore.model.wording.building import money
 from erbcore.outputs.gis.vector import write_layer
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.report import render_page
@@ -30,6 +31,7 @@ _COLUMNS = [
     "before_radius", "before_range", "before_covered_area_share", "before_covered_demand_share", "left_out_area",
     "terrain_area_share", "terrain_demand_share", "served_demand_share", "before_served_demand_share", "credit",
 ]  # fmt: skip
+_OF_POINTS = ("stations", "fibre", "missed")
 _COUNTS = ("stations", "stations_needed", "new_stations", "before_stations")
 
 
@@ -81,7 +83,7 @@ class Summaries:
 
     def _flush(self) -> None:
         for layer, frames in self._pending.items():
-            options = {"append": self._draft.exists(), "promote_to_multi": layer != "stations"}
+            options = {"append": self._draft.exists(), "promote_to_multi": layer not in _OF_POINTS}
             try:
                 write_layer(pd.concat(frames, ignore_index=True), self._draft, layer=layer, **options)
             except (DataLayerError, DataSourceError):
@@ -142,11 +144,13 @@ class Summaries:
 
         has_before = self._has_before
         has_people = any(row["covered_demand_share"] is not None for row in rows)
+        has_costs = any(row["cost"] is not None for row in rows)
         has_terrain = any(row["terrain_area_share"] is not None for row in rows)
         columns: list[tuple[bool, str, list[Any]]] = [
             (True, say("Municipality"), [row["name"] for row in rows]),
             (has_before, say("Existing stations"), [row["before_stations"] or 0 for row in rows]),
             (True, say("New stations") if has_before else say("Stations"), [row["new_stations"] for row in rows]),
+            (has_costs, say("Cost"), [money(row["cost"] or 0, self.frame) for row in rows]),
             (True, say("Range needed"), [units.radius(row["radius"], planar) for row in rows]),
             (has_before, say("Land covered today"), shares("before_covered_area_share")),
             (True, say("Land covered"), shares("covered_area_share")),

@@ -16,6 +16,9 @@ from erbcore.language.voice import current_voice
 if TYPE_CHECKING:
     from erbcore.model.plan import Plan
 
+_TOWNS = 10
+_FACILITIES = 50
+
 
 def printable(words: str) -> str:
     """The text without control characters, since names come from files and must not steer the terminal."""
@@ -50,7 +53,7 @@ def print_json(value: Any) -> None:
 def print_plan(plan: "Plan", as_json: bool) -> None:
     from erbcore.language import units
     from erbcore.model import wording
-    from erbcore.outputs.tabular import tables
+    from erbcore.outputs.tabular import area_tables, tables
     from erbcore.outputs.tabular.bill import has_bill
     from erbcore.outputs.tabular.place_tables import (
         as_text,
@@ -91,10 +94,18 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
                 share=100 * islets.share,
             )
         )
+    facilities = unserved_facilities(plan)
+    first_facilities = say(
+        "The first {most:,} of {count:,} schools and health units with no signal. The report lists them all.",
+        most=_FACILITIES,
+        count=len(facilities),
+    )
     stations = tables.bill_in_halves(plan) if has_bill(plan) else [tables.readable_stations(plan)]
     for heading, table in (
+        (area_tables.municipalities_caption(plan, _TOWNS), area_tables.municipalities_table(plan, _TOWNS)),
         ("", as_text(places_table(plan, worst_places(plan)[: tables.GAPS_REPORTED]))),
-        ("", facilities_table(plan, unserved_facilities(plan))),
+        (area_tables.stretches_caption(plan), area_tables.stretches_table(plan)),
+        (first_facilities if len(facilities) > _FACILITIES else "", facilities_table(plan, facilities[:_FACILITIES])),
         (networks_caption(plan) if plan.networks else "", as_text(networks_table(plan))),
         (tables.stations_caption(plan), stations[0]),
         *(("", half) for half in stations[1:]),

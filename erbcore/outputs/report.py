@@ -21,7 +21,7 @@ from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.outputs.maps.sketch import sketch
 from erbcore.outputs.sentences.assumptions import assumptions
-from erbcore.outputs.tabular import tables
+from erbcore.outputs.tabular import area_tables, tables
 from erbcore.outputs.tabular.bill import has_bill
 from erbcore.outputs.tabular.channel_files import readable_channels
 from erbcore.outputs.tabular.place_tables import (
@@ -86,6 +86,9 @@ def report_bytes(plan: Plan) -> bytes:
         lists_all=len(plan.new_stations) <= _ON_THE_FIRST_PAGE,
         has_bill=has_bill(plan),
         worst_places=_rows(as_text(places_table(plan, worst_places(plan)[:_WORST_PLACES]))),
+        municipalities=_rows(area_tables.municipalities_table(plan)),
+        stretches=_rows(area_tables.stretches_table(plan)),
+        stretches_caption=area_tables.stretches_caption(plan),
         facilities=_rows(facilities_table(plan, unserved_facilities(plan))),
         networks=_rows(as_text(networks_table(plan))),
         networks_caption=networks_caption(plan),
@@ -187,7 +190,8 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
     equipment = plan.question.equipment
     if demand is not None and (share := plan.reached_share) is not None:
         people = say("{people:,.0f} of {total:,.0f}", people=share * demand.total, total=demand.total)
-        facts.append((say("Number of {people} in reach", **plan.question.nouns), people))
+        label = say("{People} in reach", **plan.question.nouns)
+        facts.append((label if demand.is_roads else say("Number of {people} in reach", **plan.question.nouns), people))
     if equipment is not None and plan.least_power_dbm is not None:
         facts += [
             (say("Signal model"), MODELS[equipment.model].title),

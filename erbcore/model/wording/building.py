@@ -10,7 +10,11 @@ from erbcore.model.region import Region
 def money(amount: float, region: Region) -> Message:
     """In reais for a place in Brazil. Elsewhere the currency is whatever the costs were given in."""
     figure = units.number(float(amount), ",.0f" if amount >= 1000 or not amount % 1 else ",.2f")
-    return say("R$ {figure}", figure=figure) if region.state or region.members else figure
+    return say("R$ {figure}", figure=figure) if is_in_reais(region) else figure
+
+
+def is_in_reais(region: Region) -> bool:
+    return bool(region.state or region.members)
 
 
 def required_places(plan: MeasuredPlan) -> str:

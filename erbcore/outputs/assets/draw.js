@@ -57,8 +57,8 @@ window.erbDraw = function (group, packed) {
   };
   const makers = {
     shape: (item) => {
-      const above = item.style.startsWith("erb-hop") ? pane("erbLinks", 450) : "overlayPane";
-      const where = item.style === "erb-boundary" ? pane("erbLand", 350) : above;
+      const above = /^erb-(hop|stretch)/.test(item.style) ? pane("erbLines", 450) : "overlayPane";
+      const where = /^erb-(boundary|town)$/.test(item.style) ? pane("erbLand", 350) : above;
       const tells = Boolean(item.action && window.erbTell);
       const look = { pane: where, className: item.style, fillColor: item.colour, interactive: Boolean(item.tip), bubblingMouseEvents: !tells };
       const shape = L.geoJSON(JSON.parse(item.geometry), look);

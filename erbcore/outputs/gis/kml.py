@@ -15,12 +15,13 @@ _KML_COLOURS = {
     "discs": ("ffb27200", "30e9b456"),
     "cells": ("ff739e00", "00000000"),
     "boundary": ("ff222222", "00000000"),
+    "towns": ("ff777777", "00000000"),
     "today": ("ff888888", "40888888"),
     "gaps": ("ff005ed5", "60005ed5"),
     "left_out": ("ff888888", "90dddddd"),
     "existing_discs": ("80888888", "20888888"),
 }
-_KML_LINES = {"links": "ffffffff"}
+_KML_LINES = {"links": "ffffffff", "road_gaps": "ff5800b0"}
 _KML_PINS = {"fibre": "ff739e00", "missed": "ff5800b0"}
 
 

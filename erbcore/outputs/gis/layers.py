@@ -17,6 +17,7 @@ from erbcore.model.bill import LINK_KEYS
 from erbcore.model.plan import Plan
 from erbcore.model.station import places_of
 from erbcore.outputs.sentences.assumptions import data_credit
+from erbcore.outputs.tabular.area_tables import municipality_headings, municipality_values
 from erbcore.outputs.tabular.tables import in_order_of_building
 
 _EDGE_M = 500
@@ -65,6 +66,14 @@ def layers_of(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
             **({"people": [gap.people for gap in gaps]} if plan.question.demand is not None else {}),
         )
     layers |= _building_layers(plan, stations)
+    if towns := plan.municipalities:
+        outlines = {member.code: member.geometry for member in region.members}
+        keys = ("code", *municipality_headings(plan))
+        fields = {key: [values[key] for values in map(municipality_values, towns)] for key in keys}
+        layers["towns"] = layer([outlines[town.code] for town in towns], **fields)
+    if stretches := plan.stretches:
+        roads = {"name": [text(stretch.road) for stretch in stretches], "km": [stretch.km for stretch in stretches]}
+        layers["road_gaps"] = gpd.GeoDataFrame(roads, geometry=[own.shape for own in stretches], crs=stations.crs)
     if region.whole:
         layers["left_out"] = layer([region.left_out], name=[tell("Land left out")], area=[region.left_out_area])
     return {name: frame[~frame.is_empty].copy() for name, frame in layers.items() if not frame.is_empty.all()}

@@ -19,7 +19,7 @@ from erbcore.outputs.tabular.tables import csv_bytes, stations_table
 
 _SHAPEFILE_TEXT_BYTES = 254
 # A shapefile's fields have names of up to 10 letters.
-_SHORT_NAMES = {"municipality": "town"}
+_SHORT_NAMES = {"municipality": "town", "schools_before": "sch_before", "schools_after": "sch_after"}
 
 
 def stations_csv_bytes(plan: Plan) -> bytes:

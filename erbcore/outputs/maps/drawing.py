@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from erbcore.geometry.sampling import simplified
-from erbcore.language.message import text
+from erbcore.language.message import say, text
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, as_points
 from erbcore.model.region import Region
@@ -22,12 +22,13 @@ _NAMED_UP_TO = 3000
 
 @dataclass
 class Drawing:
-    """Items near one region, and a legend entry (symbol, colour) for each kind that is drawn."""
+    """Items near one region, a legend entry (symbol, colour) for each kind that is drawn, and notes on what is not."""
 
     region: Region
     draggable: bool = False
     items: list[dict[str, Any]] = field(default_factory=list)
     legend: dict[str, tuple[str, str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def _size(self) -> float:
@@ -92,6 +93,8 @@ class Drawing:
         """Add small squares, for more places than markers could bear. Very many go without their names."""
         tips = [text(name) for name in names] if len(names) <= _NAMED_UP_TO else []
         self.items.append({"kind": "squares", "at": self._leaflet(places), "names": tips})
+        if len(names) > _NAMED_UP_TO:
+            self.notes.append(say("The towers are too many to name on the map."))
 
     def focus(self, geometry: shapely.Geometry | None, turn: int) -> None:
         """Move the view to a shape, or back to the whole region. It moves once for each new `turn`."""
@@ -125,4 +128,5 @@ class Drawing:
             f"{html.escape(text(meaning))}</span>"
             for meaning, (symbol, colour) in self.legend.items()
         )
-        return f'<div style="font-size:0.85rem">{" ".join(entries)}</div>'
+        notes = (f"<i>{html.escape(text(note))}</i>" for note in self.notes)
+        return f'<div style="font-size:0.85rem">{" ".join([*entries, *notes])}</div>'

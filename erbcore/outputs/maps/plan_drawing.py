@@ -1,6 +1,7 @@
 """How a plan and its rules are drawn."""
 
 from collections.abc import Collection, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -18,9 +19,11 @@ from erbcore.model.plan import Plan
 from erbcore.model.points import Demand, Sites
 from erbcore.model.rules import CandidateSet, Near, NoBuild, Rules, heading, tower_label
 from erbcore.model.station import places_of
+from erbcore.outputs.maps.area_drawing import draw_municipalities, draw_roads
 from erbcore.outputs.maps.building_drawing import draw_links, draw_missed
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.terrain import draw_relief, draw_signal
+from erbcore.outputs.maps.thinning import Thinned, thinned
 from erbcore.outputs.tabular.place_tables import unserved_facilities, worst_places
 
 LAYERS = {
@@ -31,6 +34,7 @@ LAYERS = {
     "people": say("People"),
     "places": say("Names of places"),
     "cells": say("Service areas"),
+    "towns": say("Municipalities"),
 }
 TERRAIN_LAYERS = {"relief": say("Hills"), "signal": say("Signal")} | {
     layer: name for layer, name in LAYERS.items() if layer not in ("discs", "uncovered")
@@ -43,6 +47,15 @@ _PLACES_NAMED = 10
 _FACILITIES_MARKED = 100
 # Darker than the land that is not served, which it lies on.
 _UNSERVED = "#8a2b00"
+_FACILITY = "#6a1b9a"
+
+_dots: WeakKeyDictionary[Plan | Demand, list[Thinned]] = WeakKeyDictionary()
+
+
+def layers_for(plan: Plan) -> dict[str, str]:
+    """The names of the layers that the plan's map may have, by key."""
+    lacks = {"places": not plan.places, "towns": not plan.region.members}
+    return {key: name for key, name in (TERRAIN_LAYERS if plan.is_estimate else LAYERS).items() if not lacks.get(key)}
 
 
 def plan_drawing(
@@ -61,6 +74,9 @@ def plan_drawing(
     surface = surface_of(plan.region)
     places = places_of(plan.stations)
     layers = set(layers) & set(TERRAIN_LAYERS if plan.is_estimate else LAYERS)
+    has_towns = "towns" in layers and bool(plan.region.members)
+    if has_towns:
+        draw_municipalities(drawing, plan)
     if "relief" in layers:
         draw_relief(drawing, plan.question.terrain)
     if "signal" in layers:
@@ -71,7 +87,8 @@ def plan_drawing(
     if "cells" in layers:
         for cell in shapely.intersection(cells_of(surface, places), surface.shape):
             drawing.shape(surface.unflatten(earth.repaired(cell)), "erb-cell")
-    if "uncovered" in layers:
+    # Its tint would spoil the shades of the municipalities.
+    if "uncovered" in layers and not (has_towns and plan.question.demand):
         _draw_uncovered(drawing, plan, held_range)
     if "rules" in layers:
         draw_rules(drawing, plan.question.rules if rules is None else rules)
@@ -106,12 +123,17 @@ def _draw_places(drawing: Drawing, plan: Plan) -> None:
     """Name the places where most are unserved, and mark the schools and health units that are."""
     for place in worst_places(plan)[:_PLACES_NAMED]:
         drawing.marker((place.x, place.y), text(place.name), "erb-name", "")
-    for place in unserved_facilities(plan)[:_FACILITIES_MARKED]:
+    facilities = unserved_facilities(plan)
+    if len(facilities) > _FACILITIES_MARKED:
+        places = as_points([(place.x, place.y) for place in facilities])
+        drawing.dots(places, _FACILITY, 3, say("school or health unit with no signal"), hollow=True)
+        return
+    for place in facilities:
         symbol, meaning = (
             ("▲", say("school with no signal")) if place.kind == "school" else ("✚", say("health unit with no signal"))
         )
         drawing.marker((place.x, place.y), symbol, "erb-facility", place.name)
-        drawing.legend[meaning] = symbol, "#6a1b9a"
+        drawing.legend[meaning] = symbol, _FACILITY
 
 
 def draw_left_out(drawing: Drawing) -> None:
@@ -133,22 +155,36 @@ def draw_towers(drawing: Drawing, places: Floats, names: Sequence[str], style: s
 
 def draw_lists(drawing: Drawing, sites: Sites | None, demand: Demand | None, plan: Plan | None = None) -> None:
     """Draw a dot for each row of people and each unused site. With a plan, a row is covered if most of it is."""
-    if demand is not None:
-        nouns = nouns_of(demand.unit)
-        peopled = demand.weights > 0
-        spots = demand.marks[peopled]
-        size = 1.3 if len(spots) > 3000 else 3
-        if plan is None:
-            drawing.dots(spots, "#555", size, say("{people}", **nouns))
-        else:
-            covered = np.array(plan.rows_covered)[peopled] >= 0.5
-            drawing.dots(spots[covered], "#0072b2", size, say("{people} covered", **nouns))
-            drawing.dots(spots[~covered], _UNSERVED, size, say("{people} not covered", **nouns))
+    if demand is not None and demand.is_roads:
+        draw_roads(drawing, demand, plan)
+    elif demand is not None:
+        _draw_people(drawing, demand, plan)
     if sites is not None:
         used = [station.site for station in plan.stations if station.site is not None] if plan else []
         drawing.dots(
             np.delete(sites.places, used, axis=0), "#666", 3.5, say("unused site") if plan else say("site"), hollow=True
         )
+
+
+def _draw_people(drawing: Drawing, demand: Demand, plan: Plan | None) -> None:
+    nouns = nouns_of(demand.unit)
+    planar = drawing.region.planar
+    peopled = demand.weights > 0
+    if (plan or demand) not in _dots:
+        covered = np.array(plan.rows_covered) >= 0.5 if plan else peopled
+        groups = (covered, ~covered) if plan else (covered,)
+        _dots[plan or demand] = [thinned(demand.marks[peopled & group], planar) for group in groups]
+    looks = [("#0072b2", say("{people} covered", **nouns)), (_UNSERVED, say("{people} not covered", **nouns))]
+    size = 1.3 if peopled.sum() > 3000 else 3
+    for (colour, meaning), (places, side) in zip(
+        looks if plan else [("#555", say("{people}", **nouns))], _dots[plan or demand], strict=True
+    ):
+        drawing.dots(places, colour, size, meaning)
+        if side:
+            length = units.typed(side, planar)
+            drawing.notes.append(
+                say("One dot stands for all {group} in a square of {length}.", group=meaning, length=length)
+            )
 
 
 def _draw_uncovered(drawing: Drawing, plan: Plan, held_range: float | None) -> None:

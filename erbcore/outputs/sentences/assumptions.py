@@ -39,6 +39,8 @@ def assumptions(plan: Plan) -> list[str]:
                 **plan.question.nouns,
             )
         )
+    elif plan.question.is_for_roads:
+        lines.append(say("Roads count by their length, however much traffic they carry."))
     elif plan.question.demand is not None:
         lines.append(joined([say("A station is taken to have room for everyone whom it reaches."), busiest(plan)]))
     lines += building_assumptions(plan)

@@ -8,7 +8,7 @@ from erbcore.language import units
 from erbcore.language.message import say, tell, text
 from erbcore.model.places import PlaceCover
 from erbcore.model.plan import Plan
-from erbcore.outputs.tabular.sheets import SHARE, WHOLE, Figure, Sheet
+from erbcore.outputs.tabular.sheets import SHARE, TENTHS, WHOLE, Figure, Sheet
 
 KIND_NAMES = {
     "locality": say("Village or district"),
@@ -19,9 +19,18 @@ KIND_NAMES = {
 }
 
 
+def rounded(plan: Plan, amount: float) -> float:
+    """So much of the demand: in whole people or homes, or in tenths of a kilometre."""
+    return round(amount, 1) if plan.question.is_for_roads else round(amount)
+
+
+def amount_format(plan: Plan) -> str:
+    return TENTHS if plan.question.is_for_roads else WHOLE
+
+
 def worst_places(plan: Plan) -> list[PlaceCover]:
     """The villages and other places that are not wholly served, the worst first."""
-    return [place for place in plan.places if not place.is_facility and round(place.unserved)]
+    return [place for place in plan.places if not place.is_facility and rounded(plan, place.unserved)]
 
 
 def unserved_facilities(plan: Plan) -> list[PlaceCover]:
@@ -31,13 +40,14 @@ def unserved_facilities(plan: Plan) -> list[PlaceCover]:
 
 
 def places_table(plan: Plan, places: list[PlaceCover]) -> pd.DataFrame:
-    """For people to read. Beside new stations it also gives how many had no signal before."""
+    """For people to read. With both old and new stations it also gives how many had no signal before."""
     nouns = plan.question.nouns
-    columns: dict[str, Any] = {tell("Where"): [text(place.name) for place in places], **_municipalities(plan, places)}
-    columns[tell("{People} without signal", **nouns)] = [round(place.unserved) for place in places]
-    if plan.new_stations:
-        columns[tell("Without the new stations")] = [round(place.weight * (1 - place.before)) for place in places]
-    columns[tell("Out of")] = [round(place.weight) for place in places]
+    where = tell("Road") if plan.question.is_for_roads else tell("Where")
+    columns: dict[str, Any] = {where: [text(place.name) for place in places], **_municipalities(plan, places)}
+    columns[tell("{People} without signal", **nouns)] = [rounded(plan, place.unserved) for place in places]
+    if plan.new_stations and len(plan.stations) > len(plan.new_stations):
+        columns[tell("Without the new stations")] = [rounded(plan, place.weight * (1 - place.before)) for place in places]
+    columns[tell("Out of")] = [rounded(plan, place.weight) for place in places]
     return pd.DataFrame(columns)
 
 
@@ -66,7 +76,7 @@ def networks_table(plan: Plan) -> pd.DataFrame:
         heading = (
             tell("No {generation} or later", generation=cover.generation) if cover.generation else tell("No signal")
         )
-        rows.setdefault(operator, {tell("Operator"): operator})[heading] = round(cover.unserved.demand)
+        rows.setdefault(operator, {tell("Operator"): operator})[heading] = rounded(plan, cover.unserved.demand)
     return pd.DataFrame(list(rows.values()))
 
 
@@ -75,7 +85,7 @@ def networks_caption(plan: Plan) -> str:
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with its whole numbers written in the reader's language."""
+    """The table with its numbers written in the reader's language."""
     return table.map(lambda cell: cell if isinstance(cell, str) else text(units.number(cell)))
 
 
@@ -89,8 +99,8 @@ def place_sheets(plan: Plan) -> list[Sheet]:
     ]
     rows = [
         [
-            *(place.name, KIND_NAMES[place.kind], place.municipality, Figure(place.weight, WHOLE)),
-            *(Figure(place.unserved, WHOLE), Figure(place.before, SHARE), Figure(place.after, SHARE)),
+            *(place.name, KIND_NAMES[place.kind], place.municipality, Figure(place.weight, amount_format(plan))),
+            *(Figure(place.unserved, amount_format(plan)), Figure(place.before, SHARE), Figure(place.after, SHARE)),
             *(place.station, place.y, place.x),
         ]
         for place in plan.places

@@ -5,10 +5,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from erbcore.language.message import text
+from erbcore.model.region import Region
+from erbcore.model.wording.building import is_in_reais
 
 # Excel's formats for numbers.
 SHARE = "0.00%"
 WHOLE = "#,##0"
+TENTHS = "#,##0.0"
+DEGREES = "0.000000"
 
 
 class Figure(NamedTuple):
@@ -24,6 +28,11 @@ class Sheet(NamedTuple):
     title: str
     rows: Iterable[Sequence[Any]]
     widths: list[int]
+
+
+def money_format(region: Region) -> str:
+    """Excel writes the marks in the language of whoever opens the file."""
+    return '"R$" #,##0.00' if is_in_reais(region) else "#,##0.00"
 
 
 def sheets_bytes(sheets: Iterable[Sheet]) -> bytes:

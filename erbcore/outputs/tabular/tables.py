@@ -13,7 +13,7 @@ from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.language.voice import current_voice
 from erbcore.model.plan import Plan
 from erbcore.model.station_record import StationRecord
-from erbcore.model.survey import Before
+from erbcore.model.survey import Before, Gap
 from erbcore.outputs.tabular import bill
 
 STATION_HEADINGS = {
@@ -205,8 +205,13 @@ def _gain(share: float) -> str:
     return tell("under {share:.2%}", share=1e-4) if 0 < share < 1e-4 else _figure(share, "+.2%")
 
 
+def reported_gaps(plan: Plan) -> tuple[Gap, ...]:
+    """None for roads, whose stretches with no signal say more than the land beside them."""
+    return () if plan.question.is_for_roads else plan.gaps
+
+
 def gaps_caption(plan: Plan) -> str:
-    count = len(plan.gaps)
+    count = len(reported_gaps(plan))
     if not count:
         return ""
     if count > GAPS_REPORTED:
@@ -222,7 +227,7 @@ def gaps_caption(plan: Plan) -> str:
 
 def readable_gaps(plan: Plan) -> pd.DataFrame:
     """A table of the largest gaps: by people if there are any, or else by area."""
-    gaps = plan.gaps[:GAPS_REPORTED]
+    gaps = reported_gaps(plan)[:GAPS_REPORTED]
     planar = plan.region.planar
     columns = {tell("Gap"): [gap_letter(rank) for rank in range(len(gaps))]}
     if any(gap.name for gap in gaps):

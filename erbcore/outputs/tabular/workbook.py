@@ -7,14 +7,13 @@ from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.tabular import bill
+from erbcore.outputs.tabular.area_tables import area_sheets
 from erbcore.outputs.tabular.channel_files import channel_sheet
 from erbcore.outputs.tabular.place_tables import place_sheets
-from erbcore.outputs.tabular.sheets import SHARE, WHOLE, Figure, Sheet, sheets_bytes
+from erbcore.outputs.tabular.sheets import DEGREES, SHARE, TENTHS, WHOLE, Figure, Sheet, money_format, sheets_bytes
 from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_heading, shares_of, station_headings
 
-_LENGTH = "#,##0.0"
 _AREA = "#,##0.0000"
-_DEGREES = "0.000000"
 _GENERAL = "General"
 
 
@@ -24,7 +23,7 @@ def workbook_bytes(plan: Plan) -> bytes:
     for title, columns in (*billed, (say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
         widths = [30 if heading == STATION_HEADINGS["name"] else max(18, len(text(heading)) + 2) for heading in columns]
         sheets.append(Sheet(title, [list(columns), *zip(*columns.values(), strict=True)], widths))
-    sheets += place_sheets(plan)
+    sheets += [*area_sheets(plan), *place_sheets(plan)]
     if plan.channels:
         sheets.append(channel_sheet(plan.channels))
     return sheets_bytes(sheets)
@@ -35,7 +34,7 @@ def _summary(plan: Plan) -> list[list[Any]]:
     region = plan.region
     before = plan.before
     demand = plan.question.demand
-    length = _GENERAL if region.planar else _LENGTH
+    length = _GENERAL if region.planar else TENTHS
     figures: list[tuple[str, Any, Any, str]] = [
         (say("Stations"), len(plan.stations), before and before.stations, WHOLE),
         *((*share, SHARE) for share in shares_of(plan)),
@@ -49,8 +48,8 @@ def _summary(plan: Plan) -> list[list[Any]]:
         (say("New stations"), len(plan.new_stations), None, WHOLE),
         (say("Target"), plan.question.target and plan.question.least_share, None, SHARE),
         (say("Most {people} for one station", **plan.question.nouns), plan.question.capacity, None, WHOLE),
-        (say("Cost"), plan.cost, None, _money(plan) if bill.has_bill(plan) else _GENERAL),
-        (say("Budget"), plan.question.budget, None, _money(plan)),
+        (say("Cost"), plan.cost, None, money_format(plan.region) if bill.has_bill(plan) else _GENERAL),
+        (say("Budget"), plan.question.budget, None, money_format(plan.region)),
         (say("Reached by two stations"), plan.survey.backup_share if plan.question.backup else None, None, SHARE),
         (say("{People}", **plan.question.nouns), demand and demand.total, None, WHOLE),
         (_area_heading(plan), _area(plan, region.area), None, _AREA),
@@ -80,7 +79,8 @@ def _bill(plan: Plan) -> dict[str, list[Any]]:
     totals = bill.total_values(plan)
     headings = station_headings(plan)
     amount = f"{WHOLE}.{'0' * bill.amount_digits(plan)}".rstrip(".")
-    forms = {"cost": _money(plan), "cost_each": _money(plan), "gained": amount, "lost": amount, "link_m": WHOLE}
+    money = money_format(plan.region)
+    forms = {"cost": money, "cost_each": money, "gained": amount, "lost": amount, "link_m": WHOLE}
     if "relay_only" in values:
         values["relay_only"] = [say("yes") if is_relay else None for is_relay in values["relay_only"]]
 
@@ -100,11 +100,6 @@ def _bill(plan: Plan) -> dict[str, list[Any]]:
     }
 
 
-def _money(plan: Plan) -> str:
-    """Excel writes the marks in the language of whoever opens the file."""
-    return '"R$" #,##0.00' if plan.region.state else "#,##0.00"
-
-
 def _stations(plan: Plan) -> dict[str, list[Any]]:
     """The columns of the stations' sheet, by heading: new stations in order of building, then those that exist."""
     records = plan.build_order + [record for record in plan.records if record.station.exists]
@@ -116,7 +111,7 @@ def _stations(plan: Plan) -> dict[str, list[Any]]:
         say("Order"): [record.order for record in records],
         gain_heading(plan): [None if record.gain is None else Figure(record.gain, SHARE) for record in records],
         **_positions(plan, [(station.x, station.y) for station in stations]),
-        _range_heading(plan): [Figure(r.range, _GENERAL if plan.region.planar else _LENGTH) for r in records],
+        _range_heading(plan): [Figure(r.range, _GENERAL if plan.region.planar else TENTHS) for r in records],
     }
     if plan.cost is not None:
         columns[STATION_HEADINGS["cost"]] = [record.cost for record in records]
@@ -142,7 +137,7 @@ def _gaps(plan: Plan) -> dict[str, list[Any]]:
 
 def _positions(plan: Plan, places: list[tuple[float, float]]) -> dict[str, list[Any]]:
     axes = {"x": 0, "y": 1} if plan.region.planar else {"latitude": 1, "longitude": 0}
-    form = _GENERAL if plan.region.planar else _DEGREES
+    form = _GENERAL if plan.region.planar else DEGREES
     return {STATION_HEADINGS[key]: [Figure(place[axis], form) for place in places] for key, axis in axes.items()}
 
 

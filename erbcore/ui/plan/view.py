@@ -19,6 +19,7 @@ from erbcore.outputs.maps.plan_drawing import (
     draw_left_out,
     draw_lists,
     draw_rules,
+    layers_for,
     plan_drawing,
 )
 from erbcore.outputs.maps.terrain import draw_relief
@@ -116,9 +117,8 @@ def _state_today(work: Workspace, today: Plan) -> None:
 
 
 def _layers_menu(work: Workspace, plan: Plan) -> None:
-    layers = {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.is_estimate else LAYERS)
     with st.popover(tell("Layers")):
-        _pick_layers(work, {name: title for name, title in layers.items() if name != "places" or plan.places})
+        _pick_layers(work, {"streets": say("Street map")} | layers_for(plan))
 
 
 def _towers_alone_caption(today: Plan) -> str:
