@@ -68,7 +68,7 @@ def plan():
 
 def cells(page, after):
     """The rows of the report's first table after a heading."""
-    table = page.split(f"<h2>{after}</h2>")[1].split("</table>")[0]
+    table = page.split(f">{after}</h2>")[1].split("</table>")[0]
     rows = re.findall(r"<tr>(.*?)</tr>", table)
     return [[html.unescape(cell) for cell in re.findall(r"<t[hd]>(.*?)</t[hd]>", row)] for row in rows]
 
