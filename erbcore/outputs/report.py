@@ -36,7 +36,7 @@ from erbcore.outputs.tabular.place_tables import (
 from erbcore.radio.path_loss import MODELS
 
 _ON_THE_FIRST_PAGE = 8
-_IN_BRIEF = ("id", "name", "near", "type", "cost", "gained", "schools", "cost_each")
+_IN_BRIEF = ("id", "name", "near", "municipality", "type", "cost", "gained", "schools", "cost_each")
 _WORST_PLACES = 10
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 # Under their own names, so that the catalogue's extractor finds the templates' calls too.
@@ -132,8 +132,10 @@ def _bill_in_brief(plan: Plan) -> list[list[str]]:
     table = tables.readable_bill(plan)
     headings = tables.station_headings(plan)
     chief = [heading for key in _IN_BRIEF if (heading := text(headings[key])) in table]
-    first = table[chief].iloc[:-1].head(_ON_THE_FIRST_PAGE)
-    return _rows(pd.concat([first, table[chief].tail(1)]))
+    *rows, total = _rows(table[chief])
+    if len(plan.new_stations) > _ON_THE_FIRST_PAGE:
+        total[_IN_BRIEF.index("name")] = say("Total of all {count:,}", count=len(plan.new_stations))
+    return [*rows[: 1 + _ON_THE_FIRST_PAGE], total]
 
 
 def _then_and_now(plan: Plan) -> list[list[str]]:

@@ -211,3 +211,12 @@ def test_differences_name_each_change_and_no_other(plan):
         "The two differ in their fibre points, or in the links allowed.",
         "Required places served: 0 of 0, against 1 of 2.",
     } <= set(differences(plan, other))
+
+
+def test_the_first_page_says_that_its_total_is_of_more_rows_than_it_shows(plan, tmp_path):
+    stations = tuple(Station(k, f"Station {k}", FIRST + k / 100, LAT, type="Pole") for k in range(1, 11))
+    longer = assess(plan.region, plan.question, Settings(), stations)
+    headings, *rows, total = cells(
+        saved(longer, tmp_path, ".html").read_text("utf-8"), "New stations, in order of building"
+    )
+    assert (len(rows), total[1], total[headings.index("Cost")]) == (8, "Total of all 10", "R$ 12,345")

@@ -113,7 +113,7 @@ def test_towns_are_darker_where_more_have_no_signal_and_are_named(plan):
     served = colours["Town 1\n0 homes without signal (0%)"]
     assert sum(bytes.fromhex(worst[1:])) < sum(bytes.fromhex(served[1:]))
     assert (len(colours), colours["Town 5"]) == (len(NAMES), "none")
-    assert drawing.legend["25% to 100% without signal"] == ("▰", worst)
+    assert drawing.legend["25% to 100% without signal"] == ("█", worst)
     without = plan_drawing(plan, layers_for(plan).keys() - {"towns"})
     assert not [item for item in without.items if item.get("style") == "erb-town"]
 

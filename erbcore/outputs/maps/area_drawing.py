@@ -16,7 +16,7 @@ from erbcore.outputs.tabular.area_tables import STRETCHES_REPORTED
 from erbcore.outputs.tabular.tables import gap_letter
 
 # One hue from light to dark, which reads the same to every eye.
-_SHADES = ("#fff7ec", "#fee0b6", "#fdb863", "#e08214")
+_SHADES = ("#fff3de", "#fee0b6", "#fdb863", "#e08214")
 _SHADE_EDGES = (0.02, 0.1, 0.25)
 _STRETCHES_NAMED = 200
 _SAME_SPOT_DEGREES = 1e-9
@@ -35,7 +35,7 @@ def draw_municipalities(drawing: Drawing, plan: Plan) -> None:
         used.add(shade)
     for shade in sorted(shade for shade in used if shade is not None):
         low, high = (0, *_SHADE_EDGES, 1)[shade : shade + 2]
-        drawing.legend[say("{low:.0%} to {high:.0%} without signal", low=low, high=high)] = "▰", _SHADES[shade]
+        drawing.legend[say("{low:.0%} to {high:.0%} without signal", low=low, high=high)] = "█", _SHADES[shade]
 
 
 def _about(plan: Plan, town: MunicipalityCover) -> str:

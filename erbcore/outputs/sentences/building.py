@@ -15,7 +15,8 @@ def building_assumptions(plan: Plan) -> list[str]:
         return []
     lines: list[str] = []
     if question.types:
-        lines.append(say("Types of tower: {types}.", types=joined((_type(plan, own) for own in question.types), "; ")))
+        types = joined((_type(plan, own) for own in question.types), "; ")
+        lines.append(say("Each new station has the mast of its type: {types}.", types=types))
     if question.types and not question.by_link_budget:
         lines.append(say("The range that was typed holds for every type."))
     if question.has_costs:

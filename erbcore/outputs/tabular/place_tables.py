@@ -46,7 +46,9 @@ def places_table(plan: Plan, places: list[PlaceCover]) -> pd.DataFrame:
     columns: dict[str, Any] = {where: [text(place.name) for place in places], **_municipalities(plan, places)}
     columns[tell("{People} without signal", **nouns)] = [rounded(plan, place.unserved) for place in places]
     if plan.new_stations and len(plan.stations) > len(plan.new_stations):
-        columns[tell("Without the new stations")] = [rounded(plan, place.weight * (1 - place.before)) for place in places]
+        columns[tell("Without the new stations")] = [
+            rounded(plan, place.weight * (1 - place.before)) for place in places
+        ]
     columns[tell("Out of")] = [rounded(plan, place.weight) for place in places]
     return pd.DataFrame(columns)
 
