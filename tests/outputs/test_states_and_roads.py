@@ -21,6 +21,7 @@ from erbcore.model.station import Station
 from erbcore.outputs.maps import thinning
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import draw_lists, layers_for, plan_drawing
+from erbcore.outputs.maps.sketch import sketch
 from tests import shapes
 from tests.outputs.test_bill import cells
 from tests.outputs.test_exports import saved
@@ -163,3 +164,16 @@ def test_very_many_homes_are_thinned_with_a_note_and_no_lone_home_is_lost(monkey
     few = Drawing(STATE)
     draw_lists(few, None, Demand(shapely.points(places[:200]), np.ones(200)))
     assert few.notes == []
+
+
+def test_many_dots_leave_the_shades_to_be_seen_from_afar(plan):
+    places = np.random.default_rng(0).normal((-42.95, LAT), 0.01, (4000, 2))
+    question = Question(add=1, range=1000, demand=Demand(shapely.points(places), np.ones(len(places))))
+    crowded = assess(STATE, question, Settings(), (Station(1, "Station 1", -42.95, LAT),))
+
+    def printed_dots(drawing):
+        return sum(item["kind"] == "dots" for item in sketch(drawing)["items"])
+
+    assert printed_dots(plan_drawing(crowded)) == 0
+    assert "The dots show only on zooming in." in plan_drawing(crowded).legend_html()
+    assert printed_dots(plan_drawing(crowded, ["people"])) == printed_dots(plan_drawing(plan)) == 2

@@ -28,7 +28,7 @@ window.erbDraw = function (group, packed) {
       this._pxBounds = L.bounds([-1e9, -1e9], [1e9, 1e9]);
     },
     _updatePath() {
-      if (!this._renderer._drawing) return;
+      if (!this._renderer._drawing || map.getZoom() < this.options.fromZoom) return;
       const [pen, size, { offsets }, first] = [this._renderer._ctx, this._radius, this.options, this._latlng];
       pen.globalAlpha = this.options.fillOpacity;
       pen.fillStyle = this.options.color;
@@ -82,7 +82,7 @@ window.erbDraw = function (group, packed) {
     dots: (item) => {
       const look = { renderer: canvas("overlayPane"), interactive: false, color: item.colour, weight: 1.2, stroke: item.hollow, fill: !item.hollow, fillOpacity: 0.75 };
       const offsets = new Float32Array(Uint8Array.from(atob(item.offsets), (letter) => letter.charCodeAt(0)).buffer);
-      return new Dots(item.first, { ...look, radius: item.size, offsets });
+      return new Dots(item.first, { ...look, radius: item.size, offsets, fromZoom: item.from_zoom ?? 0 });
     },
     marker: (item) => {
       const icon = L.divIcon({ html: text(item.label), className: "erb-marker " + item.style, iconSize: null });

@@ -18,6 +18,7 @@ from erbcore.model.region import Region
 
 _DETAIL = 1 / 6000
 _NAMED_UP_TO = 3000
+_CLOSE_UP_ZOOM = 10
 
 
 @dataclass
@@ -117,6 +118,13 @@ class Drawing:
             look = {"colour": colour, "size": size, "hollow": hollow}
             self.items.append({"kind": "dots", "first": degrees[0].tolist(), "offsets": offsets, **look})
             self.legend[meaning] = "∘" if hollow else "•", colour
+
+    def keep_dots_for_close_up(self) -> None:
+        """The dots that were added so far show only once the map is zoomed in to a town, and never on paper."""
+        for item in self.items:
+            if item["kind"] == "dots":
+                item["from_zoom"] = _CLOSE_UP_ZOOM
+        self.notes.append(say("The dots show only on zooming in."))
 
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:
         at = self._leaflet(place)[0]

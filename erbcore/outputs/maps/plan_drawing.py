@@ -43,6 +43,7 @@ USUAL_LAYERS = tuple(layer for layer in LAYERS | TERRAIN_LAYERS if layer != "cel
 
 _NUMBERED_UP_TO = 150
 _TOWER_MARKERS_UP_TO = 50
+_FEW_DOTS = 3000
 _PLACES_NAMED = 10
 _FACILITIES_MARKED = 100
 # Darker than the land that is not served, which it lies on.
@@ -97,6 +98,9 @@ def plan_drawing(
     draw_lists(drawing, sites, demand, plan)
     if "places" in layers:
         _draw_places(drawing, plan)
+    if has_towns and demand is not None and not demand.is_roads and len(demand) > _FEW_DOTS:
+        # From afar they would hide the shades.
+        drawing.keep_dots_for_close_up()
     draw_links(drawing, plan)
     draw_missed(drawing, plan)
     draw_stations(drawing, plan)
@@ -175,7 +179,7 @@ def _draw_people(drawing: Drawing, demand: Demand, plan: Plan | None) -> None:
         groups = (covered, ~covered) if plan else (covered,)
         _dots[plan or demand] = [thinned(demand.marks[peopled & group], planar) for group in groups]
     looks = [("#0072b2", say("{people} covered", **nouns)), (_UNSERVED, say("{people} not covered", **nouns))]
-    size = 1.3 if peopled.sum() > 3000 else 3
+    size = 1.3 if peopled.sum() > _FEW_DOTS else 3
     for (colour, meaning), (places, side) in zip(
         looks if plan else [("#555", say("{people}", **nouns))], _dots[plan or demand], strict=True
     ):

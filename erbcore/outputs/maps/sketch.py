@@ -50,7 +50,8 @@ def sketch(drawing: Drawing) -> dict[str, Any]:
     extent = np.ptp(corners, axis=0)
     paper = _Paper(corners.min(0), _SIZE / extent.max())
     size = (extent * paper.scale + 2 * _MARGIN).round()
-    return {"size": size.tolist(), "items": [item | _on_paper(item, paper, size) for item in drawing.items]}
+    items = [item | _on_paper(item, paper, size) for item in drawing.items if "from_zoom" not in item]
+    return {"size": size.tolist(), "items": items}
 
 
 def _on_paper(item: dict[str, Any], paper: _Paper, size: Floats) -> dict[str, Any]:
