@@ -11,23 +11,25 @@ import shapely
 from numpy.typing import ArrayLike
 
 from erbcore.geometry.sampling import simplified
-from erbcore.language.message import text
+from erbcore.language.message import say, text
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, as_points
 from erbcore.model.region import Region
 
 _DETAIL = 1 / 6000
 _NAMED_UP_TO = 3000
+_CLOSE_UP_ZOOM = 10
 
 
 @dataclass
 class Drawing:
-    """Items near one region, and a legend entry (symbol, colour) for each kind that is drawn."""
+    """Items near one region, a legend entry (symbol, colour) for each kind that is drawn, and notes on what is not."""
 
     region: Region
     draggable: bool = False
     items: list[dict[str, Any]] = field(default_factory=list)
     legend: dict[str, tuple[str, str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def _size(self) -> float:
@@ -57,7 +59,10 @@ class Drawing:
         return self._degrees(places)[:, ::-1].round(7).tolist()
 
     def shape(self, geometry: shapely.Geometry, style: str, tip: str = "", coarseness: float = 1, **extra: Any) -> None:
-        """Add a geometry, simplified if it is large. `style` names CSS classes, and `tip` shows on hovering."""
+        """Add a geometry, simplified if it is large. `style` names CSS classes, and `tip` shows on hovering.
+
+        With an `action` and an `id`, a click on it tells the page both.
+        """
         if geometry.is_empty:
             return
         if shapely.get_num_coordinates(geometry) > 200 / coarseness**2:
@@ -89,6 +94,8 @@ class Drawing:
         """Add small squares, for more places than markers could bear. Very many go without their names."""
         tips = [text(name) for name in names] if len(names) <= _NAMED_UP_TO else []
         self.items.append({"kind": "squares", "at": self._leaflet(places), "names": tips})
+        if len(names) > _NAMED_UP_TO:
+            self.notes.append(say("The towers are too many to name on the map."))
 
     def focus(self, geometry: shapely.Geometry | None, turn: int) -> None:
         """Move the view to a shape, or back to the whole region. It moves once for each new `turn`."""
@@ -101,7 +108,8 @@ class Drawing:
         degrees = self._degrees(np.reshape(places, (-1, 2)))[:, ::-1]
         spare = 0.35 * np.ptp(own, axis=0).max()
         low, high = degrees.min(0).clip(own[0] - spare, own[0]), degrees.max(0).clip(own[1], own[1] + spare)
-        self.items.append({"kind": "frame", "bounds": [low.tolist(), high.tolist()]})
+        views = np.vstack([low, high, *(item["bounds"] for item in self.items if item["kind"] == "frame")])
+        self.items.append({"kind": "frame", "bounds": [views.min(0).tolist(), views.max(0).tolist()]})
 
     def dots(self, places: ArrayLike, colour: str, size: float, meaning: str, hollow: bool = False) -> None:
         """Add dots. They may be a great many, so they are sent as binary offsets from the first, in degrees."""
@@ -110,6 +118,13 @@ class Drawing:
             look = {"colour": colour, "size": size, "hollow": hollow}
             self.items.append({"kind": "dots", "first": degrees[0].tolist(), "offsets": offsets, **look})
             self.legend[meaning] = "∘" if hollow else "•", colour
+
+    def keep_dots_for_close_up(self) -> None:
+        """The dots that were added so far show only once the map is zoomed in to a town, and never on paper."""
+        for item in self.items:
+            if item["kind"] == "dots":
+                item["from_zoom"] = _CLOSE_UP_ZOOM
+        self.notes.append(say("The dots show only on zooming in."))
 
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:
         at = self._leaflet(place)[0]
@@ -121,4 +136,5 @@ class Drawing:
             f"{html.escape(text(meaning))}</span>"
             for meaning, (symbol, colour) in self.legend.items()
         )
-        return f'<div style="font-size:0.85rem">{" ".join(entries)}</div>'
+        notes = (f"<i>{html.escape(text(note))}</i>" for note in self.notes)
+        return f'<div style="font-size:0.85rem">{" ".join([*entries, *notes])}</div>'
