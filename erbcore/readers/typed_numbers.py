@@ -16,6 +16,7 @@ from erbcore.readers.text import folded
 
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d{1,2})?)\s*([^\d\s.,].*?)?\.?")
 _SPACE_BEFORE_THOUSANDS = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
+_CURRENCY = re.compile(r"^\s*(r\$|us\$|[$€£])|((?<=\s)de\s+)?(reais|real)\s*$", re.IGNORECASE)
 _LOCALES = {".": "en", ",": "pt_BR"}
 
 
@@ -30,6 +31,11 @@ MHZ = (_scaled("MHz", "mhz"), _scaled("GHz", "ghz", 1e3), _scaled("kHz", "khz", 
 PERCENT = (_scaled("%", "%"),)
 KM2 = (_scaled("km²", "km[2²]"), _scaled("ha", "ha", 1e-2), _scaled("m²", "m[2²]", 1e-6))
 THOUSANDS = (_scaled("", "k|mil|thousand", 1e3),)
+MONEY = (
+    *THOUSANDS,
+    _scaled("", "m|mi|milhao|milhoes|millions?", 1e6),
+    _scaled("", "bi|bn|bilhao|bilhoes|billions?", 1e9),
+)
 
 
 class AmbiguousNumberError(InputError):
@@ -58,7 +64,8 @@ class Quantity:
 
     def parse(self, typed: str, language: str) -> float:
         """The typed number in the standard unit. The language's own marks are tried before the other convention."""
-        found = _NUMBER_AND_UNIT.fullmatch(_SPACE_BEFORE_THOUSANDS.sub("", typed.strip().replace("−", "-")))
+        bare = _CURRENCY.sub("", typed) if self.units is MONEY else typed
+        found = _NUMBER_AND_UNIT.fullmatch(_SPACE_BEFORE_THOUSANDS.sub("", bare.strip().replace("−", "-")))
         readings = _readings(found[1], language) if found else []
         if not (found and readings):
             example = local_number("1,500.5", language)
@@ -82,6 +89,8 @@ class Quantity:
         for unit in self.units:
             if re.fullmatch(unit.spellings, folded(word)):
                 return float(f"{unit.to_standard(np.array([figure]))[0]:.12g}")
+        if self.units is MONEY:
+            raise InputError(say("“{word}” is not understood. Type an amount such as 2 million.", word=word))
         if symbols := [unit.symbol for unit in self.units if unit.symbol]:
             raise InputError(say("“{word}” is not a unit here. Use {units}.", word=word, units=units.some(symbols)))
         raise InputError(say("This takes a number alone. Leave out “{word}”.", word=word))

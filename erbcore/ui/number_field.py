@@ -1,19 +1,31 @@
 """The one field for all numbers. It rewrites what was typed as it understood it, and asks if it is in doubt."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
+from erbcore.language import units
 from erbcore.language.inputs import NUMBERS
 from erbcore.language.message import joined, say, text
 from erbcore.language.voice import current_voice
 from erbcore.model.errors import InputError
-from erbcore.readers.typed_numbers import KM2, METRES, PERCENT, THOUSANDS, AmbiguousNumberError, Quantity, written
+from erbcore.model.region import Region
+from erbcore.readers.typed_numbers import (
+    KM2,
+    METRES,
+    MONEY,
+    PERCENT,
+    THOUSANDS,
+    AmbiguousNumberError,
+    Quantity,
+    written,
+)
 from erbcore.ui import words
 from erbcore.ui.controls import Bound, button, control, kept
 
-_UNITS = {"metres": METRES, "percent": PERCENT, "people": THOUSANDS, "km2": KM2}
+_UNITS = {"metres": METRES, "percent": PERCENT, "people": THOUSANDS, "km2": KM2, "amount": MONEY}
 
 
 def quantity_of(name: str) -> Quantity:
@@ -52,7 +64,18 @@ def forget_doubts() -> None:
     _doubts().clear()
 
 
-def number_field(label: str, bound: Bound, quantity: Quantity, empty: str | None = None, **options: Any) -> None:
+def as_typed(value: float | None) -> str:
+    return "" if value is None else written(value, current_voice().language)
+
+
+def number_field(
+    label: str,
+    bound: Bound,
+    quantity: Quantity,
+    empty: str | None = None,
+    write: Callable[[Any], str] = as_typed,
+    **options: Any,
+) -> None:
     """With `empty`, which says what that means, the field may be left empty."""
     doubts = _doubts()
     if bound.name in doubts and doubts[bound.name].value != bound.value:
@@ -73,18 +96,24 @@ def number_field(label: str, bound: Bound, quantity: Quantity, empty: str | None
             doubts[bound.name] = _Doubt(label, typed, bound.value, error.message, readings)
 
     doubt = doubts.get(bound.name)
-    shown = Bound(bound.name, doubt.typed if doubt else as_typed(bound.value), read)
-    with st.container(gap="xxsmall"):
+    shown = Bound(bound.name, doubt.typed if doubt else write(bound.value), read)
+    with st.container(gap="xxsmall", width=options.get("width", "stretch")):
         control(st.text_input, label, shown, placeholder=empty and text(empty), autocomplete="off", **options)
         if doubt:
             st.markdown(f":small[{words.coloured('red', words.plain(doubt.problem))}]")
             with st.container(horizontal=True, gap="xsmall"):
                 for reading in doubt.readings:
-                    button(as_typed(reading), take, reading, key=f"{bound.name}-means-{reading}")
+                    button(write(reading), take, reading, key=f"{bound.name}-means-{reading}")
 
 
-def as_typed(value: float | None) -> str:
-    return "" if value is None else written(value, current_voice().language)
+def money_field(label: str, bound: Bound, quantity: Quantity, region: Region, **options: Any) -> None:
+    """It shows an amount in full, and in reais for a place in Brazil."""
+
+    def write(amount: float) -> str:
+        figure = units.number(float(amount), ",.2f" if amount % 1 else ",.0f")
+        return text(say("R$ {figure}", figure=figure) if region.state else figure)
+
+    number_field(label, bound, quantity, write=write, **options)
 
 
 def cell_value(typed: object, quantity: Quantity, heading: str) -> float:

@@ -51,6 +51,7 @@ def list_files(
     kind: Kind,
     hint: str = POINTS_HINT,
     pick_columns: Callable[[Workspace, ListFile, Located], None] | None = None,
+    label: str | None = None,
 ) -> None:
     """The box that adds to one of the town's lists, and each file of that list."""
 
@@ -61,7 +62,7 @@ def list_files(
     def lay_out(file: ListFile, label: str, **values: Any) -> None:
         work.do(partial(actions.with_layout, file_id=file.id, **values), changed(label))
 
-    upload_box(words.input_label(kind), kind, hint, add)
+    upload_box(label or words.input_label(kind), kind, hint, add)
     for file in work.town.files_of(kind):
         with st.container(border=True, gap="xsmall"):
             said = say("Removed {file}.", file=file.name)

@@ -26,8 +26,11 @@ from erbcore.readers.exclusion import touches_nothing
 from erbcore.readers.lists.existing import of_network
 from erbcore.readers.point_upload import PointChoice, has_tract_table
 from erbcore.readers.upload import Files, file_sets, run_on_upload, terrain_upload
+from erbcore.work.building_lists import BUILDING_LISTS, are_alike, listed_in
 from erbcore.work.form import ASKS_OF, Aim
+from erbcore.work.link_changes import link_changes
 from erbcore.work.list_files import LISTS, Columns, Kind, Listed, ListFile, list_from, read_again, zone_of
+from erbcore.work.tower_types import Types, example_types
 from erbcore.work.town import Result, Town
 
 _USUAL_ADD = 3
@@ -40,7 +43,19 @@ _CHOSEN_FOR_LEVEL_GROUND = say(
 
 
 def with_form(town: Town, **values: Any) -> Town:
-    return replace(town, form=replace(town.form, **values))
+    """The first question that calls for types of tower starts with the examples."""
+    form = replace(town.form, **values)
+    if (form.ask == "budget" or form.building.has_types) and not form.building.types:
+        form = replace(form, building=replace(form.building, types=example_types()))
+    return replace(town, form=form)
+
+
+def with_building(town: Town, **values: Any) -> Town:
+    return with_form(town, building=replace(town.form.building, **values))
+
+
+def with_types(town: Town, change: Callable[[Types], Types]) -> Town:
+    return with_building(town, types=change(town.form.building.types))
 
 
 def with_aim(town: Town, aim: Aim) -> Town:
@@ -125,7 +140,7 @@ def _lacks_parts(file: ListFile, data: Files) -> bool:
 def terrain_margin(town: Town) -> float:
     reach = town.plan.range if town.plan and not town.is_stale else town.form.range
     equipment = None if town.is_range_typed else town.chosen_equipment
-    return margin_for(reach, town.has_towers or town.sites is not None, equipment)
+    return margin_for(reach, town.has_towers or town.sites is not None, equipment, town.has_links)
 
 
 def with_ready_list(town: Town, kind: Kind, name: str, listed: Listed) -> Town:
@@ -207,7 +222,7 @@ def _with_files(town: Town, kind: Kind, files: list[ListFile]) -> Town:
 
 
 def _holding(town: Town, kind: Kind, files: list[ListFile], listed: Listed | None = None) -> Town:
-    changes: dict[str, Any] = {kind: listed} if kind in LISTS else {}
+    changes: dict[str, Any] = {kind: listed} if kind in (*LISTS, *BUILDING_LISTS) else {}
     return replace(town, files=(*(file for file in town.files if file.kind != kind), *files), **changes)
 
 
@@ -240,7 +255,8 @@ def _measured_again(town: Town, measure: Callable[[Plan, float | None], Plan], c
     has_link_budget = plan.question.equipment is not None and not town.is_range_typed
     measured = measure(plan, None if has_link_budget else reach)
     result = Result(measured, change if measured.new_stations else "", measured.range)
-    return replace(town, result=result, form=town.form.asking_as(measured), equipment=measured.question.equipment)
+    form = replace(town.form.asking_as(measured), building=town.form.building)
+    return replace(town, result=result, form=form, equipment=measured.question.equipment)
 
 
 def with_plan(town: Town, plan: Plan) -> Town:
@@ -255,6 +271,10 @@ def with_plan(town: Town, plan: Plan) -> Town:
         else:
             is_same = (own and own.fingerprint) == (theirs and theirs.fingerprint)
         town = _holding(town, kind, town.files_of(kind) if is_same else ready_files(kind, theirs), theirs)
+    for kind in BUILDING_LISTS:
+        listed = listed_in(question, kind)
+        if listed and not are_alike(getattr(town, kind), listed):
+            town = _holding(town, kind, ready_files(kind, listed), listed)
     if town.region.fingerprint != plan.region.fingerprint:
         town = _holding(town, "exclude", [])
     return replace(
@@ -279,7 +299,8 @@ def with_edit(town: Town, edit: Callable[[Plan], Plan], said: str) -> Town:
     plan = edit(before.plan)
     if town.asks_for_a_count and town.new_count == len(before.plan.new_stations):
         town = with_new_count(town, len(plan.new_stations))
-    return replace(town, result=Result(plan, joined([said, answer_change(before.plan, plan)]), before.unedited_range))
+    change = joined([said, link_changes(before.plan, plan), answer_change(before.plan, plan)])
+    return replace(town, result=Result(plan, change, before.unedited_range))
 
 
 def with_channels(town: Town, channels: Channels) -> Town:

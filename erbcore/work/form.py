@@ -1,6 +1,6 @@
 """What a person has typed and picked for one town."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from erbcore.model.kind import Effort, Goal, Placement
@@ -8,13 +8,18 @@ from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.traffic import USUAL_BLOCKING
 from erbcore.model.wording import asks_who_lacks_signal
+from erbcore.work.building import Building
 
 Aim: TypeAlias = Literal["today", "next", "cover"]
 """The planner's three questions: who lacks signal, where the next towers go, and how to cover all of it."""
-Ask: TypeAlias = Literal["today", "both", "share", "stations", "range"]
+Ask: TypeAlias = Literal["today", "both", "budget", "share", "stations", "range"]
 """An aim, with what the person knows. "both" is a number of stations and their range."""
 
-ASKS_OF: dict[Aim, tuple[Ask, ...]] = {"today": ("today",), "next": ("both", "share"), "cover": ("stations", "range")}
+ASKS_OF: dict[Aim, tuple[Ask, ...]] = {
+    "today": ("today",),
+    "next": ("both", "budget", "share"),
+    "cover": ("stations", "range"),
+}
 
 
 @dataclass(frozen=True)
@@ -41,10 +46,12 @@ class Form:
     blocking: float = USUAL_BLOCKING
     reuse_m: float | None = None
     adjacent_m: float | None = None
+    budget: float = 2_000_000.0
+    building: Building = field(default_factory=Building)
 
     def for_a_new_town(self) -> "Form":
         """Without the choices that only make sense beside the last town's towers and people."""
-        return replace(self, add=None, capacity=None, erlangs=None)
+        return replace(self, add=None, capacity=None, erlangs=None, building=self.building.for_a_new_town())
 
     def asking_as(self, plan: Plan) -> "Form":
         """The form that asks the plan's question."""
@@ -61,10 +68,14 @@ class Form:
             target=self.target if question.goal is Goal.GREATEST_SHARE else question.target and float(question.target),
             placement=question.placement,
             capacity=question.capacity and float(question.capacity),
+            budget=float(question.budget or self.budget),
+            building=self.building.asking_as(question) if _ask_of(question) in ASKS_OF["next"] else self.building,
         )
 
 
 def _ask_of(question: Question) -> Ask:
+    if question.budget:
+        return "budget"
     if question.goal is Goal.LEAST_RANGE:
         return "stations"
     if question.goal is Goal.FEWEST_STATIONS:

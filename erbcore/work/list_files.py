@@ -17,6 +17,7 @@ from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.readers.elevation.terrain import joined_terrain
+from erbcore.readers.lists.building import access_from, fibre_from, required_from
 from erbcore.readers.lists.drive_tests import drive_test_from, joined_drive_tests
 from erbcore.readers.lists.existing import existing_from, joined_existing
 from erbcore.readers.lists.points import SiteColumns, demand_from, sites_from
@@ -26,13 +27,15 @@ from erbcore.readers.tables.columns import names_an_operator, people_column
 from erbcore.readers.tables.measures import HEIGHT, POWER, RANGE, with_unit
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.readers.upload import Files, is_part_of_a_set, run_on_upload
+from erbcore.work.building_lists import BuildingKind, BuildingList, joined_access, joined_fibre, joined_required
 
-Kind: TypeAlias = Literal["existing", "demand", "sites", "terrain", "exclude", "rules", "measured"]
-"""Which list a file belongs to. The first four are named as in a question."""
-Listed: TypeAlias = ExistingStations | Demand | Sites | Terrain | DriveTest
+Kind: TypeAlias = Literal["existing", "demand", "sites", "terrain", "exclude", "rules", "measured"] | BuildingKind
+"""Which list a file belongs to. The first four, and those for building, are named as in a question."""
+Listed: TypeAlias = ExistingStations | Demand | Sites | Terrain | DriveTest | BuildingList
 
 LISTS: tuple[Kind, ...] = ("existing", "demand", "sites", "terrain")
 SITE_MEASURES = {"range": RANGE, "power": POWER, "height": HEIGHT}
+_OF_POINTS: tuple[Kind, ...] = ("existing", "sites", "measured", "fibre", "must_serve")
 
 
 @dataclass(frozen=True)
@@ -80,9 +83,7 @@ class ListFile:
 def read_again(file: ListFile, region: Region) -> ListFile:
     """The file as its `layout` reads it. Choices of columns start afresh, from a guess where there is one."""
     try:
-        reading = run_on_upload(
-            read_points, file.data, region, file.layout, file.kind in ("existing", "sites", "measured")
-        )
+        reading = run_on_upload(read_points, file.data, region, file.layout, file.kind in _OF_POINTS)
     except ErbError as error:
         reading = replace(file.reading, located=None, problem=error.message)
     weight = people_column(reading.located.numeric_columns) if reading.located and file.kind == "demand" else None
@@ -126,6 +127,9 @@ def list_from(
         "sites": lambda: joined_sites(parts),
         "measured": lambda: joined_drive_tests(parts),
         "terrain": lambda: joined_terrain(parts, region),
+        "access": lambda: joined_access(parts),
+        "fibre": lambda: joined_fibre(parts),
+        "must_serve": lambda: joined_required(parts),
     }
     return joins[files[0].kind](), checked
 
@@ -136,6 +140,12 @@ def _list_in(file: ListFile, rows: Located, region: Region, equipment: Equipment
         return demand_from([rows], region, chosen.weight, inside=chosen.inside)
     if file.kind == "measured":
         return drive_test_from([rows], region)
+    if file.kind == "access":
+        return access_from([rows], region)
+    if file.kind == "fibre":
+        return fibre_from([rows], region)
+    if file.kind == "must_serve":
+        return required_from([rows])
     if file.kind == "sites":
         measured = {measure: _with_its_unit(rows, chosen, measure) for measure in SITE_MEASURES}
         return sites_from([rows], region, SiteColumns(cost=chosen.cost, **measured), equipment)

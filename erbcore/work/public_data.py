@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from erbcore.language.message import say
+from erbcore.model.building import LONGEST_LINK_M
 from erbcore.model.errors import ErbError
 from erbcore.model.points import ExistingStations
 from erbcore.readers.downloads.pending import can_download_for
 from erbcore.readers.elevation.download import source_url
+from erbcore.readers.elevation.mosaic import box_around
 from erbcore.readers.elevation.terrain import DOWNLOAD, read_terrain
 from erbcore.readers.lists.points import read_demand, read_existing
 from erbcore.readers.samples import has_example_hills, hilly_terrain
@@ -36,6 +38,17 @@ def lacking(town: Town) -> list[Kind]:
     has = {"existing": town.has_towers, "demand": town.demand, "terrain": town.terrain}
     kinds = [kind for kind in _NAMES if not has[kind] and can_get(town, kind)]
     return kinds if set(kinds) - {"terrain"} else []
+
+
+def lacks_hills_for_links(town: Town) -> bool:
+    """Whether a download would bring hills that links may cross, which lie farther out than those of the signal."""
+    if not (town.has_links and source_url()) or has_example_hills(town.region):
+        return False
+    if town.terrain is None:
+        return True
+    grid = town.terrain.grid
+    west, _, east, _ = box_around(town.region.whole or town.region, 0.9 * LONGEST_LINK_M)
+    return grid.columns * grid.width < east - west
 
 
 def fetch(town: Town, kinds: Sequence[Kind], job: Job, renew: bool = False) -> Callable[[Town], Town]:
@@ -69,10 +82,12 @@ def _downloaded(town: Town, kind: Kind, progress: Callable[[float], None], job: 
 
 
 def _with_lists(town: Town, lists: dict[Kind, Listed]) -> Town:
-    """A download of towers takes the place of an earlier one."""
+    """A download of towers or of hills takes the place of an earlier one."""
     for kind, listed in lists.items():
         earlier = [file for file in town.files if isinstance(file.ready, ExistingStations) and file.ready.source]
-        if kind == "existing" and earlier:
+        if kind != "existing":
+            earlier = [file for file in town.files_of(kind) if file.name == _NAMES["terrain"]]
+        if earlier:
             town = actions.with_ready_list_replaced(town, earlier[0].id, listed)
         else:
             town = actions.with_ready_list(town, kind, _NAMES[kind], listed)

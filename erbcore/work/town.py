@@ -9,6 +9,8 @@ import shapely
 from erbcore.geometry.assess import with_equipment
 from erbcore.geometry.relevance import with_near_existing
 from erbcore.geometry.surface import surface_of
+from erbcore.language.message import joined
+from erbcore.model.building import Access, Fibre, RequiredPlaces, TowerType
 from erbcore.model.drive_test import DriveTest
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import ErbError
@@ -21,7 +23,10 @@ from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.terrain import Terrain
 from erbcore.model.wording import estimate_warnings, reading_notes
+from erbcore.model.wording.building import link_cautions
 from erbcore.radio.link_budget import link_budget_fields
+from erbcore.work.building import Near
+from erbcore.work.building_lists import BUILDING_LISTS, are_alike, listed_in
 from erbcore.work.form import ASKS_OF, Aim, Ask, Form
 from erbcore.work.list_files import Kind, ListFile, list_from
 
@@ -45,8 +50,9 @@ def town_key(region: Region) -> str:
 
 @dataclass(frozen=True)
 class Town:
-    """The four lists are what the `files` give. `existing` has all the towers, of which a plan holds the near ones.
+    """The lists are what the `files` give. `existing` has all the towers, of which a plan holds the near ones.
 
+    `access`, `fibre` and `must_serve` count only as far as the form's choices about building call for them.
     A town that is not `is_touched` is a bare boundary or the example, and nobody's work.
     """
 
@@ -61,6 +67,9 @@ class Town:
     form: Form = field(default_factory=Form)
     result: Result | None = None
     is_touched: bool = False
+    access: Access | None = None
+    fibre: Fibre | None = None
+    must_serve: RequiredPlaces | None = None
 
     @property
     def key(self) -> str:
@@ -146,7 +155,7 @@ class Town:
 
     @property
     def target(self) -> float | None:
-        if self.ask in ("today", "both"):
+        if self.ask in ("today", "both", "budget"):
             return None
         return _USUAL_TARGET if self.form.target is None and self.ask == "share" else self.form.target
 
@@ -164,10 +173,71 @@ class Town:
         """Sites with ranges of their own need it only for stations that exist."""
         return self.has_towers if self.has_own_ranges else self.ask != "stations"
 
+    @property
+    def can_have_types(self) -> bool:
+        return self.sites is None or (self.sites.ranges is None and self.sites.masts is None)
+
+    @property
+    def needs_types(self) -> bool:
+        """A budget needs costs, which the sites may give instead."""
+        return self.ask == "budget" and (self.sites is None or self.sites.costs is None)
+
+    @property
+    def types(self) -> tuple[TowerType, ...]:
+        """Those that the question has."""
+        is_wanted = self.needs_types or (self.aim == "next" and self.form.building.has_types)
+        return self.form.building.types if is_wanted and self.can_have_types else ()
+
+    @property
+    def near(self) -> Near:
+        """Until the person chooses, one builds near the addresses if they tell where one can get to."""
+        gives_access = self.demand is not None and self.demand.gives_access and self.sites is None
+        return self.form.building.near or ("addresses" if gives_access else "anywhere")
+
+    @property
+    def has_links(self) -> bool:
+        return self.aim == "next" and self.form.building.links_to != "none"
+
     @cached_property
     def question(self) -> Question:
         """As a search takes it: without the towers that are too far away to matter. It may raise `InputError`."""
-        count = self.new_count if self.asks_for_a_count or self.ask == "today" else None
+        building = self._building_fields()
+        return self._question_with(building) if any(building.values()) else self._plain_question
+
+    @cached_property
+    def problem(self) -> str:
+        """Why the question cannot be asked, as far as that is known without a search."""
+        try:
+            question = self.question
+        except ErbError as error:
+            return error.message
+        if not question.is_for_building:
+            return ""
+        from erbcore.planning.planners.table import refusals  # loads numba
+
+        return joined(refusals(question, "tuned"))
+
+    def _building_fields(self) -> dict[str, Any]:
+        """Only new towers that are placed for a share keep to these."""
+        chosen = self.form.building
+        if self.aim != "next" or (self.ask == "both" and not self.new_count):
+            return {}
+        return {
+            "types": self.types,
+            "backup": chosen.backup,
+            **({"budget": self.form.budget, "stations": None, "add": None} if self.ask == "budget" else {}),
+            **chosen.access_fields(self.near, self.access),
+            **chosen.fibre_fields(self.fibre),
+            **chosen.required_fields(self.must_serve),
+        }
+
+    @cached_property
+    def _plain_question(self) -> Question:
+        """With nothing about building, so that a choice which is still open leaves the towers' own cover in view."""
+        return self._question_with({})
+
+    def _question_with(self, building: dict[str, Any]) -> Question:
+        count = self.new_count if self.asks_for_a_count or self.ask in ("today", "budget") else None
         counts_new_ones = self.has_towers or self.ask == "today"
         asked: dict[str, Any] = {
             "stations": None if counts_new_ones else count,
@@ -182,9 +252,10 @@ class Town:
             "existing": self.existing,
             "terrain": self.terrain,
             "capacity": self.capacity,
+            **building,
         }
         if self.link_budget:
-            asked |= link_budget_fields(self.link_budget, self.sites)
+            asked |= link_budget_fields(self.link_budget, self.sites, building.get("types", ()))
         return with_near_existing(self.region, Question(**asked))
 
     @property
@@ -224,8 +295,11 @@ class Town:
 
     @property
     def is_ahead_of_plan(self) -> bool:
-        """Whether it has rules, towers, sites, people, hills or land left out that its plan does not hold."""
+        """Whether it has rules, towers, lists, hills or land left out that its plan does not hold."""
         own = self.rules, self.sites, self.demand, self.terrain
+        for kind in filter(self.files_of, BUILDING_LISTS):
+            if not (self.plan and are_alike(getattr(self, kind), listed_in(self.plan.question, kind))):
+                return True
         if self.plan is None:
             return any([*own, self.existing, self.region.whole])
         if self.plan.region.fingerprint != self.region.fingerprint or not self.shares_towers_with(self.plan):
@@ -261,7 +335,7 @@ class Town:
         from erbcore.planning.answer import answer
 
         try:
-            question = self.question
+            question = self._plain_question
             by_hand = Rules(tuple(replace(tower, group=None) for tower in question.rules.existing))
             target = question.target if question.goal is Goal.LEAST_RANGE else None
             alone = replace(question, stations=None, add=0, target=target, rules=by_hand, sites=None)
@@ -278,7 +352,10 @@ class Town:
         plan = self.today or (None if self.has_other_towers else self.plan)
         towers = plan.question.existing if plan and self.existing is not None else self.existing
         read = reading_notes(self.region, self.sites, self.demand, towers)
-        return list(dict.fromkeys([*read, *([*estimate_warnings(plan), *plan.warnings] if plan else ())]))
+        if self.aim == "next":
+            read += [note for part in (self.access, self.fibre, self.must_serve) if part for note in part.notes]
+        warned = [*plan.warnings, *link_cautions(plan), *estimate_warnings(plan)] if plan else []
+        return list(dict.fromkeys([*read, *warned]))
 
 
 def _in_effect(question: Question) -> tuple[str, Rules]:

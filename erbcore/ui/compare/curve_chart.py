@@ -4,20 +4,27 @@ import altair as alt
 import pandas as pd
 
 from erbcore.language import units
-from erbcore.language.message import Message, say, tell, text
+from erbcore.language.message import Message, joined, say, tell, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.region import Region
+from erbcore.model.wording.building import money
 from erbcore.ui.widgets import BLUE, ORANGE
 
 
-def counted(plan: Plan) -> int:
-    """The plan's place along the curve."""
+def counted(plan: Plan) -> float:
+    """The plan's place along the curve: its budget, or else its number of stations."""
+    if plan.question.budget:
+        return plan.question.budget
     return len(plan.new_stations if plan.question.builds_on_today else plan.stations)
 
 
-def curve_title(question: Question, region: Region) -> Message:
+def curve_title(question: Question, region: Region, is_of_money: bool = False) -> Message:
+    if is_of_money and question.is_estimate:
+        return say("How much of {region} each budget is estimated to serve", region=region.name)
+    if is_of_money:
+        return say("How much of {region} each budget covers", region=region.name)
     if question.is_estimate:
         return say("How much of {region} each number of stations is estimated to serve", region=region.name)
     if question.has_range:
@@ -31,12 +38,16 @@ def curve_title(question: Question, region: Region) -> Message:
     )
 
 
-def curve_chart(question: Question, plans: list[Plan], counts: list[int]) -> alt.LayerChart:
+def curve_chart(question: Question, plans: list[Plan], counts: list[float]) -> alt.LayerChart:
     across = tell("New stations") if question.builds_on_today else tell("Stations")
+    axis = alt.Axis(tickMinStep=1, format="d")
+    if plans[0].question.budget:
+        across = tell("Budget (R$)") if plans[0].region.state else tell("Budget")
+        axis = alt.Axis(tickCount=5, format=",.0f")
     if question.has_range:
         up = tell("Land covered (%)") if question.demand is None else tell("{People} covered (%)", **question.nouns)
         up = tell("{People} served (%)", **question.nouns) if question.capacity else up
-        rows = [(counted(plan), 100 * plan.share, text(units.share(plan.share))) for plan in plans]
+        rows = [(counted(plan), 100 * plan.share, text(_share_in_words(plan))) for plan in plans]
     else:
         up = tell("Range needed (km)")
         rows = [(counted(plan), plan.range / 1000, text(units.radius(plan.range))) for plan in plans]
@@ -50,12 +61,12 @@ def curve_chart(question: Question, plans: list[Plan], counts: list[int]) -> alt
             "stations:Q",
             title=across,
             scale=alt.Scale(domain=[min(counts), max(counts)], nice=False, padding=16),
-            axis=alt.Axis(tickMinStep=1, format="d"),
+            axis=axis,
         ),
         height,
     )
     points = curve.mark_point(size=200, filled=True, color=BLUE, opacity=1, cursor="pointer").encode(
-        tooltip=[alt.Tooltip("stations:Q", title=across), alt.Tooltip("shown:N", title=up)]
+        tooltip=[alt.Tooltip("stations:Q", title=across, format=",.0f"), alt.Tooltip("shown:N", title=up)]
     )
     chart = curve.mark_line(color=BLUE) + points.add_params(alt.selection_point("point", fields=["stations"]))
     if not question.has_range or question.target is None:
@@ -64,3 +75,13 @@ def curve_chart(question: Question, plans: list[Plan], counts: list[int]) -> alt
     label = tell("Target: {share:.10g}%", share=question.target)
     words = target.mark_text(text=label, color=ORANGE, align="left", x=6, dy=-8, fontSize=13)
     return chart + target.mark_rule(color=ORANGE, strokeDash=[6, 4], size=2) + words
+
+
+def _share_in_words(plan: Plan) -> str:
+    """For a budget, also how many that is, and what is spent."""
+    share = units.share(plan.share)
+    if not plan.question.budget:
+        return share
+    demand = plan.question.demand
+    amount = demand.amount(plan.share * demand.total) if demand else ""
+    return joined([share, amount, money(plan.cost or 0, plan.region)], " · ")

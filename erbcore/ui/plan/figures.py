@@ -10,9 +10,11 @@ from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.survey import NO_GAIN
 from erbcore.model.wording.answer import range_of
+from erbcore.model.wording.building import money
 from erbcore.outputs.tabular.tables import gain_of
 
 _TURNS_SHOWN = 5
+_MOST_FIGURES = 4
 
 
 def show_figures(plan: Plan, earlier: Plan | None = None) -> None:
@@ -37,12 +39,23 @@ def figures(plan: Plan, earlier: Plan | None = None) -> list[tuple[str, str, str
     labels = say("Stations"), say("Range"), _share_label(plan)
     if earlier and not plan.before and _share_label(earlier) != labels[2]:
         then[2] = now[2]
-    rows = [*zip(labels, now, then, strict=True), *_facilities(plan)]
+    if plan.before and plan.question.backup:
+        then[2] = now[2]
+    rows = [*_cost(plan, earlier), *zip(labels, now, then, strict=True), *_facilities(plan)]
+    if len(rows) > _MOST_FIGURES:
+        rows = [row for row in rows if row[0] != labels[1]]
     return [
         (label, value, say("was {value}", value=old) if old and old != value else "")
         for label, value, old in rows
         if value
     ]
+
+
+def _cost(plan: Plan, earlier: Plan | None) -> list[tuple[str, str, str]]:
+    if plan.cost is None or not plan.new_stations:
+        return []
+    before = "" if earlier is None or earlier.cost is None else money(earlier.cost, plan.region)
+    return [(say("Cost"), money(plan.cost, plan.region), before)]
 
 
 def _facilities(plan: Plan) -> list[tuple[str, str, str]]:
@@ -55,6 +68,11 @@ def _facilities(plan: Plan) -> list[tuple[str, str, str]]:
 
 
 def _share_label(plan: Plan) -> str:
+    label = _label_for_one_station(plan)
+    return say("{label}, by two stations", label=label) if plan.question.backup and not plan.loads else label
+
+
+def _label_for_one_station(plan: Plan) -> str:
     if plan.question.kind.counts is not Counts.PEOPLE:
         return say("Land served (estimate)") if plan.is_estimate else say("Land covered")
     if plan.is_estimate:

@@ -6,14 +6,13 @@ from typing import Any
 import streamlit as st
 
 from erbcore.language.message import say, tell
-from erbcore.model.errors import ErbError
 from erbcore.model.named_equipment import NAMED_EQUIPMENT, name_of, title_of
 from erbcore.model.wording import question_sentence
 from erbcore.outputs.sentences.assumptions import equipment_in_words
 from erbcore.readers.typed_numbers import Quantity
 from erbcore.ui import words
 from erbcore.ui.controls import button, changed, choice, of_form, of_town
-from erbcore.ui.number_field import RANGE, number_field, quantity_of
+from erbcore.ui.number_field import RANGE, money_field, number_field, quantity_of
 from erbcore.ui.plan import downloads
 from erbcore.ui.plan.lists import pick_network
 from erbcore.ui.searching import start_search
@@ -30,6 +29,7 @@ _AIMS = {
 }
 _ASKS = {
     "both": say("A number"),
+    "budget": say("A budget"),
     "share": say("A share"),
     "stations": say("A number"),
     "range": say("The kind of station"),
@@ -59,17 +59,19 @@ def ask_question(work: Workspace) -> None:
             name = "add" if town.has_towers else "stations"
             count = of_town(work, "count", town.new_count, with_new_count)
             number_field(words.input_label(name), count, quantity_of(name))
+        if town.ask == "budget":
+            hint = tell("Such as 2 million, or 500 thousand. The costs are under Building.")
+            budget = of_form(work, "budget")
+            money_field(words.input_label("budget"), budget, quantity_of("budget"), town.region, help=hint)
         if town.needs_a_range and town.is_range_typed:
             label = say("Range of the existing towers (m)") if town.has_own_ranges else words.input_label("range")
             number_field(label, of_form(work, "range"), RANGE, help=tell("How far a station reaches on level ground."))
-        if town.ask not in ("today", "both") and not _is_plainest(town):
+        if town.ask not in ("today", "both", "budget") and not _is_plainest(town):
             _target(work)
-    try:
-        question = town.question
-        if town.aim != "today":
-            st.markdown(f"*{words.plain(question_sentence(question))}*")
-    except ErbError as error:
-        st.caption(words.coloured("orange", words.plain(error.message)))
+    if town.problem:
+        st.caption(words.coloured("orange", words.plain(town.problem)))
+    elif town.aim != "today":
+        st.markdown(f"*{words.plain(question_sentence(town.question))}*")
 
 
 def main_button(work: Workspace) -> None:

@@ -12,6 +12,7 @@ from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model import wording
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
+from erbcore.model.wording.building import weakest_link
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import (
     LAYERS,
@@ -27,13 +28,14 @@ from erbcore.ui.background import show_progress
 from erbcore.ui.browser import run_script
 from erbcore.ui.controls import button, choice, kept, later, of_town, of_view
 from erbcore.ui.map_view import MapEvent, show_map
-from erbcore.ui.plan import example, hills, land, unserved
+from erbcore.ui.plan import example, hills, land, station_card, unserved
 from erbcore.ui.plan.figures import show_figures, show_order
 from erbcore.ui.searching import start_search
 from erbcore.ui.shell import answer_headline, page_link
 from erbcore.ui.widgets import download_buttons, things_to_send
 from erbcore.work.actions import with_form, with_link_budget
 from erbcore.work.jobs import Job
+from erbcore.work.tower_types import has_examples
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
 
@@ -44,8 +46,10 @@ _HINTS = {
     "remove": say("Click a station to remove it."),
     "pin": say("Click a station to pin or unpin it."),
 }
+_EXAMPLE_COSTS = say("The costs are examples. Type yours under “Building”.")
 _MAP_HEIGHT = 470
 _LISTS_WIDTH = 200
+_CARD_WIDTH = 340
 
 
 _SHOW_ANSWER = """const answer = document.querySelector(".st-key-answer");
@@ -55,7 +59,13 @@ window.erbSearch = search;"""
 
 @dataclass
 class _MapTool:
+    """`station` is the id of the one whose card is open."""
+
     tool: str = "move"
+    station: int | None = None
+
+    def close_card(self) -> None:
+        self.station = None
 
 
 def plan_on_map(work: Workspace) -> None:
@@ -91,12 +101,17 @@ def plan_on_map(work: Workspace) -> None:
                 show_progress(work.improving, doing, "stop-improving")
     drawing = _drawing(town, plan, is_editable=plan is town.plan and not work.search)
     finished = None if work.search else plan
+    if work.search:
+        view.close_card()
     unserved.draw_chosen(drawing, finished)
     with st.container(horizontal=True):
         with st.container(key="map-beside-lists", gap="xsmall"):
             has_streets = "streets" not in town.form.hidden_layers
             show_map(drawing, "plan-map", _MAP_HEIGHT, partial(_apply, work, view), has_streets)
-        if finished and (finished.places or finished.gaps or finished.before):
+        if finished and (record := station_card.chosen_record(finished, view.station)):
+            with st.container(width=_CARD_WIDTH, gap="xsmall", key="station-card"):
+                station_card.show_card(work, finished, record, view.close_card)
+        elif finished and (finished.places or finished.gaps or finished.before):
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
                 unserved.list_unserved(finished)
@@ -199,7 +214,11 @@ def _state_result(work: Workspace, plan: Plan, view: _MapTool) -> None:
     change = work.town.result.change if work.town.result else ""
     busiest = wording.busiest(plan) if plan.loads else ""
     hint = "" if land.hint(work) else _HINTS[view.tool]
-    _caption(work, words.plain(joined([change or wording.claim(plan), busiest, hint])), *broken)
+    card_hint = station_card.hint(plan) if hint and view.tool == "move" else ""
+    said = joined([change or wording.claim(plan), busiest, hint, card_hint])
+    cautions = [_EXAMPLE_COSTS if has_examples(plan.question.types) else "", weakest_link(plan)]
+    warned = [words.coloured("orange", words.plain(caution)) for caution in cautions if caution]
+    _caption(work, words.plain(said), *broken, *warned)
 
 
 def _toolbar(work: Workspace, plan: Plan, view: _MapTool) -> None:
@@ -243,6 +262,8 @@ def _apply(work: Workspace, view: _MapTool, event: MapEvent) -> None:
     if event.action == "drag":
         x, y = event.place
         work.edit(partial(edits.with_change, number=number, x=x, y=y), say("Moved station {id}.", id=number))
+    elif event.action == "link" or view.tool in ("move", "add"):
+        view.station = number
     elif view.tool == "remove":
         work.edit(partial(edits.without_station, number=number), say("Removed station {id}.", id=number))
     elif view.tool == "pin":

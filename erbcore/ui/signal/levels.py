@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import altair as alt
-import pandas as pd
 import streamlit as st
 
 from erbcore.language import units
@@ -19,8 +17,8 @@ from erbcore.outputs.maps.terrain import draw_layer
 from erbcore.ui import widgets, words
 from erbcore.ui.controls import choice, of_view
 from erbcore.ui.map_view import MapEvent, show_map
+from erbcore.ui.profile_chart import path_chart
 from erbcore.ui.shell import answer_headline
-from erbcore.ui.widgets import BLUE
 from erbcore.work.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -71,7 +69,7 @@ class LevelsView:
             if profile and self.place:
                 st.markdown(words.plain(joined([_level_at(plan, self.place), _verdict(profile)])))
                 choice(st.selectbox, say("Path from"), of_view(self, "station"), names)
-                widgets.show_chart(_chart(profile))
+                widgets.show_chart(path_chart(profile.metres, profile.ground, profile.ray))
             else:
                 st.markdown(tell("**Click the map** to see the level at a place, its station and the ground between."))
             widgets.download_buttons(plan, tuple(SIGNAL_FORMATS), formats=SIGNAL_FORMATS)
@@ -112,20 +110,3 @@ def _verdict(profile: "Profile") -> Message:
     else:
         verdict = say("Not served by {station}, {length} away: an estimated {margin:.0f} dB too weak.", **values)
     return joined([verdict, say("The ground blocks the direct line.") if profile.is_blocked else ""])
-
-
-def _chart(profile: "Profile") -> alt.LayerChart:
-    floor = float(profile.ground.min() - 0.1 * (profile.ray.max() - profile.ground.min()) - 5)
-    table = pd.DataFrame({"km": profile.metres / 1000, "ground": profile.ground, "ray": profile.ray, "floor": floor})
-    base = alt.Chart(table, height=220).encode(
-        alt.X("km:Q", title=tell("Distance from the station (km)"), scale=alt.Scale(nice=False))
-    )
-
-    def height(column: str) -> alt.Y:
-        return alt.Y(f"{column}:Q", title=tell("Height (m)"), scale=alt.Scale(zero=False, nice=False))
-
-    ground = base.mark_area(color="#8d7b68", opacity=0.8).encode(height("ground"), alt.Y2("floor:Q"))
-    mast = (
-        base.transform_filter("datum.km == 0").mark_rule(color=BLUE, size=4).encode(height("ground"), alt.Y2("ray:Q"))
-    )
-    return ground + base.mark_line(color=BLUE, strokeDash=[6, 3]).encode(height("ray")) + mast
