@@ -31,11 +31,11 @@ def raster_bytes(heights, transform, crs="EPSG:4326", driver="GTiff", **options)
         return file.read()
 
 
-def tile_answer(name):
+def tile_answer(name, height=rolling):
     """As Copernicus lays them out: the centre of the first cell is on the whole degree."""
     ns, lat, ew, lon = re.search(r"([NS])(\d\d)_00_([EW])(\d{3})", name).groups()
     south, west, step = int(lat) * (-1 if ns == "S" else 1), int(lon) * (-1 if ew == "W" else 1), 1 / 1200
-    heights = rolling(*np.meshgrid(west + np.arange(1200) * step, south + 1 - np.arange(1200) * step))
+    heights = height(*np.meshgrid(west + np.arange(1200) * step, south + 1 - np.arange(1200) * step))
     transform = rasterio.Affine(step, 0, west - step / 2, 0, -step, south + 1 + step / 2)
     return 200, raster_bytes(heights.astype(np.float32), transform)
 

@@ -8,6 +8,7 @@ from erbcore.readers.typed_numbers import (
     KM2,
     METRES,
     MHZ,
+    MONEY,
     PERCENT,
     THOUSANDS,
     AmbiguousNumberError,
@@ -91,3 +92,20 @@ def test_a_short_range_with_no_unit_may_be_kilometres():
         quantity.parse("2,5", "pt_BR")
     assert raised.value.readings == [2.5, 2500]
     assert [quantity.parse(typed, "pt_BR") for typed in ("2,5 m", "2,5 km", "50", "2.500")] == [2.5, 2500, 50, 2500]
+
+
+@pytest.mark.parametrize(
+    ("typed", "language", "amount"),
+    [
+        ("R$ 2 milhões", "pt_BR", 2e6),
+        ("1,5 milhão de reais", "pt_BR", 1.5e6),
+        ("R$2.000.000,50", "pt_BR", 2_000_000.5),
+        ("500.000", "pt_BR", 5e5),
+        ("500 mil", "pt_BR", 5e5),
+        ("2.000.000", "en", 2e6),
+        ("2 million", "en", 2e6),
+        ("$1.2M", "en", 1.2e6),
+    ],
+)
+def test_money_is_read_as_people_write_it(typed, language, amount):
+    assert Quantity(1, 1e13, MONEY).parse(typed, language) == amount

@@ -11,9 +11,11 @@ from erbcore.geometry import edits
 from erbcore.geometry.failures import Failure, failures
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
+from erbcore.outputs.tabular.bill import has_bill, total_in_words
 from erbcore.outputs.tabular.failure_table import failures_caption, failures_table
 from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_of, outcomes_table, station_cells, station_headings
 from erbcore.readers.text import as_text
+from erbcore.ui import words
 from erbcore.ui.background import Task
 from erbcore.ui.controls import kept
 from erbcore.ui.number_field import LATITUDE, LONGITUDE, cell_value
@@ -49,31 +51,38 @@ def plan_details(work: Workspace, plan: Plan) -> None:
 
 
 def _new_stations(work: Workspace, plan: Plan) -> None:
-    records = plan.build_order if plan.before else plan.records
+    is_in_order = plan.before or has_bill(plan)
+    records = plan.build_order if is_in_order else plan.records
     stations = tuple(record.station for record in records)
     table = station_cells(plan, records).assign(pinned=[station.pinned for station in stations], remove=False)
     if not work.town.rule_count:
         table = table.drop(columns="rules", errors="ignore")
-    if plan.before:
+    if is_in_order:
         st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
-        table.insert(2, "gain", [text(gain_of(plan, record.gain or 0)) for record in records])
     else:
         st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
+    if plan.before and not has_bill(plan):
+        table.insert(2, "gain", [text(gain_of(plan, record.gain or 0)) for record in records])
     headings = station_headings(plan) | _HEADINGS
     columns: dict[str, Any] = {
         key: st.column_config.Column(text(headings[key]), disabled=key not in _EDITABLE) for key in table
     }
+    if "type" in table:
+        names = [own.name for own in plan.question.types]
+        columns["type"] = st.column_config.SelectboxColumn(text(headings["type"]), options=names, required=True)
 
     def store(edited: dict[int, dict[str, Any]]) -> None:
         by_station = {plan.stations.index(stations[row]): changed for row, changed in edited.items()}
         work.edit(partial(_typed, cells=by_station), say("Edited the table."))
 
     editable_table(table, "stations", columns, store)
+    if has_bill(plan):
+        st.caption(words.plain(total_in_words(plan)))
 
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:
     for station, changed in [(plan.stations[row], changed) for row, changed in cells.items()]:
-        values = {"pinned": changed["pinned"]} if "pinned" in changed else {}
+        values = {key: changed[key] for key in ("pinned", "type") if key in changed}
         if "name" in changed:
             values["name"] = as_text(changed["name"]) or f"Station {station.id}"
         for column, (axis, quantity) in _AXES.items():
