@@ -21,7 +21,7 @@ from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.outputs.maps.sketch import sketch
 from erbcore.outputs.sentences.assumptions import assumptions
-from erbcore.outputs.tabular import tables
+from erbcore.outputs.tabular import area_tables, tables
 from erbcore.outputs.tabular.bill import has_bill
 from erbcore.outputs.tabular.channel_files import readable_channels
 from erbcore.outputs.tabular.place_tables import (
@@ -36,7 +36,7 @@ from erbcore.outputs.tabular.place_tables import (
 from erbcore.radio.path_loss import MODELS
 
 _ON_THE_FIRST_PAGE = 8
-_IN_BRIEF = ("id", "name", "near", "type", "cost", "gained", "schools", "cost_each")
+_IN_BRIEF = ("id", "name", "near", "municipality", "type", "cost", "gained", "schools", "cost_each")
 _WORST_PLACES = 10
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader("erbcore.outputs", "assets"), autoescape=True)
 # Under their own names, so that the catalogue's extractor finds the templates' calls too.
@@ -86,6 +86,9 @@ def report_bytes(plan: Plan) -> bytes:
         lists_all=len(plan.new_stations) <= _ON_THE_FIRST_PAGE,
         has_bill=has_bill(plan),
         worst_places=_rows(as_text(places_table(plan, worst_places(plan)[:_WORST_PLACES]))),
+        municipalities=_rows(area_tables.municipalities_table(plan)),
+        stretches=_rows(area_tables.stretches_table(plan)),
+        stretches_caption=area_tables.stretches_caption(plan),
         facilities=_rows(facilities_table(plan, unserved_facilities(plan))),
         networks=_rows(as_text(networks_table(plan))),
         networks_caption=networks_caption(plan),
@@ -129,8 +132,10 @@ def _bill_in_brief(plan: Plan) -> list[list[str]]:
     table = tables.readable_bill(plan)
     headings = tables.station_headings(plan)
     chief = [heading for key in _IN_BRIEF if (heading := text(headings[key])) in table]
-    first = table[chief].iloc[:-1].head(_ON_THE_FIRST_PAGE)
-    return _rows(pd.concat([first, table[chief].tail(1)]))
+    *rows, total = _rows(table[chief])
+    if len(plan.new_stations) > _ON_THE_FIRST_PAGE:
+        total[_IN_BRIEF.index("name")] = say("Total of all {count:,}", count=len(plan.new_stations))
+    return [*rows[: 1 + _ON_THE_FIRST_PAGE], total]
 
 
 def _then_and_now(plan: Plan) -> list[list[str]]:
@@ -187,7 +192,8 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
     equipment = plan.question.equipment
     if demand is not None and (share := plan.reached_share) is not None:
         people = say("{people:,.0f} of {total:,.0f}", people=share * demand.total, total=demand.total)
-        facts.append((say("Number of {people} in reach", **plan.question.nouns), people))
+        label = say("{People} in reach", **plan.question.nouns)
+        facts.append((label if demand.is_roads else say("Number of {people} in reach", **plan.question.nouns), people))
     if equipment is not None and plan.least_power_dbm is not None:
         facts += [
             (say("Signal model"), MODELS[equipment.model].title),

@@ -11,23 +11,25 @@ import shapely
 from numpy.typing import ArrayLike
 
 from erbcore.geometry.sampling import simplified
-from erbcore.language.message import text
+from erbcore.language.message import say, text
 from erbcore.model import earth
 from erbcore.model.arrays import Floats, as_points
 from erbcore.model.region import Region
 
 _DETAIL = 1 / 6000
 _NAMED_UP_TO = 3000
+_CLOSE_UP_ZOOM = 10
 
 
 @dataclass
 class Drawing:
-    """Items near one region, and a legend entry (symbol, colour) for each kind that is drawn."""
+    """Items near one region, a legend entry (symbol, colour) for each kind that is drawn, and notes on what is not."""
 
     region: Region
     draggable: bool = False
     items: list[dict[str, Any]] = field(default_factory=list)
     legend: dict[str, tuple[str, str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def _size(self) -> float:
@@ -92,6 +94,8 @@ class Drawing:
         """Add small squares, for more places than markers could bear. Very many go without their names."""
         tips = [text(name) for name in names] if len(names) <= _NAMED_UP_TO else []
         self.items.append({"kind": "squares", "at": self._leaflet(places), "names": tips})
+        if len(names) > _NAMED_UP_TO:
+            self.notes.append(say("The towers are too many to name on the map."))
 
     def focus(self, geometry: shapely.Geometry | None, turn: int) -> None:
         """Move the view to a shape, or back to the whole region. It moves once for each new `turn`."""
@@ -115,6 +119,13 @@ class Drawing:
             self.items.append({"kind": "dots", "first": degrees[0].tolist(), "offsets": offsets, **look})
             self.legend[meaning] = "∘" if hollow else "•", colour
 
+    def keep_dots_for_close_up(self) -> None:
+        """The dots that were added so far show only once the map is zoomed in to a town, and never on paper."""
+        for item in self.items:
+            if item["kind"] == "dots":
+                item["from_zoom"] = _CLOSE_UP_ZOOM
+        self.notes.append(say("The dots show only on zooming in."))
+
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:
         at = self._leaflet(place)[0]
         self.items.append({"kind": "marker", "at": at, "label": label, "style": style, "tip": text(tip), **extra})
@@ -125,4 +136,5 @@ class Drawing:
             f"{html.escape(text(meaning))}</span>"
             for meaning, (symbol, colour) in self.legend.items()
         )
-        return f'<div style="font-size:0.85rem">{" ".join(entries)}</div>'
+        notes = (f"<i>{html.escape(text(note))}</i>" for note in self.notes)
+        return f'<div style="font-size:0.85rem">{" ".join([*entries, *notes])}</div>'

@@ -20,6 +20,7 @@ from erbcore.outputs.maps.plan_drawing import (
     draw_left_out,
     draw_lists,
     draw_rules,
+    layers_for,
     plan_drawing,
 )
 from erbcore.outputs.maps.terrain import draw_relief
@@ -53,8 +54,16 @@ _CARD_WIDTH = 340
 
 
 _SHOW_ANSWER = """const answer = document.querySelector(".st-key-answer");
-if (window.erbSearch !== search && answer?.getBoundingClientRect().top < 0) answer.scrollIntoView();
-window.erbSearch = search;"""
+const above = -answer?.getBoundingClientRect().top;
+const isPushedOut = window.erbSearching && !searching && above < innerHeight;
+if (above > 0 && (window.erbSearch !== search || isPushedOut)) answer.scrollIntoView();
+window.erbSearch = search;
+window.erbSearching = searching;"""
+
+
+@dataclass
+class _LastSearch:
+    number: int | None = None
 
 
 @dataclass
@@ -115,6 +124,16 @@ def plan_on_map(work: Workspace) -> None:
             with st.container(width=_LISTS_WIDTH):
                 show_order(finished)
                 unserved.list_unserved(finished)
+    _bring_answer_into_view(work.search)
+
+
+def _bring_answer_into_view(search: Job | None) -> None:
+    """On a phone, the button that starts a search is far below. The finished answer may then grow out of view."""
+    last = kept("last-search", _LastSearch)
+    if search:
+        last.number = search.number
+    if last.number is not None:
+        run_script(_SHOW_ANSWER, search=last.number, searching=search is not None)
 
 
 def _state_today(work: Workspace, today: Plan) -> None:
@@ -131,9 +150,8 @@ def _state_today(work: Workspace, today: Plan) -> None:
 
 
 def _layers_menu(work: Workspace, plan: Plan) -> None:
-    layers = {"streets": say("Street map")} | (TERRAIN_LAYERS if plan.is_estimate else LAYERS)
     with st.popover(tell("Layers")):
-        _pick_layers(work, {name: title for name, title in layers.items() if name != "places" or plan.places})
+        _pick_layers(work, {"streets": say("Street map")} | layers_for(plan))
 
 
 def _towers_alone_caption(today: Plan) -> str:
@@ -193,8 +211,6 @@ def _follow_search(search: Job, region: Region) -> Plan | None:
     )
     st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
     show_progress(search, tell("Searching for better places"), "stop", has_improved)
-    # On a phone, the button that started the search is far below.
-    run_script(_SHOW_ANSWER, search=search.number)
     return plan
 
 
