@@ -13,8 +13,10 @@ def links_of(plan: Plan) -> dict[int, Link | None]:
 
 
 def feeder_name(plan: Plan, link: Link) -> str:
+    if link.station is None:
+        return link.name
     is_new = any(station.id == link.station for station in plan.new_stations)
-    return say("station {id}", id=link.station) if is_new else link.name
+    return say("station {id}", id=link.station) if is_new else say("the existing tower “{name}”", name=link.name)
 
 
 def link_changes(before: Plan, after: Plan) -> str:

@@ -25,7 +25,7 @@ _LINKS_TO = {
     "both": say("Links to towers or to a file's points"),
 }
 _REQUIRED = {"school": say("All schools"), "health": say("All health units"), "file": say("Those of a file")}
-_NUMBER_WIDTH = 170
+_NUMBER_WIDTH = 200
 
 
 def pick_building(work: Workspace) -> None:

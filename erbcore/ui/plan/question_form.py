@@ -51,6 +51,8 @@ def ask_question(work: Workspace) -> None:
             choice(st.segmented_control, say("I know"), of_form(work, "ask"), asks, **look)
         elif town.aim == "today":
             pick_network(work)
+        if town.ask == "budget":
+            _budget(work)
     with st.container():
         if town.needs_a_range:
             pick_setting(work)
@@ -59,10 +61,6 @@ def ask_question(work: Workspace) -> None:
             name = "add" if town.has_towers else "stations"
             count = of_town(work, "count", town.new_count, with_new_count)
             number_field(words.input_label(name), count, quantity_of(name))
-        if town.ask == "budget":
-            hint = tell("Such as 2 million, or 500 thousand. The costs are under Building.")
-            budget = of_form(work, "budget")
-            money_field(words.input_label("budget"), budget, quantity_of("budget"), town.region, help=hint)
         if town.needs_a_range and town.is_range_typed:
             label = say("Range of the existing towers (m)") if town.has_own_ranges else words.input_label("range")
             number_field(label, of_form(work, "range"), RANGE, help=tell("How far a station reaches on level ground."))
@@ -131,6 +129,12 @@ def more_options(work: Workspace) -> None:
 def _is_plainest(town: Town) -> bool:
     """The plainest question keeps its target among the further options."""
     return town.ask == "stations" and town.target is None and not town.has_towers and town.demand is None
+
+
+def _budget(work: Workspace) -> None:
+    hint = tell("Such as 2 million, or 500 thousand. The costs are under Building.")
+    amount = quantity_of("budget")
+    money_field(words.input_label("budget"), of_form(work, "budget"), amount, work.town.region, help=hint)
 
 
 def _target(work: Workspace) -> None:

@@ -54,8 +54,8 @@ def _fields(work: Workspace, row: int, own: TowerType) -> None:
 
     look: dict[str, Any] = {"label_visibility": "collapsed" if row else "visible"}
     control(st.text_input, say("Name"), bound("name", as_text), max_chars=60, autocomplete="off", **look)
-    number_field(say("Mast (m)"), bound("mast_m"), _MAST, width=72, **look)
-    money_field(say("Cost"), bound("cost"), _COST, work.town.region, width=120, **look)
-    number_field(say("Power (dBm)"), bound("power_dbm"), _POWER, say("Usual"), width=100, **look)
+    number_field(say("Mast (m)"), bound("mast_m"), _MAST, width=66, **look)
+    money_field(say("Cost"), bound("cost"), _COST, work.town.region, width=116, **look)
+    number_field(say("Power (dBm)"), bound("power_dbm"), _POWER, say("Usual"), width=94, **look)
     hint = tell("Remove this type")
     button("", remove, key=f"remove-type-{row}", icon=":material/close:", type="tertiary", help=hint)
