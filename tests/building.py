@@ -62,7 +62,9 @@ class Case:
         places = draw((sites, 2))
         costs = 10.0 * rng.integers(0, 6, sites)
         schools = places[:2] + 0.004
-        return cls(draw((60, 2)), rng.integers(1, 30, 60), places, costs, tuple(places[0] - 0.01), schools, draw((1, 2)))
+        return cls(
+            draw((60, 2)), rng.integers(1, 30, 60), places, costs, tuple(places[0] - 0.01), schools, draw((1, 2))
+        )
 
     @functools.cached_property
     def region(self):

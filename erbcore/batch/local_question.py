@@ -8,7 +8,7 @@ import shapely
 from erbcore.geometry.relevance import rows_near, use_of_sites, with_near_existing
 from erbcore.geometry.surface import surface_of
 from erbcore.language.message import say
-from erbcore.model.building import LONGEST_LINK_M, RequiredPlaces
+from erbcore.model.building import LONGEST_LINK_M
 from erbcore.model.errors import InputError
 from erbcore.model.kind import Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
@@ -32,7 +32,7 @@ def local_question(question: Question, region: Region, only_inside: bool = False
     if question.existing is not None:
         question = with_near_existing(region, replace(question, existing=_own_towers(question, region)))
     if question.must_serve:
-        question = replace(question, must_serve=_own_required(question.must_serve, region))
+        question = replace(question, must_serve=question.must_serve.within((region.whole or region).geometry))
     if question.sites is not None:
         spots = shapely.points(surface.beside(question.sites.places))
         is_clear = np.ones(len(spots), dtype=bool) if question.sites.ranges is None else question.sites.ranges > 0
@@ -70,12 +70,6 @@ def _own_towers(question: Question, region: Region) -> ExistingStations:
     rows = rows_near(region, question, reach or None)
     # Without the whole file's counts and notes, a change elsewhere in it leaves this plan valid.
     return replace(question.existing.given.in_rows(rows), complete_within=reach)
-
-
-def _own_required(required: RequiredPlaces, region: Region) -> RequiredPlaces:
-    spots = shapely.points(surface_of(region).beside(required.places))
-    rows = np.flatnonzero(shapely.intersects((region.whole or region).geometry, spots))
-    return RequiredPlaces(required.places[rows], tuple(required.names[row] for row in rows), required.kinds)
 
 
 def _own_people(demand: Demand, region: Region, only_inside: bool) -> Demand:

@@ -19,7 +19,7 @@ def municipality_covers(plan: MeasuredPlan, before: Floats) -> tuple[Municipalit
     if not count:
         return ()
     town_of_station = region.members_at(places_of(plan.new_stations))
-    town_of_row = _towns_of_rows(region, demand) if demand else np.empty(0, dtype=np.int64)
+    town_of_row = towns_of_rows(region, demand) if demand else np.empty(0, dtype=np.int64)
     weights = demand.weights if demand else np.empty(0)
     is_school = demand.kinds == "school" if demand else np.empty(0)
     after = np.asarray(plan.rows_covered)
@@ -52,7 +52,7 @@ def municipality_covers(plan: MeasuredPlan, before: Floats) -> tuple[Municipalit
     return tuple(sorted(covers, key=lambda cover: (-cover.weight * (1 - cover.after), cover.name)))
 
 
-def _towns_of_rows(region: Region, demand: Demand) -> Ints:
+def towns_of_rows(region: Region, demand: Demand) -> Ints:
     """A resident is of the town that its source says. Any other row is of the one that it lies in, or of -1."""
     towns = np.full(len(demand), -1)
     names = [member.name for member in region.members]

@@ -10,6 +10,7 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from erbcore.compute.threads_and_stop import on_threads
 from erbcore.geometry.corners import chord_within, worst_shortfall
 from erbcore.geometry.pieces import flat_shapes, overlaps, tiles
 from erbcore.geometry.roads import parts_covered
@@ -22,6 +23,7 @@ _SIDES = 256
 _STATIONS_AT_ONCE = 256
 _EXACT_UP_TO_OVERLAPS = 4000
 _FEW_RANGES = 16
+_SPOTS_AT_ONCE = 200_000
 ALMOST_ALL = 1 - 1e-9
 NO_SERVER = -1
 SEVERAL = -2
@@ -89,6 +91,12 @@ class Discs:
 
         They hold at least each spot's `count` nearest stations of each range.
         """
+        firsts = range(0, max(len(spots), 1), _SPOTS_AT_ONCE)
+        parts = on_threads(lambda first: self._pairs(spots[first : first + _SPOTS_AT_ONCE], count), firsts)
+        rows = np.concatenate([first + part[0] for first, part in zip(firsts, parts, strict=True)])
+        return rows, np.concatenate([part[1] for part in parts]), np.concatenate([part[2] for part in parts])
+
+    def _pairs(self, spots: Floats, count: int) -> tuple[Ints, Ints, Floats]:
         surface = self.surface
         lifted = surface.lift(spots)
         ranges = np.unique(self.ranges)

@@ -118,24 +118,32 @@ def network_covers(plan: MeasuredPlan) -> tuple[NetworkCover, ...]:
     operators = np.array(networks.operators, dtype=object)
     has_generations = networks.generations[near].any()
     generations: list[str | None] = [*reversed(GENERATIONS)] if has_generations else [None]
+    are_points = not (demand.is_area.any() or demand.is_roads)
     covered: dict[tuple[str | None, str | None], Floats] = {}
     for operator in sorted(set(operators[near])):
         reach = None
+        rows = np.zeros(len(demand))
         waiting = near[operators[near] == operator]
         for generation in generations:
             is_new = networks.generations[waiting] >= int((generation or "0")[0])
             places = networks.places[waiting[is_new]]
             waiting = waiting[~is_new]
-            if len(places):
-                reach = shares.footprints(surface, question, places, np.full(len(places), plan.range), beside=reach)
-            rows = shares.rows_covered(reach, demand) if reach else np.zeros(len(demand))
+            ranges = np.full(len(places), plan.range)
+            if len(places) and are_points:
+                # Only those whom the later generations leave are tried again.
+                left = np.flatnonzero(rows == 0)
+                rows = rows.copy()
+                rows[left] = shares.footprints(surface, question, places, ranges).reached(demand.spots[left])
+            elif len(places):
+                reach = shares.footprints(surface, question, places, ranges, beside=reach)
+                rows = shares.rows_covered(reach, demand)
             covered[operator, generation] = rows
     for generation in generations:
         places = networks.places[np.intersect1d(near, networks.rows_of(None, generation))]
         own = [rows for (_, of), rows in covered.items() if of == generation]
         covered[None, generation] = np.max([np.zeros(len(demand)), *own], axis=0)
-        if demand.is_area.any() and len(places):
-            # Two operators may each cover another part of one polygon.
+        if not are_points and len(places):
+            # Two operators may each cover another part of one polygon or piece of road.
             reach = shares.footprints(surface, question, places, np.full(len(places), plan.range))
             covered[None, generation] = shares.rows_covered(reach, demand)
     return tuple(

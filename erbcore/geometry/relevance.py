@@ -125,4 +125,6 @@ def _are_near_people(surface: Surface, demand: Demand, points: Geometries, reach
         near = shapely.STRtree(flat_shapes(surface, demand)).query_nearest(points, reach, all_matches=False)[0]
         return np.isin(np.arange(len(points)), near)
     people = KDTree(surface.to_plane(demand.spots), balanced_tree=False, compact_nodes=False)
-    return np.isfinite(people.query(shapely.get_coordinates(points), distance_upper_bound=reach + demand.longest_half_piece)[0])
+    return np.isfinite(
+        people.query(shapely.get_coordinates(points), distance_upper_bound=reach + demand.longest_half_piece)[0]
+    )

@@ -99,6 +99,10 @@ class RequiredPlaces:
         if self.places.shape != (len(self.names), 2) or not np.isfinite(self.places).all():
             raise InputError(say("The list of places to serve is damaged. Read it again from its file."))
 
+    def within(self, land: shapely.Geometry) -> "RequiredPlaces":
+        rows = np.flatnonzero(shapely.intersects_xy(land, *self.places.T))
+        return RequiredPlaces(self.places[rows], tuple(self.names[row] for row in rows), self.kinds)
+
     def among(self, demand: Demand | None) -> "RequiredPlaces":
         """These places, with the demand's places of the `kinds` listed one by one."""
         if not (self.kinds and demand and demand.named):

@@ -11,6 +11,7 @@ from erbcore.compute.threads_and_stop import paced
 from erbcore.geometry.assess import assess
 from erbcore.geometry.building_checks import all_outcomes
 from erbcore.geometry.relevance import with_listed_towers, with_near_existing
+from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.errors import InfeasibleError, InputError, bulleted, listed
 from erbcore.model.kind import Goal, Reaches, Stands
@@ -24,6 +25,8 @@ from erbcore.planning.planners import table
 from erbcore.planning.run import Progress, Run
 from erbcore.planning.siting.site_list import on_own_sites
 from erbcore.solver.kernel_loading import warm_up
+
+_COARSEST_FOR_TOWNS_M = 200
 
 
 def answer(
@@ -122,6 +125,16 @@ def running(
     if question.sites and question.sites.masts is not None and question.kind.reaches is Reaches.ONE_DISC:
         problems.append(
             say("The sites' heights count only with equipment ({@equipment}) or hills ({@terrain}). Add one of these.")
+        )
+    if region.members and question.terrain and question.terrain.grid.cell_m > _COARSEST_FOR_TOWNS_M:
+        problems.append(
+            say(
+                "{region} is too large to plan over hills: its heights would be in cells of {size}, and the limit is "
+                "{limit:,} m. Plan fewer towns together, or leave out {@terrain}.",
+                region=region.label,
+                size=units.length(question.terrain.grid.cell_m),
+                limit=_COARSEST_FOR_TOWNS_M,
+            )
         )
     if region.planar and question.fibre:
         problems.append(say("A bare plane has no metres and no heights, which links need. Leave out {@fibre}."))

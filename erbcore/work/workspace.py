@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
+from erbcore.geometry.one_town import part_in
 from erbcore.language.message import say, say_n, text
 from erbcore.model.errors import ErbError, InputError
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
+from erbcore.readers.brazil.municipalities import municipality_named
 from erbcore.readers.scenario import read_scenario
 from erbcore.stores.links import Link
 from erbcore.work import actions
@@ -143,6 +145,13 @@ class Workspace:
             )
         self.go_to(plan.region)
         self.do(partial(actions.with_plan, plan=plan), say("Opened a plan."))
+
+    def open_municipality(self, plan: Plan, code: str) -> None:
+        """Go to one town of a state's plan, with the state's stations in it."""
+        try:
+            self.open_plan(part_in(plan, code, municipality_named(code).region()))
+        except ErbError as error:
+            self.problem = error.message
 
     def edit(self, edit: Callable[[Plan], Plan], said: str) -> None:
         self.do(partial(actions.with_edit, edit=edit, said=said), said)

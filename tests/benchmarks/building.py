@@ -46,7 +46,7 @@ def question_for(code, links, backup):
 
 
 def race(region, question):
-    """Each has one core and the same table. Ours starts afresh with twice the work until it matches; all tries count."""
+    """Each has one core and the same table. Ours starts again with twice the work until it matches; all tries count."""
     with running(region, question, Settings(threads=1)) as whole:
         run = whole.with_towers_aside
         need = Need(run)
@@ -55,17 +55,29 @@ def race(region, question):
         goal = problem.served(verdict.chosen)
         ours = 0.0
         for doubling in range(10):
-            chosen, seconds = timed(BuildSearch(problem, run.pace).within, BUDGET, np.arange(0), 3e4 * 2**doubling, doubling)
+            chosen, seconds = timed(
+                BuildSearch(problem, run.pace).within, BUDGET, np.arange(0), 3e4 * 2**doubling, doubling
+            )
             ours += seconds
             if problem.served(chosen) >= goal - 1e-9:
                 break
     ending = "proven" if verdict.bound <= goal + 1e-6 else "stopped"
-    return f"{goal:.2%}, {ending}", f"{theirs:.1f} s", f"{problem.served(chosen):.2%}", f"{ours:.2f} s", f"{theirs / ours:.0f}"
+    return (
+        f"{goal:.2%}, {ending}",
+        f"{theirs:.1f} s",
+        f"{problem.served(chosen):.2%}",
+        f"{ours:.2f} s",
+        f"{theirs / ours:.0f}",
+    )
 
 
 def against_highs():
     cases = {"Budget": (False, False), "Links": (True, False), "Backup": (False, True), "Both": (True, True)}
-    rows = ((town, case, *race(*question_for(code, *flags))) for town, code in TOWNS.items() for case, flags in cases.items())
+    rows = (
+        (town, case, *race(*question_for(code, *flags)))
+        for town, code in TOWNS.items()
+        for case, flags in cases.items()
+    )
     print_table(["Town", "With", "HiGHS's share", "Its time", "Our share", "Our time", "Times sooner"], rows)
 
 
@@ -89,7 +101,9 @@ def whole_state():
     words = "--existing", "download", "--generation", "4G", "--demand", "download", "--range", 5000
     with SourceServer() as server, tempfile.TemporaryDirectory() as folder:
         server.files[TOWERS_PATH] = Path(mock, "estacoes_smp.zip").read_bytes()
-        server.files |= {f"/{path.relative_to(mock)}": path.read_bytes() for path in Path(mock).glob("Municipio/*/*.zip")}
+        server.files |= {
+            f"/{path.relative_to(mock)}": path.read_bytes() for path in Path(mock).glob("Municipio/*/*.zip")
+        }
         settings = server.settings | {"ERB_CACHE_DIR": folder, "ERB_OFFLINE": ""}
         areas = {"A tenth of its towns": tenth, "All of it": towns}
         rows = ((name, *planned(own, folder, *words, **settings)) for name, own in areas.items())
@@ -100,7 +114,11 @@ def hilly_towns():
     """Every town that lies wholly in one tile of elevation, with 5,000 made-up homes each, in 50 villages."""
     tile = real_points().parent / "terrain/S23W044.hgt.zip"
     state = area_named("RJ")
-    towns = [town for town, shape in zip(state, boundaries(state), strict=True) if shape.within(shapely.box(-44, -23, -43, -22))]
+    towns = [
+        town
+        for town, shape in zip(state, boundaries(state), strict=True)
+        if shape.within(shapely.box(-44, -23, -43, -22))
+    ]
     rng = np.random.default_rng(0)
     homes = []
     for shape in boundaries(towns):

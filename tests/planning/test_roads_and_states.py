@@ -1,12 +1,12 @@
 """Roads as demand, and several towns as one region."""
 
-
 import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
 
 import erbcore
+from erbcore.geometry.one_town import part_in
 from tests.building import BOX, GEOD, TYPES, apart, table
 
 STRAIGHT = shapely.LineString([(-43.0, -21.96), (-42.9, -21.96)])
@@ -23,7 +23,9 @@ def roads(region, lines, **columns):
 
 
 def measured(region, demand, towers, reach):
-    return erbcore.solve(region, existing=erbcore.read_existing(table(towers), region), add=0, range=reach, demand=demand)
+    return erbcore.solve(
+        region, existing=erbcore.read_existing(table(towers), region), add=0, range=reach, demand=demand
+    )
 
 
 def test_a_disc_covers_exactly_its_chord_and_the_stretches_are_the_rest(region):
@@ -90,9 +92,14 @@ def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):
     homes = erbcore.read_demand("download", region)
     plan = erbcore.solve(region, range=1000, demand=homes, types=TYPES, budget=400, effort="quick")
     # In each town, the villages of 120 and 50 homes, and not the one of 30.
-    towns = [(town.name, town.stations, town.cost, town.weight, town.before, town.after) for town in plan.municipalities]
+    towns = [
+        (town.name, town.stations, town.cost, town.weight, town.before, town.after) for town in plan.municipalities
+    ]
     assert towns == [(name[:-4], 2, 200, 200, 0, pytest.approx(0.85)) for name in names]
     assert sorted(record.municipality for record in plan.records) == ["Caicó"] * 2 + ["São Fernando"] * 2
     assert apart([(station.x, station.y) for station in plan.stations], homes.spots).min(1).max() <= 300.1
+    alone = part_in(plan, plan.municipalities[0].code, erbcore.read_region(names[0]))
+    assert (alone.question.demand.total, alone.share, alone.broken_rules) == (200, pytest.approx(0.85), ())
+    assert {own.id for own in alone.stations} >= {own.station.id for own in plan.records if own.municipality == "Caicó"}
     erbcore.save(plan, tmp_path / "towns.erb.json")
     assert erbcore.read_scenario(tmp_path / "towns.erb.json").municipalities == plan.municipalities

@@ -11,11 +11,12 @@ from erbcore.language.message import say, say_n, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.region import Region
 from erbcore.readers import limits
+from erbcore.readers.brazil.areas import region_named
 from erbcore.readers.brazil.municipalities import (
+    STATES,
     Municipality,
     missing_from_mesh,
     municipalities,
-    municipality_named,
     search,
 )
 from erbcore.readers.formats.table import Holds, offered
@@ -75,6 +76,11 @@ def _towns() -> dict[str, Municipality]:
     return {town.label: town for town in ordered}
 
 
+def _states() -> dict[str, str]:
+    """The abbreviation of each state, by its name in the list."""
+    return {tell("{name} (the whole state)", name=name): short for short, name in STATES.values() if short != "DF"}
+
+
 def _own_places(work: Workspace) -> dict[str, Region]:
     """The regions that the person has worked on, by their names in the list."""
     own: dict[str, Region] = {}
@@ -97,7 +103,7 @@ def _town_list(work: Workspace, picking: _Picking) -> None:
         elif typed:
             _look_up(work, picking, typed)
 
-    names = [*own, *(label for label in _towns() if label not in own)]
+    names = [*own, *(label for label in _towns() if label not in own), *_states()]
     look: dict[str, Any] = {"accept_new_options": True, "filter_mode": "contains", "label_visibility": "collapsed"}
     control(st.selectbox, say("Municipality"), Bound("town", list(own)[-1], pick), names, **look)
 
@@ -105,11 +111,11 @@ def _town_list(work: Workspace, picking: _Picking) -> None:
 def _look_up(work: Workspace, picking: _Picking, typed: str) -> None:
     picking.clear()
     try:
-        town = _towns().get(typed) or municipality_named(typed)
+        region = _towns()[typed].region() if typed in _towns() else region_named(_states().get(typed, typed))
     except ErbError:
         picking.typed = typed
     else:
-        work.go_to(_own_places(work).get(town.label) or town.region())
+        work.go_to(_own_places(work).get(f"{region.name}, {region.state}") or region)
 
 
 def _offer_towns(work: Workspace, picking: _Picking) -> None:

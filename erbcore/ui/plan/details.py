@@ -19,7 +19,7 @@ from erbcore.ui import words
 from erbcore.ui.background import Task
 from erbcore.ui.controls import kept
 from erbcore.ui.number_field import LATITUDE, LONGITUDE, cell_value
-from erbcore.ui.plan.unserved import tables_of_places
+from erbcore.ui.plan.unserved import table_of_municipalities, tables_of_places
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
 from erbcore.work.jobs import Job
@@ -40,6 +40,7 @@ def plan_details(work: Workspace, plan: Plan) -> None:
     if rules:
         st.markdown(tell("**Rules**"))
         st.dataframe(outcomes_table(replace(plan, outcomes=rules)), hide_index=True)
+    table_of_municipalities(work, plan)
     if plan.new_stations:
         _new_stations(work, plan)
     download_buttons(plan, (".geojson", ".csv"))
@@ -82,7 +83,7 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:
     for station, changed in [(plan.stations[row], changed) for row, changed in cells.items()]:
-        values = {key: changed[key] for key in ("pinned", "type") if key in changed}
+        values: dict[str, Any] = {key: changed[key] for key in ("pinned", "type") if key in changed}
         if "name" in changed:
             values["name"] = as_text(changed["name"]) or f"Station {station.id}"
         for column, (axis, quantity) in _AXES.items():

@@ -12,16 +12,17 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, say_n, tell, text
 from erbcore.model.kind import Counts
-from erbcore.model.places import PlaceCover
+from erbcore.model.places import PlaceCover, Stretch
 from erbcore.model.plan import Plan
 from erbcore.model.survey import Gap
 from erbcore.outputs.maps.drawing import Drawing
-from erbcore.outputs.tabular import place_tables
+from erbcore.outputs.tabular import area_tables, place_tables
 from erbcore.outputs.tabular.tables import gap_letter
 from erbcore.ui import words
 from erbcore.ui.browser import run_script
 from erbcore.ui.controls import Bound, choice, kept
 from erbcore.ui.voice import voiced
+from erbcore.work.workspace import Workspace
 
 _LISTED = 6
 _FACILITIES_LISTED = 3
@@ -30,18 +31,20 @@ _AROUND_A_PLACE_DEGREES = 0.012
 _SHOW_MAP = """if (window.erbShown !== turn) document.querySelector(".st-key-answer")?.scrollIntoView();
 window.erbShown = turn;"""
 
+_Shown = Gap | PlaceCover | Stretch
+
 
 @dataclass
 class _Chosen:
     """`turn` counts the person's choices, so that the map moves for each and not on every redrawing."""
 
     plan: Plan | None = None
-    shown: Gap | PlaceCover | None = None
+    shown: _Shown | None = None
     turn: int = 0
     is_due: bool = False
     is_from_below: bool = False
 
-    def move_map(self, shown: Gap | PlaceCover | None, is_from_below: bool = False) -> None:
+    def move_map(self, shown: _Shown | None, is_from_below: bool = False) -> None:
         self.shown = shown
         self.turn += 1
         self.is_due = True
@@ -58,6 +61,9 @@ def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
     if isinstance(chosen.shown, Gap):
         shape = chosen.shown.shape
         drawing.shape(shape, "erb-gap")
+    elif isinstance(chosen.shown, Stretch):
+        shape = chosen.shown.shape.buffer(_AROUND_A_PLACE_DEGREES)
+        drawing.marker((chosen.shown.x, chosen.shown.y), text(chosen.shown.road), "erb-name erb-chosen", "")
     elif place := chosen.shown:
         shape = shapely.Point(place.x, place.y).buffer(_AROUND_A_PLACE_DEGREES)
         drawing.marker((place.x, place.y), text(place.name), "erb-name erb-chosen", "")
@@ -69,6 +75,11 @@ def draw_chosen(drawing: Drawing, plan: Plan | None) -> None:
 
 def list_unserved(plan: Plan) -> None:
     """Beside the map: the worst few."""
+    if plan.question.is_for_roads:
+        longest = plan.stretches[:_LISTED]
+        lengths = [joined([stretch.road, units.length(1000 * stretch.km)], ": ") for stretch in longest]
+        _pills(say("**The longest stretches without signal.** Click to see:"), "gap", longest, lengths)
+        return
     if not plan.places:
         _list_gaps(plan)
         return
@@ -81,7 +92,7 @@ def list_unserved(plan: Plan) -> None:
     _pills(say("**Schools and health units**"), "gap-facility", facilities, [place.name for place in facilities])
 
 
-def _pills(title: str, name: str, shown: Sequence[Gap | PlaceCover], labels: Sequence[str]) -> None:
+def _pills(title: str, name: str, shown: Sequence[_Shown], labels: Sequence[str]) -> None:
     if not shown:
         return
     chosen = kept("gap", _Chosen)
@@ -107,8 +118,23 @@ def _label(plan: Plan, letter: str, gap: Gap) -> Message:
     return joined([letter, joined([plan.question.demand.amount(gap.people or 0), area], ", ")], ": ")
 
 
+def table_of_municipalities(work: Workspace, plan: Plan) -> None:
+    def open_town() -> None:
+        for row, _ in st.session_state["municipalities"]["selection"]["cells"]:
+            if row < len(plan.municipalities):
+                work.open_municipality(plan, plan.municipalities[row].code)
+
+    if plan.municipalities:
+        st.markdown(tell("**By municipality.** Click a row to open that town with these towers in it."))
+        look: dict[str, Any] = {"hide_index": True, "selection_mode": "single-cell"}
+        st.dataframe(area_tables.municipalities_table(plan), key="municipalities", on_select=voiced(open_town), **look)
+
+
 def tables_of_places(plan: Plan) -> None:
     """Below the map: every place without signal, and each operator's figures."""
+    if plan.stretches:
+        st.markdown(f"**{words.plain(area_tables.stretches_caption(plan))}**")
+        st.dataframe(area_tables.stretches_table(plan), hide_index=True)
     if worst := place_tables.worst_places(plan):
         st.markdown(tell("**Where there is no signal.** Click a row to see it on the map."))
         _clickable_table("places", worst, partial(place_tables.places_table, plan))

@@ -1,0 +1,64 @@
+"""One municipality's part of a plan for a state, measured again as a plan of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from erbcore.geometry.by_municipality import towns_of_rows
+from erbcore.geometry.edits import measured_as
+from erbcore.geometry.surface import surface_of
+from erbcore.language.message import say
+from erbcore.model.errors import InputError
+from erbcore.model.plan import Plan
+from erbcore.model.region import Region
+from erbcore.model.rules import Rules
+from erbcore.model.station import Station, places_of
+
+
+def part_in(plan: Plan, code: str, town: Region) -> Plan:
+    """The town's own demand, with the plan's stations that may reach it and those that feed them.
+
+    Some stand in other towns, so where they stand is no longer checked.
+    """
+    question = plan.question
+    demand = question.demand
+    if demand is not None:
+        rows = np.flatnonzero(towns_of_rows(plan.region, demand) == plan.region.member_codes.index(code))
+        if not demand.weights[rows].any():
+            raise InputError(
+                say("{region} has none of the {people}. Pick another.", region=town.label, **question.nouns)
+            )
+        demand = demand.in_rows(rows)
+    new = tuple(replace(station, rules=()) for station in _stations_for(plan, town, demand.marks if demand else None))
+    by_hand = tuple(
+        station for station in plan.stations if station.exists and station.rules[0] not in question.listed_existing
+    )
+    asked = replace(
+        question,
+        demand=demand,
+        stations=None,
+        add=len(new),
+        range=question.range if question.has_range else plan.range,
+        target=None,
+        budget=None,
+        placement="anywhere",
+        rules=Rules(existing=tuple(replace(tower, group=None) for tower in question.rules.existing)),
+        access=None,
+        access_m=None,
+        must_serve=question.must_serve and question.must_serve.within(town.geometry),
+    )
+    by_hand = tuple(replace(station, rules=station.rules[:1]) for station in by_hand)
+    return measured_as(replace(plan, region=town, stations=(*by_hand, *new)), asked)
+
+
+def _stations_for(plan: Plan, town: Region, spots: np.ndarray | None) -> list[Station]:
+    surface = surface_of(town)
+    land = surface.shape if spots is None else surface.shape | shapely.multipoints(surface.to_plane(spots)).convex_hull
+    away = shapely.distance(land, shapely.points(surface.to_plane(places_of(plan.stations))))
+    is_near = away <= 1.01 * plan.question.farthest_reach(plan.ranges)
+    kept = {station.id for station, near in zip(plan.stations, is_near, strict=True) if near}
+    feeders = {record.station.id: record.link.station for record in plan.records if record.link and record.link.station}
+    for _ in range(plan.question.most_hops):
+        kept |= {feeders[number] for number in kept if number in feeders}
+    return [station for station in plan.new_stations if station.id in kept]
