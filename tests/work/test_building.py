@@ -1,7 +1,9 @@
 """The choices about building: the question that they give, and that they outlast Undo, a reload and a link."""
 
+import threading
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,11 +17,12 @@ from erbcore.model.points import Demand, Sites
 from erbcore.model.station import Station
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.readers.scenario import scenario_from
-from erbcore.work import actions, tower_types
+from erbcore.work import actions, public_data, tower_types
 from erbcore.work.history import History
 from erbcore.work.saved_entries import entry_bytes, entry_from
 from erbcore.work.town import Result, Town
 from erbcore.work.workspace import Workspace
+from tests.hills import TileServer
 
 HERE = (-42.96, -21.99)
 FILES = {
@@ -152,3 +155,19 @@ def test_an_edit_says_what_it_did_to_the_links(planned):
     assert "Station 1 has lost its way to the fibre." in far.result.change
     back = actions.with_edit(far, partial(edits.with_change, number=1, x=HERE[0]), "Moved.")
     assert "Station 1 is now linked to Exchange." in back.result.change
+
+
+def test_links_call_for_wider_hills_which_replace_the_downloaded_ones(chosen, monkeypatch, tmp_path):
+    def with_hills(town):
+        return public_data.fetch(town, ["terrain"], SimpleNamespace(stop=threading.Event()))(town)
+
+    with TileServer() as tiles:
+        monkeypatch.setenv("ERB_TERRAIN_URL", tiles.url)
+        monkeypatch.setenv("ERB_CACHE_DIR", str(tmp_path))
+        narrow = with_hills(actions.with_building(chosen, links_to="none"))
+        assert not public_data.lacks_hills_for_links(narrow)
+        linked = actions.with_building(narrow, links_to="points")
+        assert public_data.lacks_hills_for_links(linked)
+        wide = with_hills(linked)
+        assert not public_data.lacks_hills_for_links(wide)
+        assert len(wide.files_of("terrain")) == 1

@@ -82,7 +82,7 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:
     for station, changed in [(plan.stations[row], changed) for row, changed in cells.items()]:
-        values = {key: changed[key] for key in ("pinned", "type") if key in changed}
+        values: dict[str, Any] = {key: changed[key] for key in ("pinned", "type") if key in changed}
         if "name" in changed:
             values["name"] = as_text(changed["name"]) or f"Station {station.id}"
         for column, (axis, quantity) in _AXES.items():
