@@ -91,7 +91,9 @@ class Discs:
 
         They hold at least each spot's `count` nearest stations of each range.
         """
-        firsts = range(0, max(len(spots), 1), _SPOTS_AT_ONCE)
+        if len(spots) <= _SPOTS_AT_ONCE:
+            return self._pairs(spots, count)
+        firsts = range(0, len(spots), _SPOTS_AT_ONCE)
         parts = on_threads(lambda first: self._pairs(spots[first : first + _SPOTS_AT_ONCE], count), firsts)
         rows = np.concatenate([first + part[0] for first, part in zip(firsts, parts, strict=True)])
         return rows, np.concatenate([part[1] for part in parts]), np.concatenate([part[2] for part in parts])
