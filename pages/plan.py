@@ -8,7 +8,7 @@ from erbcore.ui.plan.details import plan_details
 from erbcore.ui.plan.land import leave_land_out
 from erbcore.ui.plan.question_form import ask_question, main_button, more_options
 from erbcore.ui.plan.surroundings import pick_surroundings
-from erbcore.ui.plan.unserved import tables_of_places
+from erbcore.ui.plan.unserved import table_of_municipalities, tables_of_places
 from erbcore.ui.plan.view import plan_on_map
 from erbcore.ui.shell import controls_and_result, open_page
 
@@ -42,6 +42,7 @@ with notes:
     words.notes(work.town.notes)
 with details:
     if work.town.today:
+        table_of_municipalities(work, work.town.today)
         tables_of_places(work.town.today)
     elif work.town.plan and work.town.aim != "today" and not (work.search or work.town.has_other_towers):
         plan_details(work, work.town.plan)

@@ -56,7 +56,7 @@ def fibre_masts(question: Question) -> tuple[Masts, list[str]]:
         by_hand = question.rules.existing
         places.append(as_points([tower.at for tower in by_hand]))
         heights.append(np.full(len(by_hand), usual))
-        names += [tower.name or say("existing tower") for tower in by_hand]
+        names += [_tower_named(tower.name) for tower in by_hand]
     if fibre.includes_towers and question.existing is not None:
         towers = question.existing.given
         tallest = np.zeros(len(towers))
@@ -64,8 +64,12 @@ def fibre_masts(question: Question) -> tuple[Masts, list[str]]:
             np.maximum.at(tallest, towers.radios.towers, towers.radios.column("mast_m", usual))
         places.append(towers.places)
         heights.append(np.where(tallest > 0, tallest, usual))
-        names += [name or say("existing tower") for name in towers.names]
+        names += map(_tower_named, towers.names)
     return Masts(np.vstack(places), np.concatenate(heights)), names
+
+
+def _tower_named(name: str) -> str:
+    return say("existing tower {name}", name=name) if name else say("existing tower")
 
 
 def clear_pairs(surface: Surface, question: Question, masts: Masts, others: Masts | None = None) -> tuple[Ints, Floats]:

@@ -81,7 +81,7 @@ def report_bytes(plan: Plan) -> bytes:
         title=plan.name or say("Base stations for {region}", region=region.label),
         plan=plan,
         planar=region.planar,
-        question=wording.question_sentence(plan.question, region.planar),
+        question=wording.question_sentence(plan.question, region),
         first_stations=_first_stations(plan),
         lists_all=len(plan.new_stations) <= _ON_THE_FIRST_PAGE,
         has_bill=has_bill(plan),

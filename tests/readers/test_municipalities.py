@@ -54,9 +54,7 @@ def test_each_is_found_by_its_own_label_and_code():
         ("Icaraí, Niterói, RJ", 'mean "Niterói, RJ"'),
         ("Boa Esperança do Norte - MT", "not in the mesh.*2022"),
         ("5101837", "not in the mesh"),
-        ("Amazonas", "more than one municipality"),
-        ("Estado de São Paulo", "more than one municipality"),
-        ("RJ", "more than one municipality"),
+        ("Brasil", "too large for one plan"),
         ("Niterói.geojson", "no file at Niterói.geojson. Check"),
         ("maps/Niterói", "no file at"),
     ],
@@ -83,6 +81,11 @@ def test_a_guess_is_told(words, town):
     region = erbcore.read_region(words)
     assert f"{region.name}, {region.state}" == town
     assert region.notes == (f'"{words}" was taken to mean {town}.',)
+
+
+@pytest.mark.parametrize(("words", "towns"), [("Roraima", 15), ("Estado do Acre", 22), ("AP", 16)])
+def test_a_state_is_one_region(words, towns):
+    assert len(erbcore.read_region(words).members) == towns
 
 
 def test_words_that_may_be_part_of_the_name():

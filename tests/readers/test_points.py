@@ -164,7 +164,7 @@ def test_nothing_real_is_dropped_or_turned_south(table, town, square):
         "GEOMETRYCOLLECTION (LINESTRING (-43 -22, -42.95 -21.95)))",
     ],
 )
-def test_people_along_a_line_are_refused(table, town, shape):
+def test_lines_among_people_are_refused(table, town, shape):
     path = table(f"pop;wkt\n5;POINT (-42.97 -21.97)\n7;{shape}\n")
-    with pytest.raises(erbcore.InputError, match=r"has a line in row 3.*buffer"):
+    with pytest.raises(erbcore.InputError, match=r"has lines.*also points or polygons, in row 2.*one kind"):
         erbcore.read_demand(path, town, weight="pop")

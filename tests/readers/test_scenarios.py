@@ -26,7 +26,9 @@ def tampered(tmp_path):
 
 def assert_holds(saved, part):
     """Everything in `part` is in `saved`, unchanged."""
-    if isinstance(part, dict):
+    if isinstance(part, dict) and part.get("type") == "Point" and isinstance(saved, list):
+        assert saved == part["coordinates"]
+    elif isinstance(part, dict):
         for key in part:
             assert_holds(saved[key], part[key])
     elif isinstance(part, list):

@@ -23,7 +23,7 @@ from erbcore.model.rules import KINDS
 from erbcore.outputs.maps import leaflet
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
-from erbcore.readers.brazil.municipalities import municipalities
+from erbcore.readers.brazil.municipalities import STATES, municipalities
 from erbcore.readers.formats.table import FORMATS
 from erbcore.readers.samples import SAMPLES
 from erbcore.ui import voice
@@ -127,8 +127,10 @@ def texts_on(app):
         elif "spec" in fields:
             yield from fields_of(json.loads(fields["spec"]))
         elif node.type == "selectbox" and node.key.startswith("town--"):
+            options = set(fields["options"]) - {town.label for town in municipalities()}
+            state_name = "|".join(name for _, name in STATES.values())
             yield from fields_of(
-                fields | {"options": sorted(set(fields["options"]) - {town.label for town in municipalities()})}
+                fields | {"options": sorted(re.sub(f"^({state_name})(?=⟦)", "", own) for own in options)}
             )
         elif node.type not in ("code", "latex"):
             yield from fields_of(fields)

@@ -5,12 +5,15 @@ from erbcore.language.message import Message, say, say_n
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.named_equipment import title_of
 from erbcore.model.question import Question
+from erbcore.model.region import Region
+from erbcore.model.wording.building import money
 from erbcore.model.wording.estimates import with_ground
 from erbcore.model.wording.loads import with_room
 from erbcore.model.wording.unserved import asks_who_lacks_signal, service
 
 
-def question_sentence(question: Question, planar: bool = False) -> Message:
+def question_sentence(question: Question, region: Region) -> Message:
+    planar = region.planar
     has_towers = question.builds_on_today
     what = _what_counts(question)
     reach = say("the sites' own ranges")
@@ -27,7 +30,7 @@ def question_sentence(question: Question, planar: bool = False) -> Message:
         return say("How many stations does it take to cover {what}, with {reach}?", what=what, reach=reach)
     if question.budget:
         whole = question.nouns["people"] if question.demand else say("land")
-        budget = units.number(float(question.budget), ",.12g")
+        budget = money(question.budget, region)
         return say(
             "What does a budget of {budget} buy, for the most {whole}, with {reach}?",
             budget=budget,

@@ -29,7 +29,7 @@ def region_named(words: str) -> Region:
     towns: list[Municipality] = []
     notes = []
     for name in filter(None, map(str.strip, words.split(TOGETHER))):
-        if area := area_named(name):
+        if len(area := area_named(name) or []) > 1:
             towns += area
         else:
             towns.append(municipality_named(name))

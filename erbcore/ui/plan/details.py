@@ -79,6 +79,10 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
     editable_table(table, "stations", columns, store)
     if has_bill(plan):
         st.caption(words.plain(total_in_words(plan)))
+    if plan.question.is_for_building and plan.cost is not None:
+        st.caption(tell("Nothing is added for links, roads, power or upkeep."))
+    if plan.question.fibre and plan.question.fibre.includes_towers:
+        st.caption(tell("Every existing tower is taken to have fibre, and room for another link."))
 
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:

@@ -69,7 +69,7 @@ def ask_question(work: Workspace) -> None:
     if town.problem:
         st.caption(words.coloured("orange", words.plain(town.problem)))
     elif town.aim != "today":
-        st.markdown(f"*{words.plain(question_sentence(town.question))}*")
+        st.markdown(f"*{words.plain(question_sentence(town.question, town.region))}*")
 
 
 def main_button(work: Workspace) -> None:
