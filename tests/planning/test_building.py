@@ -33,7 +33,7 @@ def assert_measures_up(case, plan, features):
         assert all(order_of.get(record.link.station, 0) < record.order for record in plan.build_order)
 
 
-@pytest.mark.parametrize(("seed", "features"), enumerate(MIXES), ids=str)
+@pytest.mark.parametrize(("seed", "features"), list(enumerate(MIXES)), ids=str)
 def test_a_budget_and_a_target_match_brute_force(seed, features):
     case = Case.drawn(seed, sites=5)
     plans = list(case.every_plan(features))
