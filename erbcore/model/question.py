@@ -174,7 +174,7 @@ class Question:
 
     @property
     def is_estimate(self) -> bool:
-        """Whether reach comes from a model of the signal, so that no share is exact and nothing can be proven."""
+        """Whether reach comes from a model of the signal, so that no share is exact."""
         return self.kind.reaches in (Reaches.TERRAIN, Reaches.OWN_RADIOS)
 
     @property

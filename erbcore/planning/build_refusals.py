@@ -14,17 +14,21 @@ from erbcore.planning.run import Run
 from erbcore.planning.siting.options import OptionTable
 
 
+def no_access(run: Run) -> InputError:
+    return InputError(
+        say(
+            "No place where a station may stand is within {length} of a way of access ({@access}). "
+            "Check that the file is of this place, or allow a greater distance ({@access-m}).",
+            length=units.typed(run.question.access_within, run.surface.planar),
+        )
+    )
+
+
 def without_access(run: Run, is_far: Bools) -> list[str]:
     """A warning on the sites that are too far from a way of access. Refuses if all are."""
-    length = units.typed(run.question.access_within, run.surface.planar)
     if is_far.all():
-        raise InputError(
-            say(
-                "No place where a station may stand is within {length} of a way of access ({@access}). "
-                "Check that the file is of this place, or allow a greater distance ({@access-m}).",
-                length=length,
-            )
-        )
+        raise no_access(run)
+    length = units.typed(run.question.access_within, run.surface.planar)
     skipped = say_n(
         "Skipped {n:,} site over {length} from a way of access.",
         "Skipped {n:,} sites over {length} from a way of access.",

@@ -79,7 +79,7 @@ def _placed_freely(run: Run, need: Need, start: Stations, work: float) -> Plan:
     source = FreeOptions(run, need, effort)
     options, given = source.first(start)
     first = table = need.table(options, given, need.pooled(effort * _most_rows(run, options)))
-    chosen = _searched(table, 0.4 * work, 0, is_first=True)
+    chosen = _searched(table, 0.4 * work, 0)
     for turn, step in enumerate(_STEPS_IN_RANGES):
         if chosen is None or (run.pace.halted and run.question.goal is Goal.GREATEST_SHARE):
             break
@@ -106,14 +106,14 @@ def _most_rows(run: Run, options: Candidates, may_be_slow: bool = False) -> floa
     return max(1000.0, most / max(len(options) * near, 1))
 
 
-def _searched(table: OptionTable, work: float, turn: int, extra: float = 0.0, is_first: bool = False) -> Ints | None:
+def _searched(table: OptionTable, work: float, turn: int, extra: float = 0.0) -> Ints | None:
     """The best choice that the search finds, if any keeps the limits. `extra` is a share to add to the target."""
     run = table.run
     question = run.question
     build_refusals.refuse_the_impossible(table)
     if not run.settings.time_limit:
         work *= math.sqrt(max(1.0, _expected_count(table) / _STATIONS_AT_USUAL_WORK))
-    asked = table.start, work, 16 * run.settings.seed + turn, turn > 0 and not is_first
+    asked = table.start, work, 16 * run.settings.seed + turn, turn > 0
     if question.goal is Goal.FEWEST_STATIONS:
         chosen = table.search.cheapest(_need(table) + extra, *asked)
         if chosen is None or not (missed := table.problem.required_missed(chosen)):

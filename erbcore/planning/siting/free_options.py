@@ -10,10 +10,8 @@ from scipy.spatial import KDTree
 from erbcore.geometry import sampling
 from erbcore.geometry.access import ways_of
 from erbcore.geometry.ground.paths import Paths
-from erbcore.language import units
-from erbcore.language.message import say
 from erbcore.model.arrays import Bools, Floats, Ints
-from erbcore.model.errors import InputError
+from erbcore.planning.build_refusals import no_access
 from erbcore.planning.run import Run, Stations
 from erbcore.planning.siting.candidates import Candidates
 from erbcore.planning.siting.for_rules import first_choice, rule_candidates
@@ -62,13 +60,7 @@ class FreeOptions:
         for_rules = self._for_rules(places, given)
         given = self._with_access(given, for_rules)
         if self._ways and not len(free) + len(given):
-            raise InputError(
-                say(
-                    "No place where a station may stand is within {length} of a way of access ({@access}). "
-                    "Check that the file is of this place, or allow a greater distance ({@access-m}).",
-                    length=units.typed(self._ways.within, run.surface.planar),
-                )
-            )
+            raise no_access(run)
         given = typed_as(run, given, start)
         return given + with_types(run, given + free + for_rules), np.arange(len(given))
 
