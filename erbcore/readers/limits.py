@@ -1,4 +1,4 @@
-"""How much a file may hold. docs/formats.md lists these."""
+"""How much a file may hold. docs/input.md lists the chief limits."""
 
 from erbcore.language.catalogues import marked
 from erbcore.language.message import say_marked

@@ -1,4 +1,9 @@
-"""A workspace as entries that are saved one by one, and each entry's JSON. docs/scenario-format.md describes them."""
+"""A workspace as entries that are saved one by one, and each entry's JSON.
+
+The keys are `current` (the town in view), `project/FINGERPRINT` (a town), `boundary` (a town with no work on it),
+`kept/ID`, `link/ID` and `search/FINGERPRINT`. A fingerprint is of the whole region, with any land that is left out.
+A town's region and lists are as in a scenario, and are left out where its saved plan has the same.
+"""
 
 import json
 import zlib
