@@ -160,13 +160,15 @@ def _terrain() -> None:
 
 
 def _budget() -> None:
-    from erbcore.solver.cover.outline import signed_distance
+    from erbcore.solver.cover.outline import move_inside
     from erbcore.solver.proof.share_prices import ceiling_line
-    from erbcore.solver.share import smoothed_miss
+    from erbcore.solver.share import drift, smoothed_miss
 
     limits = _problem().rough().limits
     smoothed_miss.objective(_STATIONS.ravel(), 1.0, _STATIONS, np.ones(2), _NEAR[:2], 0.1, limits)
-    signed_distance(limits.ground, 0.0, 0.0, 0.0, 1.0)
+    move_inside(limits.ground, _STATIONS.copy())
+    strips = drift.strips_of(_STATIONS, np.ones(2), 1.0)
+    drift.drifted(strips, _STATIONS, np.arange(2), limits, drift.Schedule(1.0, 1.0, 0.1, 0.1, 1), 0, _HALT)
     ceiling_line(_STATIONS, np.ones(2), 0.1, 1, _HALT)
 
 

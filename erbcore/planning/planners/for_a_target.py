@@ -23,6 +23,9 @@ from erbcore.planning.siting.fullest_discs import fullest_discs_for
 
 _NEARLY_ALL = 0.98
 _ROUNDS = 25
+# What searching may gain: half a station, or this share of many. Each search leaves half as much to gain.
+_STATIONS_MADE_UP = 0.5
+_SHARE_MADE_UP = 0.01
 
 
 def shortest_range(whole: Run, start: Stations) -> Plan:
@@ -115,7 +118,7 @@ def _filled(run: Run, bound: Stations) -> Stations:
             return stations
         if not run.binding.has_ground:
             break
-        places = np.vstack([places, free_share.more_places(run, left, reach, run.work(len(bound) + 150) / 8)])
+        places = np.vstack([places, free_share.more_places(run, left, reach, run.work(len(bound) + 150) / 40)])
         if len(places) > MAX_STATIONS:
             raise too_many()
         stations = run.stations_at(places, warm.pinned)
@@ -129,25 +132,49 @@ def _thinned(whole: Run, best: Stations, least: int) -> Stations:
     work = run.work_for(len(best))
     stride = math.ceil(0.03 * run.count_to_place(len(best)))
     spent = 0.0
-    is_last = False
-    start = best
+    met_shares = {len(best): run.share(best, reach)}
+    short: Stations = ()
+    searches = 0
     for attempt in range(MAX_STATIONS):
         count = max(least + 1, len(best) - stride)
+        if short:
+            lacking = _stations_lacking(run, short, met_shares)
+            count = min(len(short) + max(1, math.ceil(lacking)), len(best) - 1)
+            if count == len(short) and searches and _is_hopeless(run, count, lacking * 2**searches):
+                break
         if count >= len(best) or run.pace.halted or (spent > 2 * work and not run.settings.time_limit):
             break
         run.report(min(0.95, spent / (2 * work)), partial(tuple, best))
-        share = 0.5 if is_last else 0.08
-        starts = [start]
+        # On the way down it is enough to move the stations that are left. The last step, and rules, take a search.
+        is_last_step = count == len(best) - 1
+        share = min(0.5, 0.08 * 2**searches) if is_last_step or run.binding.slots else 0.0
+        searches += is_last_step
+        starts = [short if count == len(short) else best]
         if _is_nearly_all(run):
             starts += [plan.stations for plan in greatest_share.full_cover(whole, count, reach, best, 0.1 * work)]
-        start, used = free_share.smoothed(run, count, reach, starts, share * work, run.settings.seed + attempt, True)
+        found, used = free_share.smoothed(run, count, reach, starts, share * work, run.settings.seed + attempt, True)
         spent += used
-        met = [s for s in (start, *starts[1:]) if run.keeps_rules(s) and run.question.is_met_by(run.share(s, reach))]
+        met = [s for s in (found, *starts[1:]) if run.keeps_rules(s) and run.question.is_met_by(run.share(s, reach))]
         if met:
-            best = start = met[0]
-        elif stride > 1:
-            stride = stride // 2
-            start = best
+            best = met[0]
+            met_shares[count] = run.share(best, reach)
+            short = short if len(short) < count else ()
+            searches = 0
         else:
-            is_last = True
+            short = found
+            stride = 1
     return best
+
+
+def _stations_lacking(run: Run, short: Stations, met_shares: dict[int, float]) -> float:
+    """About how many more stations these need for the target, by the shares of the counts that met it."""
+    share = run.share(short, run.question.reach)
+    each = max((met - share) / (count - len(short)) for count, met in met_shares.items())
+    return max(0.0, run.question.least_share - share) / max(each, 1e-12)
+
+
+def _is_hopeless(run: Run, count: int, lacking: float) -> bool:
+    """Whether a longer search will not make up for so many stations. With rules, or for slivers, one cannot tell."""
+    if run.settings.time_limit or run.binding.slots or _is_nearly_all(run):
+        return False
+    return lacking > max(_STATIONS_MADE_UP, _SHARE_MADE_UP * run.count_to_place(count))

@@ -12,7 +12,7 @@ from erbcore.geometry.sampling import thinned
 from erbcore.model.arrays import Floats
 from erbcore.model.earth import EARTH_RADIUS_M
 from erbcore.planning.run import Run
-from erbcore.solver.proof.disc_weights import round_work
+from erbcore.solver.proof.disc_weights import fits_in
 from erbcore.solver.proof.share_prices import ceiling_line
 
 _WORK_SHARE = 0.15
@@ -70,7 +70,7 @@ def _gathered(run: Run, left: Remainder, radius: float, work: float) -> tuple[Fl
     """
     spots = run.surface.to_plane(left.spots)
     bounds = left.bounds
-    if left.is_points and len(spots) <= _MOST_POINTS and (not len(spots) or round_work(spots, radius) <= work):
+    if left.is_points and len(spots) <= _MOST_POINTS and (not len(spots) or fits_in(work, spots, radius)):
         return spots, left.people, radius
     sample = left.sample(radius)[0]
     for width in radius * _WIDTHS_IN_RANGES:
@@ -79,7 +79,7 @@ def _gathered(run: Run, left: Remainder, radius: float, work: float) -> tuple[Fl
         if (
             np.prod(high - low + 1) > _MOST_SQUARES
             or not len(sample)
-            or round_work(thinned(sample, width), wider) > work
+            or not fits_in(work, thinned(sample, width), wider)
         ):
             continue
         squares = np.floor(spots / width)

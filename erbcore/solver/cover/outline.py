@@ -144,3 +144,12 @@ def signed_distance(outline: Outline, x: float, y: float, low: float, high: floa
     if known - slack >= high:
         return high, 0.0, 0.0
     return _exact(outline, x, y, min(abs(known) + slack, max(high, -low)) + 1e-9)
+
+
+@kernel
+def move_inside(outline: Outline, points: Floats) -> None:
+    """Moves each point that is outside the polygon to the nearest place on it."""
+    for k in range(len(points)):
+        outside, nx, ny = signed_distance(outline, points[k, 0], points[k, 1], 0.0, 1e9)
+        points[k, 0] -= max(outside, 0.0) * nx
+        points[k, 1] -= max(outside, 0.0) * ny

@@ -136,6 +136,12 @@ def round_work(points: Floats, radius: float) -> float:
     return _WORK_PER_EVENT * _STEPS * 2 * tree.count_neighbors(tree, 2 * radius)
 
 
+def fits_in(work: float, points: Floats, radius: float) -> bool:
+    """Whether a call of `discs_needed` takes no more work. Points that share a small square show at once if not."""
+    crowds = np.unique((points // (math.sqrt(2) * radius)).copy().view(complex), return_counts=True)[1]
+    return _WORK_PER_EVENT * _STEPS * 2 * (crowds**2).sum() <= work and round_work(points, radius) <= work
+
+
 def _spaced(shape: shapely.Geometry, step: float) -> Floats:
     """Points about `step` apart inside the shape, and closer along its boundary."""
     rings = shapely.multilinestrings(shapely.get_rings(shapely.get_parts(shape)))

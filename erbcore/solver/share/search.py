@@ -1,10 +1,9 @@
 """Freely placed discs of a fixed radius that cover the most weight.
 
 The best of many candidate places make the start. Hyperbolic smoothing then rounds off each disc's edge, so that a
-gradient can move it, and a last pass fits each disc exactly to the points near its rim.
+gradient can move it. Free discs then drift by annealing, and a last pass fits each exactly to the points near its rim.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +11,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats
@@ -19,11 +19,12 @@ from erbcore.solver.choice.siting.cover_search import CoverSearch
 from erbcore.solver.choice.siting.problem import SitingProblem
 from erbcore.solver.cover.hops import rule_moves
 from erbcore.solver.cover.limits import violation
-from erbcore.solver.cover.outline import signed_distance
+from erbcore.solver.cover.outline import move_inside
 from erbcore.solver.cover.polish import settled
 from erbcore.solver.cover.problem import Problem
 from erbcore.solver.cover.starts import fresh_layout
 from erbcore.solver.descent import descended
+from erbcore.solver.share.drift import Schedule, drifted, strips_of
 from erbcore.solver.share.smoothed_miss import objective
 
 _LEVELS = (0.15, 0.05, 0.015)
@@ -31,9 +32,14 @@ _STEPS = 12
 _NEIGHBOURS = 3
 _CANDIDATES = 2500
 _CANDIDATES_EACH = 60
+_ROUGH_CANDIDATES_EACH = 15
 _RIM_POINTS = 24
 _CHAINS = 4
+_FIT_FOR_RULES = 0.01
+_FIT_AFTER_DRIFT = 0.0002
 _TABLE_SHARE = 0.25
+_COARSE_DRIFT = Schedule(first_heat=0.015, last_heat=0.002, first_step=0.3, last_step=0.1, sweeps=240)
+_FINE_DRIFT = Schedule(first_heat=0.002, last_heat=0.0002, first_step=0.1, last_step=0.03, sweeps=60)
 
 
 @dataclass(frozen=True)
@@ -79,57 +85,74 @@ class BudgetSearch:
         self._seed = seed
         self._pace = pace
         self._coarse = _pooled(points, weights, radius / 7)
+        self._drifts = (
+            (strips_of(*self._coarse, radius), _COARSE_DRIFT),
+            (strips_of(points, weights, radius), _FINE_DRIFT),
+        )
+        self._free = np.flatnonzero(problem.roles.kinds == 0)
         self._limits = problem.fine().limits
-        self._spots = np.vstack([hints, self._candidates(np.random.default_rng(seed))])
-        self._hints = np.arange(len(hints))
+        self._hints = hints
         self.spent = 0.0
-        pairs = KDTree(self._coarse[0]).sparse_distance_matrix(KDTree(self._spots), radius, output_type="ndarray")
-        shape = len(self._coarse[0]), len(self._spots)
+
+    def _lay_out_candidates(self, each: int) -> None:
+        """Sets `_spots`, about so many for each station, and the table of the coarse points that they cover."""
+        self._spots = np.vstack([self._hints, self._candidates(each)])
+        points = self._coarse[0]
+        pairs = KDTree(points).sparse_distance_matrix(KDTree(self._spots), self._radius, output_type="ndarray")
+        shape = len(points), len(self._spots)
         self._covers = sparse.csr_array((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape=shape)
 
-    def _candidates(self, rng: np.random.Generator) -> Floats:
+    def _candidates(self, each: int) -> Floats:
         """Places for the start: points drawn by weight, and centres of discs through pairs of them."""
+        rng = np.random.default_rng(self._seed)
         points, weights = self._coarse
-        count = max(_CANDIDATES, _CANDIDATES_EACH * min(self._problem.count, 300), 4 * self._problem.count)
+        count = max(_CANDIDATES, each * min(self._problem.count, 300), 4 * self._problem.count)
         picks = rng.choice(len(points), count, p=weights / weights.sum())
         tree = KDTree(points)
         _, neighbours = tree.query(points[picks], k=min(len(points), 40), distance_upper_bound=2 * self._radius)
         neighbours = neighbours.reshape(count, -1)
         partners = neighbours[np.arange(count), (rng.random(count) * (neighbours < len(points)).sum(1)).astype(int)]
         spots = np.vstack([points[picks], _centres_through(points[picks], points[partners], self._radius)])
-        return np.unique([self._on_ground(spot) for spot in np.unique(spots, axis=0)], axis=0)
-
-    def _on_ground(self, spot: Floats) -> Floats:
-        """The nearest place to the spot where a station may stand."""
-        if not self._limits.bounded:
-            return spot
-        outside, nx, ny = signed_distance(self._limits.ground, spot[0], spot[1], 0.0, 1e9)
-        return spot - max(outside, 0.0) * np.array([nx, ny])
+        if self._limits.bounded:
+            move_inside(self._limits.ground, spots)
+        return np.unique(spots.view(complex)).view(float).reshape(-1, 2)
 
     def enough_spots(self, need: float, work: float) -> Floats:
         """As few candidate places as can be found that cover the weight `need`, or all that they can."""
+        self._lay_out_candidates(_ROUGH_CANDIDATES_EACH)
         search = CoverSearch(SitingProblem.unconstrained(self._covers, self._coarse[1]), self._pace)
-        return self._spots[search.cheapest(need, self._hints[:0], work, self._seed)]
+        return self._spots[search.cheapest(need, np.arange(0), work, self._seed)]
 
     def run(
         self, work: float, starts: list[Floats], report: Callable[[float, ShareLayout], None], enough: float = 1.0
     ) -> ShareLayout:
         """The best layout found in this much work, or the first that covers `enough`. Sets `spent`.
 
+        With no work, the starts are only refined.
         It goes in rounds of a fixed number of tasks, so that the answer does not depend on the number of threads.
         """
         each = 25_000 + 3.0 * len(self._coarse[0]) + 3.5 * len(self._points) + 1500 * self._problem.count
-        rounds = math.ceil((1 - _TABLE_SHARE) * work / (each * _CHAINS))
+        rounds = round((1 - _TABLE_SHARE) * work / (each * _CHAINS))
         table_work = min(_TABLE_SHARE * work, 0.3e6 * self._pace.seconds_left)
-        found = [self._measured(stations) for stations in (*starts, self._from_candidates(table_work, enough))]
-        best = min(found, key=lambda layout: layout.rank)
-        found = list(self._pace.map(lambda layout: self._fitted(self._smoothed(layout.stations)), found))
+
+        def is_enough(layout: ShareLayout) -> bool:
+            return not layout.breach and layout.weight >= min(1.0, enough) - 1e-7
+
+        def refined(stations: Floats) -> ShareLayout:
+            return self._refined(self._measured(stations), self._seed)
+
+        found = list(self._pace.map(refined, starts))
+        if not found or (work and not any(map(is_enough, found))):
+            self.spent = table_work
+            self._lay_out_candidates(_CANDIDATES_EACH if rounds else _ROUGH_CANDIDATES_EACH)
+            found.append(refined(self._from_candidates(table_work, enough)))
+        self.spent += each * len(found)
+        best = found[0]
         for done in range(rounds + 1):
             best = min([best, *found], key=lambda layout: layout.rank)
             report(done / (rounds + 1), best)
-            is_enough = not best.breach and best.weight >= min(1.0, enough) - 1e-7
-            if done == rounds or self._pace.halted or is_enough:
-                self.spent = table_work + (done + 0.5) * each * _CHAINS
+            if done == rounds or self._pace.halted or is_enough(best):
+                self.spent += done * each * _CHAINS
                 break
             seeds = [[self._seed, done, chain] for chain in range(_CHAINS)]
             found = list(self._pace.map(partial(self._hopped, best), seeds))
@@ -144,7 +167,7 @@ class BudgetSearch:
         count = min(int(free.sum()), len(self._spots))
         if count:
             search = CoverSearch(SitingProblem.unconstrained(self._covers, left), self._pace)
-            chosen = search.most(count, self._hints, work, self._seed, enough)
+            chosen = search.most(count, np.arange(len(self._hints)), work, self._seed, enough)
             stations[np.flatnonzero(free)[:count]] = self._spots[chosen]
         return stations
 
@@ -166,7 +189,7 @@ class BudgetSearch:
             return best
         rng = np.random.default_rng(seed)
         stations = best.stations.copy()
-        free = np.flatnonzero(self._problem.roles.kinds == 0)
+        free = self._free
         moves = rule_moves(self._problem)
         if moves and (not len(free) or best.breach or rng.random() < 0.5):
             moves[rng.integers(len(moves))](stations, np.zeros((len(stations), 3)), rng)
@@ -181,8 +204,17 @@ class BudgetSearch:
                 is_elsewhere = np.hypot(*(self._spots - stations[station]).T) > self._radius
                 gains *= rng.uniform(0.6, 1, len(gains)) * is_elsewhere
                 stations[station] = self._spots[gains.argmax()]
-        layout = min(self._measured(stations), self._smoothed(stations), key=lambda layout: layout.rank)
-        return self._fitted(layout) if layout.weight > 0.99 * best.weight else layout
+        return self._refined(self._measured(stations), int(rng.integers(2**31)), best.weight)
+
+    def _refined(self, layout: ShareLayout, seed: int, best_weight: float = 0.0) -> ShareLayout:
+        """The layout after smoothing and drifting; and after fitting, if that may make it the best."""
+        layout = min(layout, self._smoothed(layout.stations), key=lambda layout: layout.rank)
+        stations = layout.stations
+        for strips, schedule in self._drifts:
+            stations = drifted(strips, stations, self._free, self._limits, schedule, seed, self._pace.halt)
+        layout = min(layout, self._measured(stations), key=lambda layout: layout.rank)
+        may_gain = _FIT_FOR_RULES if len(self._free) < len(stations) else _FIT_AFTER_DRIFT
+        return self._fitted(layout) if layout.weight > (1 - may_gain) * best_weight else layout
 
     def _smoothed(self, stations: Floats) -> ShareLayout:
         """The layout after a descent on the missed weight at each level of smoothing."""
@@ -216,7 +248,7 @@ class BudgetSearch:
             # No point beyond those looked at can cross the rim in so short a move.
             longest = off_rim[own][order[-1]] if len(order) == 10 * _RIM_POINTS else 0.3 * radius
             centres = np.vstack([stations[station], centres[np.hypot(*(centres - stations[station]).T) < longest]])
-            loads = (np.linalg.norm(centres[:, None] - points, axis=2) <= radius) @ weights
+            loads = (cdist(centres, points) <= radius) @ weights
             for index in np.argsort(-loads)[:8]:
                 if loads[index] <= loads[0]:
                     break
