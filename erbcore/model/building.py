@@ -1,6 +1,7 @@
 """What makes a plan buildable: tower types, ways of access, fibre points and places that must be served."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -128,6 +129,13 @@ class Link:
     metres: float
     spare_m: float
     hops: int
+
+
+def asks_for_building(asked: Mapping[str, Any]) -> bool:
+    """Whether the fields of a question hold any limit or choice of a plan that is to be built, or are for roads."""
+    demand = asked["demand"]
+    fields = "types", "budget", "access", "fibre", "backup", "must_serve"
+    return any(map(asked.get, fields)) or (demand is not None and demand.is_roads)
 
 
 def with_usual_access(asked: dict[str, Any]) -> dict[str, Any]:

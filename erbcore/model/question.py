@@ -9,7 +9,16 @@ from typing import Any
 from erbcore.language.inputs import QUESTION_FIELDS, QUESTION_NUMBERS
 from erbcore.language.message import say
 from erbcore.model.arrays import fingerprint
-from erbcore.model.building import MOST_TYPES, USUAL_ACCESS_M, USUAL_HOPS, Access, Fibre, RequiredPlaces, TowerType
+from erbcore.model.building import (
+    MOST_TYPES,
+    USUAL_ACCESS_M,
+    USUAL_HOPS,
+    Access,
+    Fibre,
+    RequiredPlaces,
+    TowerType,
+    asks_for_building,
+)
 from erbcore.model.counting import nouns_of
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
@@ -197,8 +206,7 @@ class Question:
 
     @property
     def is_for_building(self) -> bool:
-        """Whether it has any of the limits or choices of a plan that is to be built, or is for roads."""
-        return any([self.types, self.budget, self.access, self.fibre, self.backup, self.must_serve, self.is_for_roads])
+        return asks_for_building(vars(self))
 
     @property
     def is_for_roads(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from erbcore.model.building import TowerType
+from erbcore.model.building import TowerType, asks_for_building
 from erbcore.model.equipment import Equipment
 from erbcore.model.points import Sites
 from erbcore.radio.link import ranges_for, signal_range
@@ -19,8 +19,7 @@ def with_equipment_range(asked: dict[str, Any], over_hills: bool) -> dict[str, A
     if asked["range"] is not None or not (asked["equipment"] or has_own_radios):
         return asked
     has_count = asked["stations"] is not None or asked["add"] is not None
-    is_for_building = any(map(asked.get, ["types", "access", "fibre", "backup", "must_serve"]))
-    is_for_building |= asked["demand"] is not None and asked["demand"].is_roads
+    is_for_building = asks_for_building(asked)
     needs_range = over_hills or has_own_radios or asked["capacity"] is not None or is_for_building or not has_count
     if not (needs_range or (sites and sites.has_equipment_ranges)):
         return asked
