@@ -38,6 +38,9 @@ def _warm_up() -> None:
     # Streamlit collects garbage after every rerun, holding the GIL. This spares it all that the libraries loaded.
     gc.freeze()
     _warm.set()
+    # What a town's downloads and a budget need. One at a time, so that a search waits for one of them at most.
+    for part in ("terrain", "building"):
+        warm_up(part)
 
 
 def session_check() -> Callable[[], bool]:
