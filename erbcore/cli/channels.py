@@ -19,7 +19,9 @@ from erbcore.readers.scenario import read_scenario
 def run_channels(source: Path, options: ChannelOptions, as_json: bool, out: list[Path]) -> None:
     plan = read_scenario(source) if is_scenario(source) else None
     for path in out:
-        format_for(path, plan.region.planar if plan else options.planar, bool(plan and plan.is_estimate))
+        chosen = format_for(path, plan.region.planar if plan else options.planar, bool(plan and plan.is_estimate))
+        if plan:
+            chosen.check_demand(plan.question.demand)
     writers = [] if plan else [channel_files.writer_for(path) for path in out]
     given: dict[str, Any] = vars(options) | {"apart": _separations(options.apart)}
     given["crs"] = given.pop("points_crs")

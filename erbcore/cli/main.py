@@ -90,12 +90,15 @@ def solve(
     from erbcore.cli import inputs
     from erbcore.compute.compiled import watching_compiles
 
+    formats = []
     for path in out or []:
         from erbcore.outputs.formats import format_for
 
-        format_for(path, reading.planar, bool(reading.terrain or reading.own_radios))
+        formats.append(format_for(path, reading.planar, bool(reading.terrain or reading.own_radios)))
     region = inputs.region_of(boundary, reading)
     lists = inputs.lists_of(reading, region)
+    for chosen in formats:
+        chosen.check_demand(lists.demand)
     margin = inputs.terrain_margin(asking.range, lists, has_links=bool(building.fibre))
     terrain = inputs.terrain_of(reading.terrain, region, margin)
     with (

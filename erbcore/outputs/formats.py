@@ -8,9 +8,10 @@ from pathlib import Path
 from erbcore.language.message import say
 from erbcore.model.errors import InputError
 from erbcore.model.plan import Plan
+from erbcore.model.points import Demand
 from erbcore.model.speech import multilingual
 from erbcore.outputs.gis import kml, signal_map, vector
-from erbcore.outputs.letter import letter_bytes
+from erbcore.outputs.letter import letter_bytes, named_demand
 from erbcore.outputs.report import report_bytes
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.tabular.workbook import workbook_bytes
@@ -19,18 +20,22 @@ from erbcore.outputs.writing import refuse_if_held_open, write_file
 
 @dataclass(frozen=True)
 class OutputFormat:
-    """A kind of file: its name on a page, its media type, and the function that makes its bytes."""
+    """A kind of file: its name on a page, its media type, and the function that makes its bytes.
+
+    `check_demand` refuses a demand that the file cannot be made from, so that no search is spent on it.
+    """
 
     label: str
     mime: str
     render: Callable[..., bytes]
     needs_signal: bool = False
+    check_demand: Callable[[Demand | None], object] = lambda _: None
 
 
 FORMATS = {
     ".erb.json": OutputFormat(say("Scenario"), "application/json", scenario_bytes),
     ".html": OutputFormat(say("Report"), "text/html", report_bytes),
-    ".txt": OutputFormat(say("Draft letter"), "text/plain", letter_bytes),
+    ".txt": OutputFormat(say("Draft letter"), "text/plain", letter_bytes, check_demand=named_demand),
     ".geojson": OutputFormat(say("GeoJSON"), "application/geo+json", vector.geojson_bytes),
     ".kml": OutputFormat(say("KML"), "application/vnd.google-earth.kml+xml", kml.kml_bytes),
     ".gpkg": OutputFormat(say("GeoPackage"), "application/geopackage+sqlite3", vector.geopackage_bytes),

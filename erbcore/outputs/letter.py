@@ -7,6 +7,7 @@ from erbcore.language.message import joined, say, text
 from erbcore.model.errors import InputError
 from erbcore.model.places import PlaceCover
 from erbcore.model.plan import Plan
+from erbcore.model.points import Demand
 from erbcore.model.wording import how_sure, unserved
 from erbcore.outputs.tabular.place_tables import KIND_NAMES
 
@@ -21,13 +22,21 @@ def places_lacking_today(plan: Plan) -> tuple[list[PlaceCover], list[PlaceCover]
     return places, [place for place in plan.places if place.is_facility and place.before < 0.5]
 
 
+def named_demand(demand: Demand | None) -> Demand:
+    """The demand, if it names the places that a letter lists."""
+    if demand is None or not demand.named:
+        raise InputError(
+            say(
+                "A .txt file is a draft letter, which lists places by name, and there are none. "
+                "Give named places ({@demand}), or choose another ending, such as .html or .csv."
+            )
+        )
+    return demand
+
+
 def letter_bytes(plan: Plan) -> bytes:
     """It is about today, whatever the plan adds. What the sender must fill in stands in square brackets."""
-    demand = plan.question.demand
-    if demand is None or not plan.places:
-        raise InputError(
-            say("A letter lists places by name, and this plan has none. Plan with named places ({@demand}).")
-        )
+    demand = named_demand(plan.question.demand)
     places, facilities = places_lacking_today(plan)
     if not (places or facilities):
         raise InputError(say("Every named place is estimated to have signal today, so there is nothing to ask for."))

@@ -5,6 +5,8 @@ import socket
 
 import pytest
 
+from erbcore import InputError
+from erbcore.cli.main import app
 from tests import shapes
 
 
@@ -62,3 +64,9 @@ def test_a_port_in_use(erb):
         done = erb("app", "--port", taken.getsockname()[1], timeout=60)
     assert done.returncode == 2
     assert "another --port" in done.stderr
+
+
+def test_a_letter_with_no_named_places_is_refused_before_the_search(town_file, tmp_path, monkeypatch):
+    monkeypatch.delattr("erbcore.api.solve")
+    with pytest.raises(InputError, match="is a draft letter"):
+        app(["solve", str(town_file), "--stations", "2", "--out", str(tmp_path / "x.txt")], standalone_mode=False)
