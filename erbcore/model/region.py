@@ -34,7 +34,7 @@ class Region:
     `geometry` is in longitude and latitude, or in bare units when `planar`. Across the antimeridian its
     longitudes run on past 180. `crs` and `features` describe the source; `notes` lists each guess and repair.
     Where land was left out, `whole` is the region as it was before. A Brazilian town given by name has its `state`.
-    A state, or several towns together, has them as its `members`.
+    A state, or several towns together, has them as its `members`. A boundary from a file may be `found_in_brazil`.
     """
 
     geometry: shapely.MultiPolygon
@@ -47,6 +47,7 @@ class Region:
     whole: "Region | None" = None
     state: str = ""
     members: tuple[Member, ...] = ()
+    found_in_brazil: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.geometry, shapely.MultiPolygon) or not self.geometry.is_valid or not self.geometry.area:

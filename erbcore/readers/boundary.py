@@ -18,6 +18,7 @@ from erbcore.model.speech import multilingual
 from erbcore.readers import crs as systems
 from erbcore.readers.brazil.areas import region_named
 from erbcore.readers.brazil.municipalities import is_a_place
+from erbcore.readers.brazil.overlap import with_country
 from erbcore.readers.files import PathLike, read_layers, sources_at
 from erbcore.readers.land import land_of, merged
 from erbcore.readers.layer import Layer
@@ -59,7 +60,7 @@ def read_region(
     if isinstance(source, str | os.PathLike) and is_a_place(source):
         region = region_named(os.fspath(source))
         refuse_file_options(region.name, where, layer, crs, planar)
-        return replace(region, name=name, state="") if name else region
+        return replace(region, name=name, state="", found_in_brazil=True) if name else region
     label = shown_name(source) if isinstance(source, str | os.PathLike) else ""
     chosen = boundary_layer(layers_of(source), layer)
     return region_from(chosen, matching_rows(chosen.table, where or {}), crs, planar, label, name, bool(where))
@@ -180,7 +181,7 @@ def region_from(
     if count > 1 and not (chosen and len(names) == count):
         repairs.append(say_n("Merged {n:,} feature into one region.", "Merged {n:,} features into one region.", count))
     name = name or (" and ".join(names) if 0 < len(names) <= (3 if chosen else 1) else layer.name.replace("_", " "))
-    return Region(merged(polygons), name, planar, source, label, count, tuple(notes + repairs))
+    return with_country(Region(merged(polygons), name, planar, source, label, count, tuple(notes + repairs)))
 
 
 def _names(layer: Layer, rows: np.ndarray) -> list[str]:

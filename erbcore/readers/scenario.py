@@ -50,6 +50,7 @@ from erbcore.model.terrain import Terrain, longest_path
 from erbcore.model.traffic import ChannelRequest
 from erbcore.readers.brazil.areas import members_of, state_among
 from erbcore.readers.brazil.municipalities import state_of
+from erbcore.readers.brazil.overlap import with_country
 from erbcore.readers.files import PathLike, read_file
 from erbcore.readers.formats.input_file import MALFORMED
 from erbcore.readers.formats.json_based.document import json_document
@@ -190,8 +191,8 @@ def restored_part(saved: BaseModel | None, wording: Any) -> Any:
         values["name"] = as_text(saved.name)
         del values["geometry"], values["whole"]
         values["members"] = members_of(values.pop("member_codes"))
-        whole = Region(_land(saved.whole), **values) if saved.whole else None
-        region = Region(_land(saved.geometry), **values, whole=whole)
+        whole = with_country(Region(_land(saved.whole), **values)) if saved.whole else None
+        region = with_country(Region(_land(saved.geometry), **values, whole=whole))
         return replace(region, state=state) if (state := state_among(region.members) or state_of(region)) else region
     if isinstance(saved, SavedTerrain):
         return Terrain(saved.grid, Terrain.unpacked(saved.packed, saved.grid), values["source"], values["notes"])

@@ -12,6 +12,7 @@ from erbcore.language.message import joined, say, text
 from erbcore.language.voice import current_voice
 from erbcore.model.errors import InputError
 from erbcore.model.region import Region
+from erbcore.model.wording.building import is_in_reais
 from erbcore.readers.typed_numbers import (
     KM2,
     METRES,
@@ -111,7 +112,7 @@ def money_field(label: str, bound: Bound, quantity: Quantity, region: Region, **
 
     def write(amount: float) -> str:
         figure = units.number(float(amount), ",.2f" if amount % 1 else ",.0f")
-        return text(say("R$ {figure}", figure=figure) if region.state else figure)
+        return text(say("R$ {figure}", figure=figure) if is_in_reais(region) else figure)
 
     number_field(label, bound, quantity, write=write, **options)
 

@@ -24,10 +24,13 @@ from erbcore.model.points import Demand
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
+from erbcore.model.wording.building import money
 from erbcore.outputs.maps.plan_drawing import plan_drawing
+from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.sentences.differences import differences
 from erbcore.outputs.tabular.tables import readable_stations, station_cells, station_headings
+from erbcore.readers.scenario import scenario_from
 from tests import shapes
 from tests.outputs.test_exports import saved
 from tests.shapes import HOSTILE
@@ -220,3 +223,14 @@ def test_the_first_page_says_that_its_total_is_of_more_rows_than_it_shows(plan, 
         saved(longer, tmp_path, ".html").read_text("utf-8"), "New stations, in order of building"
     )
     assert (len(rows), total[1], total[headings.index("Cost")]) == (8, "Total of all 10", "R$ 12,345")
+
+
+@pytest.mark.parametrize(
+    ("west", "south", "planar", "written"),
+    [(-43, -22, False, "R$ 5"), (-43, -22, True, "5"), (-9, 39, False, "5"), (-55.6, -30.99, False, "5")],
+    ids=["Brazil", "a plane", "Portugal", "Rivera, astride the border"],
+)
+def test_money_is_in_reais_for_any_boundary_in_brazil_also_once_saved(west, south, planar, written):
+    region = erbcore.read_region(shapely.box(west, south, west + 0.1, south + 0.1), planar=planar)
+    plan = assess(region, Question(stations=1), Settings(), (Station(1, "Station 1", *region.centre),))
+    assert money(5, region) == money(5, scenario_from(scenario_bytes(plan), "saved").region) == written

@@ -14,7 +14,7 @@ def money(amount: float, region: Region) -> Message:
 
 
 def is_in_reais(region: Region) -> bool:
-    return bool(region.state or region.members)
+    return bool(region.state or region.members or region.found_in_brazil)
 
 
 def required_places(plan: MeasuredPlan) -> str:

@@ -9,7 +9,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -82,9 +82,15 @@ def municipalities() -> tuple[Municipality, ...]:
 
 def boundaries(towns: Sequence[Municipality]) -> Geometries:
     places = [divmod(town.position, TOWNS_PER_BLOCK) for town in towns]
-    with zipfile.ZipFile(ARCHIVE) as archive:
-        blocks = {block: unpacked(archive.read(f"{block}.xz")) for block in {block for block, _ in places}}
+    blocks = {block: _block(block) for block in {block for block, _ in places}}
     return np.array([blocks[block][row] for block, row in places], dtype=object)
+
+
+@lru_cache(16)
+def _block(number: int) -> Geometries:
+    """The last few are kept, since every boundary that is read is looked up among its neighbours."""
+    with zipfile.ZipFile(ARCHIVE) as archive:
+        return unpacked(archive.read(f"{number}.xz"))
 
 
 @cache

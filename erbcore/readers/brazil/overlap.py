@@ -1,6 +1,6 @@
 """Which municipalities a region lies in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from weakref import WeakKeyDictionary
 
@@ -46,10 +46,19 @@ def boxes_of(shapes: Geometries) -> Ints:
 def is_in_brazil(region: Region) -> bool:
     """Whether the region has land in a municipality. One point usually tells, with no need to measure overlaps."""
     if region not in _in_brazil:
-        point = region.geometry.point_on_surface()
-        holds_point = not region.planar and shapely.intersects(boundaries(_towns_around(point)), point).any()
-        _in_brazil[region] = bool(holds_point or overlap_of(region).towns)
+        _in_brazil[region] = bool(_lies_in_brazil(region) or overlap_of(region).towns)
     return _in_brazil[region]
+
+
+def with_country(region: Region) -> Region:
+    """The region, marked if it lies in Brazil, where its money is in reais."""
+    return replace(region, found_in_brazil=_lies_in_brazil(region))
+
+
+def _lies_in_brazil(region: Region) -> bool:
+    """Judged by a point well inside the land, so that a neighbour's town which grazes the border does not."""
+    point = (region.whole or region).geometry.point_on_surface()
+    return not region.planar and bool(shapely.intersects(boundaries(_towns_around(point)), point).any())
 
 
 def overlap_of(region: Region) -> Overlap:

@@ -9,7 +9,7 @@ from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.region import Region
-from erbcore.model.wording.building import money
+from erbcore.model.wording.building import is_in_reais, money
 from erbcore.ui.widgets import BLUE, ORANGE
 
 
@@ -42,7 +42,7 @@ def curve_chart(question: Question, plans: list[Plan], counts: list[float]) -> a
     across = tell("New stations") if question.builds_on_today else tell("Stations")
     axis = alt.Axis(tickMinStep=1, format="d")
     if plans[0].question.budget:
-        across = tell("Budget (R$)") if plans[0].region.state else tell("Budget")
+        across = tell("Budget (R$)") if is_in_reais(plans[0].region) else tell("Budget")
         axis = alt.Axis(tickCount=5, format=",.0f")
     if question.has_range:
         up = tell("Land covered (%)") if question.demand is None else tell("{People} covered (%)", **question.nouns)
