@@ -46,7 +46,7 @@ def place_covers(plan: MeasuredPlan, before: Floats) -> tuple[PlaceCover, ...]:
     spots = demand.marks[rows]
     shown = _busiest_rows(place, surface_of(plan.region).to_plane(spots), worth * (1 - after + 1e-9), len(named))
     columns = zip(
-        named.names,
+        named.labels,
         named.kinds,
         [municipality or None for municipality in named.municipalities],
         weights.tolist(),
@@ -96,7 +96,7 @@ def nearest_names(surface: Surface, demand: Demand | None, places: Floats) -> li
     rows, tree = surface.remembered(("names", named), index)
     if not len(rows):
         return [""] * len(places)
-    return [named.names[place] for place in named.of_rows[rows[tree.query(surface.lift(places))[1]]].tolist()]
+    return [named.labels[place] for place in named.of_rows[rows[tree.query(surface.lift(places))[1]]].tolist()]
 
 
 def named_after_places(surface: Surface, demand: Demand | None, stations: tuple[Station, ...]) -> tuple[Station, ...]:

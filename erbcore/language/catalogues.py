@@ -2,6 +2,7 @@
 
 import io
 import re
+from datetime import date
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
@@ -46,6 +47,13 @@ def translated(template: str, plural: str | None, n: float | None, language: str
 def local_number(english: str, language: str) -> str:
     """A number written in English, with the language's decimal and thousands marks instead."""
     return english if language == ENGLISH else english.translate(_number_marks(language))
+
+
+def local_date(day: date, language: str) -> str:
+    """With the month in words, so that no reader takes the day for it."""
+    from babel.dates import format_date
+
+    return format_date(day, "long", language)
 
 
 @cache

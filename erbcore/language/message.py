@@ -1,12 +1,13 @@
 """A message is a template and its values. It becomes text at the edge, in that reader's `Voice`.
 
-A template's `{name:spec}` takes a value: text, a number or another message. `{@input}` names an input as the edge
-does, and `{@input:value}` shows it with a value. `{key!a}` adds a name from a file's format in brackets, except on
-a page.
+A template's `{name:spec}` takes a value: text, a number, a date or another message. `{@input}` names an input as the
+edge does, and `{@input:value}` shows it with a value. `{key!a}` adds a name from a file's format in brackets, except
+on a page.
 """
 
 import string
 from collections.abc import Iterable
+from datetime import date
 from numbers import Real
 from typing import Any
 
@@ -106,6 +107,8 @@ def _shown(value: Any, spec: str, conversion: str | None, voice: Voice) -> str:
         return catalogues.local_number(repr(value) if conversion else format(value, spec), voice.language)
     if conversion == "r":
         return repr(value)
+    if isinstance(value, date):
+        return catalogues.local_date(value, voice.language)
     return text(value, voice)
 
 

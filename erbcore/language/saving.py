@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from datetime import date
 from numbers import Integral, Real
 from typing import Any
 
@@ -21,6 +22,8 @@ def _saved(value: Any) -> Any:
     if isinstance(value, Message):
         values = {name: _saved(own) for name, own in value.values.items()}
         return {"template": value.template, "plural": value.plural, "values": values}
+    if isinstance(value, date):
+        return {"day": value.isoformat()}
     if isinstance(value, tuple):
         return list(map(_saved, value))
     if isinstance(value, Real) and abs(float(value)) < 1e300:
@@ -49,6 +52,8 @@ def _restored(value: Any, depth: int) -> Any:
         return tuple(_restored(part, depth - 1) for part in value)
     if not isinstance(value, dict):
         return value
+    if "day" in value:
+        return date.fromisoformat(value["day"])
     template = value["template"]
     plural = value["plural"]
     values = {name: _restored(own, depth - 1) for name, own in value["values"].items()}

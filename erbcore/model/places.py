@@ -1,6 +1,8 @@
 """The named places among the demand: villages, schools, health units and roads; and how each is served."""
 
+import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -36,6 +38,14 @@ class PlaceNames:
     def __len__(self) -> int:
         return len(self.names)
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The names to show. A district that is named like its town says that it is not the whole town."""
+        return tuple(
+            say("{name} (district)", name=town) if kind == "locality" and _letters(name) == _letters(town) else name
+            for name, kind, town in zip(self.names, self.kinds, self.municipalities, strict=True)
+        )
+
     def in_rows(self, rows: Ints) -> "PlaceNames":
         """For a demand of only these rows. A place that has none of them is dropped."""
         of_rows = self.of_rows[rows]
@@ -46,6 +56,11 @@ class PlaceNames:
             tuple(self.kinds[place] for place in kept),
             tuple(self.municipalities[place] for place in kept),
         )
+
+
+def _letters(name: str) -> str:
+    """Census takers leave out accents and hyphens."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
 @dataclass(frozen=True)

@@ -181,7 +181,13 @@ class Plan(MeasuredPlan):
             "sources": [in_language(source, self.language) for source in wording.sources(self)],
             "gap_count": len(self.gaps),
             "gaps": [
-                {"x": g.place[0], "y": g.place[1], "area": g.area, "people": g.people, "name": g.name or None}
+                {
+                    "x": g.place[0],
+                    "y": g.place[1],
+                    "area": g.area,
+                    "people": g.people,
+                    "name": in_language(g.name, self.language) or None,
+                }
                 for g in self.gaps[:GAPS_LISTED]
             ],
             "stations": [self._station_dict(record) for record in self.records],
@@ -190,7 +196,7 @@ class Plan(MeasuredPlan):
     def _station_dict(self, record: StationRecord) -> dict[str, Any]:
         return vars(record.station) | {
             "name": in_language(record.station.label, self.language),
-            "near": record.station.near or None,
+            "near": in_language(record.station.near, self.language) or None,
             "rules": list(record.station.rules),
             "range": record.range,
             "people_nearest": record.people_nearest,

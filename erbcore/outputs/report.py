@@ -171,7 +171,7 @@ def _facts(plan: Plan) -> list[tuple[str, str]]:
         (say("Range that covers everything"), units.radius(plan.radius, planar)),
         (say("Hardest spot to reach"), units.place(plan.hardest_spot, planar)),
         *((label, units.share(now)) for label, now, _ in tables.shares_of(plan)),
-        (say("New stations stand"), _placement(plan)),
+        *([(say("New stations stand"), _placement(plan))] if plan.new_stations else []),
     ]
     if region.whole:
         left_out = say(

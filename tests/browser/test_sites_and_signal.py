@@ -106,7 +106,7 @@ def test_load_sectors_and_a_drive_test_calibrate_and_plan_with_the_fit(visitor):
     visitor.click("Towers")
     visitor.choose("Kind of station", "City, 850")
     expect(visitor.headline).to_contain_text("With each tower's own radios, an estimated")
-    visitor.sees("was not calibrated. With 10 dB less")
+    visitor.sees("was not calibrated. If it is weaker than estimated")
 
     visitor.go_to("Signal")
     visitor.sees("weak: -94 to -84 dBm")

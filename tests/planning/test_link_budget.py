@@ -52,7 +52,7 @@ def test_over_hills_the_share_is_that_of_the_levels(town, people, terrain):
     assert plan.terrain.demand_share == pytest.approx(share_above(dbm, -82, people))
     assert plan.uncertainty.weaker_share == pytest.approx(share_above(dbm, -72, people))
     assert plan.uncertainty.stronger_share == pytest.approx(share_above(dbm, -92, people))
-    assert "was not calibrated. With 10 dB less" in plan.assurance
+    assert "was not calibrated. If it is weaker than estimated" in plan.assurance
     typed = erbcore.solve(town, equipment=OPEN, terrain=terrain, range=erbcore.signal_range(OPEN), **asked)
     assert typed.terrain.demand_share > plan.terrain.demand_share + 0.1
     assert typed.uncertainty is None

@@ -1,7 +1,9 @@
 """Who lacks signal, by name, against a plain count."""
 
 import io
+import re
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import openpyxl
@@ -11,7 +13,7 @@ import shapely
 import erbcore
 from erbcore.geometry import edits
 from erbcore.geometry.ground.levels import field_of
-from erbcore.language.message import text
+from erbcore.language.message import say, text
 from erbcore.language.voice import Voice
 from erbcore.model import earth
 from erbcore.model.networks import Networks
@@ -133,3 +135,16 @@ def test_a_letter_needs_named_places(town, homes, towers, tmp_path):
     plan = erbcore.solve(town, existing=towers, demand=replace(homes, named=None), add=0, range=700)
     with pytest.raises(erbcore.InputError, match="lists places by name"):
         erbcore.save(plan, tmp_path / "letter.txt")
+
+
+def test_a_saved_answer_on_who_lacks_signal_reads_plainly_in_portuguese(town, homes, towers, tmp_path):
+    named = replace(homes.named, names=("Centro", "VILA-NÓVA", *homes.named.names[2:]))
+    source = say("Anatel's list of licensed mobile stations, of {date}", date=date(2024, 8, 14))
+    asked = {"existing": replace(towers, source=source), "demand": replace(homes, named=named), "add": 0, "range": 700}
+    plan = scenario_from(scenario_bytes(erbcore.solve(town, **asked)), "saved")
+    erbcore.save(plan, tmp_path / "hoje.html", language="pt_BR")
+    report = (tmp_path / "hoje.html").read_text("utf-8").partition("<body>")[2].partition("<script>")[0]
+    assert "14 de agosto de 2024" in report
+    assert "<td>Vila Nova (localidade)</td>" in report
+    assert not re.findall(r"(?i)\b(?:o|este) plano\b|\bnovas\b", report)
+    assert "Vila Nova (district)" in [place.name for place in plan.places]

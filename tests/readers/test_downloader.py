@@ -181,14 +181,14 @@ def test_threads_and_a_process_that_ask_at_once_share_one_fetch(sources, made, c
 def test_the_kept_list_serves_with_its_date_until_it_is_renewed(sources, made, caico):
     sources.changed = datetime(2024, 8, 14, tzinfo=UTC)
     old = erbcore.read_existing("download", caico)
-    assert old.source == "Anatel's list of licensed mobile stations, of 2024-08-14"
+    assert old.source == "Anatel's list of licensed mobile stations, of August 14, 2024"
     assert any("over 30 days ago" in note and "renew=" in note for note in old.notes)
     whole = sources.files.pop(TOWERS_PATH)
     assert erbcore.read_existing("download", caico).notes == old.notes
     assert len(sources.asked) == 1
     stale = erbcore.read_existing("download", caico, renew=True)
     assert stale == old
-    assert any("error 404), so the kept copy of 2024-08-14" in note for note in stale.notes)
+    assert any("error 404), so the kept copy of August 14, 2024" in note for note in stale.notes)
     sources.files[TOWERS_PATH] = whole
     sources.changed = datetime.now(UTC)
     assert not any("days ago" in note for note in erbcore.read_existing("download", caico, renew=True).notes)

@@ -73,7 +73,7 @@ def test_the_same_zip_is_streamed_as_a_file_or_an_upload_past_the_limit(table, c
     monkeypatch.setattr(streaming, "_BLOCK_BYTES", 300)
     data = zipped(towers_csv(towers))
     read = erbcore.read_existing(table(data, "list.zip"), caico, operator="TIM")
-    assert (len(read), read.source) == (3, "Anatel's list of licensed mobile stations, of 2026-08-14")
+    assert (len(read), read.source) == (3, "Anatel's list of licensed mobile stations, of August 14, 2026")
     uploaded = run_on_upload(read_points, {"list.zip": data}, caico, PointChoice(), True)
     assert existing_from([uploaded.located], caico, operator="TIM") == read
     assert len(erbcore.read_existing(table(data, "list.zip"), caico, where={"entidade": "Vivo S.A."})) == 1

@@ -43,13 +43,12 @@ def how_sure(plan: MeasuredPlan) -> str:
     else:
         state = say("The signal is an estimate, and was not calibrated.")
     values = {
-        "db": spread.db,
         "weaker": units.share(spread.weaker_share),
         "stronger": units.share(spread.stronger_share),
     }
     whole = say("of the {people}", **plan.question.nouns) if plan.question.demand else say("of the land")
     shares = say(
-        "With {db:.3g} dB less, {weaker} {whole} would be in reach; with {db:.3g} dB more, {stronger}.",
+        "If it is weaker than estimated, about {weaker} {whole} may be in reach; if stronger, about {stronger}.",
         whole=whole,
         **values,
     )

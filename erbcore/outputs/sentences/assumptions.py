@@ -23,11 +23,15 @@ def assumptions(plan: Plan) -> list[str]:
     else:
         lines = _over_terrain(plan) if plan.terrain else _on_flat_land(plan)
     if equipment:
-        lines += [equipment_in_words(equipment), how_sure(plan)]
-    if plan.question.has_own_radios:
+        lines += [equipment_in_words(equipment), joined([how_sure(plan), _margin_of_error(plan)])]
+    if plan.question.has_own_radios and plan.new_stations:
         lines.append(say("Existing towers have the radios that their list gives, and new stations the equipment's."))
-    elif plan.before and plan.question.types and equipment:
+    elif plan.question.has_own_radios:
+        lines.append(say("Existing towers have the radios that their list gives."))
+    elif plan.before and equipment and (plan.question.types or not plan.new_stations):
         lines.append(say("Existing stations are taken to have the equipment's mast and power."))
+    elif plan.before and not plan.new_stations:
+        lines.append(say("All existing stations are taken to reach equally far."))
     elif plan.before:
         lines.append(say("Existing stations are taken to reach as far as new ones."))
     if capacity := plan.question.capacity:
@@ -47,6 +51,12 @@ def assumptions(plan: Plan) -> list[str]:
     if plan.channels:
         lines += plan.channels.assumptions
     return lines
+
+
+def _margin_of_error(plan: Plan) -> str:
+    if plan.uncertainty is None:
+        return ""
+    return say("Those two figures allow for the model's margin of error, {db:.3g} dB.", db=plan.uncertainty.db)
 
 
 def data_credit(plan: Plan) -> str:

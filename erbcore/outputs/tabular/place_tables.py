@@ -96,18 +96,20 @@ def place_sheets(plan: Plan) -> list[Sheet]:
     nouns = plan.question.nouns
     headings = [
         *(say("Name"), say("Kind"), say("Municipality"), say("{People}", **nouns)),
-        *(say("{People} without signal", **nouns), say("Served today"), say("Served with the plan")),
+        *(say("{People} without signal", **nouns), say("Served today")),
+        *([say("Served with the plan")] if plan.new_stations else []),
         *(say("Station"), say("Latitude"), say("Longitude")),
     ]
     rows = [
         [
             *(place.name, KIND_NAMES[place.kind], place.municipality, Figure(place.weight, amount_format(plan))),
-            *(Figure(place.unserved, amount_format(plan)), Figure(place.before, SHARE), Figure(place.after, SHARE)),
+            *(Figure(place.unserved, amount_format(plan)), Figure(place.before, SHARE)),
+            *([Figure(place.after, SHARE)] if plan.new_stations else []),
             *(place.station, place.y, place.x),
         ]
         for place in plan.places
     ]
-    sheets = [Sheet(say("Places"), [headings, *rows], [40, *[20] * 9])] if rows else []
+    sheets = [Sheet(say("Places"), [headings, *rows], [40, *[20] * (len(headings) - 1)])] if rows else []
     if len(table := networks_table(plan)):
         operators = [list(table.columns), *table.to_numpy().tolist()]
         sheets.append(Sheet(say("Operators"), operators, [20] * len(table.columns)))

@@ -18,7 +18,7 @@ _GENERAL = "General"
 
 
 def workbook_bytes(plan: Plan) -> bytes:
-    sheets = [Sheet(say("Summary"), _summary(plan), [36, 70, 24] if plan.before else [36, 70])]
+    sheets = [Sheet(say("Summary"), _summary(plan), [36, 70, 24] if plan.before and plan.new_stations else [36, 70])]
     billed = [(say("Bill"), _bill(plan))] if bill.has_bill(plan) else []
     for title, columns in (*billed, (say("Stations"), _stations(plan)), (say("Gaps"), _gaps(plan))):
         widths = [30 if heading == STATION_HEADINGS["name"] else max(18, len(text(heading)) + 2) for heading in columns]
@@ -32,12 +32,12 @@ def workbook_bytes(plan: Plan) -> bytes:
 def _summary(plan: Plan) -> list[list[Any]]:
     """The rows of the first sheet: the answer, each figure beside today's, the assumptions and the notes."""
     region = plan.region
-    before = plan.before
+    before = plan.before if plan.new_stations else None
     demand = plan.question.demand
     length = _GENERAL if region.planar else TENTHS
     figures: list[tuple[str, Any, Any, str]] = [
         (say("Stations"), len(plan.stations), before and before.stations, WHOLE),
-        *((*share, SHARE) for share in shares_of(plan)),
+        *((label, now, then if before else None, SHARE) for label, now, then in shares_of(plan)),
         (_range_heading(plan), plan.range, None, length),
         (
             say("Range that covers everything") if region.planar else say("Range that covers everything (m)"),
@@ -61,7 +61,11 @@ def _summary(plan: Plan) -> list[list[Any]]:
         ),
     ]
     return [
-        [plan.name or region.label, say("This plan"), *([say("Today")] if before else [])],
+        [
+            plan.name or region.label,
+            say("This plan") if plan.new_stations else say("Today"),
+            *([say("Today")] if before else []),
+        ],
         [say("Answer"), plan.summary],
         [say("How good it is"), plan.assurance],
         *([[say("Channels"), plan.channels.summary]] if plan.channels else []),

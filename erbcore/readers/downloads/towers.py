@@ -69,12 +69,12 @@ def _age_notes(day: date, failure: str) -> list[str]:
         note = say(
             "Anatel's list could not be renewed ({reason}), so the kept copy of {date} is used.",
             reason=failure,
-            date=day.isoformat(),
+            date=day,
         )
         return [note]
     note = say(
         "Anatel's list is of {date}, over {days} days ago. To fetch the latest, use {@renew}.",
-        date=day.isoformat(),
+        date=day,
         days=_FRESH_DAYS,
     )
     return [note] if (date.today() - day).days > _FRESH_DAYS else []

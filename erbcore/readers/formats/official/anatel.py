@@ -78,7 +78,7 @@ def located_towers(towers: Digest, region: Region | None) -> Located:
         notes.append(note)
     source = say("Anatel's list of licensed mobile stations")
     if towers.day:
-        source = say("Anatel's list of licensed mobile stations, of {date}", date=towers.day.isoformat())
+        source = say("Anatel's list of licensed mobile stations, of {date}", date=towers.day)
     shapes = shapely.points(kept.places)
     return Located(kept.frame(), shapes, towers.skipped, (*notes, *towers.skipped_notes()), ".", far, source=source)
 
