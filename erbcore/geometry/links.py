@@ -12,6 +12,7 @@ from erbcore.geometry.corners import chord_within
 from erbcore.geometry.ground.paths import Paths
 from erbcore.geometry.surface import Surface
 from erbcore.language.message import say
+from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, Ints, as_points
 from erbcore.model.building import LONGEST_LINK_M, Link
 from erbcore.model.question import Question
@@ -128,6 +129,7 @@ class Backhaul:
         self._masts = Masts(places_of(new), np.array([question.mast_of(station) for station in new], dtype=float))
         self._fibre, self._fibre_names = fibre_masts(question)
         self._listed = len(question.fibre.places) if question.fibre else 0
+        self._networks = None if question.existing is None else question.existing.networks
         self._to_fibre, self._fibre_spare = clear_pairs(surface, question, self._masts, self._fibre)
         pairs, spare = clear_pairs(surface, question, self._masts)
         # A sparse table would lose a link with exactly nothing to spare.
@@ -161,8 +163,19 @@ class Backhaul:
             name = station.label
         x, y = masts.places[end].tolist()
         metres = float(self._surface.distance(self._masts.places[index], (x, y))[0])
+        is_tower = hops == 1 and end >= self._listed
+        operators = self._networks.operators_at((x, y)) if is_tower and self._networks else []
         return Link(
-            station.id if station else None, name, x, y, float(masts.heights[end]), metres, float(spare.max()), hops
+            station.id if station else None,
+            name,
+            x,
+            y,
+            float(masts.heights[end]),
+            metres,
+            float(spare.max()),
+            hops,
+            earth.azimuth(tuple(self._masts.places[index]), (x, y), self._surface.planar),
+            ", ".join(operators) or None,
         )
 
     def cut_off_by(self, row: int) -> Ints:

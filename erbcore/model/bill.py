@@ -7,7 +7,7 @@ from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.station_record import StationRecord
 from erbcore.model.survey import NO_GAIN
 
-LINK_KEYS = ("link_to", "link_id", "link_m", "spare_m", "hops")
+LINK_KEYS = ("link_to", "link_id", "link_owner", "link_m", "azimuth", "spare_m", "hops")
 
 
 def bill_of(plan: MeasuredPlan) -> dict[str, list[Any]]:
@@ -56,7 +56,8 @@ def _line(record: StationRecord, feeders: set[int | None], whole: float) -> dict
     }
     if (link := record.link) is None:
         return line | {"link_to": say("No way to the fibre")}
-    values = link.name, link.station, round(link.metres, 1), round(link.spare_m, 1), link.hops
+    azimuth = round(link.azimuth, 1) % 360
+    values = link.name, link.station, link.operator, round(link.metres, 1), azimuth, round(link.spare_m, 1), link.hops
     return line | dict(zip(LINK_KEYS, values, strict=True))
 
 

@@ -118,7 +118,8 @@ class Link:
     """A new station's link towards the fibre. Its far end is at `x` and `y`, on a mast of `mast_m`.
 
     `station` is that end's id, if it is one of the plan's. `spare_m` is the clearance beyond what a link needs, and
-    `hops` the number of links to the fibre, this one included.
+    `hops` the number of links to the fibre, this one included. `azimuth` is the far end's direction from the station,
+    in degrees clockwise from true north. `operator` says whose the existing tower at the far end is, if that is known.
     """
 
     station: int | None
@@ -129,6 +130,8 @@ class Link:
     metres: float
     spare_m: float
     hops: int
+    azimuth: float
+    operator: str | None
 
 
 def asks_for_building(asked: Mapping[str, Any]) -> bool:

@@ -20,6 +20,12 @@ def distance(a: ArrayLike, b: ArrayLike, planar: bool = False) -> Floats:
     return np.array(GEOD.inv(*(column.tolist() for column in (*start.T, *end.T)))[2], dtype=float)
 
 
+def azimuth(start: tuple[float, float], end: tuple[float, float], planar: bool = False) -> float:
+    """The direction in which the end lies, in degrees clockwise from true north; on a plane, from its y axis."""
+    degrees = np.degrees(np.arctan2(end[0] - start[0], end[1] - start[1])) if planar else GEOD.inv(*start, *end)[0]
+    return float(degrees % 360)
+
+
 def in_space(places: Floats) -> Floats:
     """Earth-centred coordinates, in metres."""
     lon, lat = np.radians(places).T

@@ -34,6 +34,11 @@ class Networks:
     def operator_names(self) -> tuple[str, ...]:
         return tuple(sorted(set(self.operators) - {""}))
 
+    def operators_at(self, place: tuple[float, float]) -> list[str]:
+        """Those that are known to be on the mast at this very place."""
+        rows = np.flatnonzero((self.places == place).all(1))
+        return sorted({self.operators[row] for row in rows} - {""})
+
     def rows_of(self, operator: str | None, generation: str | None) -> Ints:
         """One row for each mast of the operator, as it is spelt here, with that generation or a later one."""
         is_wanted = self.generations >= int((generation or "0")[0])

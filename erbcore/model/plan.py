@@ -24,7 +24,7 @@ from erbcore.model.traffic import Channels
 
 GAPS_LISTED = 20
 _BILL_TYPES = dict.fromkeys(("link_id", "hops", "schools"), "Int64") | {"relay_only": "boolean"}
-_BILL_WORDS = ("near", "municipality", "type", "link_to")
+_BILL_WORDS = ("near", "municipality", "type", "link_to", "link_owner")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

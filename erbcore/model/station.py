@@ -36,6 +36,13 @@ class Station:
         return self.name if self.has_own_name else self.near or say("Station {id}", id=self.id)
 
     @property
+    def numbered_label(self) -> str:
+        """For a pin that shows nothing but a name: a new station's begins with its number, unless it is only that."""
+        if self.exists or not (self.has_own_name or self.near):
+            return self.label
+        return say("{id}. {name}", id=self.id, name=self.label)
+
+    @property
     def has_own_name(self) -> bool:
         return self.name != f"Station {self.id}"
 

@@ -4,6 +4,7 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, say_n
 from erbcore.model.building import Link
 from erbcore.model.plan import Plan
+from erbcore.outputs.tabular.bill import far_end
 
 
 def links_of(plan: Plan) -> dict[int, Link | None]:
@@ -13,10 +14,8 @@ def links_of(plan: Plan) -> dict[int, Link | None]:
 
 
 def feeder_name(plan: Plan, link: Link) -> str:
-    if link.station is None:
-        return link.name
     is_new = any(station.id == link.station for station in plan.new_stations)
-    return say("station {id}", id=link.station) if is_new else say("the existing tower “{name}”", name=link.name)
+    return say("station {id}", id=link.station) if is_new else far_end(plan, link)
 
 
 def link_changes(before: Plan, after: Plan) -> str:

@@ -68,7 +68,7 @@ def test_the_workbook(plan):
     )
     after, today = summary["Land covered"]
     assert after == pytest.approx(land_within_range(plan, plan.stations).area / plan.region.geometry.area, abs=1e-3)
-    assert stations["Land gained"].sum() == pytest.approx(after - today, abs=1e-3)
+    assert stations["Gain (% of the land)"].sum() == pytest.approx(after - today, abs=1e-3)
     assert stations["Status"].tolist() == ["New"] * 3 + ["Existing"] * 40
     assert stations["Name"][3:5].tolist() == [HOSTILE, "#N/A"]
     assert gaps["Area (km²)"].sum() == pytest.approx((1 - after) * shapes.area_km2(plan.region.geometry), rel=1e-3)

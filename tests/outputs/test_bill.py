@@ -6,6 +6,7 @@ import html
 import io
 import json
 import re
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -18,9 +19,11 @@ import erbcore
 from erbcore.cli.console import print_plan
 from erbcore.geometry import edits
 from erbcore.geometry.assess import assess
+from erbcore.model import earth
 from erbcore.model.building import Access, Fibre, RequiredPlaces, TowerType
+from erbcore.model.networks import Networks
 from erbcore.model.places import PlaceNames
-from erbcore.model.points import Demand
+from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
@@ -29,7 +32,7 @@ from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.sentences.differences import differences
-from erbcore.outputs.tabular.tables import readable_stations, station_cells, station_headings
+from erbcore.outputs.tabular.tables import essential_bill, readable_stations, station_cells, station_headings
 from erbcore.readers.scenario import scenario_from
 from tests import shapes
 from tests.outputs.test_exports import saved
@@ -91,6 +94,7 @@ def check(table):
     assert [name.lstrip("'") for name in table["link_to"]] == [HOSTILE, "Farm", "Longe"]
     assert numbers("link_id") == [-1, 1, 3]
     assert numbers("link_m") == pytest.approx([link] * 3, abs=0.1)
+    assert numbers("azimuth") == [270, 270, 270]
     assert numbers("hops") == [1, 2, 3]
     assert numbers("gained") == [100, 0, 40]
     assert numbers("schools") == [0, 0, 1]
@@ -133,6 +137,30 @@ def test_kml_gives_the_total(plan, tmp_path):
     assert "Cost: R$ 601,234; Homes gained: 140; Schools gained: 1" in saved(plan, tmp_path, ".kml").read_text("utf-8")
 
 
+def test_kml_names_new_stations_by_their_number(plan, tmp_path):
+    stations = gpd.read_file(saved(plan, tmp_path, ".kml"), layer="stations")
+    assert list(stations["Name"]) == ["1. Farm", "3. Longe", "2. @Baixo"]
+
+
+def test_a_link_to_an_existing_tower_gives_its_direction_and_its_operators(plan, tmp_path):
+    lon, lat, _ = earth.GEOD.fwd(FIRST, LAT, 30, 5000)
+    places = np.array([[lon, lat], [lon, lat], [LAST, LAT + 1]])
+    networks = Networks(places, ("7", "7", "8"), ("Vivo", "Claro", "TIM"), np.array([4, 4, 4]))
+    towers = ExistingStations(places[:1], ("7",), networks=networks)
+    question = replace(plan.question, existing=towers, fibre=Fibre(includes_towers=True))
+    linked = assess(plan.region, question, Settings(), plan.stations[:1])
+    assert readable_stations(linked)["Link"][0].startswith("existing tower 7 (Claro, Vivo): 5.00 km, azimuth 30°, ")
+    assert list(essential_bill(linked)["link_to"]) == ["existing tower 7 (Claro, Vivo)"]
+    row = pd.read_csv(saved(linked, tmp_path, ".csv")).iloc[0]
+    assert (row["link_owner"], row["azimuth"]) == ("Claro, Vivo", 30)
+
+
+def test_required_schools_are_called_schools(plan):
+    schools = RequiredPlaces(kinds=("school", "health"))
+    assert "The school is served." in made(must_serve=schools).summary
+    assert "1 of the 3 required places" in made(must_serve=replace(plan.question.must_serve, kinds=("school",))).summary
+
+
 def test_workbook(plan, tmp_path):
     book = openpyxl.load_workbook(saved(plan, tmp_path, ".xlsx"))
     headings, *rows, total = book["Bill"].values
@@ -148,7 +176,7 @@ def test_the_page_the_console_and_the_report_show_the_same_cells(plan, tmp_path,
     table = readable_stations(plan)
     assert list(table["Homes gained"]) == ["100", "relay only", "40", "140"]
     assert list(table["Cost"]) == ["R$ 300,000", "R$ 1,234", "R$ 300,000", "R$ 601,234"]
-    assert re.fullmatch(r"no. 1 \(Farm\): 20.65 km, [\d.]+ m to spare, 2 hops", table["Link"][1])
+    assert re.fullmatch(r"no. 1 \(Farm\): 20.65 km, azimuth 270°, [\d.]+ m to spare, 2 hops", table["Link"][1])
     on_the_page = station_cells(plan, plan.build_order).astype(str)
     assert on_the_page.to_numpy().tolist() == table.drop(columns="Order").to_numpy().tolist()[:-1]
     page = saved(plan, tmp_path, ".html").read_text("utf-8")

@@ -44,6 +44,10 @@ def test_from_a_budget_to_an_edited_plan_and_its_curve(app, work):
     assert work.town.plan.cost == 400_000
     assert "The costs are examples" in captions(app)
 
+    assert list(app.dataframe[0].value) == ["id", "name", "type", "cost", "gained"]
+    named(app.toggle, "shows_all").set_value(True).run()
+    assert {"latitude", "mast_m", "lost", "remove"} <= set(app.dataframe[0].value)
+
     edit(app, "stations", {0: {"type": "Tall tower (example)"}})
     assert work.town.plan.cost == 820_000
     assert [outcome.rule for outcome in work.town.plan.broken_rules] == ["budget"]

@@ -1,10 +1,21 @@
 """Costs, backup and required places, in sentences."""
 
+from typing import Any
+
 from erbcore.language import units
 from erbcore.language.message import Message, joined, say, say_n
 from erbcore.model.arrays import as_points
 from erbcore.model.measured_plan import MeasuredPlan
+from erbcore.model.places import FACILITIES
+from erbcore.model.question import Question
 from erbcore.model.region import Region
+
+# A translation must give them all one gender.
+_FACILITY_NOUNS: dict[tuple[str, ...], tuple[str, str]] = {
+    ("school",): (say("school"), say("schools")),
+    ("health",): (say("health unit"), say("health units")),
+    ("school", "health"): (say("school or health unit"), say("schools and health units")),
+}
 
 
 def money(amount: float, region: Region) -> Message:
@@ -17,20 +28,42 @@ def is_in_reais(region: Region) -> bool:
     return bool(region.state or region.members or region.found_in_brazil)
 
 
+def required_nouns(question: Question) -> dict[str, Any] | None:
+    """The values for {place} and {places} in a template, if only the demand's schools or health units are required."""
+    asked = question.must_serve
+    if asked is None or asked.names or question.demand is None:
+        return None
+    nouns = _FACILITY_NOUNS.get(
+        tuple(kind for kind in FACILITIES if kind in asked.kinds and kind in question.demand.kinds)
+    )
+    return dict(zip(("place", "places"), nouns, strict=True)) if nouns else None
+
+
 def required_places(plan: MeasuredPlan) -> str:
     """Says which of the required places are not served."""
     names = plan.question.required.names
     missed = [names[row] for row in plan.required_missed]
     if not names:
         return ""
+    nouns = required_nouns(plan.question)
+    if not missed and nouns:
+        return say_n("The {place} is served.", "All {n:,} {places} are served.", len(names), **nouns)
     if not missed:
         return say_n("The required place is served.", "All {n:,} required places are served.", len(names))
+    values = {"total": len(names), "names": units.some(missed, 3)}
+    if nouns:
+        return say_n(
+            "{n:,} of the {total:,} {places} is not served: {names}.",
+            "{n:,} of the {total:,} {places} are not served: {names}.",
+            len(missed),
+            **values,
+            **nouns,
+        )
     return say_n(
         "{n:,} of the {total:,} required places is not served: {names}.",
         "{n:,} of the {total:,} required places are not served: {names}.",
         len(missed),
-        total=len(names),
-        names=units.some(missed, 3),
+        **values,
     )
 
 

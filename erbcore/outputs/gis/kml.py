@@ -45,12 +45,13 @@ def kml_bytes(plan: Plan) -> bytes:
     icon = child(child(document, "Style", id="existing_stations"), "IconStyle")
     child(icon, "color", "ff888888")
     child(icon, "scale", "0.6")
+    numbered = {station.id: text(station.numbered_label) for station in plan.new_stations}
     for name, frame in layers_of(plan).items():
         folder = child(document, "Folder")
         child(folder, "name", name)
         for row in frame.to_dict("records"):
             placemark = child(folder, "Placemark")
-            child(placemark, "name", row.pop("name"))
+            child(placemark, "name", numbered.get(row.get("id", 0), row.pop("name")))
             if row.get("existing") and name != "cells":
                 child(placemark, "styleUrl", f"#existing_{name}")
             elif name in _KML_COLOURS | _KML_LINES | _KML_PINS:

@@ -93,7 +93,7 @@ def _kmz(plan: Plan, grid: Grid, layers: Mapping[str, tuple[str, Layer]], notes:
             child(box, side, repr(degrees))
     for station in plan.stations:
         placemark = child(document, "Placemark")
-        child(placemark, "name", text(station.label))
+        child(placemark, "name", text(station.numbered_label))
         child(child(placemark, "Point"), "coordinates", f"{station.x!r},{station.y!r}")
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -6,7 +6,7 @@ from erbcore.model.building import LONGEST_LINK_M, TowerType
 from erbcore.model.plan import Plan
 from erbcore.model.question import Question
 from erbcore.model.terrain import CLUTTER_M
-from erbcore.model.wording.building import money
+from erbcore.model.wording.building import money, required_nouns
 
 
 def building_assumptions(plan: Plan) -> list[str]:
@@ -27,7 +27,9 @@ def building_assumptions(plan: Plan) -> list[str]:
         lines += _links(question)
     if question.backup:
         lines.append(say("A place counts only if two stations serve it. So do the gains in the bill."))
-    if question.required.names:
+    if nouns := required_nouns(question):
+        lines.append(say("Serving the {places} comes before any other gain.", **nouns))
+    elif question.required.names:
         lines.append(say("Serving the required places comes before any other gain."))
     return lines
 

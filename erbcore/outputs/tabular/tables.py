@@ -29,6 +29,7 @@ STATION_HEADINGS = {
 }
 GAPS_REPORTED = 10
 _EXISTING_LISTED = 20
+_ESSENTIAL = ("id", "name", "municipality", "type", "cost", "link_to", "gained", "schools")
 _OUTCOME_HEADINGS = (say("Rule"), say("Asks for"), say("Reached"), say("Stations"), say("Outcome"))
 _FORMULA = re.compile(r"^(\s*[=+\-@＝＋－＠]|[\t\r])")
 
@@ -142,7 +143,10 @@ def _leaves_out_existing(plan: Plan) -> bool:
 
 
 def gain_heading(plan: Plan) -> str:
-    return say("Land gained") if plan.question.demand is None else say("{People} gained", **plan.question.nouns)
+    """For a gain as a share. The bill's is an amount, and has a heading of its own."""
+    if plan.question.demand is None:
+        return say("Gain (% of the land)")
+    return say("Gain (% of the {people})", **plan.question.nouns)
 
 
 def gain_of(plan: Plan, share: float) -> str:
@@ -191,6 +195,15 @@ def readable_bill(plan: Plan) -> pd.DataFrame:
     if any(record.order != record.station.id for record in records):
         table.insert(0, tell("Order"), [*(str(record.order) for record in records), ""])
     return table
+
+
+def essential_bill(plan: Plan) -> pd.DataFrame:
+    """As few of the bill's `station_cells` as fit across a screen. Of a link, only its far end."""
+    records = plan.build_order
+    table = station_cells(plan, records)
+    if "link" in table:
+        table["link_to"] = [text(bill.far_end(plan, record.link)) for record in records]
+    return table[[key for key in _ESSENTIAL if key in table]]
 
 
 def bill_in_halves(plan: Plan) -> list[pd.DataFrame]:

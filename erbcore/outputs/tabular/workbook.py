@@ -4,6 +4,7 @@ from typing import Any
 
 from erbcore.language.message import say, text
 from erbcore.model import wording
+from erbcore.model.bill import LINK_KEYS
 from erbcore.model.plan import Plan
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.tabular import bill
@@ -99,7 +100,7 @@ def _bill(plan: Plan) -> dict[str, list[Any]]:
         headings["name"]: [*(record.station.label for record in records), say("Total")],
         **billed(*bill.OF_THE_SITE),
         **{heading: [*cells, None] for heading, cells in positions.items()},
-        **billed(*bill.OF_THE_TOWER, "link_to", "link_id", "link_m", "spare_m", "hops", "relay_only"),
+        **billed(*bill.OF_THE_TOWER, *LINK_KEYS, "relay_only"),
         **billed(*bill.OF_THE_SERVICE),
     }
 

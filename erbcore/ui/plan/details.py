@@ -13,11 +13,18 @@ from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.outputs.tabular.bill import has_bill, total_in_words
 from erbcore.outputs.tabular.failure_table import failures_caption, failures_table
-from erbcore.outputs.tabular.tables import STATION_HEADINGS, gain_of, outcomes_table, station_cells, station_headings
+from erbcore.outputs.tabular.tables import (
+    STATION_HEADINGS,
+    essential_bill,
+    gain_of,
+    outcomes_table,
+    station_cells,
+    station_headings,
+)
 from erbcore.readers.text import as_text
 from erbcore.ui import words
 from erbcore.ui.background import Task
-from erbcore.ui.controls import kept
+from erbcore.ui.controls import control, kept, of_view
 from erbcore.ui.number_field import LATITUDE, LONGITUDE, cell_value
 from erbcore.ui.plan.unserved import table_of_municipalities, tables_of_places
 from erbcore.ui.voice import voiced
@@ -28,11 +35,18 @@ from erbcore.work.workspace import Workspace
 _EDITABLE = ("name", "latitude", "longitude", "pinned", "remove")
 _AXES = {"latitude": ("y", LATITUDE), "longitude": ("x", LONGITUDE)}
 _OF_TOWERS = ("name", "latitude", "longitude")
+_OF_WORDS = ("name", "municipality", "type", "link_to")
+_WORDS_WIDTH = 560
 _HEADINGS = STATION_HEADINGS | {
     "gain": say("Gain"),
     "pinned": say("Pinned"),
     "remove": say("Remove"),
 }
+
+
+@dataclass
+class _BillView:
+    shows_all: bool = False
 
 
 def plan_details(work: Workspace, plan: Plan) -> None:
@@ -52,25 +66,36 @@ def plan_details(work: Workspace, plan: Plan) -> None:
 
 
 def _new_stations(work: Workspace, plan: Plan) -> None:
-    is_in_order = plan.before or has_bill(plan)
+    is_in_order = bool(plan.before) or has_bill(plan)
     records = plan.build_order if is_in_order else plan.records
     stations = tuple(record.station for record in records)
-    table = station_cells(plan, records).assign(pinned=[station.pinned for station in stations], remove=False)
+    view = kept("bill", _BillView)
+    is_brief = has_bill(plan) and not view.shows_all
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(text(_title(is_in_order, is_brief)), width="stretch")
+        if has_bill(plan):
+            control(st.toggle, say("Show all columns"), of_view(view, "shows_all"))
+    if is_brief:
+        table = essential_bill(plan)
+    else:
+        table = station_cells(plan, records).assign(pinned=[station.pinned for station in stations], remove=False)
     if not work.town.rule_count:
         table = table.drop(columns="rules", errors="ignore")
-    if is_in_order:
-        st.markdown(tell("**New stations, in order of building.** Typing a position here does the same as dragging."))
-    else:
-        st.markdown(tell("**Stations.** Typing a position here does the same as dragging."))
     if plan.before and not has_bill(plan):
         table.insert(2, "gain", [text(gain_of(plan, record.gain or 0)) for record in records])
     headings = station_headings(plan) | _HEADINGS
+    # A long name is cut short, so that it cannot push the figures out of view.
+    worded = [key for key in _OF_WORDS if is_brief and key in table]
+    widths = {key: _WORDS_WIDTH // len(worded) for key in worded}
     columns: dict[str, Any] = {
-        key: st.column_config.Column(text(headings[key]), disabled=key not in _EDITABLE) for key in table
+        key: st.column_config.Column(text(headings[key]), width=widths.get(key), disabled=key not in _EDITABLE)
+        for key in table
     }
     if "type" in table:
         names = [own.name for own in plan.question.types]
-        columns["type"] = st.column_config.SelectboxColumn(text(headings["type"]), options=names, required=True)
+        columns["type"] = st.column_config.SelectboxColumn(
+            text(headings["type"]), width=widths.get("type"), options=names, required=True
+        )
 
     def store(edited: dict[int, dict[str, Any]]) -> None:
         by_station = {plan.stations.index(stations[row]): changed for row, changed in edited.items()}
@@ -83,6 +108,14 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
         st.caption(tell("Nothing is added for links, roads, power or upkeep."))
     if plan.question.fibre and plan.question.fibre.includes_towers:
         st.caption(tell("Every existing tower is taken to have fibre, and room for another link."))
+
+
+def _title(is_in_order: bool, is_brief: bool) -> str:
+    if is_brief:
+        return say("**New stations, in order of building.** The files have all the columns.")
+    if is_in_order:
+        return say("**New stations, in order of building.** Typing a position here does the same as dragging.")
+    return say("**Stations.** Typing a position here does the same as dragging.")
 
 
 def _typed(plan: Plan, cells: dict[int, dict[str, Any]]) -> Plan:

@@ -67,9 +67,10 @@ def _pick_type(work: Workspace, plan: Plan, station: Station) -> None:
 
 def _linked(plan: Plan, link: Link) -> str:
     return say(
-        "Linked to {feeder}, {length} away, with an estimated {spare} to spare.",
+        "Linked to {feeder}, {length} away at azimuth {azimuth}°, with an estimated {spare} to spare.",
         feeder=feeder_name(plan, link),
         length=units.length(link.metres),
+        azimuth=round(link.azimuth) % 360,
         spare=units.length(link.spare_m),
     )
 
