@@ -16,6 +16,9 @@ Required: TypeAlias = Literal["school", "health", "file"]
 _FACILITIES: tuple[PlaceKind, ...] = ("school", "health")
 _OF_THE_DEMAND = Access()
 
+PANEL = say("Costs, access and fibre")
+"""The label of the panel that holds these choices."""
+
 
 @dataclass(frozen=True)
 class Building:
@@ -48,7 +51,7 @@ class Building:
         if near == "anywhere":
             return {}
         if near == "roads" and roads is None:
-            raise InputError(say("Upload the roads under “Building”, or choose another place to build."))
+            raise InputError(say("Upload the roads under “{panel}”, or choose another place to build.", panel=PANEL))
         distance = None if self.access_m == USUAL_ACCESS_M else self.access_m
         return {"access": roads if near == "roads" else _OF_THE_DEMAND, "access_m": distance}
 
@@ -56,7 +59,9 @@ class Building:
         if self.links_to == "none":
             return {}
         if self.needs_points and points is None:
-            raise InputError(say("Upload the fibre points under “Building”, or choose another way to the fibre."))
+            raise InputError(
+                say("Upload the fibre points under “{panel}”, or choose another way to the fibre.", panel=PANEL)
+            )
         listed = points if points and self.needs_points else Fibre()
         hops = None if self.hops == USUAL_HOPS else self.hops
         return {"fibre": replace(listed, includes_towers=self.links_to != "points"), "hops": hops}
@@ -65,7 +70,9 @@ class Building:
         if not self.required:
             return {}
         if "file" in self.required and places is None:
-            raise InputError(say("Upload the places that must be served under “Building”, or do without that file."))
+            raise InputError(
+                say("Upload the places that must be served under “{panel}”, or do without that file.", panel=PANEL)
+            )
         listed = places if places and "file" in self.required else RequiredPlaces()
         kinds = tuple(kind for kind in _FACILITIES if kind in self.required)
         return {"must_serve": replace(listed, kinds=kinds)}

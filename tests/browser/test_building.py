@@ -44,7 +44,7 @@ def test_from_a_towns_name_to_a_plan_with_links(new_visitor, tmp_path):
             visitor.click("A budget")
             visitor.type("Budget", "R$ 2 million")
             expect(visitor.field("Budget")).to_have_value("R$ 2,000,000")
-            visitor.press("Building")
+            visitor.press("Costs, access and fibre")
             visitor.choose("The way to the fibre", "Links to any existing tower")
             visitor.page.keyboard.press("Escape")
             visitor.search_quickly()

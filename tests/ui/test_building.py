@@ -1,4 +1,4 @@
-"""A budget, the Building panel and the curve against money, on the pages."""
+"""A budget, the panel for building and the curve against money, on the pages."""
 
 import pytest
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from erbcore.language import units
-from erbcore.language.message import say, say_n, tell
+from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.ui import words
 from erbcore.ui.controls import Bound, choice, control, of_town
 from erbcore.ui.number_field import number_field, quantity_of
@@ -14,6 +14,7 @@ from erbcore.ui.plan.tower_types import pick_types
 from erbcore.ui.uploads import list_files
 from erbcore.work import public_data, tower_types
 from erbcore.work.actions import with_building
+from erbcore.work.building import PANEL
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
 
@@ -28,7 +29,17 @@ _REQUIRED = {"school": say("All schools"), "health": say("All health units"), "f
 _NUMBER_WIDTH = 200
 
 
-def pick_building(work: Workspace) -> None:
+def building_panel(work: Workspace) -> None:
+    """Its button, for the question that has one, and a line on what is in use."""
+    with st.container(gap="xsmall"):
+        if work.town.aim == "next":
+            with st.popover(text(PANEL), icon=":material/construction:", width="stretch"):
+                _pick_building(work)
+        if lines := _in_use(work.town):
+            st.caption(words.plain(joined(lines)))
+
+
+def _pick_building(work: Workspace) -> None:
     # Each part has a container, so that one that grows leaves the others' controls as they are.
     parts: list[Callable[[Workspace], None]] = [_types, _access, _fibre, _required, _backup]
     with st.container(key="building", gap="small"):
@@ -97,7 +108,7 @@ def _backup(work: Workspace) -> None:
         st.caption(tell("Backup doubles the cover, and not the links."))
 
 
-def in_use(town: Town) -> list[str]:
+def _in_use(town: Town) -> list[str]:
     """A few words for each choice that counts; or that they do not count for this question."""
     chosen = town.form.building
     if town.aim != "next":

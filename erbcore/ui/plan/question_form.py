@@ -14,10 +14,12 @@ from erbcore.ui import words
 from erbcore.ui.controls import button, changed, choice, of_form, of_town
 from erbcore.ui.number_field import RANGE, money_field, number_field, quantity_of
 from erbcore.ui.plan import downloads
+from erbcore.ui.plan.building import building_panel
 from erbcore.ui.plan.lists import pick_network
 from erbcore.ui.searching import start_search
 from erbcore.work import public_data
 from erbcore.work.actions import with_aim, with_equipment, with_form, with_new_count
+from erbcore.work.building import PANEL
 from erbcore.work.form import ASKS_OF
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -66,6 +68,7 @@ def ask_question(work: Workspace) -> None:
             number_field(label, of_form(work, "range"), RANGE, help=tell("How far a station reaches on level ground."))
         if town.ask not in ("today", "both", "budget") and not _is_plainest(town):
             _target(work)
+    building_panel(work)
     if town.problem:
         st.caption(words.coloured("orange", words.plain(town.problem)))
     elif town.aim != "today":
@@ -132,7 +135,7 @@ def _is_plainest(town: Town) -> bool:
 
 
 def _budget(work: Workspace) -> None:
-    hint = tell("Such as 2 million, or 500 thousand. The costs are under Building.")
+    hint = tell("Such as 2 million, or 500 thousand. The costs are under “{panel}”.", panel=PANEL)
     amount = quantity_of("budget")
     money_field(words.input_label("budget"), of_form(work, "budget"), amount, work.town.region, help=hint)
 

@@ -5,7 +5,7 @@ import streamlit as st
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, text
 from erbcore.ui import words
-from erbcore.ui.plan import building, downloads, example, hills
+from erbcore.ui.plan import downloads, example, hills
 from erbcore.ui.plan.lists import pick_people, pick_sites, pick_towers, towers_in_use
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -23,9 +23,6 @@ def pick_surroundings(work: Workspace) -> None:
         for label, pick in _PICKERS:
             with st.popover(text(label)):
                 pick(work)
-        if work.town.aim == "next":
-            with st.popover(text(say("Building"))):
-                building.pick_building(work)
     downloads.show_progress(work)
     if in_use := _in_use(work.town):
         st.caption(in_use)
@@ -47,7 +44,7 @@ def _in_use(town: Town) -> str:
         lines.append(say_n("{n:,} rule applies.", "{n:,} rules apply.", town.rule_count))
     if town.terrain:
         lines.append(say("The hills count."))
-    markdown = words.plain(joined([*lines, *building.in_use(town)]))
+    markdown = words.plain(joined(lines))
     if unused := [file.name for file in town.files if not file.is_in_use]:
         waiting = say("Not in use yet: {files}. Open its panel to see why.", files=units.some(unused))
         return f"{markdown} {words.coloured('orange', words.plain(waiting))}"

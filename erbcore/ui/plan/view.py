@@ -35,6 +35,7 @@ from erbcore.ui.searching import start_search
 from erbcore.ui.shell import answer_headline, page_link
 from erbcore.ui.widgets import download_buttons, things_to_send
 from erbcore.work.actions import with_form, with_link_budget
+from erbcore.work.building import PANEL
 from erbcore.work.jobs import Job
 from erbcore.work.tower_types import has_examples
 from erbcore.work.town import Town
@@ -47,7 +48,7 @@ _HINTS = {
     "remove": say("Click a station to remove it."),
     "pin": say("Click a station to pin or unpin it."),
 }
-_EXAMPLE_COSTS = say("The costs are examples. Type yours under “Building”.")
+_EXAMPLE_COSTS = say("The costs are examples. Type yours under “{panel}”.", panel=PANEL)
 _MAP_HEIGHT = 470
 _LISTS_WIDTH = 200
 _CARD_WIDTH = 340
