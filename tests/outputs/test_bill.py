@@ -28,6 +28,7 @@ from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
 from erbcore.model.wording.building import money
+from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import plan_drawing
 from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.sentences.assumptions import assumptions
@@ -216,6 +217,12 @@ def test_the_map_has_links_to_click_the_fibre_and_what_is_missed(plan, tmp_path)
     assert (tips["erb-fibre"], tips["erb-missed"]) == (f"Fibre: {HOSTILE}", "Not served: =Clinic <b>")
     printed = page.split('class="sketch"')[1]
     assert (printed.count('class="erb-hop"'), printed.count("erb-fibre"), printed.count("erb-missed")) == (3, 1, 1)
+
+
+def test_stations_show_no_number_while_the_search_runs(plan):
+    items = plan_drawing(plan, drawing=Drawing(plan.region, is_provisional=True)).items
+    shown = [(item["label"], item["tip"]) for item in items if "id" in item]
+    assert shown == [("", "Alto"), ("", "@Baixo"), ("", "Longe")]
 
 
 def test_assumptions_state_the_types_the_costs_the_access_and_the_links():

@@ -22,10 +22,11 @@ def draw_links(drawing: Drawing, plan: Plan) -> None:
         if link := record.link:
             station = record.station
             line = shapely.LineString([(station.x, station.y), (link.x, link.y)])
-            tip = say("Link from no. {id} to {link}", id=station.id, link=link_in_words(plan, record))
             drawing.shape(line, "erb-hop-edge")
             drawing.shape(line, "erb-hop")
-            drawing.shape(line, "erb-hop-grip", tip, action="link", id=station.id)
+            if not drawing.is_provisional:
+                tip = say("Link from no. {id} to {link}", id=station.id, link=link_in_words(plan, record))
+                drawing.shape(line, "erb-hop-grip", tip, action="link", id=station.id)
             drawing.legend[say("link towards the fibre")] = "━", "inherit"
     if len(fibre.places) > _MARKERS_UP_TO:
         drawing.dots(fibre.places, _FIBRE, 4.5, say("fibre point"))

@@ -23,10 +23,14 @@ _CLOSE_UP_ZOOM = 10
 
 @dataclass
 class Drawing:
-    """Items near one region, a legend entry (symbol, colour) for each kind that is drawn, and notes on what is not."""
+    """Items near one region, a legend entry (symbol, colour) for each kind that is drawn, and notes on what is not.
+
+    If it `is_provisional`, its new stations show no numbers, since they get theirs only when the search ends.
+    """
 
     region: Region
     draggable: bool = False
+    is_provisional: bool = False
     items: list[dict[str, Any]] = field(default_factory=list)
     legend: dict[str, tuple[str, str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

@@ -226,7 +226,8 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
                 drawing.legend[say("group")] = "╍", "gray"
     towers = tuple(station for station in plan.stations if station.exists)
     draw_towers(drawing, places_of(towers), [tower.label for tower in towers])
-    meaning = say("new station, in order of building") if towers and _is_numbered_in_order(plan) else say("new station")
+    is_in_order = towers and not drawing.is_provisional and _is_numbered_in_order(plan)
+    meaning = say("new station, in order of building") if is_in_order else say("new station")
     for station in plan.new_stations:
         classes = {
             "erb-small": are_many,
@@ -234,8 +235,8 @@ def draw_stations(drawing: Drawing, plan: Plan) -> None:
             "erb-pinned": station.pinned,
         }
         style = " ".join(["erb-station", *(name for name, applies in classes.items() if applies)])
-        label = str(station.id)
-        drawing.marker((station.x, station.y), label, style, station.label, id=station.id, drag=drawing.draggable)
+        label, tip = ("", station.near or meaning) if drawing.is_provisional else (str(station.id), station.label)
+        drawing.marker((station.x, station.y), label, style, tip, id=station.id, drag=drawing.draggable)
         if station.pinned:
             drawing.legend[say("pinned")] = "◎", "#b8a800"
         drawing.legend[meaning] = "●", "#0072b2"

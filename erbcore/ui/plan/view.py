@@ -109,7 +109,7 @@ def plan_on_map(work: Workspace) -> None:
             if work.improving:
                 doing = tell("It will be improved as time allows. You can use it meanwhile.")
                 show_progress(work.improving, doing, "stop-improving")
-    drawing = _drawing(town, plan, is_editable=plan is town.plan and not work.search)
+    drawing = _drawing(town, plan, is_searching=bool(work.search))
     finished = None if work.search else plan
     if work.search:
         view.close_card()
@@ -168,9 +168,10 @@ def _towers_alone_caption(today: Plan) -> str:
     )
 
 
-def _drawing(town: Town, plan: Plan | None, is_editable: bool) -> Drawing:
+def _drawing(town: Town, plan: Plan | None, is_searching: bool) -> Drawing:
     """The plan if there is one, with the town's own rules and lists, which may be newer."""
-    drawing = Drawing(town.region, draggable=is_editable)
+    is_editable = plan is town.plan and not is_searching
+    drawing = Drawing(town.region, draggable=is_editable, is_provisional=is_searching)
     has_same_lists = (
         plan is not None
         and (plan.question.sites is town.sites or plan is town.today)
