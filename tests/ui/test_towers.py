@@ -160,3 +160,10 @@ def test_the_traffic_page_counts_homes_as_homes(app, work):
     app.switch_page("pages/traffic.py").run()
     assert named(app.text_input, "capacity").label == "Most homes for one station"
     assert app.dataframe[0].value["Homes served"].sum() == 120
+
+
+def test_traffic_knows_that_who_lacks_signal_was_answered(app, work):
+    pick_town(app, "Maricá, RJ")
+    upload(app, "Towers that exist", "state.csv", TOWERS)
+    app.switch_page("pages/traffic.py").run()
+    assert headline(app) == "#### Traffic comes after planning the next towers for Maricá (RJ)."

@@ -47,6 +47,18 @@ class _TrafficMap:
     shown: str = "groups"
 
 
+def ask_for_a_plan(town: Town) -> None:
+    if town.today:
+        words.headline(tell("Traffic comes after planning the next towers for {region}.", region=town.region.label))
+        st.caption(
+            tell("So far you have asked who lacks signal. With a plan, this page gives each tower's load and channels.")
+        )
+        page_link("plan", tell("Ask where the next towers should go"))
+    else:
+        words.headline(tell("{region} has no plan yet.", region=town.region.name))
+        page_link("plan", tell("Make one on the Plan page"))
+
+
 def capacity_controls(work: Workspace, plan: Plan) -> None:
     def add_stations() -> None:
         if work.do(actions.asking_for_enough_stations, say("Asked for enough stations.")):
