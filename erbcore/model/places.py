@@ -8,7 +8,8 @@ from typing import Literal, get_args
 import numpy as np
 import shapely
 
-from erbcore.language.message import say
+from erbcore.language.catalogues import ENGLISH
+from erbcore.language.message import in_language, say
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InputError
 
@@ -42,7 +43,7 @@ class PlaceNames:
     def labels(self) -> tuple[str, ...]:
         """The names to show. A district that is named like its town says that it is not the whole town."""
         return tuple(
-            say("{name} (district)", name=town) if kind == "locality" and _letters(name) == _letters(town) else name
+            _district(town) if kind == "locality" and _letters(name) == _letters(town) else name
             for name, kind, town in zip(self.names, self.kinds, self.municipalities, strict=True)
         )
 
@@ -56,6 +57,11 @@ class PlaceNames:
             tuple(self.kinds[place] for place in kept),
             tuple(self.municipalities[place] for place in kept),
         )
+
+
+def _district(town: str) -> str:
+    """Labels are kept, so their plain text must not follow the language of whoever read them first."""
+    return in_language(say("{name} (district)", name=town), ENGLISH)
 
 
 def _letters(name: str) -> str:
