@@ -165,5 +165,6 @@ def test_the_traffic_page_counts_homes_as_homes(app, work):
 def test_traffic_knows_that_who_lacks_signal_was_answered(app, work):
     pick_town(app, "Maricá, RJ")
     upload(app, "Towers that exist", "state.csv", TOWERS)
+    named(app.radio, "aim").set_value("today").run()
     app.switch_page("pages/traffic.py").run()
     assert headline(app) == "#### Traffic comes after planning the next towers for Maricá (RJ)."
