@@ -35,7 +35,7 @@ from erbcore.work.workspace import Workspace
 _EDITABLE = ("name", "latitude", "longitude", "pinned", "remove")
 _AXES = {"latitude": ("y", LATITUDE), "longitude": ("x", LONGITUDE)}
 _OF_TOWERS = ("name", "latitude", "longitude")
-_OF_WORDS = ("name", "municipality", "type", "link_to")
+_SHARES_OF_WIDTH = {"name": 2, "municipality": 2, "type": 2, "link_to": 3}
 _WORDS_WIDTH = 560
 _HEADINGS = STATION_HEADINGS | {
     "gain": say("Gain"),
@@ -85,8 +85,8 @@ def _new_stations(work: Workspace, plan: Plan) -> None:
         table.insert(2, "gain", [text(gain_of(plan, record.gain or 0)) for record in records])
     headings = station_headings(plan) | _HEADINGS
     # A long name is cut short, so that it cannot push the figures out of view.
-    worded = [key for key in _OF_WORDS if is_brief and key in table]
-    widths = {key: _WORDS_WIDTH // len(worded) for key in worded}
+    worded = {key: share for key, share in _SHARES_OF_WIDTH.items() if is_brief and key in table}
+    widths = {key: _WORDS_WIDTH * share // sum(worded.values()) for key, share in worded.items()}
     columns: dict[str, Any] = {
         key: st.column_config.Column(text(headings[key]), width=widths.get(key), disabled=key not in _EDITABLE)
         for key in table

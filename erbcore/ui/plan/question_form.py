@@ -55,6 +55,8 @@ def ask_question(work: Workspace) -> None:
             pick_network(work)
         if town.ask == "budget":
             _budget(work)
+            # A budget means little without its costs, and further down a laptop's window would hide them.
+            building_panel(work)
     with st.container():
         if town.needs_a_range:
             pick_setting(work)
@@ -68,7 +70,9 @@ def ask_question(work: Workspace) -> None:
             number_field(label, of_form(work, "range"), RANGE, help=tell("How far a station reaches on level ground."))
         if town.ask not in ("today", "both", "budget") and not _is_plainest(town):
             _target(work)
-    building_panel(work)
+    with st.container():
+        if town.ask != "budget":
+            building_panel(work)
     if town.problem:
         st.caption(words.coloured("orange", words.plain(town.problem)))
     elif town.aim != "today":
