@@ -1,6 +1,7 @@
 """What makes a plan buildable: tower types, ways of access, fibre points and places that must be served."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -117,7 +118,8 @@ class Link:
     """A new station's link towards the fibre. Its far end is at `x` and `y`, on a mast of `mast_m`.
 
     `station` is that end's id, if it is one of the plan's. `spare_m` is the clearance beyond what a link needs, and
-    `hops` the number of links to the fibre, this one included.
+    `hops` the number of links to the fibre, this one included. `azimuth` is the far end's direction from the station,
+    in degrees clockwise from true north. `operator` says whose the existing tower at the far end is, if that is known.
     """
 
     station: int | None
@@ -128,6 +130,15 @@ class Link:
     metres: float
     spare_m: float
     hops: int
+    azimuth: float
+    operator: str | None
+
+
+def asks_for_building(asked: Mapping[str, Any]) -> bool:
+    """Whether the fields of a question hold any limit or choice of a plan that is to be built, or are for roads."""
+    demand = asked["demand"]
+    fields = "types", "budget", "access", "fibre", "backup", "must_serve"
+    return any(map(asked.get, fields)) or (demand is not None and demand.is_roads)
 
 
 def with_usual_access(asked: dict[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """The named places among the demand: villages, schools, health units and roads; and how each is served."""
 
+import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 import shapely
 
-from erbcore.language.message import say
+from erbcore.language.catalogues import ENGLISH
+from erbcore.language.message import in_language, say
 from erbcore.model.arrays import Ints
 from erbcore.model.errors import InputError
 
@@ -36,6 +39,14 @@ class PlaceNames:
     def __len__(self) -> int:
         return len(self.names)
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The names to show. A district that is named like its town says that it is not the whole town."""
+        return tuple(
+            _district(town) if kind == "locality" and _letters(name) == _letters(town) else name
+            for name, kind, town in zip(self.names, self.kinds, self.municipalities, strict=True)
+        )
+
     def in_rows(self, rows: Ints) -> "PlaceNames":
         """For a demand of only these rows. A place that has none of them is dropped."""
         of_rows = self.of_rows[rows]
@@ -46,6 +57,16 @@ class PlaceNames:
             tuple(self.kinds[place] for place in kept),
             tuple(self.municipalities[place] for place in kept),
         )
+
+
+def _district(town: str) -> str:
+    """Labels are kept, so their plain text must not follow the language of whoever read them first."""
+    return in_language(say("{name} (district)", name=town), ENGLISH)
+
+
+def _letters(name: str) -> str:
+    """Census takers leave out accents and hyphens."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
 @dataclass(frozen=True)

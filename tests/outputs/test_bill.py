@@ -6,6 +6,7 @@ import html
 import io
 import json
 import re
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -18,16 +19,22 @@ import erbcore
 from erbcore.cli.console import print_plan
 from erbcore.geometry import edits
 from erbcore.geometry.assess import assess
+from erbcore.model import earth
 from erbcore.model.building import Access, Fibre, RequiredPlaces, TowerType
+from erbcore.model.networks import Networks
 from erbcore.model.places import PlaceNames
-from erbcore.model.points import Demand
+from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.question import Question, Settings
 from erbcore.model.region import Region
 from erbcore.model.station import Station
+from erbcore.model.wording.building import money
+from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import plan_drawing
+from erbcore.outputs.scenario import scenario_bytes
 from erbcore.outputs.sentences.assumptions import assumptions
 from erbcore.outputs.sentences.differences import differences
-from erbcore.outputs.tabular.tables import readable_stations, station_cells, station_headings
+from erbcore.outputs.tabular.tables import essential_bill, readable_stations, station_cells, station_headings
+from erbcore.readers.scenario import scenario_from
 from tests import shapes
 from tests.outputs.test_exports import saved
 from tests.shapes import HOSTILE
@@ -88,6 +95,7 @@ def check(table):
     assert [name.lstrip("'") for name in table["link_to"]] == [HOSTILE, "Farm", "Longe"]
     assert numbers("link_id") == [-1, 1, 3]
     assert numbers("link_m") == pytest.approx([link] * 3, abs=0.1)
+    assert numbers("azimuth") == [270, 270, 270]
     assert numbers("hops") == [1, 2, 3]
     assert numbers("gained") == [100, 0, 40]
     assert numbers("schools") == [0, 0, 1]
@@ -130,6 +138,30 @@ def test_kml_gives_the_total(plan, tmp_path):
     assert "Cost: R$ 601,234; Homes gained: 140; Schools gained: 1" in saved(plan, tmp_path, ".kml").read_text("utf-8")
 
 
+def test_kml_names_new_stations_by_their_number(plan, tmp_path):
+    stations = gpd.read_file(saved(plan, tmp_path, ".kml"), layer="stations")
+    assert list(stations["Name"]) == ["1. Farm", "3. Longe", "2. @Baixo"]
+
+
+def test_a_link_to_an_existing_tower_gives_its_direction_and_its_operators(plan, tmp_path):
+    lon, lat, _ = earth.GEOD.fwd(FIRST, LAT, 30, 5000)
+    places = np.array([[lon, lat], [lon, lat], [LAST, LAT + 1]])
+    networks = Networks(places, ("7", "7", "8"), ("Vivo", "Claro", "TIM"), np.array([4, 4, 4]))
+    towers = ExistingStations(places[:1], ("7",), networks=networks)
+    question = replace(plan.question, existing=towers, fibre=Fibre(includes_towers=True))
+    linked = assess(plan.region, question, Settings(), plan.stations[:1])
+    assert readable_stations(linked)["Link"][0].startswith("existing tower 7 (Claro, Vivo): 5.00 km, azimuth 30°, ")
+    assert list(essential_bill(linked)["link_to"]) == ["existing tower 7 (Claro, Vivo)"]
+    row = pd.read_csv(saved(linked, tmp_path, ".csv")).iloc[0]
+    assert (row["link_owner"], row["azimuth"]) == ("Claro, Vivo", 30)
+
+
+def test_required_schools_are_called_schools(plan):
+    schools = RequiredPlaces(kinds=("school", "health"))
+    assert "The school is served." in made(must_serve=schools).summary
+    assert "1 of the 3 required places" in made(must_serve=replace(plan.question.must_serve, kinds=("school",))).summary
+
+
 def test_workbook(plan, tmp_path):
     book = openpyxl.load_workbook(saved(plan, tmp_path, ".xlsx"))
     headings, *rows, total = book["Bill"].values
@@ -145,7 +177,7 @@ def test_the_page_the_console_and_the_report_show_the_same_cells(plan, tmp_path,
     table = readable_stations(plan)
     assert list(table["Homes gained"]) == ["100", "relay only", "40", "140"]
     assert list(table["Cost"]) == ["R$ 300,000", "R$ 1,234", "R$ 300,000", "R$ 601,234"]
-    assert re.fullmatch(r"no. 1 \(Farm\): 20.65 km, [\d.]+ m to spare, 2 hops", table["Link"][1])
+    assert re.fullmatch(r"no. 1 \(Farm\): 20.65 km, azimuth 270°, [\d.]+ m to spare, 2 hops", table["Link"][1])
     on_the_page = station_cells(plan, plan.build_order).astype(str)
     assert on_the_page.to_numpy().tolist() == table.drop(columns="Order").to_numpy().tolist()[:-1]
     page = saved(plan, tmp_path, ".html").read_text("utf-8")
@@ -187,6 +219,12 @@ def test_the_map_has_links_to_click_the_fibre_and_what_is_missed(plan, tmp_path)
     assert (printed.count('class="erb-hop"'), printed.count("erb-fibre"), printed.count("erb-missed")) == (3, 1, 1)
 
 
+def test_stations_show_no_number_while_the_search_runs(plan):
+    items = plan_drawing(plan, drawing=Drawing(plan.region, is_provisional=True)).items
+    shown = [(item["label"], item["tip"]) for item in items if "id" in item]
+    assert shown == [("", "Alto"), ("", "@Baixo"), ("", "Longe")]
+
+
 def test_assumptions_state_the_types_the_costs_the_access_and_the_links():
     said = " ".join(assumptions(made(access=Access(), access_m=150, hops=4, backup=True)))
     for words in (
@@ -220,3 +258,14 @@ def test_the_first_page_says_that_its_total_is_of_more_rows_than_it_shows(plan, 
         saved(longer, tmp_path, ".html").read_text("utf-8"), "New stations, in order of building"
     )
     assert (len(rows), total[1], total[headings.index("Cost")]) == (8, "Total of all 10", "R$ 12,345")
+
+
+@pytest.mark.parametrize(
+    ("west", "south", "planar", "written"),
+    [(-43, -22, False, "R$ 5"), (-43, -22, True, "5"), (-9, 39, False, "5"), (-55.6, -30.99, False, "5")],
+    ids=["Brazil", "a plane", "Portugal", "Rivera, astride the border"],
+)
+def test_money_is_in_reais_for_any_boundary_in_brazil_also_once_saved(west, south, planar, written):
+    region = erbcore.read_region(shapely.box(west, south, west + 0.1, south + 0.1), planar=planar)
+    plan = assess(region, Question(stations=1), Settings(), (Station(1, "Station 1", *region.centre),))
+    assert money(5, region) == money(5, scenario_from(scenario_bytes(plan), "saved").region) == written

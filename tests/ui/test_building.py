@@ -1,4 +1,4 @@
-"""A budget, the Building panel and the curve against money, on the pages."""
+"""A budget, the panel for building and the curve against money, on the pages."""
 
 import pytest
 
@@ -43,6 +43,10 @@ def test_from_a_budget_to_an_edited_plan_and_its_curve(app, work):
     run_until(app, lambda: work.search is None)
     assert work.town.plan.cost == 400_000
     assert "The costs are examples" in captions(app)
+
+    assert list(app.dataframe[0].value) == ["id", "name", "type", "cost", "gained"]
+    named(app.toggle, "shows_all").set_value(True).run()
+    assert {"latitude", "mast_m", "lost", "remove"} <= set(app.dataframe[0].value)
 
     edit(app, "stations", {0: {"type": "Tall tower (example)"}})
     assert work.town.plan.cost == 820_000

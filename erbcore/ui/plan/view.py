@@ -35,6 +35,7 @@ from erbcore.ui.searching import start_search
 from erbcore.ui.shell import answer_headline, page_link
 from erbcore.ui.widgets import download_buttons, things_to_send
 from erbcore.work.actions import with_form, with_link_budget
+from erbcore.work.building import PANEL
 from erbcore.work.jobs import Job
 from erbcore.work.tower_types import has_examples
 from erbcore.work.town import Town
@@ -47,7 +48,7 @@ _HINTS = {
     "remove": say("Click a station to remove it."),
     "pin": say("Click a station to pin or unpin it."),
 }
-_EXAMPLE_COSTS = say("The costs are examples. Type yours under “Building”.")
+_EXAMPLE_COSTS = say("The costs are examples. Type yours under “{panel}”.", panel=PANEL)
 _MAP_HEIGHT = 470
 _LISTS_WIDTH = 200
 _CARD_WIDTH = 340
@@ -108,7 +109,7 @@ def plan_on_map(work: Workspace) -> None:
             if work.improving:
                 doing = tell("It will be improved as time allows. You can use it meanwhile.")
                 show_progress(work.improving, doing, "stop-improving")
-    drawing = _drawing(town, plan, is_editable=plan is town.plan and not work.search)
+    drawing = _drawing(town, plan, is_searching=bool(work.search))
     finished = None if work.search else plan
     if work.search:
         view.close_card()
@@ -167,9 +168,10 @@ def _towers_alone_caption(today: Plan) -> str:
     )
 
 
-def _drawing(town: Town, plan: Plan | None, is_editable: bool) -> Drawing:
+def _drawing(town: Town, plan: Plan | None, is_searching: bool) -> Drawing:
     """The plan if there is one, with the town's own rules and lists, which may be newer."""
-    drawing = Drawing(town.region, draggable=is_editable)
+    is_editable = plan is town.plan and not is_searching
+    drawing = Drawing(town.region, draggable=is_editable, is_provisional=is_searching)
     has_same_lists = (
         plan is not None
         and (plan.question.sites is town.sites or plan is town.today)
