@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 import shapely
 
 from erbcore.cli import console
@@ -13,7 +12,7 @@ from erbcore.language.message import joined, say, say_n
 from erbcore.model.arrays import Geometries
 from erbcore.model.points import Demand, ExistingStations
 from erbcore.model.region import Region
-from erbcore.model.terrain import Terrain
+from erbcore.model.terrain import Terrain, span_in
 from erbcore.model.wording import elevation_notes, reading_notes
 from erbcore.readers.lists.points import count_outside
 
@@ -87,11 +86,11 @@ def _ground(region: Region, terrain: Terrain) -> dict[str, Any]:
     from erbcore.geometry.surface import surface_of
 
     lattice = Lattice(surface_of(region), math.inf)
-    heights = terrain.heights[terrain.grid.touched_by(region.geometry)]
+    lowest, highest = span_in(terrain.heights, terrain.grid, region.geometry)
     return {
         "covered_share": lattice.share(~terrain.lacks(lattice.places)),
-        "lowest_m": float(np.nanmin(heights)),
-        "highest_m": float(np.nanmax(heights)),
+        "lowest_m": lowest,
+        "highest_m": highest,
         "source": terrain.source,
     }
 

@@ -7,7 +7,6 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.compute.hops import hops_from_fibre
-from erbcore.compute.threads_and_stop import on_threads
 from erbcore.geometry.corners import chord_within
 from erbcore.geometry.ground.paths import Paths
 from erbcore.geometry.surface import Surface
@@ -98,7 +97,7 @@ def clear_pairs(surface: Surface, question: Question, masts: Masts, others: Mast
         fill_spare(paths.medium.heights, ends, both.heights, pairs, 0.0, spare)
         return pairs[spare >= 0] - (0, offset), spare[spare >= 0]
 
-    parts = on_threads(clear, range(0, len(masts), _MASTS_AT_ONCE))
+    parts = paths.tile_by_tile(clear, range(0, len(masts), _MASTS_AT_ONCE))
     pairs = np.vstack([np.empty((0, 2), dtype=np.int64), *(pairs for pairs, _ in parts)])
     return pairs, np.concatenate([np.empty(0), *(spare for _, spare in parts)])
 

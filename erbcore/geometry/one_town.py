@@ -14,6 +14,7 @@ from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.model.rules import Rules
 from erbcore.model.station import Station, places_of
+from erbcore.model.terrain import LONGEST_PATH_M
 
 
 def part_in(plan: Plan, code: str, town: Region) -> Plan:
@@ -34,9 +35,11 @@ def part_in(plan: Plan, code: str, town: Region) -> Plan:
     by_hand = tuple(
         station for station in plan.stations if station.exists and station.rules[0] not in question.listed_existing
     )
+    corners = np.reshape(town.geometry.bounds, (2, 2))
     asked = replace(
         question,
         demand=demand,
+        terrain=question.terrain and question.terrain.around(np.vstack([corners, places_of(new)]), LONGEST_PATH_M),
         stations=None,
         add=len(new),
         range=question.range if question.has_range else plan.range,

@@ -54,7 +54,7 @@ class Remainder:
             shapes = tiles(self.land)
             return shapes, np.full(len(shapes), 1 / surface.area)
         rows = np.flatnonzero(demand.is_area & (demand.weights > 0))
-        shapes = flat_shapes(surface, demand)[rows]
+        shapes = flat_shapes(surface, demand)[rows] if len(rows) else demand.shapes[rows]
         density = demand.weights[rows] / demand.total / np.maximum(shapely.area(shapes), 1e-300)
         if not (self._built and len(rows)):
             return shapes, density

@@ -1,10 +1,10 @@
 """The height of the ground, and what is estimated over it."""
 
 import base64
-import contextlib
 import hashlib
 import zlib
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,12 +16,15 @@ from erbcore.language.message import say
 from erbcore.model import earth
 from erbcore.model.arrays import Bools, Floats, as_points, fingerprint
 from erbcore.model.errors import InputError
+from erbcore.model.grid_arrays import bands_of, filled_array, let_go
 
 STEP_M = 90.0
 CLUTTER_M = 10.0
 LONGEST_PATH_M = 50_000.0
 LONGEST_PATH_RANGES = 5
 MOST_CELLS = 6_000_000
+MOST_CELLS_FOR_TOWNS = 64_000_000
+"""For a state, or several towns together. A scenario has to hold them all."""
 LOWEST_M, HIGHEST_M = -500, 9000
 HEIGHT_STEP_M = 0.25
 _WIDEST_VOID_M = 1500
@@ -70,6 +73,21 @@ class Grid(NamedTuple):
 
         return Affine(self.width, 0, self.west, 0, -self.height, self.north)
 
+    def in_rows(self, rows: slice) -> "Grid":
+        return self._replace(north=self.north - rows.start * self.height, rows=rows.stop - rows.start)
+
+    def in_columns(self, columns: slice) -> "Grid":
+        return self._replace(west=self.west + columns.start * self.width, columns=columns.stop - columns.start)
+
+    def window(self, places: ArrayLike, metres: float = 0.0) -> tuple[slice, slice]:
+        """The rows and the columns of the box around some places, widened by so many metres and two cells."""
+        cells = self.cells(places)
+        squeeze = max(0.05, np.cos(np.radians(np.abs(self.bounds[1::2]).max())))
+        rim = metres / self.cell_m * np.array([self.height / self.width / squeeze, 1]) + 2
+        left, top = np.floor(cells.min(0) - rim).clip(0, (self.columns - 2, self.rows - 2)).astype(int).tolist()
+        right, bottom = np.ceil(cells.max(0) + rim + 1).clip(2, (self.columns, self.rows)).astype(int).tolist()
+        return slice(top, bottom), slice(left, right)
+
     def touched_by(self, land: shapely.Geometry) -> Bools:
         from rasterio.features import geometry_mask
 
@@ -92,46 +110,56 @@ class Terrain:
         west, south, east, north = self.grid.bounds
         is_on_earth = -540 <= west < east <= west + 361 <= 900 and -91 <= south < north <= 91
         is_whole = self.heights.shape == (self.grid.rows, self.grid.columns) and min(self.heights.shape) >= 2
-        if not (is_on_earth and is_whole and np.isfinite(self.heights).any()):
+        if not (is_on_earth and is_whole and any(np.isfinite(band).any() for band in self._bands())):
             raise InputError(say("The elevation is damaged. Read it again from its file."))
+
+    def _bands(self) -> Iterator[np.ndarray]:
+        return (self.heights[band.rows] for band in bands_of(self.heights))
+
+    def around(self, places: ArrayLike, metres: float) -> "Terrain":
+        """The part within so many metres of the box around some places; or all of it, if that part has no heights."""
+        rows, columns = self.grid.window(places, metres)
+        grid = self.grid.in_rows(rows).in_columns(columns)
+        heights = filled_array((grid.rows, grid.columns), np.nan)
+        for band in bands_of(heights):
+            heights[band.rows] = self.heights[rows, columns][band.rows]
+            let_go(self.heights)
+        has_heights = any(np.isfinite(heights[band.rows]).any() for band in bands_of(heights))
+        return replace(self, grid=grid, heights=heights) if has_heights else self
 
     @cached_property
     def fingerprint(self) -> str:
-        numbers = np.nan_to_num(self.heights, nan=LOWEST_M - 1).astype("<f4") + np.float32(0)
-        return fingerprint(self.grid) + hashlib.sha256(numbers.tobytes()).hexdigest()
+        digest = hashlib.sha256()
+        for band in self._bands():
+            digest.update((np.nan_to_num(band, nan=LOWEST_M - 1).astype("<f4") + np.float32(0)).tobytes())
+        return fingerprint(self.grid) + digest.hexdigest()
 
     @cached_property
     def packed(self) -> str:
         """The heights as a scenario holds them. Neighbours differ little, so their differences pack well."""
-        levels = np.nan_to_num((self.heights - LOWEST_M) / HEIGHT_STEP_M + 1).round().astype("<u2")
-        steps = np.diff(levels.ravel(), prepend=np.uint16(0)).astype("<u2")
-        return base64.b64encode(zlib.compress(steps.view(np.uint8).reshape(-1, 2).T.tobytes())).decode()
+        packer = zlib.compressobj()
+        parts = []
+        for shift in (0, 8):
+            last = np.uint16(0)
+            for band in self._bands():
+                levels = np.nan_to_num((band - LOWEST_M) / HEIGHT_STEP_M + 1).round().astype(np.uint16).ravel()
+                parts.append(packer.compress((np.diff(levels, prepend=last) >> shift).astype(np.uint8).tobytes()))
+                last = levels[-1]
+        return base64.b64encode(b"".join([*parts, packer.flush()])).decode()
 
     @staticmethod
     def unpacked(packed: str, grid: Grid) -> np.ndarray:
-        cells = grid.columns * grid.rows
-        data = b""
-        with contextlib.suppress(ValueError, zlib.error):
-            data = zlib.decompressobj().decompress(base64.b64decode(packed), 2 * min(max(cells, 1), 2 * MOST_CELLS))
-        if min(grid.columns, grid.rows) < 2 or len(data) != 2 * cells:
-            raise InputError(say("Its heights cannot be read."))
-        levels = np.frombuffer(data, np.uint8).reshape(2, -1).T.copy().view("<u2").cumsum(dtype=np.uint16)
-        heights = np.where(levels > 0, (levels - 1.0) * HEIGHT_STEP_M + LOWEST_M, np.nan)
-        return heights.astype(np.float32).reshape(grid.rows, grid.columns)
+        try:
+            return _unpacked(base64.b64decode(packed), grid)
+        except (ValueError, zlib.error):
+            raise InputError(say("Its heights cannot be read.")) from None
 
     @cached_property
-    def _filled_and_lacking(self) -> tuple[np.ndarray, Bools]:
-        """The heights with every void filled, and the cells of the voids that are wide or touch the edge."""
-        from scipy import ndimage
-
-        heights = np.ascontiguousarray(self.heights, dtype=np.float32)
-        is_void = np.isnan(self.heights)
-        if not is_void.any():
-            return heights, is_void
-        depth, nearest = ndimage.distance_transform_edt(is_void, return_indices=True)
-        holes = ndimage.label(is_void)[0]
-        wide = [holes[2 * depth * self.grid.cell_m > _WIDEST_VOID_M], holes[0], holes[-1], holes[:, 0], holes[:, -1]]
-        return heights[tuple(nearest)], is_void & np.isin(holes, np.unique(np.concatenate(wide)))
+    def _filled_and_lacking(self) -> tuple[np.ndarray, Bools | None]:
+        """The heights with every void filled, and any cells of the voids that are wide or touch the edge."""
+        if not any(np.isnan(band).any() for band in self._bands()):
+            return np.ascontiguousarray(self.heights, dtype=np.float32), None
+        return _without_voids(self.heights, self.grid)
 
     @property
     def filled(self) -> np.ndarray:
@@ -143,14 +171,74 @@ class Terrain:
         from scipy import ndimage
 
         heights = ndimage.map_coordinates(self.filled, self.grid.cells(places).T[::-1], float, order=1, mode="nearest")
+        let_go(self.filled)
         return np.where(self.lacks(places), np.nan, heights)
 
     def lacks(self, places: ArrayLike) -> Bools:
         """Whether each place has no height. Small voids among known heights do not count."""
         cells = self.grid.cells(places).round()
         size = np.array([self.grid.columns, self.grid.rows])
-        columns, rows = cells.clip(0, size - 1).astype(np.int64).T
-        return ((cells < 0) | (cells >= size)).any(1) | self._filled_and_lacking[1][rows, columns]
+        is_lacking = np.logical_or(*((cells < 0) | (cells >= size)).T)
+        if (voids := self._filled_and_lacking[1]) is not None:
+            columns, rows = cells.clip(0, size - 1).astype(np.int64).T
+            is_lacking |= voids[rows, columns]
+            let_go(voids)
+        return is_lacking
+
+
+def span_in(heights: np.ndarray, grid: Grid, land: shapely.Geometry) -> tuple[float, float]:
+    """The lowest and the highest of the cells that the land touches; infinite if none of them has a height."""
+    lowest, highest = np.inf, -np.inf
+    for band in bands_of(heights):
+        own = heights[band.rows][grid.in_rows(band.rows).touched_by(land)]
+        lowest, highest = np.nanmin(own, initial=lowest), np.nanmax(own, initial=highest)
+    return float(lowest), float(highest)
+
+
+def _unpacked(data: bytes, grid: Grid) -> np.ndarray:
+    """The low bytes of all the steps come first, and wait in the array for their high bytes."""
+    if min(grid.columns, grid.rows) < 2 or grid.columns * grid.rows > min(1.1 * MOST_CELLS_FOR_TOWNS, 600 * len(data)):
+        raise ValueError("no such grid can be in these bytes")
+    unpacker = zlib.decompressobj()
+    heights = filled_array((grid.rows, grid.columns), 0)
+    last = np.uint16(0)
+    for is_high in (False, True):
+        for band in bands_of(heights):
+            own = heights[band.rows]
+            part = np.frombuffer(unpacker.decompress(data, own.size), np.uint8).reshape(own.shape)
+            data = unpacker.unconsumed_tail
+            if not is_high:
+                own[:] = part
+                continue
+            levels = ((part.astype(np.uint16) << 8) + own.astype(np.uint16)).cumsum(dtype=np.uint16) + last
+            last = levels[-1]
+            own[:] = np.where(levels > 0, (levels - 1.0) * HEIGHT_STEP_M + LOWEST_M, np.nan).reshape(own.shape)
+    return heights
+
+
+def _without_voids(heights: np.ndarray, grid: Grid) -> tuple[np.ndarray, Bools]:
+    """Each void takes the nearest height in its band. A band with no height at all takes the nearest row that has."""
+    from scipy import ndimage
+
+    shape = grid.rows, grid.columns
+    filled = filled_array(shape, np.nan)
+    lacking = filled_array(shape, True, bool)
+    for band in bands_of(heights, filled, lacking, rim=2 * round(_WIDEST_VOID_M / grid.cell_m) + 1):
+        own = heights[band.with_rim]
+        if (is_void := np.isnan(own)).all():
+            continue
+        depth, nearest = ndimage.distance_transform_edt(is_void, return_indices=True)
+        holes = ndimage.label(is_void)[0]
+        wide = [holes[2 * depth * grid.cell_m > _WIDEST_VOID_M], holes[:, 0], holes[:, -1]]
+        wide += [holes[0]] if band.with_rim.start == 0 else []
+        wide += [holes[-1]] if band.with_rim.stop == grid.rows else []
+        filled[band.rows] = own[tuple(nearest)][band.own]
+        lacking[band.rows] = (is_void & np.isin(holes, np.unique(np.concatenate(wide))))[band.own]
+    is_bare = np.concatenate([np.isnan(filled[band.rows, 0]) for band in bands_of(filled)])
+    nearest_rows = ndimage.distance_transform_edt(is_bare, return_indices=True)[1][0]
+    for band in bands_of(filled) if is_bare.any() else ():
+        filled[band.rows] = filled[nearest_rows[band.rows]]
+    return filled, lacking
 
 
 @dataclass(frozen=True)

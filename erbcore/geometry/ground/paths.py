@@ -1,7 +1,8 @@
 """The paths from stations to spots, over terrain or level ground, worked out on all the threads that are allowed."""
 
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from erbcore.geometry.ground.transmitters import UNLISTED, Transmitters
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.model.equipment import Equipment
+from erbcore.model.grid_arrays import is_on_disk, let_go
 from erbcore.model.points import ExistingStations
 from erbcore.model.terrain import CLUTTER_M, LONGEST_PATH_M, Antennas, Terrain, longest_path
 from erbcore.radio import margins, over_ground
@@ -22,8 +24,13 @@ from erbcore.radio.over_ground import HEIGHT, X, Z
 
 _SPOTS_AT_ONCE = 512
 _PATHS_AT_ONCE = 100_000
+_PLACES_AT_ONCE = 20_000
+_TASKS_FROM_A_DISK = 100
 # More than rounding, so that on level ground a spot at exactly the range is served.
 _SLACK_DB = 1e-6
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
 class Paths:
@@ -53,10 +60,23 @@ class Paths:
             self.medium = over_ground.medium_of(heights, equipment.terminal_m, CLUTTER_M, LONGEST_PATH_M)
 
     def spots(self, places: Floats) -> Floats:
-        cells = self.terrain.grid.cells(places) if self.terrain else np.zeros((len(places), 2))
-        ends = np.column_stack([cells, self.surface.lift(places), np.zeros(len(places))])
-        over_ground.fill_heights(self.medium.heights, ends)
+        ends = np.zeros((len(places), HEIGHT + 1))
+        for first in range(0, len(places), _PLACES_AT_ONCE):
+            own = slice(first, first + _PLACES_AT_ONCE)
+            ends[own, :X] = self.terrain.grid.cells(places[own]) if self.terrain else 0.0
+            ends[own, X:HEIGHT] = self.surface.lift(places[own])
+            over_ground.fill_heights(self.medium.heights, ends[own])
+            let_go(self.medium.heights)
         return ends
+
+    def tile_by_tile(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+        """Does the tasks on all threads. Neighbours must follow one another, so that little of a disk is in memory."""
+        step = _TASKS_FROM_A_DISK if is_on_disk(self.medium.heights) else max(1, len(tasks))
+        results: list[Result] = []
+        for first in range(0, len(tasks), step):
+            results += on_threads(work, tasks[first : first + step])
+            let_go(self.medium.heights)
+        return results
 
     def heights(self, places: Floats) -> Floats:
         return self.spots(places)[:, HEIGHT]
@@ -116,7 +136,7 @@ class Paths:
             margins.raise_margins(*self._setting(stations), *work)
             best[rows], servers[rows] = found
 
-        on_threads(measure, _tiles(spots))
+        self.tile_by_tile(measure, _tiles(spots))
         return best, servers
 
     def best(
@@ -143,7 +163,7 @@ class Paths:
             margins.mark_served(*self._setting(stations), *work)
             return [np.flatnonzero(row).astype(np.int32) for row in served]
 
-        columns = [rows for part in on_threads(rows_served, range(0, stations.count, size)) for rows in part]
+        columns = [rows for part in self.tile_by_tile(rows_served, range(0, stations.count, size)) for rows in part]
         rows = np.concatenate([np.empty(0, dtype=np.int32), *columns])
         starts = np.cumsum([0, *map(len, columns)])
         return sparse.csc_array(
@@ -179,7 +199,7 @@ class Paths:
                 margins.add_level_interference(self.model, stations.curves, *work)
             powers[rows] = own
 
-        on_threads(measure, _tiles(spots))
+        self.tile_by_tile(measure, _tiles(spots))
         return powers
 
     def terms(self, stations: Transmitters, radios: Ints, spots: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """The reach of stations by their signal: over the real ground, or from each tower's own radios."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -19,6 +20,7 @@ from erbcore.model.question import Question
 
 WEAKEST_DB = -10.0
 """A map does not tell deeper shadows apart."""
+_SPOTS_AT_ONCE = 150_000
 
 
 class Ground:
@@ -79,11 +81,18 @@ class Signal:
         return self.ground.paths.table(self.stations, self.ground.paths.spots(spots), stop)
 
     def servers(self, spots: Floats) -> Ints:
-        return self.ground.paths.best(self.stations, self.ground.paths.spots(spots))[1]
+        return self._in_parts(lambda ends: self.ground.paths.best(self.stations, ends)[1], spots)
 
     def sole_servers(self, spots: Floats) -> Ints:
+        return self._in_parts(self._sole_servers, spots)
+
+    def _in_parts(self, measure: Callable[[Floats], np.ndarray], spots: Floats) -> np.ndarray:
+        """A value for each spot. Only some are made into the ends of paths at a time, which takes much memory."""
+        parts = np.array_split(spots, 1 + len(spots) // _SPOTS_AT_ONCE)
+        return np.concatenate([measure(self.ground.paths.spots(part)) for part in parts])
+
+    def _sole_servers(self, ends: Floats) -> Ints:
         paths = self.ground.paths
-        ends = paths.spots(spots)
         sole = paths.best(self.stations, ends, enough=0.0)[1]
         served = np.flatnonzero(sole >= 0)
         others = paths.best_radios(self.stations, ends[served], enough=0.0, barred=sole[served])[1]
@@ -93,23 +102,22 @@ class Signal:
     def reached(self, spots: Floats) -> Bools:
         if self.ground.counted.spots is spots:
             return self._counted_reached
-        return self._reached(self.ground.paths.spots(spots), self.beside.reached(spots) if self.beside else None)
+        return self._reached(spots, self.beside.reached(spots) if self.beside else None)
 
     def _reached(self, spots: Floats, already: Bools | None) -> Bools:
         reached = np.zeros(len(spots), dtype=bool) if already is None else already.copy()
-        reached[~reached] = self.ground.paths.reached(self.stations, spots[~reached])
+        reached[~reached] = self._in_parts(partial(self.ground.paths.reached, self.stations), spots[~reached])
         return reached
 
     @cached_property
     def _land_reached(self) -> Bools:
-        return self._reached(self.ground.land, self.beside._land_reached if self.beside else None)
+        return self._reached(self.ground.lattice.places, self.beside._land_reached if self.beside else None)
 
     @cached_property
     def _counted_reached(self) -> Bools:
         if self.ground.demand is None:
             return self._land_reached
-        spots = self.ground.paths.spots(self.ground.counted.spots)
-        return self._reached(spots, self.beside._counted_reached if self.beside else None)
+        return self._reached(self.ground.counted.spots, self.beside._counted_reached if self.beside else None)
 
     def areas_covered(self, demand: Demand) -> Floats:
         points, rows = self.ground.people

@@ -14,6 +14,7 @@ from erbcore.geometry.ground.lattice import Lattice
 from erbcore.geometry.surface import surface_of
 from erbcore.model import earth
 from erbcore.model.arrays import Floats
+from erbcore.model.grid_arrays import bands_of, is_on_disk
 from erbcore.model.plan import Plan
 from erbcore.model.terrain import Grid, Terrain
 from erbcore.outputs.maps.drawing import Drawing
@@ -46,9 +47,16 @@ def _relief_picture(terrain: Terrain) -> Image.Image:
     if terrain not in _reliefs:
         grid = terrain.grid
         across = grid.cell_m * grid.width / grid.height * math.cos(math.radians(sum(grid.bounds[1::2]) / 2))
-        southward, eastward = np.gradient(terrain.filled, grid.cell_m, across)
-        light = (1 + (southward + eastward) * math.sqrt(0.5)) / np.sqrt(1 + southward**2 + eastward**2)
-        picture = Image.fromarray(np.where(np.isnan(terrain.heights), 255, 255 * light.clip(0, 1)).astype(np.uint8))
+        filled = terrain.filled
+        # Of a state's many cells, the picture shows only some.
+        stride = max(1, max(filled.shape) // _WIDEST_PICTURE) if is_on_disk(filled) else 1
+        shades = []
+        for band in bands_of(filled, terrain.heights, rim=1):
+            southward, eastward = np.gradient(filled[band.with_rim], grid.cell_m, across)
+            light = (1 + (southward + eastward) * math.sqrt(0.5)) / np.sqrt(1 + southward**2 + eastward**2)
+            shade = np.where(np.isnan(terrain.heights[band.rows]), 255, 255 * light[band.own].clip(0, 1))
+            shades.append(shade[-band.rows.start % stride :: stride, ::stride].astype(np.uint8))
+        picture = Image.fromarray(np.vstack(shades))
         picture.thumbnail((_WIDEST_RELIEF, _WIDEST_RELIEF))
         _reliefs[terrain] = picture
     return _reliefs[terrain]

@@ -25,6 +25,8 @@ from erbcore.readers.formats.official import ibge
 from erbcore.readers.formats.official.streaming import Digest, X, Y
 from erbcore.readers.tables.official_tables import OfficialTable
 
+MOST_ADDRESSES = 4_000_000
+"""For towns together. Homes at one place count once, and each takes about a kilobyte of memory."""
 _MOST_MB = 500
 _MOST_SECONDS = 3600
 _LISTING_MB = 10
@@ -60,6 +62,8 @@ def downloaded_homes(region: Region, watch: Watch) -> OfficialTable:
         obtained = _addresses(town, listing, own_watch)
         table = obtained.value.table
         tables.append(_cut(table, region) if town in overlap.partly else table)
+        if region.members and sum(map(len, tables)) > MOST_ADDRESSES:
+            raise _too_many(region, done + 1, count)
         skipped += obtained.value.skipped
         are_kept &= obtained.is_kept
         own_watch.report(1)
@@ -68,6 +72,19 @@ def downloaded_homes(region: Region, watch: Watch) -> OfficialTable:
     rows = ibge.located_addresses(Digest(pa.concat_tables(tables), skipped))
     notes = _overlap_notes(overlap) + ([] if are_kept else [not_kept_note()])
     return OfficialTable.of(DOWNLOAD, replace(rows, notes=(*rows.notes, *notes)))
+
+
+def _too_many(region: Region, done: int, count: int) -> InputError:
+    return InputError(
+        say(
+            "{region} is too large for one plan: {done:,} of its {count:,} municipalities already pass the limit of "
+            "{limit:,} addresses. Plan fewer towns together, joined by +, or use `erb batch`.",
+            region=region.label,
+            done=done,
+            count=count,
+            limit=MOST_ADDRESSES,
+        )
+    )
 
 
 def _kept_as(town: Municipality) -> str:

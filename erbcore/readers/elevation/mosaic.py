@@ -1,7 +1,7 @@
 """Patches of heights, in any coordinate systems, joined into one grid of longitude and latitude."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +11,13 @@ import pyproj
 from erbcore.language import units
 from erbcore.language.message import say
 from erbcore.model import earth
+from erbcore.model.arrays import Floats
 from erbcore.model.errors import InputError
+from erbcore.model.grid_arrays import bands_of, filled_array, is_on_disk, let_go
 from erbcore.model.region import Region
-from erbcore.model.terrain import HEIGHT_STEP_M, MOST_CELLS, Grid, Terrain
+from erbcore.model.terrain import HEIGHT_STEP_M, MOST_CELLS, MOST_CELLS_FOR_TOWNS, STEP_M, Grid, Terrain, span_in
 from erbcore.readers.crs import WGS84
-from erbcore.readers.elevation.sea import at_water_level
+from erbcore.readers.elevation.sea import raise_to_water_level
 from erbcore.readers.elevation.tiles import Elsewhere, Found, Patch, Unused
 from erbcore.readers.formats.large_files import Box
 
@@ -35,27 +37,51 @@ class _MergedGrid:
     labels: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def fill(self, heights: np.ndarray, labels: list[str], notes: Iterable[str]) -> None:
-        """Takes these heights where it has none, and notes if they disagree with those that it has."""
+    def fill(self, patch: Patch, labels: list[str], notes: Iterable[str]) -> None:
+        """Takes the patch's heights where it has none, and notes if they disagree with those that it has."""
         from scipy import ndimage
 
-        # Neighbouring tiles share a seam, and a sea floor does not contradict the water above it.
-        overlap = ndimage.binary_erosion(~np.isnan(heights + self.heights))
-        gaps = np.abs(heights[overlap].clip(0) - self.heights[overlap].clip(0))
-        if (gaps > _DISAGREEMENT_M).sum() > 0.05 * gaps.size:
+        compared = disagreeing = 0
+        widest_gap = 0.0
+        has_taken_any = False
+        for own, grid in self._parts_under(patch):
+            heights = _warped(patch, grid)
+            # Neighbouring tiles share a seam, and a sea floor does not contradict the water above it.
+            overlap = ndimage.binary_erosion(~np.isnan(heights + own))
+            gaps = np.abs(heights[overlap].clip(0) - own[overlap].clip(0))
+            compared += gaps.size
+            disagreeing += (gaps > _DISAGREEMENT_M).sum()
+            widest_gap = float(gaps.max(initial=widest_gap))
+            is_new = np.isnan(own) & ~np.isnan(heights)
+            own[is_new] = heights[is_new]
+            has_taken_any |= bool(is_new.any())
+        if disagreeing > 0.05 * compared:
             self.notes.append(
                 say(
                     "Where they overlap, {others} and {used} disagree by up to {gap:,.0f} m. {used} was used there. "
                     "Leave out whichever is not the ground's height.",
                     others=units.some(labels, 4),
                     used=units.some(self.labels, 4),
-                    gap=float(gaps.max()),
+                    gap=widest_gap,
                 )
             )
-        if (is_new := np.isnan(self.heights) & ~np.isnan(heights)).any():
-            self.heights[is_new] = heights[is_new]
+        if has_taken_any:
             self.labels += labels
         self.notes += notes
+
+    def _parts_under(self, patch: Patch) -> Iterator[tuple[np.ndarray, Grid]]:
+        """Its heights and their grid: all at once, or from a disk the part of each band that the patch may reach."""
+        if not is_on_disk(self.heights):
+            yield self.heights, self.grid
+            return
+        columns, rows = np.meshgrid(*(np.linspace(0, size, 17) for size in patch.heights.shape[::-1]))
+        places = _in_degrees(patch, columns.ravel(), rows.ravel())
+        under, across = self.grid.window(places[np.isfinite(places).all(1)])
+        for band in bands_of(self.heights):
+            down = slice(max(band.rows.start, under.start), min(band.rows.stop, under.stop))
+            if down.start < down.stop:
+                yield self.heights[down, across], self.grid.in_rows(down).in_columns(across)
+                let_go(patch.heights)
 
 
 def box_around(region: Region, margin: float) -> Box:
@@ -80,8 +106,8 @@ def mosaic(found: Iterable[Found], region: Region, box: Box, source: str = "", *
         elif isinstance(patch, Unused):
             unused.append(patch)
         else:
-            merged = _merged_grid_for(patch, merged_grids, box)
-            merged.fill(_warped(patch, merged.grid), [patch.label] if patch.label else [], patch.notes)
+            merged = _merged_grid_for(patch, merged_grids, box, bool(region.members))
+            merged.fill(patch, [patch.label] if patch.label else [], patch.notes)
     if unused and not merged_grids and not elsewhere:
         raise InputError(unused[0].reason)
     if not merged_grids:
@@ -89,10 +115,12 @@ def mosaic(found: Iterable[Found], region: Region, box: Box, source: str = "", *
     best, *others = sorted(merged_grids, key=lambda merged: (not merged.labels, merged.is_doubtful, merged.cell_m))
     for merged in others:
         whole = Patch("", merged.heights, merged.grid.transform, WGS84)
-        best.fill(_warped(whole, best.grid), merged.labels, merged.notes)
-    rounded = (best.heights / HEIGHT_STEP_M).round() * np.float32(HEIGHT_STEP_M)
-    heights, sea_notes = (rounded, []) if is_surface else at_water_level(rounded, best.grid, region)
-    if np.isnan(heights[best.grid.touched_by(region.geometry)]).all():
+        best.fill(whole, merged.labels, merged.notes)
+    heights = best.heights
+    for band in bands_of(heights):
+        heights[band.rows] = (heights[band.rows] / HEIGHT_STEP_M).round() * np.float32(HEIGHT_STEP_M)
+    sea_notes = [] if is_surface else raise_to_water_level(heights, best.grid, region)
+    if math.isinf(span_in(heights, best.grid, region.geometry)[0]):
         raise _wrong_place(region, [])
     notes = (*best.grid_notes, *best.notes, *sea_notes, *_left_out(unused))
     return Terrain(best.grid, heights, source or str(units.some(best.labels, 4)), notes)
@@ -105,21 +133,25 @@ def _left_out(unused: list[Unused]) -> list[str]:
     return [say("These files give no heights, and were left out: {names}.", names=names)]
 
 
-def _merged_grid_for(patch: Patch, merged_grids: list[_MergedGrid], box: Box) -> _MergedGrid:
-    """The merged grid of patches like this one. A new one is added to `merged_grids` if there is none."""
+def _in_degrees(patch: Patch, columns: Floats, rows: Floats) -> Floats:
     to_degrees = pyproj.Transformer.from_crs(patch.crs, WGS84, always_xy=True)
-    corners = np.column_stack(to_degrees.transform(*(patch.transform @ (np.zeros(2), np.array([0.0, 1.0])))))
+    return np.column_stack(to_degrees.transform(*(patch.transform @ (columns, rows))))
+
+
+def _merged_grid_for(patch: Patch, merged_grids: list[_MergedGrid], box: Box, is_for_towns: bool) -> _MergedGrid:
+    """The merged grid of patches like this one. A new one is added to `merged_grids` if there is none."""
+    corners = _in_degrees(patch, np.zeros(2), np.array([0.0, 1.0]))
     cell_m = float(np.nan_to_num(earth.distance(*corners)[0], nan=_FINEST_M))
     for merged in merged_grids:
         if merged.is_doubtful == patch.is_doubtful and math.isclose(merged.cell_m, cell_m, rel_tol=0.05):
             return merged
-    grid, notes = _grid_for(patch, cell_m, box)
-    empty = np.full((grid.rows, grid.columns), np.nan, dtype=np.float32)
+    grid, notes = _grid_for(patch, cell_m, box, is_for_towns)
+    empty = filled_array((grid.rows, grid.columns), np.nan)
     merged_grids.append(_MergedGrid(patch.is_doubtful, cell_m, grid, empty, notes))
     return merged_grids[-1]
 
 
-def _grid_for(patch: Patch, cell_m: float, box: Box) -> tuple[Grid, list[str]]:
+def _grid_for(patch: Patch, cell_m: float, box: Box, is_for_towns: bool) -> tuple[Grid, list[str]]:
     """A grid over the box, and notes. A patch in degrees keeps its own cells, so that no height changes."""
     west, south, east, north = box
     own = patch.transform
@@ -132,6 +164,9 @@ def _grid_for(patch: Patch, cell_m: float, box: Box) -> tuple[Grid, list[str]]:
         width = height / math.cos(math.radians((south + north) / 2))
     cells = (east - west) / width * (north - south) / height
     stride = math.ceil(max(_FINEST_M / max(cell_m, 1e-3), math.sqrt(cells / MOST_CELLS)))
+    if is_for_towns:
+        # Towns together keep the cells of a path's steps, as each would alone.
+        stride = min(stride, max(round(STEP_M / max(cell_m, 1e-3)), math.ceil(math.sqrt(cells / MOST_CELLS_FOR_TOWNS))))
     width, height = stride * width, stride * height
     left, top = left + width * math.floor((west - left) / width), top + height * math.ceil((north - top) / height)
     grid = Grid(

@@ -4,6 +4,7 @@ import numpy as np
 
 from erbcore.language.message import say
 from erbcore.model.arrays import Bools
+from erbcore.model.grid_arrays import bands_of
 from erbcore.model.region import Region
 from erbcore.model.terrain import LOWEST_M, Grid
 
@@ -24,37 +25,53 @@ _BASINS = {
 }
 
 
-def at_water_level(heights: np.ndarray, grid: Grid, region: Region) -> tuple[np.ndarray, list[str]]:
-    """The heights with the sea floor raised to the surface, and notes of what was taken for sea and for land."""
-    if not (heights < 0).any():
-        return heights, []
-    floor = _basin_floors(grid)
-    town = grid.touched_by(region.geometry) & ~np.isnan(heights)
-    level = np.where(_is_sea(heights, grid, town) & (floor == 0), 0, heights)
-    level = np.where(floor < 0, np.maximum(level, floor), level)
+def raise_to_water_level(heights: np.ndarray, grid: Grid, region: Region) -> list[str]:
+    """Raises the sea floor to the surface, in place. Gives notes of what was taken for sea and for land."""
+    if not any((heights[band.rows] < 0).any() for band in bands_of(heights)):
+        return []
+
+    def town_in(rows: slice) -> Bools:
+        return grid.in_rows(rows).touched_by(region.geometry) & ~np.isnan(heights[rows])
+
+    town_cells = sum(int(town_in(band.rows).sum()) for band in bands_of(heights))
+    deepest_raised = deepest_kept = 0.0
+    kept_cells = 0
+    # A hollow that a band's edge cuts counts as open to the sea.
+    for band in bands_of(heights):
+        own = heights[band.rows]
+        own_grid = grid.in_rows(band.rows)
+        floor = _basin_floors(own_grid)
+        town = town_in(band.rows)
+        level = np.where(_is_sea(own, own_grid, town, town_cells) & (floor == 0), 0, own)
+        level = np.where(floor < 0, np.maximum(level, floor), level)
+        deepest_raised = float(own[level > own].min(initial=deepest_raised))
+        level[level < LOWEST_M] = np.nan
+        kept = level[town & (level < -1)]
+        kept_cells += len(kept)
+        deepest_kept = float(kept.min(initial=deepest_kept))
+        own[:] = level
     notes: list[str] = []
-    if (is_raised := level > heights).any():
+    if deepest_raised < 0:
         notes.append(
             say(
                 "Heights below sea level, down to {depth:,.0f} m, were taken as sea floor and raised to the water's "
                 "surface, which is what a signal meets.",
-                depth=float(heights[is_raised].min()),
+                depth=deepest_raised,
             )
         )
-    level[level < LOWEST_M] = np.nan
-    if (is_low := town & (level < -1)).sum() > 0.01 * town.sum():
+    if kept_cells > 0.01 * town_cells:
         notes.append(
             say(
                 "Ground in {region} lies below sea level, down to {depth:,.0f} m, and was kept. "
                 "If that is sea floor, leave the water out of the boundary.",
                 region=region.name,
-                depth=float(level[is_low].min()),
+                depth=deepest_kept,
             )
         )
-    return level, notes
+    return notes
 
 
-def _is_sea(heights: np.ndarray, grid: Grid, town: Bools) -> Bools:
+def _is_sea(heights: np.ndarray, grid: Grid, town: Bools, town_cells: int) -> Bools:
     """Which cells are sea: each connected hollow below 0 m, unless its size or the town's place in it shows land."""
     from scipy import ndimage
 
@@ -68,8 +85,8 @@ def _is_sea(heights: np.ndarray, grid: Grid, town: Bools) -> Bools:
     is_small = cells(heights < 0) * grid.cell_m**2 < _SMALLEST_SEA_M2
     is_enclosed = cells(ndimage.binary_dilation(np.isnan(heights), border_value=1)) == 0
     # A boundary and a shore never quite agree, so the town's outermost cells prove nothing.
-    reaches_inland = cells(ndimage.binary_erosion(town)) > 0.01 * town.sum()
-    is_land = is_small | (is_enclosed & (in_town > 0)) | (in_town > 0.9 * town.sum())
+    reaches_inland = cells(ndimage.binary_erosion(town)) > 0.01 * town_cells
+    is_land = is_small | (is_enclosed & (in_town > 0)) | (in_town > 0.9 * town_cells)
     is_polder = reaches_inland & (2 * cells(town & is_deep) < in_town)
     # Where cells are too coarse to show the dike, a polder and the sea are one hollow.
     meets_sea = is_polder & ~is_enclosed & ~is_small

@@ -38,7 +38,7 @@ def strips_of(points: Floats, weights: Floats, radius: float) -> Strips:
 
 
 class Schedule(NamedTuple):
-    """The loss that a move may bring, as a share of a disc's mean weight, and its length in radii: at first and at last.
+    """The loss that a move may bring, in discs' mean weights, and its length in radii: at first and at last.
 
     In a sweep, each free disc has one turn.
     """
@@ -58,10 +58,12 @@ def drifted(
     best = now.copy()
     size = len(strips.x)
     room = _Room(
-        np.zeros(size, dtype=np.int32),
-        *np.zeros((3, size + 1), dtype=np.float32),
-        np.zeros(size + 1, dtype=np.int32),
-        np.array([np.random.default_rng(seed).integers(2**31)]),
+        discs=np.zeros(size, dtype=np.int32),
+        dx=np.zeros(size + 1, dtype=np.float32),
+        dy=np.zeros(size + 1, dtype=np.float32),
+        weights=np.zeros(size + 1, dtype=np.float32),
+        rows=np.zeros(size + 1, dtype=np.int32),
+        random=np.array([np.random.default_rng(seed).integers(2**31)]),
     )
     _drift(strips, room, now, best, free, limits, schedule, halt)
     moved = stations.copy()
@@ -135,7 +137,7 @@ def _held(room: _Room, count: int, dx: float, dy: float) -> float:
     for k in range(count):
         is_in = (room.dx[k] - x) * (room.dx[k] - x) + (room.dy[k] - y) * (room.dy[k] - y) <= np.float32(_SURE)
         held += room.weights[k] if is_in else np.float32(0)
-    return held
+    return float(held)
 
 
 @kernel
