@@ -135,5 +135,7 @@ def _demand_lines(demand: dict[str, Any]) -> list[str]:
     total = say("People: {total:,.0f} in {kept:,} rows, {skipped:,} skipped.", kept=kept, **demand)
     if demand["unit"] == "homes":
         total = say("Homes: {total:,.0f} in {kept:,} rows, {skipped:,} skipped.", kept=kept, **demand)
+    if demand["unit"] == "km":
+        return [say("Roads: {total:,.1f} km, with {places:,} names.", **demand)]
     named = say("Named places: {places:,}. Schools: {schools:,}. Health units: {health_units:,}.", **demand)
     return [total, named] if demand["places"] or demand["schools"] or demand["health_units"] else [total]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from erbcore.model.plan import Plan
 
 Boundary = Annotated[
-    Path, typer.Argument(metavar="BOUNDARY", help="A Brazilian municipality, or a file with its area.")
+    Path, typer.Argument(metavar="BOUNDARY", help="A Brazilian municipality or state, several joined by +, or a file.")
 ]
 
 app = typer.Typer(

@@ -75,7 +75,7 @@ class ReadingOptions:
     site_height: Annotated[
         str | None, _option("Reading", "Each site's mast height: metres, or COLUMN:ft.", "COLUMN")
     ] = None
-    demand: Annotated[_Files, _option("Reading", "People, or the word download for homes. Repeatable.", "FILE")] = None
+    demand: Annotated[_Files, _option("Reading", "People or roads, or download for homes. Repeatable.", "FILE")] = None
     weight: Annotated[str | None, _option("Reading", "The number of people in each row.", "COLUMN")] = None
     demand_inside: Annotated[bool, _switch("--demand-inside", "Count only people inside the boundary.")] = False
     points_where: Annotated[
@@ -87,10 +87,14 @@ class ReadingOptions:
     terrain: Terrain = None
 
 
+def _question_number(flag: str) -> Any:
+    return _number("Building" if flag in ("budget", "access-m", "hops") else "Question", flag)
+
+
 _QuestionNumbers: Any = make_dataclass(
     "_QuestionNumbers",
     [
-        (name, Annotated[(float if NUMBERS[flag].unit else int) | None, _number("Question", flag)], None)
+        (name, Annotated[(float if NUMBERS[flag].unit else int) | None, _question_number(flag)], None)
         for name, flag in QUESTION_FIELDS.items()
     ],
     frozen=True,
@@ -102,7 +106,7 @@ class QuestionOptions(_QuestionNumbers):
     rules: Annotated[Path | None, _option("Question", "Rules on where stations stand, as JSON.", "FILE")] = None
     placement: Annotated[kind.Placement, _option("Question", "Where new stations may stand.")] = "inside"
     backup: Annotated[
-        bool, typer.Option("--backup", help="A place counts only if two stations serve it.", rich_help_panel="Question")
+        bool, typer.Option("--backup", help="A place counts only if two stations serve it.", rich_help_panel="Building")
     ] = False
 
 

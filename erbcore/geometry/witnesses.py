@@ -3,17 +3,21 @@
 import math
 
 import numpy as np
+import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
 from erbcore.geometry import sampling
 from erbcore.geometry.corners import cell_corners
+from erbcore.geometry.hollows import hollows
 from erbcore.geometry.surface import Surface
 from erbcore.model.arrays import Floats, Ints
 
 _GAPS_PER_SITE = 4
 _MOST_PAIRS = 1_500_000
 _MOST_CLOSE_POINTS = 80_000
+_MOST_CROSSINGS = 700_000
+_HAIR = 0.002
 
 
 class Witnesses:
@@ -65,10 +69,34 @@ class Witnesses:
         self.distances = np.concatenate([self.distances, distances[near]])
         self.size += len(points)
 
-    def look_closer(self, limit: float) -> None:
-        """Add a much denser grid of witnesses, with distances only up to `limit`."""
+    def narrow(self, limit: float) -> None:
+        """From now on, keep distances only up to `limit`."""
         self._horizon = min(self._horizon, limit * 1.001)
-        self._add(self._first_points(_MOST_CLOSE_POINTS, 3 * _MOST_PAIRS))
+
+    def look_closer(self, limit: float) -> None:
+        """Add nearly all the witnesses that matter at this limit; or a dense grid, if they would be too many."""
+        surface = self._surface
+        radii = limit * (np.ones(len(self._sites)) if self._ranges is None else self._ranges)
+        points = hollows(surface.to_plane(self._sites), radii, _MOST_CROSSINGS)
+        if points is None:
+            self._add(self._first_points(_MOST_CLOSE_POINTS, 3 * _MOST_PAIRS))
+            return
+        points = np.vstack([points, self._shore(radii)])
+        self._add(surface.lift(surface.to_places(points[shapely.contains_xy(surface.prepared(), *points.T)])))
+
+    def _shore(self, radii: Floats) -> Floats:
+        """Points just inside the boundary: with one radius, only those that fewer sites reach than on either side."""
+        surface = self._surface
+        hair = _HAIR * float(radii.mean())
+        inner = surface.shape.simplify(hair / 2).buffer(-hair, join_style="mitre")
+        points = shapely.get_coordinates(shapely.segmentize(inner, max(hair, inner.length / _MOST_CLOSE_POINTS)))
+        if np.ptp(radii) or not len(points):
+            return points[:: 1 + 4 * len(points) // _MOST_CLOSE_POINTS]
+        sites = KDTree(surface.to_plane(self._sites)).query_ball_point(points, radii[0], return_length=True)
+        changes = np.flatnonzero(np.diff(sites, prepend=-1))
+        sites = sites[changes]
+        middles = (changes + np.append(changes[1:], len(points))) // 2
+        return points[middles[(sites <= np.roll(sites, 1)) & (sites <= np.roll(sites, -1))]]
 
     def keep(self, rows: Ints) -> None:
         kept = np.isin(self._points, rows)

@@ -82,7 +82,7 @@ QUESTION_NUMBERS = {
         most=1e13,
     ),
     "access-m": Number(
-        marked("Farthest from a road (m)"),
+        marked("Farthest from a road or address (m)"),
         subject=marked("The distance from a way of access"),
         help="How far from a way of access a station may stand. Default: 300.",
         unit=marked("metres"),

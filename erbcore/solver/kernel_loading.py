@@ -146,7 +146,7 @@ def _channels() -> None:
 
 
 def _terrain() -> None:
-    from erbcore.radio import margins, over_ground
+    from erbcore.radio import clearance, margins, over_ground
 
     medium = over_ground.medium_of(np.zeros((2, 2), dtype=np.float32), 1.0, 1.0, 1.0)
     setting = medium, margins.LossModel(False), np.zeros((1, 2))
@@ -154,6 +154,7 @@ def _terrain() -> None:
     room = over_ground.profile_room(medium)
     over_ground.level_loss_db(medium, 1.0, 1.0, 1.0)
     over_ground.fill_heights(medium.heights, ends)
+    clearance.fill_spare(medium.heights, ends, np.ones(1), _NEAR[:0].reshape(0, 2), 0.0, np.zeros(0))
     margins.fill_ceilings(setting[1], setting[2], ends, np.zeros((2, 3)), np.zeros(1))
     margins.mark_served(*setting, ends, _HALT, ends, np.zeros((1, 1), dtype=bool), room)
     margins.raise_margins(*setting, ends, _HALT, _HALT, np.zeros(1), ends, _HALT, np.zeros(1), _HALT.copy(), 0.0, room)

@@ -19,7 +19,7 @@ from erbcore.planning.siting.source import CandidateSource
 
 _HILLTOPS = say(
     "The search favours hilltops, which often lack roads and power. "
-    "A list of sites or no-build zones keeps it to places where you can build."
+    "To keep it to places where you can build, give {@access}, a list of sites or no-build zones."
 )
 
 

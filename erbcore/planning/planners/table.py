@@ -82,7 +82,7 @@ _NAMES: dict[Trait, str] = {
     Reaches.OWN_RADIOS: say("towers' own radios ({@own-radios})"),
     CAPACITY: say("capacity ({@capacity})"),
     BUILDING: say("types, budget, access, links, backup, required places or roads"),
-    Goal.GREATEST_SHARE: say("budget ({@stations} with {@range})"),
+    Goal.GREATEST_SHARE: say("number of stations of a given range ({@stations} with {@range})"),
 }
 _TERRAIN_NEEDS: dict[Trait, str] = {
     Goal.LEAST_RANGE: say(

@@ -36,13 +36,15 @@ def raise_to_water_level(heights: np.ndarray, grid: Grid, region: Region) -> lis
     town_cells = sum(int(town_in(band.rows).sum()) for band in bands_of(heights))
     deepest_raised = deepest_kept = 0.0
     kept_cells = 0
-    # A hollow that a band's edge cuts counts as open to the sea.
     for band in bands_of(heights):
         own = heights[band.rows]
         own_grid = grid.in_rows(band.rows)
         floor = _basin_floors(own_grid)
         town = town_in(band.rows)
-        level = np.where(_is_sea(own, own_grid, town, town_cells) & (floor == 0), 0, own)
+        at_a_cut = np.zeros(own.shape, dtype=bool)
+        at_a_cut[0] = band.rows.start > 0
+        at_a_cut[-1] |= band.rows.stop < grid.rows
+        level = np.where(_is_sea(own, own_grid, town, town_cells, at_a_cut) & (floor == 0), 0, own)
         level = np.where(floor < 0, np.maximum(level, floor), level)
         deepest_raised = float(own[level > own].min(initial=deepest_raised))
         level[level < LOWEST_M] = np.nan
@@ -71,8 +73,11 @@ def raise_to_water_level(heights: np.ndarray, grid: Grid, region: Region) -> lis
     return notes
 
 
-def _is_sea(heights: np.ndarray, grid: Grid, town: Bools, town_cells: int) -> Bools:
-    """Which cells are sea: each connected hollow below 0 m, unless its size or the town's place in it shows land."""
+def _is_sea(heights: np.ndarray, grid: Grid, town: Bools, town_cells: int, at_a_cut: Bools) -> Bools:
+    """Which cells are sea: each connected hollow below 0 m, unless its size or the town's place in it shows land.
+
+    One that goes on in another band is neither small nor enclosed.
+    """
     from scipy import ndimage
 
     hollows, count = ndimage.label(heights < 0)
@@ -82,7 +87,7 @@ def _is_sea(heights: np.ndarray, grid: Grid, town: Bools, town_cells: int) -> Bo
 
     is_deep = heights < _DEEPEST_POLDER_M
     in_town = cells(town)
-    is_small = cells(heights < 0) * grid.cell_m**2 < _SMALLEST_SEA_M2
+    is_small = (cells(heights < 0) * grid.cell_m**2 < _SMALLEST_SEA_M2) & (cells(at_a_cut) == 0)
     is_enclosed = cells(ndimage.binary_dilation(np.isnan(heights), border_value=1)) == 0
     # A boundary and a shore never quite agree, so the town's outermost cells prove nothing.
     reaches_inland = cells(ndimage.binary_erosion(town)) > 0.01 * town_cells

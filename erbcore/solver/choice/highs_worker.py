@@ -14,6 +14,8 @@ from typing import Any, BinaryIO
 import highspy
 import numpy as np
 
+_MOST_FOR_THE_SIMPLEX = 20_000
+
 
 def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
     """Solves one program, and reports each better solution and bound as it is found."""
@@ -39,6 +41,8 @@ def _solve(program: dict[str, Any], replies: BinaryIO) -> None:
         "time_limit": program["seconds"],
     }.items():
         highs.setOptionValue(name, value)
+    if not is_whole and len(program["values"]) > _MOST_FOR_THE_SIMPLEX:
+        highs.setOptionValue("solver", "ipm")
     sizes = len(costs), len(program["least"]), len(program["values"])
     by_rows = int(highspy.MatrixFormat.kRowwise)
     minimise = int(highspy.ObjSense.kMinimize)

@@ -26,6 +26,12 @@ _MEASURE_WORK = 12_000
 _PATIENCE = 0.12
 _FIRST_STRIDE = 0.12
 _HALVINGS = 6
+_ROUGH_SHARE = 0.2
+_FIRST_TIGHTENING = 0.025
+_SWAPPED_INSTEAD = 0.25
+"""On a long list, this share of the time for a proof goes to finding a shorter radius."""
+_LEAST_TIGHTENING = 0.0005
+_WORK_PER_DISTANCE = 0.3
 _BEYOND_PROOF = 0.06
 """No branching closes a wider gap in a long choice, so the time goes to swapping."""
 _MOST_FIRST_ROUNDS = 300
@@ -70,11 +76,15 @@ class SiteSearch:
     def _swapping_is_over(self) -> bool:
         return self._spent >= self.work or self.pace.halted
 
-    def _looks_closer(self, limit: float) -> bool:
-        """Adds many witnesses, if the list is long and there is time to prove. Says whether it did."""
-        if is_worth_it := len(self.forced) > _SHORT_LIST and self.proof_seconds > 1 and not self.pace.halted:
-            self.witnesses.look_closer(limit)
-        return is_worth_it
+    def _is_long(self, count: int) -> bool:
+        """Whether choosing so many from this list needs many witnesses, and there is time for them."""
+        return count > _FEW and len(self.forced) > _SHORT_LIST and self.proof_seconds > 1 and not self.pace.halted
+
+    def _look_closer(self, limit: float, greatest_limit: float) -> None:
+        """Makes the witnesses those that matter at the limit."""
+        self.witnesses.narrow(greatest_limit)
+        self.witnesses.keep(np.empty(0, dtype=np.int64))
+        self.witnesses.look_closer(limit)
 
     def _least_count(self, covers: sparse.csr_array, known: int) -> float:
         """A number of sites that any cover needs, proven by the relaxation alone. One of `known` sites exists."""
@@ -134,7 +144,8 @@ class SiteSearch:
     def cheapest(self, costs: Floats, limit: float, known: Ints | None = None) -> Selection:
         """The cheapest cover within `limit`, and a bound. All sites together must cover, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
-        if is_close := len(best) > _FEW and self._looks_closer(limit):
+        if is_close := self._is_long(len(best)):
+            self._look_closer(limit, limit)
             self.witnesses.keep(telling_rows(self.witnesses.covers(limit), self.pace.halt))
         best = self._cheap_cover(costs, limit, best)
         self._proof_ends = time.perf_counter() + self.proof_seconds
@@ -145,10 +156,14 @@ class SiteSearch:
             provers = [self._fewer_by_branching]
         elif is_count and is_close and not self.pace.halted:
             provers = []
-            bound = self._least_count(self.witnesses.covers(limit), len(best))
+            covers = self.witnesses.covers(limit)
+            # HiGHS solves the relaxation exactly if it has the time; the weights come close much sooner.
+            relaxed = self.pace.submit(partial(self._cheaper, covers.copy(), costs, len(best), whole=False))
+            bound = self._least_count(covers, len(best))
             if bound < (1 - _BEYOND_PROOF) * len(best):
                 self.work = self._spent + 0.8e6 * self._proof_left
                 best = self._cheap_cover(costs, limit, best, 0.0)
+            bound = max(bound, relaxed.result().bound)
         for prove in [*provers, self._cheaper]:
             while Selection(best, costs[best].sum(), bound).gap > 0 and self._proof_left > 0:
                 total = costs[best].sum()
@@ -200,6 +215,24 @@ class SiteSearch:
                 chosen = rest
         return chosen
 
+    def _tightened(self, count: int, best: Selection) -> Selection:
+        """Steps down from the best radius, with the witnesses of each step. A step that fails is halved."""
+        stride = _FIRST_TIGHTENING
+        self.work += 1e6 * _SWAPPED_INSTEAD * self.proof_seconds
+        while not self._swapping_is_over() and best.gap > 0 and stride > _LEAST_TIGHTENING:
+            trial = max(best.bound, best.value * (1 - stride))
+            self._look_closer(trial, best.value)
+            self._spent += _WORK_PER_DISTANCE * len(self.witnesses.distances) + _MEASURE_WORK
+            while best.value > trial * (1 + 1e-10) and not self._swapping_is_over():
+                found = self._swap(self.witnesses.covers(trial), np.ones(len(self.forced)), count)
+                if found is None:
+                    stride /= 2
+                    break
+                if (radius := self.witnesses.measure(found, trial * (1 + 1e-10))) < best.value:
+                    best = Selection(found, radius, best.bound)
+                    self.report(self._share(), found)
+        return best
+
     def least_radius(self, count: int, known: Selection) -> Selection:
         """At most `count` sites with the least radius, by swapping and then by proof."""
         ones = np.ones(len(self.forced))
@@ -217,11 +250,17 @@ class SiteSearch:
             verdict = set_cover(table, ones[sites], quotas, self._allowance)
             return Verdict(None if verdict.chosen is None else sites[verdict.chosen], verdict.bound)
 
-        best = least_radius_choice(self.witnesses, by_swapping, known, self._swapping_is_over, report)
-        self._proof_ends = time.perf_counter() + self.proof_seconds
+        def is_over() -> bool:
+            return self._swapping_is_over() or (self._is_long(count) and self._spent > _ROUGH_SHARE * self.work)
+
+        best = least_radius_choice(self.witnesses, by_swapping, known, is_over, report)
+        if self._is_long(count):
+            best = self._tightened(count, best)
+        self._proof_ends = time.perf_counter() + self.proof_seconds * (1 - _SWAPPED_INSTEAD * self._is_long(count))
         low = best.bound
         high = best.value
-        has_many_witnesses = count > _FEW and self._looks_closer(high)
+        if has_many_witnesses := self._is_long(count) and best.gap > 0:
+            self._look_closer(max(low, (1 - _BEYOND_PROOF) * high), high)
         for _ in range(_HALVINGS):
             if has_many_witnesses and self._proof_left > 0:
                 middle = (low + high) / 2
