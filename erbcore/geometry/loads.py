@@ -46,7 +46,11 @@ def _loads_in_order(surface: Surface, question: Question, stations: tuple[Statio
     count = len(stations)
     if question.capacity is None:
         footprints, left = _whole(surface, question, stations, reach)
-        spots, weights = left.as_spots(reach)
+        counted = shares.counted(surface, question)
+        # The servers of these very spots are remembered.
+        spots, weights = (
+            (counted.spots, counted.weights / counted.total) if counted and left.is_points else left.as_spots(reach)
+        )
         people: Floats = np.bincount(footprints.servers(spots) + 1, weights, count + 1)[1:].astype(float)
         return Loads(tuple((total * people).tolist()), min(1.0, people.sum()), (False,) * count, left.is_points)
     table = load_table(surface, question, stations, reach)

@@ -52,7 +52,7 @@ def place_covers(plan: MeasuredPlan, before: Floats) -> tuple[PlaceCover, ...]:
         weights.tolist(),
         share_of(before[rows]),
         share_of(after),
-        _chief_stations(plan, spots, place, worth, len(named)),
+        _chief_stations(plan, _servers(plan, demand)[rows], place, worth, len(named)),
         *spots[shown].T.tolist(),
         strict=True,
     )
@@ -70,11 +70,16 @@ def _busiest_rows(place: Ints, points: Floats, worth: Floats, count: int) -> Int
     return order[np.searchsorted(place[order], np.arange(count))]
 
 
-def _chief_stations(plan: MeasuredPlan, spots: Floats, place: Ints, worth: Floats, count: int) -> list[int | None]:
-    """For each place, the id of the station that serves most of it."""
+def _servers(plan: MeasuredPlan, demand: Demand) -> Ints:
+    """For each row, where its station comes in the measuring order; or -1."""
     stations = tuple(plan.stations[row] for row in measuring_order(plan.stations))
     reach = shares.footprints_of(surface_of(plan.region), plan.question, stations, plan.range, with_tower_columns=True)
-    servers = reach.servers(spots)
+    return reach.servers(demand.marks)
+
+
+def _chief_stations(plan: MeasuredPlan, servers: Ints, place: Ints, worth: Floats, count: int) -> list[int | None]:
+    """For each place, the id of the station that serves most of it."""
+    stations = tuple(plan.stations[row] for row in measuring_order(plan.stations))
     is_served = servers >= 0
     pairs, pair = np.unique(place[is_served] * len(stations) + servers[is_served], return_inverse=True)
     chiefs: list[int | None] = [None] * count
@@ -93,7 +98,7 @@ def nearest_names(surface: Surface, demand: Demand | None, places: Floats) -> li
         rows = np.flatnonzero((named.of_rows != NAMELESS) & ~np.isin(demand.kinds, FACILITIES))
         return rows, KDTree(surface.lift(demand.marks[rows]), balanced_tree=False)
 
-    rows, tree = surface.remembered(("names", named), index)
+    rows, tree = surface.remembered(("names", named), index, "names")
     if not len(rows):
         return [""] * len(places)
     return [named.labels[place] for place in named.of_rows[rows[tree.query(surface.lift(places))[1]]].tolist()]

@@ -92,9 +92,9 @@ def footprints(
             return Discs(surface, places[which], ranges[which], beside)
         return Signal(model, places[which], ranges[which], masts[which], exists[which], extra_db, beside)
 
-    def remembered(which: Any, beside: Any = None) -> Reach:
+    def remembered(which: Any, beside: Any = None, shelf: str | None = None) -> Reach:
         key = model, beside, fingerprint(places[which], ranges[which], masts[which], exists[which], extra_db)
-        return surface.remembered(key, lambda: made(which, beside))
+        return surface.remembered(key, lambda: made(which, beside), shelf)
 
     if beside:
         return made(slice(None), beside)
@@ -102,7 +102,7 @@ def footprints(
         return remembered(slice(None))
     # In a fixed order, so that the same towers are measured once, however they are listed.
     towers = np.flatnonzero(exists)[np.lexsort(places[exists].T)]
-    built = remembered(towers) if exists.any() else None
+    built = remembered(towers, shelf="towers") if exists.any() else None
     if built and exists.all():
         return built
     # The figures, the gaps and the map each ask for the same.

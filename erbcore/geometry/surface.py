@@ -21,6 +21,7 @@ RULE_TOLERANCE_M = 0.08
 
 _LONLAT = "+proj=longlat +ellps=WGS84"
 _REMEMBERED = 20
+_ON_A_SHELF = 6
 
 Made = TypeVar("Made")
 
@@ -50,14 +51,18 @@ class Surface:
             flat = gpd.GeoSeries([outline], crs=_LONLAT).to_crs(self._projection.crs).iloc[0]
         self.shape = earth.repaired(flat)
         self.lifted = self.lift(self.places)
-        self._remembered: dict[Hashable, Any] = {}
+        self._shelves: dict[Hashable, dict[Hashable, Any]] = {}
 
-    def remembered(self, key: Hashable, make: Callable[[], Made]) -> Made:
-        """Return `make()`, cached by key among the last few, so that a drag does not measure the towers again."""
-        made = self._remembered.pop(key, None) or make()
-        self._remembered[key] = made
-        for oldest in list(self._remembered)[:-_REMEMBERED]:
-            self._remembered.pop(oldest, None)
+    def remembered(self, key: Hashable, make: Callable[[], Made], shelf: Hashable = None) -> Made:
+        """Return `make()`, cached by key among the last few, so that a drag does not measure the towers again.
+
+        What is slow to make and seldom changes has a `shelf` of its own, where a search's trials do not push it out.
+        """
+        kept = self._shelves.setdefault(shelf, {})
+        made = kept.pop(key, None) or make()
+        kept[key] = made
+        for oldest in list(kept)[: -(_REMEMBERED if shelf is None else _ON_A_SHELF)]:
+            kept.pop(oldest, None)
         return made
 
     def to_plane(self, places: ArrayLike) -> Floats:

@@ -42,6 +42,16 @@ def whole_of(plan: MeasuredPlan) -> float:
     return plan.region.area if plan.region.planar else plan.region.area / 1e6
 
 
+def spending_curve(plan: MeasuredPlan) -> list[tuple[float, float]]:
+    """What has been spent and what has been gained: at first, and after each new station in order of building."""
+    whole = whole_of(plan)
+    curve = [(0.0, 0.0)]
+    for record in plan.build_order:
+        spent, gained = curve[-1]
+        curve.append((spent + (record.cost or 0.0), gained + _amount(record.gain or 0.0, whole)))
+    return curve
+
+
 def _line(record: StationRecord, feeders: set[int | None], whole: float) -> dict[str, Any]:
     gained = _amount(record.gain or 0.0, whole)
     line = {

@@ -65,7 +65,7 @@ def _inputs(region: Region, question: Question, settings: Settings) -> dict[str,
         "settings": settings,
         "rules": question.rules.to_dict(),
         "equipment": question.equipment,
-        **{name: None if part is None else _part_json(name, part) for name, part in parts.items()},
+        **{name: None if part is None else part_json(name, part) for name, part in parts.items()},
         "near_existing": None if towers is None or towers.whole is None else towers.rows,
     }
 
@@ -73,9 +73,9 @@ def _inputs(region: Region, question: Question, settings: Settings) -> dict[str,
 _large_parts: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
 
 
-def _part_json(name: str, part: object) -> bytes:
+def part_json(name: str, part: object) -> bytes:
     """A part as JSON. That of a large one is kept while the part lives, since work is saved after every drag."""
-    if name not in ("region", "demand", "access"):
+    if name not in ("region", "demand", "access", "terrain"):
         return _dumped(saved_fields(LAYOUTS[name], part))
     if part not in _large_parts:
         _large_parts[part] = _dumped(saved_fields(LAYOUTS[name], part))

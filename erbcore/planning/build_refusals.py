@@ -124,5 +124,8 @@ def cost_of_access(plan: Plan, anywhere: Plan) -> str:
         loss = money(plan.achieved - anywhere.achieved, plan.region)
     else:
         loss = say_n("{n:,} station", "{n:,} stations", len(plan.stations) - len(anywhere.stations))
-    return say("If one could build anywhere, and not only where there is access, the plan could be better: "
-    "a short search found a difference of about {loss}.", loss=loss)
+    return say(
+        "If one could build anywhere, and not only where there is access, the plan could be better: "
+        "a short search found a difference of about {loss}.",
+        loss=loss,
+    )

@@ -27,6 +27,8 @@ _PROOF_SECONDS = {"quick": 2.0, "balanced": 9.0, "thorough": 60.0}
 
 
 _FEW_STATIONS = 19
+_MOST_ROWS_ON_THE_WAY = 400_000
+"""With more demand, measuring each plan on the way would take longer than the search."""
 
 Stations = tuple[Station, ...]
 
@@ -115,6 +117,9 @@ class Run:
         return assess(self.region, self.question, self.settings, stations)
 
     def report(self, share: float, stations: Callable[[], tuple[Station, ...]] | None) -> None:
+        if self.question.demand and len(self.question.demand) > _MOST_ROWS_ON_THE_WAY:
+            stations = None
+
         @cache  # a page asks again each time it polls
         def best() -> Plan | None:
             plan = self.plan(stations()) if stations else None

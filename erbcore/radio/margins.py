@@ -100,23 +100,38 @@ def _margin_db(
     return limit - max(without_terrain + weight * terrain, free_space)
 
 
+class Boxes(NamedTuple):
+    """Box k holds the spots from `first[k]` to `first[k + 1]`. Its `corners` are its lowest and highest in space."""
+
+    first: Ints
+    corners: Floats
+
+
+def boxes_of(spots: Floats, first: Ints) -> Boxes:
+    points = spots[:, X : Z + 1]
+    return Boxes(first, np.stack([bound.reduceat(points, first[:-1]) for bound in (np.minimum, np.maximum)], axis=1))
+
+
+@inlined
+def _ceiling(model: LossModel, curves: Floats, radio: Floats, box: Floats) -> float:
+    square = 0.0
+    for axis in range(3):
+        square += max(box[0, axis] - radio[X + axis], radio[X + axis] - box[1, axis], 0.0) ** 2
+    if square > radio[LONGEST] ** 2:
+        return -math.inf
+    decades = 0.5 * quick_math.log10(max(square / 1e6, SHORTEST_KM**2))
+    least = radio[FREE_SPACE] + 20 * decades
+    if model.is_link_budget:
+        flat = _flat_loss_db(curves, radio, decades)
+        least = max(least, flat + model.terrain_weight * (least - flat) + model.offset_db)
+    return radio[LIMIT] - least + 1e-3
+
+
 @kernel
 def fill_ceilings(model: LossModel, curves: Floats, radios: Floats, box: Floats, ceilings: Floats) -> None:
     """Set a margin that each radio cannot pass anywhere in a box, given by its lowest and highest corner in space."""
     for r in range(len(radios)):
-        radio = radios[r]
-        square = 0.0
-        for axis in range(3):
-            square += max(box[0, axis] - radio[X + axis], radio[X + axis] - box[1, axis], 0.0) ** 2
-        if square > radio[LONGEST] ** 2:
-            ceilings[r] = -math.inf
-            continue
-        decades = 0.5 * quick_math.log10(max(square / 1e6, SHORTEST_KM**2))
-        least = radio[FREE_SPACE] + 20 * decades
-        if model.is_link_budget:
-            flat = _flat_loss_db(curves, radio, decades)
-            least = max(least, flat + model.terrain_weight * (least - flat) + model.offset_db)
-        ceilings[r] = radio[LIMIT] - least + 1e-3
+        ceilings[r] = _ceiling(model, curves, radios[r], box)
 
 
 @kernel
@@ -158,15 +173,19 @@ def mark_served(
     radios: Floats,
     rows: Ints,
     spots: Floats,
+    boxes: Boxes,
     served: np.ndarray,
     profile: Floats,
 ) -> None:
     """Set `served[rows[r], k]` where radio r serves spot k."""
     for r in range(len(radios)):
         own = served[rows[r]]
-        for k in range(len(spots)):
-            if not own[k]:
-                own[k] = _margin_db(medium, model, curves, radios[r], spots[k], 0.0, profile) >= 0
+        for box in range(len(boxes.corners)):
+            if _ceiling(model, curves, radios[r], boxes.corners[box]) < 0:
+                continue
+            for k in range(boxes.first[box], boxes.first[box + 1]):
+                if not own[k]:
+                    own[k] = _margin_db(medium, model, curves, radios[r], spots[k], 0.0, profile) >= 0
 
 
 @kernel

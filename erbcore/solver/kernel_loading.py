@@ -156,7 +156,8 @@ def _terrain() -> None:
     over_ground.fill_heights(medium.heights, ends)
     clearance.fill_spare(medium.heights, ends, np.ones(1), _NEAR[:0].reshape(0, 2), 0.0, np.zeros(0))
     margins.fill_ceilings(setting[1], setting[2], ends, np.zeros((2, 3)), np.zeros(1))
-    margins.mark_served(*setting, ends, _HALT, ends, np.zeros((1, 1), dtype=bool), room)
+    boxes = margins.boxes_of(ends, np.arange(2))
+    margins.mark_served(*setting, ends, _HALT, ends, boxes, np.zeros((1, 1), dtype=bool), room)
     margins.raise_margins(*setting, ends, _HALT, _HALT, np.zeros(1), ends, _HALT, np.zeros(1), _HALT.copy(), 0.0, room)
 
 

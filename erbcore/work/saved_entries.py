@@ -20,7 +20,7 @@ from erbcore.model.errors import ErbError, InputError
 from erbcore.model.plan import Plan
 from erbcore.model.points import ExistingStations
 from erbcore.model.scenario import LAYOUTS
-from erbcore.outputs.scenario import json_bytes, notes_of, saved_fields, scenario_bytes
+from erbcore.outputs.scenario import json_bytes, notes_of, part_json, saved_fields, scenario_bytes
 from erbcore.readers.formats.input_file import MALFORMED
 from erbcore.readers.rules import read_rules
 from erbcore.readers.scenario import (
@@ -135,10 +135,10 @@ def _town_fields(town: Town) -> dict[str, Any]:
         body |= {"scenario": scenario_bytes(result.plan), "change": result.change}
         body["unedited_range"] = result.unedited_range
         texts.append(result.change)
-    for name, layout in LAYOUTS.items():
+    for name in LAYOUTS:
         part = getattr(town, name)
         if town.plan is None or part is not _part_of(town.plan, name):
-            body[name] = None if part is None else saved_fields(layout, part)
+            body[name] = None if part is None else part_json(name, part)
     return body | {"wording": wording_of(texts)}
 
 

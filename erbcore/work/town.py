@@ -342,7 +342,7 @@ class Town:
             # A change of view makes a new town, which asks the same of the very same lists.
             lists = id(self.existing), id(self.demand), id(self.terrain)
             key = "towers alone", alone.fingerprint, alone.equipment, alone.by_link_budget, by_hand, lists
-            return surface_of(self.region).remembered(key, lambda: answer(self.region, alone, Settings()))
+            return surface_of(self.region).remembered(key, lambda: answer(self.region, alone, Settings()), "today")
         except ErbError:
             return None  # the search says what is wrong, if it is asked for
 

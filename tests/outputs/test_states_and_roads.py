@@ -175,5 +175,5 @@ def test_many_dots_leave_the_shades_to_be_seen_from_afar(plan):
         return sum(item["kind"] == "dots" for item in sketch(drawing)["items"])
 
     assert printed_dots(plan_drawing(crowded)) == 0
-    assert "The dots show only on zooming in." in plan_drawing(crowded).legend_html()
+    assert "Dots and any signal show only on zooming in." in plan_drawing(crowded).legend_html()
     assert printed_dots(plan_drawing(crowded, ["people"])) == printed_dots(plan_drawing(plan)) == 2

@@ -7,6 +7,7 @@ import shapely
 
 import erbcore
 from erbcore.geometry.one_town import part_in
+from erbcore.model.bill import spending_curve
 from tests.building import BOX, GEOD, TYPES, apart, table
 
 STRAIGHT = shapely.LineString([(-43.0, -21.96), (-42.9, -21.96)])
@@ -98,6 +99,7 @@ def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):
     assert towns == [(name[:-4], 2, 200, 200, 0, pytest.approx(0.85)) for name in names]
     assert sorted(record.municipality for record in plan.records) == ["Caicó"] * 2 + ["São Fernando"] * 2
     assert apart([(station.x, station.y) for station in plan.stations], homes.spots).min(1).max() <= 300.1
+    assert spending_curve(plan) == [(0, 0), (100, 120), (200, 240), (300, 290), (400, 340)]
     alone = part_in(plan, plan.municipalities[0].code, erbcore.read_region(names[0]))
     assert (alone.question.demand.total, alone.share, alone.broken_rules) == (200, pytest.approx(0.85), ())
     assert {own.id for own in alone.stations} >= {own.station.id for own in plan.records if own.municipality == "Caicó"}

@@ -25,6 +25,7 @@ from erbcore.radio.over_ground import HEIGHT, X, Z
 _SPOTS_AT_ONCE = 512
 _PATHS_AT_ONCE = 100_000
 _PLACES_AT_ONCE = 20_000
+_SPOTS_IN_A_BOX = 128
 _TASKS_FROM_A_DISK = 100
 # More than rounding, so that on level ground a spot at exactly the range is served.
 _SLACK_DB = 1e-6
@@ -152,6 +153,10 @@ class Paths:
     def table(self, stations: Transmitters, spots: Floats, stop: EarlyStop | None = None) -> sparse.csr_array:
         """A row for each spot and a column for each station. The first columns are always worked out."""
         size = max(1, min(_PATHS_AT_ONCE // max(1, len(spots)), stations.count // 4))
+        tiles = _tiles(spots, _SPOTS_IN_A_BOX)
+        order = np.concatenate([np.empty(0, dtype=np.int32), *tiles], dtype=np.int32)
+        spots = spots[order]
+        boxes = margins.boxes_of(spots, np.cumsum([0, *map(len, tiles)]))
 
         def rows_served(first: int) -> list[np.ndarray]:
             count = min(size, stations.count - first)
@@ -159,9 +164,9 @@ class Paths:
                 return [np.empty(0, dtype=np.int32)] * count
             own = slice(*np.searchsorted(stations.stations, [first, first + size]))
             served = np.zeros((count, len(spots)), dtype=bool)
-            work: Any = stations.radios[own], stations.stations[own] - first, spots, served, self._room()
+            work: Any = stations.radios[own], stations.stations[own] - first, spots, boxes, served, self._room()
             margins.mark_served(*self._setting(stations), *work)
-            return [np.flatnonzero(row).astype(np.int32) for row in served]
+            return [order[row] for row in served]
 
         columns = [rows for part in self.tile_by_tile(rows_served, range(0, stations.count, size)) for rows in part]
         rows = np.concatenate([np.empty(0, dtype=np.int32), *columns])
@@ -222,16 +227,17 @@ class Paths:
         return over_ground.profile_room(self.medium)
 
 
-def _tiles(spots: Floats) -> list[Ints]:
+def _tiles(spots: Floats, most: int = _SPOTS_AT_ONCE) -> list[Ints]:
     """The rows of the spots, halved across their longest side until each group is small."""
     waiting = [np.arange(len(spots))] if len(spots) else []
+    axes = spots[:, X : Z + 1].T.copy()
     tiles = []
     while waiting:
         rows = waiting.pop()
-        if len(rows) <= _SPOTS_AT_ONCE:
+        if len(rows) <= most:
             tiles.append(rows)
             continue
-        points = spots[rows, X : Z + 1]
+        points = axes.take(rows, axis=1)
         half = len(rows) // 2
-        waiting += np.split(rows[np.argpartition(points[:, np.ptp(points, axis=0).argmax()], half)], [half])
+        waiting += np.split(rows[np.argpartition(points[np.ptp(points, axis=1).argmax()], half)], [half])
     return tiles

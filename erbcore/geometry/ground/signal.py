@@ -49,7 +49,7 @@ class Ground:
 def ground_of(surface: Surface, question: Question) -> Ground:
     parts = question.terrain, question.demand, question.link_budget, _with_radios(question)
     key = Ground, question.antennas, question.usual_range, *(part and part.fingerprint for part in parts)
-    return surface.remembered(key, lambda: Ground(surface, question))
+    return surface.remembered(key, lambda: Ground(surface, question), "ground")
 
 
 def _with_radios(question: Question) -> ExistingStations | None:
@@ -81,6 +81,13 @@ class Signal:
         return self.ground.paths.table(self.stations, self.ground.paths.spots(spots), stop)
 
     def servers(self, spots: Floats) -> Ints:
+        return self._counted_servers if spots is self.ground.counted.spots else self._servers(spots)
+
+    @cached_property
+    def _counted_servers(self) -> Ints:
+        return self._servers(self.ground.counted.spots)
+
+    def _servers(self, spots: Floats) -> Ints:
         return self._in_parts(lambda ends: self.ground.paths.best(self.stations, ends)[1], spots)
 
     def sole_servers(self, spots: Floats) -> Ints:

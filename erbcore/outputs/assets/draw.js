@@ -55,6 +55,22 @@ window.erbDraw = function (group, packed) {
     map.on("mousemove", follow);
     group.on("remove", () => map.off("mousemove", follow).removeLayer(tip));
   };
+  const atEachZoom = (adjust) => {
+    map.on("zoomend", adjust);
+    group.on("remove", () => map.off("zoomend", adjust));
+    setTimeout(adjust);
+  };
+  // A name gives way to any earlier one that it would overlap, and all give way to the chosen one.
+  atEachZoom(() => {
+    const names = [...map.getContainer().querySelectorAll(".erb-name")];
+    const taken = [];
+    for (const name of names.sort((a, b) => b.matches(".erb-chosen") - a.matches(".erb-chosen"))) {
+      const box = name.firstChild.getBoundingClientRect();
+      const overlaps = taken.some((own) => own.left < box.right && box.left < own.right && own.top < box.bottom && box.top < own.bottom);
+      name.style.visibility = overlaps ? "hidden" : "";
+      if (!overlaps) taken.push(box);
+    }
+  });
   const makers = {
     shape: (item) => {
       const above = /^erb-(hop|stretch)/.test(item.style) ? pane("erbLines", 450) : "overlayPane";
@@ -69,7 +85,11 @@ window.erbDraw = function (group, packed) {
       const look = { renderer: canvas(pane("erbArea", 380)), interactive: false, stroke: false, fillColor: item.colour, fillOpacity: 1 };
       return L.layerGroup(item.at.map((at, k) => L.circle(at, { ...look, radius: item.radii[k] })));
     },
-    picture: (item) => L.imageOverlay(item.url, item.bounds, { pane: pane("erbGround", 360), className: item.style }),
+    picture: (item) => {
+      const picture = L.imageOverlay(item.url, item.bounds, { pane: pane("erbGround", 360), className: item.style });
+      if (item.from_zoom) atEachZoom(() => picture.setOpacity(map.getZoom() < item.from_zoom ? 0 : 1));
+      return picture;
+    },
     squares: (item) => {
       const few = item.at.length <= 1000;
       const look = { renderer: canvas("overlayPane"), interactive: false, stroke: few, color: "#fff", weight: 0.8, fillColor: "#222", fillOpacity: few ? 1 : 0.6 };

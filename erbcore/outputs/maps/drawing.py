@@ -123,12 +123,12 @@ class Drawing:
             self.items.append({"kind": "dots", "first": degrees[0].tolist(), "offsets": offsets, **look})
             self.legend[meaning] = "∘" if hollow else "•", colour
 
-    def keep_dots_for_close_up(self) -> None:
-        """The dots that were added so far show only once the map is zoomed in to a town, and never on paper."""
+    def keep_detail_for_close_up(self) -> None:
+        """The dots and the signal so far show only once the map is zoomed in to a town, and never on paper."""
         for item in self.items:
-            if item["kind"] == "dots":
+            if item["kind"] == "dots" or "erb-signal" in item.get("style", ""):
                 item["from_zoom"] = _CLOSE_UP_ZOOM
-        self.notes.append(say("The dots show only on zooming in."))
+        self.notes.append(say("Dots and any signal show only on zooming in."))
 
     def marker(self, place: ArrayLike, label: str, style: str, tip: str, **extra: Any) -> None:
         at = self._leaflet(place)[0]

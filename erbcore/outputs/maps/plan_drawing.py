@@ -100,7 +100,7 @@ def plan_drawing(
         _draw_places(drawing, plan)
     if has_towns and demand is not None and not demand.is_roads and len(demand) > _FEW_DOTS:
         # From afar they would hide the shades.
-        drawing.keep_dots_for_close_up()
+        drawing.keep_detail_for_close_up()
     draw_links(drawing, plan)
     draw_missed(drawing, plan)
     draw_stations(drawing, plan)

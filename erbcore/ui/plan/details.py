@@ -26,6 +26,7 @@ from erbcore.ui import words
 from erbcore.ui.background import Task
 from erbcore.ui.controls import control, kept, of_view
 from erbcore.ui.number_field import LATITUDE, LONGITUDE, cell_value
+from erbcore.ui.plan.spending import show_spending
 from erbcore.ui.plan.unserved import table_of_municipalities, tables_of_places
 from erbcore.ui.voice import voiced
 from erbcore.ui.widgets import download_buttons, editable_table
@@ -57,6 +58,7 @@ def plan_details(work: Workspace, plan: Plan) -> None:
     table_of_municipalities(work, plan)
     if plan.new_stations:
         _new_stations(work, plan)
+    show_spending(plan)
     download_buttons(plan, (".geojson", ".csv"))
     tables_of_places(plan)
     if towers := [(text(station.label), station.y, station.x) for station in plan.stations if station.exists]:

@@ -125,7 +125,7 @@ def table_of_municipalities(work: Workspace, plan: Plan) -> None:
                 work.open_municipality(plan, plan.municipalities[row].code)
 
     if plan.municipalities:
-        st.markdown(tell("**By municipality.** Click a row to open that town with these towers in it."))
+        st.markdown(tell("**By municipality.** Click a row, or the map, to open that town with these towers in it."))
         look: dict[str, Any] = {"hide_index": True, "selection_mode": "single-cell"}
         st.dataframe(area_tables.municipalities_table(plan), key="municipalities", on_select=voiced(open_town), **look)
 

@@ -269,6 +269,8 @@ def _apply(work: Workspace, view: _MapTool, event: MapEvent) -> None:
     plan = work.town.plan
     if event.action == "click" and land.take_click(work, event.place):
         return
+    if event.action == "click" and event.station is None and _opens_a_town(work, view, event.place):
+        return
     if work.search or not plan or work.town.has_other_towers or work.town.aim == "today":
         return
     station = next((station for station in plan.new_stations if station.id == event.station), None)
@@ -287,6 +289,16 @@ def _apply(work: Workspace, view: _MapTool, event: MapEvent) -> None:
     elif view.tool == "pin":
         said = say("Unpinned station {id}.", id=number) if station.pinned else say("Pinned station {id}.", id=number)
         work.edit(partial(edits.with_change, number=number, pinned=not station.pinned), said)
+
+
+def _opens_a_town(work: Workspace, view: _MapTool, place: tuple[float, float]) -> bool:
+    """In towns together, a click that is meant for nothing else opens the one that it is on."""
+    answer = work.town.answer
+    member = work.town.region.member_at(place)
+    if work.search or not (answer and member) or (view.tool != "move" and answer is work.town.plan):
+        return False
+    work.open_municipality(answer, member.code)
+    return True
 
 
 def _whereabouts(region: Region) -> str:
