@@ -6,19 +6,19 @@ from importlib import import_module
 from tests.benchmarks.measure import MissingDataError
 
 BENCHMARKS = {
-    "growth": ["stations", "threads", "vertices", "time_limits"],
-    "against_earlier": ["gaps", "large_lists", "honeycomb", "start_up", "country"],
-    "building": ["against_highs", "whole_state", "hilly_towns"],
-    "load": ["load"],
-    "overruns": ["overruns"],
+    "who_lacks_signal": ["who_lacks_signal"],
+    "building": ["whole_state", "hilly_towns", "against_highs"],
+    "against_earlier": ["target", "start_up", "gaps", "large_lists", "honeycomb", "country"],
+    "dragging": ["drag"],
+    "terrain": ["hilly_plan", "signal_map", "sector_map"],
     "many_towers": ["many_towers"],
     "national_list": ["national_list", "long_list", "national_mesh"],
-    "who_lacks_signal": ["who_lacks_signal"],
-    "terrain": ["signal_map", "sector_map", "hilly_plan"],
-    "traffic": ["capacity", "channels"],
+    "growth": ["stations", "threads", "vertices", "time_limits"],
     "against_paper": ["time_to_match", "paper_sizes"],
-    "dragging": ["drag"],
     "against_spopt": ["p_center", "health_units"],
+    "traffic": ["capacity", "channels"],
+    "load": ["load"],
+    "overruns": ["overruns"],
 }
 
 known = {name: module for module, names in BENCHMARKS.items() for name in names}

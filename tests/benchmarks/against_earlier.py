@@ -19,7 +19,7 @@ from erbcore.geometry.sampling import random_points
 from erbcore.geometry.surface import surface_of
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.readers.brazil.municipalities import municipalities
-from tests.benchmarks.measure import print_table, run_erb, timed, versions
+from tests.benchmarks.measure import ROOT, print_table, real_points, run_erb, timed, versions
 
 BELO_HORIZONTE, SAO_PAULO = SAMPLE_DATA / "belo_horizonte.geojson", SAMPLE_DATA / "sao_paulo.geojson"
 SMALL = "solve", SAMPLE_DATA / "niteroi.geojson", "--stations", 3, "--effort", "quick"
@@ -77,6 +77,23 @@ def large_lists():
         np.savetxt(path := folder / "sites.csv", sites, delimiter=",", header="lon,lat", comments="")
         cases = {f"Stations for {reach:,} m": chosen("--range", reach) for reach in (2000, 4000, 10_000)}
         compare(cases | {"Range for 40 stations": chosen("--stations", 40)})
+        print(f"For 4,000 m with a limit of 120 s: {chosen('--range', 4000, '--time-limit', 120)(ROOT)}\n")
+
+
+def target():
+    people = real_points() / "sao_paulo_census_tract_points_2022.csv"
+    words = "solve", SAO_PAULO, "--demand", people, "--weight", "POP2022", "--range", 2000, "--target", 95
+
+    def seeded(seed):
+        def cell(root):
+            plan, seconds, _ = run_erb(*words, "--seed", seed, root=root)
+            return f"{len(plan['stations'])} in {seconds:.1f} s ({plan['seconds']:.1f} s searching)"
+
+        return cell
+
+    for root in versions().values():
+        run_erb(*words, "--time-limit", 1, root=root)  # compiles
+    compare({f"Seed {seed}": seeded(seed) for seed in range(3)})
 
 
 def honeycomb():

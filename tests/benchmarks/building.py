@@ -1,7 +1,9 @@
 """Plans for a budget: our search beside HiGHS alone, and the time and memory of a whole state."""
 
+import math
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,10 +21,11 @@ from erbcore.solver.choice.integer_programs import Allowance
 from erbcore.solver.choice.siting import build_program
 from erbcore.solver.choice.siting.build_search import BuildSearch
 from tests.benchmarks.measure import MissingDataError, print_table, real_points, run_erb, timed
+from tests.hills import TileServer, tile_answer
 from tests.sources import TOWERS_PATH, SourceServer
 
 BUDGET = 2_000_000
-HIGHS_SECONDS = float(os.environ.get("ERB_HIGHS_SECONDS", 120))
+HIGHS_SECONDS = float(os.environ.get("ERB_HIGHS_SECONDS", 45))
 TOWNS = {"Paty do Alferes": 3303856, "Petrópolis": 3303906}
 
 
@@ -82,32 +85,44 @@ def against_highs():
 
 
 def planned(towns, folder, *words, **settings):
-    """A row for these towns as one region, with one type of tower and a budget of one for every two towns."""
+    """A row for these towns as one region, with one type of tower and a budget of five for every eight towns."""
     types = Path(folder, "types.csv")
     types.write_text("name,mast_m,cost\nTower,40,1\n")
     names = "+".join(town.code for town in towns)
-    plan, seconds, memory = run_erb("solve", names, "--types", types, "--budget", len(towns) // 2, *words, **settings)
+    budget = math.ceil(5 * len(towns) / 8)
+    plan, seconds, memory = run_erb("solve", names, "--types", types, "--budget", budget, *words, **settings)
     new = sum(bool(station["order"]) for station in plan["stations"])
     return len(towns), f"{plan['demand_total']:,.0f}", new, f"{seconds:.0f} s", f"{memory:,.0f} MB"
 
 
+def gentle_hills(lon, lat):
+    return 300 + 90 * np.sin(37 * lon) * np.cos(29 * lat) + 40 * np.sin(110 * lon + 80 * lat)
+
+
 def whole_state():
-    """Rio Grande do Norte's made-up homes and towers, fetched from loopback the first time and then kept."""
+    """Rio Grande do Norte's towers, with made-up homes and hills. Each row downloads what it needs from loopback."""
     if not (mock := os.environ.get("ERB_MOCK_STATE")):
         raise MissingDataError("Skipped: ERB_MOCK_STATE does not name a folder with the state's towers and addresses.")
     towns = area_named("RN")
-    by_distance = np.argsort(shapely.distance(boundaries(towns), shapely.Point(-35.6, -5.8)))
-    tenth = [towns[row] for row in by_distance[: len(towns) // 10]]
+    shapes = boundaries(towns)
+    by_distance = np.argsort(shapely.distance(shapes, shapely.union_all(shapes).centroid))
+    areas = {"A tenth of its towns": [towns[row] for row in by_distance[: round(len(towns) / 10)]], "All of it": towns}
+    grounds = {"Flat": (), "Hills": ("--terrain", "download")}
     words = "--existing", "download", "--generation", "4G", "--demand", "download", "--range", 5000
-    with SourceServer() as server, tempfile.TemporaryDirectory() as folder:
+
+    def row(area, ground):
+        with tempfile.TemporaryDirectory() as folder:
+            settings = server.settings | {"ERB_CACHE_DIR": folder, "ERB_OFFLINE": "", "ERB_TERRAIN_URL": tiles.url}
+            return area, ground, *planned(areas[area], folder, *words, *grounds[ground], **settings)
+
+    with SourceServer() as server, TileServer() as tiles:
+        tiles.answer = partial(tile_answer, height=gentle_hills)
         server.files[TOWERS_PATH] = Path(mock, "estacoes_smp.zip").read_bytes()
         server.files |= {
             f"/{path.relative_to(mock)}": path.read_bytes() for path in Path(mock).glob("Municipio/*/*.zip")
         }
-        settings = server.settings | {"ERB_CACHE_DIR": folder, "ERB_OFFLINE": ""}
-        areas = {"A tenth of its towns": tenth, "All of it": towns}
-        rows = ((name, *planned(own, folder, *words, **settings)) for name, own in areas.items())
-        print_table(["Region", "Towns", "Homes", "New towers", "Whole command", "Peak memory"], rows)
+        rows = (row(area, ground) for ground in grounds for area in areas)
+        print_table(["Region", "Ground", "Towns", "Homes", "New towers", "Whole command", "Peak memory"], rows)
 
 
 def hilly_towns():

@@ -8,6 +8,7 @@ import shapely
 import erbcore
 from erbcore.geometry.one_town import part_in
 from erbcore.model.bill import spending_curve
+from erbcore.readers.brazil.areas import beside, region_named
 from tests.building import BOX, GEOD, TYPES, apart, table
 
 STRAIGHT = shapely.LineString([(-43.0, -21.96), (-42.9, -21.96)])
@@ -83,6 +84,13 @@ def test_a_state_is_all_its_towns_with_no_slivers():
     assert not any(part.interiors for part in state.geometry.geoms)
     with pytest.raises(erbcore.InputError, match="Name a state"):
         erbcore.read_region("Brasil")
+
+
+def test_a_leading_plus_adds_to_the_towns_in_view(region):
+    two = region_named(beside(erbcore.read_region("Caicó, RN"), " + Jucurutu"))
+    three = region_named(beside(two, "+ São Fernando, RN"))
+    assert [member.name for member in three.members] == ["Caicó", "Jucurutu", "São Fernando"]
+    assert (beside(two, "Natal"), beside(region, "+ Natal")) == ("Natal", "+ Natal")
 
 
 def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):

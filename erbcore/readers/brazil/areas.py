@@ -40,6 +40,13 @@ def region_named(words: str) -> Region:
     return replace(region, notes=(*notes, *region.notes))
 
 
+def beside(region: Region, words: str) -> str:
+    """The words for the region and more, if they start with "+" and it is made of municipalities."""
+    if not (words.lstrip().startswith(TOGETHER) and region.source == SOURCE):
+        return words
+    return TOGETHER.join(region.member_codes or [f"{region.name}, {region.state}"]) + words
+
+
 def region_of(towns: Sequence[Municipality]) -> Region:
     """These municipalities as one region."""
     if len(towns) == 1:

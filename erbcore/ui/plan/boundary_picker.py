@@ -11,7 +11,7 @@ from erbcore.language.message import say, say_n, tell
 from erbcore.model.errors import ErbError
 from erbcore.model.region import Region
 from erbcore.readers import limits
-from erbcore.readers.brazil.areas import region_named
+from erbcore.readers.brazil.areas import beside, region_named
 from erbcore.readers.brazil.municipalities import (
     STATES,
     Municipality,
@@ -111,7 +111,7 @@ def _town_list(work: Workspace, picking: _Picking) -> None:
 def _look_up(work: Workspace, picking: _Picking, typed: str) -> None:
     picking.clear()
     try:
-        region = _towns()[typed].region() if typed in _towns() else region_named(_states().get(typed, typed))
+        region = _towns()[typed].region() if typed in _towns() else region_named(beside(work.town.region, _states().get(typed, typed)))
     except ErbError:
         picking.typed = typed
     else:
