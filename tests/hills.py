@@ -1,14 +1,12 @@
 """Made-up ground, as files and from a mock of the public source."""
 
-import contextlib
 import re
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import rasterio
 
 from erbcore.model.terrain import Grid, Terrain
+from tests.sources import SourceServer
 
 
 def rolling(lon, lat):
@@ -40,31 +38,13 @@ def tile_answer(name, height=rolling):
     return 200, raster_bytes(heights.astype(np.float32), transform)
 
 
-class TileServer:
+class TileServer(SourceServer):
     """`answer` gives the status and the body for a tile's name."""
 
-    def __enter__(self):
-        self.answer, self.asked, mock = tile_answer, [], self
+    def __init__(self):
+        super().__init__()
+        self.answer = tile_answer
 
-        class Handler(BaseHTTPRequestHandler):
-            def do_GET(self):
-                mock.asked.append(self.path)
-                status, body = mock.answer(self.path)
-                self.send_response(status)
-                self.send_header("Content-Length", str(len(body)))
-                self.end_headers()
-                # The reader hangs up on an answer that it refuses.
-                with contextlib.suppress(ConnectionError):
-                    self.wfile.write(body)
-
-            def log_message(self, *_):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
+    def _answer(self, handler):
+        self.asked.append(handler.path)
+        handler.send(*self.answer(handler.path))

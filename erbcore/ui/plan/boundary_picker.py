@@ -111,7 +111,11 @@ def _town_list(work: Workspace, picking: _Picking) -> None:
 def _look_up(work: Workspace, picking: _Picking, typed: str) -> None:
     picking.clear()
     try:
-        region = _towns()[typed].region() if typed in _towns() else region_named(beside(work.town.region, _states().get(typed, typed)))
+        region = (
+            _towns()[typed].region()
+            if typed in _towns()
+            else region_named(beside(work.town.region, _states().get(typed, typed)))
+        )
     except ErbError:
         picking.typed = typed
     else:
