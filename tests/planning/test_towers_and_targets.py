@@ -171,7 +171,7 @@ def test_a_target_keeps_the_rules(town, asked):
 
 
 @pytest.mark.parametrize("target", [60, 100])
-@pytest.mark.parametrize("asked", [{"add": 3}, {"range": 0.45}])
+@pytest.mark.parametrize("asked", [{"add": 3}, {"range": 0.45}, {"range": 0.45, "seed": 5}])
 def test_a_target_of_people_in_polygons(plain, target, asked):
     blocks = [shapely.box(-0.9, -0.9, -0.2, 0), shapely.box(0.1, 0.3, 0.9, 0.8)]
     demand = erbcore.read_demand(pd.DataFrame({"wkt": shapely.to_wkt(blocks), "n": [3, 1]}), plain, weight="n")

@@ -11,6 +11,7 @@ from erbcore.model.station import places_of
 from erbcore.planning.earlier_plan import warm_start
 from erbcore.planning.misplaced import FARTHEST_KM
 from erbcore.planning.run import Run, Stations
+from erbcore.planning.siting.fullest_discs import centred
 from erbcore.solver.cover.problem import HEXAGON_AREA, Problem, Roles
 from erbcore.solver.share.search import BudgetSearch, ShareLayout
 
@@ -57,7 +58,9 @@ def more_places(run: Run, left: Remainder, reach: float, work: float) -> Floats:
     problem = _problem(run, Roles(math.ceil(occupied), run.binding.ground, run.surface.tolerance / 4), points)
     search = _search(run, problem, points, weights, radius, run.settings.seed, np.empty((0, 2)))
     need = 1.002 * (run.question.least_share - left.covered) / weights.sum()
-    return run.surface.to_places(run.binding.on_ground(search.enough_spots(need, work) * problem.cell))
+    spots = run.binding.on_ground(search.enough_spots(need, work) * problem.cell)
+    # A disc with a sliver's points on its rim would leave half of that sliver, round after round.
+    return run.surface.to_places(centred(run, points, spots, radius))
 
 
 def _radius(run: Run, reach: float) -> float:

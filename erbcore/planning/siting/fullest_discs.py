@@ -28,7 +28,7 @@ class FullestDiscs(CandidateSource):
 
     def stations(self, chosen: Candidates) -> Stations:
         surface = self.run.surface
-        centres = _centred(self.run, self._points, surface.to_plane(chosen.places), self.reach * surface.stretch[0])
+        centres = centred(self.run, self._points, surface.to_plane(chosen.places), self.reach * surface.stretch[0])
         count = len(centres) if self._count is None else self._count
         return self.run.stations_at(surface.to_places(np.resize(centres, (count, 2))))
 
@@ -62,7 +62,7 @@ def _edge_points(run: Run, points: Floats, radius: float) -> Floats:
     return sampling.thinned(edge, step) if len(edge) else edge
 
 
-def _centred(run: Run, points: Floats, centres: Floats, radius: float) -> Floats:
+def centred(run: Run, points: Floats, centres: Floats, radius: float) -> Floats:
     """Each station in the middle of those whom it serves, so that they are reached with room to spare."""
     for _ in range(_CENTRINGS if len(centres) else 0):
         away, nearest = KDTree(centres).query(points)
