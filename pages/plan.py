@@ -4,7 +4,7 @@ from erbcore.language.message import tell
 from erbcore.ui import words
 from erbcore.ui.compare.kept_plans import keep_form
 from erbcore.ui.plan.boundary_picker import pick_boundary
-from erbcore.ui.plan.details import plan_details
+from erbcore.ui.plan.details import plan_details, show_failures
 from erbcore.ui.plan.land import leave_land_out
 from erbcore.ui.plan.question_form import ask_question, main_button, more_options
 from erbcore.ui.plan.surroundings import pick_surroundings
@@ -43,6 +43,7 @@ with notes:
 with details:
     if work.town.today:
         table_of_municipalities(work, work.town.today)
+        show_failures(work.town.today)
         tables_of_places(work.town.today)
     elif work.town.plan and work.town.aim != "today" and not (work.search or work.town.has_other_towers):
         plan_details(work, work.town.plan)

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from erbcore.ui.controls import kept
+from erbcore.ui.plan.lists import offer_own_radios
 from erbcore.ui.shell import controls_and_result, open_page
 from erbcore.ui.signal.drive_test import check_against_a_drive_test
 from erbcore.ui.signal.equipment import pick_equipment, show_reach
@@ -13,6 +14,8 @@ with controls:
     pick_equipment(work)
 
 with result:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        offer_own_radios(work)
     with st.container():
         kept(f"levels-{work.key}", LevelsView).show(work)
     with st.container(border=True):

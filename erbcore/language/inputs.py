@@ -139,7 +139,7 @@ INPUTS: dict[str, Input] = {
     "cell": Input(marked("Width of a cell")),
     "exclude": Input(marked("Land to leave out")),
     "sites": Input(marked("Sites that may be built on")),
-    "demand": Input(marked("People, as points or areas")),
+    "demand": Input(marked("People, or roads to cover")),
     "types": Input(marked("Types of tower")),
     "access": Input(marked("Only where one can build")),
     "fibre": Input(marked("Fibre points")),

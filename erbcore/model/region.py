@@ -83,9 +83,6 @@ class Region:
     def member_codes(self) -> tuple[str, ...]:
         return tuple(member.code for member in self.members)
 
-    def member_at(self, place: tuple[float, float]) -> Member | None:
-        return next((member for member in self.members if shapely.intersects_xy(member.geometry, *place)), None)
-
     @property
     def centre(self) -> tuple[float, float]:
         west, south, east, north = self.geometry.bounds

@@ -259,7 +259,7 @@ def _measured_again(town: Town, measure: Callable[[Plan, float | None], Plan], c
     return replace(town, result=result, form=form, equipment=measured.question.equipment)
 
 
-def with_plan(town: Town, plan: Plan) -> Town:
+def with_plan(town: Town, plan: Plan, change: str = "") -> Town:
     """Opens a plan, with its question. Where it has the town's own list, the files behind that list stay."""
     question = plan.question
     for kind in LISTS:
@@ -283,7 +283,7 @@ def with_plan(town: Town, plan: Plan) -> Town:
         rules=question.rules,
         equipment=question.equipment or (None if question.terrain else town.equipment),
         form=town.form.asking_as(plan),
-        result=Result(plan, "", plan.range),
+        result=Result(plan, change, plan.range),
     )
 
 

@@ -314,7 +314,7 @@ class Town:
 
     @property
     def answer(self) -> Plan | None:
-        return self.today or self.plan
+        return self.today or self.plan or self.towers_alone
 
     @cached_property
     def plan_to_share(self) -> Plan:

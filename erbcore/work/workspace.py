@@ -13,7 +13,8 @@ from erbcore.model.errors import ErbError, InputError
 from erbcore.model.paths import SAMPLE_DATA
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
-from erbcore.readers.brazil.municipalities import municipality_named
+from erbcore.model.wording.building import part_of_a_plan
+from erbcore.readers.brazil.municipalities import SOURCE, municipality_named
 from erbcore.readers.scenario import read_scenario
 from erbcore.stores.links import Link
 from erbcore.work import actions
@@ -137,21 +138,32 @@ class Workspace:
         was_covering = self.town.aim == "cover" and self.town.is_touched
         return replace(form, ask="today") if region.state and not was_covering else form
 
-    def open_plan(self, plan: Plan) -> None:
+    def open_plan(self, plan: Plan, change: str = "") -> None:
         """Go to the plan's town, and make it the plan there."""
         if plan.region.planar:
             raise InputError(
                 say("This scenario is on a bare plane, with no place on earth. Open it with `erb export`.")
             )
         self.go_to(plan.region)
-        self.do(partial(actions.with_plan, plan=plan), say("Opened a plan."))
+        self.do(partial(actions.with_plan, plan=plan, change=change), say("Opened a plan."))
 
     def open_municipality(self, plan: Plan, code: str) -> None:
         """Go to one town of a state's plan, with the state's stations in it."""
         try:
-            self.open_plan(part_in(plan, code, municipality_named(code).region()))
+            part = part_in(plan, code, municipality_named(code).region())
+            self.open_plan(part, part_of_a_plan(plan, part, code))
         except ErbError as error:
             self.problem = error.message
+
+    @property
+    def larger_region(self) -> Region | None:
+        """A state or towns together that the person has worked on, and that holds the town in view."""
+        region = self.town.region
+        if region.source != SOURCE or region.members:
+            return None
+        inside = region.geometry.representative_point()
+        others = (town.region for town in reversed(self.towns))
+        return next((other for other in others if other.members and other.geometry.contains(inside)), None)
 
     def edit(self, edit: Callable[[Plan], Plan], said: str) -> None:
         self.do(partial(actions.with_edit, edit=edit, said=said), said)

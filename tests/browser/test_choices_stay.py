@@ -60,7 +60,7 @@ def test_no_panel_page_or_reload_changes_a_figure_or_a_choice(visitor):
         visitor.sees("2 towers are there")
 
     def people():
-        add(visitor, "People", "People, as points or areas", PEOPLE)
+        add(visitor, "People", "People, or roads to cover", PEOPLE)
         visitor.choose("Column with the number of people", "casas")
         visitor.click("Count only the people inside the boundary")
         visitor.sees("Counted: 17 homes.")

@@ -31,7 +31,7 @@ def test_upload_sites_and_people_and_get_a_plan(visitor):
         assert [float(row["longitude"]), float(row["latitude"])] == places[int(row["name"].split()[1])].tolist()
 
     visitor.click("People")
-    visitor.upload({"people.csv": f"nome;latitude;longitude;pop\n{rows}".encode()}, "People, as points or areas")
+    visitor.upload({"people.csv": f"nome;latitude;longitude;pop\n{rows}".encode()}, "People, or roads to cover")
     visitor.click("People")
     visitor.sees("Counted: 1,180 people. They are read from the column pop.")
     visitor.click("Where should the next towers go?")

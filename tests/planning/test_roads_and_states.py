@@ -1,14 +1,20 @@
 """Roads as demand, and several towns as one region."""
 
+import io
+
 import geopandas as gpd
 import numpy as np
+import openpyxl
 import pytest
 import shapely
 
 import erbcore
+from erbcore.geometry.failures import failures
 from erbcore.geometry.one_town import part_in
 from erbcore.model.bill import spending_curve
+from erbcore.outputs.tabular.failure_table import failures_workbook
 from erbcore.readers.brazil.areas import beside, region_named
+from erbcore.work.workspace import first_visit
 from tests.building import BOX, GEOD, TYPES, apart, table
 
 STRAIGHT = shapely.LineString([(-43.0, -21.96), (-42.9, -21.96)])
@@ -86,6 +92,29 @@ def test_a_state_is_all_its_towns_with_no_slivers():
         erbcore.read_region("Brasil")
 
 
+def test_a_town_opens_with_the_neighbours_that_add_to_it_and_leads_back():
+    both = erbcore.read_region("Caicó, RN + São Fernando, RN")
+    caico, neighbour = (member.geometry for member in both.members)
+    border = (caico.buffer(0.002) & neighbour).representative_point()
+    over_the_border = shapely.shortest_line(border, caico.buffer(-0.003)).coords[1]
+    inland = neighbour.buffer(-0.03).representative_point().coords[0]
+    middle = caico.representative_point().coords[0]
+    homes = erbcore.read_demand(table([over_the_border, middle, inland]), both)
+    sites = erbcore.read_sites(table([border.coords[0], middle, inland]), both)
+    plan = erbcore.solve(both, range=2000, demand=homes, sites=sites, types=TYPES, budget=300, effort="quick")
+    work = first_visit()
+    work.open_plan(plan)
+    assert work.larger_region is None
+    work.open_municipality(plan, both.members[0].code)
+    assert (work.town.plan.share, len(work.town.plan.stations)) == (1, 2)
+    assert work.town.result.change == (
+        "1 of these stations stands in another town, and is counted there in the plan for Caicó + São Fernando. "
+        "Those in this town cost R$ 100."
+    )
+    work.go_to(work.larger_region)
+    assert work.town.plan is plan
+
+
 def test_a_leading_plus_adds_to_the_towns_in_view(region):
     two = region_named(beside(erbcore.read_region("Caicó, RN"), " + Jucurutu"))
     three = region_named(beside(two, "+ São Fernando, RN"))
@@ -108,6 +137,9 @@ def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):
     assert sorted(record.municipality for record in plan.records) == ["Caicó"] * 2 + ["São Fernando"] * 2
     assert apart([(station.x, station.y) for station in plan.stations], homes.spots).min(1).max() <= 300.1
     assert spending_curve(plan) == [(0, 0), (100, 120), (200, 240), (300, 290), (400, 340)]
+    sheet = openpyxl.load_workbook(io.BytesIO(failures_workbook(plan, list(failures(plan))))).active
+    assert [row[3] for row in sheet.values][:5] == ["Homes lost", 120, 120, 50, 50]
+    assert [row[2] for row in sheet.values][:3] == ["Near", *(record.station.near for record in plan.build_order[:2])]
     alone = part_in(plan, plan.municipalities[0].code, erbcore.read_region(names[0]))
     assert (alone.question.demand.total, alone.share, alone.broken_rules) == (200, pytest.approx(0.85), ())
     assert {own.id for own in alone.stations} >= {own.station.id for own in plan.records if own.municipality == "Caicó"}

@@ -137,7 +137,7 @@ def test_the_example_says_that_it_is_made_up(app, work):
 
 
 def test_only_the_people_inside_count_when_asked(app, work):
-    upload(app, "People, as points or areas", "state.csv", TOWERS)
+    upload(app, "People, or roads to cover", "state.csv", TOWERS)
     assert work.town.demand.total == 5
     named(app.checkbox, "inside").check().run()
     assert work.town.demand.total == 4

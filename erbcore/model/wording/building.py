@@ -111,3 +111,19 @@ def weakest_link(plan: MeasuredPlan) -> str:
     loss = question.demand.amount(worst.lost_share * question.demand.total) if question.demand else area
     values = {"id": worst.station.id, "name": worst.station.label, "loss": loss}
     return joined([caution, say("The relay whose failure costs most is no. {id} ({name}): {loss}.", **values)])
+
+
+def part_of_a_plan(whole: MeasuredPlan, part: MeasuredPlan, code: str) -> str:
+    """Why one town's part may have more stations, and cost more, than its row in the table by municipality."""
+    row = next(town for town in whole.survey.by_municipality if town.code == code)
+    others = len(part.new_stations) - row.stations
+    if others <= 0:
+        return ""
+    next_door = say_n(
+        "{n:,} of these stations stands in another town, and is counted there in the plan for {region}.",
+        "{n:,} of these stations stand in other towns, and are counted there in the plan for {region}.",
+        others,
+        region=whole.region.name,
+    )
+    own = "" if row.cost is None else say("Those in this town cost {cost}.", cost=money(row.cost, part.region))
+    return joined([next_door, own])

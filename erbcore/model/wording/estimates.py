@@ -48,7 +48,7 @@ def how_sure(plan: MeasuredPlan) -> str:
     }
     whole = say("of the {people}", **plan.question.nouns) if plan.question.demand else say("of the land")
     shares = say(
-        "If it is weaker than estimated, about {weaker} {whole} may be in reach; if stronger, about {stronger}.",
+        "If it is weaker than estimated, about {weaker} {whole} would have signal; if stronger, about {stronger}.",
         whole=whole,
         **values,
     )

@@ -3,10 +3,16 @@
 import pandas as pd
 
 from erbcore.geometry.failures import Failure
+from erbcore.geometry.places import nearest_names
+from erbcore.geometry.surface import surface_of
 from erbcore.language import units
 from erbcore.language.message import joined, say, tell, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
+from erbcore.model.station import places_of
+from erbcore.outputs.tabular.sheets import Sheet, sheets_bytes
+
+FAILURES = say("Failures")
 
 
 def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
@@ -16,6 +22,9 @@ def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
     table = pd.DataFrame()
     table[tell("No.")] = [failure.station.id for failure in worst_first]
     table[tell("Name")] = [text(failure.station.label) for failure in worst_first]
+    places = places_of(tuple(failure.station for failure in worst_first))
+    if any(near := nearest_names(surface_of(plan.region), plan.question.demand, places)):
+        table[tell("Near")] = [text(name) for name in near]
     if plan.question.demand is not None:
         table[tell("{People} lost", **plan.question.nouns)] = [
             round(failure.people_lost or 0) for failure in worst_first
@@ -26,12 +35,20 @@ def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
     return table
 
 
+def failures_workbook(plan: Plan, failures: list[Failure]) -> bytes:
+    table = failures_table(plan, failures)
+    rows = [list(table.columns), *table.to_numpy(object).tolist(), [], [failures_caption(plan, failures)]]
+    return sheets_bytes([Sheet(FAILURES, rows, [8, *[30] * 5])])
+
+
 def _range_needed(failure: Failure) -> str:
     return say("No other station") if failure.radius_needed is None else units.radius(failure.radius_needed)
 
 
 def failures_caption(plan: Plan, failures: list[Failure]) -> str:
     parts = [say("If a station fails while the others keep their range. The worst loss comes first.")]
+    if plan.question.fibre:
+        parts.append(say("A station that loses its feeder counts as lost only if it sees no other."))
     if plan.is_estimate or not all(failure.is_exact for failure in failures):
         parts.append(say("These losses are estimates."))
     if len(failures) < len(plan.stations):

@@ -124,7 +124,10 @@ def joined_demand(lists: Sequence[Demand]) -> Demand:
     """One demand from several of one unit, in which a tract that two of them have counts once."""
     if len({part.is_roads for part in lists}) > 1:
         raise InputError(
-            say("Some of the files are roads and others are not, and the two cannot be added. Give one kind.")
+            say(
+                "Roads cannot be added to homes or people. To cover the roads, "
+                "remove the other lists, and any downloaded homes."
+            )
         )
     if len({part.unit for part in lists}) > 1:
         raise InputError(

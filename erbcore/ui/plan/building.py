@@ -119,10 +119,11 @@ def _in_use(town: Town) -> list[str]:
     if tower_types.has_examples(town.types):
         types = say_n("{n:,} type of tower, as an example.", "{n:,} types of tower, with example costs.", count)
     length = units.typed(chosen.access_m)
+    near = "roads" if town.near == "addresses" and town.demand and town.demand.is_roads else town.near
     lines = {
         types: bool(count),
-        say("Building within {length} of an address.", length=length): town.near == "addresses",
-        say("Building within {length} of a road.", length=length): town.near == "roads",
+        say("Building within {length} of an address.", length=length): near == "addresses",
+        say("Building within {length} of a road.", length=length): near == "roads",
         say("Linked to the fibre."): chosen.links_to != "none",
         say("Some places must be served."): bool(chosen.required),
         say("Any one tower may fail."): chosen.backup,

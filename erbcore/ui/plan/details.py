@@ -12,7 +12,7 @@ from erbcore.geometry.failures import Failure, failures
 from erbcore.language.message import say, say_n, tell, text
 from erbcore.model.plan import Plan
 from erbcore.outputs.tabular.bill import has_bill, total_in_words
-from erbcore.outputs.tabular.failure_table import failures_caption, failures_table
+from erbcore.outputs.tabular.failure_table import FAILURES, failures_caption, failures_table, failures_workbook
 from erbcore.outputs.tabular.tables import (
     STATION_HEADINGS,
     essential_bill,
@@ -21,6 +21,7 @@ from erbcore.outputs.tabular.tables import (
     station_cells,
     station_headings,
 )
+from erbcore.outputs.writing import file_stem
 from erbcore.readers.text import as_text
 from erbcore.ui import words
 from erbcore.ui.background import Task
@@ -59,11 +60,15 @@ def plan_details(work: Workspace, plan: Plan) -> None:
     if plan.new_stations:
         _new_stations(work, plan)
     show_spending(plan)
-    download_buttons(plan, (".geojson", ".csv"))
+    download_buttons(plan, (".xlsx", ".geojson") if has_bill(plan) else (".geojson", ".csv"))
+    show_failures(plan)
     tables_of_places(plan)
     if towers := [(text(station.label), station.y, station.x) for station in plan.stations if station.exists]:
         with st.expander(text(say_n("The {n:,} existing tower", "The {n:,} existing towers", len(towers)))):
             st.dataframe(pd.DataFrame(towers, columns=[text(_HEADINGS[key]) for key in _OF_TOWERS]), hide_index=True)
+
+
+def show_failures(plan: Plan) -> None:
     kept("failures", _Failures).show(plan)
 
 
@@ -151,6 +156,13 @@ class _Failures:
         if self.plan is plan and self.task.result:
             st.caption(text(failures_caption(plan, self.task.result)))
             table = failures_table(plan, self.task.result)
+            st.download_button(
+                tell("Download this table"),
+                voiced(partial(failures_workbook, plan, self.task.result)),
+                file_stem(f"{plan.region.name} {text(FAILURES)}") + ".xlsx",
+                icon=":material/download:",
+                on_click="ignore",
+            )
             numbers = {
                 name: st.column_config.NumberColumn(format="localized") for name in table.select_dtypes("number")
             }

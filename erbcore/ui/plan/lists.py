@@ -1,5 +1,7 @@
 """The panels for towers, people and sites: their files, and which rows and columns of each count."""
 
+from functools import partial
+
 import streamlit as st
 
 from erbcore.language.message import say, say_n, tell
@@ -8,11 +10,11 @@ from erbcore.readers.layer import PEOPLE_COLUMN
 from erbcore.readers.lists.radios import has_radio_columns
 from erbcore.readers.tables.placed_rows import Located
 from erbcore.ui import words
-from erbcore.ui.controls import control, of_town, optional_choice
+from erbcore.ui.controls import button, changed, control, later, of_town, optional_choice
 from erbcore.ui.plan import downloads
 from erbcore.ui.uploads import list_files, of_columns
 from erbcore.work import public_data
-from erbcore.work.actions import with_network
+from erbcore.work.actions import with_columns, with_network
 from erbcore.work.list_files import SITE_MEASURES, ListFile, lacks_unit, operator_column
 from erbcore.work.town import Town
 from erbcore.work.workspace import Workspace
@@ -55,6 +57,7 @@ def pick_network(work: Workspace) -> None:
 
 def pick_people(work: Workspace) -> None:
     st.caption(tell("With a table of where people live, shares and gaps count people instead of land."))
+    st.caption(tell("A file of lines, such as highways, counts by its kilometres."))
     downloads.offer(work, "demand", say("Download IBGE's homes and schools"))
     list_files(work, "demand", pick_columns=_people_columns)
 
@@ -78,7 +81,20 @@ def _tower_rows(work: Workspace, file: ListFile, rows: Located) -> None:
         control(st.multiselect, say("Values to keep"), bound, values, placeholder=tell("All of them"), select_all=False)
 
 
+def offer_own_radios(work: Workspace) -> None:
+    """Says so if a list of towers has heights, powers or directions that are not in use."""
+    for file in work.town.files_of("existing"):
+        if file.reading.located and not file.columns.own_radios and has_radio_columns(file.reading.located):
+            unused = say("The heights, powers and directions in {file} are not in use.", file=file.name)
+            st.caption(words.coloured("orange", words.plain(unused)))
+            use = partial(with_columns, file_id=file.id, own_radios=True)
+            said = changed(words.input_label("own-radios"))
+            button(say("Use them"), later, "", work.do, use, said, key=f"own-radios-{file.id}")
+
+
 def _people_columns(work: Workspace, file: ListFile, rows: Located) -> None:
+    if work.town.demand and work.town.demand.is_roads:
+        return
     if PEOPLE_COLUMN not in rows.table:
         bound = of_columns(work, file, "weight")
         optional_choice(words.input_label("weight"), bound, rows.numeric_columns, say("None: each row is one person"))

@@ -99,7 +99,9 @@ def main_button(work: Workspace) -> None:
 
 def _go_on_to_the_next_towers(work: Workspace) -> None:
     work.do(partial(with_aim, aim="next"), changed(say("The question")))
-    start_search(work)
+    # Towns together take too long to search on a guess.
+    if not work.town.region.members:
+        start_search(work)
 
 
 def pick_setting(work: Workspace) -> None:

@@ -88,8 +88,11 @@ def list_unserved(plan: Plan) -> None:
     worst = place_tables.worst_places(plan)[: _LISTED - 2 * bool(plan.new_stations)]
     labels = [joined([place.name, demand.amount(place.unserved)], ": ") for place in worst]
     _pills(say("**Most without signal.** Click to see:"), "gap", worst, labels)
-    facilities = place_tables.unserved_facilities(plan)[: 0 if plan.new_stations else _FACILITIES_LISTED]
-    _pills(say("**Schools and health units**"), "gap-facility", facilities, [place.name for place in facilities])
+    facilities = [] if plan.new_stations else place_tables.unserved_facilities(plan)
+    listed = facilities[:_FACILITIES_LISTED]
+    _pills(say("**Schools and health units**"), "gap-facility", listed, [place.name for place in listed])
+    if more := len(facilities) - len(listed):
+        st.caption(tell("And {count:,} more, below the map.", count=more))
 
 
 def _pills(title: str, name: str, shown: Sequence[_Shown], labels: Sequence[str]) -> None:

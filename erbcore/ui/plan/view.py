@@ -10,6 +10,7 @@ from erbcore.geometry import edits
 from erbcore.language import units
 from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model import wording
+from erbcore.model.arrays import as_points
 from erbcore.model.plan import Plan
 from erbcore.model.region import Region
 from erbcore.model.wording.building import weakest_link
@@ -83,6 +84,9 @@ def plan_on_map(work: Workspace) -> None:
     view = kept("map-tool", _MapTool)
     plan = None if town.aim == "today" else town.plan
     with st.container(key="answer", gap="xsmall"):
+        if larger := work.larger_region:
+            back = say("Back to {region}", region=larger.name)
+            button(back, work.go_to, larger, type="tertiary", icon=":material/arrow_back:", key="back-to-region")
         with st.empty(), st.spinner(tell("Measuring what the towers cover")):
             today = town.towers_alone
         if work.search:
@@ -211,7 +215,10 @@ def _follow_search(search: Job, region: Region) -> Plan | None:
     words.headline(
         say("So far: {summary}", summary=plan.summary) if plan else say("Planning {region}…", region=region.label)
     )
-    st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
+    if plan:
+        st.caption(tell("The map shows the best plan so far. Stop whenever it is good enough."))
+    elif region.members:
+        st.caption(tell("Many towns together can take some minutes. Stopping keeps the best plan so far."))
     show_progress(search, tell("Searching for better places"), "stop", has_improved)
     return plan
 
@@ -293,11 +300,12 @@ def _apply(work: Workspace, view: _MapTool, event: MapEvent) -> None:
 
 def _opens_a_town(work: Workspace, view: _MapTool, place: tuple[float, float]) -> bool:
     """In towns together, a click that is meant for nothing else opens the one that it is on."""
-    answer = work.town.answer
-    member = work.town.region.member_at(place)
-    if work.search or not (answer and member) or (view.tool != "move" and answer is work.town.plan):
+    answer = work.town.towers_alone or work.town.answer
+    if work.search or not (answer and answer.region.members) or (view.tool != "move" and answer is work.town.plan):
         return False
-    work.open_municipality(answer, member.code)
+    (member,) = answer.region.members_at(as_points([place]))
+    if member >= 0:
+        work.open_municipality(answer, answer.region.member_codes[member])
     return True
 
 
