@@ -28,7 +28,10 @@ def _marked(example: TowerType) -> str:
 
 def _unmarked_names() -> dict[str, str]:
     """The name of each example without its mark, by its name in any language."""
-    return {in_language(_marked(own), code): in_language(own.name, code) for own in _EXAMPLES for code in languages()}
+    # As plain text: a message would turn into another language wherever it is copied or shown.
+    return {
+        in_language(_marked(own), code): str(in_language(own.name, code)) for own in _EXAMPLES for code in languages()
+    }
 
 
 def has_examples(types: Types) -> bool:

@@ -12,6 +12,7 @@ import erbcore
 from erbcore.geometry.failures import failures
 from erbcore.geometry.one_town import part_in
 from erbcore.model.bill import spending_curve
+from erbcore.outputs.tabular.area_tables import municipality_headings
 from erbcore.outputs.tabular.failure_table import failures_workbook
 from erbcore.readers.brazil.areas import beside, region_named
 from erbcore.work.workspace import first_visit
@@ -113,6 +114,16 @@ def test_a_town_opens_with_the_neighbours_that_add_to_it_and_leads_back():
     )
     work.go_to(work.larger_region)
     assert work.town.plan is plan
+
+
+def test_towers_placed_anywhere_reach_people_far_outside_and_a_capacity_is_not_called_served():
+    both = erbcore.read_region("Caicó, RN + São Fernando, RN")
+    homes = erbcore.read_demand(table([(-37.1, -6.46), (-36.3, -6.4)]), both)
+    asked = {"range": 3000, "demand": homes, "placement": "anywhere", "effort": "quick"}
+    plan = erbcore.solve(both, types=TYPES, target=100, **asked)
+    assert (plan.share, plan.cost) == (1, 200)
+    assert municipality_headings(plan)["after"] == "Served with the plan"
+    assert municipality_headings(erbcore.solve(both, 2, capacity=0.5, **asked))["after"] == "In reach with the plan"
 
 
 def test_a_leading_plus_adds_to_the_towns_in_view(region):

@@ -1,5 +1,6 @@
 """The choices about building: the question that they give, and that they outlast Undo, a reload and a link."""
 
+import copy
 import threading
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,8 @@ import shapely
 
 from erbcore.geometry import edits
 from erbcore.geometry.assess import assess
-from erbcore.language.message import in_language
+from erbcore.language.message import in_language, text
+from erbcore.language.voice import Voice, speaking
 from erbcore.model.building import LONGEST_LINK_M
 from erbcore.model.points import Demand, Sites
 from erbcore.model.station import Station
@@ -171,3 +173,9 @@ def test_links_call_for_wider_hills_which_replace_the_downloaded_ones(chosen, mo
         wide = with_hills(linked)
         assert not public_data.lacks_hills_for_links(wide)
         assert len(wide.files_of("terrain")) == 1
+
+
+def test_an_example_that_is_given_a_cost_keeps_its_name_in_every_language():
+    with speaking(Voice("page", "pt_BR")):
+        priced = tower_types.changed(tower_types.example_types(), 0, cost=5.0)[0]
+    assert (priced.name, text(priced.name), copy.deepcopy(priced).name) == ("Poste",) * 3

@@ -23,13 +23,19 @@ def municipality_headings(plan: Plan) -> dict[str, str]:
     has_schools = any(town.schools for town in plan.municipalities)
     has_new = bool(plan.new_stations)
     has_change = has_new and len(plan.stations) > len(plan.new_stations)
+    # A capacity is shared across the borders, so a town's own figure is of those in reach.
+    today, with_the_plan = (
+        (say("Served today"), say("Served with the plan"))
+        if plan.question.capacity is None
+        else (say("In reach today"), say("In reach with the plan"))
+    )
     columns = {
         "name": (True, say("Municipality")),
         "stations": (has_new, say("New stations")),
         "cost": (has_new and plan.cost is not None, say("Cost")),
         "weight": (has_demand, say("{People}", **nouns)),
-        "before": (has_demand and has_change, say("Served today")),
-        "after": (has_demand, say("Served with the plan") if has_new else say("Served today")),
+        "before": (has_demand and has_change, today),
+        "after": (has_demand, with_the_plan if has_new else today),
         "unserved": (has_demand, say("{People} without signal", **nouns)),
         "schools": (has_schools, say("Schools")),
         "schools_before": (has_schools and has_change, say("Schools served today")),

@@ -21,10 +21,18 @@ _KEPT = 0.25
 
 
 def allowed_ground(run: Run) -> shapely.Geometry:
-    """In the plane. Where stations may stand anywhere, that is within some ranges of the land."""
+    """In the plane. Where stations may stand anywhere, that is within some ranges of the land or the people."""
     ground = run.binding.ground
     if ground is None or run.question.placement == "anywhere":
-        around = run.surface.shape.convex_hull.buffer(_RANGES_FROM_NEED * run.question.usual_range)
+        margin = _RANGES_FROM_NEED * run.question.usual_range
+        around = run.surface.shape.convex_hull.buffer(margin)
+        if run.question.demand is not None:
+            people = run.surface.to_plane(run.question.demand.marks)
+            outside = people[~shapely.contains_xy(around, *people.T) & np.isfinite(people).all(1)]
+            if len(outside):
+                around |= shapely.union_all(
+                    shapely.buffer(shapely.points(sampling.thinned(outside, margin / 4)), margin)
+                )
         ground = around if ground is None else ground if (ground & around).is_empty else ground & around
     ground = shapely.transform(ground, lambda corners: corners)  # a copy, to prepare for this thread
     shapely.prepare(ground)

@@ -24,6 +24,8 @@ _FINE = 1 << 22
 _DRAWS_FOR_A_ROW = 12
 _UNLINKED_LOSS = 1e3
 _FLOW_STEPS = 30
+_FLOW_ENTRIES_FOR_A_STEP = 300
+_FEWEST_FLOWS = 300
 
 
 class Tables(NamedTuple):
@@ -323,6 +325,9 @@ def anneal(
     change = 1 + min(0.01, 150 / steps)
     cooling = (last_heat / first_heat) ** (1 / steps)
     heat = first_heat
+    # Each flow also goes through all that the existing towers reach, which may be far more than the new ones do.
+    of_towers = tables.option_first[-1] - tables.option_first[len(tables.costs)]
+    steps_for_towers = min(of_towers // _FLOW_ENTRIES_FOR_A_STEP, steps // _FEWEST_FLOWS)
     step = 0
     for _ in range(steps):
         if step >= steps or (halt[0] and state.counts[BEST_COUNT] > 0):
@@ -343,7 +348,7 @@ def anneal(
         if is_good and has_capacity:
             served = _served_within_capacity(tables, state, flow)
             is_good = _worth(aim, served, sums[COST], price) >= least
-            taken += min(state.counts[COUNT], _FLOW_STEPS)
+            taken += min(state.counts[COUNT], _FLOW_STEPS) + steps_for_towers
         if is_good:
             sums[SERVED] = served
             state.counts[UNLINKED] = unlinked
