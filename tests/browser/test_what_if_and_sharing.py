@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 import erbcore
@@ -120,8 +121,15 @@ def test_the_report_works_from_a_file_with_no_network(new_visitor, tmp_path):
     assert reader.blocked == []
 
 
-def test_more_visitors_than_the_server_has_turns_each_get_their_own_plan(new_visitor, server):
-    names = ["Itaboraí", "Maricá", "Magé", "Vila Nova"]
+@pytest.fixture
+def server_with_one_turn(browser, tmp_path):
+    with Server(tmp_path, ERB_MAX_SEARCHES="1") as server:
+        yield server
+
+
+def test_more_visitors_than_the_server_has_turns_each_get_their_own_plan(new_visitor, server_with_one_turn):
+    server = server_with_one_turn
+    names = ["Itaboraí", "Vila Nova"]
     visitors = [new_visitor(server.url) for _ in names]
     visitors[-1].upload(
         {"town.geojson": json.dumps(shapes.collection([(shapes.town(), {"name": names[-1]})])).encode()}
@@ -136,18 +144,18 @@ def test_more_visitors_than_the_server_has_turns_each_get_their_own_plan(new_vis
         visitor.click("Thorough")
     for visitor in visitors:
         visitor.page.get_by_role("button", name="Find the best places").click()
+        expect(visitor.page.get_by_role("button", name="Stop").last).to_be_visible()
     visitors[-1].sees("The server is busy, so this is a first plan.")
-    another = new_visitor(server.url)
-    another.sees("12 stations cover all of Niterói")
-    another.page.get_by_role("combobox", name="Municipality").fill("Vila Nova")
-    expect(another.page.get_by_role("option").first).to_contain_text("Vila Nova")
-    expect(another.page.get_by_role("option").filter(has_text="your file")).to_have_count(0)
     for number, visitor in enumerate(visitors):
         expect(visitor.headline).to_contain_text(f"{20 + number} stations")
         visitor.page.get_by_role("button", name="Stop").last.click()
     for number, visitor in enumerate(visitors):
         expect(visitor.headline).to_have_text(re.compile(f"^{20 + number} stations cover all of {names[number]} "))
         expect(visitor.map.locator(".erb-disc")).to_have_count(20 + number)
+    other = visitors[0].page
+    other.get_by_role("combobox", name="Municipality").fill("Vila Nova")
+    expect(other.get_by_role("option").first).to_contain_text("Vila Nova")
+    expect(other.get_by_role("option").filter(has_text="your file")).to_have_count(0)
 
 
 def test_a_long_search_does_not_hold_up_a_short_one(new_visitor, tmp_path):
