@@ -1,4 +1,4 @@
-"""`python -m tests.benchmarks [NAME ...]` prints the tables of docs/benchmarks.md."""
+"""`python -m tests.benchmarks [NAME ...]` prints the figures of docs/benchmarks.md."""
 
 import sys
 from importlib import import_module
