@@ -12,6 +12,7 @@ from numbers import Real
 from typing import Any
 
 from erbcore.language import catalogues
+from erbcore.language.articles import before_name
 from erbcore.language.inputs import INPUTS
 from erbcore.language.voice import PYTHON, Voice, current_voice, speaking
 
@@ -90,12 +91,14 @@ def _filled(template: str, plural: str | None, values: dict[str, Any], voice: Vo
     for literal, name, spec, conversion in _PARSER.parse(
         catalogues.translated(template, plural, values.get("n"), voice.language)
     ):
-        pieces.append(literal)
-        if name is not None and name.startswith("@"):
-            pieces.append(_input_name(name[1:], spec or "", voice))
-        elif name is not None:
+        if name is None:
+            pieces.append(literal)
+        elif name.startswith("@"):
+            pieces += [literal, _input_name(name[1:], spec or "", voice)]
+        else:
             # A spec may take its digits from another value.
-            pieces.append(_shown(values[name], (spec or "").format_map(values), conversion, voice))
+            shown = _shown(values[name], (spec or "").format_map(values), conversion, voice)
+            pieces += [before_name(literal, shown, voice.language) if name == "region" else literal, shown]
     return "".join(pieces)
 
 

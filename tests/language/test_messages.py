@@ -58,3 +58,19 @@ def test_every_input_that_a_message_can_name_has_its_flag():
         flag for command in typer.main.get_command(app).commands.values() for p in command.params for flag in p.opts
     }
     assert {f"--{name}" for name in INPUTS} <= flags
+
+
+@pytest.mark.parametrize(
+    ("region", "where", "whose"),
+    [
+        ("Rio Grande do Norte", "no Rio Grande do Norte", "do Rio Grande do Norte"),
+        ("Bahia", "na Bahia", "da Bahia"),
+        ("Minas Gerais", "em Minas Gerais", "de Minas Gerais"),
+        ("Paraíba do Sul (RJ)", "em Paraíba do Sul (RJ)", "de Paraíba do Sul (RJ)"),
+    ],
+)
+def test_a_state_takes_its_article_in_portuguese(region, where, whose):
+    voice = Voice("page", "pt_BR")
+    assert text(say("Who lacks signal in {region}?", region=region), voice) == f"Quem está sem sinal {where}?"
+    assert text(say("all of {region}", region=region), voice) == f"todo o território {whose}"
+    assert text(say("all of {region}", region=region)) == f"all of {region}"
