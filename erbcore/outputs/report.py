@@ -87,6 +87,7 @@ def report_bytes(plan: Plan) -> bytes:
         has_bill=has_bill(plan),
         worst_places=_rows(as_text(places_table(plan, worst_places(plan)[:_WORST_PLACES]))),
         municipalities=_rows(area_tables.municipalities_table(plan)),
+        outside=area_tables.outside_municipalities(plan),
         stretches=_rows(area_tables.stretches_table(plan)),
         stretches_caption=area_tables.stretches_caption(plan),
         facilities=_rows(facilities_table(plan, unserved_facilities(plan))),

@@ -85,6 +85,18 @@ def test_the_report_lists_every_municipality_and_the_bill_names_each_stations(pl
     assert "<script>x()" not in page
 
 
+def test_what_lies_in_no_municipality_is_counted_under_the_table(plan, tmp_path, capsys):
+    assert "Outside these" not in saved(plan, tmp_path, ".html").read_text("utf-8")
+    homes = Demand(shapely.points([(-42.95, LAT), (-42.95, -22.06)]), np.array([30.0, 12.0]), unit="homes")
+    stations = (Station(1, "Station 1", -42.95, LAT), Station(2, "Station 2", -42.95, -22.06))
+    astride = assess(STATE, Question(2, 1000, "anywhere", demand=homes), Settings(), stations)
+    said = "Outside these municipalities, and so in no row: 1 new station; 12 homes."
+    print_plan(astride, as_json=False)
+    assert said in capsys.readouterr().out
+    assert said in saved(astride, tmp_path, ".html").read_text("utf-8")
+    assert list(openpyxl.load_workbook(saved(astride, tmp_path, ".xlsx"))["Municipalities"].values)[-1][0] == said
+
+
 def test_the_console_says_that_it_lists_only_the_first(plan, capsys):
     print_plan(plan, as_json=False)
     assert "By municipality: the first 10 of 12." in capsys.readouterr().out

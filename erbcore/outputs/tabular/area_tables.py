@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from erbcore.language import units
-from erbcore.language.message import say, say_n, tell, text
+from erbcore.language.message import joined, say, say_n, tell, text
 from erbcore.model.places import MunicipalityCover
 from erbcore.model.plan import Plan
 from erbcore.model.wording.building import money
@@ -79,6 +79,19 @@ def municipalities_caption(plan: Plan, most: int | None = None) -> str:
     return say("By municipality") if count else ""
 
 
+def outside_municipalities(plan: Plan) -> str:
+    """What the table has no row for, so that its sums can be squared with the plan's."""
+    if not plan.municipalities:
+        return ""
+    parts = []
+    if stations := len(plan.new_stations) - sum(town.stations for town in plan.municipalities):
+        parts.append(say_n("{n:,} new station", "{n:,} new stations", stations))
+    if demand := plan.question.demand:
+        weight = demand.total - sum(town.weight for town in plan.municipalities)
+        parts += [demand.amount(weight)] if rounded(plan, weight) > 0 else []
+    return say("Outside these municipalities, and so in no row: {what}.", what=joined(parts, "; ")) if parts else ""
+
+
 def stretches_table(plan: Plan) -> pd.DataFrame:
     """The longest stretches of road with no signal, under the letters that they have on the map."""
     stretches = plan.stretches[:STRETCHES_REPORTED]
@@ -116,7 +129,8 @@ def area_sheets(plan: Plan) -> list[Sheet]:
             [Figure(values[key], forms[key]) if key in forms else values[key] for key in headings]
             for values in map(municipality_values, plan.municipalities)
         ]
-        sheets.append(Sheet(say("Municipalities"), [list(headings.values()), *towns], [12, 30, *[24] * 9]))
+        note = [[], [outside]] if (outside := outside_municipalities(plan)) else []
+        sheets.append(Sheet(say("Municipalities"), [list(headings.values()), *towns, *note], [12, 30, *[24] * 9]))
     if plan.stretches:
         rows = [
             [stretch.road, Figure(stretch.km, TENTHS), Figure(stretch.y, DEGREES), Figure(stretch.x, DEGREES)]

@@ -131,6 +131,8 @@ def table_of_municipalities(work: Workspace, plan: Plan) -> None:
         st.markdown(tell("**By municipality.** Click a row, or the map, to open that town with these towers in it."))
         look: dict[str, Any] = {"hide_index": True, "selection_mode": "single-cell"}
         st.dataframe(area_tables.municipalities_table(plan), key="municipalities", on_select=voiced(open_town), **look)
+    if outside := area_tables.outside_municipalities(plan):
+        st.caption(words.plain(outside))
 
 
 def tables_of_places(plan: Plan) -> None:
