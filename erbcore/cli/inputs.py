@@ -24,6 +24,8 @@ from erbcore.readers.downloads.pending import pending_downloads
 from erbcore.readers.downloads.services import ANATEL, COPERNICUS, DOWNLOAD, IBGE, Service, asks_for_download
 from erbcore.readers.downloads.towers import downloaded_towers
 from erbcore.readers.downloads.watch import Watch
+from erbcore.readers.elevation.download import refuse_too_large
+from erbcore.readers.elevation.mosaic import box_around
 from erbcore.readers.elevation.terrain import MARGIN_M, margin_for, read_terrain
 from erbcore.readers.equipment import read_equipment
 from erbcore.readers.exclusion import leave_out
@@ -174,6 +176,12 @@ def terrain_margin(reach: float | None, lists: Lists, has_links: bool = False) -
     own = None if lists.sites is None or lists.sites.ranges is None else float(lists.sites.ranges.max())
     equipment = lists.equipment or (Equipment() if lists.existing and lists.existing.radios is not None else None)
     return margin_for(own or reach, has_lists, None if reach else equipment, has_links)
+
+
+def check_terrain_size(paths: list[Path] | None, region: Region) -> None:
+    """Refuse hills that are too many to download, before the towers and the homes are waited for."""
+    if paths and all(map(asks_for_download, paths)) and not region.planar:
+        refuse_too_large(region, box_around(region, MARGIN_M))
 
 
 def terrain_of(paths: list[Path] | None, region: Region, margin: float = MARGIN_M) -> Terrain | None:

@@ -96,6 +96,7 @@ def solve(
 
         formats.append(format_for(path, reading.planar, bool(reading.terrain or reading.own_radios)))
     region = inputs.region_of(boundary, reading)
+    inputs.check_terrain_size(reading.terrain, region)
     lists = inputs.lists_of(reading, region)
     for chosen in formats:
         chosen.check_demand(lists.demand)

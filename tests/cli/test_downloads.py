@@ -62,6 +62,13 @@ def test_options_that_cannot_apply_are_refused_before_any_fetch(erb, sources, wo
     assert said in done.stderr
 
 
+def test_too_many_hills_are_refused_before_anything_is_announced_or_fetched(erb, sources):
+    done = erb("solve", "AM", *DOWNLOADS, "--terrain", "download", *QUESTION, "--add", 0)
+    assert (done.returncode, sources.asked) == (2, [])
+    assert "tiles of elevation, and the limit is 100" in done.stderr
+    assert "Downloading" not in done.stderr
+
+
 @pytest.mark.slow
 def test_a_batch_fetches_each_towns_homes_and_one_fails_alone(erb, sources, tmp_path):
     sources.add_town(CAICO)

@@ -46,9 +46,23 @@ def source_url() -> str:
 
 
 def tiles_not_kept(region: Region, box: Box) -> int:
-    """How many of the box's tiles would have to be asked for."""
+    """How many of the box's tiles would have to be asked for. None are, of a box that is too large."""
+    if len(_corners(box)) > _MOST_TILES:
+        return 0
     wanted = [corner for corner in _corners(box) if not _is_known_sea(region, *corner)]
     return sum(cache.find(COPERNICUS, f"{_tile_name(*corner)}.tif") is None for corner in wanted)
+
+
+def refuse_too_large(region: Region, box: Box) -> None:
+    if (count := len(_corners(box))) > _MOST_TILES:
+        raise InputError(
+            say(
+                "{region} takes {count:,} tiles of elevation, and the limit is {limit:,}. Plan a smaller area.",
+                region=region.name,
+                count=count,
+                limit=_MOST_TILES,
+            )
+        )
 
 
 def downloaded(region: Region, box: Box, watch: Watch) -> Iterator[Found]:
@@ -57,16 +71,8 @@ def downloaded(region: Region, box: Box, watch: Watch) -> Iterator[Found]:
         raise InputError(
             say("Downloads of elevation are turned off here (ERB_TERRAIN_URL). Give a file instead ({@terrain}).")
         )
+    refuse_too_large(region, box)
     corners = _corners(box)
-    if len(corners) > _MOST_TILES:
-        raise InputError(
-            say(
-                "{region} takes {count:,} tiles of elevation, and the limit is {limit:,}. Plan a smaller area.",
-                region=region.name,
-                count=len(corners),
-                limit=_MOST_TILES,
-            )
-        )
     absent = []
     has_land = False
     for done, (west, south) in enumerate(corners):
