@@ -1,6 +1,7 @@
 """Loads the kernels, or compiles them on first use, so that no search's clock pays for it.
 
 Each part imports only its own. numba compiles on one core, so a helper process takes on the later parts.
+Run as a module, it compiles the parts that are named, or all.
 """
 
 import contextlib
@@ -192,5 +193,5 @@ _PARTS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
+    for name in sys.argv[1:] or _PARTS:
         _PARTS[name]()

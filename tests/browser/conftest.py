@@ -9,7 +9,9 @@ from tests.browser.driver import BROWSER_FLAGS, Server, Visitor
 
 @pytest.fixture(scope="session")
 def browser():
-    path = os.environ.get("ERB_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell is Chromium without its windows, and takes less time for each visitor.
+    installed = map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])
+    path = os.environ.get("ERB_CHROMIUM") or next(filter(None, installed), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, and ERB_CHROMIUM is not set")
     from playwright.sync_api import sync_playwright

@@ -127,9 +127,12 @@ class Visitor:
     def choose(self, label, typed, option=None):
         box = self.page.get_by_role("combobox", name=label)
         box.click()
-        box.fill(typed)
+        # Key by key: Streamlit takes seconds to cut a long list down in one step.
+        box.press("ControlOrMeta+a")
+        self.page.keyboard.type(typed)
         self.page.get_by_role("option", name=option or typed).first.click()
-        box.blur()
+        # The choice may already have put a second box beside the old one.
+        self.page.evaluate("document.activeElement.blur()")
         self.settle()
 
     def upload(self, files, label="Or upload a boundary"):

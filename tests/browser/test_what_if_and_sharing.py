@@ -153,7 +153,9 @@ def test_more_visitors_than_the_server_has_turns_each_get_their_own_plan(new_vis
         expect(visitor.headline).to_have_text(re.compile(f"^{20 + number} stations cover all of {names[number]} "))
         expect(visitor.map.locator(".erb-disc")).to_have_count(20 + number)
     other = visitors[0].page
-    other.get_by_role("combobox", name="Municipality").fill("Vila Nova")
+    other.get_by_role("combobox", name="Municipality").click()
+    other.keyboard.press("ControlOrMeta+a")
+    other.keyboard.type("Vila Nova")
     expect(other.get_by_role("option").first).to_contain_text("Vila Nova")
     expect(other.get_by_role("option").filter(has_text="your file")).to_have_count(0)
 
