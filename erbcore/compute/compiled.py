@@ -14,6 +14,7 @@ from erbcore.compute.kernel_cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _FIRST_COMPILES = 40
+_FRACTIONS = 1 << 22
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
@@ -70,3 +71,9 @@ def draw_from(state: Any, at: int, below: int) -> int:
     """A random whole number under `below`, of at most 23 bits. `state[at]` holds the seed, and is advanced."""
     state[at] = (state[at] * 1103515245 + 12345) % 2147483648
     return (state[at] >> 8) % below
+
+
+@inlined
+def draw_fraction(state: Any, at: int) -> float:
+    """A random number between 0 and 1, and never either."""
+    return (draw_from(state, at, _FRACTIONS) + 0.5) / _FRACTIONS

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from erbcore.model.arrays import Floats, Geometries, Ints
 from erbcore.model.question import DEFAULT_POINTS, Settings
@@ -62,6 +63,16 @@ def spread_points(shapes: Geometries, step: float, shift: tuple[float, float] = 
 def thinned(points: Floats, step: float) -> Floats:
     """The first of the points in each square of a grid."""
     return points[np.unique((points // step).copy().view(complex), return_index=True)[1]]
+
+
+def has_more_pairs(points: Floats, distance: float, most: float) -> bool:
+    """Whether over `most` ordered pairs of the points, each with itself too, lie within the distance."""
+    # Those that share a small square often settle it, with no slow count.
+    crowds = np.unique((points // (distance / np.sqrt(2))).copy().view(complex), return_counts=True)[1]
+    if (crowds**2).sum() > most:
+        return True
+    tree = KDTree(points)
+    return bool(tree.count_neighbors(tree, distance) > most)
 
 
 def grid_points(shape: shapely.Geometry, count: int) -> Floats:

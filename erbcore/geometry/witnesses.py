@@ -69,12 +69,13 @@ class Witnesses:
         self.distances = np.concatenate([self.distances, distances[near]])
         self.size += len(points)
 
-    def narrow(self, limit: float) -> None:
-        """From now on, keep distances only up to `limit`."""
-        self._horizon = min(self._horizon, limit * 1.001)
+    def look_closer(self, limit: float, greatest: float) -> None:
+        """Start anew with nearly all the witnesses that matter at `limit`; or a dense grid, if they would be too many.
 
-    def look_closer(self, limit: float) -> None:
-        """Add nearly all the witnesses that matter at this limit; or a dense grid, if they would be too many."""
+        From now on, distances are kept only up to `greatest`.
+        """
+        self._horizon = min(self._horizon, greatest * 1.001)
+        self.keep(np.empty(0, dtype=np.int64))
         surface = self._surface
         radii = limit * (np.ones(len(self._sites)) if self._ranges is None else self._ranges)
         points = hollows(surface.to_plane(self._sites), radii, _MOST_CROSSINGS)

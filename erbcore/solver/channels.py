@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from erbcore.compute.compiled import draw_from, inlined, kernel
+from erbcore.compute.compiled import draw_fraction, draw_from, inlined, kernel
 from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats, Ints
 
@@ -63,12 +63,6 @@ class _Band(NamedTuple):
     barred_until: np.ndarray
     weight: Ints
     missing: Ints
-
-
-@inlined
-def _fraction(chain: _Chain) -> float:
-    """A random number from 0 up to 1."""
-    return draw_from(chain.counts, _RANDOM, 2**20) / 2**20
 
 
 @kernel
@@ -128,17 +122,17 @@ def _learn(graph: _Graph, chain: _Chain, least_span: int, until: int, halt: Ints
         is_over = chain.counts[_OPERATIONS] >= until or halt[0] or chain.counts[_SPAN] <= least_span
         if is_over and chain.counts[_SPAN] < 2**62:
             break
-        span = _sweep(graph, chain, _OWN_PART * _fraction(chain))
+        span = _sweep(graph, chain, _OWN_PART * draw_fraction(chain.counts, _RANDOM))
         if span <= chain.counts[_SPAN]:
             chain.counts[_SPAN] = span
             for k in range(len(chain.best)):
                 chain.best[k] = chain.trial[k]
         late = chain.counts[_SPAN] - 0.3 * (span - least_span)
-        step = _LARGEST_STEP * 0.02 ** _fraction(chain)
+        step = _LARGEST_STEP * 0.02 ** draw_fraction(chain.counts, _RANDOM)
         top = 0.0
         for station in range(len(graph.needs)):
             if graph.needs[station] and chain.trial[graph.base[station + 1] - 1] >= late:
-                chain.urgency[station] *= 1 + step * _fraction(chain)
+                chain.urgency[station] *= 1 + step * draw_fraction(chain.counts, _RANDOM)
             top = max(top, chain.urgency[station])
         for station in range(len(graph.needs)):
             chain.urgency[station] = (chain.urgency[station] / top) ** _MEMORY

@@ -79,6 +79,11 @@ class Paths:
             let_go(self.medium.heights)
         return results
 
+    def in_working_order(self, places: Floats) -> Floats:
+        """Shuffled, so that a `table` that is stopped has some everywhere; over a disk's heights, north to south."""
+        shuffled = np.random.default_rng(0).permutation(places)
+        return shuffled[np.argsort(-shuffled[:, 1], kind="stable")] if is_on_disk(self.medium.heights) else shuffled
+
     def heights(self, places: Floats) -> Floats:
         return self.spots(places)[:, HEIGHT]
 

@@ -19,7 +19,7 @@ from erbcore.planning.siting.candidates import Candidates, stations_of
 from erbcore.planning.siting.free_options import FreeOptions
 from erbcore.planning.siting.options import Need, OptionTable, typed_as, with_types
 from erbcore.planning.siting.site_list import entries_of, listed_candidates
-from erbcore.solver.choice.integer_programs import Allowance
+from erbcore.solver.choice.integer_programs import NO_GAP, Allowance
 from erbcore.solver.choice.siting import build_program
 from erbcore.solver.choice.siting.problem import FREE, REQUIRED
 
@@ -35,7 +35,6 @@ _STATIONS_AT_USUAL_WORK = 50
 _MOST_PATHS = 2e7
 _MOST_ENTRIES = 6e6
 _MOST_ATTEMPTS = 8
-_NO_GAP = 1e-7
 
 
 def from_the_list(whole: Run, start: Stations) -> Plan:
@@ -208,7 +207,7 @@ def _proven(table: OptionTable, chosen: Ints | None) -> Plan:
     if may_gain >= REQUIRED / 2:
         return plan
     gap = may_gain / max(plan.share + may_gain, 1e-300)
-    return plan.with_proof(choice=min(1.0, plan.share + may_gain)) if gap > _NO_GAP else plan.with_proof(gap=0.0)
+    return plan.with_proof(choice=min(1.0, plan.share + may_gain)) if gap > NO_GAP else plan.with_proof(gap=0.0)
 
 
 def _proven_cheapest(table: OptionTable, chosen: Ints | None, allowance: Allowance) -> Plan:
@@ -229,7 +228,7 @@ def _proven_cheapest(table: OptionTable, chosen: Ints | None, allowance: Allowan
     cost = float(problem.costs[known].sum())
     are_whole = bool((problem.costs % 1 == 0).all())
     bound = math.ceil(verdict.bound * (1 - 1e-9) - 1e-6) if are_whole and verdict.bound < math.inf else verdict.bound
-    bound = cost if cost * (1 - _NO_GAP) <= bound < math.inf else bound if bound < cost else 0.0
+    bound = cost if cost * (1 - NO_GAP) <= bound < math.inf else bound if bound < cost else 0.0
     if plan.cost is not None:
         return plan.with_proof(choice=bound)
     least = len(table.run.binding.aside) + int(bound)

@@ -1,7 +1,7 @@
 """Freely placed stations that meet a target: the least range for a count, and the fewest for a range."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import shapely
@@ -132,13 +132,14 @@ def _thinned(whole: Run, best: Stations, least: int) -> Stations:
     work = run.work_for(len(best))
     stride = math.ceil(0.03 * run.count_to_place(len(best)))
     spent = 0.0
-    met_shares = {len(best): run.share(best, reach)}
+    share_of = cache(partial(run.share, reach=reach))
+    met_shares = {len(best): share_of(best)}
     short: Stations = ()
     searches = 0
     for attempt in range(MAX_STATIONS):
         count = max(least + 1, len(best) - stride)
         if short:
-            lacking = _stations_lacking(run, short, met_shares)
+            lacking = _stations_lacking(run, len(short), share_of(short), met_shares)
             count = min(len(short) + max(1, math.ceil(lacking)), len(best) - 1)
             if count == len(short) and searches and _is_hopeless(run, count, lacking * 2**searches):
                 break
@@ -147,17 +148,17 @@ def _thinned(whole: Run, best: Stations, least: int) -> Stations:
         run.report(min(0.95, spent / (2 * work)), partial(tuple, best))
         # On the way down it is enough to move the stations that are left. The last step, and rules, take a search.
         is_last_step = count == len(best) - 1
-        share = min(0.5, 0.08 * 2**searches) if is_last_step or run.binding.slots else 0.0
+        effort = min(0.5, 0.08 * 2**searches) if is_last_step or run.binding.slots else 0.0
         searches += is_last_step
         starts = [short if count == len(short) else best]
         if _is_nearly_all(run):
             starts += [plan.stations for plan in greatest_share.full_cover(whole, count, reach, best, 0.1 * work)]
-        found, used = free_share.smoothed(run, count, reach, starts, share * work, run.settings.seed + attempt, True)
+        found, used = free_share.smoothed(run, count, reach, starts, effort * work, run.settings.seed + attempt, True)
         spent += used
-        met = [s for s in (found, *starts[1:]) if run.keeps_rules(s) and run.question.is_met_by(run.share(s, reach))]
+        met = [s for s in (found, *starts[1:]) if run.keeps_rules(s) and run.question.is_met_by(share_of(s))]
         if met:
             best = met[0]
-            met_shares[count] = run.share(best, reach)
+            met_shares[count] = share_of(best)
             short = short if len(short) < count else ()
             searches = 0
         else:
@@ -166,10 +167,9 @@ def _thinned(whole: Run, best: Stations, least: int) -> Stations:
     return best
 
 
-def _stations_lacking(run: Run, short: Stations, met_shares: dict[int, float]) -> float:
-    """About how many more stations these need for the target, by the shares of the counts that met it."""
-    share = run.share(short, run.question.reach)
-    each = max((met - share) / (count - len(short)) for count, met in met_shares.items())
+def _stations_lacking(run: Run, count: int, share: float, met_shares: dict[int, float]) -> float:
+    """About how many more stations the target takes than `count` that cover `share`, by the counts that met it."""
+    each = max((met - share) / (more - count) for more, met in met_shares.items())
     return max(0.0, run.question.least_share - share) / max(each, 1e-12)
 
 

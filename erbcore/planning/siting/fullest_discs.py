@@ -41,14 +41,13 @@ def fullest_discs_for(run: Run, reach: float, start: Stations, count: int | None
     surface = run.surface
     radius = reach * run.surface.stretch[0]
     points = np.unique(surface.to_plane(left.spots), axis=0)
-    tree = KDTree(points)
-    if tree.count_neighbors(tree, 2 * radius) > 2 * _MOST_PAIRS:
+    if sampling.has_more_pairs(points, 2 * radius, 2 * _MOST_PAIRS):
         return None
     centres = fullest_discs(points, radius)
     if (allowed := run.binding.on_ground(centres)) is not centres:
         centres = np.vstack([allowed, run.binding.on_ground(points), _edge_points(run, points, radius)])
     centres = np.unique(centres, axis=0)
-    if KDTree(centres).count_neighbors(tree, radius) > _MOST_ENTRIES:
+    if KDTree(centres).count_neighbors(KDTree(points), radius) > _MOST_ENTRIES:
         return None
     return FullestDiscs(run, reach, points, centres, count)
 

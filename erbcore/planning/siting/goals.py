@@ -14,14 +14,12 @@ from erbcore.planning import refusals
 from erbcore.planning.run import Stations
 from erbcore.planning.siting.candidates import Candidates
 from erbcore.planning.siting.source import CandidateSource
-from erbcore.solver.choice.integer_programs import Allowance
+from erbcore.solver.choice.integer_programs import NO_GAP, Allowance
 from erbcore.solver.choice.siting import program
 
 _MOST_ATTEMPTS = 12
 _TRIES_WITH_FEWER = 4
 _TRIES_ONCE_HALTED = 3
-# HiGHS lets a station overflow by a hair.
-_NO_GAP = 1e-7
 _CHOSEN_ON_SAMPLES = say(
     "Sites were chosen on sample points, as many discs overlap: the shares are exact, but not proven best."
 )
@@ -74,7 +72,7 @@ def greatest_share(source: CandidateSource) -> Plan:
         return _unproven(source, plan)
     at_most = table.covered + ceiling
     gap = 1 - (table.covered + table.problem.served(entries)) / at_most if at_most else 0.0
-    return plan.with_proof(gap=gap if gap > (_NO_GAP if table.problem.has_capacity else 0) else 0.0)
+    return plan.with_proof(gap=gap if gap > (NO_GAP if table.problem.has_capacity else 0) else 0.0)
 
 
 def _allowance(source: CandidateSource) -> Allowance:

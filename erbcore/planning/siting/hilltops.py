@@ -11,7 +11,6 @@ from erbcore.geometry import sampling
 from erbcore.geometry.access import Ways
 from erbcore.geometry.ground.paths import Paths
 from erbcore.model.arrays import Bools, Floats
-from erbcore.model.grid_arrays import is_on_disk
 from erbcore.planning.run import Run
 
 _MOST_POINTS = 300_000
@@ -42,10 +41,7 @@ def allowed_ground(run: Run) -> shapely.Geometry:
 def hilltops(
     run: Run, paths: Paths, ground: shapely.Geometry, needy: Floats, count: int, ways: Ways | None = None
 ) -> Floats:
-    """About `count` places near the `needy` points of the plane and near any `ways`.
-
-    They come in no order, so that a search that is stopped has some everywhere; over a disk's heights, north to south.
-    """
+    """About `count` places near the `needy` points of the plane and near any `ways`, in working order."""
     cell_m = paths.terrain.grid.cell_m if paths.terrain else math.inf
     step = max(min(cell_m, math.sqrt(ground.area / count) / 2), math.sqrt(ground.area / _MOST_POINTS))
     # The rim's points come from a simpler outline, and may lie a hair outside.
@@ -68,8 +64,7 @@ def hilltops(
     worth = paths.heights(places) - 1e-3 * np.abs(blocks % 1 - 0.5).sum(1)
     highest_first = np.argsort(-worth, kind="stable")
     tops = np.unique(np.floor(blocks[highest_first]).copy().view(complex), return_index=True)[1]
-    found = np.random.default_rng(0).permutation(places[highest_first[tops]])
-    return found[np.argsort(-found[:, 1], kind="stable")] if is_on_disk(paths.medium.heights) else found
+    return paths.in_working_order(places[highest_first[tops]])
 
 
 def promising(points: Floats, table: sparse.csr_array, weights: Floats) -> Bools:

@@ -99,8 +99,7 @@ class NearPeople(CandidateSource):
     def _disc_centres(self, people: Floats) -> Floats:
         """In the plane: for few people, the fullest discs; for many, a grid among and beside them."""
         distinct = np.unique(people, axis=0)
-        tree = KDTree(distinct)
-        if tree.count_neighbors(tree, 2 * self.reach) <= _FEW_PAIRS:
+        if not sampling.has_more_pairs(distinct, 2 * self.reach, _FEW_PAIRS):
             return np.vstack([fullest_discs(distinct, self.reach * self.run.surface.stretch[0] * (1 - 1e-6)), distinct])
         step = self.reach / 4
         cells = np.unique(np.round(distinct / step), axis=0)

@@ -26,9 +26,9 @@ def counted_once(
     table = pd.DataFrame(index=range(len(shapes))) if table is None else table
     column = tract_column(table)
     rows = pd.DataFrame({"weight": weights, "area": shapely.area(shapes)})
-    if column is None and not rows["area"].any():
-        return np.arange(len(shapes)), weights, []
     rows["code"] = codes_in(table[column]).to_numpy() if column else ""
+    if not rows["area"].any() and (column is None or rows["code"].is_unique):
+        return np.arange(len(shapes)), weights, []
     rows["shape"] = _shape_numbers(shapes)
     is_copy = _are_copies(rows, table)
     notes = _copies_note(rows["weight"][is_copy])

@@ -21,6 +21,7 @@ _MISSING = {
 _LOOKALIKES = str.maketrans("−–－．，\u202f０１２３４５６７８９", "---., 0123456789")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+_WHOLE = re.compile(r"[0-9]{1,15}")
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _PART = r"(\d+(?:\.\d+)?)"
 _PART_SIGNS = "°º˚'′’´\"″” "
@@ -146,6 +147,8 @@ def number(cell: object, mark: str) -> float:
 
 def amounts(cells: pd.Series, file_mark: str | None) -> tuple[Floats, list[str]]:
     """A column of costs, weights or the like, with NaN for blanks. `file_mark` is the coordinates' decimal mark."""
+    if all(isinstance(cell, str) and _WHOLE.fullmatch(cell) for cell in cells):
+        return np.array(cells.tolist(), dtype=float), []
     mark = decimal_mark(cells)
     notes: list[str] = []
     doubtful = [

@@ -9,6 +9,9 @@ from scipy import sparse
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice.highs import minimised
 
+NO_GAP = 1e-7
+"""HiGHS keeps its rows only to within a hair, so a smaller gap is none."""
+
 Rows = tuple[sparse.csr_array, Floats | float, Floats | float]
 """A matrix, and the least and the most that each of its rows may add up to."""
 

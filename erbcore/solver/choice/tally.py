@@ -10,6 +10,7 @@ from erbcore.model.arrays import Floats, Ints
 
 USED, BARE, OPERATIONS, STEP, RANDOM = range(5)
 OPERATIONS_PER_WORK = 500
+_OPERATIONS_PER_ENTRY = 2000
 
 
 class Tally(NamedTuple):
@@ -35,6 +36,11 @@ class Tally(NamedTuple):
     bare_at: Ints
     counts: Ints
     missed: Floats
+
+
+def operations_for(covers: sparse.csr_array, work: float) -> float:
+    """What a search of the table may do for this work. A small table is soon exhausted."""
+    return min(work * OPERATIONS_PER_WORK, _OPERATIONS_PER_ENTRY * covers.nnz * covers.shape[1] ** 0.5)
 
 
 def empty_tally(covers: sparse.csr_array, by_site: sparse.csc_array, weights: Floats, seed: int) -> Tally:

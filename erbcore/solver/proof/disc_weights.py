@@ -20,6 +20,7 @@ from erbcore.solver.cover.problem import HEXAGON_AREA, cell_size
 _WORK_PER_EVENT = 0.009
 _ROUNDS = 4
 _STEPS = 150
+_WORK_PER_PAIR = _WORK_PER_EVENT * _STEPS * 2
 _FEWEST_POINTS_PER_DISC = 9
 _MOST_POINTS_PER_DISC = 70
 
@@ -133,13 +134,12 @@ def _witnesses(shape: shapely.Geometry, radius: float, work: float) -> Floats | 
 def round_work(points: Floats, radius: float) -> float:
     """The work of one call of `discs_needed`."""
     tree = KDTree(points)
-    return _WORK_PER_EVENT * _STEPS * 2 * tree.count_neighbors(tree, 2 * radius)
+    return _WORK_PER_PAIR * tree.count_neighbors(tree, 2 * radius)
 
 
 def fits_in(work: float, points: Floats, radius: float) -> bool:
-    """Whether a call of `discs_needed` takes no more work. Points that share a small square show at once if not."""
-    crowds = np.unique((points // (math.sqrt(2) * radius)).copy().view(complex), return_counts=True)[1]
-    return _WORK_PER_EVENT * _STEPS * 2 * (crowds**2).sum() <= work and round_work(points, radius) <= work
+    """Whether a call of `discs_needed` takes no more work."""
+    return not sampling.has_more_pairs(points, 2 * radius, work / _WORK_PER_PAIR)
 
 
 def _spaced(shape: shapely.Geometry, step: float) -> Floats:

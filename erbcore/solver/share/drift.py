@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erbcore.compute.compiled import draw_from, inlined, kernel
+from erbcore.compute.compiled import draw_fraction, inlined, kernel
 from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.cover.limits import Limits
 from erbcore.solver.cover.outline import signed_distance
 
 _TRIALS = 24
 _STRIPS_PER_RADIUS = 3
-_FINE = 1 << 22
 # Single precision decides who is in a disc, so the disc is taken a hair smaller.
 _SURE = 1 - 2e-5
 
@@ -83,11 +82,6 @@ class _Room(NamedTuple):
 
 
 @inlined
-def _uniform(room: _Room) -> float:
-    return (draw_from(room.random, 0, _FINE) + 0.5) / _FINE
-
-
-@inlined
 def _first_from(values: Floats, low: int, high: int, least: float) -> int:
     for _ in range(64):
         if low >= high:
@@ -153,11 +147,12 @@ def _wander(
     dx = dy = 0.0
     held = _held(room, bare, dx, dy)
     for _ in range(_TRIALS):
-        length = step * _uniform(room)
-        next_dx, next_dy = dx + length * (2 * _uniform(room) - 1), dy + length * (2 * _uniform(room) - 1)
+        length = step * draw_fraction(room.random, 0)
+        next_dx = dx + length * (2 * draw_fraction(room.random, 0) - 1)
+        next_dy = dy + length * (2 * draw_fraction(room.random, 0) - 1)
         if next_dx * next_dx + next_dy * next_dy < step * step:
             then = _held(room, bare, next_dx, next_dy)
-            if then >= held or then >= held + heat * math.log(_uniform(room)):
+            if then >= held or then >= held + heat * math.log(draw_fraction(room.random, 0)):
                 dx, dy, held = next_dx, next_dy, then
     return x + dx, y + dy
 

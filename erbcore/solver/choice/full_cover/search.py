@@ -80,12 +80,6 @@ class SiteSearch:
         """Whether choosing so many from this list needs many witnesses, and there is time for them."""
         return count > _FEW and len(self.forced) > _SHORT_LIST and self.proof_seconds > 1 and not self.pace.halted
 
-    def _look_closer(self, limit: float, greatest_limit: float) -> None:
-        """Makes the witnesses those that matter at the limit."""
-        self.witnesses.narrow(greatest_limit)
-        self.witnesses.keep(np.empty(0, dtype=np.int64))
-        self.witnesses.look_closer(limit)
-
     def _least_count(self, covers: sparse.csr_array, known: int) -> float:
         """A number of sites that any cover needs, proven by the relaxation alone. One of `known` sites exists."""
         table, sites = reduced(covers, np.ones(len(self.forced)), self.forced, self.pace.halt)
@@ -145,7 +139,7 @@ class SiteSearch:
         """The cheapest cover within `limit`, and a bound. All sites together must cover, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
         if is_close := self._is_long(len(best)):
-            self._look_closer(limit, limit)
+            self.witnesses.look_closer(limit, limit)
             self.witnesses.keep(telling_rows(self.witnesses.covers(limit), self.pace.halt))
         best = self._cheap_cover(costs, limit, best)
         self._proof_ends = time.perf_counter() + self.proof_seconds
@@ -221,7 +215,7 @@ class SiteSearch:
         self.work += 1e6 * _SWAPPED_INSTEAD * self.proof_seconds
         while not self._swapping_is_over() and best.gap > 0 and stride > _LEAST_TIGHTENING:
             trial = max(best.bound, best.value * (1 - stride))
-            self._look_closer(trial, best.value)
+            self.witnesses.look_closer(trial, best.value)
             self._spent += _WORK_PER_DISTANCE * len(self.witnesses.distances) + _MEASURE_WORK
             while best.value > trial * (1 + 1e-10) and not self._swapping_is_over():
                 found = self._swap(self.witnesses.covers(trial), np.ones(len(self.forced)), count)
@@ -260,7 +254,7 @@ class SiteSearch:
         low = best.bound
         high = best.value
         if has_many_witnesses := self._is_long(count) and best.gap > 0:
-            self._look_closer(max(low, (1 - _BEYOND_PROOF) * high), high)
+            self.witnesses.look_closer(max(low, (1 - _BEYOND_PROOF) * high), high)
         for _ in range(_HALVINGS):
             if has_many_witnesses and self._proof_left > 0:
                 middle = (low + high) / 2

@@ -18,6 +18,7 @@ from erbcore.solver.choice.tally import (
     chosen_in,
     draw,
     empty_tally,
+    operations_for,
     raise_weight,
     toggle,
     toggle_each,
@@ -40,7 +41,7 @@ def swap_cover(
     tally = empty_tally(covers, covers.tocsc(), np.ones(covers.shape[0]), seed)
     start = np.union1d(start, np.flatnonzero(forced)).astype(np.int64)
     toggle_each(tally, start)
-    operations = int(min(work, 1e15) * OPERATIONS_PER_WORK)
+    operations = int(operations_for(covers, work))
     found = _swap(tally, costs.astype(float), forced, float(budget - costs[start].sum()), operations, halt)
     return chosen_in(tally) if found else None, tally.counts[OPERATIONS] / OPERATIONS_PER_WORK + 0.03 * covers.nnz + 500
 

@@ -18,11 +18,8 @@ class WitnessTable(Protocol):
     def covers(self, limit: float) -> sparse.csr_array:
         """A column for each site, with 1 where the row is within the limit."""
 
-    def narrow(self, limit: float) -> None:
-        """From now on, no greater limit is asked about."""
-
-    def look_closer(self, limit: float) -> None:
-        """Adds the rows that matter at this limit, or as many as can be afforded."""
+    def look_closer(self, limit: float, greatest: float) -> None:
+        """Starts anew with the rows that matter at `limit`. From now on, no limit over `greatest` is asked about."""
 
     def keep(self, rows: Ints) -> None:
         """Keeps only these rows, which must be in rising order."""

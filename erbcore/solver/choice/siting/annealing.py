@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erbcore.compute import flows
-from erbcore.compute.compiled import draw_from, inlined, kernel
+from erbcore.compute.compiled import draw_fraction, draw_from, inlined, kernel
 from erbcore.model.arrays import Bools, Floats, Ints
 from erbcore.solver.choice.siting.problem import FREE, Constraints, Links, is_optional, may_replace
 
@@ -20,7 +20,6 @@ REACHED, SERVED, COST, PRICE, BEST_SERVED, BEST_COST = range(6)
 """The entries of `State.sums`. What is served is what is reached, less what finds no room."""
 MOST_IN_A_MOVE = 24
 ROUNDING = 1e-12
-_FINE = 1 << 22
 _DRAWS_FOR_A_ROW = 12
 _UNLINKED_LOSS = 1e3
 _FLOW_STEPS = 30
@@ -334,7 +333,7 @@ def anneal(
             break
         price = sums[PRICE]
         before = _worth(aim, sums[SERVED], sums[COST], price) - _UNLINKED_LOSS * state.counts[UNLINKED]
-        least = before + heat * price * aim.usual_cost * math.log((_draw(state, _FINE) + 0.5) / _FINE)
+        least = before + heat * price * aim.usual_cost * math.log(draw_fraction(state.counts, RANDOM))
         _make_a_move(tables, constraints, links, state)
         # The links and the flow are slow to work out, so they wait until the move would do without them.
         served = sums[REACHED]

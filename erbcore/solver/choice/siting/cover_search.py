@@ -10,7 +10,7 @@ from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats, Ints
 from erbcore.solver.choice.siting import exchanges
 from erbcore.solver.choice.siting.problem import Constraints, SitingProblem
-from erbcore.solver.choice.tally import OPERATIONS, OPERATIONS_PER_WORK, Tally, empty_tally, toggle_each
+from erbcore.solver.choice.tally import OPERATIONS, OPERATIONS_PER_WORK, Tally, empty_tally, operations_for, toggle_each
 
 _CHAINS = 2
 _SLICES = 40
@@ -100,6 +100,5 @@ class CoverSearch:
         return _Exchanges(tally, constraints, regained, tally.used[:count].copy(), np.array([math.inf]))
 
     def _operations(self, work: float) -> float:
-        """What one chain may do for this work. A small table is soon exhausted."""
-        covers = self._problem.covers
-        return min(work * OPERATIONS_PER_WORK / _CHAINS, 2000.0 * covers.nnz * covers.shape[1] ** 0.5)
+        """What one chain may do for this work."""
+        return operations_for(self._problem.covers, work / _CHAINS)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from erbcore.compute import flows
-from erbcore.compute.compiled import draw_from, inlined, kernel
+from erbcore.compute.compiled import draw_fraction, draw_from, inlined, kernel
 from erbcore.compute.flows import NOBODY, OPERATIONS, Flow
 from erbcore.compute.threads_and_stop import Pace
 from erbcore.model.arrays import Floats, Ints
@@ -85,7 +85,7 @@ def _anneal(
         flows.open_station(flow, slots[count], new, room)
         served += flows.fill(flow, slots[count], _NEARBY, False)
         gain = min(served, need) - min(figures[_SERVED], need) - walk.prices[new] + walk.prices[old]
-        if gain < heat * math.log((1 + draw_from(walk.random, 0, 2**20)) / 2**20):
+        if gain < heat * math.log(draw_fraction(walk.random, 0)):
             flows.undo_trial(flow)
             flows.close_station(flow, slots[count])
             flow.limit[slots[turn]] = room
