@@ -101,9 +101,10 @@ def print_plan(plan: "Plan", as_json: bool) -> None:
         count=len(facilities),
     )
     stations = tables.bill_in_halves(plan) if has_bill(plan) else [tables.readable_stations(plan)]
+    towns = area_tables.municipalities_table(plan, _TOWNS)
     for heading, table in (
-        (area_tables.municipalities_caption(plan, _TOWNS), area_tables.municipalities_table(plan, _TOWNS)),
-        (area_tables.outside_municipalities(plan), ()),
+        (area_tables.municipalities_caption(plan, _TOWNS), towns),
+        (area_tables.outside_municipalities(plan), towns[:0]),
         ("", as_text(places_table(plan, worst_places(plan)[: tables.GAPS_REPORTED]))),
         (area_tables.stretches_caption(plan), area_tables.stretches_table(plan)),
         (first_facilities if len(facilities) > _FACILITIES else "", facilities_table(plan, facilities[:_FACILITIES])),

@@ -83,7 +83,7 @@ def outside_municipalities(plan: Plan) -> str:
     """What the table has no row for, so that its sums can be squared with the plan's."""
     if not plan.municipalities:
         return ""
-    parts = []
+    parts: list[str] = []
     if stations := len(plan.new_stations) - sum(town.stations for town in plan.municipalities):
         parts.append(say_n("{n:,} new station", "{n:,} new stations", stations))
     if demand := plan.question.demand:
