@@ -51,7 +51,7 @@ class Remainder:
         surface = self._surface
         demand = self._demand
         if demand is None:
-            shapes = tiles(self.land)
+            shapes = tiles(self.land) if self._built else surface.remembered(tiles, lambda: tiles(self.land), "land")
             return shapes, np.full(len(shapes), 1 / surface.area)
         rows = np.flatnonzero(demand.is_area & (demand.weights > 0))
         shapes = flat_shapes(surface, demand)[rows] if len(rows) else demand.shapes[rows]

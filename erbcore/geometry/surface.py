@@ -59,7 +59,8 @@ class Surface:
         What is slow to make and seldom changes has a `shelf` of its own, where a search's trials do not push it out.
         """
         kept = self._shelves.setdefault(shelf, {})
-        made = kept.pop(key, None) or make()
+        if (made := kept.pop(key, None)) is None:
+            made = make()
         kept[key] = made
         for oldest in list(kept)[: -(_REMEMBERED if shelf is None else _ON_A_SHELF)]:
             kept.pop(oldest, None)

@@ -117,10 +117,11 @@ class Region:
     def members_at(self, places: Floats) -> Ints:
         """The index of the member that holds each place, or -1. A region with no members is its own."""
         shapes = [member.geometry for member in self.members] or [(self.whole or self).geometry]
-        # A station on the boundary may lie a hair outside it.
-        rows, found = shapely.STRtree(shapes).query_nearest(shapely.points(places), _HAIR_DEGREES, all_matches=False)
+        points = shapely.STRtree(shapely.points(places))
         members = np.full(len(places), -1)
-        members[rows] = found
+        # A station on the boundary may lie a hair outside it.
+        for found, rows in (points.query(shapes, "dwithin", _HAIR_DEGREES), points.query(shapes, "intersects")):
+            members[rows] = found
         return members
 
     def municipalities_at(self, places: Floats) -> tuple[str | None, ...]:

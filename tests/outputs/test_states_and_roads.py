@@ -189,3 +189,9 @@ def test_many_dots_leave_the_shades_to_be_seen_from_afar(plan):
     assert printed_dots(plan_drawing(crowded)) == 0
     assert "Dots and any signal show only on zooming in." in plan_drawing(crowded).legend_html()
     assert printed_dots(plan_drawing(crowded, ["people"])) == printed_dots(plan_drawing(plan)) == 2
+
+
+def test_a_place_is_of_the_town_that_holds_it_or_is_a_hair_away():
+    hair = 1e-5
+    places = np.array([(-42.9 - hair, LAT), (-42.9 + hair, LAT), (-42.85, -21.95 + hair), (-42.85, -21.94)])
+    assert STATE.members_at(places).tolist() == [0, 1, 1, -1]
