@@ -19,6 +19,9 @@ from erbcore.model.points import Demand
 _FEWEST_POINTS = 12_000
 _MOST_POINTS = 60_000
 _POINTS_PER_DISC = 200
+_OUTLINE_POINTS_PER_RADIUS = 30
+_MOST_OUTLINE_POINTS = 20_000
+_HAIR = 0.001
 
 
 class Remainder:
@@ -96,6 +99,17 @@ class Remainder:
         points, rows = sampling.spread_points(shapes, step)
         weights = (areas * density)[rows] / np.bincount(rows)[rows]
         return np.vstack([self._surface.to_plane(self.spots), points]), np.concatenate([self.people, weights])
+
+    def outlines(self, radius: float) -> Floats:
+        """In the plane, points along the edges of the people's polygons; none if they are too many to search on."""
+        shapes = self._areas[0] if self._demand else np.empty(0, dtype=object)
+        step = radius / _OUTLINE_POINTS_PER_RADIUS
+        if shapely.length(shapes).sum() / step > _MOST_OUTLINE_POINTS:
+            return np.empty((0, 2))
+        # A hair outside, since polygons stand for discs when areas are measured, and fall short in places.
+        hair = _HAIR * radius
+        around = shapely.buffer(shapely.simplify(shapes, hair / 2), hair, join_style="mitre", mitre_limit=2)
+        return shapely.get_coordinates(shapely.segmentize(around, step))
 
     def as_spots(self, radius: float) -> tuple[Floats, Floats]:
         """Weighted places: the people's own if all are points, or else a sample for discs of this radius."""

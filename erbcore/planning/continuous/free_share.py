@@ -38,7 +38,11 @@ def smoothed(
     hints = run.binding.on_ground(surface.to_plane(places_of(warm.loose))) if warm.loose else np.empty((0, 2))
 
     def stations(catch: ShareLayout) -> Stations:
-        return run.stations_at(run.places_of(catch.stations * problem.cell, warm.pinned), warm.pinned)
+        centres = catch.stations * problem.cell
+        if _needs_every_point(run) and not (left.is_points or run.binding.slots or warm.pinned):
+            # With room to spare at its rim, a disc also holds what lies between the sample's points.
+            centres = centred(run, points, centres, radius)
+        return run.stations_at(run.places_of(centres, warm.pinned), warm.pinned)
 
     def report(share: float, catch: ShareLayout) -> None:
         if not up_to_target:
@@ -88,10 +92,23 @@ def _targets(run: Run, left: Remainder, count: int | None, radius: float) -> tup
     if count and run.question.demand is None:
         part = _enough_land(run, left.land, _ROOM_FOR_DISCS * count * math.pi * radius**2)
     points, weights = left.sample(radius, count or 1500, part)
+    if len(points) and _needs_every_point(run):
+        points, weights = _with_outlines(points, weights, left.outlines(radius))
     is_confined = run.question.placement == "inside" and not run.binding.slots
     farthest = np.abs(surface.hull).max() + radius if is_confined else np.inf if surface.planar else 1000 * FARTHEST_KM
     useful = (weights > 0) & (np.abs(points).max(1, initial=0) < farthest)
     return (points[useful], weights[useful]) if useful.any() else Remainder(surface, None).sample(radius, count or 1)
+
+
+def _needs_every_point(run: Run) -> bool:
+    """Whether the target is so high that no point of a sample can be spared."""
+    return run.question.least_share + _SAMPLE_SLACK >= 1
+
+
+def _with_outlines(points: Floats, weights: Floats, outlines: Floats) -> tuple[Floats, Floats]:
+    """A disc that holds a polygon's sample may still miss some of its edge. The weights keep their sum."""
+    more = np.append(weights, np.full(len(outlines), weights.mean()))
+    return np.vstack([points, outlines]), more * (weights.sum() / more.sum())
 
 
 def _enough_land(run: Run, land: shapely.Geometry, area: float) -> shapely.Geometry:

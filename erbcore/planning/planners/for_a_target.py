@@ -26,6 +26,7 @@ _ROUNDS = 25
 # What searching may gain: half a station, or this share of many. Each search leaves half as much to gain.
 _STATIONS_MADE_UP = 0.5
 _SHARE_MADE_UP = 0.01
+_EARLY_END = 0.25
 
 
 def shortest_range(whole: Run, start: Stations) -> Plan:
@@ -161,6 +162,8 @@ def _thinned(whole: Run, best: Stations, least: int) -> Stations:
             met_shares[count] = share_of(best)
             short = short if len(short) < count else ()
             searches = 0
+        elif len(short) == count and share_of(found) <= share_of(short) and used < _EARLY_END * effort * work:
+            break  # on its sample points the search sees nothing left to gain
         else:
             short = found
             stride = 1
