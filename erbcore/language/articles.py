@@ -2,11 +2,20 @@
 
 import re
 
-_MASCULINE = (
-    "Acre", "Amapá", "Amazonas", "Ceará", "Distrito Federal", "Espírito Santo", "Maranhão", "Pará", "Paraná", "Piauí",
-    "Rio de Janeiro", "Rio de Janeiro (RJ)", "Rio Grande do Norte", "Rio Grande do Sul", "Tocantins",
-)  # fmt: skip
-_ARTICLES = {"pt_BR": dict.fromkeys(_MASCULINE, "o") | dict.fromkeys(("Bahia", "Paraíba"), "a")}
+_MASCULINE = {
+    "Acre": "AC", "Amapá": "AP", "Amazonas": "AM", "Ceará": "CE", "Espírito Santo": "ES", "Maranhão": "MA",
+    "Pará": "PA", "Paraná": "PR", "Piauí": "PI", "Rio de Janeiro": "RJ", "Rio Grande do Norte": "RN",
+    "Rio Grande do Sul": "RS", "Tocantins": "TO",
+}  # fmt: skip
+_FEMININE = {"Bahia": "BA", "Paraíba": "PB"}
+_ARTICLES = {
+    "pt_BR": {
+        written: article
+        for article, states in (("o", _MASCULINE), ("a", _FEMININE))
+        for name, short in states.items()
+        for written in (name, f"{name} ({short})")
+    }
+}
 _JOINED_AS = {"de": "d", "em": "n", "Em": "N", "para": "para "}
 _PREPOSITION = re.compile(rf"\b({'|'.join(_JOINED_AS)}) $")
 

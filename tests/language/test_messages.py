@@ -61,15 +61,16 @@ def test_every_input_that_a_message_can_name_has_its_flag():
 
 
 @pytest.mark.parametrize(
-    ("region", "where", "whose"),
+    ("name", "where", "whose"),
     [
-        ("Rio Grande do Norte", "no Rio Grande do Norte", "do Rio Grande do Norte"),
-        ("Bahia", "na Bahia", "da Bahia"),
-        ("Minas Gerais", "em Minas Gerais", "de Minas Gerais"),
-        ("Paraíba do Sul (RJ)", "em Paraíba do Sul (RJ)", "de Paraíba do Sul (RJ)"),
+        ("RN", "no Rio Grande do Norte (RN)", "do Rio Grande do Norte (RN)"),
+        ("PB", "na Paraíba (PB)", "da Paraíba (PB)"),
+        ("SE", "em Sergipe (SE)", "de Sergipe (SE)"),
+        ("Paraná, RN", "em Paraná (RN)", "de Paraná (RN)"),
     ],
 )
-def test_a_state_takes_its_article_in_portuguese(region, where, whose):
+def test_a_state_takes_its_article_in_portuguese(name, where, whose):
+    region = erbcore.read_region(name).label
     voice = Voice("page", "pt_BR")
     assert text(say("Who lacks signal in {region}?", region=region), voice) == f"Quem está sem sinal {where}?"
     assert text(say("all of {region}", region=region), voice) == f"todo o território {whose}"
