@@ -11,18 +11,19 @@ from erbcore.model.region import Region
 from erbcore.model.station import places_of
 
 
-def municipality_covers(plan: MeasuredPlan, before: Floats) -> tuple[MunicipalityCover, ...]:
-    """Those with most left unserved come first. `before` is the share of each row that the existing towers serve."""
+def municipality_covers(
+    plan: MeasuredPlan, demand: Demand | None, before: Floats, after: Floats
+) -> tuple[MunicipalityCover, ...]:
+    """Those with most left unserved come first.
+
+    No row of `demand` crosses a border. `before` and `after` are the share of each that is served.
+    """
     region = plan.region
-    demand = plan.question.demand
     count = len(region.members)
-    if not count:
-        return ()
     town_of_station = region.members_at(places_of(plan.new_stations))
     town_of_row = towns_of_rows(region, demand) if demand else np.empty(0, dtype=np.int64)
     weights = demand.weights if demand else np.empty(0)
     is_school = demand.kinds == "school" if demand else np.empty(0)
-    after = np.asarray(plan.rows_covered)
 
     def sums(towns: Ints, values: np.ndarray) -> Floats:
         """What lies in no town falls into a first bin, which is dropped."""

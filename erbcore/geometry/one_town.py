@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from erbcore.geometry.borders import cut_at_borders
 from erbcore.geometry.by_municipality import towns_of_rows
 from erbcore.geometry.edits import measured_as
 from erbcore.geometry.surface import surface_of
@@ -27,6 +28,7 @@ def part_in(plan: Plan, code: str, town: Region) -> Plan:
     question = plan.question
     demand = question.demand
     if demand is not None:
+        demand = cut_at_borders(plan.region, demand)
         rows = np.flatnonzero(towns_of_rows(plan.region, demand) == plan.region.member_codes.index(code))
         if not demand.weights[rows].any():
             raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from erbcore.geometry import shares
+from erbcore.geometry.borders import cut_at_borders
 from erbcore.geometry.build_order import NO_FEEDER, build_steps
 from erbcore.geometry.by_municipality import municipality_covers
 from erbcore.geometry.corners import cell_corners, exact_radius
@@ -26,6 +27,7 @@ from erbcore.model.equipment import UNCALIBRATED_ERROR_DB
 from erbcore.model.kind import Counts, Goal
 from erbcore.model.measured_plan import MeasuredPlan
 from erbcore.model.places import MunicipalityCover, NetworkCover, PlaceCover, Stretch, Unserved
+from erbcore.model.points import Demand
 from erbcore.model.question import Question
 from erbcore.model.station import measuring_order, places_of
 from erbcore.model.survey import Before, BuildStep, Gap, Islets, Residents, Uncertainty
@@ -80,21 +82,28 @@ class Surveyor:
         if demand is None or demand.are_residents:
             return None
         town = surface_of(plan.region.whole or plan.region)
-        is_inside = town.contains(town.to_plane(demand.marks))
-        outside = float(demand.weights[~is_inside].sum())
-        if not outside:
+        # Two maps never agree on a border, so slivers alone do not count as people outside.
+        if not demand.weights[~town.contains(town.to_plane(demand.marks))].any():
             return None
-        inside = demand.weights * is_inside
-        reached = float(inside @ plan.rows_covered / inside.sum()) if inside.any() else None
-        return Residents(outside / demand.total, reached)
+        demand = cut_at_borders(plan.region, demand)
+        inside = demand.weights * town.contains(town.to_plane(demand.marks))
+        reached = float(inside @ self._covered_after(demand) / inside.sum()) if inside.any() else None
+        return Residents(1 - float(inside.sum()) / demand.total, reached)
 
-    @cached_property
-    def _rows_before(self) -> Floats:
-        """The share of each row of the demand that the existing stations reach."""
-        demand = self._plan.question.demand
+    def _covered_before(self, demand: Demand | None) -> Floats:
+        """The share of each row that the existing stations reach."""
         if demand is None or not self._exists.any():
             return np.zeros(len(demand or ()))
         return shares.rows_covered(self._footprints(self._exists), demand)
+
+    def _covered_after(self, demand: Demand | None) -> Floats:
+        if demand is None or demand is self._plan.question.demand:
+            return np.asarray(self._plan.rows_covered)
+        return shares.rows_covered(self._footprints(np.ones_like(self._exists)), demand)
+
+    @cached_property
+    def _rows_before(self) -> Floats:
+        return self._covered_before(self._plan.question.demand)
 
     @cached_property
     def places(self) -> tuple[PlaceCover, ...]:
@@ -103,7 +112,11 @@ class Surveyor:
 
     @cached_property
     def by_municipality(self) -> tuple[MunicipalityCover, ...]:
-        return municipality_covers(self._plan, self._rows_before) if self._plan.region.members else ()
+        plan = self._plan
+        if not plan.region.members:
+            return ()
+        demand = plan.question.demand and cut_at_borders(plan.region, plan.question.demand)
+        return municipality_covers(plan, demand, self._covered_before(demand), self._covered_after(demand))
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:

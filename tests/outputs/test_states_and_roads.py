@@ -11,6 +11,7 @@ import shapely
 import erbcore
 from erbcore.cli.console import print_plan
 from erbcore.geometry.assess import assess
+from erbcore.geometry.one_town import part_in
 from erbcore.model.building import TowerType
 from erbcore.model.places import PlaceNames
 from erbcore.model.points import Demand
@@ -22,7 +23,7 @@ from erbcore.outputs.maps import thinning
 from erbcore.outputs.maps.drawing import Drawing
 from erbcore.outputs.maps.plan_drawing import draw_lists, layers_for, plan_drawing
 from erbcore.outputs.maps.sketch import sketch
-from tests import shapes
+from tests import hills, shapes
 from tests.outputs.test_bill import cells
 from tests.outputs.test_exports import saved
 from tests.shapes import HOSTILE
@@ -88,13 +89,30 @@ def test_the_report_lists_every_municipality_and_the_bill_names_each_stations(pl
 def test_what_lies_in_no_municipality_is_counted_under_the_table(plan, tmp_path, capsys):
     assert "Outside these" not in saved(plan, tmp_path, ".html").read_text("utf-8")
     homes = Demand(shapely.points([(-42.95, LAT), (-42.95, -22.06)]), np.array([30.0, 12.0]), unit="homes")
-    stations = (Station(1, "Station 1", -42.95, LAT), Station(2, "Station 2", -42.95, -22.06))
-    astride = assess(STATE, Question(2, 1000, "anywhere", demand=homes), Settings(), stations)
-    said = "Outside these municipalities, and so in no row: 1 new station; 12 homes."
+    stations = (Station(1, "A", -42.95, LAT, type="Pole"), Station(2, "B", -42.95, -22.06, type="Pole"))
+    question = Question(2, 1000, "anywhere", demand=homes, types=plan.question.types)
+    astride = assess(STATE, question, Settings(), stations)
+    said = "Outside these municipalities, and so in no row: 1 new station; R$ 2,500; 12 homes."
     print_plan(astride, as_json=False)
     assert said in capsys.readouterr().out
     assert said in saved(astride, tmp_path, ".html").read_text("utf-8")
     assert list(openpyxl.load_workbook(saved(astride, tmp_path, ".xlsx"))["Municipalities"].values)[-1][0] == said
+
+
+@pytest.mark.parametrize("has_hills", [False, True])
+def test_a_polygon_across_borders_is_shared_by_area(has_hills):
+    # A quarter lies in the first town, half in the second and a quarter in neither.
+    tracts = [shapely.box(-42.904, -22.05, -42.9, -22.046), shapely.box(-42.9, -22.054, -42.896, -22.042)]
+    people = Demand(np.array([shapely.union_all(tracts), shapely.Point(-42.95, -22.2)]), np.array([400.0, 100.0]))
+    terrain = hills.terrain_around(STATE, lambda lon, lat: 0 * lon, step=1 / 100, margin=0.2) if has_hills else None
+    question = Question(1, 30_000, demand=people, terrain=terrain)
+    plan = assess(STATE, question, Settings(), (Station(1, "Station 1", -42.95, LAT),))
+    towns = {town.name: (town.weight, town.after) for town in plan.municipalities if town.weight}
+    assert towns == {HOSTILE: pytest.approx((100, 1)), "Town 1": pytest.approx((200, 1))}
+    assert plan.survey.residents.outside_share == pytest.approx(200 / 500)
+    assert part_in(
+        plan, MEMBERS[1].code, Region(shapely.MultiPolygon([MEMBERS[1].geometry]))
+    ).question.demand.total == pytest.approx(200)
 
 
 def test_the_console_says_that_it_lists_only_the_first(plan, capsys):

@@ -40,6 +40,12 @@ class Ground:
         assert self.demand is not None
         return people_as_points(self.paths.surface, self.demand, self._reach)
 
+    def as_points(self, demand: Demand) -> tuple[Demand, Ints]:
+        """`people`, for the question's own demand or for another."""
+        if self.demand is not None and demand.fingerprint == self.demand.fingerprint:
+            return self.people
+        return people_as_points(self.paths.surface, demand, self._reach)
+
     @property
     def counted(self) -> Demand:
         """The people, or else the land, as points."""
@@ -127,7 +133,7 @@ class Signal:
         return self._reached(self.ground.counted.spots, self.beside._counted_reached if self.beside else None)
 
     def areas_covered(self, demand: Demand) -> Floats:
-        points, rows = self.ground.people
+        points, rows = self.ground.as_points(demand)
         return (np.bincount(rows, self.reached(points.spots)) / np.bincount(rows))[demand.is_area]
 
     def roads_covered(self, roads: Demand) -> Floats:

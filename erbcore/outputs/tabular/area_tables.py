@@ -86,6 +86,8 @@ def outside_municipalities(plan: Plan) -> str:
     parts: list[str] = []
     if stations := len(plan.new_stations) - sum(town.stations for town in plan.municipalities):
         parts.append(say_n("{n:,} new station", "{n:,} new stations", stations))
+    if stations and plan.cost is not None:
+        parts.append(money(max(0.0, plan.cost - sum(town.cost or 0.0 for town in plan.municipalities)), plan.region))
     if demand := plan.question.demand:
         weight = demand.total - sum(town.weight for town in plan.municipalities)
         parts += [demand.amount(weight)] if rounded(plan, weight) > 0 else []
