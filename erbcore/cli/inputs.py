@@ -10,12 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from erbcore.cli import console
-from erbcore.cli.options import ReadingOptions
+from erbcore.cli.options import QuestionOptions, ReadingOptions
+from erbcore.language.inputs import QUESTION_FIELDS
 from erbcore.language.message import joined, say
 from erbcore.model.arrays import Floats
 from erbcore.model.equipment import Equipment
-from erbcore.model.errors import InputError
+from erbcore.model.errors import InputError, listed
+from erbcore.model.input_checks import number_problems
 from erbcore.model.points import Demand, ExistingStations, Sites
+from erbcore.model.question import MAX_EXISTING
 from erbcore.model.region import Region
 from erbcore.model.terrain import Terrain
 from erbcore.readers.boundary import read_region
@@ -176,6 +179,18 @@ def terrain_margin(reach: float | None, lists: Lists, has_links: bool = False) -
     own = None if lists.sites is None or lists.sites.ranges is None else float(lists.sites.ranges.max())
     equipment = lists.equipment or (Equipment() if lists.existing and lists.existing.radios is not None else None)
     return margin_for(own or reach, has_lists, None if reach else equipment, has_links)
+
+
+def check_numbers(asking: QuestionOptions, reading: ReadingOptions) -> None:
+    """Refuse a number that no question takes, before any list is waited for."""
+    towers = MAX_EXISTING if reading.existing or asking.rules else 0
+    problems = [
+        problem
+        for name, flag in QUESTION_FIELDS.items()
+        for problem in number_problems(flag, getattr(asking, name), towers if name == "stations" else 0)
+    ]
+    if problems:
+        raise InputError(listed(problems))
 
 
 def check_terrain_size(paths: list[Path] | None, region: Region) -> None:

@@ -70,6 +70,7 @@ def inspect(
     from erbcore.cli import facts, inputs
 
     region = inputs.region_of(boundary, reading)
+    inputs.check_terrain_size(reading.terrain, region)
     facts.print_facts(region, inputs.lists_of(reading, region), inputs.terrain_of(reading.terrain, region), as_json)
 
 
@@ -96,6 +97,7 @@ def solve(
 
         formats.append(format_for(path, reading.planar, bool(reading.terrain or reading.own_radios)))
     region = inputs.region_of(boundary, reading)
+    inputs.check_numbers(asking, reading)
     inputs.check_terrain_size(reading.terrain, region)
     lists = inputs.lists_of(reading, region)
     for chosen in formats:

@@ -14,6 +14,8 @@ from erbcore.model.networks import Networks
 from erbcore.model.places import FACILITIES, PlaceNames
 from erbcore.model.radios import Radios
 
+_NEXT_TO_NOTHING = 1e-100
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExistingStations:
@@ -159,7 +161,7 @@ class Demand:
             or not shapely.is_valid(self.shapes).all()
         ):
             raise InputError(say("The table of people is damaged. Read it again from its file."))
-        if not self.total > 0:
+        if not self.total > _NEXT_TO_NOTHING:
             raise InputError(say("The weights add up to 0, so there is nobody to cover. Choose another weight column."))
 
     def __len__(self) -> int:

@@ -277,7 +277,7 @@ class Question:
 
     def is_met_by(self, share: float) -> bool:
         # A share that equals the target as a fraction may differ from it in the last bit.
-        return share >= self.least_share - 4e-16 * (self.least_share < 1)
+        return share >= self.least_share - min(4e-16, self.least_share / 2) * (self.least_share < 1)
 
     def allows(self, count: int) -> bool:
         """Whether a plan may have this many stations in all."""

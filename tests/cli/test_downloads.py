@@ -62,10 +62,17 @@ def test_options_that_cannot_apply_are_refused_before_any_fetch(erb, sources, wo
     assert said in done.stderr
 
 
-def test_too_many_hills_are_refused_before_anything_is_announced_or_fetched(erb, sources):
-    done = erb("solve", "AM", *DOWNLOADS, "--terrain", "download", *QUESTION, "--add", 0)
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["AM", "--terrain", "download", "--add", 0], "tiles of elevation, and the limit is 100"),
+        ([CAICO, "--add", 6000], "from 0 to 5,000"),
+    ],
+)
+def test_what_is_too_large_is_refused_before_anything_is_announced_or_fetched(erb, sources, words, said):
+    done = erb("solve", *words, *DOWNLOADS, *QUESTION)
     assert (done.returncode, sources.asked) == (2, [])
-    assert "tiles of elevation, and the limit is 100" in done.stderr
+    assert said in done.stderr
     assert "Downloading" not in done.stderr
 
 

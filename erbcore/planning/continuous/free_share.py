@@ -61,7 +61,7 @@ def more_places(run: Run, left: Remainder, reach: float, work: float) -> Floats:
     occupied = len(np.unique(points // radius, axis=0)) / HEXAGON_AREA
     problem = _problem(run, Roles(math.ceil(occupied), run.binding.ground, run.surface.tolerance / 4), points)
     search = _search(run, problem, points, weights, radius, run.settings.seed, np.empty((0, 2)))
-    need = 1.002 * (run.question.least_share - left.covered) / weights.sum()
+    need = max(1.002 * (run.question.least_share - left.covered) / weights.sum(), 1e-9)
     spots = run.binding.on_ground(search.enough_spots(need, work) * problem.cell)
     # A disc with a sliver's points on its rim would leave half of that sliver, round after round.
     return run.surface.to_places(centred(run, points, spots, radius))

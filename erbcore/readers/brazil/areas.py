@@ -1,5 +1,6 @@
 """A region given by name: one municipality, several joined by "+", or a whole state."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -53,10 +54,7 @@ def region_of(towns: Sequence[Municipality]) -> Region:
         return towns[0].region()
     members = members_of([town.code for town in towns])
     state = state_among(members)
-    code = towns[0].code[:2]
-    is_whole_state = bool(state) and len(towns) == sum(town.code.startswith(code) for town in municipalities())
-    name = STATES[code][1] if is_whole_state else _name_of(towns)
-    return Region(_merged(members), name, source=SOURCE, features=len(towns), state=state, members=members)
+    return Region(_merged(members), _name_of(towns), source=SOURCE, features=len(towns), state=state, members=members)
 
 
 def members_of(codes: Sequence[str]) -> tuple[Member, ...]:
@@ -72,7 +70,11 @@ def state_among(members: Sequence[Member]) -> str:
 
 
 def _name_of(towns: Sequence[Municipality]) -> str:
-    names = [town.name for town in towns]
+    """A state that is there whole stands for its towns."""
+    given = Counter(town.code[:2] for town in towns)
+    in_all = Counter(town.code[:2] for town in municipalities())
+    whole = [code for code, count in given.items() if count == in_all[code] > 1]
+    names = [STATES[code][1] for code in whole] + [town.name for town in towns if town.code[:2] not in whole]
     return f" {TOGETHER} ".join(names if len(names) <= 3 else [*names[:2], str(len(names) - 2)])
 
 

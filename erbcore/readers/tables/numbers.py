@@ -125,6 +125,14 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return None
 
 
+def _mark_of_money(cells: Iterable[object]) -> str | None:
+    """The decimal mark, if a sum such as R$ 350.000 shows the other one: no price is written with three decimals."""
+    for cell in cells:
+        if isinstance(cell, str) and re.search("[$€£]", cell) and (grouped := _THOUSANDS.fullmatch(_bare(cell))):
+            return "," if grouped[1] == "." else "."
+    return None
+
+
 def _bare(cell: object) -> str:
     """A cell's text without a currency sign, or the spaces and apostrophes that group digits."""
     return re.sub(r"^(R\$|US\$|[$€£])|[$€£]$|[\s'’]", "", tidy(cell))
@@ -149,7 +157,7 @@ def amounts(cells: pd.Series, file_mark: str | None) -> tuple[Floats, list[str]]
     """A column of costs, weights or the like, with NaN for blanks. `file_mark` is the coordinates' decimal mark."""
     if all(isinstance(cell, str) and _WHOLE.fullmatch(cell) for cell in cells):
         return np.array(cells.tolist(), dtype=float), []
-    mark = decimal_mark(cells)
+    mark = decimal_mark(cells) or _mark_of_money(cells)
     notes: list[str] = []
     doubtful = [
         (row, cell) for row, cell in cells.items() if isinstance(cell, str) and _THOUSANDS.fullmatch(_bare(cell))
