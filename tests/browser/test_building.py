@@ -66,4 +66,8 @@ def test_from_a_towns_name_to_a_plan_with_links(new_visitor, tmp_path):
             visitor.sees("which fed it")
             visitor.press("Undo")
             visitor.sees("Linked to")
+
+            visitor.go_to("Signal")
+            visitor.click_map(*np.mean([TOWER, VILLAGE], axis=0))
+            visitor.sees("The best signal here")
             assert visitor.page.evaluate("red") == []

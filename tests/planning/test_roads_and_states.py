@@ -150,9 +150,13 @@ def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):
     assert spending_curve(plan) == [(0, 0), (100, 120), (200, 240), (300, 290), (400, 340)]
     sheet = openpyxl.load_workbook(io.BytesIO(failures_workbook(plan, list(failures(plan))))).active
     assert [row[3] for row in sheet.values][:5] == ["Homes lost", 120, 120, 50, 50]
-    assert [row[2] for row in sheet.values][:3] == ["Near", *(record.station.near for record in plan.build_order[:2])]
+    assert [row[1] for row in sheet.values][:3] == ["Name", *(record.station.near for record in plan.build_order[:2])]
     alone = part_in(plan, plan.municipalities[0].code, erbcore.read_region(names[0]))
     assert (alone.question.demand.total, alone.share, alone.broken_rules) == (200, pytest.approx(0.85), ())
     assert {own.id for own in alone.stations} >= {own.station.id for own in plan.records if own.municipality == "Caicó"}
     erbcore.save(plan, tmp_path / "towns.erb.json")
     assert erbcore.read_scenario(tmp_path / "towns.erb.json").municipalities == plan.municipalities
+
+
+def test_whole_states_are_named_as_states():
+    assert region_named("SE + AL + Caicó, RN").name == "Sergipe + Alagoas + Caicó"

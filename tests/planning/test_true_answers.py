@@ -70,7 +70,7 @@ def test_failures_are_ranked_by_the_people_whom_no_other_station_has_room_for():
     crowd = people((1, 1, 90), (2, 1, 40), (9, 1, 50))
     plan = erbcore.solve(STRIP, add=0, range=1.5, existing=towers((1, 1), (2, 1), (9, 1)), demand=crowd, capacity=100)
     table = failures_table(plan, list(failures(plan)))
-    assert table["Name"][0] == "T2"
+    assert table["Name"][0] == "T2 (existing)"
     assert table["People lost"].tolist() == [50, 30, 30]
 
 
@@ -87,8 +87,8 @@ def test_people_outside_the_town_are_not_called_its_people():
     crowd = people((1, 1, 20), (9, 1, 10), (50, 1, 270))
     plan = erbcore.solve(STRIP, add=0, range=1, existing=towers((1, 1)), demand=crowd)
     assert plan.summary == (
-        "Today 6.6% of the people listed are covered. 90.0% of the people listed live outside the region. "
-        "Of those who live in it, 66.6% are in reach."
+        "Today 6.6% of the people listed are covered. 90.0% of the people listed are outside the region. "
+        "Of those inside it, 66.6% are in reach."
     )
 
 

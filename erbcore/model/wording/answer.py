@@ -40,7 +40,7 @@ def _residents(plan: MeasuredPlan) -> str:
     if residents is None or residents.outside_share < _WORTH_A_SENTENCE:
         return ""
     outside = say(
-        "{share} of the {people} listed live outside {region}.",
+        "{share} of the {people} listed are outside {region}.",
         share=units.share(residents.outside_share),
         region=plan.region.label,
         **plan.question.nouns,
@@ -49,8 +49,8 @@ def _residents(plan: MeasuredPlan) -> str:
         return outside
     share = units.share(residents.reached_share)
     if plan.is_estimate:
-        return joined([outside, say("Of those who live in it, an estimated {share} are in reach.", share=share)])
-    return joined([outside, say("Of those who live in it, {share} are in reach.", share=share)])
+        return joined([outside, say("Of those inside it, an estimated {share} are in reach.", share=share)])
+    return joined([outside, say("Of those inside it, {share} are in reach.", share=share)])
 
 
 def _missing_towers(plan: MeasuredPlan) -> str:

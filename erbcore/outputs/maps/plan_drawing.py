@@ -65,6 +65,7 @@ def plan_drawing(
     rules: Rules | None = None,
     held_range: float | None = None,
     drawing: Drawing | None = None,
+    with_links: bool = True,
 ) -> Drawing:
     """Draw these layers of a plan, on `drawing` or on a new one, and return it.
 
@@ -101,7 +102,8 @@ def plan_drawing(
     if has_towns and demand is not None and not demand.is_roads and len(demand) > _FEW_DOTS:
         # From afar they would hide the shades.
         drawing.keep_detail_for_close_up()
-    draw_links(drawing, plan)
+    if with_links:
+        draw_links(drawing, plan)
     draw_missed(drawing, plan)
     draw_stations(drawing, plan)
     if "discs" in layers and plan.new_stations:

@@ -9,7 +9,7 @@ from erbcore.language import units
 from erbcore.language.message import joined, say, tell, text
 from erbcore.model.kind import Counts
 from erbcore.model.plan import Plan
-from erbcore.model.station import places_of
+from erbcore.model.station import Station, places_of
 from erbcore.outputs.tabular.sheets import Sheet, sheets_bytes
 
 FAILURES = say("Failures")
@@ -21,15 +21,16 @@ def failures_table(plan: Plan, failures: list[Failure]) -> pd.DataFrame:
     worst_first = sorted(failures, key=lambda one: (counts_people and one.people_lost, one.area_lost), reverse=True)
     table = pd.DataFrame()
     table[tell("No.")] = [failure.station.id for failure in worst_first]
-    table[tell("Name")] = [text(failure.station.label) for failure in worst_first]
+    table[tell("Name")] = [text(_name(failure.station)) for failure in worst_first]
     places = places_of(tuple(failure.station for failure in worst_first))
-    if any(near := nearest_names(surface_of(plan.region), plan.question.demand, places)):
-        table[tell("Near")] = [text(name) for name in near]
+    near = [text(name) for name in nearest_names(surface_of(plan.region), plan.question.demand, places)]
+    if any(near) and near != table[tell("Name")].tolist():
+        table[tell("Near")] = near
     if plan.question.demand is not None:
         table[tell("{People} lost", **plan.question.nouns)] = [
             round(failure.people_lost or 0) for failure in worst_first
         ]
-    table[tell("Land lost (km²)")] = [round(failure.area_lost / 1e6, 3) for failure in worst_first]
+    table[tell("Land lost (km²)")] = [round(failure.area_lost / 1e6, 2) for failure in worst_first]
     if plan.question.kind.counts is Counts.ALL_LAND:
         table[tell("Range that the others would need")] = [text(_range_needed(failure)) for failure in worst_first]
     return table
@@ -39,6 +40,10 @@ def failures_workbook(plan: Plan, failures: list[Failure]) -> bytes:
     table = failures_table(plan, failures)
     rows = [list(table.columns), *table.to_numpy(object).tolist(), [], [failures_caption(plan, failures)]]
     return sheets_bytes([Sheet(FAILURES, rows, [8, *[30] * 5])])
+
+
+def _name(station: Station) -> str:
+    return say("{name} (existing)", name=station.label) if station.exists else station.label
 
 
 def _range_needed(failure: Failure) -> str:

@@ -61,6 +61,9 @@ const isPushedOut = window.erbSearching && !searching && above < innerHeight;
 if (above > 0 && (window.erbSearch !== search || isPushedOut)) answer.scrollIntoView();
 window.erbSearch = search;
 window.erbSearching = searching;"""
+_SHOW_NEW_TOWN = """const answer = document.querySelector(".st-key-answer");
+if (window.erbTown && window.erbTown !== town && answer?.getBoundingClientRect().top < 0) answer.scrollIntoView();
+window.erbTown = town;"""
 
 
 @dataclass
@@ -130,6 +133,8 @@ def plan_on_map(work: Workspace) -> None:
                 show_order(finished)
                 unserved.list_unserved(finished)
     _bring_answer_into_view(work.search)
+    # A town may be opened from a table far down the page.
+    run_script(_SHOW_NEW_TOWN, town=town.region.label)
 
 
 def _bring_answer_into_view(search: Job | None) -> None:

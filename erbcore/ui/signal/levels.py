@@ -56,7 +56,7 @@ class LevelsView:
         names = {_BEST: say("The best station there")} | {station.id: _name(station) for station in offered}
         self.station = self.station if self.station in names else _BEST
         profile = profile_to(plan, self.place, self.station or None) if self.place else None
-        drawing = plan_drawing(plan, ("relief",))
+        drawing = plan_drawing(plan, ("relief",), with_links=False)
         draw_layer(drawing, signal_layer(self.layer, levels, lattice, field.equipment), lattice.grid)
         if profile and self.place:
             drawing.line([(profile.station.x, profile.station.y), self.place], "erb-path")
