@@ -149,7 +149,7 @@ def test_one_budget_moves_between_towns_and_is_told_by_town(sources, tmp_path):
     assert apart([(station.x, station.y) for station in plan.stations], homes.spots).min(1).max() <= 300.1
     assert spending_curve(plan) == [(0, 0), (100, 120), (200, 240), (300, 290), (400, 340)]
     sheet = openpyxl.load_workbook(io.BytesIO(failures_workbook(plan, list(failures(plan))))).active
-    assert [row[3] for row in sheet.values][:5] == ["Homes lost", 120, 120, 50, 50]
+    assert [row[2] for row in sheet.values][:5] == ["Homes lost", 120, 120, 50, 50]
     assert [row[1] for row in sheet.values][:3] == ["Name", *(record.station.near for record in plan.build_order[:2])]
     alone = part_in(plan, plan.municipalities[0].code, erbcore.read_region(names[0]))
     assert (alone.question.demand.total, alone.share, alone.broken_rules) == (200, pytest.approx(0.85), ())
