@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 import erbcore
 from erbcore.geometry.hollows import hollows
+from erbcore.geometry.witnesses import Witnesses
 from erbcore.solver.choice.full_cover import search
 from tests.building import table
 
@@ -40,6 +41,7 @@ def test_nearly_every_point_is_in_all_the_discs_of_some_hollow(seed, spread):
 def long_list(monkeypatch):
     """Few enough sites to solve exactly, taken for a long list."""
     monkeypatch.setattr(search, "_SHORT_LIST", 10)
+    monkeypatch.setattr(search, "_FIRST_COVER_EXCESS", 1)
     monkeypatch.setattr(search, "_FEW", 2)
     shape = shapely.box(0, 0, 1, 1) - shapely.Point(0.3, 0.6).buffer(0.15, 3)
     return erbcore.read_region(shape, planar=True), np.random.default_rng(3).uniform(0, 1, (60, 2))
@@ -63,3 +65,14 @@ def test_a_long_list_proves_what_an_integer_program_on_a_dense_grid_does(long_li
     assert shortest.gap < 0.05
     assert fewest_by_a_dense_grid(region, places, shortest.radius * (1 + 1e-9)) < 8.5
     assert fewest_by_a_dense_grid(region, places, shortest.radius * (1 - shortest.gap) - 0.006) > 8.5
+
+
+def test_a_few_from_a_long_list_are_bounded_without_a_closer_look(monkeypatch):
+    """The first cover has over sixteen sites, and the best has fewer."""
+    monkeypatch.setattr(Witnesses, "look_closer", lambda *_: pytest.fail("It would cost the time for the proof."))
+    region = erbcore.read_region(shapely.box(0, 0, 1, 1), planar=True)
+    places = np.random.default_rng(0).random((800, 2))
+    sites = erbcore.read_sites(table(places).set_axis(["x", "y"], axis=1), region)
+    plan = erbcore.solve(region, range=0.22, sites=sites)
+    assert plan.covered_area_share == 1
+    assert plan.stations_needed >= len(plan.stations) - 1

@@ -39,6 +39,8 @@ _MOST_FIRST_ROUNDS = 300
 _FEW = 16
 _SHORT_LIST = 500
 _MOST_CELLS = 50_000_000
+_FIRST_COVER_EXCESS = 2.5
+"""A first cover may have this many times the sites that are needed."""
 
 
 def _unit(costs: Floats) -> float:
@@ -138,7 +140,7 @@ class SiteSearch:
     def cheapest(self, costs: Floats, limit: float, known: Ints | None = None) -> Selection:
         """The cheapest cover within `limit`, and a bound. All sites together must cover, as must a `known` choice."""
         best = self._first_cover(costs / _unit(costs), limit) if known is None else known
-        if is_close := self._is_long(len(best)):
+        if is_close := self._is_long(round(len(best) / _FIRST_COVER_EXCESS)):
             self.witnesses.look_closer(limit, limit)
             self.witnesses.keep(telling_rows(self.witnesses.covers(limit), self.pace.halt))
         best = self._cheap_cover(costs, limit, best)
