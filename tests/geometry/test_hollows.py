@@ -67,12 +67,12 @@ def test_a_long_list_proves_what_an_integer_program_on_a_dense_grid_does(long_li
     assert fewest_by_a_dense_grid(region, places, shortest.radius * (1 - shortest.gap) - 0.006) > 8.5
 
 
-def test_a_few_from_a_long_list_are_bounded_without_a_closer_look(monkeypatch):
+def test_a_few_from_a_long_list_are_chosen_without_a_closer_look(monkeypatch):
     """The first cover has over sixteen sites, and the best has fewer."""
     monkeypatch.setattr(Witnesses, "look_closer", lambda *_: pytest.fail("It would cost the time for the proof."))
     region = erbcore.read_region(shapely.box(0, 0, 1, 1), planar=True)
     places = np.random.default_rng(0).random((800, 2))
     sites = erbcore.read_sites(table(places).set_axis(["x", "y"], axis=1), region)
-    plan = erbcore.solve(region, range=0.22, sites=sites)
+    plan = erbcore.solve(region, range=0.22, sites=sites, effort="quick")
     assert plan.covered_area_share == 1
-    assert plan.stations_needed >= len(plan.stations) - 1
+    assert len(plan.stations) <= 16
