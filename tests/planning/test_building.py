@@ -34,6 +34,7 @@ def assert_measures_up(case, plan, features):
 
 
 @pytest.mark.parametrize(("seed", "features"), list(enumerate(MIXES)), ids=str)
+@pytest.mark.slow
 def test_a_budget_and_a_target_match_brute_force(seed, features):
     case = Case.drawn(seed, sites=5)
     plans = list(case.every_plan(features))
@@ -54,6 +55,7 @@ def test_a_budget_and_a_target_match_brute_force(seed, features):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_freely_placed_plans_keep_every_limit_and_open_again(seed, tmp_path):
     rng = np.random.default_rng(seed)
     case = Case.drawn(seed)

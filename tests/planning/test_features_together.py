@@ -116,6 +116,7 @@ def reopened(plan):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_any_mix_of_features_gives_true_figures(seed):
     asked, rng = mix(seed), np.random.default_rng(seed)
     first = solved(**asked)
@@ -135,6 +136,7 @@ def test_any_mix_of_features_gives_true_figures(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_asking_in_steps_equals_asking_at_once(seed):
     asked = mix(seed)
     at_once = solved(**asked)

@@ -103,6 +103,7 @@ def test_the_best_sites_beside_own_radios_match_brute_force(town, people, radios
 
 @pytest.mark.parametrize("has_hills", [False, True])
 @pytest.mark.parametrize("more", [{"add": 2}, {"target": 70}, {"add": 2, "capacity": 300}, {"add": 2, "rules": "near"}])
+@pytest.mark.slow
 def test_own_radios_go_with_every_other_input_and_are_saved(town, people, terrain, radios, has_hills, more):
     if "rules" in more:
         more = more | {"rules": {"near": [{"at": list(town.centre), "max_m": 700}]}}

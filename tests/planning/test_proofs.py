@@ -117,6 +117,7 @@ def what_ifs(plan):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("goal", ["radius", "people", *COSTS])
+@pytest.mark.slow
 def test_proofs_among_sites_hold_through_edits_and_files(goal, seed):
     plan = solved(goal, seed)
     assert plan.proven_optimal

@@ -55,6 +55,7 @@ def feasible_rules(shape, count, rng):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ERB_RULE_MIXES", 12))))
+@pytest.mark.slow
 def test_random_feasible_mixes_are_kept(seed):
     rng = np.random.default_rng(seed)
     shape, count = shapes.town(*LANDS[seed % 3]), int(rng.integers(3, 15))

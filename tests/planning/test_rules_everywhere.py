@@ -29,6 +29,7 @@ def asked(town, setting, rng, people=60):
 
 
 @pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_random_mixes_of_rules_are_kept(town, seed):
     rng = np.random.default_rng(seed)
     rules = feasible_rules(town.geometry, 7, rng)
@@ -39,6 +40,7 @@ def test_random_mixes_of_rules_are_kept(town, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_sets_and_a_group_equal_brute_force(town, seed):
     rng = np.random.default_rng(seed)
     sets = inside(town.geometry, 12, rng).reshape(3, 4, 2).tolist()
@@ -62,6 +64,7 @@ def test_sets_and_a_group_equal_brute_force(town, seed):
 
 
 @pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.slow
 def test_a_station_near_a_place_is_as_good_as_any_on_a_grid_of_its_ring(town, setting):
     question = asked(town, setting, np.random.default_rng(1), people=200) | {"range": 1200}
     centre = town.geometry.geoms[0].representative_point().coords[0]
@@ -75,6 +78,7 @@ def test_a_station_near_a_place_is_as_good_as_any_on_a_grid_of_its_ring(town, se
 
 
 @pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.slow
 def test_a_tight_group_a_thin_ring_and_a_pin_hold_through_a_second_search(town, setting):
     rng = np.random.default_rng(2)
     centre = town.geometry.geoms[0].representative_point().coords[0]

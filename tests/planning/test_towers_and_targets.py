@@ -134,6 +134,7 @@ def test_free_stations_for_points(plain, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("count", [5, 60])
+@pytest.mark.slow
 def test_one_more_station_beside_towers(plain, seed, count):
     built, points = np.random.default_rng(seed).uniform(-1, 1, (count, 2)), shapes.dense_points(SQUARE, 70)
     today, options = shapes.nearest_distances(points, built, True), shapes.dense_points(SQUARE, 40)
@@ -163,6 +164,7 @@ def test_one_disc_for_a_share_of_land_has_its_closed_form(plain):
 
 
 @pytest.mark.parametrize("asked", [{"stations": 6}, {"range": 2000}, {"add": 5}])
+@pytest.mark.slow
 def test_a_target_keeps_the_rules(town, asked):
     rules = {"existing": [{"at": IN}], "groups": [{"size": 2, "max_spacing_m": 500}], "no_build": [ZONE]}
     plan = erbcore.solve(town, target=90, rules=rules, effort="quick", **asked)
@@ -172,6 +174,7 @@ def test_a_target_keeps_the_rules(town, asked):
 
 @pytest.mark.parametrize("target", [60, 100])
 @pytest.mark.parametrize("asked", [{"add": 3}, {"range": 0.45}, {"range": 0.45, "seed": 5}])
+@pytest.mark.slow
 def test_a_target_of_people_in_polygons(plain, target, asked):
     blocks = [shapely.box(-0.9, -0.9, -0.2, 0), shapely.box(0.1, 0.3, 0.9, 0.8)]
     demand = erbcore.read_demand(pd.DataFrame({"wkt": shapely.to_wkt(blocks), "n": [3, 1]}), plain, weight="n")

@@ -31,6 +31,7 @@ def test_the_panel_is_there_only_for_the_next_towers(app, work):
     assert "count only for where the next towers go" in captions(app)
 
 
+@pytest.mark.slow
 def test_from_a_budget_to_an_edited_plan_and_its_curve(app, work):
     fill_form(work, ask="budget", range=2500.0)
     app.run()
