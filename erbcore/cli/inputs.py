@@ -11,12 +11,11 @@ import numpy as np
 
 from erbcore.cli import console
 from erbcore.cli.options import QuestionOptions, ReadingOptions
-from erbcore.language.inputs import QUESTION_FIELDS
 from erbcore.language.message import joined, say
 from erbcore.model.arrays import Floats
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
-from erbcore.model.input_checks import number_problems
+from erbcore.model.input_checks import question_number_problems
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.question import MAX_EXISTING
 from erbcore.model.region import Region
@@ -184,12 +183,7 @@ def terrain_margin(reach: float | None, lists: Lists, has_links: bool = False) -
 def check_numbers(asking: QuestionOptions, reading: ReadingOptions) -> None:
     """Refuse a number that no question takes, before any list is waited for."""
     towers = MAX_EXISTING if reading.existing or asking.rules else 0
-    problems = [
-        problem
-        for name, flag in QUESTION_FIELDS.items()
-        for problem in number_problems(flag, getattr(asking, name), towers if name == "stations" else 0)
-    ]
-    if problems:
+    if problems := question_number_problems(asking, towers):
         raise InputError(listed(problems))
 
 

@@ -116,7 +116,8 @@ class Surveyor:
         if not plan.region.members:
             return ()
         demand = plan.question.demand and cut_at_borders(plan.region, plan.question.demand)
-        return municipality_covers(plan, demand, self._covered_before(demand), self._covered_after(demand))
+        before = self._rows_before if demand is plan.question.demand else self._covered_before(demand)
+        return municipality_covers(plan, demand, before, self._covered_after(demand))
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:

@@ -4,7 +4,7 @@ import math
 from numbers import Integral, Real
 from typing import Any, get_args
 
-from erbcore.language.inputs import NUMBERS
+from erbcore.language.inputs import NUMBERS, QUESTION_FIELDS
 from erbcore.language.message import joined, say, say_marked
 
 
@@ -25,6 +25,15 @@ def number_problems(name: str, value: Any, extra: int = 0) -> list[str]:
         return [say_marked(number.refusal, value=value)]
     facts = {"what": say_marked(number.subject), "unit": say_marked(number.unit), "value": value}
     return [say("{what} must be a number of {unit} above 0, not {value!r}.", **facts)]
+
+
+def question_number_problems(asked: object, towers: int) -> list[str]:
+    """Check each number of a question, or of its options. The count of stations may include so many `towers`."""
+    return [
+        problem
+        for name, flag in QUESTION_FIELDS.items()
+        for problem in number_problems(flag, getattr(asked, name), towers if name == "stations" else 0)
+    ]
 
 
 def choice_problems(what: str, value: Any, literal: Any) -> list[str]:

@@ -22,7 +22,7 @@ from erbcore.model.building import (
 from erbcore.model.counting import nouns_of
 from erbcore.model.equipment import Equipment
 from erbcore.model.errors import InputError, listed
-from erbcore.model.input_checks import choice_problems, number_problems
+from erbcore.model.input_checks import choice_problems, number_problems, question_number_problems
 from erbcore.model.kind import Counts, Effort, Goal, Kind, Method, Placement, Reaches, Sampling, Stands
 from erbcore.model.points import Demand, ExistingStations, Sites
 from erbcore.model.rules import Existing, Rules, tower_label
@@ -79,8 +79,7 @@ class Question:
             raise InputError(listed(problems))
 
     def _problems(self) -> Iterator[str]:
-        for name, flag in QUESTION_FIELDS.items():
-            yield from number_problems(flag, getattr(self, name), self.existing_count if name == "stations" else 0)
+        yield from question_number_problems(self, self.existing_count)
         yield from self._building_problems()
         yield from choice_problems(say("The placement"), self.placement, Placement)
         if self.capacity is not None and (self.demand is None or self.is_for_roads):
